@@ -1,0 +1,130 @@
+/** The largest value, with its key and headers, that fits a broker's default batch limit. */
+export const MAX_RECORD_BYTES = 1_040_000;
+
+export interface TopicRecord {
+  readonly offset: number;
+  /** Milliseconds since the epoch. On an input topic, when the store appended it. */
+  readonly time: number;
+  readonly value: Buffer | null;
+  readonly headers: Readonly<Record<string, string>> | null;
+}
+
+export interface OutgoingRecord {
+  readonly key: string;
+  readonly value: Buffer;
+  readonly headers?: Readonly<Record<string, string>>;
+}
+
+export interface Chunk {
+  /** Committed records at or after the offset asked for, in order. */
+  readonly records: TopicRecord[];
+  /** Where to fetch next. Transaction markers and aborted records advance it without a record. */
+  readonly next: number;
+  /** The partition's `stable` offset when this chunk was read. */
+  readonly stable: number;
+}
+
+/** Reads one partition, outside any consumer group. One fetch at a time. */
+export interface Reader {
+  /**
+   * About a megabyte of records from `offset`. At the end it waits up to `waitMs` for more, then
+   * gives an empty chunk. Fails with `offset_out_of_range` outside `first` to `end`: it never skips.
+   */
+  fetch(offset: number, waitMs: number): Promise<Chunk>;
+  /** Settles a pending fetch at once, with an empty chunk. */
+  close(): Promise<void>;
+}
+
+export interface TopicSpec {
+  readonly name: string;
+  /** Inputs are stamped with the store's time; checkpoints are compacted, and never expire. */
+  readonly role: "input" | "output" | "checkpoints";
+}
+
+/** `first`: the oldest kept. `stable`: the end for a read-committed reader. `end`: the high watermark. */
+export type OffsetKind = "first" | "stable" | "end";
+
+export interface Membership {
+  /** Reports progress to lag monitors. Best effort: never rejects, and is never read back. */
+  commit(topic: string, partition: number, next: number): Promise<void>;
+  leave(): Promise<void>;
+}
+
+export interface GroupListener {
+  /** Every partition that this member now owns, of all the group's topics alike. None: a standby. */
+  assigned(partitions: readonly number[]): void;
+  /** Membership is over, for a reason that trying again cannot cure. */
+  failed(error: Error): void;
+}
+
+export interface TopicBatch {
+  readonly topic: string;
+  readonly records: readonly OutgoingRecord[];
+}
+
+/** The only writer of one partition of the output topics. One commit at a time. */
+export interface ExclusiveWriter {
+  /** The last checkpoint committed, read after every earlier writer was fenced. */
+  readonly checkpoint: Buffer | null;
+  /**
+   * Publishes the batches, of any size, and the checkpoint: all or nothing. After any failure this
+   * writer is spent; open another, whose checkpoint tells what happened.
+   */
+  commit(batches: readonly TopicBatch[], checkpoint: Buffer): Promise<void>;
+  close(): Promise<void>;
+}
+
+/**
+ * Partitioned topics, on Kafka or embedded.
+ *
+ * Every call ends within a deadline. Failures are `EarmarkError`s: `unavailable`, `outcome_unknown`
+ * or `fenced` where starting over may help, `bad_configuration` where it cannot.
+ */
+export interface Topics {
+  /** Tells one cluster or embedded store from another: `kafka:…` or `embedded:…`. */
+  identity(): Promise<string>;
+
+  /**
+   * Creates the topics that are missing, with `partitions` each, and resolves once they are usable.
+   * Fails with `bad_configuration` if an existing topic's settings do not suit its role.
+   */
+  ensure(topics: readonly TopicSpec[], partitions: number): Promise<void>;
+
+  /** As of now, never cached. 0 if there is no such topic. */
+  partitionCount(topic: string): Promise<number>;
+
+  /** As of some instant during the call, never cached. Not delayed by a waiting fetch. */
+  offset(topic: string, partition: number, kind: OffsetKind): Promise<number>;
+
+  /**
+   * Appends one or more records in order, and resolves once all are durable with the ranges of offsets that
+   * they took (`end` exclusive). Calls for one partition take effect in the order made.
+   */
+  publish(
+    topic: string,
+    partition: number,
+    records: readonly OutgoingRecord[],
+  ): Promise<OffsetRange[]>;
+
+  reader(topic: string, partition: number): Reader;
+
+  /**
+   * Shares the partitions of `topics` among the group's members, partition n of each to the same one.
+   * Ownership only divides the work: a paused member may still act, so writers must be fenced.
+   */
+  join(group: string, topics: readonly string[], listener: GroupListener): Promise<Membership>;
+
+  /** Fences every earlier writer of this partition that used the same checkpoint topic. */
+  exclusiveWriter(checkpointTopic: string, partition: number): Promise<ExclusiveWriter>;
+
+  /** The last checkpoint committed, without fencing anyone. */
+  checkpoint(checkpointTopic: string, partition: number): Promise<Buffer | null>;
+
+  /** Also closes the readers, writers and memberships that are still open. */
+  close(): Promise<void>;
+}
+
+export interface OffsetRange {
+  readonly first: number;
+  readonly end: number;
+}
