@@ -1,1 +1,3 @@
+export { openEmbeddedTopics } from "./embedded/topics.js";
+export { partitionFor } from "./partitioner.js";
 export * from "./port.js";

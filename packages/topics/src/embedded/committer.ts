@@ -1,0 +1,56 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Database, Transaction } from "better-sqlite3";
+import { commitError, whenUnlocked } from "./database.js";
+
+interface Job {
+  /** Does the work, and gives back how to report it once it is durable. */
+  run(): () => void;
+  fail(error: unknown): void;
+}
+
+/** Puts the writes of one turn of the event loop in one transaction, and so under one sync. */
+export class Committer {
+  readonly #transaction: Transaction<(jobs: Job[]) => (() => void)[]>;
+  #jobs: Job[] = [];
+  #draining: Promise<void> | undefined;
+
+  constructor(
+    private readonly database: Database,
+    private readonly committed: () => void,
+  ) {
+    this.#transaction = database.transaction((jobs: Job[]) => jobs.map((job) => job.run()));
+  }
+
+  /** Jobs run in the order given. One that throws fails all that share its transaction. */
+  write<T>(work: () => T): Promise<T> {
+    return new Promise((resolve, fail) => {
+      const run = (): (() => void) => {
+        const result = work();
+        return () => resolve(result);
+      };
+      this.#jobs.push({ run, fail });
+      this.#draining ??= this.#drain();
+    });
+  }
+
+  async settled(): Promise<void> {
+    await this.#draining;
+  }
+
+  async #drain(): Promise<void> {
+    while (this.#jobs.length > 0) {
+      await nextTurn();
+      const jobs = this.#jobs;
+      this.#jobs = [];
+      try {
+        const reports = await whenUnlocked(() => this.#transaction.immediate(jobs));
+        for (const report of reports) report();
+        this.committed();
+      } catch (error) {
+        const fault = commitError(error, this.database.name);
+        for (const job of jobs) job.fail(fault);
+      }
+    }
+    this.#draining = undefined;
+  }
+}

@@ -1,0 +1,104 @@
+import { EarmarkError } from "@earmark/runtime";
+import type { OutgoingRecord, TopicRecord } from "../port.js";
+
+// row      = record*
+// record   = valueLength:u32le envelopeLength:u32le value envelope
+// envelope = JSON of [key, headers or null]; empty when it repeats the previous record's
+
+const LENGTHS_BYTES = 8;
+/** A fetch from the middle of a row reads all of it, so rows are kept below a chunk's size. */
+const FULL_ROW_BYTES = 256 * 1024;
+
+export interface Row {
+  readonly count: number;
+  readonly body: Buffer;
+}
+
+type Envelope = [key: string, headers: TopicRecord["headers"]];
+
+export function encodeRows(records: readonly OutgoingRecord[]): Row[] {
+  const rows: Row[] = [];
+  let members: OutgoingRecord[] = [];
+  let envelopes: string[] = [];
+  let bytes = 0;
+  let previous: OutgoingRecord | undefined;
+  for (const record of records) {
+    const repeats = previous?.key === record.key && previous.headers === record.headers;
+    const envelope = repeats ? "" : encodeEnvelope(record);
+    members.push(record);
+    envelopes.push(envelope);
+    bytes += LENGTHS_BYTES + record.value.length + (repeats ? 0 : Buffer.byteLength(envelope));
+    previous = record;
+    if (bytes >= FULL_ROW_BYTES) {
+      rows.push(encodeRow(members, envelopes, bytes));
+      members = [];
+      envelopes = [];
+      bytes = 0;
+      previous = undefined;
+    }
+  }
+  if (members.length > 0) rows.push(encodeRow(members, envelopes, bytes));
+  return rows;
+}
+
+function encodeEnvelope({ key, headers }: OutgoingRecord): string {
+  const envelope: Envelope = [key, headers && Object.keys(headers).length > 0 ? headers : null];
+  return JSON.stringify(envelope);
+}
+
+function encodeRow(records: OutgoingRecord[], envelopes: string[], bytes: number): Row {
+  const body = Buffer.allocUnsafe(bytes);
+  let at = 0;
+  let index = 0;
+  for (const { value } of records) {
+    const envelope = envelopes[index++];
+    const envelopeAt = at + LENGTHS_BYTES + value.length;
+    const envelopeBytes = envelope ? body.write(envelope, envelopeAt) : 0;
+    body.writeUInt32LE(value.length, at);
+    body.writeUInt32LE(envelopeBytes, at + 4);
+    body.set(value, at + LENGTHS_BYTES);
+    at = envelopeAt + envelopeBytes;
+  }
+  return { count: records.length, body };
+}
+
+export interface StoredRow {
+  readonly first: number;
+  readonly next: number;
+  readonly time: number;
+  readonly body: Buffer;
+}
+
+/** Adds the row's records from offset `from` to `records`. Values share the row's memory. */
+export function decodeRow(row: StoredRow, from: number, records: TopicRecord[]): void {
+  const { body, time } = row;
+  let headers: TopicRecord["headers"] = null;
+  let at = 0;
+  for (let offset = row.first; offset < row.next; offset++) {
+    const valueAt = at + LENGTHS_BYTES;
+    if (valueAt > body.length) throw damaged(row);
+    const envelopeAt = valueAt + body.readUInt32LE(at);
+    at = envelopeAt + body.readUInt32LE(at + 4);
+    if (at > envelopeAt) headers = decodeHeaders(row, envelopeAt, at);
+    if (offset >= from) {
+      records.push({ offset, time, value: body.subarray(valueAt, envelopeAt), headers });
+    }
+  }
+  if (at !== body.length) throw damaged(row);
+}
+
+const CLOSING_BRACE = 0x7d;
+
+function decodeHeaders(row: StoredRow, start: number, end: number): TopicRecord["headers"] {
+  // Most envelopes end in `null]`, and readers have no use for the key.
+  if (row.body[end - 2] !== CLOSING_BRACE) return null;
+  try {
+    return (JSON.parse(row.body.toString("utf8", start, end)) as Envelope)[1];
+  } catch {
+    throw damaged(row);
+  }
+}
+
+function damaged({ first, next }: StoredRow): EarmarkError {
+  return new EarmarkError("corrupt", `The stored records ${first} to ${next - 1} are damaged.`);
+}

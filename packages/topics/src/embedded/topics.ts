@@ -1,0 +1,190 @@
+import { join, resolve } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { EarmarkError } from "@earmark/runtime";
+import type { Database } from "better-sqlite3";
+import { alreadyClosed, checkSizes, checkSpecs, commonCount, spentWriter } from "../checks.js";
+import type {
+  Chunk,
+  ExclusiveWriter,
+  GroupListener,
+  Membership,
+  OffsetKind,
+  OffsetRange,
+  OutgoingRecord,
+  Reader,
+  TopicSpec,
+  Topics,
+} from "../port.js";
+import { Changes } from "./changes.js";
+import { Committer } from "./committer.js";
+import { openDatabase, storeError, whenUnlocked } from "./database.js";
+import { joinByLock } from "./membership.js";
+import { encodeRows, type Row } from "./rows.js";
+import { Store } from "./store.js";
+
+/** Durable topics in `dataDir`, which any number of processes on one machine may share. */
+export async function openEmbeddedTopics(dataDir: string): Promise<Topics> {
+  const directory = resolve(dataDir);
+  const database = await openDatabase(join(directory, "topics.db"));
+  try {
+    return new EmbeddedTopics(directory, database, await whenUnlocked(() => new Store(database)));
+  } catch (error) {
+    database.close();
+    throw storeError(error, database.name);
+  }
+}
+
+class EmbeddedTopics implements Topics {
+  readonly #changes: Changes;
+  readonly #committer: Committer;
+  readonly #closers = new Set<() => Promise<void>>();
+  #closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly directory: string,
+    private readonly database: Database,
+    private readonly store: Store,
+  ) {
+    this.#changes = new Changes(join(directory, "topics.bell"), () => store.dataVersion());
+    this.#committer = new Committer(database, () => this.#changes.announce());
+  }
+
+  async identity(): Promise<string> {
+    return this.#read(() => this.store.identity());
+  }
+
+  async ensure(topics: readonly TopicSpec[], partitions: number): Promise<void> {
+    checkSpecs(topics, partitions);
+    const missing = this.#read(() => topics.filter((topic) => !this.store.has(topic)));
+    if (missing.length === 0) return;
+    await this.#committer.write(() => {
+      for (const topic of missing) this.store.create(topic, partitions);
+    });
+    // Another process may have got there first, with another role.
+    for (const topic of missing) this.#read(() => this.store.has(topic));
+  }
+
+  async partitionCount(topic: string): Promise<number> {
+    return this.#read(() => this.store.partitionCount(topic));
+  }
+
+  async offset(topic: string, partition: number, kind: OffsetKind): Promise<number> {
+    const id = this.#partitionId(topic, partition);
+    return kind === "first" ? 0 : this.#read(() => this.store.end(id));
+  }
+
+  async publish(
+    topic: string,
+    partition: number,
+    records: readonly OutgoingRecord[],
+  ): Promise<OffsetRange[]> {
+    const { id, rows } = this.#prepare(topic, partition, records);
+    if (rows.length === 0) return [];
+    return this.#committer.write(() => [this.store.append(id, rows)]);
+  }
+
+  reader(topic: string, partition: number): Reader {
+    const closed = new AbortController();
+    const close = async (): Promise<void> => {
+      this.#closers.delete(close);
+      closed.abort();
+    };
+    this.#closers.add(close);
+    const fetch = async (offset: number, waitMs: number): Promise<Chunk> => {
+      const deadline = performance.now() + waitMs;
+      // Without a turn, a reader that is never kept waiting would starve timers and signals.
+      await nextTurn();
+      let chunk: Chunk = { records: [], next: offset, stable: offset };
+      while (!closed.signal.aborted) {
+        chunk = this.#read(() => this.store.read(topic, partition, offset));
+        const leftMs = deadline - performance.now();
+        if (chunk.next > offset || leftMs <= 0) break;
+        await this.#changes.wait(Math.ceil(leftMs), closed.signal);
+      }
+      return chunk;
+    };
+    return { fetch, close };
+  }
+
+  async join(
+    group: string,
+    topics: readonly string[],
+    listener: GroupListener,
+  ): Promise<Membership> {
+    const counts = this.#read(() => topics.map((topic) => this.store.partitionCount(topic)));
+    const member = await joinByLock(this.directory, group, commonCount(topics, counts), listener);
+    const leave = (): Promise<void> => {
+      this.#closers.delete(leave);
+      return member.leave();
+    };
+    this.#closers.add(leave);
+    if (this.#closing) await leave();
+    return { ...member, leave };
+  }
+
+  async exclusiveWriter(checkpointTopic: string, partition: number): Promise<ExclusiveWriter> {
+    const id = this.#partitionId(checkpointTopic, partition);
+    const { epoch, checkpoint } = await this.#committer.write(() => this.store.fence(id));
+    let state: "ready" | "spent" | "closed" = "ready";
+    return {
+      checkpoint,
+      commit: async (batches, next) => {
+        if (state !== "ready") throw spentWriter();
+        state = "spent";
+        checkSizes(checkpointTopic, [{ key: "checkpoint", value: next }]);
+        const parts = batches.map(({ topic, records }) => this.#prepare(topic, partition, records));
+        if (this.#closing) throw alreadyClosed();
+        const written = await this.#committer.write(() => {
+          if (!this.store.setCheckpoint(id, epoch, next)) return false;
+          for (const part of parts) this.store.append(part.id, part.rows);
+          return true;
+        });
+        if (!written) {
+          throw new EarmarkError("fenced", `Another writer took over partition ${partition}.`);
+        }
+        if (state === "spent") state = "ready";
+      },
+      close: async () => {
+        state = "closed";
+      },
+    };
+  }
+
+  async checkpoint(checkpointTopic: string, partition: number): Promise<Buffer | null> {
+    return this.#read(() => this.store.checkpoint(checkpointTopic, partition));
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#shutDown();
+    return this.#closing;
+  }
+
+  async #shutDown(): Promise<void> {
+    await Promise.all([...this.#closers].map((close) => close()));
+    await this.#committer.settled();
+    this.#changes.close();
+    this.database.close();
+  }
+
+  #prepare(
+    topic: string,
+    partition: number,
+    records: readonly OutgoingRecord[],
+  ): { id: number; rows: Row[] } {
+    checkSizes(topic, records);
+    return { id: this.#partitionId(topic, partition), rows: encodeRows(records) };
+  }
+
+  #partitionId(topic: string, partition: number): number {
+    return this.#read(() => this.store.partitionId(topic, partition));
+  }
+
+  #read<T>(query: () => T): T {
+    if (this.#closing) throw alreadyClosed();
+    try {
+      return query();
+    } catch (error) {
+      throw storeError(error, this.database.name);
+    }
+  }
+}
