@@ -1,0 +1,167 @@
+/** What the scheduler folds. Events reach the core already validated. */
+export type LedgerEvent =
+  Withdrawal | Batch | Settlement | Release | Commit | Amend | Abort | Inquiry;
+
+export type Metadata = Readonly<Record<string, string>>;
+
+export interface Claim {
+  readonly account: string;
+  readonly amount: bigint | "all";
+}
+
+export interface AccountAmount {
+  readonly account: string;
+  readonly amount: bigint;
+}
+
+/** The resources that a payout reads, writes or claims on its rail. */
+export interface Footprint {
+  readonly nodeReads: readonly string[];
+  readonly nodeWrites: readonly string[];
+  readonly edgeReads: readonly string[];
+  readonly edgeWrites: readonly string[];
+  readonly attachmentReads: readonly string[];
+  readonly attachmentWrites: readonly string[];
+  readonly portsIn: readonly string[];
+  readonly portsOut: readonly string[];
+  /** Up to 64 bits that name the coarse partitions touched. */
+  readonly factorMask: bigint | null;
+}
+
+export interface Payout {
+  readonly destination: string;
+  readonly sender: string;
+  readonly nonce: number | null;
+  readonly feeRate: bigint;
+  readonly gasLimit: number;
+  /** Opaque text for the rail, such as hexadecimal call data. */
+  readonly payload: string;
+  readonly footprint: Footprint | null;
+}
+
+interface Request {
+  readonly ledger: string;
+  /** Echoed by the answer, so that a sender can tell its own. No part of an event's content. */
+  readonly correlationId: string | null;
+}
+
+export interface Withdrawal extends Request {
+  readonly type: "withdrawal";
+  readonly id: string;
+  readonly version: number | null;
+  readonly reservations: readonly Claim[];
+  readonly holdMs: number | null;
+  readonly payout: Payout | null;
+  readonly metadata: Metadata | null;
+  readonly createdAt: number | null;
+}
+
+export type BatchItem = Omit<Withdrawal, "type" | "ledger" | "version">;
+
+export interface Batch {
+  readonly type: "batch";
+  readonly ledger: string;
+  readonly version: number | null;
+  readonly withdrawals: readonly BatchItem[];
+}
+
+/** Exactly one of `delta` and `balance` is set. */
+export interface Change {
+  readonly account: string;
+  readonly delta: bigint | null;
+  readonly balance: bigint | null;
+}
+
+/** Part of one reservation that has been paid. The rest stays reserved. */
+export interface CoveredAmount extends AccountAmount {
+  readonly id: string;
+}
+
+export interface Covers {
+  readonly through: number | null;
+  readonly ids: readonly string[];
+  readonly amounts: readonly CoveredAmount[];
+}
+
+/** Part `index`, from 0, of a settlement sent as `count` records. */
+export interface Part {
+  readonly index: number;
+  readonly count: number;
+}
+
+export interface Settlement extends Request {
+  readonly type: "settlement";
+  readonly id: string | null;
+  readonly version: number | null;
+  readonly previous: number | null;
+  readonly changes: readonly Change[];
+  readonly covers: Covers | null;
+  readonly part: Part | null;
+  readonly createdAt: number | null;
+}
+
+export interface Release extends Request {
+  readonly type: "release";
+  readonly id: string;
+  readonly note: string | null;
+}
+
+export interface OutsideBalance {
+  readonly account: string;
+  readonly balance: bigint;
+}
+
+export interface Commit extends Request {
+  readonly type: "commit";
+  readonly id: string;
+  /** Balances seen elsewhere. They can only make the check stricter. */
+  readonly balances: readonly OutsideBalance[];
+  /** Needed to act on a payout's hold, and allowed only to those who may settle. */
+  readonly payout: boolean;
+}
+
+export interface Amend extends Request {
+  readonly type: "amend";
+  readonly id: string;
+  /** Makes the change apply once. Unique within the hold. */
+  readonly amendmentId: string;
+  /** The new time to live, from now. */
+  readonly holdMs: number | null;
+  /** The whole new reservation, not a difference. */
+  readonly reservations: readonly AccountAmount[] | null;
+}
+
+export interface Abort extends Request {
+  readonly type: "abort";
+  readonly id: string;
+  readonly note: string | null;
+  /** As for `Commit`. */
+  readonly payout: boolean;
+}
+
+/** Asks for a balance, in order with the sender's other events. */
+export interface Inquiry extends Request {
+  readonly type: "inquiry";
+  readonly account: string;
+}
+
+export function withdrawalsOf(batch: Batch): Withdrawal[] {
+  return batch.withdrawals.map((item) => ({
+    type: "withdrawal",
+    ledger: batch.ledger,
+    id: item.id,
+    version: batch.version,
+    reservations: item.reservations,
+    holdMs: item.holdMs,
+    payout: item.payout,
+    metadata: item.metadata,
+    createdAt: item.createdAt,
+    correlationId: item.correlationId,
+  }));
+}
+
+/** Whether only the settlements topic may carry it: the right to withdraw is not the right to mint. */
+export function needsSettlementRight(event: LedgerEvent): boolean {
+  if (event.type === "settlement") return true;
+  return (event.type === "commit" || event.type === "abort") && event.payout;
+}

@@ -1,0 +1,198 @@
+import type { AccountAmount, Batch, LedgerEvent, Metadata, Payout } from "./events.js";
+
+/** What folding an event brings about. Times are milliseconds since the epoch. */
+export type Fact = Decision | Activity | Rejected;
+
+export type Activity =
+  WithdrawalWaiting | SettlementRecorded | BalancesChanged | HoldChanged | BalanceReported | Alarm;
+
+// Positions in OUTCOMES, REASONS and HOLD_STATES are stored: only ever append.
+export const OUTCOMES = ["SufficientBalance", "InsufficientBalance", "AlreadyExecuted"] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+export const REASONS = [
+  "insufficient_funds",
+  "entire_balance_reserved",
+  "behind_waiting",
+  "behind_refusal",
+  "released",
+  "duplicate",
+  "version_settled",
+] as const;
+export type Reason = (typeof REASONS)[number];
+
+/** The account that stood in the way. */
+export interface Shortfall {
+  readonly account: string;
+  readonly requested: bigint | "all";
+  readonly available: bigint;
+  /** The withdrawal ahead on that account, waiting or just refused. */
+  readonly behind: string | null;
+}
+
+export interface Decision {
+  readonly type: "Decision";
+  readonly ledger: string;
+  readonly id: string;
+  readonly outcome: Outcome;
+  readonly reason: Reason | null;
+  /** Gapless per ledger, from 1. */
+  readonly sequence: number;
+  readonly reserved: readonly AccountAmount[];
+  readonly shortfall: Shortfall | null;
+  readonly version: number | null;
+  readonly expiresAt: number | null;
+  readonly payout: Payout | null;
+  readonly metadata: Metadata | null;
+  readonly createdAt: number | null;
+  readonly decidedAt: number;
+  readonly correlationId: string | null;
+  /** For a repeated id, the first decision. */
+  readonly original: Decision | null;
+}
+
+interface Answer {
+  readonly ledger: string;
+  readonly at: number;
+  readonly correlationId: string | null;
+}
+
+export interface WithdrawalWaiting extends Answer {
+  readonly type: "WithdrawalWaiting";
+  readonly id: string;
+  readonly version: number;
+  /** Null for a repeat, and when only the naive scheduler's rule makes it wait. */
+  readonly shortfall: Shortfall | null;
+  /** It was waiting already, and has been sent again. */
+  readonly repeat: boolean;
+}
+
+/** `partial`: more parts are to come. `stale`: its version is not above the settled one. */
+export type SettlementStatus = "applied" | "parked" | "partial" | "stale" | "duplicate";
+
+export interface SettlementRecorded extends Answer {
+  readonly type: "SettlementRecorded";
+  readonly id: string | null;
+  readonly version: number | null;
+  readonly previous: number | null;
+  readonly status: SettlementStatus;
+  /** If applied: the version through which it cleared reservations. */
+  readonly through: number | null;
+  /** The ledger's settled version afterwards. */
+  readonly settledVersion: number | null;
+}
+
+export interface BalanceChange {
+  readonly account: string;
+  readonly delta: bigint;
+  /** How much of the account's reservations the settlement cleared. */
+  readonly cleared: bigint;
+  /** Afterwards, before any waiting withdrawal is retried. */
+  readonly settled: bigint;
+  readonly reserved: bigint;
+}
+
+/** Follows an applied `SettlementRecorded`, in as many pieces as its accounts need. */
+export interface BalancesChanged {
+  readonly type: "BalancesChanged";
+  readonly ledger: string;
+  readonly settlementId: string | null;
+  readonly version: number | null;
+  readonly balances: readonly BalanceChange[];
+  readonly at: number;
+}
+
+export const HOLD_STATES = [
+  "live",
+  "committed",
+  "settled",
+  "released",
+  "expired",
+  "aborted",
+  /** Approved and reserved, but not a hold. */
+  "reserved",
+  /** Never approved. */
+  "refused",
+  "waiting",
+  "unknown",
+] as const;
+export type HoldState = (typeof HOLD_STATES)[number];
+
+export type HoldAction = "release" | "expire" | "commit" | "amend" | "abort" | "settle";
+
+/** Why a change to a hold was refused: the state that forbids it, or what stood in the way. */
+export type HoldRefusal = HoldState | Reason | "payout";
+
+export interface HoldChanged extends Answer {
+  readonly type: "HoldChanged";
+  readonly id: string;
+  readonly action: HoldAction;
+  /** `repeat`: it had been done before, and nothing changed now. */
+  readonly result: "done" | "repeat" | "refused";
+  readonly reason: HoldRefusal | null;
+  /** The hold's state and reservation afterwards. */
+  readonly state: HoldState;
+  readonly reserved: readonly AccountAmount[];
+  /** The signed change to each account's reserved total. Empty for `settle`: see `BalancesChanged`. */
+  readonly moved: readonly AccountAmount[];
+  readonly expiresAt: number | null;
+  readonly shortfall: Shortfall | null;
+  readonly note: string | null;
+}
+
+export interface Balance {
+  readonly settled: bigint;
+  readonly reserved: bigint;
+  /** Below zero only after an alarm. */
+  readonly available: bigint;
+}
+
+export interface BalanceReported extends Answer, Balance {
+  readonly type: "BalanceReported";
+  readonly account: string;
+  readonly settledVersion: number | null;
+}
+
+export type AlarmCode =
+  | "negative_balance"
+  | "below_reserved"
+  | "cover_unknown"
+  | "cover_waiting"
+  | "cover_expired"
+  | "cover_not_reserved"
+  | "cover_exceeded"
+  | "settlement_unreachable"
+  | "settlement_overtaken"
+  | "parts_dropped";
+
+export interface Alarm {
+  readonly type: "Alarm";
+  readonly ledger: string;
+  readonly code: AlarmCode;
+  readonly message: string;
+  readonly account: string | null;
+  /** The withdrawal concerned. */
+  readonly id: string | null;
+  readonly shortfall: bigint | null;
+  readonly settlementId: string | null;
+  readonly version: number | null;
+  readonly at: number;
+}
+
+export type RejectedCode =
+  | "id_conflict"
+  | "too_old"
+  | "created_in_future"
+  | "too_many_waiting"
+  | "too_many_parked"
+  | "settlement_too_large"
+  | "not_strict"
+  | "payout_invalid";
+
+/** A well-formed event that the rules turn away. It leaves no other trace. */
+export interface Rejected {
+  readonly type: "Rejected";
+  readonly code: RejectedCode;
+  readonly message: string;
+  readonly event: Exclude<LedgerEvent, Batch>;
+}
