@@ -1,2 +1,5 @@
+export * from "./eventstore.js";
 export * from "./kafka.js";
+export * from "./postgres.js";
 export * from "./process.js";
+export * from "./redis.js";

@@ -23,8 +23,26 @@ async function openStore({ url, dataDir }: LogOptions, options: StoreOptions): P
   if (url === undefined) return (await import("./embedded.js")).openEmbedded(dataDir, options);
   // Only the scheme is ever quoted, since the rest may hold a password.
   const scheme = /^[a-z][a-z\d+.-]*:\/\//i.exec(url)?.[0];
+  if (scheme === "postgres://" || scheme === "postgresql://") {
+    checkPassword(url.slice(scheme.length));
+    return (await import("./postgres.js")).openPostgres(url, options);
+  }
+  if (scheme === "esdb://" || scheme === "esdb+discover://") {
+    checkPassword(url.slice(scheme.length));
+    return (await import("./eventstore.js")).openEventStore(url, options);
+  }
   throw new EarmarkError(
     "bad_configuration",
     `The log's URL must start with esdb://, esdb+discover://, postgres:// or postgresql://${scheme ? `, not ${scheme}` : ""}. Leave it out for the embedded log.`,
   );
+}
+
+/** A driver would take part of such a password for the host or database, and quote it in errors. */
+function checkPassword(afterScheme: string): void {
+  if (/^[^@]*:[^@]*[/?#].*@|@.*@/s.test(afterScheme)) {
+    throw new EarmarkError(
+      "bad_configuration",
+      "The log's URL is ambiguous. In a user name, password or option, write @ as %40, / as %2F, ? as %3F and # as %23.",
+    );
+  }
 }

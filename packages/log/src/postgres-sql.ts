@@ -1,0 +1,98 @@
+import { READ_BYTES } from "./store.js";
+
+export const FORMAT = 1;
+export const CHANNEL = "earmark_log";
+/** The first half of our advisory lock keys: "EMLG". */
+const LOCKS = 0x454d4c47;
+
+const lengthOf = (stream: string): string =>
+  `coalesce((SELECT e.revision + 1 FROM earmark.entries e WHERE e.stream = ${stream}
+             ORDER BY e.revision DESC LIMIT 1), 0)`;
+
+const BEGIN_WRITE = `
+  PERFORM pg_advisory_xact_lock(${LOCKS}, hashtext($1));
+  IF current_setting('synchronous_commit') <> 'remote_apply' THEN
+    SET LOCAL synchronous_commit = on;
+  END IF;`;
+
+/**
+ * One message, which the server runs and commits without hearing from us again.
+ *
+ * Writes are procedures that commit for themselves. A plain statement with parameters commits only
+ * when the client's next message (Sync) arrives, so a client paused just then would keep its locks.
+ */
+export const CREATE_SCHEMA = `
+SELECT pg_advisory_xact_lock(${LOCKS});
+DO $schema$ BEGIN
+  IF EXISTS (SELECT FROM pg_tables WHERE schemaname = 'earmark' AND tablename = 'log_format') THEN
+    RETURN;
+  END IF;
+  -- IF NOT EXISTS would need the right to create schemas even where ours was made for us.
+  IF NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = 'earmark') THEN
+    CREATE SCHEMA earmark;
+  END IF;
+
+  CREATE TABLE earmark.log_format (version integer PRIMARY KEY);
+  INSERT INTO earmark.log_format VALUES (${FORMAT});
+
+  CREATE TABLE earmark.entries (
+    stream text COLLATE "C" NOT NULL,
+    revision bigint NOT NULL,
+    entry bytea NOT NULL,
+    PRIMARY KEY (stream, revision)
+  );
+  ALTER TABLE earmark.entries ALTER entry SET STORAGE EXTERNAL;
+
+  CREATE PROCEDURE earmark.append_entry(text, bigint, bytea, INOUT done boolean)
+  LANGUAGE plpgsql AS $$ BEGIN
+    ${BEGIN_WRITE}
+    done := $2 = ${lengthOf("$1")};
+    IF done THEN
+      INSERT INTO earmark.entries VALUES ($1, $2, $3);
+      PERFORM pg_notify('${CHANNEL}', $2 || ' ' || $1);
+    ELSE
+      done := EXISTS (SELECT FROM earmark.entries WHERE stream = $1 AND revision = $2 AND entry = $3);
+    END IF;
+    COMMIT;
+  END $$;
+
+  CREATE PROCEDURE earmark.truncate_stream(text, bigint, INOUT done boolean)
+  LANGUAGE plpgsql AS $$ BEGIN
+    ${BEGIN_WRITE}
+    done := $2 < ${lengthOf("$1")};
+    IF done THEN
+      DELETE FROM earmark.entries WHERE stream = $1 AND revision < $2;
+    END IF;
+    COMMIT;
+  END $$;
+END $schema$`;
+
+// Each check must see what was committed before its lock was granted, whatever the server's default.
+// Plans keep to the index, because one made while the table was small outlives that.
+export const sessionSettings = (deadlineMs: number): string => `
+  SET default_transaction_isolation = 'read committed';
+  SET lock_timeout = ${Math.ceil(deadlineMs)};
+  SET enable_seqscan = off;
+  SET enable_bitmapscan = off;
+  SET jit = off`;
+
+export const STATEMENTS = {
+  exists: "SELECT FROM pg_tables WHERE schemaname = 'earmark' AND tablename = 'log_format'",
+  format: "SELECT max(version) AS version FROM earmark.log_format",
+  append: "CALL earmark.append_entry($1, $2, $3, NULL)",
+  truncate: "CALL earmark.truncate_stream($1, $2, NULL)",
+  lengths: `SELECT name, ${lengthOf("name")} AS length FROM unnest($1::text[]) name`,
+  // Walks entry by entry, so that it touches only what it returns. The driver reads every result as
+  // text, for which base64 is a third shorter than bytea's own hex.
+  read: `
+    WITH RECURSIVE page AS (
+      (SELECT revision, entry, 1 AS taken, octet_length(entry) AS bytes FROM earmark.entries
+       WHERE stream = $1 AND revision >= $2 ORDER BY revision LIMIT 1)
+      UNION ALL
+      SELECT e.revision, e.entry, taken + 1, bytes + octet_length(e.entry)
+      FROM page, LATERAL (SELECT revision, entry FROM earmark.entries
+                          WHERE stream = $1 AND revision = page.revision + 1 LIMIT 1) e
+      WHERE taken < $3 AND bytes < ${READ_BYTES}
+    )
+    SELECT revision, encode(entry, 'base64') AS entry FROM (SELECT * FROM page ORDER BY revision) p`,
+} as const;

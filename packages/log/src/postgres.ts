@@ -1,0 +1,122 @@
+import { EarmarkError } from "@earmark/runtime";
+import type { Log } from "./port.js";
+import { listen } from "./postgres-listener.js";
+import { PostgresPool } from "./postgres-pool.js";
+import { CREATE_SCHEMA, FORMAT, STATEMENTS } from "./postgres-sql.js";
+import { fenced, laterFormat, notBelowLength, Page, type StoreOptions } from "./store.js";
+import { Waiters } from "./waiters.js";
+
+/** Even while listening we poll, because a connection can die in silence. */
+const POLL_LISTENING_MS = 1000;
+const POLL_DEAF_MS = 50;
+
+export async function openPostgres(url: string, options: StoreOptions): Promise<Log> {
+  const pool = new PostgresPool(url, options.deadlineMs);
+  try {
+    if ((await pool.query("read", { text: STATEMENTS.exists })).length === 0) {
+      if (options.readOnly) {
+        throw new EarmarkError("bad_configuration", `There is no log at ${pool.place}.`);
+      }
+      await pool.query("write", { text: CREATE_SCHEMA });
+    }
+    const [format] = await pool.query<{ version: number }>("read", { text: STATEMENTS.format });
+    if (format && format.version > FORMAT) throw laterFormat(pool.place, format.version, FORMAT);
+    return new PostgresLog(pool);
+  } catch (error) {
+    await pool.close();
+    throw error;
+  }
+}
+
+class PostgresLog implements Log {
+  private readonly waiters = new Waiters();
+  private readonly closing = new AbortController();
+  private listener: "unstarted" | "deaf" | "listening" = "unstarted";
+  private pollTimer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly pool: PostgresPool) {}
+
+  async length(stream: string): Promise<number> {
+    return Number((await this.lengths([stream]))[0]?.length);
+  }
+
+  async append(stream: string, revision: number, entry: Buffer): Promise<void> {
+    const [row] = await this.run<{ done: boolean }>("write", "append", [stream, revision, entry]);
+    if (!row?.done) throw fenced(stream, revision);
+    this.waiters.reached(stream, revision + 1);
+  }
+
+  async read(stream: string, from: number, limit: number): Promise<Buffer[]> {
+    type Row = { revision: string; entry: string };
+    const page = new Page(stream, from);
+    for (const row of await this.run<Row>("read", "read", [stream, from, limit])) {
+      if (!page.add(Number(row.revision), Buffer.from(row.entry, "base64"))) break;
+    }
+    return page.entries;
+  }
+
+  waitFor(stream: string, revision: number, waitMs: number, signal?: AbortSignal): Promise<void> {
+    const woken = this.waiters.wait(stream, revision, waitMs, signal);
+    if (this.listener === "unstarted") this.startListening();
+    void this.look([stream]);
+    if (!this.pollTimer) this.schedulePoll();
+    return woken;
+  }
+
+  async truncate(stream: string, before: number): Promise<void> {
+    const [row] = await this.run<{ done: boolean }>("write", "truncate", [stream, before]);
+    if (!row?.done) throw notBelowLength(stream, before);
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort();
+    clearTimeout(this.pollTimer);
+    this.waiters.wakeAll();
+    await this.pool.close();
+  }
+
+  private run<Row extends object>(
+    kind: "read" | "write",
+    name: keyof typeof STATEMENTS,
+    values: unknown[],
+  ): Promise<Row[]> {
+    return this.pool.query<Row>(kind, { name, text: STATEMENTS[name], values });
+  }
+
+  private lengths(streams: string[]): Promise<{ name: string; length: string }[]> {
+    return this.run("read", "lengths", [streams]);
+  }
+
+  /** Wakes whoever can be woken. A failure is left for the waiter's next read to report. */
+  private async look(streams: string[]): Promise<void> {
+    if (streams.length === 0) return;
+    for (const { name, length } of await this.lengths(streams).catch(() => [])) {
+      this.waiters.reached(name, Number(length));
+    }
+  }
+
+  private schedulePoll(): void {
+    const poll = async (): Promise<void> => {
+      await this.look(this.waiters.streams());
+      this.pollTimer = undefined;
+      if (this.waiters.size > 0 && !this.closing.signal.aborted) this.schedulePoll();
+    };
+    const pauseMs = this.listener === "listening" ? POLL_LISTENING_MS : POLL_DEAF_MS;
+    this.pollTimer = setTimeout(poll, pauseMs).unref();
+  }
+
+  private startListening(): void {
+    this.listener = "deaf";
+    void listen(
+      this.pool,
+      {
+        appended: (stream, revision) => this.waiters.reached(stream, revision + 1),
+        listening: (now) => {
+          this.listener = now ? "listening" : "deaf";
+          void this.look(this.waiters.streams());
+        },
+      },
+      this.closing.signal,
+    );
+  }
+}
