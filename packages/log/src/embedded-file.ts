@@ -52,6 +52,7 @@ export function openFile(path: string, readOnly: boolean): Database.Database {
       database.transaction(() => hasSchema(database, path) || database.exec(SCHEMA)).immediate();
       syncDirectory(dirname(dirname(path)));
     }
+    flushRecovered(database);
     return database;
   } catch (error) {
     database.close();
@@ -73,6 +74,16 @@ function hasSchema(database: Database.Database, path: string): boolean {
   }
   if (header.format > FORMAT) throw laterFormat(path, header.format, FORMAT);
   return true;
+}
+
+/** A writer killed just before its fsync leaves a commit that recovery shows, but nobody flushed. */
+function flushRecovered(database: Database.Database): void {
+  try {
+    database.pragma("wal_checkpoint(PASSIVE)");
+  } catch (error) {
+    // The flush comes first. That there is no room for the rest must not keep the log from opening.
+    if (!/^SQLITE_(FULL|IOERR_WRITE)/.test(codeOf(error))) throw error;
+  }
 }
 
 /** SQLite makes its files' names durable, but not the name of the directory that holds them. */

@@ -19,6 +19,8 @@ export class PostgresPool {
   private readonly pool: pg.Pool;
   private readonly sockets = new Set<Socket>();
   private readonly configured = new WeakSet<pg.PoolClient>();
+  /** Fails each call that has no connection yet: a pool that ends would leave them unanswered. */
+  private readonly queued = new Set<(error: Error) => void>();
 
   constructor(
     url: string,
@@ -64,7 +66,7 @@ export class PostgresPool {
     let client: pg.PoolClient | undefined;
     let mayHaveWritten = false;
     try {
-      client = await this.pool.connect();
+      client = await this.connect();
       if (!this.configured.has(client)) {
         await within(leftMs(), client.query(sessionSettings(this.deadlineMs)));
         this.configured.add(client);
@@ -80,9 +82,22 @@ export class PostgresPool {
   }
 
   async close(): Promise<void> {
+    for (const fail of this.queued) fail(closed());
+    this.queued.clear();
     await within(GOODBYE_MS, this.pool.end()).catch(ignore);
     // A silent server would never close its side, and so keep this process alive.
     for (const socket of this.sockets) socket.destroy();
+  }
+
+  private connect(): Promise<pg.PoolClient> {
+    return new Promise((resolve, reject) => {
+      this.queued.add(reject);
+      this.pool.connect((error, client) => {
+        if (!this.queued.delete(reject)) client?.release();
+        else if (client) resolve(client);
+        else reject(error);
+      });
+    });
   }
 
   private explain(error: unknown, mayHaveWritten: boolean): EarmarkError {
