@@ -1,0 +1,81 @@
+import { balanceOf, findBlocker, type Obstacle, obstacle, sumByAccount } from "./accounts.js";
+import { amendmentContent } from "./content.js";
+import { readShortfall, writeShortfall } from "./decisions.js";
+import type { AccountAmount, Amend } from "./events.js";
+import type { HoldRefusal, Shortfall } from "./facts.js";
+import { refuseHold, reportHold } from "./hold-reports.js";
+import { rejectConflict } from "./rejections.js";
+import { resizeReservation, setDeadline, standingOf } from "./reservations.js";
+import type { Reservation, State } from "./state.js";
+import { ByteWriter } from "./structures/bytes.js";
+import { retryWaiting } from "./waiting.js";
+
+/** Extends, raises or lowers a live hold in one step, or leaves it as it was. */
+export function amend(state: State, event: Amend): void {
+  const ledger = state.peekLedger(event.ledger);
+  const key = `${event.id.length}:${event.id}${event.amendmentId}`;
+  const ordinal = state.amendmentIds.find(ledger.number, key);
+  if (ordinal >= 0) return answerAgain(state, event, ordinal);
+
+  const { state: current, reservation } = standingOf(state, ledger, event.id);
+  if (current !== "live" || !reservation?.hold) return refuseHold(state, event, "amend", current);
+  // The dispatcher pays what the decision said.
+  if (reservation.hold.isPayout) return refuseHold(state, event, "amend", "payout");
+
+  const amounts = event.reservations && sumByAccount(event.reservations);
+  const moved = amounts ? difference(reservation.amounts, amounts) : [];
+  const found = findObstacleToRaise(state, reservation, moved);
+
+  const body = new ByteWriter().block(amendmentContent(state, event));
+  writeShortfall(body.optionalText(found?.reason ?? null), found?.shortfall ?? null);
+  state.amendmentIds.add(ledger.number, key, body, 0, state.time, null);
+  if (found) return refuseHold(state, event, "amend", found.reason, found.shortfall);
+
+  const before = reservation.amounts;
+  if (amounts) resizeReservation(state, reservation, amounts, null);
+  if (event.holdMs !== null) setDeadline(state, reservation.hold, state.time + event.holdMs);
+  reportHold(state, event, "amend", "done", { moved });
+  retryWaiting(
+    state,
+    ledger,
+    before.map(({ account }) => account),
+  );
+}
+
+function answerAgain(state: State, event: Amend, ordinal: number): void {
+  const reader = state.amendmentIds.body(ordinal);
+  if (!reader.matchesBlock(amendmentContent(state, event))) {
+    return rejectConflict(state, event, event.amendmentId);
+  }
+  const reason = reader.optionalText() as HoldRefusal | null;
+  const shortfall: Shortfall | null = readShortfall(reader);
+  if (reason) refuseHold(state, event, "amend", reason, shortfall);
+  else reportHold(state, event, "amend", "repeat");
+}
+
+function difference(
+  before: readonly AccountAmount[],
+  after: readonly AccountAmount[],
+): AccountAmount[] {
+  const freed = before.map(({ account, amount }) => ({ account, amount: -amount }));
+  return sumByAccount([...after, ...freed]).filter(({ amount }) => amount !== 0n);
+}
+
+/** A raise is judged like a new withdrawal of the difference, which the hold's own `all` lets by. */
+function findObstacleToRaise(
+  state: State,
+  { ledger, entire }: Reservation,
+  moved: readonly AccountAmount[],
+): Obstacle | null {
+  const raises = moved.filter(({ amount }) => amount > 0n);
+  for (const raise of raises) {
+    if (ledger.tracked.get(raise.account)?.entire && !entire?.includes(raise.account)) {
+      return obstacle(ledger, "entire_balance_reserved", raise, null);
+    }
+    if (balanceOf(ledger, raise.account).available < raise.amount) {
+      return obstacle(ledger, "insufficient_funds", raise, null);
+    }
+  }
+  if (state.settings.scheduler === "naive") return null;
+  return findBlocker(ledger, raises, Number.POSITIVE_INFINITY);
+}

@@ -1,0 +1,95 @@
+import type { Amend, Claim, Metadata, Payout, Settlement, Withdrawal } from "./events.js";
+import type { State } from "./state.js";
+import { ByteWriter } from "./structures/bytes.js";
+
+// An event's content, as bytes that are equal exactly when the content is. Each result is valid
+// until the next call.
+
+const LONGEST_KEPT_WHOLE = 64;
+const DIGEST_TAG = 1;
+const scratch = new ByteWriter();
+
+function begin(): ByteWriter {
+  return scratch.reset().uint(0);
+}
+
+function finish(state: State): ByteWriter {
+  if (scratch.length <= LONGEST_KEPT_WHOLE) return scratch;
+  const digest = state.primitives.digest(scratch.bytes.subarray(0, scratch.length));
+  return scratch.reset().uint(DIGEST_TAG).raw(digest, 0, digest.length);
+}
+
+function writeClaims(claims: readonly Claim[]): void {
+  const sorted =
+    claims.length < 2 ? claims : claims.toSorted((a, b) => (a.account < b.account ? -1 : 1));
+  scratch.uint(sorted.length);
+  for (const { account, amount } of sorted) scratch.text(account).amount(amount);
+}
+
+function writeTexts(texts: readonly string[]): void {
+  scratch.uint(texts.length);
+  for (const text of texts) scratch.text(text);
+}
+
+function writeMetadata(metadata: Metadata | null): void {
+  if (!metadata) return void scratch.uint(0);
+  writeTexts(
+    Object.entries(metadata)
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .flat(),
+  );
+}
+
+function writePayout({ footprint, ...payout }: Payout): void {
+  scratch.text(payout.destination).text(payout.sender).optionalUint(payout.nonce);
+  scratch.integer(payout.feeRate).uint(payout.gasLimit).text(payout.payload);
+  if (!footprint) return;
+  writeTexts(footprint.nodeReads);
+  writeTexts(footprint.nodeWrites);
+  writeTexts(footprint.edgeReads);
+  writeTexts(footprint.edgeWrites);
+  writeTexts(footprint.attachmentReads);
+  writeTexts(footprint.attachmentWrites);
+  writeTexts(footprint.portsIn);
+  writeTexts(footprint.portsOut);
+  scratch.integer(footprint.factorMask ?? -1n);
+}
+
+export function withdrawalContent(
+  state: State,
+  withdrawal: Withdrawal,
+  claims: readonly Claim[],
+): ByteWriter {
+  begin().optionalUint(withdrawal.version).optionalUint(withdrawal.holdMs);
+  writeClaims(claims);
+  writeMetadata(withdrawal.metadata);
+  if (withdrawal.payout) writePayout(withdrawal.payout);
+  return finish(state);
+}
+
+export function settlementContent(state: State, { changes, covers }: Settlement): ByteWriter {
+  begin().uint(changes.length);
+  for (const { account, delta, balance } of changes) {
+    scratch
+      .text(account)
+      .uint(delta === null ? 1 : 0)
+      .integer(delta ?? balance ?? 0n);
+  }
+  scratch.optionalUint(covers?.through ?? null);
+  writeTexts(covers?.ids ?? []);
+  for (const { id, account, amount } of covers?.amounts ?? []) {
+    scratch.text(id).text(account).integer(amount);
+  }
+  return finish(state);
+}
+
+export function amendmentContent(state: State, amend: Amend): ByteWriter {
+  begin().optionalUint(amend.holdMs);
+  writeClaims(amend.reservations ?? []);
+  return finish(state);
+}
+
+/** A copy that outlives the next call, to compare with `matchesBlock`. */
+export function keep(content: ByteWriter): Uint8Array {
+  return new ByteWriter().block(content).bytes;
+}

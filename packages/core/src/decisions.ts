@@ -1,0 +1,210 @@
+import { balanceOf } from "./accounts.js";
+import { withdrawalContent } from "./content.js";
+import type { AccountAmount, Claim, Withdrawal } from "./events.js";
+import {
+  type Decision,
+  HOLD_STATES,
+  OUTCOMES,
+  type Outcome,
+  REASONS,
+  type Reason,
+  type Shortfall,
+} from "./facts.js";
+import { openReservation } from "./reservations.js";
+import type { Hold, Ledger, State } from "./state.js";
+import { type ByteReader, ByteWriter } from "./structures/bytes.js";
+import { present } from "./structures/invariant.js";
+
+const NOTHING: readonly AccountAmount[] = Object.freeze([]);
+const NEVER_RESERVED = HOLD_STATES.indexOf("refused");
+const body = new ByteWriter();
+
+function decisionOf(
+  withdrawal: Withdrawal,
+  sequence: number,
+  time: number,
+  outcome: Outcome,
+  reason: Reason | null,
+  reserved: readonly AccountAmount[],
+  shortfall: Shortfall | null,
+): Decision {
+  const { holdMs } = withdrawal;
+  return {
+    type: "Decision",
+    ledger: withdrawal.ledger,
+    id: withdrawal.id,
+    outcome,
+    reason,
+    sequence,
+    reserved,
+    shortfall,
+    version: withdrawal.version,
+    expiresAt: holdMs !== null && outcome === "SufficientBalance" ? time + holdMs : null,
+    payout: withdrawal.payout,
+    metadata: withdrawal.metadata,
+    createdAt: withdrawal.createdAt,
+    decidedAt: time,
+    correlationId: withdrawal.correlationId,
+    original: null,
+  };
+}
+
+export function writeShortfall(writer: ByteWriter, shortfall: Shortfall | null): void {
+  writer.optionalText(shortfall?.account ?? null);
+  if (!shortfall) return;
+  writer.amount(shortfall.requested).integer(shortfall.available).optionalText(shortfall.behind);
+}
+
+export function readShortfall(reader: ByteReader): Shortfall | null {
+  const account = reader.optionalText();
+  if (account === null) return null;
+  return {
+    account,
+    requested: reader.amount(),
+    available: reader.integer(),
+    behind: reader.optionalText(),
+  };
+}
+
+/** Emits a first decision and remembers what a repeat could not tell us. Returns its ordinal. */
+function record(
+  state: State,
+  ledger: Ledger,
+  withdrawal: Withdrawal,
+  claims: readonly Claim[],
+  decision: Decision,
+  entire: readonly string[] | null,
+): number {
+  state.facts.push(decision);
+  body.reset().block(withdrawalContent(state, withdrawal, claims));
+  body.uint(OUTCOMES.indexOf(decision.outcome));
+  body.uint(decision.reason === null ? 0 : REASONS.indexOf(decision.reason) + 1);
+  body.uint(decision.sequence).optionalText(decision.correlationId);
+  writeShortfall(body, decision.shortfall);
+  body.uint(entire?.length ?? 0);
+  for (const { account, amount } of entire ? decision.reserved : NOTHING) {
+    if (entire?.includes(account)) body.text(account).integer(amount);
+  }
+  const { id, createdAt } = withdrawal;
+  return state.withdrawalIds.add(ledger.number, id, body, NEVER_RESERVED, state.time, createdAt);
+}
+
+/** The first decision on a repeated id, or null if the content differs. */
+export function recall(
+  state: State,
+  ordinal: number,
+  withdrawal: Withdrawal,
+  claims: readonly Claim[],
+): Decision | null {
+  const ids = state.withdrawalIds;
+  const reader = ids.body(ordinal);
+  if (!reader.matchesBlock(withdrawalContent(state, withdrawal, claims))) return null;
+  const outcome = present(OUTCOMES[reader.uint()]);
+  const reason = REASONS[reader.uint() - 1] ?? null;
+  const sequence = reader.uint();
+  const first = {
+    ...withdrawal,
+    correlationId: reader.optionalText(),
+    createdAt: ids.createdAt(ordinal),
+  };
+  const shortfall = readShortfall(reader);
+  const entire = new Map<string, bigint>();
+  for (let left = reader.uint(); left > 0; left--) entire.set(reader.text(), reader.integer());
+  const reserved =
+    outcome === "SufficientBalance"
+      ? resolve(claims, (account) => present(entire.get(account)))
+      : NOTHING;
+  return decisionOf(first, sequence, ids.time(ordinal), outcome, reason, reserved, shortfall);
+}
+
+function isExact(claim: Claim): claim is AccountAmount {
+  return claim.amount !== "all";
+}
+
+function resolve(claims: readonly Claim[], all: (account: string) => bigint): AccountAmount[] {
+  return claims.map((claim) =>
+    isExact(claim) ? claim : { account: claim.account, amount: all(claim.account) },
+  );
+}
+
+/** Reserves every claim at once. The caller has checked that they fit. */
+export function approve(
+  state: State,
+  ledger: Ledger,
+  withdrawal: Withdrawal,
+  claims: readonly Claim[],
+): void {
+  const amounts = claims.every(isExact)
+    ? claims
+    : resolve(claims, (account) => balanceOf(ledger, account).available);
+  const entire =
+    amounts === claims
+      ? null
+      : claims.filter((claim) => !isExact(claim)).map(({ account }) => account);
+  const sequence = ++ledger.sequence;
+  const decision = decisionOf(
+    withdrawal,
+    sequence,
+    state.time,
+    "SufficientBalance",
+    null,
+    amounts,
+    null,
+  );
+  const isPayout = withdrawal.payout !== null;
+  const { id, expiresAt } = decision;
+  const hold: Hold | null =
+    isPayout || expiresAt !== null
+      ? { ledger, id, sequence, isPayout, isCommitted: false, expiresAt, heapIndex: -1 }
+      : null;
+  openReservation(state, {
+    ledger,
+    version: withdrawal.version ?? ledger.settledVersion,
+    hold,
+    amounts,
+    entire,
+    ordinal: record(state, ledger, withdrawal, claims, decision, entire),
+    versionIndex: -1,
+  });
+}
+
+/** Decides without reserving anything. */
+export function decline(
+  state: State,
+  ledger: Ledger,
+  withdrawal: Withdrawal,
+  claims: readonly Claim[],
+  reason: Reason,
+  shortfall: Shortfall | null,
+): void {
+  const outcome = reason === "version_settled" ? "AlreadyExecuted" : "InsufficientBalance";
+  const decision = decisionOf(
+    withdrawal,
+    ++ledger.sequence,
+    state.time,
+    outcome,
+    reason,
+    NOTHING,
+    shortfall,
+  );
+  record(state, ledger, withdrawal, claims, decision, null);
+}
+
+export function repeat(
+  state: State,
+  ledger: Ledger,
+  withdrawal: Withdrawal,
+  original: Decision,
+): void {
+  const sequence = ++ledger.sequence;
+  const decision = decisionOf(
+    withdrawal,
+    sequence,
+    state.time,
+    "AlreadyExecuted",
+    "duplicate",
+    NOTHING,
+    null,
+  );
+  state.facts.push({ ...decision, original });
+}

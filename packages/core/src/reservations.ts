@@ -1,0 +1,79 @@
+import { track, untrackIfIdle } from "./accounts.js";
+import type { AccountAmount } from "./events.js";
+import { HOLD_STATES, type HoldState } from "./facts.js";
+import type { Hold, Ledger, Reservation, State } from "./state.js";
+import { present } from "./structures/invariant.js";
+
+function bind(state: State, { ledger, amounts, entire }: Reservation): void {
+  for (const { account, amount } of amounts) track(ledger, account).reserved += amount;
+  if (!entire) return;
+  state.counts.entire++;
+  for (const account of entire) track(ledger, account).entire = true;
+}
+
+function unbind(state: State, { ledger, amounts, entire }: Reservation): void {
+  if (entire) {
+    state.counts.entire--;
+    for (const account of entire) track(ledger, account).entire = false;
+  }
+  for (const { account, amount } of amounts) {
+    const tracked = present(ledger.tracked.get(account));
+    tracked.reserved -= amount;
+    untrackIfIdle(ledger, account, tracked);
+  }
+}
+
+/** Makes a reservation count, for a new approval and for one read from a snapshot alike. */
+export function openReservation(state: State, reservation: Reservation): void {
+  const { hold, ledger } = reservation;
+  bind(state, reservation);
+  state.withdrawalIds.pin(reservation);
+  state.counts[hold ? "holds" : "reservations"]++;
+  if (hold) setDeadline(state, hold, hold.expiresAt);
+  else ledger.reservations.add(reservation);
+}
+
+export function endReservation(state: State, reservation: Reservation, fate: HoldState): void {
+  const { hold, ledger } = reservation;
+  unbind(state, reservation);
+  state.withdrawalIds.unpin(reservation, HOLD_STATES.indexOf(fate));
+  state.counts[hold ? "holds" : "reservations"]--;
+  if (hold) setDeadline(state, hold, null);
+  else ledger.reservations.remove(reservation);
+}
+
+export function resizeReservation(
+  state: State,
+  reservation: Reservation,
+  amounts: readonly AccountAmount[],
+  entire: readonly string[] | null,
+): void {
+  unbind(state, reservation);
+  reservation.amounts = amounts;
+  reservation.entire = entire?.length ? entire : null;
+  bind(state, reservation);
+}
+
+export function setDeadline(state: State, hold: Hold, expiresAt: number | null): void {
+  state.deadlines.remove(hold);
+  hold.expiresAt = expiresAt;
+  if (expiresAt !== null) state.deadlines.add(hold);
+}
+
+/** What has become of a withdrawal, and its reservation if it still has one. */
+export interface Standing {
+  readonly state: HoldState;
+  readonly reservation: Reservation | null;
+}
+
+export function standingOf(state: State, ledger: Ledger, id: string): Standing {
+  if (ledger.waiting.has(id)) return { state: "waiting", reservation: null };
+  const ordinal = state.withdrawalIds.find(ledger.number, id);
+  if (ordinal < 0) return { state: "unknown", reservation: null };
+  const reservation = state.withdrawalIds.pinAt(ordinal);
+  if (!reservation) {
+    return { state: present(HOLD_STATES[state.withdrawalIds.state(ordinal)]), reservation: null };
+  }
+  if (!reservation.hold) return { state: "reserved", reservation };
+  return { state: reservation.hold.isCommitted ? "committed" : "live", reservation };
+}

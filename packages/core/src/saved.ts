@@ -1,0 +1,156 @@
+import { setBalance, sumByAccount } from "./accounts.js";
+import type { AccountAmount, Settlement, Withdrawal } from "./events.js";
+import { storeParked } from "./parking.js";
+import { openReservation } from "./reservations.js";
+import type { Settings } from "./settings.js";
+import { storePart } from "./settlement-parts.js";
+import type { Hold, Reservation, State } from "./state.js";
+import type { SavedPage, SavedWindow } from "./structures/id-window.js";
+import { enqueue } from "./waiting.js";
+
+const WINDOWS = ["withdrawalIds", "settlementIds", "amendmentIds"] as const;
+type WindowName = (typeof WINDOWS)[number];
+
+type SavedReservation = [
+  ledger: string,
+  ordinal: number,
+  version: number,
+  amounts: readonly AccountAmount[],
+  entire: readonly string[] | null,
+  hold: Omit<Hold, "ledger" | "heapIndex"> | null,
+];
+
+/** A book as plain data, in pieces of modest size. Snapshots store these shapes. */
+export type SavedPiece =
+  | { kind: "book"; time: number; settings: Settings }
+  | { kind: "ledgers"; items: [name: string, settledVersion: number, sequence: number][] }
+  | { kind: "balances"; ledger: string; accounts: string[]; balances: bigint[] }
+  | { kind: "window"; name: WindowName; window: SavedWindow }
+  | { kind: "page"; name: WindowName; page: SavedPage }
+  | { kind: "reservations"; items: SavedReservation[] }
+  | { kind: "waiting"; items: Withdrawal[] }
+  | { kind: "parked"; settlement: Settlement }
+  | { kind: "part"; settlement: Settlement };
+
+const ITEMS_PER_PIECE = 10_000;
+
+function* inPieces<T, U>(items: Iterable<T>, convert: (item: T) => U): Generator<U[]> {
+  let piece: U[] = [];
+  for (const item of items) {
+    if (piece.push(convert(item)) < ITEMS_PER_PIECE) continue;
+    yield piece;
+    piece = [];
+  }
+  if (piece.length > 0) yield piece;
+}
+
+function saveReservation({
+  ledger,
+  ordinal,
+  version,
+  amounts,
+  entire,
+  hold,
+}: Reservation): SavedReservation {
+  if (!hold) return [ledger.name, ordinal, version, amounts, entire, null];
+  const { id, sequence, isPayout, isCommitted, expiresAt } = hold;
+  return [
+    ledger.name,
+    ordinal,
+    version,
+    amounts,
+    entire,
+    { id, sequence, isPayout, isCommitted, expiresAt },
+  ];
+}
+
+export function* save(state: State): Generator<SavedPiece> {
+  yield { kind: "book", time: state.time, settings: state.settings };
+  const ledgers = inPieces(state.ledgers.values(), (ledger): [string, number, number] => [
+    ledger.name,
+    ledger.settledVersion,
+    ledger.sequence,
+  ]);
+  for (const items of ledgers) yield { kind: "ledgers", items };
+  for (const { name, balances } of state.ledgers.values()) {
+    const values = inPieces(balances.values(), (balance) => balance);
+    for (const accounts of inPieces(balances.keys(), (account) => account)) {
+      yield { kind: "balances", ledger: name, accounts, balances: values.next().value };
+    }
+  }
+  for (const name of WINDOWS) {
+    yield { kind: "window", name, window: state[name].save() };
+    for (const page of state[name].savePages()) yield { kind: "page", name, page };
+  }
+  for (const items of inPieces(state.withdrawalIds.allPins(), saveReservation)) {
+    yield { kind: "reservations", items };
+  }
+  for (const { waiting, parked } of state.ledgers.values()) {
+    for (const items of inPieces(waiting.values(), ({ withdrawal }) => withdrawal)) {
+      yield { kind: "waiting", items };
+    }
+    const inOrder = [...parked.keys()]
+      .sort((a, b) => a - b)
+      .flatMap((key) => parked.get(key) ?? []);
+    for (const { settlement } of inOrder) yield { kind: "parked", settlement };
+  }
+  for (const { parts } of state.assemblies.values()) {
+    for (const settlement of parts.values()) yield { kind: "part", settlement };
+  }
+}
+
+/** Pieces go into an empty state, in the order saved, through the functions that live work uses. */
+export function load(state: State, piece: SavedPiece): void {
+  switch (piece.kind) {
+    case "book":
+      state.time = piece.time;
+      state.settings = piece.settings;
+      return;
+    case "ledgers":
+      for (const [name, settledVersion, sequence] of piece.items) {
+        Object.assign(state.ledger(name), { settledVersion, sequence });
+      }
+      return;
+    case "balances": {
+      const ledger = state.ledger(piece.ledger);
+      for (const [index, account] of piece.accounts.entries()) {
+        setBalance(ledger, account, piece.balances[index] ?? 0n);
+      }
+      return;
+    }
+    case "window":
+      return state[piece.name].load(piece.window);
+    case "page":
+      return state[piece.name].loadPage(piece.page);
+    case "reservations":
+      for (const [name, ordinal, version, amounts, entire, saved] of piece.items) {
+        const ledger = state.ledger(name);
+        const hold = saved && { ledger, ...saved, heapIndex: -1 };
+        openReservation(state, {
+          ledger,
+          version,
+          hold,
+          amounts,
+          entire,
+          ordinal,
+          versionIndex: -1,
+        });
+      }
+      return;
+    case "waiting":
+      for (const withdrawal of piece.items) {
+        enqueue(
+          state,
+          state.ledger(withdrawal.ledger),
+          withdrawal,
+          sumByAccount(withdrawal.reservations),
+        );
+      }
+      return;
+    case "parked":
+      return storeParked(state, state.ledger(piece.settlement.ledger), piece.settlement);
+    case "part":
+      storePart(state, piece.settlement);
+      return;
+  }
+}

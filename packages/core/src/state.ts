@@ -1,0 +1,162 @@
+import type { AccountAmount, Claim, Settlement, Withdrawal } from "./events.js";
+import type { Fact } from "./facts.js";
+import type { Settings } from "./settings.js";
+import { Heap } from "./structures/heap.js";
+import { IdWindow } from "./structures/id-window.js";
+import type { HashKey } from "./structures/keyed-hash.js";
+import { VersionIndex } from "./structures/version-index.js";
+
+/** Stands for "no version yet", and sorts before every version. */
+export const NO_VERSION = -1;
+
+/** Exists only while an account has a reservation or a waiting withdrawal. */
+export interface Tracked {
+  settled: bigint;
+  reserved: bigint;
+  /** An `all` is reserved here, and nothing else fits until it is cleared. */
+  entire: boolean;
+  head: Place | null;
+  tail: Place | null;
+}
+
+/** A waiting withdrawal's place in the queue of one of its accounts. */
+export interface Place {
+  readonly waiter: Waiter;
+  readonly account: string;
+  previous: Place | null;
+  next: Place | null;
+}
+
+export interface Waiter {
+  readonly withdrawal: Withdrawal;
+  readonly claims: readonly Claim[];
+  readonly version: number;
+  readonly arrival: number;
+  readonly places: Place[];
+  versionIndex: number;
+  heapIndex: number;
+}
+
+export interface Hold {
+  readonly ledger: Ledger;
+  readonly id: string;
+  readonly sequence: number;
+  readonly isPayout: boolean;
+  isCommitted: boolean;
+  expiresAt: number | null;
+  heapIndex: number;
+}
+
+export interface Reservation {
+  readonly ledger: Ledger;
+  readonly version: number;
+  readonly hold: Hold | null;
+  amounts: readonly AccountAmount[];
+  /** The accounts on which it was asked for as `all`. */
+  entire: readonly string[] | null;
+  ordinal: number;
+  versionIndex: number;
+}
+
+export class Ledger {
+  settledVersion = NO_VERSION;
+  sequence = 0;
+  /** Accounts at zero are left out. */
+  readonly balances = new Map<string, bigint>();
+  readonly tracked = new Map<string, Tracked>();
+  /** Those that `covers.through` can clear: not holds. */
+  readonly reservations = new VersionIndex<Reservation>();
+  /** In arrival order. */
+  readonly waiting = new Map<string, Waiter>();
+  readonly waitingByVersion = new VersionIndex<Waiter>();
+  /** By `previous`. Several may claim to follow one version; the first to arrive wins. */
+  readonly parked = new Map<number, Parked[]>();
+  readonly parkedByVersion = new VersionIndex<Parked>();
+
+  constructor(
+    readonly name: string,
+    /** Its short name in the id windows. */
+    readonly number: number,
+  ) {}
+}
+
+export interface Parked {
+  readonly settlement: Settlement;
+  readonly version: number;
+  readonly previous: number;
+  versionIndex: number;
+}
+
+/** A settlement of which some parts have come. */
+export interface Assembly {
+  readonly parts: Map<number, Settlement>;
+  items: number;
+}
+
+/** What the core needs from outside, so that it depends on nothing. Neither changes a decision. */
+export interface Primitives {
+  /** SHA-256. It shortens long content before it is remembered. */
+  readonly digest: (bytes: Uint8Array) => Uint8Array;
+  readonly hashKey: HashKey;
+}
+
+export interface Counts {
+  waiting: number;
+  /** Reservations that are not holds. */
+  reservations: number;
+  holds: number;
+  /** Reservations and holds with an `all`. */
+  entire: number;
+  parked: number;
+}
+
+function expiresFirst(a: Hold, b: Hold): boolean {
+  if (a.expiresAt !== b.expiresAt) return (a.expiresAt ?? 0) < (b.expiresAt ?? 0);
+  return a.ledger === b.ledger ? a.sequence < b.sequence : a.ledger.number < b.ledger.number;
+}
+
+/** One partition's state. The rules are functions over it. */
+export class State {
+  time = 0;
+  arrivals = 0;
+  parkedItems = 0;
+  assemblyItems = 0;
+  /** Where the rules put what they bring about. */
+  facts: Fact[] = [];
+  readonly counts: Counts = { waiting: 0, reservations: 0, holds: 0, entire: 0, parked: 0 };
+  readonly ledgers = new Map<string, Ledger>();
+  /** Oldest first. */
+  readonly assemblies = new Map<string, Assembly>();
+  readonly deadlines = new Heap<Hold>(expiresFirst);
+  // Apart, so that those who may only withdraw cannot push a deposit's id out of memory.
+  readonly withdrawalIds: IdWindow<Reservation>;
+  readonly settlementIds: IdWindow;
+  readonly amendmentIds: IdWindow;
+
+  constructor(
+    public settings: Settings,
+    readonly primitives: Primitives,
+  ) {
+    this.withdrawalIds = new IdWindow(primitives.hashKey);
+    this.settlementIds = new IdWindow(primitives.hashKey);
+    this.amendmentIds = new IdWindow(primitives.hashKey);
+  }
+
+  ledger(name: string): Ledger {
+    let ledger = this.ledgers.get(name);
+    if (!ledger) {
+      ledger = new Ledger(name, this.ledgers.size);
+      this.ledgers.set(name, ledger);
+    }
+    return ledger;
+  }
+
+  /** For reading: a ledger that nothing has touched is empty, and is not kept. */
+  peekLedger(name: string): Ledger {
+    return this.ledgers.get(name) ?? new Ledger(name, this.ledgers.size);
+  }
+}
+
+export function versionOrNull(version: number): number | null {
+  return version === NO_VERSION ? null : version;
+}

@@ -1,0 +1,132 @@
+import { present } from "./invariant.js";
+
+// A compact private encoding for what the id window remembers. Snapshots store these bytes.
+
+const SMALL = 2n ** 50n;
+const BIG_TAG = 2;
+
+export class ByteWriter {
+  bytes = new Uint8Array(256);
+  length = 0;
+
+  /** Starts over, and lets go of the room that a huge value needed. */
+  reset(): this {
+    if (this.bytes.length > 1 << 20) this.bytes = new Uint8Array(256);
+    this.length = 0;
+    return this;
+  }
+
+  /** A whole number from 0 to 2^53 − 1, seven bits to a byte. */
+  uint(value: number): this {
+    this.room(8);
+    let rest = value;
+    while (rest > 127) {
+      this.bytes[this.length++] = (rest % 128) + 128;
+      rest = Math.floor(rest / 128);
+    }
+    this.bytes[this.length++] = rest;
+    return this;
+  }
+
+  optionalUint(value: number | null): this {
+    return value === null ? this.uint(0) : this.uint(1).uint(value);
+  }
+
+  text(value: string): this {
+    this.uint(value.length).room(value.length * 3 + 8);
+    for (let index = 0; index < value.length; index++) {
+      const unit = value.charCodeAt(index);
+      if (unit < 128) this.bytes[this.length++] = unit;
+      else this.uint(unit);
+    }
+    return this;
+  }
+
+  optionalText(value: string | null): this {
+    return value === null ? this.uint(0) : this.uint(1).text(value);
+  }
+
+  /** The low two bits say which: 0 positive, 1 negative, 2 too big and spelled out. */
+  integer(value: bigint): this {
+    if (value >= SMALL || value <= -SMALL) return this.uint(BIG_TAG).text(value.toString());
+    const small = Number(value);
+    return this.uint(small < 0 ? 1 - small * 4 : small * 4);
+  }
+
+  amount(value: bigint | "all"): this {
+    return this.integer(value === "all" ? 0n : value);
+  }
+
+  raw(source: Uint8Array, start: number, end: number): this {
+    this.room(end - start);
+    const { bytes } = this;
+    let at = this.length;
+    for (let index = start; index < end; index++) bytes[at++] = source[index] ?? 0;
+    this.length = at;
+    return this;
+  }
+
+  /** Its length, then its bytes. */
+  block(source: ByteWriter): this {
+    return this.uint(source.length).raw(source.bytes, 0, source.length);
+  }
+
+  private room(extra: number): void {
+    if (this.length + extra <= this.bytes.length) return;
+    const larger = new Uint8Array(Math.max(this.bytes.length * 2, this.length + extra));
+    larger.set(this.bytes);
+    this.bytes = larger;
+  }
+}
+
+export class ByteReader {
+  constructor(
+    private readonly bytes: Uint8Array,
+    private position: number,
+  ) {}
+
+  uint(): number {
+    let value = 0;
+    for (let scale = 1; ; scale *= 128) {
+      const byte = present(this.bytes[this.position++]);
+      value += (byte & 127) * scale;
+      if (byte < 128) return value;
+    }
+  }
+
+  optionalUint(): number | null {
+    return this.uint() === 0 ? null : this.uint();
+  }
+
+  text(): string {
+    let value = "";
+    for (let left = this.uint(); left > 0; left--) value += String.fromCharCode(this.uint());
+    return value;
+  }
+
+  optionalText(): string | null {
+    return this.uint() === 0 ? null : this.text();
+  }
+
+  integer(): bigint {
+    const tagged = this.uint();
+    if (tagged === BIG_TAG) return BigInt(this.text());
+    return BigInt(tagged % 4 === 0 ? tagged / 4 : (1 - tagged) / 4);
+  }
+
+  amount(): bigint | "all" {
+    return this.integer() || "all";
+  }
+
+  /** Passes a block, and tells whether it holds what `expected` holds. */
+  matchesBlock(expected: ByteWriter): boolean {
+    const length = this.uint();
+    const start = this.position;
+    this.position += length;
+    if (length !== expected.length) return false;
+    for (let index = 0; index < length; index++) {
+      if (this.bytes[start + index] !== expected.bytes[index]) return false;
+    }
+    return true;
+  }
+}

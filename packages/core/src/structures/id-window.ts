@@ -1,0 +1,277 @@
+import { ByteReader, ByteWriter } from "./bytes.js";
+import { HashTable } from "./hash-table.js";
+import { present } from "./invariant.js";
+import { type HashKey, keyedHash } from "./keyed-hash.js";
+
+const PAGE_SIZE = 4096;
+/** In a record's flags: it outlived its turn, and no longer counts toward the capacity. */
+const CARRIED = 128;
+
+/** Keeps an id remembered for as long as it is attached. */
+export interface Pin {
+  ordinal: number;
+}
+
+export interface SavedPage {
+  /** Each record: a block with the ledger's number and the id, then the caller's body. */
+  bytes: Uint8Array;
+  readonly ends: Uint32Array;
+  readonly flags: Uint8Array;
+  readonly times: Float64Array;
+  /** NaN where the sender gave none. */
+  readonly createdAts: Float64Array;
+}
+
+interface Page<P> extends SavedPage {
+  readonly hashes: Int32Array;
+  pins: (P | undefined)[] | null;
+  pinCount: number;
+}
+
+export interface SavedWindow {
+  readonly first: number;
+  readonly next: number;
+  readonly counted: number;
+  readonly forgottenThrough: number;
+  readonly horizons: [ledger: number, time: number][];
+}
+
+/**
+ * The last so many ids, oldest forgotten first, each with a few bytes of the caller's. Millions are
+ * kept, so they live packed in pages where the garbage collector does not look. A record is known by
+ * its ordinal, which counts up for ever.
+ */
+export class IdWindow<P extends Pin = never> {
+  private readonly table = new HashTable();
+  private readonly pages: Page<P>[] = [];
+  /** The bytes of the page being filled. */
+  private readonly open = new ByteWriter();
+  private readonly key = new ByteWriter();
+  private keyLedger = -1;
+  private keyId = "";
+  private keyHash = 0;
+  private first = 0;
+  private next = 0;
+  /** The ordinal of the first page's first record. */
+  private base = 0;
+  private counted = 0;
+  private forgottenThrough = -1;
+  private horizons = new Map<number, number>();
+
+  constructor(private readonly hashKey: HashKey) {}
+
+  /** The id's ordinal, or -1. */
+  find(ledger: number, id: string): number {
+    const hash = this.setKey(ledger, id);
+    for (let slot = this.table.seek(hash, -1); slot >= 0; slot = this.table.seek(hash, slot)) {
+      const ordinal = this.first + ((this.table.valueAt(slot) - this.first) >>> 0);
+      if (this.reader(ordinal).matchesBlock(this.key)) return ordinal;
+    }
+    return -1;
+  }
+
+  /** Whether an unknown id created then may be one that was forgotten. */
+  mayHaveForgotten(ledger: number, createdAt: number): boolean {
+    return createdAt <= (this.horizons.get(ledger) ?? -1);
+  }
+
+  /** Remembers an unknown id. `state` is the caller's, from 0 to 127. */
+  add(
+    ledger: number,
+    id: string,
+    body: ByteWriter,
+    state: number,
+    time: number,
+    createdAt: number | null,
+  ): number {
+    const hash = this.setKey(ledger, id);
+    this.open.block(this.key).raw(body.bytes, 0, body.length);
+    this.counted++;
+    return this.close(hash, state, time, createdAt ?? Number.NaN);
+  }
+
+  /** Forgets down to `capacity`. Other ordinals held by the caller are void afterwards, but for pins. */
+  trim(capacity: number): void {
+    while (this.counted > capacity) this.retireOldest();
+  }
+
+  body(ordinal: number): ByteReader {
+    const reader = this.reader(ordinal);
+    reader.matchesBlock(this.key);
+    return reader;
+  }
+
+  time(ordinal: number): number {
+    return present(this.page(ordinal).times[ordinal % PAGE_SIZE]);
+  }
+
+  createdAt(ordinal: number): number | null {
+    const createdAt = present(this.page(ordinal).createdAts[ordinal % PAGE_SIZE]);
+    return Number.isNaN(createdAt) ? null : createdAt;
+  }
+
+  state(ordinal: number): number {
+    return present(this.page(ordinal).flags[ordinal % PAGE_SIZE]) & ~CARRIED;
+  }
+
+  pinAt(ordinal: number): P | undefined {
+    return this.page(ordinal).pins?.[ordinal % PAGE_SIZE];
+  }
+
+  pin(pin: P): void {
+    const page = this.page(pin.ordinal);
+    page.pins ??= new Array(PAGE_SIZE);
+    page.pins[pin.ordinal % PAGE_SIZE] = pin;
+    page.pinCount++;
+  }
+
+  unpin(pin: P, state: number): void {
+    const page = this.page(pin.ordinal);
+    const index = pin.ordinal % PAGE_SIZE;
+    page.flags[index] = (present(page.flags[index]) & CARRIED) | state;
+    present(page.pins)[index] = undefined;
+    if (--page.pinCount === 0) page.pins = null;
+  }
+
+  *allPins(): Generator<P> {
+    for (const page of this.pages) for (const pin of page.pins ?? []) if (pin) yield pin;
+  }
+
+  save(): SavedWindow {
+    const { first, next, counted, forgottenThrough } = this;
+    return { first, next, counted, forgottenThrough, horizons: [...this.horizons] };
+  }
+
+  /** Views that stay true while the window moves on: only what can still change is copied. */
+  *savePages(): Generator<SavedPage> {
+    for (const [number, { bytes, ends, flags, times, createdAts }] of this.pages.entries()) {
+      const used = Math.min(PAGE_SIZE, this.next - this.base - number * PAGE_SIZE);
+      yield {
+        bytes: used < PAGE_SIZE ? bytes.slice(0, this.open.length) : bytes,
+        ends: ends.subarray(0, used),
+        flags: flags.slice(0, used),
+        times: times.subarray(0, used),
+        createdAts: createdAts.subarray(0, used),
+      };
+    }
+  }
+
+  /** Into an empty window; its pages follow. */
+  load(saved: SavedWindow): void {
+    this.first = saved.first;
+    this.base = saved.first - (saved.first % PAGE_SIZE);
+    this.next = this.base;
+    this.counted = saved.counted;
+    this.forgottenThrough = saved.forgottenThrough;
+    this.horizons = new Map(saved.horizons);
+  }
+
+  loadPage(saved: SavedPage): void {
+    const page = this.addPage();
+    page.ends.set(saved.ends);
+    page.flags.set(saved.flags);
+    page.times.set(saved.times);
+    page.createdAts.set(saved.createdAts);
+    const isFull = saved.ends.length === PAGE_SIZE;
+    if (!isFull) this.open.raw(saved.bytes, 0, saved.bytes.length);
+    page.bytes = isFull ? new Uint8Array(saved.bytes) : this.open.bytes;
+    for (let index = 0; index < saved.ends.length; index++, this.next++) {
+      if (this.next < this.first) continue;
+      const start = page.ends[index - 1] ?? 0;
+      const length = new ByteReader(page.bytes, start).uint();
+      const keyStart = start + this.key.reset().uint(length).length;
+      page.hashes[index] = keyedHash(this.hashKey, page.bytes, keyStart, keyStart + length) || 1;
+      this.table.add(present(page.hashes[index]), this.next);
+    }
+    this.keyLedger = -1;
+  }
+
+  private setKey(ledger: number, id: string): number {
+    if (ledger === this.keyLedger && id === this.keyId) return this.keyHash;
+    const { bytes, length } = this.key.reset().uint(ledger).text(id);
+    this.keyLedger = ledger;
+    this.keyId = id;
+    this.keyHash = keyedHash(this.hashKey, bytes, 0, length) || 1;
+    return this.keyHash;
+  }
+
+  private page(ordinal: number): Page<P> {
+    return present(this.pages[Math.floor((ordinal - this.base) / PAGE_SIZE)]);
+  }
+
+  private reader(ordinal: number): ByteReader {
+    const page = this.page(ordinal);
+    const index = ordinal % PAGE_SIZE;
+    return new ByteReader(page.bytes, index === 0 ? 0 : present(page.ends[index - 1]));
+  }
+
+  private addPage(): Page<P> {
+    const page: Page<P> = {
+      bytes: this.open.bytes,
+      ends: new Uint32Array(PAGE_SIZE),
+      flags: new Uint8Array(PAGE_SIZE),
+      times: new Float64Array(PAGE_SIZE),
+      createdAts: new Float64Array(PAGE_SIZE),
+      hashes: new Int32Array(PAGE_SIZE),
+      pins: null,
+      pinCount: 0,
+    };
+    this.pages.push(page);
+    return page;
+  }
+
+  /** Makes a record of the bytes just written to the open page. */
+  private close(hash: number, flags: number, time: number, createdAt: number): number {
+    const ordinal = this.next++;
+    const index = ordinal % PAGE_SIZE;
+    const page = index === 0 ? this.addPage() : this.page(ordinal);
+    page.bytes = this.open.bytes;
+    page.ends[index] = this.open.length;
+    page.hashes[index] = hash;
+    page.flags[index] = flags;
+    page.times[index] = time;
+    page.createdAts[index] = createdAt;
+    if (index === PAGE_SIZE - 1) {
+      page.bytes = this.open.bytes.slice(0, this.open.length);
+      this.open.reset();
+    }
+    this.table.add(hash, ordinal);
+    return ordinal;
+  }
+
+  private retireOldest(): void {
+    const ordinal = this.first;
+    const page = this.page(ordinal);
+    const index = ordinal % PAGE_SIZE;
+    const hash = present(page.hashes[index]);
+    const flags = present(page.flags[index]);
+    const time = present(page.times[index]);
+    const createdAt = present(page.createdAts[index]);
+    const pin = page.pins?.[index];
+    this.table.delete(hash, ordinal);
+    if (!(flags & CARRIED)) this.counted--;
+    if (time > this.forgottenThrough) this.forgottenThrough = time;
+
+    // Forgetting an id from a fast clock would move the horizon past everyone's honest requests.
+    if (pin || createdAt > this.forgottenThrough) {
+      if (pin) this.unpin(pin, 0);
+      this.open.raw(page.bytes, page.ends[index - 1] ?? 0, present(page.ends[index]));
+      const carried = this.close(hash, flags | CARRIED, time, createdAt);
+      if (pin) {
+        pin.ordinal = carried;
+        this.pin(pin);
+      }
+    } else {
+      const reader = this.reader(ordinal);
+      reader.uint();
+      const ledger = reader.uint();
+      const created = Number.isNaN(createdAt) ? time : createdAt;
+      if (!this.mayHaveForgotten(ledger, created)) this.horizons.set(ledger, created);
+    }
+
+    if (++this.first % PAGE_SIZE === 0) {
+      this.pages.shift();
+      this.base = this.first;
+    }
+  }
+}

@@ -1,0 +1,102 @@
+import { sumByAccount } from "./accounts.js";
+import { keep, withdrawalContent } from "./content.js";
+import { approve, decline, recall, repeat } from "./decisions.js";
+import type { Payout, Withdrawal } from "./events.js";
+import type { Shortfall } from "./facts.js";
+import { reject, rejectConflict, rejectIfUntimely } from "./rejections.js";
+import type { Settings } from "./settings.js";
+import type { State } from "./state.js";
+import { ByteReader } from "./structures/bytes.js";
+import { present } from "./structures/invariant.js";
+import { enqueue, findObstacle } from "./waiting.js";
+
+export function withdraw(state: State, withdrawal: Withdrawal): void {
+  const ledger = state.ledger(withdrawal.ledger);
+  const claims = sumByAccount(withdrawal.reservations);
+  const { id, version } = withdrawal;
+
+  // A known id comes first: a retry must get its first answer, whatever has changed since.
+  const waiter = ledger.waiting.size > 0 ? ledger.waiting.get(id) : undefined;
+  if (waiter) {
+    const first = new ByteReader(
+      keep(withdrawalContent(state, waiter.withdrawal, waiter.claims)),
+      0,
+    );
+    if (first.matchesBlock(withdrawalContent(state, withdrawal, claims))) {
+      reportWaiting(state, withdrawal, waiter.version, null, true);
+    } else rejectConflict(state, withdrawal, id);
+    return;
+  }
+  const ordinal = state.withdrawalIds.find(ledger.number, id);
+  if (ordinal >= 0) {
+    const original = recall(state, ordinal, withdrawal, claims);
+    if (original) repeat(state, ledger, withdrawal, original);
+    else rejectConflict(state, withdrawal, id);
+    return;
+  }
+  if (rejectIfUntimely(state, ledger, state.withdrawalIds, withdrawal)) return;
+
+  const fault = withdrawal.payout && payoutFault(withdrawal.payout, state.settings);
+  if (fault) return reject(state, withdrawal, "payout_invalid", fault);
+
+  if (version !== null && version < ledger.settledVersion) {
+    return decline(state, ledger, withdrawal, claims, "version_settled", null);
+  }
+
+  const found = findObstacle(state, ledger, claims);
+  const isDue = version === null || version <= ledger.settledVersion;
+  if (!found && (isDue || state.settings.scheduler === "eager")) {
+    approve(state, ledger, withdrawal, claims);
+  } else if (isDue) {
+    decline(state, ledger, withdrawal, claims, present(found).reason, present(found).shortfall);
+  } else if (state.counts.waiting >= state.settings.maxWaiting) {
+    const message = `${state.counts.waiting} withdrawals are waiting, which is the limit; send it again after a settlement`;
+    reject(state, withdrawal, "too_many_waiting", message);
+  } else {
+    enqueue(state, ledger, withdrawal, claims);
+    reportWaiting(state, withdrawal, version, found?.shortfall ?? null, false);
+  }
+}
+
+function reportWaiting(
+  state: State,
+  { ledger, id, correlationId }: Withdrawal,
+  version: number,
+  shortfall: Shortfall | null,
+  repeat: boolean,
+): void {
+  const at = state.time;
+  state.facts.push({
+    type: "WithdrawalWaiting",
+    ledger,
+    id,
+    version,
+    shortfall,
+    repeat,
+    at,
+    correlationId,
+  });
+}
+
+/** The checks that need no state, made before any money is reserved. */
+function payoutFault(payout: Payout, settings: Settings): string | null {
+  if (payout.gasLimit === 0) return "payout.gasLimit must be above 0";
+  if (payout.feeRate < settings.payoutMinFeeRate) {
+    return `payout.feeRate ${payout.feeRate} is below the minimum of ${settings.payoutMinFeeRate}`;
+  }
+  const size = utf8Length(payout.payload);
+  if (size > settings.payoutMaxPayloadBytes) {
+    return `payout.payload has ${size} bytes, above the limit of ${settings.payoutMaxPayloadBytes}`;
+  }
+  return null;
+}
+
+function utf8Length(text: string): number {
+  let length = text.length;
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index);
+    // Each half of a surrogate pair stands for two of its four bytes.
+    if (unit >= 0x80) length += unit < 0x800 || (unit & 0xf800) === 0xd800 ? 1 : 2;
+  }
+  return length;
+}
