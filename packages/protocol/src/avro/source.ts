@@ -1,0 +1,96 @@
+import { isUtf8 } from "node:buffer";
+import { InvalidEvent } from "../invalid-event.js";
+
+/** Enough for 10^100. */
+const LONGEST_DECIMAL_BYTES = 64;
+
+export function malformed(problem: string): never {
+  throw new InvalidEvent("malformed", null, `the Avro record ${problem}`);
+}
+
+/**
+ * What avsc's types read from, in place of its own tap. That one runs past the end, and takes
+ * overlong numbers and broken UTF-8 in silence; this one stops at the first fault.
+ */
+export class Source {
+  constructor(
+    private readonly bytes: Buffer,
+    public position = 0,
+  ) {}
+
+  get remaining(): number {
+    return this.bytes.length - this.position;
+  }
+
+  readBoolean(): boolean {
+    const byte = this.byte();
+    return byte > 1 ? malformed(`has ${byte} for a boolean`) : byte === 1;
+  }
+
+  readLong(): number {
+    const first = this.byte();
+    // The sign comes off first, so that no safe integer passes through an unsafe one.
+    let magnitude = (first & 127) >> 1;
+    for (let byte = first, scale = 64; byte > 127; scale *= 128) {
+      if (scale > 2 ** 62) malformed("has a number of more than ten bytes");
+      byte = this.byte();
+      magnitude += (byte & 127) * scale;
+    }
+    if (magnitude > Number.MAX_SAFE_INTEGER - 1) malformed("has a long beyond 2^53 − 2");
+    return first & 1 ? -magnitude - 1 : magnitude;
+  }
+
+  readInt(): number {
+    const value = this.readLong();
+    return (value | 0) === value ? value : malformed("has an int beyond 32 bits");
+  }
+
+  /** A view, not a copy. */
+  readBytes(): Buffer {
+    const start = this.passBlock();
+    return this.bytes.subarray(start, this.position);
+  }
+
+  readString(): string {
+    const start = this.passBlock();
+    const { bytes, position: end } = this;
+    let bits = 0;
+    for (let index = start; index < end; index++) bits |= bytes[index] ?? 0;
+    if (bits < 128) return bytes.toString("latin1", start, end);
+    if (!isUtf8(bytes.subarray(start, end))) malformed("has text that is not UTF-8");
+    return bytes.toString("utf8", start, end);
+  }
+
+  /** Big-endian two's complement, as Avro's `decimal` has it. */
+  readDecimal(): bigint {
+    const start = this.passBlock();
+    const length = this.position - start;
+    if (length === 0 || length > LONGEST_DECIMAL_BYTES)
+      malformed(`has a decimal of ${length} bytes`);
+    if (length <= 6) return BigInt(this.bytes.readIntBE(start, length));
+    return BigInt.asIntN(
+      length * 8,
+      BigInt(`0x${this.bytes.toString("hex", start, this.position)}`),
+    );
+  }
+
+  /** How many items the next block of an array or map holds. Each takes at least a byte. */
+  readCount(): number {
+    const count = this.readLong();
+    if (count < 0) this.readLong();
+    if (Math.abs(count) <= this.remaining) return Math.abs(count);
+    return malformed(`claims ${Math.abs(count)} items in ${this.remaining} bytes`);
+  }
+
+  private byte(): number {
+    return this.bytes[this.position++] ?? malformed("is cut short");
+  }
+
+  private passBlock(): number {
+    const length = this.readLong();
+    const start = this.position;
+    if (length < 0 || length > this.remaining) malformed("is cut short");
+    this.position += length;
+    return start;
+  }
+}

@@ -1,0 +1,15 @@
+export { MessageSet } from "./avro/message-set.js";
+export * as avro from "./avro/schema.js";
+export { Sink } from "./avro/sink.js";
+export { Source } from "./avro/source.js";
+export { type AvroType, parseSchema } from "./avro/types.js";
+export * from "./codec.js";
+export { type InvalidCode, InvalidEvent, quote, suggest } from "./invalid-event.js";
+export { type Json, JsonForm, type JsonObject } from "./json/form.js";
+export { parseJson } from "./json/parse.js";
+export { timeFrom } from "./json/scalars.js";
+export * from "./limits.js";
+export * from "./schemas/events.js";
+export * from "./schemas/outputs.js";
+export * as sharedSchemas from "./schemas/shared.js";
+export { checkEvent, isName } from "./validate.js";

@@ -1,0 +1,168 @@
+import { type Activity, type Decision, OUTCOMES, type RejectedCode } from "@earmark/core";
+import {
+  decimal,
+  enumeration,
+  field,
+  list,
+  optional,
+  type RecordSchema,
+  record,
+  timestamp,
+} from "../avro/schema.js";
+import type { InvalidCode } from "../invalid-event.js";
+import { accountAmount, amountOrAll, correlationId, metadata, payout } from "./shared.js";
+
+export type RejectionCode = InvalidCode | RejectedCode | "wrong_topic" | "wrong_partition";
+
+/** A record that was not folded. */
+export interface Rejection {
+  readonly type: "Rejection";
+  /** With `id` and `correlationId`: as far as they could be read. */
+  readonly ledger: string | null;
+  readonly id: string | null;
+  readonly code: RejectionCode;
+  readonly message: string;
+  readonly origin: { readonly topic: string; readonly partition: number; readonly offset: number };
+  /** The record as it came, or its start if `size` is larger. For an item of a batch, that item. */
+  readonly bytes: Buffer;
+  readonly size: number;
+  readonly at: number;
+  readonly correlationId: string | null;
+}
+
+/** A record of one of the three output topics. */
+export type Output = Decision | Activity | Rejection;
+
+// Sets of codes are strings, not enums, so that a new code does not break an old reader.
+// Every schema but Rejection opens with the ledger, which the projector reads without decoding.
+const ledger = field("ledger", "string");
+const id = field("id", "string");
+const version = optional("version", "long");
+const settledVersion = optional("settledVersion", "long");
+const settlementId = optional("settlementId", "string");
+const expiresAt = optional("expiresAt", timestamp);
+const at = field("at", timestamp);
+
+const shortfall = optional(
+  "shortfall",
+  record("Shortfall", "The account that stood in the way.", [
+    field("account", "string"),
+    field("requested", amountOrAll),
+    field("available", decimal),
+    optional("behind", "string", "The id of the withdrawal ahead on that account."),
+  ]),
+);
+
+const decision = record("Decision", "The final answer to a withdrawal.", [
+  ledger,
+  id,
+  field("outcome", enumeration("Outcome", OUTCOMES)),
+  optional("reason", "string"),
+  field("sequence", "long", "Gapless per ledger, from 1."),
+  field("reserved", list(accountAmount)),
+  shortfall,
+  version,
+  expiresAt,
+  optional("payout", payout),
+  metadata,
+  optional("createdAt", timestamp),
+  field("decidedAt", timestamp),
+  correlationId,
+]);
+decision.fields.push(optional("original", decision, "For a repeated id, the first decision."));
+
+const balanceChange = record("BalanceChange", "One account, as a settlement left it.", [
+  field("account", "string"),
+  field("delta", decimal),
+  field("cleared", decimal),
+  field("settled", decimal),
+  field("reserved", decimal),
+]);
+
+const origin = record("Origin", "Where a record was read.", [
+  field("topic", "string"),
+  field("partition", "int"),
+  field("offset", "long"),
+]);
+
+export const OUTPUT_SCHEMAS: Record<Output["type"], RecordSchema> = {
+  Decision: decision,
+  WithdrawalWaiting: record(
+    "WithdrawalWaiting",
+    "A withdrawal waits for funds or for its version.",
+    [
+      ledger,
+      id,
+      field("version", "long"),
+      shortfall,
+      field("repeat", "boolean"),
+      at,
+      correlationId,
+    ],
+  ),
+  SettlementRecorded: record("SettlementRecorded", "What became of a settlement.", [
+    ledger,
+    optional("id", "string"),
+    version,
+    optional("previous", "long"),
+    field("status", "string"),
+    optional("through", "long"),
+    settledVersion,
+    at,
+    correlationId,
+  ]),
+  BalancesChanged: record("BalancesChanged", "Accounts that an applied settlement touched.", [
+    ledger,
+    settlementId,
+    version,
+    field("balances", list(balanceChange)),
+    at,
+  ]),
+  HoldChanged: record("HoldChanged", "A change to a hold, or the refusal of one.", [
+    ledger,
+    id,
+    field("action", "string"),
+    field("result", "string"),
+    optional("reason", "string"),
+    field("state", "string"),
+    field("reserved", list(accountAmount)),
+    field("moved", list(accountAmount), "The signed change to each account's reserved total."),
+    expiresAt,
+    shortfall,
+    optional("note", "string"),
+    at,
+    correlationId,
+  ]),
+  BalanceReported: record("BalanceReported", "The answer to an inquiry.", [
+    ledger,
+    field("account", "string"),
+    field("settled", decimal),
+    field("reserved", decimal),
+    field("available", decimal),
+    settledVersion,
+    at,
+    correlationId,
+  ]),
+  Alarm: record("Alarm", "A settlement disagrees with what was promised.", [
+    ledger,
+    field("code", "string"),
+    field("message", "string"),
+    optional("account", "string"),
+    optional("id", "string"),
+    optional("shortfall", decimal),
+    settlementId,
+    version,
+    at,
+  ]),
+  Rejection: record("Rejection", "A record that was not folded.", [
+    optional("ledger", "string"),
+    optional("id", "string"),
+    field("code", "string"),
+    field("message", "string"),
+    field("origin", origin),
+    field("bytes", "bytes"),
+    field("size", "long"),
+    at,
+    correlationId,
+  ]),
+};
