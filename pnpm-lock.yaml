@@ -128,6 +128,9 @@ importers:
       '@earmark/log':
         specifier: workspace:*
         version: link:../log
+      '@earmark/payouts':
+        specifier: workspace:*
+        version: link:../payouts
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../protocol
@@ -219,6 +222,27 @@ importers:
       '@earmark/infra':
         specifier: workspace:*
         version: link:../../infra
+
+  packages/payouts:
+    dependencies:
+      '@earmark/core':
+        specifier: workspace:*
+        version: link:../core
+      '@earmark/dispatch':
+        specifier: workspace:*
+        version: link:../dispatch
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../journal
+      '@earmark/log':
+        specifier: workspace:*
+        version: link:../log
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
 
   packages/precheck:
     dependencies:
@@ -316,6 +340,9 @@ importers:
       '@earmark/log':
         specifier: workspace:*
         version: link:../../packages/log
+      '@earmark/payouts':
+        specifier: workspace:*
+        version: link:../../packages/payouts
       '@earmark/precheck':
         specifier: workspace:*
         version: link:../../packages/precheck
@@ -355,6 +382,9 @@ importers:
       '@earmark/log':
         specifier: workspace:*
         version: link:../../packages/log
+      '@earmark/payouts':
+        specifier: workspace:*
+        version: link:../../packages/payouts
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol
@@ -490,6 +520,9 @@ importers:
       '@earmark/log':
         specifier: workspace:*
         version: link:../packages/log
+      '@earmark/payouts':
+        specifier: workspace:*
+        version: link:../packages/payouts
       '@earmark/precheck':
         specifier: workspace:*
         version: link:../packages/precheck
