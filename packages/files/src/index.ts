@@ -1,0 +1,1 @@
+export { type EventFile, type EventFileOptions, openEventFile } from "./event-file.js";
