@@ -102,8 +102,9 @@ describe.skipIf(noOwnServer)("PostgreSQL under faults", () => {
     await open({ url });
     const database = await admin(url);
     await database.query(`${sessionSettings(10_000)}; SET plan_cache_mode = force_generic_plan;
-      INSERT INTO earmark.entries VALUES ('first', 0, 'a'); ANALYZE earmark.entries;
-      PREPARE page AS ${STATEMENTS.read}; EXECUTE page('s', 0, 3);
+      INSERT INTO earmark.entries VALUES ('first', 0, 'a'); ANALYZE earmark.entries`);
+    await database.query(`
+      PREPARE page AS ${STATEMENTS.read}; EXECUTE page('first', 0, 3);
       PREPARE lengths AS ${STATEMENTS.lengths}; EXECUTE lengths('{s}');
       INSERT INTO earmark.entries SELECT 's', n, repeat('x', 500)::bytea FROM generate_series(0, 9999) n`);
     for (const call of ["page('s', 5000, 3)", "lengths('{s}')"]) {
