@@ -1,1 +1,4 @@
-export {};
+export { type Jars, kafkaJars, localKafkaMissing, runKafkaTool } from "./kafka/jars.js";
+export { type LocalKafka, type LocalKafkaOptions, startLocalKafka } from "./kafka/local.js";
+export type { SecureListener } from "./kafka/security.js";
+export { type Kafka, kafkaMissing, startKafka } from "./kafka/start.js";
