@@ -1,9 +1,12 @@
 import { createReadStream } from "node:fs";
-import { createInterface } from "node:readline";
+import type { Readable } from "node:stream";
 import type { LedgerEvent } from "@earmark/core";
-import { eventFrom, parseJson } from "@earmark/protocol";
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { messageOf } from "@earmark/runtime";
+import { HEAD_LENGTH, readerFor } from "./format.js";
+import { Fault, Report } from "./report.js";
 import { Spool } from "./spool.js";
+import { checkEncoding, decodeText } from "./text/decode.js";
+import { peek } from "./text/peek.js";
 
 export interface EventFileOptions {
   /** Such as `windows-1251`. Needed only where the file does not tell. */
@@ -19,28 +22,72 @@ export interface EventFile {
   close(): Promise<void>;
 }
 
-/** Reads and checks a whole file, or standard input for "-". Any fault is `invalid_input`. */
+const SYSTEM_PROBLEMS: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file",
+  ENOTDIR: "there is no such file",
+  EISDIR: "is a directory, not a file",
+  EACCES: "permission to read it is denied",
+  EBUSY: "is locked by another program; close it there",
+};
+
+/** Reads and checks a whole file, or standard input for "-". A fault in it is `invalid_input`. */
 export async function openEventFile(
   path: string,
-  _options: EventFileOptions = {},
+  options: EventFileOptions = {},
 ): Promise<EventFile> {
-  const spool = new Spool();
+  if (options.encoding) checkEncoding(options.encoding);
   const input = path === "-" ? process.stdin : createReadStream(path);
-  let line = 0;
   try {
-    for await (const text of createInterface({ input, crlfDelay: Infinity })) {
-      line++;
-      if (text.trim()) spool.add(eventFrom(parseJson(text.trim())));
-      await spool.spill();
-    }
+    return await readEvents(path === "-" ? "standard input" : path, bytesOf(input), options);
+  } finally {
+    // After a fault, an open pipe would keep the process alive.
+    input.destroy();
+  }
+}
+
+export async function readEvents(
+  name: string,
+  bytes: AsyncIterable<Buffer>,
+  { encoding }: EventFileOptions = {},
+): Promise<EventFile> {
+  const report = new Report(name);
+  const spool = new Spool();
+  try {
+    await fill(spool, decodeText(bytes, encoding || null, report), report);
+    report.throwIfFaulty();
   } catch (error) {
     await spool.close();
-    throw new EarmarkError("invalid_input", `${path}, line ${line}: ${messageOf(error)}`);
+    throw error;
   }
+  if (spool.count === 0) report.note("empty", null, "holds no events");
   return {
     count: spool.count,
-    notes: [],
+    notes: report.notes,
     batches: () => spool.batches(),
     close: () => spool.close(),
   };
+}
+
+async function fill(spool: Spool, pieces: AsyncIterable<string>, report: Report): Promise<void> {
+  try {
+    const { head, all } = await peek(pieces, HEAD_LENGTH);
+    const reader = readerFor(head.join(""), report, (event) => spool.add(event));
+    for await (const text of all) {
+      await reader.write(text);
+      await spool.spill();
+    }
+    await reader.end();
+  } catch (error) {
+    if (!(error instanceof Fault)) throw error;
+    report.fault(error);
+  }
+}
+
+async function* bytesOf(input: Readable): AsyncGenerator<Buffer> {
+  try {
+    yield* input;
+  } catch (error) {
+    const known = SYSTEM_PROBLEMS[(error as NodeJS.ErrnoException).code ?? ""];
+    throw new Fault(null, null, known ?? `cannot be read: ${messageOf(error)}`);
+  }
 }

@@ -1,0 +1,130 @@
+import { quote } from "@earmark/protocol";
+import { Fault, type Report } from "../report.js";
+import type { Column } from "./columns.js";
+
+const WHOLE = /^[+-]?\d+$/;
+/** A spreadsheet always writes the plus, so an id such as `12e45` is not taken for this. */
+const ROUNDED_NAME = /^\d(?:[.,]\d+)?E\+\d+$/i;
+const SPREADSHEET_ERROR =
+  /^(?:#N\/A|#NAME\?|#(?:REF|VALUE|DIV\/0|NUM|NULL|SPILL|CALC|ERROR)!|#{3,})$/;
+/** A spreadsheet keeps 15 digits of a number, and writes zeros for the rest. */
+const CUT_TO_15_DIGITS = /^[+-]?[1-9]\d{12}(?!00)\d\d0+$/;
+const PLAIN_NAME = /^[a-z][\w.:@/-]*$/i;
+const AS_TEXT = "format the column as text and enter the value again";
+
+const NUMBER_PROBLEMS: readonly (readonly [RegExp, string])[] = [
+  [/^[+-]?[\d.,]+e[+-]?\d+$/i, `is in scientific notation, which may have lost digits; ${AS_TEXT}`],
+  [
+    /^[+-]?\d{1,3}[.,]\d{3}$/,
+    "is ambiguous: the mark may set off thousands or decimals; write digits only",
+  ],
+  [
+    /^[+-]?\d{1,3}(?:[.,'’\s]\d{2,3})*[.,'’\s]\d{3}$/,
+    "has thousands separators; write digits only",
+  ],
+  [/^[+-]?[\d.,'’\s]*[.,]\d+$/, "has decimals; write a whole number (amounts are in minor units)"],
+  [/^\(.*\d.*\)$|\d-$/, "is in accounting style; write a minus sign before the digits"],
+  [SPREADSHEET_ERROR, "is a spreadsheet's error, not a number"],
+];
+
+const NAME_DOUBTS: readonly (readonly [RegExp, string])[] = [
+  [CUT_TO_15_DIGITS, "ends in zeros after 15 digits, as when a spreadsheet has rounded it"],
+  [
+    /^\d{1,2}-(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:-\d+)?$|^\d{1,2}\/\d{1,2}\/\d{4}$/,
+    "looks like a name that a spreadsheet has turned into a date",
+  ],
+  [/\?\?|\uFFFD/, "looks as if letters were lost in saving"],
+  [/^\s|\s$|[\p{Cc}\u00A0\u200B\uFEFF]/u, "has spaces or invisible characters that count"],
+];
+
+/** One row's cells that are not empty. Its readers throw a `Fault` rather than guess. */
+export class Row {
+  readonly cells = new Map<Column, string>();
+
+  constructor(
+    readonly line: number,
+    private readonly report: Report,
+  ) {}
+
+  refuse(column: Column, problem: string): never {
+    throw new Fault(this.line, column, problem);
+  }
+
+  name(column: Column): string | undefined {
+    const text = this.cells.get(column);
+    return text === undefined ? text : this.checkName(column, text);
+  }
+
+  /** Names set apart by commas, semicolons or line breaks; or a JSON list, for any name at all. */
+  names(column: Column): unknown[] | undefined {
+    const text = this.cells.get(column);
+    if (text === undefined) return text;
+    if (text.startsWith("[")) {
+      try {
+        return JSON.parse(text);
+      } catch {
+        this.refuse(column, `${quote(text)} is not a JSON list, such as ["h1","h2"]`);
+      }
+    }
+    this.checkName(column, text.replaceAll("\n", ","));
+    const names = text.split(/[,;\n]/).map((name) => name.trim());
+    const spaced = names.find((name) => name.includes(" "));
+    if (spaced) this.doubt(column, spaced, "is one id; put commas between several");
+    return names.filter(Boolean).map((name) => this.checkName(column, name));
+  }
+
+  /** Digits, or `all`. They stay text, so that the one validation judges their range. */
+  amount(): string | undefined {
+    const text = this.cells.get("amount")?.trim().replace(/^−/, "-");
+    if (text === undefined) return text;
+    if (!WHOLE.test(text))
+      return text.toLowerCase() === "all" ? "all" : this.refuseNumber("amount", text);
+    if (text.length > 15 && CUT_TO_15_DIGITS.test(text))
+      this.doubt(
+        "amount",
+        text,
+        "ends in zeros after 15 digits, as when a spreadsheet has rounded it",
+      );
+    return text;
+  }
+
+  integer(column: Column): number | undefined {
+    // Data frames write 12 as 12.0 in a column with gaps. Unlike an amount, it has no other unit.
+    const text = this.cells.get(column)?.trim().replace(/\.0$/, "");
+    if (text === undefined) return text;
+    if (!WHOLE.test(text)) this.refuseNumber(column, text);
+    const value = Number(text);
+    if (!Number.isSafeInteger(value)) this.refuse(column, `${quote(text)} is beyond 2^53`);
+    return value;
+  }
+
+  private checkName(column: Column, text: string): string {
+    if (PLAIN_NAME.test(text)) return text;
+    if (ROUNDED_NAME.test(text))
+      this.refuse(column, `${quote(text)} is a number that a spreadsheet has rounded; ${AS_TEXT}`);
+    if (SPREADSHEET_ERROR.test(text))
+      this.refuse(column, `${quote(text)} is a spreadsheet's error, not a name`);
+    if (/^\?[?\s]+$/.test(text))
+      this.refuse(column, `${quote(text)} has lost its letters; save the sheet as "CSV UTF-8"`);
+    const doubt = NAME_DOUBTS.find(([pattern]) => pattern.test(text));
+    if (doubt) this.doubt(column, text, doubt[1]);
+    else if (text !== text.normalize())
+      this.doubt(
+        column,
+        text,
+        "has accents as separate characters, so differs from its usual form",
+      );
+    return text;
+  }
+
+  private refuseNumber(column: Column, text: string): never {
+    const shown = text.slice(0, 200);
+    const cause = NUMBER_PROBLEMS.find(([pattern]) => pattern.test(shown))?.[1];
+    this.refuse(column, `${quote(text)} ${cause ?? "is not a whole number; write digits only"}`);
+  }
+
+  private doubt(column: Column, text: string, doubt: string): void {
+    const note = `${column} ${quote(text)} was taken as written, but ${doubt}`;
+    this.report.note(`${column} ${doubt}`, this.line, note);
+  }
+}

@@ -1,0 +1,25 @@
+export interface Peeked<Piece> {
+  readonly head: Piece[];
+  /** Every piece, the head included. */
+  readonly all: AsyncIterable<Piece>;
+}
+
+/** Looks at the first `length` units or more. A pipe may deliver them a few at a time. */
+export async function peek<Piece extends { readonly length: number }>(
+  pieces: AsyncIterable<Piece>,
+  length: number,
+): Promise<Peeked<Piece>> {
+  const iterator = pieces[Symbol.asyncIterator]();
+  const head: Piece[] = [];
+  for (let seen = 0; seen < length; ) {
+    const next = await iterator.next();
+    if (next.done) break;
+    head.push(next.value);
+    seen += next.value.length;
+  }
+  async function* all(): AsyncGenerator<Piece> {
+    yield* head;
+    yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return { head, all: all() };
+}
