@@ -1,0 +1,6 @@
+export * from "./chain.js";
+export * from "./entry.js";
+export * from "./journal.js";
+export * from "./journals.js";
+export * from "./snapshots.js";
+export * from "./snapshotter.js";

@@ -1,0 +1,83 @@
+import type { Log } from "@earmark/log";
+import { backoffMs, type Clock, hasCode } from "@earmark/runtime";
+import type { Chain, Commit } from "./chain.js";
+import { BadEntry, type Head, openEntry, sealCommit } from "./entry.js";
+
+const ENTRIES_PER_READ = 1000;
+/** After these the caller starts over from what the log holds, which settles the matter too. */
+const APPEND_ATTEMPTS = 4;
+
+/** One stream of the log, as hash-chained commits. */
+export class ChainedStream {
+  constructor(
+    protected readonly log: Log,
+    readonly name: string,
+    private readonly clock: Clock,
+  ) {}
+
+  length(): Promise<number> {
+    return this.log.length(this.name);
+  }
+
+  /** Durable when it resolves. Fails with `fenced` if someone else has written since `head`. */
+  async append(head: Head, payload: Buffer): Promise<Head> {
+    let last = head;
+    for (const { bytes, after } of sealCommit(head, payload)) {
+      await this.appendEntry(last.revision, bytes);
+      last = after;
+    }
+    return last;
+  }
+
+  /** For an import, whose entries are sealed already. */
+  async appendEntry(revision: number, bytes: Buffer): Promise<void> {
+    for (let attempt = 1; ; attempt++) {
+      try {
+        return await this.log.append(this.name, revision, bytes);
+      } catch (error) {
+        if (attempt === APPEND_ATTEMPTS || !hasCode(error, "unavailable", "outcome_unknown"))
+          throw error;
+        await this.clock.sleep(backoffMs(attempt));
+      }
+    }
+  }
+
+  /** The next few megabytes of entries, unchecked. Empty at the end. */
+  async entries(from: number, limit = ENTRIES_PER_READ): Promise<Buffer[]> {
+    try {
+      return await this.log.read(this.name, from, limit);
+    } catch (error) {
+      throw hasCode(error, "offset_out_of_range")
+        ? new BadEntry(this.name, from, "it is missing")
+        : error;
+    }
+  }
+
+  /** The checked commits after the chain's head, up to `end` or the end of the stream. */
+  async *commits(chain: Chain, end = Number.POSITIVE_INFINITY): AsyncGenerator<Commit> {
+    while (chain.head.revision < end) {
+      const from = chain.head.revision;
+      const entries = await this.entries(from, Math.min(ENTRIES_PER_READ, end - from));
+      if (entries.length === 0) return;
+      for (const entry of entries) {
+        const commit = chain.push(entry);
+        if (commit) yield commit;
+      }
+      await this.clock.breathe();
+    }
+  }
+
+  /** Whether `head` is a place in this very history. */
+  async contains(head: Head): Promise<boolean> {
+    if (head.revision === 0) return true;
+    const [bytes] = await this.entries(head.revision - 1, 1);
+    return (
+      bytes !== undefined && openEntry(this.name, head.revision - 1, bytes).after.hash === head.hash
+    );
+  }
+
+  /** Until there may be an entry at `revision`. */
+  waitFor(revision: number, waitMs: number, signal?: AbortSignal): Promise<void> {
+    return this.log.waitFor(this.name, revision, waitMs, signal);
+  }
+}
