@@ -1,0 +1,51 @@
+import type { Settings } from "@earmark/core";
+import { avro, MessageSet } from "@earmark/protocol";
+
+/** Raised by a release that would decide an old input differently. It must still fold the old way. */
+export const RULES_VERSION = 1;
+
+export interface InputTopic {
+  readonly topic: string;
+  /** The offset from which this scheduler reads. */
+  readonly next: number;
+}
+
+/** Opens every scheduler's turn: it fences the one before, and records what shapes decisions. */
+export interface Start {
+  readonly type: "Start";
+  readonly rules: number;
+  readonly settings: Settings;
+  /** The identity of the cluster or embedded store that holds the topics. */
+  readonly store: string;
+  readonly withdrawals: InputTopic;
+  readonly settlements: InputTopic;
+}
+
+const { field, record } = avro;
+
+const inputTopic = record("InputTopic", "An input topic, and the offset to read next.", [
+  field("topic", "string"),
+  field("next", "long"),
+]);
+
+const settings = record("Settings", "What shapes decisions besides the events.", [
+  field("scheduler", "string"),
+  field("afterRefusal", "string"),
+  field("strictSettlements", "boolean"),
+  field("idWindow", "long"),
+  field("maxWaiting", "long"),
+  field("maxParked", "long"),
+  field("maxSettlementItems", "long"),
+  field("payoutMinFeeRate", avro.decimal),
+  field("payoutMaxPayloadBytes", "long"),
+]);
+
+export const avroStarts = new MessageSet<Start>({
+  Start: record("Start", "A scheduler takes a partition over.", [
+    field("rules", "int"),
+    field("settings", settings),
+    field("store", "string"),
+    field("withdrawals", inputTopic),
+    field("settlements", inputTopic),
+  ]),
+});
