@@ -1,0 +1,78 @@
+import type { Batch, LedgerEvent, Settlement } from "@earmark/core";
+import { encodeEvent, type Format, LIMITS } from "@earmark/protocol";
+import { EarmarkError } from "@earmark/runtime";
+
+const PART_BYTES = 800_000;
+/** More items than this never fit in a record, so there is no need to try. */
+const NEVER_FITS = 250_000;
+
+/** The event as one record, or, if it is a batch or settlement too large for that, as several. */
+export function encodeInRecords(event: LedgerEvent, format: Format): Buffer[] {
+  if (event.type !== "settlement" || event.changes.length < NEVER_FITS) {
+    const whole = encodeEvent(event, format);
+    if (whole.length <= LIMITS.recordBytes) return [whole];
+  }
+  if (event.type === "batch" && event.withdrawals.length > 1) {
+    return halves(event).flatMap((half) => encodeInRecords(half, format));
+  }
+  if (event.type === "settlement" && !event.part) {
+    return partsOf(event).map((part) => encodeEvent(part, format));
+  }
+  const message = `this ${event.type} is larger than the ${LIMITS.recordBytes} bytes of one record`;
+  throw new EarmarkError("too_large", message);
+}
+
+function halves(batch: Batch): Batch[] {
+  const middle = batch.withdrawals.length >> 1;
+  return [
+    { ...batch, withdrawals: batch.withdrawals.slice(0, middle) },
+    { ...batch, withdrawals: batch.withdrawals.slice(middle) },
+  ];
+}
+
+/** Sized by JSON, the larger form, so that a retry in either format is cut in the same places. */
+function pieces<T>(items: readonly T[]): T[][] {
+  const all: T[][] = [];
+  let piece: T[] = [];
+  let bytes = 0;
+  for (const item of items) {
+    const size = typeof item === "string" ? sizeOf(item) : sizeOfFields(item as object);
+    if (piece.length === 0 || bytes + size > PART_BYTES) {
+      piece = [];
+      bytes = 0;
+      all.push(piece);
+    }
+    piece.push(item);
+    bytes += size;
+  }
+  return all;
+}
+
+function sizeOf(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(String(value))) + 1;
+}
+
+function sizeOfFields(item: object): number {
+  let size = 2;
+  for (const [name, value] of Object.entries(item))
+    if (value !== null) size += name.length + 3 + sizeOf(value);
+  return size;
+}
+
+function partsOf(settlement: Settlement): Settlement[] {
+  const { covers } = settlement;
+  const none = covers && { through: covers.through, ids: [], amounts: [] };
+  const contents = pieces(settlement.changes).map((changes): Partial<Settlement> => ({ changes }));
+  if (covers && none) {
+    for (const ids of pieces(covers.ids)) contents.push({ covers: { ...none, ids } });
+    for (const amounts of pieces(covers.amounts)) contents.push({ covers: { ...none, amounts } });
+  }
+  const count = contents.length;
+  return contents.map((content, index) => ({
+    ...settlement,
+    changes: [],
+    covers: none,
+    ...content,
+    part: { index, count },
+  }));
+}
