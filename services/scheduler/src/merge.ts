@@ -1,0 +1,150 @@
+import type { InputOrigin } from "@earmark/history";
+import type { Clock } from "@earmark/runtime";
+import type { TopicRecord, Topics } from "@earmark/topics";
+import { AFTER_HEADER } from "@earmark/wire";
+import { Lane } from "./lane.js";
+
+export interface Input {
+  readonly origin: InputOrigin;
+  readonly topic: string;
+  readonly next: number;
+}
+
+export interface Consumer {
+  /** Returns whether it wants more now. */
+  record(origin: InputOrigin, record: TopicRecord): boolean;
+  /** Offsets up to this one hold no record. */
+  skip(origin: InputOrigin, offset: number): void;
+}
+
+/** Records of a lane below `below` had arrived when the other topic's end was seen to be `otherEnd`. */
+interface Proof {
+  below: number;
+  otherEnd: number;
+}
+
+/**
+ * Gives one partition's records of both input topics in the order in which they were acknowledged.
+ *
+ * With a record at hand from each topic, their broker times decide. With one from only one topic,
+ * the other's silence proves nothing, since its record may be on its way to us. So we ask for that
+ * topic's end *after* the record arrived, and hold the record until we have read that far.
+ */
+export class InputMerge {
+  readonly lanes: readonly Lane[];
+  private readonly settlements: Lane;
+  private readonly withdrawals: Lane | undefined;
+  private readonly proofs: Record<InputOrigin, Proof> = {
+    withdrawals: { below: 0, otherEnd: 0 },
+    settlements: { below: 0, otherEnd: 0 },
+  };
+  private wake: (() => void) | null = null;
+  private hasNews = false;
+
+  constructor(
+    private readonly topics: Topics,
+    private readonly partition: number,
+    settlements: Input,
+    /** Null where one topic carries both. */
+    withdrawals: Input | null,
+    private readonly clock: Clock,
+  ) {
+    const open = ({ origin, topic, next }: Input): Lane =>
+      new Lane(origin, topic, topics.reader(topic, partition), next, () => this.interrupt());
+    this.settlements = open(settlements);
+    this.withdrawals = withdrawals ? open(withdrawals) : undefined;
+    this.lanes = this.withdrawals ? [this.settlements, this.withdrawals] : [this.settlements];
+  }
+
+  /** Hands over the records whose turn is certain, and says whether there were any. */
+  async take(consumer: Consumer): Promise<boolean> {
+    this.hasNews = false;
+    for (const { failure } of this.lanes) if (failure) throw failure.error;
+    if (this.drain(consumer)) return true;
+    const lane = this.lanes.find(({ head }) => head);
+    const other = this.lanes.find((each) => each !== lane);
+    if (lane?.head && other && lane.head.offset >= this.proofs[lane.origin].below) {
+      const below = lane.fetched;
+      this.proofs[lane.origin] = { below, otherEnd: await this.endOf(other) };
+      if (this.drain(consumer)) return true;
+    }
+    // Recorded, or retention removing a transaction's marker would look like lost input.
+    const passed = this.lanes.filter(({ head, taken, fetched }) => !head && taken < fetched);
+    for (const each of passed) {
+      consumer.skip(each.origin, each.fetched - 1);
+      each.taken = each.fetched;
+    }
+    return passed.length > 0;
+  }
+
+  /** Whether everything acknowledged before this call has been taken. */
+  async isCaughtUp(): Promise<boolean> {
+    const isRead = async (lane: Lane): Promise<boolean> => (await this.endOf(lane)) <= lane.taken;
+    return (await Promise.all(this.lanes.map(isRead))).every(Boolean);
+  }
+
+  /** Until something has arrived since the last `take`, `interrupt` is called, or `ms` has passed. */
+  async wait(ms: number | null): Promise<void> {
+    if (this.hasNews) return;
+    const timer = ms === null ? null : new AbortController();
+    await new Promise<void>((resolve) => {
+      this.wake = resolve;
+      if (timer) this.clock.sleep(ms ?? 0, timer.signal).then(resolve);
+    });
+    timer?.abort(null);
+  }
+
+  interrupt(): void {
+    this.hasNews = true;
+    this.wake?.();
+    this.wake = null;
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.lanes.map((lane) => lane.close()));
+  }
+
+  /** The high watermark: a record behind another producer's open transaction was acknowledged too. */
+  private endOf(lane: Lane): Promise<number> {
+    return this.topics.offset(lane.topic, this.partition, "end");
+  }
+
+  private drain(consumer: Consumer): boolean {
+    let hasTaken = false;
+    for (let lane = this.nextLane(); lane?.head; lane = this.nextLane()) {
+      const record = lane.head;
+      lane.shift(record);
+      hasTaken = true;
+      if (!consumer.record(lane.origin, record)) break;
+    }
+    return hasTaken;
+  }
+
+  private nextLane(): Lane | undefined {
+    const { settlements, withdrawals } = this;
+    if (!withdrawals) return settlements;
+    const settlement = settlements.head;
+    const withdrawal = withdrawals.head;
+    if (settlement && withdrawal)
+      return goesFirst(settlement, withdrawal) ? settlements : withdrawals;
+    if (withdrawal)
+      return isProven(this.proofs.withdrawals, withdrawal, settlements) ? withdrawals : undefined;
+    if (settlement)
+      return isProven(this.proofs.settlements, settlement, withdrawals) ? settlements : undefined;
+    return undefined;
+  }
+}
+
+function isProven({ below, otherEnd }: Proof, record: TopicRecord, other: Lane): boolean {
+  return record.offset < below && other.fetched >= otherEnd;
+}
+
+function follows(record: TopicRecord, other: TopicRecord): boolean {
+  return record.headers !== null && other.offset < Number(record.headers[AFTER_HEADER]);
+}
+
+/** The settlement's own word on its place counts first: a withdrawal's sender is trusted less. */
+function goesFirst(settlement: TopicRecord, withdrawal: TopicRecord): boolean {
+  if (follows(settlement, withdrawal)) return false;
+  return follows(withdrawal, settlement) || settlement.time <= withdrawal.time;
+}

@@ -1,0 +1,11 @@
+import type { Settings } from "@earmark/core";
+
+export interface SchedulerOptions {
+  readonly settings: Settings;
+  /** The least growth of a journal between two snapshots. */
+  readonly snapshotBytes: number;
+  /** Read other input topics than the log was written from, from their start. */
+  readonly adoptTopics: boolean;
+  /** Go on past input that retention deleted before it was read. */
+  readonly acceptInputLoss: boolean;
+}

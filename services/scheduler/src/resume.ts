@@ -1,0 +1,97 @@
+import type { Folder, InputTopic, Position } from "@earmark/history";
+import { EarmarkError, type Logger } from "@earmark/runtime";
+import type { Layout } from "@earmark/wire";
+import type { SchedulerOptions } from "./options.js";
+
+export interface Resumption {
+  readonly store: string;
+  readonly withdrawals: InputTopic;
+  readonly settlements: InputTopic;
+}
+
+export function inputLost(
+  topic: string,
+  partition: number,
+  next: number,
+  first: number,
+): EarmarkError {
+  return new EarmarkError(
+    "offset_out_of_range",
+    `offsets ${next} to ${first - 1} of ${topic}, partition ${partition}, were deleted by retention before they were read; find out what they held, then start once with --accept-input-loss and publish it again`,
+  );
+}
+
+/** Where to read on from, by the log alone, once it is sure that these are the topics it was reading. */
+export async function findResumption(
+  layout: Layout,
+  folder: Folder,
+  options: SchedulerOptions,
+  isFreshImport: boolean,
+  logger: Logger,
+): Promise<Resumption> {
+  const { topics, names } = layout;
+  const { partition, start } = folder;
+  const store = await topics.identity();
+  const isSame =
+    start?.store === store &&
+    start.withdrawals.topic === names.withdrawals &&
+    start.settlements.topic === names.settlements;
+  // A slip in --kafka or --topic-prefix must not fold another system's settlements into this book.
+  if (
+    start &&
+    !isSame &&
+    !options.adoptTopics &&
+    !isFreshImport &&
+    !start.store.startsWith("embedded:")
+  ) {
+    throw new EarmarkError(
+      "bad_configuration",
+      `the log was written from ${start.withdrawals.topic} and ${start.settlements.topic} on ${start.store}, not from ${names.withdrawals} and ${names.settlements} on ${store}; give this system its own --log-name, or start once with --adopt-topics to move the log here`,
+    );
+  }
+
+  const resume = async (topic: string): Promise<InputTopic> => {
+    const position = folder.position(store, topic) ?? { next: 0, time: null };
+    let { next } = position;
+    const first = await topics.offset(topic, partition, "first");
+    if (next > first && (await wasReplaced(layout, topic, partition, position))) {
+      if (!options.adoptTopics) {
+        throw new EarmarkError(
+          "offset_out_of_range",
+          `${topic}, partition ${partition}, no longer holds the record that the log folded at offset ${next - 1}: the topic was made anew or lost data; start once with --adopt-topics to read it from its start`,
+        );
+      }
+      next = first;
+    }
+    if (next >= first) return { topic, next };
+    if (!options.acceptInputLoss) throw inputLost(topic, partition, next, first);
+    logger.warn(
+      { topic, from: next, to: first - 1 },
+      "going on past input that was deleted unread",
+    );
+    return { topic, next: first };
+  };
+  return {
+    store,
+    withdrawals: await resume(names.withdrawals),
+    settlements: await resume(names.settlements),
+  };
+}
+
+/** A new topic of the same name may already have grown past our offset, so the time is compared too. */
+async function wasReplaced(
+  { topics }: Layout,
+  topic: string,
+  partition: number,
+  { next, time }: Position,
+): Promise<boolean> {
+  if (next > (await topics.offset(topic, partition, "end"))) return true;
+  if (time === null) return false;
+  const reader = topics.reader(topic, partition);
+  try {
+    const [last] = (await reader.fetch(next - 1, 0)).records;
+    return last !== undefined && (last.offset !== next - 1 || last.time !== time);
+  } finally {
+    await reader.close();
+  }
+}

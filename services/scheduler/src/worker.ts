@@ -1,0 +1,164 @@
+import { type Folded, type Folder, type InputOrigin, StepWriter } from "@earmark/history";
+import { type Head, type Journal, Snapshotter } from "@earmark/journal";
+import { hasCode, type Logger } from "@earmark/runtime";
+import type { TopicRecord } from "@earmark/topics";
+import { type Assignment, REVOKED } from "@earmark/wire";
+import { intake } from "./intake.js";
+import { type Consumer, InputMerge } from "./merge.js";
+import { type SchedulerMetrics, Tally } from "./metrics.js";
+import { findResumption } from "./resume.js";
+import type { TakeoverContext, Turn } from "./takeover.js";
+
+/** A commit is closed at this size. Under light load it holds whatever came during the last append. */
+const COMMIT_BYTES = 256 * 1024;
+const REPORT_EVERY_MS = 1000;
+
+export interface WorkerContext extends TakeoverContext {
+  readonly metrics: SchedulerMetrics;
+}
+
+/**
+ * One turn on one partition: folds a commit while the one before is being appended. State runs ahead
+ * of the log by at most those two, and is thrown away with the worker if an append fails.
+ */
+export class Worker implements Consumer {
+  private readonly folder: Folder;
+  private readonly inputs: InputMerge;
+  private readonly snapshotter: Snapshotter;
+  private readonly steps = new StepWriter();
+  private tally = new Tally();
+  private appended: Promise<Head>;
+  private hasFailed = false;
+  /** Durable offsets that lag monitors have not been told of. */
+  private unreported: [topic: string, next: number][] = [];
+  private reportedAt = 0;
+
+  constructor(
+    private readonly context: WorkerContext,
+    private readonly journal: Journal,
+    { recovery, start, head }: Turn,
+    private readonly assignment: Assignment,
+    private readonly logger: Logger,
+  ) {
+    const { layout, options, clock } = context;
+    const { withdrawals, settlements } = start;
+    this.folder = recovery.folder;
+    this.appended = Promise.resolve(head);
+    this.snapshotter = new Snapshotter(
+      journal.snapshots,
+      logger,
+      options.snapshotBytes,
+      recovery.snapshotBytes,
+      recovery.tailBytes,
+    );
+    this.inputs = new InputMerge(
+      layout.topics,
+      journal.partition,
+      { origin: "settlements", ...settlements },
+      withdrawals.topic === settlements.topic ? null : { origin: "withdrawals", ...withdrawals },
+      clock,
+    );
+  }
+
+  async run(): Promise<void> {
+    const { signal, partition } = this.assignment;
+    const { watched } = this.context.metrics;
+    const interrupt = (): void => this.inputs.interrupt();
+    signal.addEventListener("abort", interrupt);
+    watched.set(partition, { book: this.folder.book, lanes: this.inputs.lanes });
+    try {
+      while (!signal.aborted && !this.hasFailed) await this.advance();
+      const head = await this.appended;
+      this.report();
+      if (signal.reason !== REVOKED) await this.snapshotter.finish(head, () => this.folder.save());
+    } catch (error) {
+      // Finding the place again says what happened to the topic, and the cure.
+      if (hasCode(error, "offset_out_of_range")) await this.explainLostPlace();
+      throw error;
+    } finally {
+      watched.delete(partition);
+      signal.removeEventListener("abort", interrupt);
+      await Promise.allSettled([this.appended, this.snapshotter.settled(), this.inputs.close()]);
+    }
+  }
+
+  record(origin: InputOrigin, record: TopicRecord): boolean {
+    this.tally.oldest ??= record.time;
+    this.add(intake(this.folder, this.context.layout, origin, record));
+    return this.steps.bytes < COMMIT_BYTES;
+  }
+
+  skip(origin: InputOrigin, offset: number): void {
+    this.add(this.folder.skip(origin, offset));
+  }
+
+  private add({ step, outputs }: Folded): void {
+    this.steps.add(step);
+    this.tally.add(outputs);
+  }
+
+  private async advance(): Promise<void> {
+    const { clock } = this.context;
+    if (clock.now() >= this.reportedAt + REPORT_EVERY_MS) this.report();
+    if (await this.inputs.take(this)) return this.commit();
+
+    const now = clock.now();
+    const deadline = this.folder.book.nextDeadline ?? Number.POSITIVE_INFINITY;
+    // A commit that was acknowledged before the deadline must win, even if we have yet to read it.
+    if (deadline <= now && (await this.inputs.isCaughtUp())) {
+      this.add(this.folder.tick(now));
+      return this.commit();
+    }
+    const reportAt =
+      this.unreported.length > 0 ? this.reportedAt + REPORT_EVERY_MS : Number.POSITIVE_INFINITY;
+    const wakeAt = Math.min(deadline <= now ? now + REPORT_EVERY_MS : deadline, reportAt);
+    await this.inputs.wait(Number.isFinite(wakeAt) ? wakeAt - now : null);
+  }
+
+  private async commit(): Promise<void> {
+    const { clock, metrics } = this.context;
+    const head = await this.appended;
+    const { tally } = this;
+    const payload = this.steps.take();
+    const offsets = this.inputs.lanes.map(({ topic, taken }): [string, number] => [topic, taken]);
+    this.tally = new Tally();
+    this.appended = this.journal.append(head, payload);
+    this.appended.then(
+      () => {
+        metrics.committed(tally, clock.now());
+        this.logAlarms(tally);
+        if (this.unreported.length === 0) this.inputs.interrupt();
+        this.unreported = offsets;
+      },
+      () => {
+        this.hasFailed = true;
+        this.inputs.interrupt();
+      },
+    );
+    this.snapshotter.appending(payload.length, this.appended, () => this.folder.save());
+    await clock.breathe();
+  }
+
+  private report(): void {
+    if (this.unreported.length === 0) return;
+    for (const [topic, next] of this.unreported) this.assignment.report(topic, next);
+    this.unreported = [];
+    this.reportedAt = this.context.clock.now();
+  }
+
+  /** One line for a commit, however many it raised: the activity topic has them all. */
+  private logAlarms({ others }: Tally): void {
+    const alarms = others.filter((output) => output.type === "Alarm");
+    const [first] = alarms;
+    if (first)
+      this.logger.warn(
+        { ledger: first.ledger, code: first.code, alarms: alarms.length },
+        first.message,
+      );
+  }
+
+  private async explainLostPlace(): Promise<void> {
+    const options = { ...this.context.options, adoptTopics: false, acceptInputLoss: false };
+    await findResumption(this.context.layout, this.folder, options, false, this.logger);
+  }
+}
