@@ -1,0 +1,56 @@
+import { outputToJson } from "@earmark/protocol";
+import { runTogether } from "@earmark/runtime";
+import { OUTPUT_TOPICS, type OutputTopic, readOutputs } from "@earmark/wire";
+import type { Command } from "commander";
+import { addCommand, type Context } from "../context.js";
+import { DecisionPrinter } from "../decision-printer.js";
+import { flag } from "../flags.js";
+import { print } from "../terminal.js";
+
+interface Flags {
+  readonly follow?: boolean;
+}
+
+const SUMMARIES: Record<OutputTopic, string> = {
+  decisions: "print the decisions topic from its start",
+  activity: "print the activity topic as JSON Lines: settlements, holds and alarms",
+  rejected: "print the rejected topic as JSON Lines",
+};
+
+async function printTopic(
+  { flags, stores, signal }: Context<Flags>,
+  which: OutputTopic,
+): Promise<number> {
+  const { follow } = flags;
+  const layout = await (follow ? stores.layout() : stores.existingLayout());
+  const printer = new DecisionPrinter(flags.json ?? false);
+  const readers = Array.from(
+    { length: layout.partitions },
+    (_, partition) => async (stop: AbortSignal) => {
+      for await (const chunk of readOutputs(layout, which, partition, { follow, signal: stop })) {
+        const outputs = chunk.outputs.map(({ output }) => output);
+        if (which === "decisions")
+          await printer.add(outputs.filter((output) => output.type === "Decision"));
+        else await print(outputs.map((output) => JSON.stringify(outputToJson(output))));
+        if (follow) await printer.flush();
+      }
+    },
+  );
+  // Partition by partition when there is an end, which is the order that `replay` has too.
+  if (follow) await runTogether(signal, readers);
+  else for (const read of readers) await read(signal);
+  await printer.flush();
+  return signal.aborted && !follow ? 1 : 0;
+}
+
+export function addTopicPrinters(program: Command): void {
+  for (const which of OUTPUT_TOPICS) {
+    addCommand<Flags>(program, {
+      usage: which,
+      summary: SUMMARIES[which],
+      flags: [flag("--follow", "go on printing what comes, until stopped")],
+      stopsCleanly: true,
+      run: (context) => printTopic(context, which),
+    });
+  }
+}

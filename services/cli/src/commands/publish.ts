@@ -1,0 +1,72 @@
+import { type EventFile, openEventFile } from "@earmark/files";
+import { Publisher, type Receipt, withCreatedAt } from "@earmark/wire";
+import type { Command, Option } from "commander";
+import { addCommand, type Context } from "../context.js";
+import { flag } from "../flags.js";
+import { counted, note, print } from "../terminal.js";
+
+export interface FileFlags {
+  readonly encoding?: string;
+}
+
+export const FILE_HELP =
+  "FILE is JSON Lines, a JSON array or CSV; - is standard input. A malformed line stops the command before anything is published.";
+
+export const fileFlags = (): Option[] => [
+  flag("--encoding <name>", "of a file that is neither UTF-8 nor UTF-16, such as windows-1251"),
+];
+
+/** Checks the whole file, then lends it to `use`. */
+export async function withEventFile<T>(
+  path: string,
+  flags: FileFlags,
+  use: (file: EventFile) => Promise<T>,
+): Promise<T> {
+  const file = await openEventFile(path, { encoding: flags.encoding });
+  try {
+    for (const text of file.notes) note(text);
+    return await use(file);
+  } finally {
+    await file.close();
+  }
+}
+
+export async function publishFile(
+  { stores, flags }: Context,
+  file: EventFile,
+  signal?: AbortSignal,
+): Promise<Receipt[]> {
+  const publisher = new Publisher(await stores.layout(), flags.format);
+  const receipts: Receipt[] = [];
+  for await (const events of file.batches()) {
+    signal?.throwIfAborted();
+    const now = Date.now();
+    // One batch at a time: after a failure, nothing later in the file may have gone out.
+    for (const receipt of await publisher.publish(
+      events.map((event) => withCreatedAt(event, now)),
+    )) {
+      receipts.push(receipt);
+    }
+  }
+  return receipts;
+}
+
+export function addPublish(program: Command): void {
+  addCommand<FileFlags>(program, {
+    usage: "publish <file>",
+    summary: "publish a file's events, to be folded in its order",
+    details: `${FILE_HELP}\nAfter a failure, publish the same file again: ids and versions keep anything from counting twice.`,
+    flags: fileFlags(),
+    run: (context, path) =>
+      withEventFile(path, context.flags, async (file) => {
+        await publishFile(context, file);
+        const { count } = file;
+        await print([
+          context.flags.json
+            ? JSON.stringify({ published: count })
+            : `Published ${counted(count, "event")}.`,
+        ]);
+        return 0;
+      }),
+  });
+}

@@ -1,0 +1,115 @@
+import { type Step, stepsIn } from "@earmark/history";
+import type { Head, Journal } from "@earmark/journal";
+import { decodeOutput } from "@earmark/protocol";
+import { childController, runTogether, systemClock } from "@earmark/runtime";
+import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/wire";
+import type { Command } from "commander";
+import { addCommand, type Context } from "../context.js";
+import { projector } from "../services/projector.js";
+import { type SchedulerFlags, scheduler } from "../services/scheduler.js";
+import { FILE_HELP, type FileFlags, fileFlags, publishFile, withEventFile } from "./publish.js";
+import { RunReport } from "./run-report.js";
+
+const POLL_MS = 5;
+
+/** Ticks off one partition's receipts as their records turn up in the log, in order on each topic. */
+class Outstanding {
+  private readonly byTopic = new Map<string, Receipt[]>();
+
+  constructor(
+    private readonly layout: Layout,
+    receipts: readonly Receipt[],
+  ) {
+    for (const receipt of receipts.toReversed()) {
+      const stack = this.byTopic.get(receipt.topic) ?? [];
+      this.byTopic.set(receipt.topic, stack);
+      stack.push(receipt);
+    }
+  }
+
+  get isDone(): boolean {
+    return this.byTopic.size === 0;
+  }
+
+  /** Whether this step folded one of our records. */
+  claim({ origin, offset }: Step): boolean {
+    if (origin === "clock" || origin === "start") return false;
+    const topic = this.layout.names[origin];
+    const stack = this.byTopic.get(topic);
+    const next = stack?.at(-1);
+    if (!stack || !next || offset < next.first) return false;
+    if (offset + 1 >= next.end) stack.pop();
+    if (stack.length === 0) this.byTopic.delete(topic);
+    return true;
+  }
+}
+
+/** Reports what our records caused, and resolves once that is on the output topics too. */
+async function follow(
+  layout: Layout,
+  journal: Journal,
+  from: Head,
+  outstanding: Outstanding,
+  report: RunReport,
+  signal: AbortSignal,
+): Promise<void> {
+  const chain = journal.chain(from);
+  let needed = 0;
+  while (!outstanding.isDone) {
+    signal.throwIfAborted();
+    await journal.waitFor(chain.head.revision, 1000, signal);
+    for await (const { payload, head } of journal.commits(chain)) {
+      const ours = stepsIn(payload).filter((step) => outstanding.claim(step));
+      await report.add(ours.flatMap(({ outputs }) => outputs.map(decodeOutput)));
+      needed = head.revision;
+      if (outstanding.isDone) break;
+    }
+  }
+  const projected = async (): Promise<number> =>
+    decodeCheckpoint(await layout.topics.checkpoint(layout.names.checkpoints, journal.partition))
+      ?.revision ?? 0;
+  while (needed > 0 && (await projected()) < needed) {
+    signal.throwIfAborted();
+    await systemClock.sleep(POLL_MS, signal);
+  }
+}
+
+function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promise<number> {
+  return withEventFile(path, context.flags, async (file) => {
+    const { layout, journals } = await context.stores.both();
+    await journals.open(layout.partitions);
+    const starts = await Promise.all(
+      Array.from({ length: layout.partitions }, async (_, partition) => {
+        const journal = journals.journal("scheduler", partition);
+        return { journal, from: await journal.latest() };
+      }),
+    );
+    const report = new RunReport(context.flags.json ?? false);
+    const done = childController(context.signal);
+    // Where another process owns the partitions, ours stand by, and its work is followed just the same.
+    await runTogether(done.signal, [
+      (stop) => scheduler.run(context, stop),
+      (stop) => projector.run(context, stop),
+      async (stop) => {
+        const receipts = await publishFile(context, file, stop);
+        for (const { journal, from } of starts) {
+          const ours = receipts.filter(({ partition }) => partition === journal.partition);
+          await follow(layout, journal, from, new Outstanding(layout, ours), report, stop);
+        }
+        done.abort();
+      },
+    ]);
+    await report.finish();
+    return report.hasRejections ? 1 : 0;
+  });
+}
+
+export function addRun(program: Command): void {
+  addCommand(program, {
+    usage: "run <file>",
+    summary: "decide a file's events, print the decisions and exit",
+    details: `${FILE_HELP}\nState carries over in --data. Exit status 1 means that an event was rejected.`,
+    flags: [...fileFlags(), ...scheduler.flags()],
+    run,
+  });
+}

@@ -1,0 +1,87 @@
+import {
+  createLogger,
+  type Environment,
+  Health,
+  type Logger,
+  type LogLevel,
+  systemClock,
+} from "@earmark/runtime";
+import type { Command, Option } from "commander";
+import { Registry } from "prom-client";
+import { type CommonFlags, storeOptionsOf } from "./common-flags.js";
+import { Stores } from "./stores.js";
+
+/** A command that must end gives up after this many failures in a row. */
+const COMMAND_ATTEMPTS = 4;
+
+/** What one run of a command works with. */
+export interface Context<Flags = object> {
+  readonly flags: CommonFlags & Flags;
+  readonly stores: Stores;
+  readonly environment: Environment;
+  /** Aborts on SIGINT or SIGTERM, for commands that stop cleanly. */
+  readonly signal: AbortSignal;
+}
+
+export interface CommandSpec<Flags> {
+  /** The name and its arguments, as in `run <file>`. */
+  readonly usage: string;
+  readonly summary: string;
+  /** Follows the summary in the command's own --help. */
+  readonly details?: string;
+  readonly flags?: readonly Option[];
+  /** It runs until told to stop: it logs more, outlasts outages, and heeds `signal`. */
+  readonly isService?: boolean;
+  /** Not a service, but it heeds `signal` all the same. Any other command dies at once on a signal. */
+  readonly stopsCleanly?: boolean;
+  /** Resolves with the exit status. */
+  run(context: Context<Flags>, ...args: string[]): Promise<number>;
+}
+
+export function createEnvironment(
+  logger: Logger,
+  attempts = Number.POSITIVE_INFINITY,
+): Environment {
+  return { clock: systemClock, logger, metrics: new Registry(), health: new Health(), attempts };
+}
+
+export function addCommand<Flags = object>(parent: Command, spec: CommandSpec<Flags>): void {
+  const command = parent.command(spec.usage).summary(spec.summary);
+  command.description(
+    `${spec.summary[0]?.toUpperCase()}${spec.summary.slice(1)}.${spec.details ? `\n\n${spec.details}` : ""}`,
+  );
+  for (const option of spec.flags ?? []) command.addOption(option);
+  command.action(async () => {
+    const flags = command.optsWithGlobals<CommonFlags & Flags>();
+    const level: LogLevel = flags.logLevel ?? (spec.isService ? "info" : "warn");
+    const logger = createLogger(level);
+    const stores = new Stores(storeOptionsOf(flags), logger);
+    const environment = createEnvironment(logger, spec.isService ? undefined : COMMAND_ATTEMPTS);
+    const signal =
+      spec.isService || spec.stopsCleanly ? stopSignal(logger) : new AbortController().signal;
+    try {
+      process.exitCode = await spec.run({ flags, stores, environment, signal }, ...command.args);
+    } finally {
+      await stores.close();
+    }
+  });
+}
+
+/** Under what Kubernetes and Docker allow before they kill. Dying at any instant is safe. */
+const STOP_DEADLINE_MS = 25_000;
+
+function stopSignal(logger: Logger): AbortSignal {
+  const stop = new AbortController();
+  for (const name of ["SIGINT", "SIGTERM"]) {
+    process.on(name, () => {
+      if (stop.signal.aborted) return;
+      logger.info({ signal: name }, "stopping");
+      stop.abort();
+      setTimeout(() => {
+        logger.error({}, "could not stop cleanly in time");
+        process.exit(1);
+      }, STOP_DEADLINE_MS).unref();
+    });
+  }
+  return stop.signal;
+}

@@ -1,0 +1,45 @@
+import type { Decision } from "@earmark/core";
+import { outputToJson } from "@earmark/protocol";
+import { print, Table } from "./terminal.js";
+
+/** A decision's reason, in a few words. */
+export function detailOf({ reason, reserved, shortfall, original, version }: Decision): string {
+  if (original) return `a repeat of decision ${original.sequence}, ${original.outcome}`;
+  if (reason === "version_settled") return `version ${version} was already settled`;
+  if (!shortfall)
+    return `reserved ${reserved.map(({ account, amount }) => `${amount} on ${account}`).join(", ")}`;
+  const { account, requested, available, behind } = shortfall;
+  const position = `asked ${requested} on ${account}, ${available} available`;
+  if (reason === "behind_waiting") return `${position}, but ${behind} waits ahead of it`;
+  if (reason === "behind_refusal") return `${position}, but ${behind} was refused ahead of it`;
+  if (reason === "entire_balance_reserved")
+    return `${position}, but the entire balance is reserved`;
+  return reason === "released" ? `released while waiting; ${position}` : position;
+}
+
+/** One way to print decisions, so that `run`, `decisions` and `replay` give the same lines. */
+export class DecisionPrinter {
+  private readonly table = new Table(["LEDGER", "SEQ", "ID", "OUTCOME", "DETAIL"], [1]);
+  private held: Decision[] = [];
+
+  constructor(private readonly json: boolean) {}
+
+  /** Prints in pages of one size, so that column widths do not depend on how decisions arrive. */
+  async add(decisions: readonly Decision[]): Promise<void> {
+    for (const decision of decisions) if (this.held.push(decision) === 1000) await this.flush();
+  }
+
+  async flush(): Promise<void> {
+    const page = this.held;
+    this.held = [];
+    if (this.json) return print(page.map((decision) => JSON.stringify(outputToJson(decision))));
+    const rows = page.map((each) => [
+      each.ledger,
+      String(each.sequence),
+      each.id,
+      each.outcome,
+      detailOf(each),
+    ]);
+    return print(this.table.lines(rows));
+  }
+}

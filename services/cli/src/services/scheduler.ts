@@ -1,0 +1,115 @@
+import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
+import { DEFAULT_SNAPSHOT_BYTES } from "@earmark/journal";
+import { avroEvents, LIMITS } from "@earmark/protocol";
+import { messageOf } from "@earmark/runtime";
+import { runScheduler, type SchedulerOptions } from "@earmark/scheduler";
+import { InvalidArgumentError, type Option } from "commander";
+import { amount, commaSeparated, fileContent, flag, grouped, wholeNumber } from "../flags.js";
+import { awaitStores, type Service } from "./service.js";
+
+export type SchedulerFlags = Partial<Settings & Omit<SchedulerOptions, "settings">>;
+
+/** JavaScript's maps, and the id table's 32-bit places, end not far above this. */
+const MOST_IN_A_MAP = 16_000_000;
+
+function limit(
+  spec: string,
+  description: string,
+  key: keyof Settings,
+  least: number,
+  most: number,
+): Option {
+  return flag(spec, description).argParser(wholeNumber(least, most)).default(DEFAULT_SETTINGS[key]);
+}
+
+function acceptWriterSchemas(paths: string): string {
+  for (const path of commaSeparated(paths)) {
+    try {
+      avroEvents.acceptWriter(JSON.parse(fileContent(path)));
+    } catch (error) {
+      throw new InvalidArgumentError(`${path}: ${messageOf(error)}`);
+    }
+  }
+  return paths;
+}
+
+export function schedulerOptionsOf(flags: SchedulerFlags): SchedulerOptions {
+  const given = Object.entries(flags).filter(
+    ([key, value]) => key in DEFAULT_SETTINGS && value !== undefined,
+  );
+  return {
+    settings: { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) },
+    snapshotBytes: flags.snapshotBytes ?? DEFAULT_SNAPSHOT_BYTES,
+    adoptTopics: flags.adoptTopics ?? false,
+    acceptInputLoss: flags.acceptInputLoss ?? false,
+  };
+}
+
+export const scheduler: Service<SchedulerFlags> = {
+  name: "scheduler",
+  summary: "decide withdrawals: fold the input topics into the log",
+  details:
+    "Start several to share the partitions; those left over stand by. Give them the same settings.",
+  flags: () =>
+    grouped("Scheduler", [
+      flag("--scheduler <kind>", "naive waits for each withdrawal's version")
+        .choices(["eager", "naive"])
+        .default(DEFAULT_SETTINGS.scheduler),
+      flag("--after-refusal <policy>", "for a due withdrawal behind one just refused")
+        .choices(["refuse", "retry"])
+        .default(DEFAULT_SETTINGS.afterRefusal),
+      flag("--strict-settlements", "reject a versioned settlement that lacks covers or previous"),
+      limit(
+        "--id-window <n>",
+        "decisions of a partition whose ids are remembered",
+        "idWindow",
+        1,
+        200_000_000,
+      ),
+      limit(
+        "--max-waiting <n>",
+        "waiting withdrawals in a partition",
+        "maxWaiting",
+        0,
+        MOST_IN_A_MAP,
+      ),
+      limit("--max-parked <n>", "parked settlements in a partition", "maxParked", 0, MOST_IN_A_MAP),
+      limit(
+        "--max-settlement-items <n>",
+        "changes and covers in a settlement sent in parts",
+        "maxSettlementItems",
+        1,
+        MOST_IN_A_MAP,
+      ),
+      flag("--payout-min-fee-rate <n>", "reject payouts that offer less")
+        .argParser(amount)
+        .default(DEFAULT_SETTINGS.payoutMinFeeRate, String(DEFAULT_SETTINGS.payoutMinFeeRate)),
+      limit(
+        "--payout-max-payload-bytes <n>",
+        "reject payouts that carry more",
+        "payoutMaxPayloadBytes",
+        0,
+        LIMITS.payloadBytes,
+      ),
+      flag("--snapshot-bytes <n>", "least growth of the log between snapshots")
+        .argParser(wholeNumber(1))
+        .default(DEFAULT_SNAPSHOT_BYTES),
+      flag(
+        "--writer-schema <files>",
+        "other versions of our .avsc files that producers write with",
+      ).argParser(acceptWriterSchemas),
+      flag("--adopt-topics", "move the log to input topics that it was not written from"),
+      flag("--accept-input-loss", "go on past input that retention deleted unread"),
+    ]),
+  async run(context, signal) {
+    const stores = await awaitStores(context, "scheduler", signal);
+    if (!stores) return;
+    await runScheduler(
+      context.environment,
+      stores.layout,
+      stores.journals,
+      schedulerOptionsOf(context.flags),
+      signal,
+    );
+  },
+};

@@ -1,0 +1,64 @@
+import { once } from "node:events";
+import { hideSecrets } from "@earmark/runtime";
+import stringWidth from "string-width";
+
+/** Users' text stays text: control and direction characters are shown, not obeyed. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
+/** Results go to standard output, and wait for a slow reader. */
+export async function print(lines: readonly string[]): Promise<void> {
+  if (lines.length > 0 && !process.stdout.write(`${lines.join("\n")}\n`))
+    await once(process.stdout, "drain");
+}
+
+/** Everything else goes to standard error. */
+export function note(text: string): void {
+  process.stderr.write(`${hideSecrets(text).split("\n").map(printable).join("\n")}\n`);
+}
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
+}
+
+/** Lays out rows as they come, under one header. A column only ever widens. */
+export class Table {
+  private readonly widths: number[] = [];
+  private hasHeader = false;
+
+  /** `rightAligned` holds column numbers, from 0. */
+  constructor(
+    private readonly header: readonly string[],
+    private readonly rightAligned: readonly number[] = [],
+  ) {}
+
+  lines(rows: readonly (readonly string[])[]): string[] {
+    if (rows.length === 0) return [];
+    const all = (this.hasHeader ? rows : [this.header, ...rows]).map((row) => row.map(printable));
+    this.hasHeader = true;
+    for (const row of all) {
+      for (const [column, cell] of row.entries()) {
+        this.widths[column] = Math.max(this.widths[column] ?? 0, widthOf(cell));
+      }
+    }
+    return all.map((row) =>
+      row
+        .map((cell, column) => this.pad(cell, column))
+        .join("  ")
+        .trimEnd(),
+    );
+  }
+
+  private pad(cell: string, column: number): string {
+    const padding = " ".repeat((this.widths[column] ?? 0) - widthOf(cell));
+    return this.rightAligned.includes(column) ? padding + cell : cell + padding;
+  }
+}
+
+function widthOf(text: string): number {
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+}
