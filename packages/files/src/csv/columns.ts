@@ -1,4 +1,4 @@
-import { quote, suggest } from "@earmark/protocol";
+import { suggest } from "@earmark/protocol";
 import { keyword } from "../reader.js";
 import { Fault } from "../report.js";
 
@@ -15,6 +15,8 @@ const COLUMNS = [
   "holdMs",
 ] as const;
 
+export const NUMBER_COLUMNS = ["version", "previous", "covers through", "holdMs"] as const;
+
 export const METADATA = "metadata.";
 
 export type Column = (typeof COLUMNS)[number] | `${typeof METADATA}${string}`;
@@ -23,7 +25,10 @@ const BY_KEYWORD = new Map<string, Column>(COLUMNS.map((column) => [keyword(colu
 
 export function columnOf(heading: string): Column | null {
   const name = /^metadata\s*\.\s*(.+)$/is.exec(heading.trim())?.[1];
-  return name ? `${METADATA}${name}` : (BY_KEYWORD.get(keyword(heading)) ?? null);
+  if (!name) return BY_KEYWORD.get(keyword(heading)) ?? null;
+  // In METADATA.MEMO or Metadata.Memo the capitals are the header's style, not the name's.
+  const isStyled = /^\s*M/.test(heading) && !/\p{Ll}\p{Lu}/u.test(name);
+  return `${METADATA}${isStyled ? name.toLowerCase() : name}`;
 }
 
 /** What each cell of a row stands for; null under a heading that is unknown or empty. */
@@ -31,11 +36,10 @@ export function columnsOf(headings: readonly string[], line: number): (Column | 
   const columns = headings.map(columnOf);
   const twice = columns.find((column, index) => column && columns.indexOf(column) < index);
   if (twice) throw new Fault(line, twice, "the header has this column twice");
-  if (columns.includes("type")) return columns;
-  throw new Fault(line, "type", `the header lacks this column: ${quote(headings.join(", "))}`);
+  return columns;
 }
 
 export function unknownColumnProblem(heading: string): string {
-  const hint = suggest(heading.trim(), COLUMNS);
-  return `unknown column; ${hint}${hint.endsWith("?") ? "" : `, ${METADATA}NAME`}`;
+  const hint = suggest(heading.trim(), COLUMNS).replace(/[^?]$/, "$&.");
+  return `unknown column; ${hint} Otherwise delete it, or head it ${METADATA}NAME to keep it with withdrawals`;
 }

@@ -3,7 +3,7 @@ import { EVENT_SCHEMAS, eventFrom, InvalidEvent, quote, suggest } from "@earmark
 import { keyword } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import type { Row } from "./cells.js";
-import { type Column, METADATA } from "./columns.js";
+import { type Column, METADATA, NUMBER_COLUMNS } from "./columns.js";
 
 const EVERY_ROW = ["type", "ledger", "id"] as const;
 const WITH_MONEY = [...EVERY_ROW, "account", "amount", "version"] as const;
@@ -17,7 +17,6 @@ const COLUMNS_OF = {
   abort: EVERY_ROW,
 } as const;
 
-const NUMBER_COLUMNS = ["version", "previous", "covers through", "holdMs"] as const;
 const MOST_ROWS = DEFAULT_SETTINGS.maxSettlementItems;
 
 type RowType = keyof typeof COLUMNS_OF;

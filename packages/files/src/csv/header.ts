@@ -17,17 +17,20 @@ export interface Header {
 /** The first line that names columns. Whichever delimiter makes it do so is the file's. */
 export function findHeader(lines: readonly string[]): Header | null {
   let tried = 0;
+  let untyped: { line: number; text: string } | null = null;
   for (const [index, text] of lines.entries()) {
     if (isBlank(text)) continue;
     if (tried++ > MOST_TITLE_LINES) break;
     for (const delimiter of DELIMITERS) {
       const headings = cellsOf(text, delimiter);
       const known = new Set(headings.map(columnOf).filter(Boolean));
-      if (known.size < (known.has("type") ? 2 : 3)) continue;
+      if (known.size >= 3) untyped ??= { line: index + 1, text };
+      if (known.size < 2 || !known.has("type")) continue;
       return { line: index + 1, delimiter, headings, columns: columnsOf(headings, index + 1) };
     }
   }
-  return null;
+  if (!untyped) return null;
+  throw new Fault(untyped.line, "type", `the header lacks this column: ${quote(untyped.text)}`);
 }
 
 /** A title may be passed over. A row of data may not: its event would be lost. */

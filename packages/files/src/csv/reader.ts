@@ -1,7 +1,9 @@
+import { quote } from "@earmark/protocol";
 import { CsvError, Parser } from "csv-parse";
 import type { Emit, Reader } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import { countLineEnds } from "../text/lines.js";
+import { METADATA } from "./columns.js";
 import type { Header } from "./header.js";
 import { Table } from "./table.js";
 
@@ -13,6 +15,8 @@ class RowParser extends Parser {
 
   override push(row: string[] | null): boolean {
     if (row) this.rows.push(row);
+    // The parser builds a costly error, even when relaxed, for each row unlike its first in length.
+    (this.info as { records: number }).records = 0;
     return true;
   }
 }
@@ -28,6 +32,12 @@ export class CsvReader implements Reader {
     report: Report,
     emit: Emit,
   ) {
+    for (const [index, column] of header.columns.entries()) {
+      const name = column?.startsWith(METADATA) ? column.slice(METADATA.length) : "";
+      const heading = header.headings[index] ?? "";
+      if (heading.includes(name)) continue;
+      report.note("metadata", header.line, `${quote(heading)} was read as ${column}`);
+    }
     this.table = new Table(header, report, emit);
     this.parser = new RowParser({
       delimiter: header.delimiter,

@@ -2,15 +2,17 @@ import { quote } from "@earmark/protocol";
 import type { Emit } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import { Row } from "./cells.js";
-import { columnOf, unknownColumnProblem } from "./columns.js";
+import { columnOf, NUMBER_COLUMNS, unknownColumnProblem } from "./columns.js";
 import { Draft, identityOf } from "./draft.js";
 import type { Header } from "./header.js";
+import { Spellings } from "./spellings.js";
 
 /** Gathers the rows below the header into events. */
 export class Table {
   private draft: Draft | null = null;
   private lastSettlement: Draft | null = null;
   private readonly amountIndex: number;
+  private readonly spellings = [new Spellings("ledger", "main"), new Spellings("account")];
 
   constructor(
     private readonly header: Header,
@@ -29,6 +31,7 @@ export class Table {
       if (!this.draft?.is(identity)) this.end();
       this.draft ??= new Draft(identity, line);
       this.addTo(this.draft, row);
+      for (const spellings of this.spellings) spellings.check(row, this.report);
     } catch (error) {
       this.keep(error);
     }
@@ -88,16 +91,7 @@ export class Table {
   private checkWidth(cells: readonly string[], line: number): void {
     const { delimiter, headings } = this.header;
     const stray = cells.findIndex((cell, index) => cell !== "" && !headings[index]);
-    if (delimiter === "," && this.amountIndex >= 0) {
-      // Without quotes, 1,000 is two cells, and the second may pass for a version or a ledger.
-      const next = cells[this.amountIndex + 1] ?? "";
-      const isShifted = stray >= 0 || cells.length > headings.length;
-      if ((isShifted ? /^\d{3}$/ : /^0\d\d$/).test(next)) {
-        const amount = `${cells[this.amountIndex]},${next}`;
-        const problem = `${quote(amount)} looks like one number that its comma has split over two cells; write digits only`;
-        if (/^[+-]?\d{1,3},/.test(amount)) throw new Fault(line, "amount", problem);
-      }
-    }
+    if (delimiter === ",") this.checkAmountIsWhole(cells, line, stray >= 0);
     if (stray >= 0) {
       const problem = `${quote(cells[stray])} stands under no heading; a cell that holds ${quote(delimiter)} needs quotes`;
       throw new Fault(line, `column ${stray + 1}`, problem);
@@ -106,6 +100,19 @@ export class Table {
       const note = "has fewer cells than the header; those at the end were taken as empty";
       this.report.note("short row", line, note);
     }
+  }
+
+  /** Without quotes, 1,000 is two cells, and the second may pass for a version or a ledger. */
+  private checkAmountIsWhole(cells: readonly string[], line: number, hasStray: boolean): void {
+    const amount = cells[this.amountIndex] ?? "";
+    const next = cells[this.amountIndex + 1] ?? "";
+    if (!/^\d{3}$/.test(next) || !/^[+-]?\d{1,3}$/.test(amount)) return;
+    const { columns } = this.header;
+    const isNumber = NUMBER_COLUMNS.some((column) => column === columns[this.amountIndex + 1]);
+    const isPadded = isNumber ? next.startsWith("0") : next === "000";
+    if (!isPadded && !hasStray && cells.length <= columns.length) return;
+    const problem = `"${amount},${next}" looks like one number that its comma has split over two cells; write digits only`;
+    throw new Fault(line, "amount", problem);
   }
 
   /** A ledger applies each version once, so the later rows would change no balance. */

@@ -23,7 +23,7 @@ const HIGH_RUN = /[\x80-\xff]+/g;
 const LIKELY_UTF8 = /^[\xc2-\xc5\xcc\xce-\xd1\xd7-\xd9\xe0-\xf4]/;
 /** Other scripts come in long runs, use bytes that 1252 lacks, or put its symbols inside words. */
 const NOT_WESTERN =
-  /[\x80-\x9f\xa1-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]|[a-z][\xa1-\xac\xaf\xb1\xb3\xb9\xbc-\xbf][a-z]/i;
+  /[\x80-\x9f\xa1-\xff]{3}|[\x81\x83\x8d\x8f\x90\x9d]|[a-z][\xa1-\xac\xaf\xb1\xb3\xb9\xbc-\xbf][a-z\xc0-\xff]/i;
 
 export function decoderFor(encoding: string | null): Decoder {
   if (encoding === null) return inWholeRuns(guessing());
@@ -34,13 +34,18 @@ export function decoderFor(encoding: string | null): Decoder {
 function named(encoding: string): Decoder {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
   const unitBytes = Number(/^utf-?(16|32)/i.exec(encoding)?.[1] ?? 8) / 8;
+  // In UTF-16 a replacement character is the file's own; elsewhere it stands for a bad byte.
+  const invalid = unitBytes === 1 ? /[\uFFFD\p{Cs}]/u : /\p{Cs}/u;
   let length = 0;
+  let carried = "";
   return (bytes) => {
     length += bytes?.length ?? 0;
-    const text = (bytes ? decoder.write(bytes) : decoder.end()) ?? "";
+    const decoded = carried + ((bytes ? decoder.write(bytes) : decoder.end()) ?? "");
+    // The decoder may stop between the halves of a surrogate pair, which the CSV parser would spoil.
+    carried = bytes && /[\uD800-\uDBFF]/.test(decoded.slice(-1)) ? decoded.slice(-1) : "";
+    const text = decoded.slice(0, decoded.length - carried.length);
     if (!bytes && length % unitBytes !== 0) return { text, problem: "ends within a character" };
-    // In UTF-16 a replacement character is the file's own; elsewhere it stands for a bad byte.
-    const bad = unitBytes === 1 ? text.indexOf("\uFFFD") : -1;
+    const bad = text.search(invalid);
     return bad < 0 ? { text } : { text: text.slice(0, bad), problem: `is not valid ${encoding}` };
   };
 }
