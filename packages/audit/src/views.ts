@@ -1,0 +1,317 @@
+import type { AlarmCode, HoldAction, HoldState, Outcome, Reason } from "@earmark/core";
+
+/*
+ * The answers of the audit, as JSON: the same on the command line, in the client and over HTTP.
+ * Amounts are strings of digits, and times are ISO 8601.
+ *
+ * Every route is a GET that needs the `read` scope. Names go in the query; `ledger` defaults to `main`.
+ *
+ *   /v1/audit/ledgers     ?after&limit                       LedgerList
+ *   /v1/audit/search      ?ledger&prefix&limit               SearchResult
+ *   /v1/audit/decisions   ?ledger&account&before&limit       DecisionList
+ *   /v1/audit/waiting     ?ledger&account&after&limit        WaitingList
+ *   /v1/audit/alarms      ?ledger&limit                      AlarmList       (no ledger: all the token's)
+ *   /v1/audit/rejections  ?ledger&limit                      RejectionList   (no ledger: all the token's)
+ *   /v1/audit/series      ?ledger&account&points             Series
+ *   /v1/audit/explain     ?ledger&id&sequence                Explanation     (404 for an unknown id)
+ *   /v1/audit/balance     ?ledger&account&atVersion|at       PastBalance     (404 for a future version)
+ *   /v1/audit/statement   ?ledger&account&fromVersion&toVersion&since&until&after&limit&format
+ *                                                            StatementPage; with format=csv, the whole as CSV
+ *
+ * `limit` is 50 by default and at most 1,000; `points` 200 and 1,000. `before` and `after` take the
+ * `next` of the page before. Without the log that is behind its topics, a gateway answers 503.
+ */
+
+export type Amount = string;
+export type Time = string;
+
+export interface Amounts {
+  readonly settled: Amount;
+  readonly reserved: Amount;
+  readonly available: Amount;
+}
+
+export interface AccountAmountView {
+  readonly account: string;
+  /** In a request it may be `all`. */
+  readonly amount: Amount;
+}
+
+export interface ShortfallView {
+  readonly account: string;
+  /** May be `all`. */
+  readonly requested: Amount;
+  readonly available: Amount;
+  readonly behind: string | null;
+}
+
+/** A record of the decisions topic, in its JSON form. */
+export interface DecisionView {
+  readonly type: "Decision";
+  readonly ledger: string;
+  readonly id: string;
+  readonly outcome: Outcome;
+  readonly reason: Reason | null;
+  readonly sequence: number;
+  readonly reserved: readonly AccountAmountView[];
+  readonly shortfall: ShortfallView | null;
+  readonly version: number | null;
+  readonly expiresAt: Time | null;
+  readonly payout: Readonly<Record<string, unknown>> | null;
+  readonly metadata: Readonly<Record<string, string>> | null;
+  readonly createdAt: Time | null;
+  readonly decidedAt: Time;
+  readonly correlationId: string | null;
+  readonly original: DecisionView | null;
+}
+
+/** A list does not wait long for the index. */
+export interface Listing {
+  /** Entries of the log that the index had yet to read: 0 when the list is up to date. */
+  readonly behind: number;
+}
+
+export interface LedgerSummary {
+  readonly ledger: string;
+  readonly settledVersion: number | null;
+  readonly decisions: Readonly<Record<Outcome, number>>;
+  readonly waiting: number;
+  /** Those applied. */
+  readonly settlements: number;
+  readonly alarms: number;
+  readonly rejections: number;
+  readonly lastAt: Time;
+}
+
+/** By name. */
+export interface LedgerList extends Listing {
+  readonly ledgers: readonly LedgerSummary[];
+  readonly next: string | null;
+}
+
+export interface SearchResult extends Listing {
+  /** `outcome` is null while the withdrawal waits. */
+  readonly withdrawals: readonly { readonly id: string; readonly outcome: Outcome | null }[];
+  readonly accounts: readonly ({ readonly account: string } & Amounts)[];
+}
+
+/** Newest first. */
+export interface DecisionList extends Listing {
+  readonly decisions: readonly DecisionView[];
+  readonly next: number | null;
+}
+
+export interface WaitingView {
+  readonly id: string;
+  /** It is decided at the latest when this version settles. */
+  readonly version: number;
+  readonly since: Time;
+  readonly reservations: readonly AccountAmountView[];
+  /** What stands in its way now. Null when only its version does. */
+  readonly shortfall: ShortfallView | null;
+  /** The same in a sentence. */
+  readonly text: string;
+}
+
+/** In arrival order. */
+export interface WaitingList extends Listing {
+  readonly waiting: readonly WaitingView[];
+  readonly next: number | null;
+}
+
+export interface AlarmView {
+  readonly type: "Alarm";
+  readonly ledger: string;
+  readonly code: AlarmCode;
+  readonly message: string;
+  readonly account: string | null;
+  readonly id: string | null;
+  readonly shortfall: Amount | null;
+  readonly settlementId: string | null;
+  readonly version: number | null;
+  readonly at: Time;
+}
+
+/** Newest first. */
+export interface AlarmList extends Listing {
+  readonly alarms: readonly AlarmView[];
+}
+
+export interface RejectionView {
+  readonly type: "Rejection";
+  readonly ledger: string | null;
+  readonly id: string | null;
+  readonly code: string;
+  readonly message: string;
+  readonly origin: { readonly topic: string; readonly partition: number; readonly offset: number };
+  /** The start of the record, as text. The rejected topic has its bytes. */
+  readonly excerpt: string;
+  readonly size: number;
+  readonly at: Time;
+}
+
+/** Newest first. */
+export interface RejectionList extends Listing {
+  readonly rejections: readonly RejectionView[];
+}
+
+export interface SeriesPoint extends Amounts {
+  /** The ledger's settled version at that moment. Several points may share one. */
+  readonly version: number | null;
+  readonly at: Time;
+}
+
+/** Oldest first: one point for each change, or an even sample of them that keeps the first and last. */
+export interface Series extends Listing {
+  readonly ledger: string;
+  readonly account: string;
+  readonly sampled: boolean;
+  readonly points: readonly SeriesPoint[];
+}
+
+export interface PastBalance extends Amounts {
+  readonly ledger: string;
+  readonly account: string;
+  /** The ledger's settled version at the moment asked for. */
+  readonly settledVersion: number | null;
+}
+
+export type StatementKind = "reserve" | "settle" | "release" | "expire" | "abort" | "amend";
+
+/** The amounts are those after the line: the line before, plus the two changes. */
+export interface StatementLine extends Amounts {
+  readonly at: Time;
+  /** The ledger's settled version after the line. */
+  readonly version: number | null;
+  readonly kind: StatementKind;
+  /** Of the withdrawal, or of the settlement if it has one. */
+  readonly id: string | null;
+  readonly settledChange: Amount;
+  readonly reservedChange: Amount;
+  readonly metadata: Readonly<Record<string, string>> | null;
+}
+
+/** Oldest first. `opening` and `closing` are those of this page. */
+export interface StatementPage {
+  readonly ledger: string;
+  readonly account: string;
+  readonly opening: Amounts;
+  readonly lines: readonly StatementLine[];
+  readonly closing: Amounts;
+  readonly next: number | null;
+}
+
+/** Where the log proves it. */
+export interface Evidence {
+  readonly journal: string;
+  readonly entry: number;
+}
+
+export interface RequestView {
+  readonly receivedAt: Time;
+  readonly version: number | null;
+  readonly reservations: readonly AccountAmountView[];
+  readonly holdMs: number | null;
+  readonly payout: Readonly<Record<string, unknown>> | null;
+  readonly metadata: Readonly<Record<string, string>> | null;
+  readonly createdAt: Time | null;
+  readonly evidence: Evidence;
+}
+
+/** What stood on the short account. Each list has its first ten at most. */
+export interface InTheWay {
+  readonly account: string;
+  readonly reservations: readonly {
+    readonly id: string;
+    readonly amount: Amount;
+    readonly version: number | null;
+    readonly isHold: boolean;
+  }[];
+  /** What further reservations held. */
+  readonly otherReserved: Amount;
+  readonly waiting: readonly { readonly id: string; readonly amount: Amount }[];
+  readonly moreWaiting: boolean;
+}
+
+/** What a withdrawal met, just before it was judged. */
+export interface Situation {
+  readonly at: Time;
+  readonly settledVersion: number | null;
+  readonly balances: readonly ({
+    readonly account: string;
+    readonly requested: Amount;
+  } & Amounts)[];
+  readonly shortfall: ShortfallView | null;
+  readonly inTheWay: InTheWay | null;
+}
+
+/** A settlement, or a change to a hold, that brought something about. */
+export interface Cause {
+  readonly kind: "settlement" | Exclude<HoldAction, "settle" | "commit">;
+  /** Of the settlement if it has one, or of the hold. */
+  readonly id: string | null;
+  readonly version: number | null;
+  readonly at: Time;
+  readonly evidence: Evidence;
+}
+
+export interface ReservationView {
+  readonly state: HoldState;
+  /** What it still holds. */
+  readonly reserved: readonly AccountAmountView[];
+  readonly expiresAt: Time | null;
+  readonly endedBy: Cause | null;
+}
+
+export interface PayoutStage {
+  readonly at: Time;
+  readonly stage: string;
+  readonly details: Readonly<Record<string, unknown>>;
+  readonly text: string;
+}
+
+export interface StoryLine {
+  readonly at: Time;
+  readonly kind:
+    | "request"
+    | "waiting"
+    | "decision"
+    | "hold"
+    | "cleared"
+    | "payout"
+    | "repeat"
+    | "alarm"
+    | "rejection";
+  readonly text: string;
+  /** Sentences that support `text`. */
+  readonly details: readonly string[];
+}
+
+export interface Explanation {
+  readonly ledger: string;
+  readonly id: string;
+  /** `rejected`: no request with this id was ever taken in. */
+  readonly status: "approved" | "refused" | "already_executed" | "waiting" | "rejected";
+  /** The answer in plain words. */
+  readonly summary: string;
+  /** All of the below in plain words, oldest first. Long runs of repeats and changes are cut. */
+  readonly story: readonly StoryLine[];
+  readonly request: RequestView | null;
+  /** What made it wait, if it did. */
+  readonly waited: Situation | null;
+  /** What it met when it was decided; while it waits, what it meets now. */
+  readonly met: Situation | null;
+  readonly decision: DecisionView | null;
+  readonly evidence: Evidence | null;
+  /** Null if it was decided on arrival. */
+  readonly decidedBy: Cause | null;
+  readonly reservation: ReservationView | null;
+  readonly payout: readonly PayoutStage[];
+  readonly rejections: readonly RejectionView[];
+  /** An id can be used again once it is forgotten. Ask with `sequence` for one of these. */
+  readonly otherUses: readonly {
+    readonly sequence: number;
+    readonly outcome: Outcome;
+    readonly decidedAt: Time;
+  }[];
+}
