@@ -1,3 +1,4 @@
+import { demo } from "../demo/service.js";
 import type { Feature } from "./feature.js";
 
-export const consoleFeature: Feature = {};
+export const consoleFeature: Feature = { serveParts: [demo] };
