@@ -1,5 +1,6 @@
+import { gatewayService } from "../services/gateway.js";
 import type { Feature } from "./feature.js";
 
-export function gatewayFeature(_others: readonly Feature[]): Feature {
-  return {};
+export function gatewayFeature(others: readonly Feature[]): Feature {
+  return { services: [gatewayService(others)] };
 }

@@ -1,0 +1,102 @@
+import type {
+  BalanceReported,
+  Batch,
+  Decision,
+  HoldChanged,
+  LedgerEvent,
+  SettlementRecorded,
+} from "@earmark/core";
+import {
+  eventFrom,
+  InvalidEvent,
+  type JsonObject,
+  outputFrom,
+  outputToJson,
+} from "@earmark/protocol";
+import { withCreatedAt } from "@earmark/wire";
+import { ClientError } from "./errors.js";
+
+/** An event that has exactly one answer. */
+export type Question = Exclude<LedgerEvent, Batch>;
+
+/** The first decision on an id, however often it was sent. */
+export interface Decided extends Decision {
+  /** Another call sent this id first, and may have been given the same decision. */
+  readonly repeat: boolean;
+}
+
+export type Answer = Decided | SettlementRecorded | HoldChanged | BalanceReported;
+
+export type AnswerTo<Asked extends Question> = Asked["type"] extends "withdrawal"
+  ? Decided
+  : Asked["type"] extends "settlement"
+    ? SettlementRecorded
+    : Asked["type"] extends "inquiry"
+      ? BalanceReported
+      : HoldChanged;
+
+export type QuestionOf<Type extends Question["type"]> = Extract<Question, { type: Type }>;
+
+/** The valid event that a caller's fields make. Throws `InvalidEvent`. */
+export function questionFrom<Type extends Question["type"]>(
+  type: Type,
+  fields: unknown,
+): QuestionOf<Type> {
+  const isObject = typeof fields === "object" && fields !== null && !Array.isArray(fields);
+  const event = eventFrom(isObject ? { type, ...fields } : fields) as Question;
+  if (event.type !== type) refuse("type", `must be "${type}" here, or left out`);
+  if (event.correlationId !== null) {
+    refuse("correlationId", "is set for you; use metadata to tag a withdrawal");
+  }
+  if (event.type === "settlement") {
+    if (!event.covers) {
+      refuse(
+        "covers",
+        "is missing; name what these changes have paid, or give {} if they have paid no withdrawal",
+      );
+    }
+    if (event.version !== null && (fields as { previous?: unknown }).previous === undefined) {
+      refuse(
+        "previous",
+        "is missing; give the version that this one follows, or null for a ledger's first",
+      );
+    }
+  }
+  return withCreatedAt(event, Date.now()) as QuestionOf<Type>;
+}
+
+function refuse(field: string, problem: string): never {
+  throw new InvalidEvent("invalid_field", field, problem);
+}
+
+/**
+ * A commit or an amendment is leave to spend, so one that did not give it must not pass for success
+ * with a caller who reads no result.
+ */
+export function requireGranted(hold: HoldChanged): HoldChanged {
+  const name = `the hold ${JSON.stringify(hold.id)}`;
+  if (hold.result === "refused") {
+    const { shortfall, reason } = hold;
+    const why = shortfall
+      ? `${reason}: ${JSON.stringify(shortfall.account)} has ${shortfall.available} available, and ${shortfall.requested} is needed`
+      : `it is ${reason === "payout" ? "a payout's" : reason}`;
+    throw new ClientError("hold_refused", `cannot ${hold.action} ${name}: ${why}`, { hold });
+  }
+  if (hold.action === "commit" && hold.result === "repeat") {
+    const message = `${name} was committed by an earlier call, whose caller may have moved the money`;
+    throw new ClientError("already_committed", message, { hold });
+  }
+  return hold;
+}
+
+export function answerToJson(answer: Answer): JsonObject {
+  const json = outputToJson(answer);
+  if (answer.type === "Decision") json.repeat = answer.repeat;
+  return json;
+}
+
+export function answerFrom(json: JsonObject): Answer {
+  if (json.type !== "Decision") return outputFrom(json) as Answer;
+  const { repeat, ...decision } = json;
+  return { ...(outputFrom(decision) as Decision), repeat: repeat === true };
+}

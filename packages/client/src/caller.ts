@@ -1,0 +1,151 @@
+import type { WithdrawalWaiting } from "@earmark/core";
+import { systemClock } from "@earmark/runtime";
+import type { AnswerTo, Question } from "./answers.js";
+import { ClientError, checkWhole, clientErrorOf, outcomeUnknown } from "./errors.js";
+import type { Call, Transport } from "./transport.js";
+
+export const DEFAULT_TIMEOUT_MS = 30_000;
+export const LONGEST_TIMEOUT_MS = 3_600_000;
+export const DEFAULT_MAX_PENDING = 50_000;
+/** How long `close` lets calls under way finish. */
+const CLOSE_GRACE_MS = 3000;
+
+export interface CallOptions {
+  /** After this long the call fails with `outcome_unknown`. */
+  readonly timeoutMs?: number | undefined;
+  /** Stops the wait, not the request: the call fails with `outcome_unknown`. */
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface AskOptions extends CallOptions {
+  readonly onPublished?: () => void;
+  readonly onWaiting?: (notice: WithdrawalWaiting) => void;
+}
+
+export interface CallerOptions {
+  /** For calls that name none. 30,000 when absent. */
+  readonly timeoutMs?: number | undefined;
+  /** Calls under way at once; one more fails with `too_many_pending`. 50,000 when absent. */
+  readonly maxPending?: number | undefined;
+}
+
+/** Gives each question its deadline and its place among a bounded number, on any transport. */
+export class Caller {
+  readonly timeoutMs: number;
+  private readonly maxPending: number;
+  private readonly calls = new Set<Call>();
+  /** One listener for each signal, however many calls share it. */
+  private readonly bySignal = new Map<AbortSignal, { calls: Set<Call>; abort(): void }>();
+  private readonly stopped = new AbortController();
+  private onIdle: (() => void) | undefined;
+
+  constructor(
+    readonly transport: Transport,
+    { timeoutMs = DEFAULT_TIMEOUT_MS, maxPending = DEFAULT_MAX_PENDING }: CallerOptions = {},
+  ) {
+    this.timeoutMs = checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
+    this.maxPending = checkWhole("maxPending", maxPending, 1, 10_000_000);
+  }
+
+  get pending(): number {
+    return this.calls.size;
+  }
+
+  /** Aborts, with the error that later calls get, on `close` or `halt`. */
+  get signal(): AbortSignal {
+    return this.stopped.signal;
+  }
+
+  ask<Asked extends Question>(event: Asked, options: AskOptions = {}): Promise<AnswerTo<Asked>> {
+    return new Promise((resolve, reject) => {
+      const { signal, timeoutMs = this.timeoutMs } = options;
+      this.admit(timeoutMs);
+      let waiting: WithdrawalWaiting | undefined;
+      const end = (): boolean => {
+        if (!this.calls.delete(call)) return false;
+        clearTimeout(timer);
+        if (signal) this.unwatch(signal, call);
+        this.transport.forget(call);
+        if (this.calls.size === 0) this.onIdle?.();
+        return true;
+      };
+      const call: Call = {
+        event,
+        deadline: performance.now() + timeoutMs,
+        published: () => options.onPublished?.(),
+        waiting: (notice) => {
+          waiting = notice;
+          options.onWaiting?.(notice);
+        },
+        answer: (answer) => end() && resolve(answer as AnswerTo<Asked>),
+        fail: (error) => end() && reject(errorFor(error, event, waiting)),
+      };
+      const timer = setTimeout(() => {
+        const why = waiting
+          ? `still waiting for funds or for version ${waiting.version}`
+          : "no answer";
+        call.fail(outcomeUnknown(`${why} after ${timeoutMs} ms; it is safe to send it again`));
+      }, timeoutMs);
+      this.calls.add(call);
+      if (signal?.aborted) return call.fail(aborted(signal));
+      if (signal) this.watch(signal, call);
+      this.transport.send(call);
+    });
+  }
+
+  /** Nothing can be answered any more: calls under way are in doubt, and later ones get `cause`. */
+  halt(cause: unknown): void {
+    this.stopped.abort(clientErrorOf(cause));
+    for (const call of this.calls) call.fail(outcomeUnknown("no answer can come", cause));
+  }
+
+  async close(): Promise<void> {
+    const closed = new ClientError("closed", "the client is closed");
+    this.stopped.abort(closed);
+    if (this.calls.size > 0) {
+      const idle = new AbortController();
+      this.onIdle = () => idle.abort();
+      await systemClock.sleep(CLOSE_GRACE_MS, idle.signal);
+    }
+    this.halt(closed);
+    await this.transport.close();
+  }
+
+  private admit(timeoutMs: number): void {
+    this.signal.throwIfAborted();
+    checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
+    if (this.calls.size < this.maxPending) return;
+    const message = `${this.maxPending} calls are under way, which is the limit; this one was not sent`;
+    throw new ClientError("too_many_pending", message);
+  }
+
+  private watch(signal: AbortSignal, call: Call): void {
+    const known = this.bySignal.get(signal);
+    if (known) return void known.calls.add(call);
+    const calls = new Set([call]);
+    const abort = (): void => {
+      for (const each of calls) each.fail(aborted(signal));
+    };
+    this.bySignal.set(signal, { calls, abort });
+    signal.addEventListener("abort", abort);
+  }
+
+  private unwatch(signal: AbortSignal, call: Call): void {
+    const watch = this.bySignal.get(signal);
+    if (!watch?.calls.delete(call) || watch.calls.size > 0) return;
+    this.bySignal.delete(signal);
+    signal.removeEventListener("abort", watch.abort);
+  }
+}
+
+export function aborted(signal: AbortSignal): ClientError {
+  return outcomeUnknown("the call was aborted", signal.reason);
+}
+
+/** One failure may end many calls, and each gets an error that names its own event. */
+function errorFor(fault: unknown, event: Question, waiting?: WithdrawalWaiting): unknown {
+  const error = clientErrorOf(fault);
+  if (!(error instanceof ClientError)) return error;
+  const { code, message, cause, field } = error;
+  return new ClientError(code, message, { cause, field, event, waiting });
+}

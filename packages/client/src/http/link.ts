@@ -1,0 +1,132 @@
+import type { HoldChanged } from "@earmark/core";
+import { outputFrom } from "@earmark/protocol";
+import { childController, messageOf, registerSecret } from "@earmark/runtime";
+import { ClientError, type ClientErrorCode, outcomeUnknown } from "../errors.js";
+
+export interface LinkOptions {
+  /** Such as `http://127.0.0.1:8080`. A path in it is kept, for a gateway behind a proxy. */
+  readonly url: string | URL;
+  readonly token?: string | undefined;
+}
+
+export interface RequestOptions {
+  /** JSON text. */
+  readonly body?: string | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Failures that come before a byte of the request has left. */
+const NEVER_SENT =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT|ERR_TLS_CERT_ALTNAME_INVALID|CERT_HAS_EXPIRED|.*SELF_SIGNED.*|UNABLE_TO_.*)$/;
+/** Well above the largest record as JSON. */
+const LONGEST_LINE = 16 * 1024 * 1024;
+/** Three of the gateway's heartbeats. */
+const SILENCE_MS = 45_000;
+
+/** Requests to one gateway, with its problems as our errors. */
+export class Link {
+  private readonly base: string;
+  readonly #headers: Record<string, string> = {};
+
+  constructor({ url, token }: LinkOptions) {
+    const parsed = URL.canParse(String(url)) ? new URL(url) : null;
+    if (!parsed || !/^https?:$/.test(parsed.protocol) || parsed.username || parsed.password) {
+      const message = "url must start with http:// or https://, and hold no user or password";
+      throw new ClientError("bad_configuration", message);
+    }
+    this.base = parsed.origin + parsed.pathname.replace(/\/+$/, "");
+    if (token === undefined) return;
+    // Otherwise fetch would quote the token in its own complaint.
+    if (!/^[\x21-\x7e]+$/.test(token)) {
+      throw new ClientError("bad_configuration", "token must be printable ASCII, without spaces");
+    }
+    registerSecret(token);
+    this.#headers.authorization = `Bearer ${token}`;
+  }
+
+  /** Resolves with a successful response, whose body is the caller's to read. */
+  async open(method: string, path: string, { body, signal }: RequestOptions): Promise<Response> {
+    const headers = body ? { ...this.#headers, "content-type": "application/json" } : this.#headers;
+    const request = { method, headers, body, signal, redirect: "manual" } as const;
+    const response = await fetch(this.base + path, request).catch((error: unknown) => {
+      throw this.broken(method, error);
+    });
+    if (response.ok) return response;
+    const problem: unknown = await response.json().catch(() => null);
+    if (isProblem(problem)) throw errorFromProblem(problem);
+    const message = `${this.base} answered with status ${response.status}, and not as a gateway does`;
+    if (response.status >= 500) throw this.broken(method, new Error(message));
+    if (response.status === 413) throw new ClientError("too_large", message);
+    throw new ClientError(response.status === 429 ? "rate_limited" : "bad_configuration", message);
+  }
+
+  async json(method: string, path: string, options: RequestOptions): Promise<unknown> {
+    const response = await this.open(method, path, options);
+    return response.json().catch((error: unknown) => {
+      throw this.broken(method, error);
+    });
+  }
+
+  /** The lines of a response as they come. A connection that falls silent counts as broken. */
+  async *lines(
+    method: string,
+    path: string,
+    { body, signal }: RequestOptions & { signal: AbortSignal },
+    onOpen?: () => void,
+  ): AsyncGenerator<string> {
+    const stop = childController(signal);
+    const watch = (): NodeJS.Timeout =>
+      setTimeout(() => stop.abort(new Error(`silent for ${SILENCE_MS} ms`)), SILENCE_MS);
+    let timer = watch();
+    try {
+      const response = await this.open(method, path, { body, signal: stop.signal });
+      onOpen?.();
+      const decoder = new TextDecoder();
+      let rest = "";
+      for await (const bytes of response.body ?? []) {
+        // A slow consumer of ours is not a silent gateway.
+        clearTimeout(timer);
+        const lines = decoder.decode(bytes, { stream: true }).split("\n");
+        lines[0] = rest + lines[0];
+        rest = lines.pop() ?? "";
+        if (rest.length > LONGEST_LINE) throw new Error("a line of the response has no end");
+        yield* lines;
+        timer = watch();
+      }
+    } catch (error) {
+      throw error instanceof ClientError ? error : this.broken(method, error);
+    } finally {
+      clearTimeout(timer);
+      stop.abort();
+    }
+  }
+
+  private broken(method: string, error: unknown): ClientError {
+    const cause = (error as Error | undefined)?.cause ?? error;
+    if (method !== "GET" && !NEVER_SENT.test(String((cause as { code?: unknown })?.code))) {
+      return outcomeUnknown(`the request to ${this.base} broke off`, cause);
+    }
+    return new ClientError("unavailable", `cannot reach ${this.base}: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}
+
+export interface ProblemJson {
+  readonly code: string;
+  readonly detail: string;
+  readonly field?: string;
+  readonly hold?: unknown;
+}
+
+function isProblem(value: unknown): value is ProblemJson {
+  const { code, detail } = Object(value) as Partial<ProblemJson>;
+  return typeof code === "string" && typeof detail === "string";
+}
+
+export function errorFromProblem({ code, detail, field, hold }: ProblemJson): ClientError {
+  return new ClientError(code as ClientErrorCode, detail, {
+    field,
+    hold: hold ? (outputFrom(hold) as HoldChanged) : undefined,
+  });
+}

@@ -1,0 +1,113 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { WithdrawalWaiting } from "@earmark/core";
+import { eventToJson, type JsonObject, outputFrom } from "@earmark/protocol";
+import type { OutputTopic } from "@earmark/wire";
+import { answerFrom } from "../answers.js";
+import { LONGEST_TIMEOUT_MS } from "../caller.js";
+import { ClientError, outcomeUnknown } from "../errors.js";
+import type { Call, StreamItem, StreamOptions, Transport } from "../transport.js";
+import { errorFromProblem, type Link, type ProblemJson } from "./link.js";
+import { readStream } from "./stream.js";
+
+export const MOST_IN_A_BATCH = 1000;
+/** Every gateway takes a body of this size. A larger event goes alone, and so fails alone. */
+export const BATCH_BYTES = 262_144;
+const ENVELOPE_BYTES = '{"events":[]}'.length;
+/** Lets our own deadline come first, so that a timeout reads the same on every transport. */
+const DEADLINE_MARGIN_MS = 1000;
+
+/** One line of the answer to POST /v1/batch. */
+export interface BatchLine {
+  readonly index: number;
+  readonly answer?: JsonObject;
+  readonly waiting?: JsonObject;
+  readonly problem?: ProblemJson;
+}
+
+interface Batch {
+  /** Those whose last line has not come. */
+  readonly open: Set<Call>;
+  readonly stop: AbortController;
+}
+
+/** Sends concurrent calls as one request, whose answers stream back as each is ready. */
+export class HttpTransport implements Transport {
+  private readonly queue = new Map<Call, string>();
+  private readonly batchOf = new Map<Call, Batch>();
+  private isPumping = false;
+
+  constructor(private readonly link: Link) {}
+
+  send(call: Call): void {
+    const { event } = call;
+    const json = eventToJson(event);
+    if (event.type === "settlement") json.previous = event.previous;
+    this.queue.set(call, JSON.stringify(json));
+    if (!this.isPumping) void this.pump();
+  }
+
+  forget(call: Call): void {
+    this.queue.delete(call);
+    const batch = this.batchOf.get(call);
+    this.batchOf.delete(call);
+    if (batch?.open.delete(call) && batch.open.size === 0) batch.stop.abort();
+  }
+
+  stream(topic: OutputTopic, options: StreamOptions): AsyncIterable<StreamItem> {
+    return readStream(this.link, topic, options);
+  }
+
+  /** Each request ends with its calls. */
+  async close(): Promise<void> {}
+
+  /** The gateway's headers say that a batch is published; waiting for them keeps the calls in order. */
+  private async pump(): Promise<void> {
+    this.isPumping = true;
+    while (this.queue.size > 0) {
+      await nextTurn();
+      const calls: Call[] = [];
+      const texts: string[] = [];
+      let bytes = ENVELOPE_BYTES;
+      for (const [call, text] of this.queue) {
+        bytes += Buffer.byteLength(text) + 1;
+        if (calls.length === MOST_IN_A_BATCH || (calls.length > 0 && bytes > BATCH_BYTES)) break;
+        this.queue.delete(call);
+        calls.push(call);
+        texts.push(text);
+      }
+      if (calls.length === 0) continue;
+      await new Promise<void>((published) => {
+        void this.post(calls, `{"events":[${texts.join(",")}]}`, published).then(published);
+      });
+    }
+    this.isPumping = false;
+  }
+
+  private async post(calls: readonly Call[], body: string, published: () => void): Promise<void> {
+    const batch = { open: new Set(calls), stop: new AbortController() };
+    for (const call of calls) this.batchOf.set(call, batch);
+    const leftMs = Math.max(0, ...calls.map(({ deadline }) => deadline - performance.now()));
+    const timeoutMs = Math.min(LONGEST_TIMEOUT_MS, Math.ceil(leftMs) + DEADLINE_MARGIN_MS);
+    const request = { body, signal: batch.stop.signal };
+    let failure = outcomeUnknown("the gateway ended its response early");
+    try {
+      const path = `/v1/batch?timeoutMs=${timeoutMs}`;
+      for await (const text of this.link.lines("POST", path, request, published)) {
+        if (text === "") continue;
+        const { index, answer, waiting, problem } = JSON.parse(text) as BatchLine;
+        const call = calls[index];
+        if (!call) continue;
+        if (waiting) call.waiting(outputFrom(waiting) as WithdrawalWaiting);
+        const result = answer ? answerFrom(answer) : problem && errorFromProblem(problem);
+        if (!result) continue;
+        batch.open.delete(call);
+        if (result instanceof ClientError) call.fail(result);
+        else call.answer(result);
+      }
+    } catch (error) {
+      failure =
+        error instanceof ClientError ? error : outcomeUnknown("the answer is unreadable", error);
+    }
+    for (const call of batch.open) call.fail(failure);
+  }
+}

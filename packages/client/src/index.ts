@@ -1,0 +1,13 @@
+export * from "./answers.js";
+export * from "./caller.js";
+export * from "./client.js";
+export type { BalanceChecker, CommitOptions } from "./commit.js";
+export * from "./direct/stream.js";
+export * from "./direct/transport.js";
+export * from "./errors.js";
+export * from "./guard.js";
+export * from "./http/link.js";
+export { STREAM_PATHS } from "./http/stream.js";
+export * from "./http/transport.js";
+export type * from "./requests.js";
+export type * from "./transport.js";

@@ -1,0 +1,99 @@
+import type { Footprint } from "@earmark/core";
+
+// What callers write: the JSON form of the events, less `type`, with bigint and Date allowed.
+
+/** Whole minor units. A number must be a safe integer. */
+export type Amount = bigint | string | number;
+
+export interface InLedger {
+  /** By default the client's own, which by default is `main`. */
+  readonly ledger?: string | undefined;
+}
+
+export interface AmountRequest {
+  readonly account: string;
+  /** An amount, or `"all"` for all that is available. */
+  readonly amount: Amount;
+}
+
+export interface PayoutRequest {
+  readonly destination: string;
+  readonly sender: string;
+  readonly nonce?: number | null | undefined;
+  readonly feeRate: Amount;
+  readonly gasLimit: number;
+  readonly payload?: string | undefined;
+  readonly footprint?:
+    | (Partial<Omit<Footprint, "factorMask">> & { readonly factorMask?: Amount | null })
+    | undefined;
+}
+
+export interface WithdrawRequest extends InLedger {
+  /** Yours to choose, and to send again on a retry. */
+  readonly id: string;
+  readonly reservations: readonly AmountRequest[];
+  /** With a version that is not yet settled, it may wait for funds. */
+  readonly version?: number | null | undefined;
+  readonly holdMs?: number | null | undefined;
+  readonly payout?: PayoutRequest | null | undefined;
+  readonly metadata?: Readonly<Record<string, string>> | null | undefined;
+  /** Now, when absent. Keep the first one on a retry that may come much later. */
+  readonly createdAt?: Date | number | string | null | undefined;
+}
+
+export interface ReserveRequest extends Omit<WithdrawRequest, "holdMs" | "payout"> {
+  /** How long the hold lives unless it is extended or committed. */
+  readonly holdMs: number;
+}
+
+export type ChangeRequest =
+  | { readonly account: string; readonly delta: Amount }
+  | { readonly account: string; readonly balance: Amount };
+
+export interface CoversRequest {
+  /** Approvals at versions up to this one have been paid. It never clears a hold. */
+  readonly through?: number | null | undefined;
+  readonly ids?: readonly string[] | undefined;
+  /** Reservations paid in part. The rest of each stays reserved. */
+  readonly amounts?: readonly (AmountRequest & { readonly id: string })[] | undefined;
+}
+
+export type SettleRequest = InLedger & {
+  readonly changes?: readonly ChangeRequest[] | undefined;
+  /** The reservations that these changes have paid: `{}` for none. */
+  readonly covers: CoversRequest;
+  readonly createdAt?: Date | number | string | null | undefined;
+} & (
+    | { readonly id: string; readonly version?: undefined }
+    /** `previous` is null only for a ledger's first version. */
+    | { readonly id?: string; readonly version: number; readonly previous: number | null }
+  );
+
+export interface HoldRequest extends InLedger {
+  readonly id: string;
+}
+
+export interface ReleaseRequest extends HoldRequest {
+  readonly note?: string | undefined;
+}
+
+export interface AbortRequest extends ReleaseRequest {
+  /** Needed for a payout's hold, and allowed only to those who may settle. */
+  readonly payout?: boolean | undefined;
+}
+
+export interface CommitRequest extends HoldRequest {
+  /** As for `abort`. */
+  readonly payout?: boolean | undefined;
+}
+
+export interface Amendment {
+  /** The new time to live, from now. */
+  readonly holdMs?: number | undefined;
+  /** The whole new reservation, not a difference. */
+  readonly reservations?: readonly AmountRequest[] | undefined;
+  /** Makes a retry apply once. Random when absent. */
+  readonly amendmentId?: string | undefined;
+}
+
+export interface AmendRequest extends HoldRequest, Amendment {}

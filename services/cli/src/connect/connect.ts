@@ -1,0 +1,40 @@
+import { Client, ClientError, clientErrorOf } from "@earmark/client";
+import { type AuditMethods, type AuditOptions, auditMethods } from "./audit.js";
+import type { Opened } from "./opened.js";
+import type { TransportOptions } from "./options.js";
+import { openGateway } from "./over-gateway.js";
+import { type PrecheckMethods, type PrecheckOptions, precheckMethods } from "./precheck.js";
+
+export type ConnectOptions = TransportOptions & AuditOptions & PrecheckOptions;
+export type Earmark = Client & AuditMethods & PrecheckMethods;
+
+/** Opens a client over a gateway (`url`), Kafka (`kafka`) or the embedded stores (`data`). */
+export async function connect(options: ConnectOptions): Promise<Earmark> {
+  let opened: Opened | undefined;
+  try {
+    opened = await open(options);
+    const { caller, connection, close } = opened;
+    return Object.assign(
+      new Client(caller, options, close),
+      auditMethods(connection, options),
+      precheckMethods(connection, options),
+    );
+  } catch (error) {
+    await opened?.close();
+    throw clientErrorOf(error);
+  }
+}
+
+async function open(options: TransportOptions): Promise<Opened> {
+  const given = Object.entries(options ?? {}).filter(([name]) => /^(url|kafka|data)$/.test(name));
+  // An unset variable must not quietly open a second, local book.
+  const empty = given.find(([name, value]) => !value && !(name === "data" && given.length > 1));
+  if (empty) throw new ClientError("bad_configuration", `${empty[0]} is given, but has no value`);
+  if (given.length === 0 || ("url" in options && given.length > 1)) {
+    throw new ClientError("bad_configuration", "connect needs one of url, kafka and data");
+  }
+  if ("url" in options) return openGateway(options);
+  // A gateway's client never loads the stores and their drivers.
+  const { openStores } = await import("./over-stores.js");
+  return openStores(options);
+}

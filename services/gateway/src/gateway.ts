@@ -1,0 +1,107 @@
+import { setMaxListeners } from "node:events";
+import type { AddressInfo } from "node:net";
+import { Caller, DirectTransport } from "@earmark/client";
+import { EarmarkError, type Environment, type Logger, messageOf } from "@earmark/runtime";
+import type { Layout } from "@earmark/wire";
+import type { FastifyInstance } from "fastify";
+import { createApp } from "./app.js";
+import { Guards } from "./guards.js";
+import { addMetrics } from "./metrics.js";
+import {
+  checkExposure,
+  DEFAULT_HOST,
+  DEFAULT_LIMITS,
+  DEFAULT_PORT,
+  type GatewayOptions,
+} from "./options.js";
+import { addBatch } from "./routes/batch.js";
+import { addCalls } from "./routes/calls.js";
+import { SCHEMAS } from "./routes/schemas.js";
+import { addStreams } from "./routes/streams.js";
+
+/** For the last answers to reach their readers, once every call has ended. */
+const FLUSH_MS = 1000;
+const IDLE_CHECK_MS = 20;
+
+export interface Gateway {
+  readonly port: number;
+  readonly url: string;
+  close(): Promise<void>;
+}
+
+/** Serves the topics over HTTP. It keeps no state of its own, so several can run side by side. */
+export async function startGateway(
+  { logger, metrics, health }: Environment,
+  layout: Layout,
+  options: GatewayOptions = {},
+): Promise<Gateway> {
+  checkExposure(options);
+  const { extensions = [] } = options;
+  const limits = { ...DEFAULT_LIMITS, ...options.limits };
+  const guards = new Guards(options.tokens ?? null);
+  const caller = new Caller(new DirectTransport(layout, options.format), {
+    timeoutMs: limits.answerTimeoutMs,
+    maxPending: limits.maxPending,
+  });
+  // One for each stream, and those are bounded.
+  setMaxListeners(0, caller.signal);
+  const app = await createApp(options, limits, guards, logger, caller.signal);
+
+  const close = async (): Promise<void> => {
+    const closed = app.close();
+    await caller.close();
+    const idle = setInterval(() => app.server.closeIdleConnections(), IDLE_CHECK_MS);
+    const cut = setTimeout(() => app.server.closeAllConnections(), FLUSH_MS);
+    await closed.finally(() => {
+      clearInterval(idle);
+      clearTimeout(cut);
+    });
+    await Promise.allSettled(extensions.map((extension) => extension.close?.()));
+  };
+
+  try {
+    addMetrics(app, metrics, caller);
+    const open = { config: { public: true }, schema: { hide: true } };
+    app.get("/openapi.json", open, async () => app.swagger());
+    app.get("/healthz", open, async () => ({ alive: true }));
+    app.get("/readyz", open, async (_, reply) =>
+      reply.code(health.isReady ? 200 : 503).send({ ready: health.isReady }),
+    );
+    await app.register(async (api) => {
+      // Fastify's validator would coerce types and drop unknown fields before `eventFrom` saw them.
+      api.setValidatorCompiler(() => () => true);
+      api.setSerializerCompiler(() => JSON.stringify);
+      for (const schema of SCHEMAS) api.addSchema(schema);
+      addCalls(api, guards, caller);
+      addBatch(api, guards, caller);
+      addStreams(api, guards, layout);
+    });
+    for (const extension of extensions) await extension.register(app, guards);
+    await app.ready();
+    await listen(app, options, logger);
+  } catch (error) {
+    await close();
+    throw error;
+  }
+  const { port, address } = app.server.address() as AddressInfo;
+  const host = address.includes(":") ? `[${address}]` : address;
+  return { port, url: `${options.tls ? "https" : "http"}://${host}:${port}`, close };
+}
+
+async function listen(
+  app: FastifyInstance,
+  { host = DEFAULT_HOST, port }: GatewayOptions,
+  logger: Logger,
+): Promise<void> {
+  try {
+    await app.listen({ host, port: port ?? DEFAULT_PORT });
+  } catch (cause) {
+    if (port === undefined && Object(cause).code === "EADDRINUSE") {
+      logger.warn({ taken: DEFAULT_PORT }, "the default port is taken, so using a free one");
+      return listen(app, { host, port: 0 }, logger);
+    }
+    throw new EarmarkError("bad_configuration", `the gateway cannot listen: ${messageOf(cause)}`, {
+      cause,
+    });
+  }
+}

@@ -1,0 +1,80 @@
+import { isIPv4 } from "node:net";
+import { quote } from "@earmark/protocol";
+import type { FastifyRequest } from "fastify";
+import type { Access, Scope } from "./extension.js";
+import { Problem } from "./problem.js";
+import { type Grant, SCOPES, type Tokens } from "./tokens.js";
+
+declare module "fastify" {
+  interface FastifyContextConfig {
+    /** The route holds no data, like a page's static files, and is served without a token. */
+    public?: boolean;
+  }
+}
+
+const EVERYTHING: Grant = { name: "anyone", scopes: new Set(SCOPES), ledgers: null };
+
+export function isLoopback(host: string): boolean {
+  const name = host.toLowerCase().replace(/^\[(.*)\]$/, "$1");
+  return name === "localhost" || name === "::1" || (isIPv4(name) && name.startsWith("127."));
+}
+
+/** Who may do what: by token, or without tokens, anyone on this machine but another site's page. */
+export class Guards implements Access {
+  private readonly grants = new WeakMap<FastifyRequest, Grant | undefined>();
+
+  constructor(private readonly tokens: Tokens | null) {}
+
+  /** Undefined if a token is needed, and the request has no valid one. */
+  grantOf(request: FastifyRequest): Grant | undefined {
+    if (!this.tokens) return EVERYTHING;
+    if (!this.grants.has(request)) {
+      const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? "")?.[1];
+      this.grants.set(request, token ? this.tokens.find(token) : undefined);
+    }
+    return this.grants.get(request);
+  }
+
+  /** Before any route, and before a body is read. */
+  admit(request: FastifyRequest): void {
+    const isPublic = request.routeOptions.config.public === true;
+    if (!this.tokens) refuseOtherSites(request, isPublic);
+    else if (!isPublic) this.granted(request);
+  }
+
+  require(request: FastifyRequest, scope: Scope, ledger?: string): void {
+    const { scopes, ledgers } = this.granted(request);
+    if (!scopes.has(scope)) throw forbidden(`this token lacks the scope "${scope}"`);
+    if (ledger !== undefined && ledgers && !ledgers.has(ledger)) {
+      throw forbidden(`this token has no access to the ledger ${quote(ledger)}`);
+    }
+  }
+
+  ledgersOf(request: FastifyRequest): ReadonlySet<string> | null {
+    return this.granted(request).ledgers;
+  }
+
+  private granted(request: FastifyRequest): Grant {
+    const grant = this.grantOf(request);
+    if (grant) return grant;
+    throw new Problem(401, "unauthorized", "send a valid token, as Authorization: Bearer TOKEN");
+  }
+}
+
+function refuseOtherSites({ headers, hostname }: FastifyRequest, isPublic: boolean): void {
+  // A site whose name is made to resolve to this machine is same-origin, but Host still names it.
+  if (!isLoopback(hostname)) {
+    throw forbidden("without tokens, the gateway answers only to localhost or a loopback address");
+  }
+  if (isPublic) return;
+  // An image or a link sends no Origin.
+  const site = headers["sec-fetch-site"] ?? "none";
+  const origin = headers.origin ?? `http://${headers.host}`;
+  if (origin !== `http://${headers.host}` || (site !== "none" && site !== "same-origin")) {
+    throw forbidden("a page of another origin may not use this gateway");
+  }
+}
+
+function forbidden(detail: string): Problem {
+  return new Problem(403, "forbidden", detail);
+}

@@ -1,0 +1,114 @@
+import {
+  answerToJson,
+  type Caller,
+  type Question,
+  questionFrom,
+  requireGranted,
+} from "@earmark/client";
+import { needsSettlementRight } from "@earmark/core";
+import { EVENT_SCHEMAS, type JsonObject } from "@earmark/protocol";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import type { Access, Scope } from "../extension.js";
+import { whileConnected } from "../streaming.js";
+import { queryOf, TIMEOUT_PARAMETER, timeoutOf } from "./query.js";
+import { ref, responses } from "./schemas.js";
+
+const OPERATIONS = [
+  {
+    url: "/v1/withdrawals",
+    operationId: "withdraw",
+    type: "withdrawal",
+    answer: "Decided",
+    summary: "Decide a withdrawal; with holdMs, reserve a hold",
+    description: "A refusal is a decision too, with status 200: read `outcome`.",
+  },
+  {
+    url: "/v1/settlements",
+    operationId: "settle",
+    type: "settlement",
+    answer: "SettlementRecorded",
+    summary: "Report the ledger's changes, and what they cover",
+    description: "`status` says whether it was applied.",
+  },
+  {
+    url: "/v1/holds/commit",
+    operationId: "commit",
+    type: "commit",
+    answer: "HoldChanged",
+    summary: "Make the final check before money moves",
+    description: "Only one request for a hold gets 200. Any other gets 409, and must not pay.",
+  },
+  {
+    url: "/v1/holds/amend",
+    operationId: "amend",
+    type: "amend",
+    answer: "HoldChanged",
+    summary: "Extend, raise or lower a live hold",
+    description: "A refusal is a 409, and leaves the hold as it was.",
+  },
+  {
+    url: "/v1/holds/release",
+    operationId: "release",
+    type: "release",
+    answer: "HoldChanged",
+    summary: "Free a live hold, or refuse a waiting withdrawal",
+    description: "`result` says whether anything changed.",
+  },
+  {
+    url: "/v1/holds/abort",
+    operationId: "abort",
+    type: "abort",
+    answer: "HoldChanged",
+    summary: "State that a hold's money never moved",
+    description: "Frees even a committed hold. `result` says whether anything changed.",
+  },
+] as const;
+
+export function scopeFor(event: Question): Scope {
+  if (event.type === "inquiry") return "read";
+  return needsSettlementRight(event) ? "settle" : "withdraw";
+}
+
+/** One request, one event, one answer. */
+export function addCalls(app: FastifyInstance, access: Access, caller: Caller): void {
+  async function ask(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    event: Question,
+  ): Promise<JsonObject> {
+    access.require(request, scopeFor(event), event.ledger);
+    const { signal } = whileConnected(reply);
+    const answer = await caller.ask(event, { timeoutMs: timeoutOf(request), signal });
+    const isLeave = event.type === "commit" || event.type === "amend";
+    return answerToJson(isLeave && answer.type === "HoldChanged" ? requireGranted(answer) : answer);
+  }
+
+  for (const { url, type, answer, ...about } of OPERATIONS) {
+    const schema = {
+      ...about,
+      querystring: { type: "object", properties: TIMEOUT_PARAMETER },
+      body: ref(EVENT_SCHEMAS[type].name),
+      response: responses("application/json", ref(answer), "The scheduler's answer."),
+    };
+    app.post(url, { schema }, async (request, reply) => {
+      // A token that cannot settle is told so, whatever else is wrong with its settlement.
+      if (type === "settlement") access.require(request, "settle");
+      return ask(request, reply, questionFrom(type, request.body));
+    });
+  }
+
+  const schema = {
+    operationId: "balance",
+    summary: "An account's balance, after every request that has been answered",
+    querystring: {
+      type: "object",
+      properties: { account: { type: "string" }, ledger: { type: "string" }, ...TIMEOUT_PARAMETER },
+      required: ["account"],
+    },
+    response: responses("application/json", ref("BalanceReported"), "The scheduler's answer."),
+  };
+  app.get("/v1/balance", { schema, exposeHeadRoute: false }, async (request, reply) => {
+    const { account, ledger } = queryOf(request);
+    return ask(request, reply, questionFrom("inquiry", { account, ledger }));
+  });
+}

@@ -1,0 +1,35 @@
+import { LONGEST_TIMEOUT_MS } from "@earmark/client";
+import { InvalidEvent, suggest } from "@earmark/protocol";
+import type { FastifyRequest } from "fastify";
+
+/** The query's parameters. One that is not in the route's schema is refused, like an unknown field. */
+export function queryOf(request: FastifyRequest): Partial<Record<string, string>> {
+  const { properties } = Object(request.routeOptions.schema?.querystring) as { properties: object };
+  const known = Object.keys(properties);
+  const query = request.query as Record<string, string | string[]>;
+  for (const [name, value] of Object.entries(query)) {
+    if (!known.includes(name)) {
+      throw new InvalidEvent("unknown_field", name, `unknown parameter; ${suggest(name, known)}`);
+    }
+    if (typeof value !== "string") throw new InvalidEvent("invalid_field", name, "is given twice");
+  }
+  return query as Record<string, string>;
+}
+
+export const TIMEOUT_PARAMETER = {
+  timeoutMs: {
+    type: "integer",
+    minimum: 1,
+    maximum: LONGEST_TIMEOUT_MS,
+    description: "How long to wait for the answer before reporting outcome_unknown.",
+  },
+};
+
+export function timeoutOf(request: FastifyRequest): number | undefined {
+  const { timeoutMs } = queryOf(request);
+  if (timeoutMs === undefined) return undefined;
+  if (/^[1-9]\d*$/.test(timeoutMs) && Number(timeoutMs) <= LONGEST_TIMEOUT_MS) {
+    return Number(timeoutMs);
+  }
+  throw new InvalidEvent("invalid_field", "timeoutMs", `must be from 1 to ${LONGEST_TIMEOUT_MS}`);
+}

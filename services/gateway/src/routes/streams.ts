@@ -1,0 +1,64 @@
+import { openStream, STREAM_PATHS, type StreamItem } from "@earmark/client";
+import { InvalidEvent, isName, outputToJson } from "@earmark/protocol";
+import { type Layout, OUTPUT_TOPICS } from "@earmark/wire";
+import type { FastifyInstance } from "fastify";
+import type { Access } from "../extension.js";
+import { type ServerEvent, sendEvents } from "../streaming.js";
+import { queryOf } from "./query.js";
+import { responses } from "./schemas.js";
+
+const ABOUT = {
+  decisions: { operationId: "decisions", summary: "Decisions, as server-sent events" },
+  activity: { operationId: "activity", summary: "Settlements, changes to holds and alarms" },
+  rejected: { operationId: "rejections", summary: "Records that were not folded" },
+};
+
+const querystring = {
+  type: "object",
+  properties: {
+    ledger: { type: "string", description: "By default, every ledger of the token." },
+    from: {
+      type: "string",
+      description: "start (the default), now, or an event's id. Last-Event-ID overrides it.",
+    },
+    follow: { type: "boolean", description: "With false, it stops at what exists now." },
+  },
+};
+
+const response = responses(
+  "text/event-stream",
+  { type: "string" },
+  "Each event's data is one record, and its id the position after it. An event named `end` or `problem` is the last.",
+);
+
+export function addStreams(app: FastifyInstance, access: Access, layout: Layout): void {
+  for (const topic of OUTPUT_TOPICS) {
+    const schema = { ...ABOUT[topic], querystring, response };
+    app.get(STREAM_PATHS[topic], { schema, exposeHeadRoute: false }, async (request, reply) => {
+      const { ledger, from, follow = "true" } = queryOf(request);
+      access.require(request, "read", ledger);
+      if (ledger !== undefined && !isName(ledger)) {
+        throw new InvalidEvent("invalid_field", "ledger", "is not a ledger's name");
+      }
+      if (follow !== "true" && follow !== "false") {
+        throw new InvalidEvent("invalid_field", "follow", "must be true or false");
+      }
+      const options = {
+        ledgers: ledger === undefined ? access.ledgersOf(request) : new Set([ledger]),
+        // A browser reconnects to the same URL, with the position in this header.
+        from: request.headers["last-event-id"]?.toString() || from,
+        follow: follow === "true",
+      };
+      await sendEvents(reply, async (signal) =>
+        eventsOf(await openStream(layout, topic, { ...options, signal })),
+      );
+    });
+  }
+}
+
+async function* eventsOf(items: AsyncIterable<StreamItem>): AsyncGenerator<ServerEvent> {
+  for await (const { output, position } of items) {
+    yield { id: position, data: output ? outputToJson(output) : undefined };
+  }
+  yield { event: "end", data: {} };
+}

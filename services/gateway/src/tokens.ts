@@ -1,0 +1,84 @@
+import { createHash } from "node:crypto";
+import { isName, parseJson, suggest } from "@earmark/protocol";
+import { EarmarkError, registerSecret } from "@earmark/runtime";
+import type { Scope } from "./extension.js";
+
+/** What one token allows. */
+export interface Grant {
+  readonly name: string;
+  readonly scopes: ReadonlySet<Scope>;
+  /** Null for every ledger. */
+  readonly ledgers: ReadonlySet<string> | null;
+}
+
+export const SCOPES: readonly Scope[] = ["read", "withdraw", "settle"];
+const FIELDS = ["name", "token", "sha256", "scopes", "ledgers"];
+const SHORTEST_TOKEN = 16;
+
+const digestOf = (token: string): string => createHash("sha256").update(token).digest("hex");
+
+function refuse(problem: string): never {
+  throw new EarmarkError("bad_configuration", `tokens: ${problem}`);
+}
+
+/** Tokens are looked up by their hash, so the time taken says nothing of a guess. */
+export class Tokens {
+  private readonly grants = new Map<string, Grant>();
+
+  /** From a JSON list of `{name, token or sha256, scopes, ledgers}`. No message quotes a secret. */
+  constructor(json: string) {
+    let entries: unknown;
+    try {
+      entries = parseJson(json.replace(/^\uFEFF/, ""));
+    } catch {
+      refuse("not valid JSON, or a key is given twice");
+    }
+    if (!Array.isArray(entries) || entries.length === 0) {
+      refuse('expected a list of one or more, as in [{"token":"…","scopes":["read"]}]');
+    }
+    for (const [index, entry] of entries.entries()) this.add(Object(entry), `entry ${index + 1}`);
+  }
+
+  find(token: string): Grant | undefined {
+    return this.grants.get(digestOf(token));
+  }
+
+  private add(entry: Record<string, unknown>, place: string): void {
+    // A mistyped `ledgers` would open every ledger.
+    const unknown = Object.keys(entry).find((key) => !FIELDS.includes(key));
+    if (unknown !== undefined) refuse(`${place} has an unknown field; ${suggest(unknown, FIELDS)}`);
+    const { name = place, scopes, ledgers } = entry;
+    if (!isName(name)) refuse(`${place}: name must be short text`);
+    if (!isListOf(scopes, (scope): scope is Scope => SCOPES.includes(scope as Scope))) {
+      refuse(`${place}: scopes must list one or more of ${SCOPES.join(", ")}`);
+    }
+    if (ledgers !== undefined && !isListOf(ledgers, isName)) {
+      refuse(`${place}: ledgers must list one or more names, or be left out for all`);
+    }
+    const digest = digestIn(entry, place);
+    if (this.grants.has(digest)) refuse(`${place} repeats an earlier token`);
+    this.grants.set(digest, {
+      name,
+      scopes: new Set(scopes),
+      ledgers: ledgers ? new Set(ledgers) : null,
+    });
+  }
+}
+
+function digestIn({ token, sha256 }: Record<string, unknown>, place: string): string {
+  if (typeof sha256 === "string" && token === undefined && /^[\da-f]{64}$/i.test(sha256)) {
+    return sha256.toLowerCase();
+  }
+  if (typeof token !== "string" || sha256 !== undefined) {
+    refuse(`${place} needs either token, or sha256 as 64 hexadecimal digits`);
+  }
+  if (token.length < SHORTEST_TOKEN || !/^[\x21-\x7e]+$/.test(token)) {
+    refuse(`${place}: a token is ${SHORTEST_TOKEN} or more ASCII characters, without spaces`);
+  }
+  registerSecret(token);
+  return digestOf(token);
+}
+
+function isListOf<T>(value: unknown, is: (item: unknown) => item is T): value is T[] {
+  return Array.isArray(value) && value.length > 0 && value.every(is);
+}
