@@ -7,7 +7,8 @@ import { root, step } from "./setup.mjs";
 const types = join(root, "dist", "types");
 rmSync(join(root, "dist"), { recursive: true, force: true });
 await bundle();
-step("tsc", ["-p", "tsconfig.build.json"]);
+// With Node's types alone, tsc cannot name an inferred web global such as AbortSignal.
+step("tsc", ["-p", "tsconfig.build.json", "--lib", "ES2024,ESNext.Disposable,DOM"]);
 
 // The workspace's packages are not published, so declarations must name each other by path.
 const groupOf = (name) =>
