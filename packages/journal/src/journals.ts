@@ -3,6 +3,7 @@ import { type Clock, EarmarkError, hasCode, systemClock } from "@earmark/runtime
 import type { JournalKind } from "./chain.js";
 import { JOURNAL_FORMAT } from "./entry.js";
 import { Journal } from "./journal.js";
+import { ChainedStream } from "./stream.js";
 
 export const DEFAULT_LOG_NAME = "earmark";
 
@@ -78,7 +79,7 @@ export class Journals {
 
   writeManifest(revision: number, manifest: Omit<Manifest, "format">): Promise<void> {
     const bytes = Buffer.from(JSON.stringify({ format: JOURNAL_FORMAT, ...manifest }));
-    return this.log.append(this.manifests, revision, bytes);
+    return new ChainedStream(this.log, this.manifests, this.clock).appendEntry(revision, bytes);
   }
 }
 

@@ -29,7 +29,7 @@ export class ChainedStream {
     return last;
   }
 
-  /** For an import, whose entries are sealed already. */
+  /** Bytes as they are, such as an import's entries. An unknown outcome is settled by trying again. */
   async appendEntry(revision: number, bytes: Buffer): Promise<void> {
     for (let attempt = 1; ; attempt++) {
       try {
