@@ -1,7 +1,18 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
+import { buildConsole } from "../services/gateway/console/build.mjs";
 import { root } from "./setup.mjs";
+
+/** Puts the console's built files in place of their builder, which an installed package cannot run. */
+const builtConsole = {
+  name: "built-console",
+  setup(bundler) {
+    bundler.onLoad({ filter: /gateway[\\/]console[\\/]build\.mjs$/ }, async () => ({
+      contents: `export const buildConsole = async () => (${JSON.stringify(await buildConsole())});`,
+    }));
+  },
+};
 
 /** Bundles the workspace through tsconfig's `paths`. Outside dependencies stay outside. */
 export async function bundle() {
@@ -16,6 +27,7 @@ export async function bundle() {
     platform: "node",
     target: "node20",
     external: Object.keys(dependencies),
+    plugins: [builtConsole],
     write: false,
   });
   // Renamed into place, because another terminal may be starting from these very files.

@@ -1,0 +1,84 @@
+import type { SeriesPoint } from "../shapes.js";
+
+export interface AmountScale {
+  /** Round amounts, ascending, zero among them. */
+  readonly ticks: readonly bigint[];
+  /** From 0 at the lowest tick to 1 at the highest. */
+  place(amount: bigint): number;
+}
+
+const PRECISION = 1_000_000n;
+
+/** The least of 1, 2, 5, 10, 20… that crosses `span` in `count` steps. */
+export function roundStep(span: bigint, count: bigint): bigint {
+  for (let power = 1n; ; power *= 10n) {
+    for (const step of [power, 2n * power, 5n * power]) if (step * count >= span) return step;
+  }
+}
+
+/** `part / whole`, for integers of any size. */
+export const ratio = (part: bigint, whole: bigint): number =>
+  whole === 0n ? 0 : Number((part * PRECISION) / whole) / Number(PRECISION);
+
+export function amountScale(amounts: readonly bigint[]): AmountScale {
+  let least = 0n;
+  let most = 0n;
+  for (const amount of amounts) {
+    if (amount < least) least = amount;
+    if (amount > most) most = amount;
+  }
+  if (least === most) most = 1n;
+  const step = roundStep(most - least, 5n);
+  const bottom = ((least - step + 1n) / step) * step;
+  const top = ((most + step - 1n) / step) * step;
+  const ticks: bigint[] = [];
+  for (let tick = bottom; tick <= top; tick += step) ticks.push(tick);
+  return { ticks, place: (amount) => ratio(amount - bottom, top - bottom) };
+}
+
+const SUFFIXES = ["", "k", "M", "B", "T"];
+const raised = (power: number): string =>
+  String(power).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹".charAt(Number(digit)));
+
+/** A tick is round, so its short form is exact: 1.5M, 200×10¹⁸. */
+export function tickLabel(tick: bigint): string {
+  const digits = String(tick < 0n ? -tick : tick);
+  const thousands = Math.floor((digits.length - 1) / 3);
+  const point = digits.length - 3 * thousands;
+  const fraction = digits.slice(point).replace(/0+$/, "");
+  const suffix = SUFFIXES[thousands] ?? `×10${raised(3 * thousands)}`;
+  return `${tick < 0n ? "−" : ""}${digits.slice(0, point)}${fraction && `.${fraction}`}${suffix}`;
+}
+
+export interface VersionScale {
+  /** Of each point, from 0 to below 1. */
+  readonly places: readonly number[];
+  readonly ticks: readonly { readonly version: number; readonly place: number }[];
+}
+
+/** Points that share a version are spread evenly across it. Those before any version come first. */
+export function versionScale(
+  points: readonly Pick<SeriesPoint, "version">[],
+  tickCount: number,
+): VersionScale {
+  const known = points.flatMap(({ version }) => (version === null ? [] : [version]));
+  const [lowest = 0] = known;
+  const versions = points.map(({ version }) => version ?? lowest - 1);
+  const [first = 0] = versions;
+  const last = versions.at(-1) ?? 0;
+  const span = last - first + 1;
+  // The last point needs room to be seen, however many versions there are.
+  const width = Math.max(span, (span - 1) * 1.02);
+  const places = versions.map((version, index) => {
+    const start = versions.indexOf(version);
+    const within = (index - start) / (versions.lastIndexOf(version) - start + 1);
+    return (version - first + within) / width;
+  });
+  const step = Number(roundStep(BigInt(span), BigInt(tickCount)));
+  const ticks = [];
+  if (known.length > 0) {
+    for (let version = Math.ceil(lowest / step) * step; version <= last; version += step)
+      ticks.push({ version, place: (version - first) / width });
+  }
+  return { places, ticks };
+}

@@ -1,0 +1,55 @@
+import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
+import { Tile } from "../parts/meters.js";
+import { Amount } from "../parts/text.js";
+import { WaitingList } from "../parts/waiting-list.js";
+import { BalancePlot } from "../plot/balance-plot.js";
+import { useAudit } from "../use-audit.js";
+import { DecisionPages } from "./decisions.js";
+import type { ViewProps } from "./view.js";
+
+export function AccountView(props: ViewProps) {
+  const { route, ledger, summary } = props;
+  const account = route.query.get("account") ?? "";
+  const series = useAudit("series", { ledger, account, points: 300 });
+  const waiting = useAudit("waiting", { ledger, account, limit: 10 }).value;
+  const now = series.value?.points.at(-1);
+  return (
+    <>
+      <Heading kind="Account" title={account} />
+      {now && (
+        <dl class="tiles three">
+          {(["settled", "reserved", "available"] as const).map((key) => (
+            <Tile key={key} label={key} mark={key}>
+              <Amount of={now[key]} />
+            </Tile>
+          ))}
+        </dl>
+      )}
+      <div class="stack">
+        <Card
+          title="Balance over versions"
+          aside={series.value?.sampled && "An even sample of its changes"}
+        >
+          <Loaded resource={series}>
+            {({ points }) =>
+              points.length === 0 ? (
+                <Empty icon="accounts" title="No money has been in this account">
+                  An account that no settlement has named has a balance of 0. Names are
+                  case-sensitive.
+                </Empty>
+              ) : (
+                <BalancePlot points={points} />
+              )
+            }
+          </Loaded>
+        </Card>
+        {waiting && waiting.waiting.length > 0 && (
+          <Card title="Waiting" aside={waiting.next !== null && "The first ten"}>
+            <WaitingList ledger={ledger} summary={summary} waiting={waiting.waiting} isWide />
+          </Card>
+        )}
+        <DecisionPages {...props} account={account} />
+      </div>
+    </>
+  );
+}

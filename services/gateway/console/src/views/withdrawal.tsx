@@ -1,0 +1,128 @@
+import { duration, grouped } from "../format.js";
+import { Badge, STATUSES, statusOf, type Tone } from "../parts/badge.js";
+import { Icon, type IconName } from "../parts/icon.js";
+import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
+import { Time } from "../parts/text.js";
+import { Rejections } from "../parts/trouble.js";
+import { href, numberIn } from "../route.js";
+import type { Explanation, StoryLine } from "../shapes.js";
+import { useAudit } from "../use-audit.js";
+import { Journey } from "./journey.js";
+import { RequestCard } from "./request.js";
+import { SituationCard } from "./situation.js";
+import type { ViewProps } from "./view.js";
+
+type Mark = { readonly tone: Tone; readonly icon: IconName };
+
+const MARKS: Record<Exclude<StoryLine["kind"], "decision">, Mark> = {
+  request: { tone: "plain", icon: "inbox" },
+  waiting: { tone: "wait", icon: "waiting" },
+  hold: { tone: "wait", icon: "lock" },
+  cleared: { tone: "good", icon: "check" },
+  payout: { tone: "plain", icon: "send" },
+  repeat: { tone: "plain", icon: "repeat" },
+  alarm: { tone: "bad", icon: "alarms" },
+  rejection: { tone: "bad", icon: "rejections" },
+};
+
+function Story({ explanation: { story, status } }: { explanation: Explanation }) {
+  const start = Date.parse(story[0]?.at ?? "");
+  return (
+    <ol class="story">
+      {story.map(({ at, kind, text, details }, index) => {
+        const { tone, icon } = kind === "decision" ? STATUSES[status] : MARKS[kind];
+        return (
+          <li key={index}>
+            <span class={`disc ${tone}`}>
+              <Icon name={icon} />
+            </span>
+            <div>
+              <p>{text}</p>
+              {details.map((detail, place) => (
+                <p key={place} class="faint">
+                  {detail}
+                </p>
+              ))}
+            </div>
+            {index === 0 ? (
+              <Time at={at} />
+            ) : (
+              <time dateTime={at} title={at}>
+                +{duration(Date.parse(at) - start)}
+              </time>
+            )}
+          </li>
+        );
+      })}
+    </ol>
+  );
+}
+
+function Explained({ explanation }: { explanation: Explanation }) {
+  const { ledger, id, status, summary, waited, met, rejections, otherUses } = explanation;
+  return (
+    <div class="stack">
+      <div class={`verdict ${STATUSES[status].tone}`}>
+        <Badge status={status} />
+        <p>{summary}</p>
+      </div>
+      <Journey explanation={explanation} />
+      <div class="columns even">
+        <div class="stack">
+          <Card title="What happened">
+            <Story explanation={explanation} />
+          </Card>
+          {waited && <SituationCard title="Why it waited" ledger={ledger} situation={waited} />}
+          {rejections.length > 0 && (
+            <Card title="Rejected under this id">
+              <Rejections rejections={rejections} />
+            </Card>
+          )}
+        </div>
+        <div class="stack">
+          {met && (
+            <SituationCard
+              title={status === "waiting" ? "What it meets now" : "What it met"}
+              ledger={ledger}
+              situation={met}
+            />
+          )}
+          <RequestCard explanation={explanation} />
+          {otherUses.length > 0 && (
+            <Card title="Other uses of this id">
+              <ul class="found">
+                {otherUses.map(({ sequence, outcome, decidedAt }) => (
+                  <li key={sequence}>
+                    <a href={href("withdrawal", { ledger, id, sequence })}>
+                      Decision {grouped(sequence)}, <Time at={decidedAt} />
+                    </a>
+                    <Badge status={statusOf(outcome)} />
+                  </li>
+                ))}
+              </ul>
+            </Card>
+          )}
+        </div>
+      </div>
+    </div>
+  );
+}
+
+export function WithdrawalView({ route, ledger }: ViewProps) {
+  const id = route.query.get("id") ?? "";
+  const answer = useAudit("explain", { ledger, id, sequence: numberIn(route, "sequence") });
+  return (
+    <>
+      <Heading kind={answer.value?.request?.payout ? "Payout" : "Withdrawal"} title={id} />
+      {answer.problem?.status === 404 && !answer.value ? (
+        <Empty icon="search" title="No such withdrawal">
+          The ledger <bdi>{ledger}</bdi> has not seen this id. If it arrives, it will appear here.
+        </Empty>
+      ) : (
+        <Loaded resource={answer}>
+          {(explanation) => <Explained explanation={explanation} />}
+        </Loaded>
+      )}
+    </>
+  );
+}
