@@ -1,0 +1,15 @@
+export type { ApprovedPayout } from "./approved.js";
+export * from "./bundle-queue.js";
+export { DrainQueue } from "./drain.js";
+export * from "./footprints.js";
+export * from "./machine/dispatch.js";
+export type { OwedEvent, Question } from "./machine/effects.js";
+export * from "./machine/messages.js";
+export { paidInFull } from "./machine/receipts.js";
+export type { DispatchPiece } from "./machine/saved.js";
+export { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "./machine/settings.js";
+export type { PayoutBundle } from "./machine/state.js";
+export * from "./planning.js";
+export * from "./pool.js";
+export * from "./rail.js";
+export type { Anchor, RailHead } from "./slots.js";

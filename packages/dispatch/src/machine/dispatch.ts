@@ -1,0 +1,148 @@
+import { present } from "@earmark/core";
+import type { RailSubmission } from "../rail.js";
+import { type OwedEvent, owedEvents, type Question, questions, submissionOf } from "./effects.js";
+import { seeHold } from "./holds.js";
+import { approve, decline } from "./lanes.js";
+import type { DispatchFact, DispatchInput, Resolved, Started } from "./messages.js";
+import { hearRail, seeSettlement } from "./outcomes.js";
+import { receiptFault } from "./receipts.js";
+import { type DispatchPiece, load, save } from "./saved.js";
+import { type PayoutBundle, State } from "./state.js";
+import { tick } from "./tick.js";
+
+export interface DispatchCounts {
+  readonly backlog: number;
+  readonly queued: number;
+  readonly pending: number;
+  readonly bundled: number;
+  readonly releasing: number;
+}
+
+/**
+ * One partition's pools, footprints and bundle queue, joined. It has no I/O, clock or randomness:
+ * what it wants done follows from its state, so a restart loses no effect.
+ */
+export class Dispatch {
+  private readonly state = new State();
+
+  get started(): Started | null {
+    return this.state.started;
+  }
+
+  /** Whether to fold more approvals. Everything else is always welcome. */
+  get hasRoom(): boolean {
+    const { unbundled, releases, settings } = this.state;
+    return (
+      unbundled.count + releases.size < settings.maxBacklog &&
+      unbundled.bytes < settings.maxBacklogBytes
+    );
+  }
+
+  /** Whether only a new approval can give it something to do. */
+  get isIdle(): boolean {
+    const { active, queue, releases, settlements } = this.state;
+    return active.size + queue.openBundles().length + releases.size + settlements.size === 0;
+  }
+
+  /**
+   * Except for `Started` and `Resolved`, which have no facts, an input that brings about no fact has
+   * changed nothing, and need not be recorded.
+   */
+  fold(input: DispatchInput, time: number): DispatchFact[] {
+    const { state } = this;
+    if (!state.started && input.type !== "Started")
+      throw new Error("an input comes before any dispatcher has started");
+    state.now = time;
+    state.facts = [];
+    this.apply(input);
+    return state.facts;
+  }
+
+  bundle(key: string): PayoutBundle | undefined {
+    return this.state.queue.get(key);
+  }
+
+  /** Neither finalized nor failed, by number. */
+  openBundles(): PayoutBundle[] {
+    return this.state.queue.openBundles();
+  }
+
+  endedBundles(): PayoutBundle[] {
+    return this.state.queue.endedBundles();
+  }
+
+  owedEvents(): Iterable<OwedEvent> {
+    return owedEvents(this.state);
+  }
+
+  questions(): Question[] {
+    return questions(this.state);
+  }
+
+  submission(key: string): RailSubmission {
+    return submissionOf(present(this.bundle(key)), this.state.settings.guaranteeTimeoutMs);
+  }
+
+  /** Why an operator's word cannot be taken, if it cannot. */
+  resolutionFault({ key, results }: Resolved): string | null {
+    const bundle = this.bundle(key);
+    if (!bundle) return `there is no bundle ${key}`;
+    if (bundle.state !== "unknown") return `the bundle is ${bundle.state}, not unknown`;
+    if (bundle.contents.resolution) return "the bundle has been resolved already";
+    const fault = results && receiptFault(bundle.contents.payouts, results);
+    return fault && `the receipt does not fit: ${fault}`;
+  }
+
+  counts(): DispatchCounts {
+    const { state } = this;
+    let [backlog, queued, pending] = [0, 0, 0];
+    for (const ledger of state.active) {
+      const lane = state.lane(ledger);
+      backlog += lane.backlog.size;
+      queued += lane.pool.statistics.queued;
+      pending += lane.pool.statistics.pending;
+    }
+    return {
+      backlog,
+      queued,
+      pending,
+      bundled: state.members.size,
+      releasing: state.releases.size,
+    };
+  }
+
+  /** Plain data, which later folding leaves alone. */
+  save(): DispatchPiece[] {
+    return save(this.state);
+  }
+
+  /** Into a new one, piece by piece in the order saved. */
+  load(piece: DispatchPiece): void {
+    load(this.state, piece);
+  }
+
+  private apply(input: DispatchInput): void {
+    const { state } = this;
+    switch (input.type) {
+      case "Started":
+        return state.start(input);
+      case "Approved":
+        return approve(state, input);
+      case "Declined":
+        return decline(state, input);
+      case "HoldSeen":
+        return seeHold(state, input);
+      case "SettlementSeen":
+        return seeSettlement(state, input);
+      case "Signal":
+        return hearRail(state, input);
+      case "Tick":
+        return tick(state, input);
+      case "Resolved": {
+        const fault = this.resolutionFault(input);
+        if (fault) throw new Error(`an operator's resolution cannot apply: ${fault}`);
+        state.queue.annotate(input.key, { resolution: input });
+      }
+    }
+  }
+}

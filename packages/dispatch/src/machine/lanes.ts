@@ -1,0 +1,93 @@
+import { type ApprovedPayout, weightOf } from "../approved.js";
+import type { ClosedGap, PoolAdmission, PoolEntry } from "../pool.js";
+import type { Approved, Declined } from "./messages.js";
+import { letGo } from "./releases.js";
+import type { Lane, State } from "./state.js";
+
+export function approve(state: State, { ledger, id, reserved, payout }: Approved): void {
+  const lane = state.lane(ledger);
+  const entry = { item: { id, reserved, payout }, addedAt: state.now };
+  state.active.add(ledger);
+  state.unbundled.count++;
+  state.unbundled.bytes += weightOf(entry.item);
+  // Nothing passes those who were pushed back before it.
+  if (lane.backlog.size === 0 && admit(state, lane, entry).status !== "full")
+    return retire(state, lane);
+  lane.backlog.add(entry);
+  state.reportPayout(ledger, id, "backlog");
+}
+
+export function decline(state: State, { ledger, sender, nonce }: Declined): void {
+  const lane = state.lane(ledger);
+  reportGap(state, lane, lane.pool.skip(sender, nonce));
+}
+
+/** Accounts for a payout that has left its lane. */
+export function leaveLane(state: State, item: ApprovedPayout): void {
+  state.unbundled.count--;
+  state.unbundled.bytes -= weightOf(item);
+}
+
+/** Takes out a payout that will not be paid. Says whether it was there. */
+export function withdrawFromLane(state: State, lane: Lane, id: string): boolean {
+  const pushedBack = lane.backlog.remove(id);
+  const entry = pushedBack ?? lane.pool.remove(id);
+  if (!entry) return false;
+  leaveLane(state, entry.item);
+  const { sender, nonce } = entry.item.payout;
+  if (pushedBack && nonce !== null) reportGap(state, lane, lane.pool.skip(sender, nonce));
+  retire(state, lane);
+  return true;
+}
+
+export function retire(state: State, { ledger, pool, backlog }: Lane): void {
+  if (pool.size + backlog.size === 0) state.active.delete(ledger);
+}
+
+/** Expires, refills the pool, and gives up on nonces that have not come. */
+export function tendLane(state: State, lane: Lane): void {
+  const { ledger, pool, backlog } = lane;
+  const { now, settings } = state;
+  const expire = (id: string): void => {
+    const message = `it found no place in a bundle within ${settings.ttlMs} ms`;
+    letGo(state, "release", ledger, id, "pool_expired", message);
+  };
+  for (const { item } of pool.expire(now)) {
+    leaveLane(state, item);
+    expire(item.id);
+  }
+  for (const { item } of backlog.addedBy(now - settings.ttlMs)) {
+    withdrawFromLane(state, lane, item.id);
+    expire(item.id);
+  }
+  backlog.offer((entry) => {
+    const admission = admit(state, lane, entry);
+    if (admission.status !== "full") return "taken";
+    return admission.limit === "maxPending" ? "stop" : "next sender";
+  });
+  for (const gap of pool.closeGaps(now, (sender) => backlog.lowestNonce(sender)))
+    reportGap(state, lane, gap);
+  retire(state, lane);
+}
+
+function admit(state: State, { ledger, pool }: Lane, { item, addedAt }: PoolEntry): PoolAdmission {
+  const admission = pool.add(item, addedAt);
+  if (admission.status === "refused") {
+    const { nonce, sender } = item.payout;
+    const message = admission.reason.startsWith("nonce")
+      ? `nonce ${nonce} of ${JSON.stringify(sender)} has been used or passed`
+      : "the pool does not take it";
+    leaveLane(state, item);
+    letGo(state, "release", ledger, item.id, admission.reason, message);
+  } else if (admission.status !== "full") state.reportPayout(ledger, item.id, admission.status);
+  if (admission.status === "pending")
+    for (const { id } of admission.promoted) state.reportPayout(ledger, id, "pending");
+  return admission;
+}
+
+function reportGap(state: State, { ledger }: Lane, gap: ClosedGap | null): void {
+  if (!gap) return;
+  const { sender, first, last, promoted } = gap;
+  state.facts.push({ type: "NoncesSkipped", ledger, sender, first, last });
+  for (const { id } of promoted) state.reportPayout(ledger, id, "pending");
+}

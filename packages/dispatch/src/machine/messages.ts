@@ -1,0 +1,145 @@
+import type { AccountAmount, HoldAction, HoldState } from "@earmark/core";
+import type { ApprovedPayout } from "../approved.js";
+import type { BundleState } from "../bundle-queue.js";
+import type { PayoutResult, RailStatus } from "../rail.js";
+import type { Anchor, RailHead } from "../slots.js";
+import type { DispatchSettings } from "./settings.js";
+
+export type DispatchInput =
+  Started | Approved | Declined | HoldSeen | SettlementSeen | Signal | Resolved | Tick;
+
+/** A dispatcher takes the partition over. */
+export interface Started {
+  readonly type: "Started";
+  readonly rules: number;
+  /** Drawn at random for a journal's first turn, and kept. Every key starts with it. */
+  readonly origin: string;
+  readonly rail: string;
+  readonly settings: DispatchSettings;
+}
+
+export interface Approved extends ApprovedPayout {
+  readonly type: "Approved";
+  readonly ledger: string;
+}
+
+/** A payout with a nonce was refused or rejected. */
+export interface Declined {
+  readonly type: "Declined";
+  readonly ledger: string;
+  readonly sender: string;
+  readonly nonce: number;
+}
+
+/** The scheduler's word on a hold, whoever asked. */
+export interface HoldSeen {
+  readonly type: "HoldSeen";
+  readonly ledger: string;
+  readonly id: string;
+  readonly action: HoldAction;
+  readonly result: "done" | "repeat" | "refused";
+  readonly state: HoldState;
+  readonly reserved: readonly AccountAmount[];
+  readonly correlationId: string | null;
+}
+
+export interface SettlementSeen {
+  readonly type: "SettlementSeen";
+  readonly ledger: string;
+  readonly id: string;
+  /** Null if it was applied. */
+  readonly rejection: string | null;
+}
+
+export interface Signal extends RailStatus {
+  readonly type: "Signal";
+  readonly key: string;
+  /** The version whose submission this answers, if it does. */
+  readonly version: number | null;
+}
+
+/** An operator's word on an unknown bundle. It takes effect at the next tick. */
+export interface Resolved {
+  readonly type: "Resolved";
+  readonly key: string;
+  /** Null: nothing was paid. */
+  readonly results: readonly PayoutResult[] | null;
+  readonly note: string;
+}
+
+export const RAIL_CONDITIONS = ["up", "down", "throttled"] as const;
+export type RailCondition = (typeof RAIL_CONDITIONS)[number];
+
+export interface Tick {
+  readonly type: "Tick";
+  readonly rail: RailCondition;
+  readonly head: RailHead | null;
+}
+
+export type DispatchFact = PayoutChanged | BundleChanged | NoncesSkipped | PayoutAlarm;
+
+export const PAYOUT_STAGES = [
+  "backlog",
+  "queued",
+  "pending",
+  "committed",
+  "paid",
+  /** The rail did not pay it, but took a fee. */
+  "charged",
+  "releasing",
+  "released",
+  /** Its hold is in other hands, and the dispatcher leaves it alone. */
+  "abandoned",
+] as const;
+export type PayoutStage = (typeof PAYOUT_STAGES)[number];
+
+export interface PayoutChanged {
+  readonly type: "PayoutChanged";
+  readonly ledger: string;
+  readonly id: string;
+  readonly stage: PayoutStage;
+  /** A stable code. */
+  readonly reason: string | null;
+  readonly message: string | null;
+  readonly debits: readonly AccountAmount[];
+}
+
+export interface BundleChanged {
+  readonly type: "BundleChanged";
+  readonly ledger: string;
+  readonly key: string;
+  readonly number: number;
+  readonly version: number;
+  readonly state: BundleState;
+  readonly anchor: Anchor | null;
+  readonly ids: readonly string[];
+  readonly message: string | null;
+}
+
+export interface NoncesSkipped {
+  readonly type: "NoncesSkipped";
+  readonly ledger: string;
+  readonly sender: string;
+  readonly first: number;
+  readonly last: number;
+}
+
+export const PAYOUT_ALARMS = [
+  "bundle_unknown",
+  "bad_receipt",
+  "overpaid",
+  "paid_after_release",
+  "hold_lost",
+  "committed_elsewhere",
+  "settlement_rejected",
+] as const;
+export type PayoutAlarmCode = (typeof PAYOUT_ALARMS)[number];
+
+export interface PayoutAlarm {
+  readonly type: "PayoutAlarm";
+  readonly ledger: string;
+  readonly code: PayoutAlarmCode;
+  readonly key: string | null;
+  readonly ids: readonly string[];
+  readonly message: string;
+}

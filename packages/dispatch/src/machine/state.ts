@@ -1,0 +1,115 @@
+import type { Abort, Release, Settlement } from "@earmark/core";
+import type { ApprovedPayout } from "../approved.js";
+import { Backlog } from "../backlog.js";
+import { type Bundle, BundleQueue } from "../bundle-queue.js";
+import { PayoutPool } from "../pool.js";
+import type {
+  DispatchFact,
+  PayoutAlarmCode,
+  PayoutChanged,
+  PayoutStage,
+  Resolved,
+  Started,
+} from "./messages.js";
+import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings, poolSettingsOf } from "./settings.js";
+
+/** One ledger's payouts that are in no bundle. Ledgers share no senders, footprints or pool limits. */
+export interface Lane {
+  readonly ledger: string;
+  readonly pool: PayoutPool;
+  readonly backlog: Backlog;
+}
+
+export interface BundleContents {
+  readonly ledger: string;
+  /** Fixed from the first submission on. */
+  readonly payouts: readonly ApprovedPayout[];
+  /** The last thing that went wrong with it. */
+  readonly problem: string | null;
+  /** The rail said that it paid, with a receipt that does not fit. */
+  readonly isDisputed: boolean;
+  readonly resolution: Resolved | null;
+  /** The rail reported it paid after it had failed. */
+  readonly wasPaidLate: boolean;
+}
+
+export type PayoutBundle = Bundle<BundleContents>;
+
+export interface Membership {
+  readonly key: string;
+  readonly isCommitted: boolean;
+}
+
+export interface OwedRelease {
+  readonly event: Release | Abort;
+  readonly reason: string;
+}
+
+export function payoutKey(ledger: string, id: string): string {
+  return `${ledger.length}:${ledger}${id}`;
+}
+
+export function idsOf(bundle: PayoutBundle): string[] {
+  return bundle.contents.payouts.map(({ id }) => id);
+}
+
+export class State {
+  started: Started | null = null;
+  readonly lanes = new Map<string, Lane>();
+  /** Ledgers with payouts in their lane, in the order of their turns. */
+  readonly active = new Set<string>();
+  readonly unbundled = { count: 0, bytes: 0 };
+  readonly queue = new BundleQueue<BundleContents>();
+  /** By payout, until the rail has answered for its bundle. */
+  readonly members = new Map<string, Membership>();
+  /** By payout, and by bundle: what the scheduler has yet to confirm. */
+  readonly releases = new Map<string, OwedRelease>();
+  readonly settlements = new Map<string, Settlement>();
+  /** Bundles that failed on an operator's word, whose keys the rail has yet to bar. */
+  readonly unconfirmed = new Set<string>();
+
+  /** Of the input being folded. */
+  now = 0;
+  facts: DispatchFact[] = [];
+
+  get settings(): DispatchSettings {
+    return this.started?.settings ?? DEFAULT_DISPATCH_SETTINGS;
+  }
+
+  start(started: Started): void {
+    this.started = started;
+    this.queue.settings = started.settings;
+    for (const { pool } of this.lanes.values()) pool.settings = poolSettingsOf(started.settings);
+  }
+
+  lane(ledger: string): Lane {
+    let lane = this.lanes.get(ledger);
+    if (!lane) {
+      const pool = new PayoutPool(poolSettingsOf(this.settings));
+      lane = { ledger, pool, backlog: new Backlog() };
+      this.lanes.set(ledger, lane);
+    }
+    return lane;
+  }
+
+  reportPayout(
+    ledger: string,
+    id: string,
+    stage: PayoutStage,
+    { reason = null, message = null, debits = [] }: Partial<PayoutChanged> = {},
+  ): void {
+    this.facts.push({ type: "PayoutChanged", ledger, id, stage, reason, message, debits });
+  }
+
+  reportBundle(bundle: PayoutBundle | null, message: string | null = null): void {
+    if (!bundle) return;
+    const { key, number, version, state, anchor, contents } = bundle;
+    const about = { ledger: contents.ledger, key, number, ids: idsOf(bundle) };
+    this.facts.push({ type: "BundleChanged", ...about, version, state, anchor, message });
+  }
+
+  alarm(bundle: PayoutBundle, code: PayoutAlarmCode, message: string, ids = idsOf(bundle)): void {
+    const { key, contents } = bundle;
+    this.facts.push({ type: "PayoutAlarm", ledger: contents.ledger, code, key, ids, message });
+  }
+}

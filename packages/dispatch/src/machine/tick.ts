@@ -1,0 +1,33 @@
+import { isInDoubt } from "../bundle-queue.js";
+import { buildBundles } from "./bundling.js";
+import { tendLane } from "./lanes.js";
+import type { Tick } from "./messages.js";
+import { enactResolution } from "./outcomes.js";
+import type { PayoutBundle, State } from "./state.js";
+
+/** Does all that is due. */
+export function tick(state: State, { rail, head }: Tick): void {
+  const { queue, now } = state;
+  for (const bundle of queue.openBundles()) {
+    const { resolution } = bundle.contents;
+    if (resolution && isInDoubt(bundle)) enactResolution(state, bundle, resolution);
+  }
+  // A pause that the rail asked for is not held against its bundles.
+  if (rail !== "throttled")
+    for (const bundle of queue.timeOut(now, rail === "down")) reportTimeout(state, bundle);
+  for (const ledger of [...state.active]) tendLane(state, state.lane(ledger));
+  // With no rail to take them, payouts stay where their users can still release them.
+  if (rail !== "up") return;
+  buildBundles(state, head);
+  for (const bundle of queue.submit(now, head)) state.reportBundle(bundle);
+}
+
+function reportTimeout(state: State, bundle: PayoutBundle): void {
+  if (bundle.state !== "unknown")
+    return state.reportBundle(bundle, "the rail did not guarantee it in time");
+  const problem = bundle.wasGuaranteed
+    ? "the rail guaranteed it, but has not accumulated it in time"
+    : "no retries are left, and the rail cannot say that it is dead";
+  state.reportBundle(state.queue.annotate(bundle.key, { problem }), problem);
+  state.alarm(bundle, "bundle_unknown", problem);
+}
