@@ -1,26 +1,33 @@
-import { Recovery } from "@earmark/history";
-import { partitionFor } from "@earmark/topics";
+import type { BalanceQuery } from "@earmark/audit";
 import type { Command } from "commander";
 import { addCommand } from "../context.js";
-import { flag } from "../flags.js";
-import { print } from "../terminal.js";
+import { flag, wholeNumber } from "../flags.js";
+import { note, print } from "../terminal.js";
+import { ledgerFlag, time, withAudit } from "./audit-shared.js";
 
 export function addBalance(program: Command): void {
-  addCommand<{ ledger: string }>(program, {
+  addCommand<BalanceQuery>(program, {
     usage: "balance <account>",
-    summary: "print an account's settled, reserved and available amounts",
-    flags: [flag("--ledger <name>", "the account's ledger").default("main")],
-    async run({ stores, flags, environment }, account) {
-      const journals = await stores.readOnlyJournals();
-      const { partitions } = await journals.existingManifest();
-      const journal = journals.journal("scheduler", partitionFor(flags.ledger, partitions));
-      const recovery = await Recovery.begin(journal, environment.logger);
-      await recovery.catchUp();
-      const balance = recovery.folder.book.balance(flags.ledger, account);
-      await print([
-        JSON.stringify(balance, (_, value) => (typeof value === "bigint" ? String(value) : value)),
-      ]);
-      return 0;
-    },
+    summary: "print an account's settled, reserved and available amounts, now or in the past",
+    details:
+      "At a version, they are as that version's settlement left them, with the waiting withdrawals that it decided.",
+    flags: [
+      ledgerFlag(),
+      flag("--at-version <n>", "as of this settled version")
+        .argParser(wholeNumber(0))
+        .conflicts("at"),
+      flag("--at <time>", "as of this time, such as 2026-01-31T12:00:00Z").argParser(time),
+    ],
+    run: (context, account) =>
+      withAudit(context, async (audit) => {
+        const { ledger, atVersion, at } = context.flags;
+        const balance = await audit.balance(account, { ledger, atVersion, at });
+        const { settled, reserved, available, settledVersion } = balance;
+        if (atVersion !== undefined && settledVersion !== atVersion) {
+          const shown = settledVersion === null ? "the empty ledger" : `version ${settledVersion}`;
+          note(`earmark: no settlement had version ${atVersion}; this is ${shown}`);
+        }
+        await print([JSON.stringify({ settled, reserved, available })]);
+      }),
   });
 }

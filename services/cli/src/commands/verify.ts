@@ -1,31 +1,84 @@
-import { Folder, replayCommit } from "@earmark/history";
+import {
+  compareWithTopics,
+  findingOf,
+  historyOf,
+  type NotedHead,
+  type Progress,
+  type TopicComparison,
+  type Verified,
+  verifyHistory,
+  withArchive,
+} from "@earmark/audit";
+import { EarmarkError } from "@earmark/runtime";
 import type { Command } from "commander";
-import { addCommand } from "../context.js";
+import { addCommand, type Context } from "../context.js";
+import { flag } from "../flags.js";
 import { counted, print } from "../terminal.js";
+import { headFlag, withProgress } from "./audit-shared.js";
+
+interface Flags {
+  readonly head?: NotedHead;
+  readonly topics?: boolean;
+}
+
+type Result = Verified & { readonly topics?: TopicComparison };
+
+async function verify(
+  { stores, flags }: Context<Flags>,
+  archive: string | undefined,
+  progress: Progress | undefined,
+): Promise<Result> {
+  const options = { noted: flags.head, progress };
+  if (archive !== undefined) {
+    if (!flags.topics) return withArchive(archive, (history) => verifyHistory(history, options));
+    throw new EarmarkError(
+      "bad_configuration",
+      "--topics compares with the live log, not an archive",
+    );
+  }
+  const log = await stores.readOnlyJournals();
+  const layout = flags.topics ? await stores.existingLayout() : undefined;
+  const verified = await verifyHistory(await historyOf(log), options);
+  return layout
+    ? { ...verified, topics: await compareWithTopics(log, layout, progress) }
+    : verified;
+}
+
+function inWords({ decisions, entries, head, topics }: Result, isNoted: boolean): string[] {
+  const lines = [
+    `Verified ${counted(decisions, "decision")} in ${counted(entries, "entry", "entries")}.`,
+  ];
+  if (isNoted) lines.push("The history passes through the head hash given.");
+  if (topics) {
+    const { compared, expired, unpublished } = topics;
+    const parts = [
+      `The decisions topic agrees on ${counted(compared, "decision")}`,
+      expired > 0 && `${expired} have left it by retention`,
+      unpublished > 0 && `${unpublished} are not published yet`,
+    ];
+    lines.push(`${parts.filter(Boolean).join("; ")}.`);
+  }
+  return [...lines, `Head hash: ${head}`];
+}
 
 export function addVerify(program: Command): void {
-  addCommand(program, {
-    usage: "verify",
+  addCommand<Flags>(program, {
+    usage: "verify [archive]",
     summary: "check the hash chain, and that replay gives what was recorded",
-    async run({ stores, flags }) {
-      const journals = await stores.readOnlyJournals();
-      const { partitions } = await journals.existingManifest();
-      let decisions = 0;
-      for (let partition = 0; partition < partitions; partition++) {
-        const journal = journals.journal("scheduler", partition);
-        const folder = new Folder(partition);
-        for await (const commit of journal.commits(journal.chain(), await journal.length())) {
-          replayCommit(folder, journal.name, commit, ({ outputs }) => {
-            for (const output of outputs) if (output.type === "Decision") decisions++;
-          });
-        }
+    details:
+      "It checks the log, or an archive, which needs nothing else. Note the head hash that it prints: given later as --head, it shows that the history was neither rewritten nor cut off.",
+    flags: [headFlag(), flag("--topics", "also compare the log with the decisions topic")],
+    async run(context, archive?: string) {
+      const { json, head } = context.flags;
+      try {
+        const result = await withProgress((progress) => verify(context, archive, progress));
+        await print(json ? [JSON.stringify({ ok: true, ...result })] : inWords(result, !!head));
+        return 0;
+      } catch (error) {
+        const finding = findingOf(error);
+        if (finding && json) await print([JSON.stringify({ ok: false, ...finding })]);
+        throw error;
       }
-      await print([
-        flags.json
-          ? JSON.stringify({ ok: true, decisions })
-          : `Verified ${counted(decisions, "decision")}.`,
-      ]);
-      return 0;
     },
   });
 }

@@ -1,0 +1,303 @@
+import { createHash } from "node:crypto";
+import { join } from "node:path";
+import type { Withdrawal } from "@earmark/core";
+import { stepsIn } from "@earmark/history";
+import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
+import { avroEvents } from "@earmark/protocol";
+import { EarmarkError, messageOf } from "@earmark/runtime";
+import { partitionFor } from "@earmark/topics";
+import type { Layout } from "@earmark/wire";
+import { IndexDamage, type IndexFile } from "./index/file.js";
+import { Indexer, type IndexerOptions } from "./index/indexer.js";
+import { LedgerRows } from "./index/ledger-rows.js";
+import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
+import { explainUnknown, explainUse } from "./lookups/explain.js";
+import * as lists from "./lookups/lists.js";
+import { placeOfTime, placeOfVersion } from "./lookups/moments.js";
+import { findUse, type Use } from "./lookups/uses.js";
+import { Provenance } from "./provenance.js";
+import {
+  type BalanceQuery,
+  boundsIn,
+  DEFAULT_LEDGER,
+  DEFAULT_POINTS,
+  type ExplainQuery,
+  type InLedger,
+  type Limited,
+  limitIn,
+  MAX_LIMIT,
+  nameIn,
+  type Period,
+  refuse,
+  type StatementQuery,
+  timeIn,
+  wholeIn,
+} from "./queries.js";
+import { requestsIn } from "./requests.js";
+import type * as views from "./views.js";
+
+/** How long an impatient audit lets a look-up wait for the index: an exact answer, and a list. */
+const ANSWER_PATIENCE_MS = 10_000;
+const LIST_PATIENCE_MS = 1000;
+/** Between looks at an idle log, for each few journals that it has. */
+const IDLE_MS = 1000;
+const JOURNALS_PER_IDLE = 4;
+
+export interface AuditOptions extends IndexerOptions {
+  /** Called for each look-up, so that a log which is not there yet can still come. */
+  readonly journals: () => Promise<Journals>;
+  /** Look-ups give up on an index that is far behind. Otherwise they wait for it. */
+  readonly impatient?: boolean | undefined;
+  /** The topics that the log is said to be behind. If it is not, nothing is answered from it. */
+  readonly layout?: (() => Promise<Layout>) | undefined;
+}
+
+/** Each log has its own index, so that two used from one directory do not rebuild each other's. */
+export function indexDirectory(data: string, logName: string, logUrl: string | undefined): string {
+  const address = logUrl?.replace(/\/\/[^/]*@/, "//").replace(/password=[^&]*/i, "");
+  const store = address && createHash("sha256").update(address).digest("hex").slice(0, 12);
+  return join(data, "index", `${logName}-${store ?? "embedded"}`);
+}
+
+interface Seen {
+  readonly file: IndexFile;
+  readonly journals: readonly Journal[];
+  readonly behind: number;
+}
+
+/** Answers questions about a log, from an index that it first brings up to date. */
+export class Audit {
+  private readonly indexer: Indexer;
+  private readonly provenance: Provenance | undefined;
+
+  constructor(private readonly options: AuditOptions) {
+    this.indexer = new Indexer(options);
+    const { layout, clock, logger } = options;
+    this.provenance = layout && new Provenance(layout, clock, logger);
+  }
+
+  async explain(id: string, query: ExplainQuery = {}): Promise<views.Explanation> {
+    nameIn("id", id);
+    const sequence = wholeIn("sequence", query.sequence, 1);
+    const name = ledgerIn(query);
+    return this.lookUp(name, "answer", async ({ file, journals }) => {
+      const inLedger = <T>(read: (ledger: LedgerRows) => T): T =>
+        file.read(() => read(LedgerRows.find(file, name)));
+      for (let request: { place: number; withdrawal: Withdrawal } | undefined; ; ) {
+        // The request is read from the log, and meanwhile the id may have begun another use.
+        const found = inLedger((ledger) => {
+          const use = findUse(ledger, id, sequence);
+          if (!use) return explainUnknown(ledger, id, sequence);
+          return request?.place === use.first.place
+            ? explainUse(ledger, use, request.withdrawal)
+            : use;
+        });
+        if ("summary" in found) return found;
+        request = { place: found.first.place, withdrawal: await requestOf(journals, found) };
+      }
+    });
+  }
+
+  async balance(account: string, query: BalanceQuery = {}): Promise<views.PastBalance> {
+    nameIn("account", account);
+    const version = wholeIn("atVersion", query.atVersion);
+    const time = timeIn("at", query.at);
+    if (version !== undefined && time !== undefined)
+      refuse("ask for a version or a time, not both");
+    return this.answer(query, (ledger) => {
+      if (version !== undefined) return balanceAt(ledger, account, placeOfVersion(ledger, version));
+      const place = time === undefined ? ledger.totals.place : placeOfTime(ledger, time);
+      return balanceAt(ledger, account, place);
+    });
+  }
+
+  async statement(account: string, query: StatementQuery = {}): Promise<views.StatementPage> {
+    nameIn("account", account);
+    const [bounds, limit] = [boundsIn(query), limitIn(query)];
+    const cursor = wholeIn("after", query.after) ?? 0;
+    return this.answer(query, (ledger) => {
+      const { after, to } = spanOf(ledger, bounds);
+      return statementPage(ledger, account, { after: Math.max(after, cursor), to }, limit);
+    });
+  }
+
+  /** Every page of a statement, up to where the log was at the start. There is always a first. */
+  async *wholeStatement(
+    account: string,
+    query: InLedger & Period = {},
+  ): AsyncGenerator<views.StatementPage> {
+    nameIn("account", account);
+    const bounds = boundsIn(query);
+    const span = await this.answer(query, (ledger) => spanOf(ledger, bounds));
+    for (let after: number | null = span.after; after !== null; ) {
+      const rest = { after, to: span.to };
+      const page: views.StatementPage = await this.answer(query, (ledger) =>
+        statementPage(ledger, account, rest, MAX_LIMIT),
+      );
+      yield page;
+      after = page.next;
+      await this.options.clock.breathe();
+    }
+  }
+
+  async series(
+    account: string,
+    query: InLedger & { points?: number | undefined } = {},
+  ): Promise<views.Series> {
+    nameIn("account", account);
+    const points = wholeIn("points", query.points, 2, MAX_LIMIT) ?? DEFAULT_POINTS;
+    return this.list(query, (ledger) => series(ledger, account, points));
+  }
+
+  async search(prefix: string, query: InLedger & Limited = {}): Promise<views.SearchResult> {
+    if (prefix !== "") nameIn("prefix", prefix);
+    const limit = limitIn(query);
+    return this.list(query, (ledger) => lists.search(ledger, prefix, limit));
+  }
+
+  async decisions(
+    query: OnAccount & { before?: number | undefined } = {},
+  ): Promise<views.DecisionList> {
+    const [account, limit] = [accountIn(query), limitIn(query)];
+    const before = wholeIn("before", query.before, 1);
+    return this.list(query, (ledger) => lists.recentDecisions(ledger, account, before, limit));
+  }
+
+  async waiting(
+    query: OnAccount & { after?: number | undefined } = {},
+  ): Promise<views.WaitingList> {
+    const [account, limit] = [accountIn(query), limitIn(query)];
+    const after = wholeIn("after", query.after) ?? 0;
+    return this.list(query, (ledger) => lists.listWaiting(ledger, account, after, limit));
+  }
+
+  async ledgers(
+    among: lists.Ledgers = null,
+    query: Limited & { after?: string | undefined } = {},
+  ): Promise<views.LedgerList> {
+    const limit = limitIn(query);
+    return this.listAll((file) => lists.listLedgers(file, among, query.after ?? "", limit));
+  }
+
+  async alarms(among: lists.Ledgers = null, query: Limited = {}): Promise<views.AlarmList> {
+    const limit = limitIn(query);
+    return this.listAll((file) => ({
+      alarms: lists.recentNotices<views.AlarmView>(file, "Alarm", among, limit),
+    }));
+  }
+
+  async rejections(among: lists.Ledgers = null, query: Limited = {}): Promise<views.RejectionList> {
+    const limit = limitIn(query);
+    return this.listAll((file) => ({
+      rejections: lists.recentNotices<views.RejectionView>(file, "Rejection", among, limit),
+    }));
+  }
+
+  /** Throws the index away, and builds it from the whole log. Tells how many entries that has. */
+  async rebuild(): Promise<number> {
+    const journals = await this.journalsOf(null);
+    this.indexer.discard();
+    return this.indexer.use(async (file) => {
+      await this.indexer.catchUp(file, journals);
+      return journals.reduce((sum, { name }) => sum + (file.head(name)?.revision ?? 0), 0);
+    });
+  }
+
+  /** Keeps the index up to date until `signal` aborts, so that look-ups find little left to do. */
+  async follow(signal: AbortSignal): Promise<void> {
+    const { clock, logger } = this.options;
+    let journals: Journal[] = [];
+    let [indexed, fault] = ["", ""];
+    while (!signal.aborted) {
+      try {
+        if (journals.length === 0) journals = await this.journalsOf(null);
+        const lengths = [];
+        for (const journal of journals) lengths.push(await journal.length());
+        if (lengths.join() !== indexed) {
+          await this.indexer.use((file) => this.indexer.catchUp(file, journals, signal));
+          indexed = lengths.join();
+        }
+        fault = "";
+      } catch (error) {
+        // Each look-up meets the fault again, and reports it to whoever asked.
+        if (messageOf(error) !== fault) logger.debug({ cause: messageOf(error) }, "cannot index");
+        [journals, fault] = [[], messageOf(error)];
+        await clock.sleep(4 * IDLE_MS, signal);
+      }
+      await clock.sleep(IDLE_MS * Math.ceil(journals.length / JOURNALS_PER_IDLE), signal);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.indexer.close();
+  }
+
+  private answer<T>(query: InLedger, read: (ledger: LedgerRows) => T): Promise<T> {
+    const name = ledgerIn(query);
+    return this.lookUp(name, "answer", async ({ file }) =>
+      file.read(() => read(LedgerRows.find(file, name))),
+    );
+  }
+
+  private list<T>(query: InLedger, read: (ledger: LedgerRows) => T): Promise<T & views.Listing> {
+    const name = ledgerIn(query);
+    return this.listAll((file) => read(LedgerRows.find(file, name)), name);
+  }
+
+  private listAll<T>(
+    read: (file: IndexFile) => T,
+    ledger: string | null = null,
+  ): Promise<T & views.Listing> {
+    return this.lookUp(ledger, "list", async ({ file, behind }) => ({
+      ...file.read(() => read(file)),
+      behind,
+    }));
+  }
+
+  /** An answer is as of now or not at all. A list may be behind, and says so. */
+  private async lookUp<T>(
+    ledger: string | null,
+    kind: "answer" | "list",
+    read: (seen: Seen) => Promise<T>,
+  ): Promise<T> {
+    const journals = await this.journalsOf(ledger);
+    const patienceMs = kind === "list" ? LIST_PATIENCE_MS : ANSWER_PATIENCE_MS;
+    const signal = this.options.impatient ? AbortSignal.timeout(patienceMs) : undefined;
+    return this.indexer.use(async (file) => {
+      const behind = await this.indexer.catchUp(file, journals, signal);
+      if (behind > 0 && kind === "answer") {
+        const message = `the index has ${behind} entries of the log still to read; try again shortly`;
+        throw new EarmarkError("unavailable", message);
+      }
+      await this.provenance?.check(await this.options.journals(), journals, file);
+      return read({ file, journals, behind });
+    });
+  }
+
+  /** Those of one ledger's partition, or all. */
+  private async journalsOf(ledger: string | null): Promise<Journal[]> {
+    const journals = await this.options.journals();
+    const { partitions } = await journals.existingManifest();
+    const numbers =
+      ledger === null ? [...Array(partitions).keys()] : [partitionFor(ledger, partitions)];
+    return numbers.flatMap((number) => JOURNAL_KINDS.map((kind) => journals.journal(kind, number)));
+  }
+}
+
+type OnAccount = InLedger & Limited & { account?: string | undefined };
+
+function ledgerIn({ ledger = DEFAULT_LEDGER }: InLedger): string {
+  return nameIn("ledger", ledger);
+}
+
+function accountIn({ account }: OnAccount): string | undefined {
+  return account === undefined ? undefined : nameIn("account", account);
+}
+
+async function requestOf(journals: readonly Journal[], { first }: Use): Promise<Withdrawal> {
+  const commit = await journals.find(({ kind }) => kind === "scheduler")?.commitAt(first.entry);
+  const step = commit && stepsIn(commit.payload)[first.step];
+  const withdrawal = step && requestsIn(avroEvents.decode(step.input))[first.item ?? -1];
+  if (withdrawal?.id === first.fact.id) return withdrawal;
+  throw new IndexDamage(`the log does not have the request at entry ${first.entry}`);
+}

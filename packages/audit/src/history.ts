@@ -1,0 +1,73 @@
+import { BadEntry, JOURNAL_KINDS, type JournalKind, type Journals } from "@earmark/journal";
+
+export interface JournalPart {
+  readonly name: string;
+  readonly kind: JournalKind;
+  readonly partition: number;
+  readonly length: number;
+}
+
+/** A whole log up to some moment, in a store or in an archive. */
+export interface History {
+  readonly logName: string;
+  readonly partitions: number;
+  /** Partition by partition, and within one in the order of `JOURNAL_KINDS`. */
+  readonly journals: readonly JournalPart[];
+  /** Exactly `length` entries, unchecked, or a `BadEntry`. Journals are read once each, in order. */
+  entries(journal: JournalPart): AsyncIterable<Buffer>;
+  /** Called last, with the head hash that the entries gave. */
+  end(head: string): Promise<void>;
+}
+
+export function journalParts(
+  logName: string,
+  partitions: number,
+  lengthOf: (index: number) => number,
+): JournalPart[] {
+  return Array.from({ length: partitions }, (_, partition) =>
+    JOURNAL_KINDS.map((kind, index) => ({
+      name: `${logName}-${kind}-${partition}`,
+      kind,
+      partition,
+      length: lengthOf(partition * JOURNAL_KINDS.length + index),
+    })),
+  ).flat();
+}
+
+/** The log as far as it goes now. It may grow while it is read. */
+export async function historyOf(log: Journals): Promise<History> {
+  const { partitions, importedLengths } = await log.existingManifest();
+  const beyond = log.journal("scheduler", partitions);
+  if ((await beyond.length()) > 0) {
+    const problem = `the log's manifest names ${partitions} partitions, which leaves this journal out`;
+    throw new BadEntry(beyond.name, 0, problem);
+  }
+
+  // Last to first, so that a dispatcher's journal never tells of decisions that are left out.
+  const lengths: number[] = [];
+  for (const { kind, partition, name } of journalParts(log.name, partitions, () => 0).reverse()) {
+    const length = await log.journal(kind, partition).length();
+    const imported = kind === "scheduler" ? (importedLengths?.[partition] ?? 0) : 0;
+    if (length < imported) {
+      throw new BadEntry(name, length, `it is missing, though ${imported} entries were imported`);
+    }
+    lengths.push(length);
+  }
+  lengths.reverse();
+
+  return {
+    logName: log.name,
+    partitions,
+    journals: journalParts(log.name, partitions, (index) => lengths[index] ?? 0),
+    async *entries({ kind, partition, length, name }) {
+      const journal = log.journal(kind, partition);
+      for (let next = 0; next < length; ) {
+        const entries = await journal.entries(next, Math.min(1000, length - next));
+        if (entries.length === 0) throw new BadEntry(name, next, "it is missing");
+        next += entries.length;
+        yield* entries;
+      }
+    },
+    end: async () => {},
+  };
+}

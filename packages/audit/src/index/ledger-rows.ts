@@ -1,0 +1,163 @@
+import type { Activity, Decision } from "@earmark/core";
+import { decodeOutput } from "@earmark/protocol";
+import type { AccountAmountView } from "../views.js";
+import { IndexDamage, type IndexFile, sound, stored, storedJson } from "./file.js";
+import {
+  type FactRow,
+  HOLD_VERSION,
+  LAST_PLACE,
+  LINE_ROLE,
+  NO_VERSION,
+  type Totals,
+  WAY_LENGTH,
+  type Way,
+} from "./schema.js";
+
+export interface Position {
+  settled: bigint;
+  reserved: bigint;
+}
+
+export interface Line extends Position {
+  readonly place: number;
+}
+
+type Fact = Decision | Activity;
+
+type FactsByType = { [Each in Fact as Each["type"]]: Each };
+
+export interface Stored<Kind extends Fact["type"] = Fact["type"]> extends FactRow {
+  readonly fact: FactsByType[Kind];
+}
+
+/** Which `reservations.version` an approval has, given the settled version at the time. */
+export function reservationVersion(decision: Decision, settledVersion: number | null): number {
+  if (decision.payout || decision.expiresAt !== null) return HOLD_VERSION;
+  return decision.version ?? settledVersion ?? NO_VERSION;
+}
+
+/** SQLite merges the two ranges as it goes, and stops at the limit. */
+function linesOfTwoRoles(other: number, range: string, order: string): string {
+  const side = (role: number): string =>
+    `SELECT place, settled, reserved FROM lines
+     WHERE ledger = @ledger AND account = @account AND role = ${role} AND ${range}`;
+  return `${side(LINE_ROLE.approval)} UNION ALL ${side(other)} ORDER BY place ${order} LIMIT @limit`;
+}
+
+const LINES_BACK = linesOfTwoRoles(LINE_ROLE.movement, "place <= @to", "DESC");
+const LINES_ON = linesOfTwoRoles(LINE_ROLE.movement, "place > @after AND place <= @to", "ASC");
+const DECISIONS_BACK = linesOfTwoRoles(LINE_ROLE.refusal, "place < @before", "DESC");
+
+interface LineRow {
+  readonly place: number;
+  readonly settled: string;
+  readonly reserved: string;
+}
+
+function lineOf({ place, settled, reserved }: LineRow): Line {
+  return stored(() => ({ place, settled: BigInt(settled), reserved: BigInt(reserved) }));
+}
+
+/** What the index holds of one ledger. Every method seeks; none scans. */
+export class LedgerRows {
+  constructor(
+    readonly file: IndexFile,
+    readonly number: number,
+    readonly name: string,
+    readonly journal: string,
+    readonly totals: Totals,
+  ) {}
+
+  /** A ledger that nothing has touched is empty, and has the number 0. */
+  static find(file: IndexFile, name: string): LedgerRows {
+    const row = file.get<{ number: number; journal: string; totals: string }>(
+      "SELECT number, journal, totals FROM ledgers WHERE name = ?",
+      name,
+    );
+    if (row) return new LedgerRows(file, row.number, name, row.journal, storedJson(row.totals));
+    return new LedgerRows(file, 0, name, "", {
+      place: 0,
+      lastDecision: 0,
+      lastAt: 0,
+      settledVersion: null,
+      decisions: { SufficientBalance: 0, InsufficientBalance: 0, AlreadyExecuted: 0 },
+      waiting: 0,
+      settlements: 0,
+    });
+  }
+
+  row(place: number): FactRow {
+    const sql = "SELECT * FROM facts WHERE ledger = ? AND place = ?";
+    return sound(this.file.get<FactRow>(sql, this.number, place));
+  }
+
+  fact<Kind extends Fact["type"]>(place: number, ...kinds: Kind[]): Stored<Kind> {
+    const row = this.row(place);
+    const fact = stored(() => decodeOutput(row.bytes));
+    if (kinds.includes(fact.type as Kind)) return { ...row, fact } as Stored<Kind>;
+    throw new IndexDamage(`place ${place} holds a ${fact.type}`);
+  }
+
+  versionAt(place: number): number | null {
+    return place === 0 ? null : this.row(place).version;
+  }
+
+  /** The last places in one of an id's roles, between two places that are left out. Newest first. */
+  placesOf(id: string, role: number, limit: number, after = 0, before = LAST_PLACE): number[] {
+    const sql = `SELECT place FROM ids WHERE ledger = ? AND id = ? AND role = ?
+      AND place > ? AND place < ? ORDER BY place DESC LIMIT ?`;
+    return this.file
+      .all<{ place: number }>(sql, this.number, id, role, after, before, limit)
+      .map(({ place }) => place);
+  }
+
+  /** The account's last line up to and including `place`. */
+  lineAt(account: string, place = LAST_PLACE): Line {
+    const row = this.file.get<LineRow>(LINES_BACK, {
+      ledger: this.number,
+      account,
+      to: place,
+      limit: 1,
+    });
+    return row ? lineOf(row) : { place: 0, settled: 0n, reserved: 0n };
+  }
+
+  lines(account: string, after: number, to: number, limit: number): Line[] {
+    const values = { ledger: this.number, account, after, to, limit };
+    return this.file.all<LineRow>(LINES_ON, values).map(lineOf);
+  }
+
+  decisionPlaces(account: string, before: number, limit: number): number[] {
+    const values = { ledger: this.number, account, before, limit };
+    return this.file.all<LineRow>(DECISIONS_BACK, values).map(({ place }) => place);
+  }
+
+  /** What the withdrawal that began to wait at `place` asks for, if it still waits. */
+  waitingClaims(place: number): AccountAmountView[] | null {
+    const sql = "SELECT claims FROM waiting WHERE ledger = ? AND place = ?";
+    const row = this.file.get<{ claims: string }>(sql, this.number, place);
+    return row ? storedJson(row.claims) : null;
+  }
+
+  /** What stands on an account now, for a withdrawal that arrived at `arrival`. */
+  way(account: string, arrival: number): Way {
+    const pairs = (sql: string, ...values: unknown[]): [number, string][] =>
+      this.file
+        .all<{ place: number; amount: string }>(sql, this.number, account, ...values)
+        .map(({ place, amount }) => [place, amount]);
+    return {
+      reservations: pairs(
+        `SELECT place, amount FROM reservations WHERE ledger = ? AND account = ?
+         ORDER BY version, place LIMIT ${WAY_LENGTH}`,
+      ),
+      waiting:
+        this.totals.waiting === 0
+          ? []
+          : pairs(
+              `SELECT place, amount FROM queues WHERE ledger = ? AND account = ? AND place < ?
+               ORDER BY place LIMIT ${WAY_LENGTH + 1}`,
+              arrival,
+            ),
+    };
+  }
+}

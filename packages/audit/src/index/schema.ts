@@ -1,0 +1,113 @@
+import type { Outcome } from "@earmark/core";
+
+/** Raised with any change to the tables or their meaning. An index of another format is built anew. */
+export const INDEX_FORMAT = 1;
+
+/*
+ * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
+ * Amounts are text, since SQLite's integers end at 2^63.
+ */
+export const SCHEMA = `
+  -- How far each journal has been read. turn: a Turn, in JSON.
+  CREATE TABLE heads (journal TEXT PRIMARY KEY, revision INTEGER, hash TEXT, turn TEXT);
+  -- totals: Totals, in JSON.
+  CREATE TABLE ledgers (number INTEGER PRIMARY KEY, name TEXT UNIQUE, journal TEXT, totals TEXT);
+  CREATE TABLE facts (
+    ledger INTEGER, place INTEGER, at INTEGER, version INTEGER, lastDecision INTEGER,
+    entry INTEGER, step INTEGER, item INTEGER, cause INTEGER, way TEXT, bytes BLOB,
+    PRIMARY KEY (ledger, place)) WITHOUT ROWID;
+  CREATE TABLE ids (
+    ledger INTEGER, id TEXT, role INTEGER, place INTEGER,
+    PRIMARY KEY (ledger, id, role, place)) WITHOUT ROWID;
+  -- An account's amounts after each fact that concerns it.
+  CREATE TABLE lines (
+    ledger INTEGER, account TEXT, role INTEGER, place INTEGER, settled TEXT, reserved TEXT,
+    PRIMARY KEY (ledger, account, role, place)) WITHOUT ROWID;
+  -- The last place of what each versioned settlement brought about.
+  CREATE TABLE versions (
+    ledger INTEGER, version INTEGER, place INTEGER, PRIMARY KEY (ledger, version)) WITHOUT ROWID;
+
+  -- Only what is live now. Ordered by version, so that covers.through deletes one range.
+  CREATE TABLE reservations (
+    ledger INTEGER, account TEXT, version INTEGER, place INTEGER, amount TEXT, entire INTEGER,
+    PRIMARY KEY (ledger, account, version, place)) WITHOUT ROWID;
+  CREATE INDEX entire_reservations ON reservations (ledger, account) WHERE entire = 1;
+  -- covers.through ends a version's reservations together, so it is noted once for them all.
+  CREATE TABLE uncleared (ledger INTEGER, version INTEGER, PRIMARY KEY (ledger, version)) WITHOUT ROWID;
+  CREATE TABLE clearings (
+    ledger INTEGER, version INTEGER, place INTEGER,
+    PRIMARY KEY (ledger, version, place)) WITHOUT ROWID;
+
+  -- Only what waits now. claims: AccountAmountViews, in JSON.
+  CREATE TABLE waiting (
+    ledger INTEGER, place INTEGER, claims TEXT, PRIMARY KEY (ledger, place)) WITHOUT ROWID;
+  CREATE TABLE queues (
+    ledger INTEGER, account TEXT, place INTEGER, amount TEXT,
+    PRIMARY KEY (ledger, account, place)) WITHOUT ROWID;
+
+  -- Alarms and rejections, under a ledger's name: a rejection may name one that does not exist.
+  CREATE TABLE notices (type TEXT, ledger TEXT, id TEXT, at INTEGER, view TEXT);
+  CREATE INDEX notices_by_time ON notices (type, at);
+  CREATE INDEX notices_by_ledger ON notices (type, ledger, at);
+  CREATE INDEX notices_by_id ON notices (type, ledger, id, at) WHERE id IS NOT NULL;
+  CREATE TABLE notice_counts (
+    ledger TEXT, type TEXT, count INTEGER, PRIMARY KEY (ledger, type)) WITHOUT ROWID;
+
+  CREATE TABLE payouts (ledger TEXT, id TEXT, at INTEGER, view TEXT);
+  CREATE INDEX payouts_by_id ON payouts (ledger, id, at);
+
+  PRAGMA user_version = ${INDEX_FORMAT};`;
+
+/** Roles keep kinds of rows apart, so that a flood of one kind is never scanned to find another. */
+export const ID_ROLE = { decision: 0, waiting: 1, change: 2, repeat: 3 } as const;
+export const LINE_ROLE = { approval: 0, refusal: 1, movement: 2 } as const;
+
+/** In `reservations.version`. Holds sort below everything that covers.through can reach. */
+export const NO_VERSION = -1;
+export const HOLD_VERSION = -2;
+
+export const LAST_PLACE = Number.MAX_SAFE_INTEGER;
+
+export interface Totals {
+  place: number;
+  lastDecision: number;
+  lastAt: number;
+  settledVersion: number | null;
+  decisions: Record<Outcome, number>;
+  waiting: number;
+  settlements: number;
+}
+
+/** From the latest `Start` of a scheduler's journal. */
+export interface Turn {
+  readonly store: string;
+  readonly withdrawalsTopic: string;
+  readonly isNaive: boolean;
+}
+
+export interface FactRow {
+  readonly place: number;
+  readonly at: number;
+  /** The ledger's settled version afterwards. */
+  readonly version: number | null;
+  /** The place of the latest decision before this fact, or 0. */
+  readonly lastDecision: number;
+  /** With `step`, where the log has it. */
+  readonly entry: number;
+  readonly step: number;
+  /** Which of its step's withdrawals it answers, if any. */
+  readonly item: number | null;
+  /** For a decision after a wait, and for a cover by id: the place of what set it off. */
+  readonly cause: number | null;
+  /** For a refusal or a wait: a `Way`, in JSON. */
+  readonly way: string | null;
+  readonly bytes: Buffer;
+}
+
+export const WAY_LENGTH = 10;
+
+/** Places and amounts of what stood on an account. `waiting` has one more than is shown. */
+export interface Way {
+  readonly reservations: readonly (readonly [place: number, amount: string])[];
+  readonly waiting: readonly (readonly [place: number, amount: string])[];
+}

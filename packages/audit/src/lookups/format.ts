@@ -1,0 +1,30 @@
+import type { Claim, Decision, Shortfall } from "@earmark/core";
+import { outputToJson } from "@earmark/protocol";
+import type { Position } from "../index/ledger-rows.js";
+import type { AccountAmountView, Amounts, DecisionView, ShortfallView, Time } from "../views.js";
+
+export function timeView(ms: number): Time {
+  return new Date(ms).toISOString();
+}
+
+export function amountsView({ settled, reserved }: Position): Amounts {
+  return {
+    settled: String(settled),
+    reserved: String(reserved),
+    available: String(settled - reserved),
+  };
+}
+
+export function claimsView(claims: readonly Claim[]): AccountAmountView[] {
+  return claims.map(({ account, amount }) => ({ account, amount: String(amount) }));
+}
+
+export function shortfallView(shortfall: Shortfall | null): ShortfallView | null {
+  if (!shortfall) return null;
+  const { account, requested, available, behind } = shortfall;
+  return { account, requested: String(requested), available: String(available), behind };
+}
+
+export function decisionView(decision: Decision): DecisionView {
+  return outputToJson(decision) as unknown as DecisionView;
+}

@@ -1,0 +1,176 @@
+import { type IndexFile, sound, storedJson } from "../index/file.js";
+import { LedgerRows } from "../index/ledger-rows.js";
+import { ID_ROLE, LAST_PLACE } from "../index/schema.js";
+import type {
+  DecisionList,
+  LedgerList,
+  LedgerSummary,
+  Listing,
+  SearchResult,
+  WaitingList,
+  WaitingView,
+} from "../views.js";
+import { amountsView, decisionView, timeView } from "./format.js";
+import { presentShortfall } from "./situation.js";
+import { waitingText } from "./words.js";
+
+export type Page<List extends Listing> = Omit<List, "behind">;
+
+/** Null stands for every ledger. */
+export type Ledgers = ReadonlySet<string> | null;
+
+export function listLedgers(
+  file: IndexFile,
+  allowed: Ledgers,
+  after: string,
+  limit: number,
+): Page<LedgerList> {
+  const among = allowed ? "AND name IN (SELECT value FROM json_each(?))" : "";
+  const names = file.all<{ name: string }>(
+    `SELECT name FROM ledgers WHERE name > ? ${among} ORDER BY name LIMIT ?`,
+    after,
+    ...(allowed ? [JSON.stringify([...allowed])] : []),
+    limit + 1,
+  );
+  const ledgers = names.slice(0, limit).map(({ name }) => summary(LedgerRows.find(file, name)));
+  return { ledgers, next: names.length > limit ? sound(ledgers.at(-1)).ledger : null };
+}
+
+function summary({ file, name, totals }: LedgerRows): LedgerSummary {
+  const sql = "SELECT count FROM notice_counts WHERE ledger = ? AND type = ?";
+  const count = (type: string): number => file.get<{ count: number }>(sql, name, type)?.count ?? 0;
+  const { settledVersion, decisions, waiting, settlements, lastAt } = totals;
+  return {
+    ledger: name,
+    settledVersion,
+    decisions,
+    waiting,
+    settlements,
+    alarms: count("Alarm"),
+    rejections: count("Rejection"),
+    lastAt: timeView(lastAt),
+  };
+}
+
+/** One seek for each name, however many rows it has. */
+function* namesFrom(
+  { file, number }: LedgerRows,
+  table: "ids" | "lines" | "queues",
+  prefix: string,
+  limit: number,
+): Generator<string> {
+  const column = table === "ids" ? "id" : "account";
+  const next = (comparison: string, from: string): string | undefined =>
+    file.get<{ name: string }>(
+      `SELECT ${column} AS name FROM ${table} WHERE ledger = ? AND ${column} ${comparison} ?
+       ORDER BY ${column} LIMIT 1`,
+      number,
+      from,
+    )?.name;
+  let name = next(">=", prefix);
+  for (let count = 0; count < limit && name?.startsWith(prefix); count++) {
+    yield name;
+    name = next(">", name);
+  }
+}
+
+export function search(ledger: LedgerRows, prefix: string, limit: number): Page<SearchResult> {
+  const withdrawals = [...namesFrom(ledger, "ids", prefix, limit)].flatMap(
+    (id): SearchResult["withdrawals"] => {
+      const [decided = 0] = ledger.placesOf(id, ID_ROLE.decision, 1);
+      const [waited = 0] = ledger.placesOf(id, ID_ROLE.waiting, 1, decided);
+      if (waited) return [{ id, outcome: null }];
+      // Otherwise the id was only named by a release or the like.
+      return decided ? [{ id, outcome: ledger.fact(decided, "Decision").fact.outcome }] : [];
+    },
+  );
+  const names = new Set([
+    ...namesFrom(ledger, "lines", prefix, limit),
+    ...namesFrom(ledger, "queues", prefix, limit),
+  ]);
+  const accounts = [...names]
+    .sort()
+    .slice(0, limit)
+    .map((account) => ({ account, ...amountsView(ledger.lineAt(account)) }));
+  return { withdrawals, accounts };
+}
+
+export function recentDecisions(
+  ledger: LedgerRows,
+  account: string | undefined,
+  before: number | undefined,
+  limit: number,
+): Page<DecisionList> {
+  const places =
+    account === undefined
+      ? decisionPlaces(ledger, before ?? LAST_PLACE, limit + 1)
+      : ledger.decisionPlaces(account, before ?? LAST_PLACE, limit + 1);
+  const page = places.slice(0, limit);
+  return {
+    decisions: page.map((place) => decisionView(ledger.fact(place, "Decision").fact)),
+    next: places.length > limit ? sound(page.at(-1)) : null,
+  };
+}
+
+function decisionPlaces(ledger: LedgerRows, before: number, limit: number): number[] {
+  const places: number[] = [];
+  const { totals } = ledger;
+  let place = before > totals.place ? totals.lastDecision : ledger.row(before).lastDecision;
+  for (; place > 0 && places.length < limit; place = ledger.row(place).lastDecision) {
+    places.push(place);
+  }
+  return places;
+}
+
+export function listWaiting(
+  ledger: LedgerRows,
+  account: string | undefined,
+  after: number,
+  limit: number,
+): Page<WaitingList> {
+  const rows = ledger.file.all<{ place: number }>(
+    `SELECT place FROM ${account === undefined ? "waiting WHERE" : "queues WHERE account = ? AND"}
+     ledger = ? AND place > ? ORDER BY place LIMIT ?`,
+    ...(account === undefined ? [] : [account]),
+    ledger.number,
+    after,
+    limit + 1,
+  );
+  const page = rows.slice(0, limit);
+  return {
+    waiting: page.map(({ place }) => waitingView(ledger, place)),
+    next: rows.length > limit ? sound(page.at(-1)).place : null,
+  };
+}
+
+function waitingView(ledger: LedgerRows, place: number): WaitingView {
+  const { id, version, at } = ledger.fact(place, "WithdrawalWaiting").fact;
+  const reservations = sound(ledger.waitingClaims(place));
+  const shortfall = presentShortfall(ledger, reservations, place);
+  const text = waitingText(version, shortfall);
+  return { id, version, since: timeView(at), reservations, shortfall, text };
+}
+
+export function recentNotices<View>(
+  file: IndexFile,
+  type: "Alarm" | "Rejection",
+  ledgers: Ledgers,
+  limit: number,
+): View[] {
+  type Row = { number: number; at: number; view: string };
+  const select = (filter: string, ...values: string[]): Row[] =>
+    file.all<Row>(
+      `SELECT rowid AS number, at, view FROM notices WHERE type = ? ${filter}
+       ORDER BY at DESC, rowid DESC LIMIT ?`,
+      type,
+      ...values,
+      limit,
+    );
+  let rows = ledgers ? [] : select("");
+  for (const ledger of ledgers ?? []) {
+    rows = [...rows, ...select("AND ledger = ?", ledger)]
+      .sort((a, b) => b.at - a.at || b.number - a.number)
+      .slice(0, limit);
+  }
+  return rows.map(({ view }) => storedJson(view));
+}

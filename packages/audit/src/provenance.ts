@@ -1,0 +1,58 @@
+import type { Journal, Journals } from "@earmark/journal";
+import { type Clock, EarmarkError, isTransient, type Logger } from "@earmark/runtime";
+import { decodeCheckpoint, type Layout } from "@earmark/wire";
+import type { IndexFile } from "./index/file.js";
+
+/** How long a log that was found to be the right one is believed. */
+const BELIEVED_MS = 5000;
+
+/** Makes sure that a log is the one behind some topics. Another's balances would look like answers. */
+export class Provenance {
+  private readonly checkedAt = new Map<string, number>();
+
+  constructor(
+    private readonly layout: () => Promise<Layout>,
+    private readonly clock: Clock,
+    private readonly logger: Logger,
+  ) {}
+
+  async check(log: Journals, journals: readonly Journal[], file: IndexFile): Promise<void> {
+    for (const journal of journals) {
+      if (journal.kind !== "scheduler") continue;
+      const checkedAt = this.checkedAt.get(journal.name);
+      if (checkedAt !== undefined && this.clock.now() - checkedAt < BELIEVED_MS) continue;
+      try {
+        await this.compare(log, journal, file);
+      } catch (error) {
+        // A broker's outage is when the log is needed most, and does not change which log it is.
+        if (checkedAt === undefined || !isTransient(error)) throw error;
+        this.logger.warn({ cause: error.message }, "cannot compare the log with the topics");
+      }
+      this.checkedAt.set(journal.name, this.clock.now());
+    }
+  }
+
+  private async compare(log: Journals, journal: Journal, file: IndexFile): Promise<void> {
+    const { topics, names, partitions } = await this.layout();
+    const manifest = await log.existingManifest();
+    const refuse = (why: string): never => {
+      const message = `the log "${log.name}" is not the one behind ${names.decisions}: ${why}; give the --log and --log-name that the scheduler has`;
+      throw new EarmarkError("bad_configuration", message);
+    };
+    if (manifest.partitions !== partitions) refuse("their partition counts differ");
+
+    const checkpoint = decodeCheckpoint(
+      await topics.checkpoint(names.checkpoints, journal.partition),
+    );
+    if (checkpoint) {
+      if (!(await journal.contains(checkpoint))) refuse("it lacks what was published there");
+      return;
+    }
+    // Nothing has been published yet, so all that can be asked is what the log's scheduler reads.
+    const turn = file.turn(journal.name);
+    if (!turn || manifest.importedLengths?.[journal.partition] === (await journal.length())) return;
+    if (turn.withdrawalsTopic !== names.withdrawals || turn.store !== (await topics.identity())) {
+      refuse(`it was written from ${turn.withdrawalsTopic} on ${turn.store}`);
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import { InvalidEvent, isName, quote, timeFrom } from "@earmark/protocol";
+import { EarmarkError } from "@earmark/runtime";
+
+/** ISO 8601 with a zone, a `Date`, or milliseconds since the epoch. */
+export type TimeInput = string | Date | number;
+
+export interface InLedger {
+  /** By default, `main`. */
+  readonly ledger?: string | undefined;
+}
+
+export interface Limited {
+  /** By default 50, and at most 1,000. */
+  readonly limit?: number | undefined;
+}
+
+export interface ExplainQuery extends InLedger {
+  /** For an id that was used more than once: the use with this decision. By default, the latest. */
+  readonly sequence?: number | undefined;
+}
+
+/** With neither, the present. */
+export interface BalanceQuery extends InLedger {
+  readonly atVersion?: number | undefined;
+  readonly at?: TimeInput | undefined;
+}
+
+/** Every bound is inclusive. */
+export interface Period {
+  readonly fromVersion?: number | undefined;
+  readonly toVersion?: number | undefined;
+  readonly since?: TimeInput | undefined;
+  readonly until?: TimeInput | undefined;
+}
+
+export interface StatementQuery extends InLedger, Limited, Period {
+  /** The `next` of the page before. */
+  readonly after?: number | undefined;
+}
+
+export const DEFAULT_LEDGER = "main";
+export const DEFAULT_LIMIT = 50;
+export const DEFAULT_POINTS = 200;
+export const MAX_LIMIT = 1000;
+
+export function refuse(message: string): never {
+  throw new EarmarkError("invalid_input", message);
+}
+
+export function nameIn(field: string, value: unknown): string {
+  if (isName(value)) return value;
+  return refuse(`${field}: expected text of 1 to 256 bytes, found ${quote(value)}`);
+}
+
+export function wholeIn(
+  field: string,
+  value: number | undefined,
+  least = 0,
+  most = Number.MAX_SAFE_INTEGER,
+): number | undefined {
+  if (value === undefined || (Number.isInteger(value) && value >= least && value <= most)) {
+    return value;
+  }
+  return refuse(
+    `${field}: expected a whole number from ${least} to ${most}, found ${quote(value)}`,
+  );
+}
+
+export function limitIn({ limit }: Limited): number {
+  return wholeIn("limit", limit, 1, MAX_LIMIT) ?? DEFAULT_LIMIT;
+}
+
+export function timeIn(field: string, value: TimeInput | undefined): number | undefined {
+  try {
+    return value === undefined ? undefined : timeFrom(value);
+  } catch (error) {
+    if (!(error instanceof InvalidEvent)) throw error;
+    return refuse(`${field}: ${error.problem}`);
+  }
+}
+
+export type Bounds = Readonly<Record<keyof Period, number | undefined>>;
+
+export function boundsIn(period: Period): Bounds {
+  const fromVersion = wholeIn("fromVersion", period.fromVersion);
+  const toVersion = wholeIn("toVersion", period.toVersion);
+  const since = timeIn("since", period.since);
+  const until = timeIn("until", period.until);
+  if ((fromVersion ?? 0) > (toVersion ?? Number.POSITIVE_INFINITY)) {
+    refuse(`the versions run backwards, from ${fromVersion} to ${toVersion}`);
+  }
+  if (since !== undefined && until !== undefined && since > until) {
+    refuse("the period ends before it begins");
+  }
+  return { fromVersion, toVersion, since, until };
+}

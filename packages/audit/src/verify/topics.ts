@@ -1,0 +1,136 @@
+import { isDeepStrictEqual } from "node:util";
+import type { Decision } from "@earmark/core";
+import { stepsIn } from "@earmark/history";
+import { BadEntry, type Journal, type Journals } from "@earmark/journal";
+import { avroOutputs, decodeOutput, type Output, outputToJson, quote } from "@earmark/protocol";
+import { EarmarkError } from "@earmark/runtime";
+import { type Checkpoint, decodeCheckpoint, type Layout, readOutputs } from "@earmark/wire";
+import type { Progress } from "../progress.js";
+
+export interface TopicComparison {
+  /** Decisions that the topic and the log both have, alike. */
+  readonly compared: number;
+  /** In the log, and deleted from the topic by retention. */
+  readonly expired: number;
+  /** In the log, and not yet published by the projector. */
+  readonly unpublished: number;
+}
+
+interface Published {
+  readonly offset: number;
+  readonly output: Output;
+}
+
+/** Checks that the decisions topic is the log's decisions, each once and in order. */
+export async function compareWithTopics(
+  log: Journals,
+  layout: Layout,
+  progress?: Progress,
+): Promise<TopicComparison> {
+  const { partitions } = await log.existingManifest();
+  if (partitions !== layout.partitions) {
+    const message = `the log has ${partitions} partitions, and ${layout.names.decisions} has ${layout.partitions}`;
+    throw new EarmarkError("corrupt", message);
+  }
+  const counts = { compared: 0, expired: 0, unpublished: 0 };
+  for (let partition = 0; partition < partitions; partition++) {
+    await comparePartition(log.journal("scheduler", partition), layout, counts, progress);
+  }
+  return counts;
+}
+
+async function comparePartition(
+  journal: Journal,
+  layout: Layout,
+  counts: Record<keyof TopicComparison, number>,
+  progress?: Progress,
+): Promise<void> {
+  const { topics, names } = layout;
+  const { partition, name } = journal;
+  // In this order each covers the one before, however the services move on meanwhile.
+  const checkpoint = decodeCheckpoint(await topics.checkpoint(names.checkpoints, partition));
+  const first = await topics.offset(names.decisions, partition, "first");
+  const end = await topics.offset(names.decisions, partition, "end");
+  const length = await journal.length();
+  const topic = `${names.decisions}, partition ${partition}`;
+
+  const records = publishedBetween(layout, partition, first, end);
+  try {
+    let next = (await records.next()).value;
+    let isAligned = first === 0;
+    for await (const { revision, payload } of journal.commits(journal.chain(), length)) {
+      progress?.("Comparing", revision, length);
+      const isPublished = revision < (checkpoint?.revision ?? 0);
+      for (const bytes of decisionsIn(payload)) {
+        if (next && isSame(bytes, next.output)) {
+          counts.compared++;
+          isAligned = true;
+          next = (await records.next()).value;
+        } else if (!next && !isPublished) counts.unpublished++;
+        else if (!isAligned && !isSameSequence(bytes, next?.output)) counts.expired++;
+        else throw new BadEntry(name, revision, mismatch(decodeOutput(bytes), next, topic));
+      }
+    }
+    if (next) {
+      const problem = `the log ends here, but offset ${next.offset} of ${topic}, has ${describe(next.output)}`;
+      throw new BadEntry(name, length, problem);
+    }
+  } finally {
+    await records.return(undefined);
+  }
+  if (checkpoint) await checkCheckpoint(journal, length, checkpoint);
+}
+
+/** It also knows of entries without decisions, such as a last settlement. */
+async function checkCheckpoint(journal: Journal, length: number, head: Checkpoint): Promise<void> {
+  if (head.revision > length) {
+    const problem = `it is missing: the projector has published ${head.revision} entries`;
+    throw new BadEntry(journal.name, length, problem);
+  }
+  if (await journal.contains(head)) return;
+  const problem = "the history up to it is not the one that the projector published";
+  throw new BadEntry(journal.name, head.revision - 1, problem);
+}
+
+async function* publishedBetween(
+  layout: Layout,
+  partition: number,
+  from: number,
+  end: number,
+): AsyncGenerator<Published, undefined> {
+  for await (const { outputs, next } of readOutputs(layout, "decisions", partition, { from })) {
+    yield* outputs.filter(({ offset }) => offset < end);
+    if (next >= end) return;
+  }
+}
+
+function decisionsIn(payload: Buffer): Buffer[] {
+  return stepsIn(payload)
+    .flatMap(({ outputs }) => outputs)
+    .filter((bytes) => avroOutputs.typeOf(bytes) === "Decision");
+}
+
+function isSame(recorded: Buffer, published: Output): boolean {
+  return (
+    avroOutputs.encode(published).equals(recorded) ||
+    isDeepStrictEqual(outputToJson(decodeOutput(recorded)), outputToJson(published))
+  );
+}
+
+function isSameSequence(recorded: Buffer, published: Output | undefined): boolean {
+  if (published?.type !== "Decision") return false;
+  const { ledger, sequence } = avroOutputs.decode(recorded) as Decision;
+  return ledger === published.ledger && sequence === published.sequence;
+}
+
+function describe(output: Output): string {
+  if (output.type !== "Decision") return `a ${output.type}`;
+  return `decision ${output.sequence} of ${quote(output.ledger)} (${quote(output.id)}, ${output.outcome})`;
+}
+
+function mismatch(recorded: Output, published: Published | undefined, topic: string): string {
+  if (!published) return `it records ${describe(recorded)}, which ${topic}, lacks`;
+  const [ours, theirs] = [outputToJson(recorded), outputToJson(published.output)];
+  const fields = Object.keys(ours).filter((key) => !isDeepStrictEqual(ours[key], theirs[key]));
+  return `it records ${describe(recorded)}, but offset ${published.offset} of ${topic}, has ${describe(published.output)}; they differ in ${fields.join(", ")}`;
+}

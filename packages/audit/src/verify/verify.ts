@@ -1,0 +1,81 @@
+import { Folder, replayCommit } from "@earmark/history";
+import { BadEntry, type Commit, genesis, type Head } from "@earmark/journal";
+import { EarmarkError, hasCode } from "@earmark/runtime";
+import type { History, JournalPart } from "../history.js";
+import { headHash, type NotedHead } from "./head.js";
+import { type Summary, type WalkOptions, walk } from "./walk.js";
+
+export interface VerifyOptions extends WalkOptions {
+  /** A head hash from earlier, which this history must have passed through. */
+  readonly noted?: NotedHead | undefined;
+}
+
+export interface Verified extends Summary {
+  readonly decisions: number;
+}
+
+/** Checks every chain, and that each recorded input gives what was recorded. Throws at the first fault. */
+export async function verifyHistory(
+  history: History,
+  options: VerifyOptions = {},
+): Promise<Verified> {
+  const { noted } = options;
+  const passed: Head[] = [];
+  let decisions = 0;
+
+  const replayerOf = ({ kind, partition, name }: JournalPart): ((commit: Commit) => void) => {
+    if (kind === "dispatcher") return () => {};
+    const folder = new Folder(partition);
+    return (commit) =>
+      replayCommit(folder, name, commit, ({ outputs }) => {
+        for (const output of outputs) if (output.type === "Decision") decisions++;
+      });
+  };
+  const summary = await walk(history, "Verifying", options, (journal, index) => {
+    const replay = replayerOf(journal);
+    passed[index] = genesis(journal.kind, journal.partition);
+    return (_bytes, after, commit) => {
+      if (commit) replay(commit);
+      if (after.revision === noted?.lengths[index]) passed[index] = after;
+    };
+  });
+  if (noted) checkNoted(history, noted, passed);
+  return { ...summary, decisions };
+}
+
+function checkNoted({ journals }: History, noted: NotedHead, passed: readonly Head[]): void {
+  if (noted.lengths.length !== journals.length) {
+    const message = `the head hash given is of another log, which had ${noted.lengths.length} journals where this has ${journals.length}`;
+    throw new EarmarkError("corrupt", message);
+  }
+  for (const [index, { name, length }] of journals.entries()) {
+    const had = noted.lengths[index] ?? 0;
+    if (had <= length) continue;
+    const problem = `it is missing: the journal had ${had} entries when the head hash was noted`;
+    throw new BadEntry(name, length, problem);
+  }
+  if (headHash(passed) === noted.hash) return;
+  const places = journals.flatMap(({ name }, index) => {
+    const had = noted.lengths[index] ?? 0;
+    return had > 0 ? [`entry ${had - 1} of ${name}`] : [];
+  });
+  const named = places.length > 4 ? [...places.slice(0, 4), "others"] : places;
+  const message = `the history up to ${named.join(", ") || "its start"} is not the one whose head hash was noted: it was rewritten, or is another log's`;
+  throw new EarmarkError("corrupt", message);
+}
+
+/** Where and why a history is not sound. */
+export interface Finding {
+  /** Null when the fault lies in no one entry. */
+  readonly journal: string | null;
+  readonly entry: number | null;
+  readonly cause: string;
+}
+
+/** Null for an error that says nothing about the history, such as a store that is down. */
+export function findingOf(error: unknown): Finding | null {
+  if (error instanceof BadEntry) {
+    return { journal: error.journal, entry: error.revision, cause: error.problem };
+  }
+  return hasCode(error, "corrupt") ? { journal: null, entry: null, cause: error.message } : null;
+}

@@ -1,0 +1,50 @@
+import { Chain, type Commit, genesis, type Head } from "@earmark/journal";
+import { EarmarkError } from "@earmark/runtime";
+import type { History, JournalPart } from "../history.js";
+import type { Progress } from "../progress.js";
+import { headHash } from "./head.js";
+
+export interface WalkOptions {
+  readonly progress?: Progress | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+/** Given each entry once it has passed the chain, with the commit that it completes, if any. */
+export type EntryVisitor = (
+  bytes: Buffer,
+  after: Head,
+  commit: Commit | null,
+) => void | Promise<void>;
+
+export interface Summary {
+  readonly head: string;
+  readonly partitions: number;
+  readonly entries: number;
+}
+
+/** Follows every journal's chain from its start, holding one entry at a time. */
+export async function walk(
+  history: History,
+  activity: string,
+  { progress, signal }: WalkOptions,
+  visitorOf: (journal: JournalPart, index: number) => EntryVisitor | Promise<EntryVisitor>,
+): Promise<Summary> {
+  const total = history.journals.reduce((sum, { length }) => sum + length, 0);
+  const heads: Head[] = [];
+  let entries = 0;
+  for (const [index, journal] of history.journals.entries()) {
+    const chain = new Chain(journal.name, genesis(journal.kind, journal.partition));
+    const visit = await visitorOf(journal, index);
+    for await (const bytes of history.entries(journal)) {
+      if (signal?.aborted) throw new EarmarkError("unavailable", "stopped before the end");
+      const commit = chain.push(bytes);
+      await visit(bytes, chain.head, commit);
+      entries++;
+      progress?.(activity, entries, total);
+    }
+    heads.push(chain.head);
+  }
+  const head = headHash(heads);
+  await history.end(head);
+  return { head, partitions: history.partitions, entries };
+}

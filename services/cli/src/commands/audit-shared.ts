@@ -1,0 +1,99 @@
+import {
+  type Audit,
+  DEFAULT_LEDGER,
+  type NotedHead,
+  NotFound,
+  type Period,
+  type Progress,
+  parseHead,
+} from "@earmark/audit";
+import { InvalidEvent, timeFrom } from "@earmark/protocol";
+import { messageOf } from "@earmark/runtime";
+import { InvalidArgumentError, type Option } from "commander";
+import type { Context } from "../context.js";
+import { flag, wholeNumber } from "../flags.js";
+import { openAudit } from "../open-audit.js";
+import { note } from "../terminal.js";
+
+export const ledgerFlag = (): Option =>
+  flag("--ledger <name>", "the ledger to look in").default(DEFAULT_LEDGER);
+
+export function time(text: string): number {
+  try {
+    return timeFrom(text);
+  } catch (error) {
+    if (!(error instanceof InvalidEvent)) throw error;
+    throw new InvalidArgumentError("Expected a time with its zone, such as 2026-01-31T12:00:00Z.");
+  }
+}
+
+export const periodFlags = (): Option[] => [
+  flag("--from-version <n>", "from this version on").argParser(wholeNumber(0)),
+  flag("--to-version <n>", "up to and including this version").argParser(wholeNumber(0)),
+  flag("--since <time>", "from this time on, such as 2026-01-31T00:00:00Z").argParser(time),
+  flag("--until <time>", "up to and including this time").argParser(time),
+];
+
+export function periodOf({ fromVersion, toVersion, since, until }: Period): Period {
+  return { fromVersion, toVersion, since, until };
+}
+
+export const headFlag = (): Option =>
+  flag("--head <hash>", "a head hash noted earlier, which the history must have had").argParser(
+    (text): NotedHead => {
+      try {
+        return parseHead(text);
+      } catch (error) {
+        throw new InvalidArgumentError(messageOf(error));
+      }
+    },
+  );
+
+const REDRAW_MS = 200;
+
+/** Runs work that may be long. If it is, a terminal shows how far it has come, on one line. */
+export async function withProgress<T>(
+  work: (progress: Progress | undefined) => Promise<T>,
+  isWanted = true,
+): Promise<T> {
+  if (!isWanted || !process.stderr.isTTY) return work(undefined);
+  let drawnAtMs = performance.now();
+  let isShown = false;
+  const show = (text: string): void => {
+    if (text || isShown) process.stderr.write(`\r\x1b[K${text}`);
+    isShown = text !== "";
+  };
+  try {
+    return await work((activity, done, total) => {
+      if (done >= total) return show("");
+      if (performance.now() - drawnAtMs < REDRAW_MS) return;
+      drawnAtMs = performance.now();
+      show(`${activity}: ${Math.floor((done * 100) / total)}%`);
+    });
+  } finally {
+    show("");
+  }
+}
+
+/** Runs a command's look-ups, and gives its exit status. */
+export function withAudit(
+  { stores, environment }: Context,
+  work: (audit: Audit) => Promise<void>,
+): Promise<number> {
+  // Whoever names Kafka and no log may get some other system's, lying in the default --data.
+  const { kafka, log } = stores.options;
+  const layout = kafka && log === undefined ? () => stores.existingLayout() : undefined;
+  return withProgress(async (progress) => {
+    const audit = openAudit(stores, environment, { progress, layout });
+    try {
+      await work(audit);
+      return 0;
+    } catch (error) {
+      if (!(error instanceof NotFound)) throw error;
+      note(`earmark: ${error.message}`);
+      return 1;
+    } finally {
+      await audit.close();
+    }
+  });
+}

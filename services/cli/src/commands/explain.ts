@@ -1,0 +1,53 @@
+import type { ExplainQuery, Explanation } from "@earmark/audit";
+import type { Command } from "commander";
+import { addCommand } from "../context.js";
+import { flag, wholeNumber } from "../flags.js";
+import { print, printable } from "../terminal.js";
+import { ledgerFlag, withAudit } from "./audit-shared.js";
+
+function inWords({
+  ledger,
+  id,
+  decision,
+  evidence,
+  summary,
+  story,
+  otherUses,
+}: Explanation): string[] {
+  const title = `Withdrawal ${JSON.stringify(id)} in the ledger ${JSON.stringify(ledger)}`;
+  const lines = [title, summary, ""];
+  for (const { at, text, details } of story) {
+    lines.push(
+      `${at}  ${text}`,
+      ...details.map((detail) => `${" ".repeat(at.length)}    ${detail}`),
+    );
+  }
+  if (decision && evidence) {
+    const outcome = [decision.outcome, decision.reason].filter(Boolean).join(", ");
+    const place = `entry ${evidence.entry} of ${evidence.journal}`;
+    lines.push("", `This is decision ${decision.sequence} (${outcome}), in ${place}.`);
+  }
+  for (const { sequence, outcome, decidedAt } of otherUses) {
+    lines.push(`The id had another use, ${outcome} at ${decidedAt}: see --sequence ${sequence}.`);
+  }
+  return lines.map(printable);
+}
+
+export function addExplain(program: Command): void {
+  addCommand<ExplainQuery>(program, {
+    usage: "explain <id>",
+    summary: "tell why a withdrawal was decided as it was, and what became of it",
+    flags: [
+      ledgerFlag(),
+      flag("--sequence <n>", "for an id used more than once: the use with this decision").argParser(
+        wholeNumber(1),
+      ),
+    ],
+    run: (context, id) =>
+      withAudit(context, async (audit) => {
+        const { ledger, sequence, json } = context.flags;
+        const explanation = await audit.explain(id, { ledger, sequence });
+        await print(json ? [JSON.stringify(explanation)] : inWords(explanation));
+      }),
+  });
+}

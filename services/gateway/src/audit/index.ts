@@ -1,0 +1,179 @@
+import { type Audit, DEFAULT_LEDGER, NotFound, statementCsv } from "@earmark/audit";
+import { InvalidEvent } from "@earmark/protocol";
+import { hasCode, hideSecrets } from "@earmark/runtime";
+import type { FastifyInstance, FastifyReply } from "fastify";
+import type { Access, GatewayExtension } from "../extension.js";
+import { Problem } from "../problem.js";
+import { responses } from "../routes/schemas.js";
+import { PARAMETERS, type Parameter, parse, type Query, wholeOf } from "./parameters.js";
+
+/** Statements in CSV that are being sent at once. More are refused. */
+const MOST_DOWNLOADS = 4;
+
+interface Route {
+  readonly summary: string;
+  readonly required?: readonly Parameter[];
+  readonly optional: readonly Parameter[];
+  /** Without `ledger`, it tells of every ledger of the token rather than of the default one. */
+  readonly spansLedgers?: boolean;
+  answer(query: Query, among: ReadonlySet<string> | null, reply: FastifyReply): Promise<unknown>;
+}
+
+function routesOf(audit: Audit): Record<string, Route> {
+  let downloads = 0;
+  const download = async (reply: FastifyReply, rows: AsyncGenerator<string>): Promise<void> => {
+    if (downloads >= MOST_DOWNLOADS) {
+      const detail = `${downloads} statements are being sent, which is this gateway's limit`;
+      throw new Problem(429, "too_many_streams", detail);
+    }
+    downloads++;
+    await sendCsv(reply, rows).finally(() => downloads--);
+  };
+
+  return {
+    ledgers: {
+      summary: "The ledgers, with their totals",
+      optional: ["after", "limit"],
+      spansLedgers: true,
+      answer: (query, among) => audit.ledgers(among, query),
+    },
+    search: {
+      summary: "Ids and accounts that start with a prefix",
+      optional: ["ledger", "prefix", "limit"],
+      answer: (query) => audit.search(query.prefix ?? "", query),
+    },
+    decisions: {
+      summary: "Recent decisions, newest first",
+      optional: ["ledger", "account", "before", "limit"],
+      answer: (query) => audit.decisions(query),
+    },
+    waiting: {
+      summary: "What waits, and on what",
+      optional: ["ledger", "account", "after", "limit"],
+      answer: (query) => audit.waiting({ ...query, after: wholeOf("after", query.after) }),
+    },
+    alarms: {
+      summary: "Recent alarms",
+      optional: ["ledger", "limit"],
+      spansLedgers: true,
+      answer: (query, among) => audit.alarms(among, query),
+    },
+    rejections: {
+      summary: "Recent rejections",
+      optional: ["ledger", "limit"],
+      spansLedgers: true,
+      answer: (query, among) => audit.rejections(among, query),
+    },
+    series: {
+      summary: "An account's amounts over versions",
+      required: ["account"],
+      optional: ["ledger", "points"],
+      answer: ({ account = "", ...query }) => audit.series(account, query),
+    },
+    explain: {
+      summary: "Why a withdrawal was decided as it was, and what became of it",
+      required: ["id"],
+      optional: ["ledger", "sequence"],
+      answer: ({ id = "", ...query }) => audit.explain(id, query),
+    },
+    balance: {
+      summary: "An account's amounts at a version or a time",
+      required: ["account"],
+      optional: ["ledger", "atVersion", "at"],
+      answer: ({ account = "", ...query }) => audit.balance(account, query),
+    },
+    statement: {
+      summary: "Every change to an account, with running amounts",
+      required: ["account"],
+      optional: [
+        "ledger",
+        "fromVersion",
+        "toVersion",
+        "since",
+        "until",
+        "after",
+        "limit",
+        "format",
+      ],
+      async answer({ account = "", format = "json", ...query }, _, reply) {
+        if (format === "json") {
+          return audit.statement(account, { ...query, after: wholeOf("after", query.after) });
+        }
+        if (format === "csv" && query.after === undefined && query.limit === undefined) {
+          return download(reply, statementCsv(audit.wholeStatement(account, query)));
+        }
+        const problem = "must be json, or csv, which is not paged and takes no after or limit";
+        throw new InvalidEvent("invalid_field", "format", problem);
+      },
+    },
+  };
+}
+
+async function sendCsv(reply: FastifyReply, rows: AsyncGenerator<string>): Promise<void> {
+  // Until the first rows are there, a fault can still be an ordinary problem.
+  const first = await rows.next();
+  const { streams } = reply.server;
+  const all = async function* (): AsyncGenerator<string> {
+    try {
+      yield first.value;
+      yield* rows;
+    } catch (error) {
+      // A statement that stops short must not look complete.
+      streams.report(error);
+      reply.raw.destroy();
+    }
+  };
+  reply.header("content-disposition", 'attachment; filename="statement.csv"');
+  await streams.send(reply, "text/csv", "", all());
+}
+
+function problemFor(error: unknown): unknown {
+  if (error instanceof NotFound) return new Problem(404, "not_found", error.message);
+  if (!hasCode(error, "bad_configuration")) return error;
+  const detail = `this gateway cannot answer from the log: ${hideSecrets(error.message)}`;
+  return new Problem(503, error.code, detail);
+}
+
+function addRoute(app: FastifyInstance, access: Access, name: string, route: Route): void {
+  const { summary, required = [], optional, spansLedgers } = route;
+  const properties = [...required, ...optional].map((each) => [each, PARAMETERS[each]]);
+  const schema = {
+    operationId: `audit${name[0]?.toUpperCase()}${name.slice(1)}`,
+    summary,
+    tags: ["audit"],
+    querystring: { type: "object", required, properties: Object.fromEntries(properties) },
+    response: responses("application/json", { type: "object" }, "See docs/audit.md."),
+  };
+  app.get(`/v1/audit/${name}`, { schema, exposeHeadRoute: false }, async (request, reply) => {
+    access.require(request, "read");
+    const query = parse(request, required);
+    const ledger = query.ledger ?? (spansLedgers ? undefined : DEFAULT_LEDGER);
+    access.require(request, "read", ledger);
+    const among = ledger === undefined ? access.ledgersOf(request) : new Set([ledger]);
+    return route.answer(query, among, reply).catch((error: unknown) => {
+      throw problemFor(error);
+    });
+  });
+}
+
+/** Serves the audit's look-ups, and keeps its index up to date for as long as the gateway runs. */
+export function auditExtension(audit: Audit): GatewayExtension {
+  const stop = new AbortController();
+  const following = audit.follow(stop.signal);
+  return {
+    async register(app, access) {
+      await app.register(async (api) => {
+        // Fastify's own would coerce types, and drop whatever its schemas do not spell out.
+        api.setValidatorCompiler(() => () => true);
+        api.setSerializerCompiler(() => JSON.stringify);
+        for (const [name, route] of Object.entries(routesOf(audit)))
+          addRoute(api, access, name, route);
+      });
+    },
+    async close() {
+      stop.abort();
+      await audit.close();
+      await following;
+    },
+  };
+}
