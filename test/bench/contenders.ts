@@ -1,0 +1,205 @@
+import { readFileSync } from "node:fs";
+import { delimiter, join } from "node:path";
+import type { Settings } from "@earmark/core";
+import { runToEnd, startPostgres, startRedis } from "@earmark/infra";
+import type { Program, Service } from "./processes.js";
+import type { ClientKind, Load, Result } from "./programs/driver.js";
+import { type Rig, ROOT } from "./rig.js";
+
+/** A contender that has started. */
+export interface Running {
+  run(load: Load): Promise<Result>;
+  /** Those whose use of the processor is reported. */
+  readonly processes: Record<string, { readonly pid: number | undefined }>;
+}
+
+export interface Contender<Started extends Running = Running> {
+  readonly name: string;
+  readonly isOurs: boolean;
+  /** For one too slow for a whole round: the share of it that it gets. */
+  readonly share?: number;
+  start(rig: Rig): Promise<Started>;
+}
+
+async function startDriver(rig: Rig, name: string, kind: ClientKind, target: object) {
+  const driver = rig.program("driver", `${name}-driver`);
+  await driver.call("connect", { kind, target });
+  return driver;
+}
+
+function drive(rig: Rig, driver: Program, load: Load, services: Service[] = []): Promise<Result> {
+  const result = driver.call<Result>("run", { ...load, seed: rig.options.seed });
+  return Promise.race([result, ...services.map(({ failed }) => failed)]);
+}
+
+export interface Embedded extends Running {
+  readonly data: string;
+}
+
+export function embedded(name: string, settings: Partial<Settings> = {}): Contender<Embedded> {
+  return {
+    name,
+    isOurs: true,
+    async start(rig) {
+      const data = rig.directory(name);
+      const driver = await startDriver(rig, name, "embedded", { data, settings });
+      return { data, processes: { "all in one": driver }, run: (load) => drive(rig, driver, load) };
+    },
+  };
+}
+
+export function postgres(name: string, batch: number, share: number): Contender {
+  return {
+    name,
+    isOurs: false,
+    share,
+    async start(rig) {
+      const server = await startPostgres({ own: true });
+      rig.defer(() => server.stop());
+      const driver = await startDriver(rig, name, "postgres", { url: server.url, batch });
+      return { processes: { driver }, run: (load) => drive(rig, driver, load) };
+    },
+  };
+}
+
+export function redis(name: string, batch: number, share: number): Contender {
+  return {
+    name,
+    isOurs: false,
+    share,
+    async start(rig) {
+      // No rewrite of the file, which would run on into the next contender's turn.
+      const args = "--appendonly yes --appendfsync always --auto-aof-rewrite-percentage 0";
+      const server = await startRedis({ args: args.split(" ") });
+      rig.defer(() => server.stop());
+      const driver = await startDriver(rig, name, "redis", { url: server.url, batch });
+      return { processes: { driver }, run: (load) => drive(rig, driver, load) };
+    },
+  };
+}
+
+/** Makes a contender's own topics. One input topic gives withdrawals and settlements one order. */
+async function onKafka(rig: Rig, name: string, { isRelay = false, inputs = 1 } = {}) {
+  const kafka = await rig.kafka();
+  const topicPrefix = rig.unique(name);
+  const from = `${topicPrefix}.withdrawals`;
+  const settlementsTopic = inputs === 1 ? from : `${topicPrefix}.settlements`;
+  const target = { broker: kafka.address, topicPrefix, settlementsTopic, isRelay };
+  const driver = await startDriver(rig, name, "kafka", target);
+  return { ...target, kafka, driver, from, to: `${topicPrefix}.decisions` };
+}
+
+export interface Deployment extends Running {
+  readonly data: string;
+  /** The flags that any other service needs to join it. */
+  readonly flags: string[];
+  readonly scheduler: Service;
+  readonly projector: Service;
+  /** Times from the start of the new process, and from when it was given its partition. */
+  restartScheduler(signal: NodeJS.Signals): Promise<{ totalMs: number; recoveryMs: number }>;
+}
+
+/** The real scheduler and projector, as two processes that share an embedded log. */
+export function earmark(name: string, inputs: 1 | 2, more: string[] = []): Contender<Deployment> {
+  return {
+    name,
+    isOurs: true,
+    async start(rig) {
+      const data = rig.directory(name);
+      const { kafka, driver, topicPrefix, settlementsTopic } = await onKafka(rig, name, { inputs });
+      const flags = [
+        ...["--data", data, "--kafka", kafka.address, "--topic-prefix", topicPrefix],
+        ...["--settlements-topic", settlementsTopic],
+      ];
+      const startScheduler = (): Service =>
+        rig.earmark(`${name}-scheduler`, ["scheduler", ...flags, "--strict-settlements", ...more]);
+      let scheduler = startScheduler();
+      await scheduler.logged("deciding");
+      const projector = rig.earmark(`${name}-projector`, ["projector", ...flags]);
+      await projector.logged("publishing");
+      return {
+        data,
+        flags,
+        projector,
+        get scheduler() {
+          return scheduler;
+        },
+        get processes() {
+          return { driver, broker: kafka.child, scheduler, projector };
+        },
+        run: (load) => drive(rig, driver, load, [scheduler, projector]),
+        async restartScheduler(signal) {
+          await scheduler.stop(signal);
+          const began = performance.now();
+          scheduler = startScheduler();
+          const { recoveryMs = Number.NaN } = await scheduler.logged("deciding");
+          return { totalMs: performance.now() - began, recoveryMs };
+        },
+      };
+    },
+  };
+}
+
+export function relay(name: string, client: "kafkajs" | "port"): Contender {
+  return {
+    name,
+    isOurs: false,
+    async start(rig) {
+      const { kafka, driver, broker, from, to } = await onKafka(rig, name, { isRelay: true });
+      const relay = rig.program("relay", name);
+      await relay.call(client, { broker, from, to });
+      return {
+        processes: { driver, broker: kafka.child, relay },
+        run: (load) => drive(rig, driver, load),
+      };
+    },
+  };
+}
+
+let streamsClasspath: Promise<string> | undefined;
+
+async function buildStreams(): Promise<string> {
+  const cwd = join(ROOT, "test", "bench", "streams");
+  const list = join(cwd, "target", "classpath");
+  const goals = ["compile", "dependency:build-classpath", `-Dmdep.outputFile=${list}`];
+  await runToEnd("mvn", ["-B", "-q", ...goals], { cwd });
+  return [join(cwd, "target", "classes"), readFileSync(list, "utf8").trim()].join(delimiter);
+}
+
+/** A read-committed consumer sees nothing between two commits, so `commitMs` bounds its latency. */
+export function streams(name: string, commitMs: number): Contender {
+  return {
+    name,
+    isOurs: false,
+    async start(rig) {
+      streamsClasspath ??= buildStreams();
+      const classpath = await streamsClasspath;
+      const { kafka, driver, broker, topicPrefix, from, to } = await onKafka(rig, name);
+      const directory = rig.directory(name);
+      const settings = {
+        "application.id": topicPrefix,
+        "bootstrap.servers": broker,
+        "state.dir": directory,
+        "commit.interval.ms": commitMs,
+        // Commits are made between polls.
+        "poll.ms": Math.min(commitMs, 10),
+        "statestore.cache.max.bytes": 128 * 2 ** 20,
+        "producer.batch.size": 512 * 1024,
+        "producer.linger.ms": Math.floor(commitMs / 10),
+        "producer.retry.backoff.ms": 1,
+        "consumer.max.poll.records": 5000,
+      };
+      const application = rig.service(name, kafka.java, [
+        ...["-Xms1g", "-Xmx1g", "-XX:+UseParallelGC", `-Djava.io.tmpdir=${directory}`],
+        ...["-Dorg.slf4j.simpleLogger.defaultLogLevel=warn", "-cp", classpath],
+        ...["earmark.bench.StreamsPeer", from, to, join(ROOT, "schemas")],
+        ...Object.entries(settings).map(([key, value]) => `${key}=${value}`),
+      ]);
+      await application.line("RUNNING");
+      return {
+        processes: { driver, broker: kafka.child, streams: application },
+        run: (load) => drive(rig, driver, load, [application]),
+      };
+    },
+  };
+}

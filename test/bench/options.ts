@@ -1,0 +1,64 @@
+import { resolve } from "node:path";
+import { parseArgs } from "node:util";
+import { SHAPES, type Shape } from "./work.js";
+
+export const FLAGS_HELP = `  --rounds N        timed rounds of each contender (default: 5, or 1 with --quick)
+  --quick           small sizes, to see that everything runs; its figures mean nothing
+  --ours            leave out the peers
+  --only A,B        only these contenders, by the names in the tables
+  --work A,B        only this work: ${SHAPES.map(({ name }) => name).join(", ")}
+  --profile DIR     write a V8 CPU profile of each Node.js process there, and list its hottest code
+  --seed N          of the work (default: 1)`;
+
+export interface Options {
+  readonly sections: string[];
+  readonly isHelp: boolean;
+  readonly rounds: number;
+  readonly isQuick: boolean;
+  readonly isOursOnly: boolean;
+  readonly only: string[] | undefined;
+  readonly shapes: Shape[];
+  readonly profileDirectory: string | undefined;
+  readonly seed: number;
+}
+
+export class UsageError extends Error {}
+
+function wholeNumber(flag: string, text: string): number {
+  if (/^[1-9]\d{0,8}$/.test(text)) return Number(text);
+  throw new UsageError(`${flag} takes a whole number from 1, not ${JSON.stringify(text)}`);
+}
+
+function shapeNamed(name: string): Shape {
+  const shape = SHAPES.find((each) => each.name === name);
+  if (shape) return shape;
+  throw new UsageError(`there is no work named ${JSON.stringify(name)}`);
+}
+
+function parse(args: string[]) {
+  const text = { type: "string" } as const;
+  const flag = { type: "boolean", default: false } as const;
+  const texts = { rounds: text, only: text, work: text, profile: text, seed: text };
+  const options = { ...texts, quick: flag, ours: flag, help: flag };
+  try {
+    return parseArgs({ args, allowPositionals: true, options });
+  } catch (error) {
+    throw new UsageError((error as Error).message);
+  }
+}
+
+export function optionsOf(args: string[]): Options {
+  const { values, positionals } = parse(args);
+  return {
+    sections: positionals,
+    isHelp: values.help,
+    rounds: wholeNumber("--rounds", values.rounds ?? (values.quick ? "1" : "5")),
+    isQuick: values.quick,
+    isOursOnly: values.ours,
+    only: values.only?.split(","),
+    shapes: values.work?.split(",").map(shapeNamed) ?? SHAPES,
+    // npm runs a script in the package's root, not where it was typed.
+    profileDirectory: values.profile && resolve(process.env.INIT_CWD ?? ".", values.profile),
+    seed: wholeNumber("--seed", values.seed ?? "1"),
+  };
+}
