@@ -42,6 +42,8 @@ export class Caller {
   constructor(
     readonly transport: Transport,
     { timeoutMs = DEFAULT_TIMEOUT_MS, maxPending = DEFAULT_MAX_PENDING }: CallerOptions = {},
+    /** What is known to be wrong, for the message of a timeout. */
+    private readonly troubles: () => readonly string[] = () => [],
   ) {
     this.timeoutMs = checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
     this.maxPending = checkWhole("maxPending", maxPending, 1, 10_000_000);
@@ -84,7 +86,8 @@ export class Caller {
         const why = waiting
           ? `still waiting for funds or for version ${waiting.version}`
           : "no answer";
-        call.fail(outcomeUnknown(`${why} after ${timeoutMs} ms; it is safe to send it again`));
+        const message = `${why} after ${timeoutMs} ms; it is safe to send it again`;
+        call.fail(outcomeUnknown(message, this.troubles().join("; ") || undefined));
       }, timeoutMs);
       this.calls.add(call);
       if (signal?.aborted) return call.fail(aborted(signal));

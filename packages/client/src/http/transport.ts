@@ -28,6 +28,8 @@ interface Batch {
   /** Those whose last line has not come. */
   readonly open: Set<Call>;
   readonly stop: AbortController;
+  /** The gateway still waits for a call that has given up here, so it will not end the response. */
+  hasAbandoned: boolean;
 }
 
 /** Sends concurrent calls as one request, whose answers stream back as each is ready. */
@@ -50,7 +52,9 @@ export class HttpTransport implements Transport {
     this.queue.delete(call);
     const batch = this.batchOf.get(call);
     this.batchOf.delete(call);
-    if (batch?.open.delete(call) && batch.open.size === 0) batch.stop.abort();
+    if (!batch) return;
+    if (batch.open.delete(call)) batch.hasAbandoned = true;
+    if (batch.hasAbandoned && batch.open.size === 0) batch.stop.abort();
   }
 
   stream(topic: OutputTopic, options: StreamOptions): AsyncIterable<StreamItem> {
@@ -84,7 +88,7 @@ export class HttpTransport implements Transport {
   }
 
   private async post(calls: readonly Call[], body: string, published: () => void): Promise<void> {
-    const batch = { open: new Set(calls), stop: new AbortController() };
+    const batch = { open: new Set(calls), stop: new AbortController(), hasAbandoned: false };
     for (const call of calls) this.batchOf.set(call, batch);
     const leftMs = Math.max(0, ...calls.map(({ deadline }) => deadline - performance.now()));
     const timeoutMs = Math.min(LONGEST_TIMEOUT_MS, Math.ceil(leftMs) + DEADLINE_MARGIN_MS);

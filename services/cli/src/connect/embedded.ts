@@ -40,12 +40,14 @@ function faultIn(name: string, value: unknown): string | null {
  * process owns the directory, they stand by.
  */
 export function runEmbedded(
-  environment: Environment,
+  shared: Environment,
   layout: Layout,
   journals: Journals,
   { settings, format }: { settings: Settings; format: Format },
   onFailure: (error: unknown) => void,
 ): () => Promise<void> {
+  // As in a service, an outage is outlasted. Only a fault that cannot pass stops them.
+  const environment = { ...shared, attempts: Number.POSITIVE_INFINITY };
   const stop = new AbortController();
   const options = {
     settings,

@@ -13,8 +13,8 @@ import { runEmbedded, settingsOf } from "./embedded.js";
 import type { Opened } from "./opened.js";
 import type { EmbeddedConnectOptions, KafkaConnectOptions } from "./options.js";
 
-/** Failures in a row before the services in this process give up, and the calls learn why. */
-const ATTEMPTS = 8;
+/** Failures in a row before a method that reads the stores gives up. */
+const ATTEMPTS = 4;
 
 type Options = Partial<KafkaConnectOptions & EmbeddedConnectOptions>;
 
@@ -45,7 +45,9 @@ export async function openStores(options: Options): Promise<Opened> {
     // The partition count is for life, so a client of a cluster never picks one unasked.
     const mayCreate = !kafka || options.partitions !== undefined;
     const layout = await (mayCreate ? stores.layout() : stores.existingLayout());
-    const caller = new Caller(new DirectTransport(layout, format), options);
+    const troubles = (): string[] =>
+      Object.entries(environment.health.describe()).map(([part, problem]) => `${part}: ${problem}`);
+    const caller = new Caller(new DirectTransport(layout, format), options, troubles);
     if (journals) {
       const halt = (error: unknown): void => caller.halt(error);
       closers.push(runEmbedded(environment, layout, journals, { settings, format }, halt));
