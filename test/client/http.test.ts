@@ -1,0 +1,66 @@
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { cleanUp, start, temporaryDirectory } from "../support/cli.js";
+import { clientContract } from "./contract.js";
+import { connect, failure, on, serve } from "./support.js";
+
+const token = "every-scope-0123456789";
+const env = {
+  EARMARK_TOKENS: JSON.stringify([{ token, scopes: ["read", "withdraw", "settle"] }]),
+};
+const flags = ["--data", temporaryDirectory(), "--partitions", 2];
+let server;
+
+async function startServer() {
+  server = await serve([...flags, "--port", server?.port ?? 0], { env });
+}
+
+beforeAll(startServer);
+afterAll(cleanUp);
+
+clientContract(() => ({
+  options: { url: server.url, token },
+  flags,
+  restart: () => server.stop("SIGKILL").then(startServer),
+}));
+
+describe("gateways", () => {
+  const deposit = { id: "s", changes: [{ account: "alice", delta: 1000 }], covers: {} };
+
+  test("two side by side never promise the same money twice", async () => {
+    const second = start(["gateway", ...flags, "--port", 0], { env });
+    const urls = [server.url, (await second.logged("listening")).url];
+    const clients = await Promise.all(urls.map((url) => connect({ url, token, ledger: "pair" })));
+    await clients[0].settle(deposit);
+    const decisions = await Promise.all(
+      Array.from({ length: 200 }, (_, n) =>
+        clients[n % 2].withdraw({ id: `w${n}`, reservations: on("alice", 7) }),
+      ),
+    );
+    expect(decisions.filter(({ outcome }) => outcome === "SufficientBalance")).toHaveLength(142);
+    await Promise.all(clients.map((client) => client.close()));
+    expect((await second.stop()).status).toBe(0);
+    expect(second.stderr).not.toContain(token);
+  });
+
+  test("across a crash, a call is unknown, the next is unsent, and a stream resumes", async () => {
+    await using client = await connect({ url: server.url, token, ledger: "crash" });
+    await client.settle(deposit);
+    await client.withdraw({ id: "before", reservations: on("alice", 1) });
+    const decisions = client.decisions();
+    expect((await decisions.next()).value.id).toBe("before");
+    const next = decisions.next();
+    const request = { id: "across", version: 1, reservations: on("bob", 1) };
+    const across = failure(client.withdraw(request));
+    await client.balance("bob");
+
+    await server.stop("SIGKILL");
+    expect((await across).code).toBe("outcome_unknown");
+    await using fresh = await connect({ url: server.url, token });
+    expect(["unavailable", "outcome_unknown"]).toContain((await failure(fresh.balance("a"))).code);
+
+    await startServer();
+    await client.settle({ version: 1, previous: null, covers: {} });
+    expect(await client.withdraw(request)).toMatchObject({ sequence: 2, repeat: true });
+    expect((await next).value).toMatchObject({ id: "across", sequence: 2 });
+  });
+});
