@@ -26,7 +26,7 @@ export function hearRail(state: State, signal: Signal): void {
     case "accumulated": {
       const fault = receiptFault(bundle.contents.payouts, signal.results);
       return fault
-        ? dispute(state, bundle, fault)
+        ? dispute(state, bundle, reason ? `${fault} (${reason})` : fault)
         : accumulate(state, bundle, signal.results, null);
     }
     case "dead": {

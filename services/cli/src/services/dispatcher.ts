@@ -1,0 +1,134 @@
+import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "@earmark/dispatch";
+import {
+  DEFAULT_DISPATCHER_OPTIONS,
+  DEFAULT_RAIL_TIMEOUT_MS,
+  HttpRail,
+  runDispatcher,
+} from "@earmark/dispatcher";
+import { EarmarkError } from "@earmark/runtime";
+import type { Option } from "commander";
+import type { Context } from "../context.js";
+import { flag, grouped, wholeNumber } from "../flags.js";
+import { awaitStores, type Service } from "./service.js";
+
+const YEAR_MS = 366 * 86_400_000;
+const MILLION = 1_000_000;
+
+type SettingFlag = readonly [spec: string, description: string, least: number, most: number];
+
+const SETTING_FLAGS: Record<keyof DispatchSettings, SettingFlag> = {
+  maxPending: ["--pool-max-pending <n>", "payouts of a ledger that are ready", 1, MILLION],
+  maxQueued: ["--pool-max-queued <n>", "payouts of a ledger behind a nonce gap", 1, MILLION],
+  maxPerSender: ["--pool-max-per-sender <n>", "payouts of one sender in the pool", 1, MILLION],
+  ttlMs: ["--pool-ttl-ms <ms>", "release a payout that is in no bundle by then", 1, YEAR_MS],
+  nonceGapMs: ["--pool-nonce-gap-ms <ms>", "how long to wait for a missing nonce", 0, YEAR_MS],
+  maxIdleSenders: ["--pool-max-idle-senders <n>", "whose nonces a ledger keeps", 0, 10 * MILLION],
+  maxBacklog: ["--pool-max-backlog <n>", "unbundled payouts of a partition", 1, 10 * MILLION],
+  maxBacklogBytes: ["--pool-max-backlog-bytes <n>", "the same, by size", 1, 2 ** 30],
+  bundleSize: ["--bundle-size <n>", "most payouts in a bundle", 1, 1000],
+  bundleBytes: ["--bundle-bytes <n>", "close a bundle at this size", 1, 4 * 2 ** 20],
+  bundleWaitMs: ["--bundle-wait-ms <ms>", "how long to wait for a bundle to fill", 0, YEAR_MS],
+  maxInFlight: ["--max-in-flight <n>", "bundles submitted and not yet guaranteed", 1, 1000],
+  maxOpenBundles: ["--max-open-bundles <n>", "bundles that have not ended", 1, 1000],
+  guaranteeTimeoutMs: ["--guarantee-timeout-ms <ms>", "before a new version is sent", 1, YEAR_MS],
+  accumulateTimeoutMs: [
+    "--accumulate-timeout-ms <ms>",
+    "before a guaranteed bundle counts as unknown",
+    1,
+    YEAR_MS,
+  ],
+  maxVersions: ["--max-versions <n>", "submissions of a bundle before it is cancelled", 1, 1000],
+  anchorMargin: ["--anchor-margin <n>", "slots of life that an anchor must have left", 0, 1000],
+  keepBundles: ["--keep-bundles <n>", "ended bundles that are still listed", 1, 100_000],
+};
+
+/** How to reach a rail. Whatever is absent has its default. */
+export interface DispatcherRun {
+  readonly rail: string;
+  readonly railSecret?: string | undefined;
+  readonly railTimeoutMs?: number | undefined;
+  readonly railPollMs?: number | undefined;
+  readonly adoptRail?: boolean | undefined;
+  readonly snapshotBytes?: number | undefined;
+  readonly settings?: Partial<DispatchSettings> | undefined;
+}
+
+type DispatcherFlags = Partial<Omit<DispatcherRun, "settings">> & Record<string, unknown>;
+
+function settingOptions(): [setting: string, option: Option][] {
+  return Object.entries(SETTING_FLAGS).map(([setting, [spec, description, least, most]]) => [
+    setting,
+    flag(spec, description)
+      .argParser(wholeNumber(least, most))
+      .default(DEFAULT_DISPATCH_SETTINGS[setting as keyof DispatchSettings]),
+  ]);
+}
+
+/** Runs a dispatcher over the context's stores, against an HTTP rail, until `signal` aborts. */
+export async function runDispatcherWith(
+  context: Context,
+  run: DispatcherRun,
+  signal: AbortSignal,
+): Promise<void> {
+  const { environment, flags } = context;
+  const rail = new HttpRail({
+    url: run.rail,
+    secret: run.railSecret,
+    timeoutMs: run.railTimeoutMs,
+  });
+  if (rail.isExposed) {
+    const message = "the rail's answers decide what is debited, and are not protected; use https";
+    environment.logger.warn({ rail: rail.name }, message);
+  }
+  const defaults = DEFAULT_DISPATCHER_OPTIONS;
+  const settings = { ...defaults.settings, ...run.settings };
+  if (settings.bundleWaitMs >= settings.ttlMs) {
+    const message = "--bundle-wait-ms must be below --pool-ttl-ms, or payouts expire as they wait";
+    throw new EarmarkError("bad_configuration", message);
+  }
+  const options = {
+    ...defaults,
+    rail,
+    settings,
+    pollMs: run.railPollMs ?? defaults.pollMs,
+    adoptRail: run.adoptRail ?? false,
+    snapshotBytes: run.snapshotBytes ?? defaults.snapshotBytes,
+    format: flags.format,
+  };
+  const stores = await awaitStores(context, "dispatcher", signal);
+  if (stores) await runDispatcher(environment, stores.layout, stores.journals, options, signal);
+}
+
+export const dispatcher: Service<DispatcherFlags> = {
+  name: "dispatcher",
+  summary: "pay approved withdrawals out on a rail, and settle them",
+  details:
+    "It follows the scheduler's log. Start several to share the partitions; those left over stand by.",
+  flags: () =>
+    grouped("Dispatcher", [
+      flag("--rail <url>", "the HTTP rail that pays; serve runs no dispatcher without one"),
+      flag(
+        "--rail-secret <secret>",
+        "signs requests; prefer the variable, which others cannot list",
+      ),
+      flag("--rail-timeout-ms <ms>", "for each request")
+        .argParser(wholeNumber(1, 600_000))
+        .default(DEFAULT_RAIL_TIMEOUT_MS),
+      flag("--rail-poll-ms <ms>", "between questions about a bundle")
+        .argParser(wholeNumber(10, 3_600_000))
+        .default(DEFAULT_DISPATCHER_OPTIONS.pollMs),
+      flag("--adopt-rail", "the rail that has our open bundles has moved to this address"),
+      ...settingOptions().map(([, option]) => option),
+    ]),
+  isWanted: (flags) => flags.rail !== undefined,
+  async run(context, signal) {
+    const { flags } = context;
+    const { rail } = flags;
+    if (rail === undefined)
+      throw new EarmarkError("bad_configuration", "the dispatcher needs --rail URL");
+    const settings = Object.fromEntries(
+      settingOptions().map(([setting, option]) => [setting, flags[option.attributeName()]]),
+    );
+    await runDispatcherWith(context, { ...flags, rail, settings }, signal);
+  },
+};

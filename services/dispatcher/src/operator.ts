@@ -1,0 +1,83 @@
+import { type PayoutBundle, type PayoutResult, paidInFull, type Resolved } from "@earmark/dispatch";
+import type { Journal, Journals } from "@earmark/journal";
+import { encodePayoutSteps, PayoutRecovery } from "@earmark/payouts";
+import { EarmarkError, type Environment, hasCode } from "@earmark/runtime";
+
+/** Each lost race with a busy dispatcher costs one short read. */
+const ATTEMPTS = 500;
+
+type Surroundings = Pick<Environment, "clock" | "logger">;
+
+export interface PartitionBundles {
+  readonly partition: number;
+  readonly open: readonly PayoutBundle[];
+  readonly ended: readonly PayoutBundle[];
+}
+
+export interface Verdict {
+  readonly key: string;
+  /** `paid`: each payout at what is reserved for it. Or the rail's receipt. */
+  readonly outcome: "paid" | "unpaid" | readonly PayoutResult[];
+  readonly note: string;
+}
+
+async function* recoveries(
+  journals: Journals,
+  { logger }: Surroundings,
+): AsyncGenerator<[Journal, PayoutRecovery]> {
+  const { partitions } = await journals.existingManifest();
+  for (let partition = 0; partition < partitions; partition++) {
+    const journal = journals.journal("dispatcher", partition);
+    const recovery = await PayoutRecovery.begin(journal, logger);
+    await recovery.catchUp();
+    yield [journal, recovery];
+  }
+}
+
+/** From the log alone, so no dispatcher need be running. */
+export async function* listBundles(
+  journals: Journals,
+  surroundings: Surroundings,
+): AsyncGenerator<PartitionBundles> {
+  for await (const [{ partition }, { folder }] of recoveries(journals, surroundings)) {
+    const { dispatch } = folder;
+    yield { partition, open: dispatch.openBundles(), ended: dispatch.endedBundles() };
+  }
+}
+
+/**
+ * Appends an operator's word to the dispatcher's journal, at the revision at which the bundle was
+ * seen to be unknown. A running dispatcher picks it up at once, and a stopped one when it starts.
+ */
+export async function resolveBundle(
+  journals: Journals,
+  surroundings: Surroundings,
+  { key, outcome, note }: Verdict,
+): Promise<PayoutBundle> {
+  for await (const [journal, recovery] of recoveries(journals, surroundings)) {
+    const { dispatch } = recovery.folder;
+    const bundle = dispatch.bundle(key);
+    if (!bundle) continue;
+    const paid = outcome === "paid" ? paidInFull(bundle.contents.payouts) : outcome;
+    const input: Resolved = {
+      type: "Resolved",
+      key,
+      results: paid === "unpaid" ? null : paid,
+      note,
+    };
+    for (let attempt = 1; ; attempt++) {
+      const fault = dispatch.resolutionFault(input);
+      if (fault) throw new EarmarkError("invalid_input", fault);
+      const step = { time: surroundings.clock.now(), input, facts: [] };
+      try {
+        await journal.append(recovery.head, encodePayoutSteps([step]));
+        return bundle;
+      } catch (error) {
+        if (attempt === ATTEMPTS || !hasCode(error, "fenced")) throw error;
+        await recovery.catchUp();
+      }
+    }
+  }
+  const message = `there is no bundle ${JSON.stringify(key)}; earmark bundles lists their keys`;
+  throw new EarmarkError("invalid_input", message);
+}

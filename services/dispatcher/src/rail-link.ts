@@ -1,0 +1,166 @@
+import {
+  type Dispatch,
+  type Question,
+  type Rail,
+  type RailStatus,
+  RailThrottled,
+  type Signal,
+  type Tick,
+} from "@earmark/dispatch";
+import { backoffMs, type Clock, type Logger, messageOf } from "@earmark/runtime";
+
+const IDLE_PROBE_MS = 30_000;
+/** Repeated failures, and cancellations that get no verdict, slow to this many polls apart. */
+const SLOWEST_POLLS = 20;
+
+export type RailCall = Question["call"] | "head";
+
+export interface RailLinkContext {
+  readonly rail: Rail;
+  readonly pollMs: number;
+  readonly clock: Clock;
+  readonly logger: Logger;
+  readonly signal: AbortSignal;
+  wake(): void;
+  count(call: RailCall, result: "ok" | "failed" | "throttled"): void;
+}
+
+interface Conversation extends Question {
+  isDelivered: boolean;
+  isWaiting: boolean;
+  setbacks: number;
+  notBefore: number;
+}
+
+/** Asks the rail what the state wants asked, in the background, and gathers the answers. */
+export class RailLink {
+  private signals: Signal[] = [];
+  private conversations = new Map<string, Conversation>();
+  private readonly calls = new Set<Promise<void>>();
+  private probe: { tick: Tick; at: number } | null = null;
+  private isProbing = false;
+  private isPrimed = false;
+  private wasIdle = false;
+  private pausedUntil = 0;
+
+  constructor(private readonly context: RailLinkContext) {}
+
+  get isUp(): boolean {
+    return this.probe?.tick.rail === "up";
+  }
+
+  /** Null until the rail has had its say: no bundle times out merely because we were away. */
+  get tick(): Tick | null {
+    this.isPrimed ||= this.probe !== null && this.calls.size + this.signals.length === 0;
+    return this.isPrimed && !this.wasIdle ? (this.probe?.tick ?? null) : null;
+  }
+
+  takeSignals(): Signal[] {
+    return this.signals.splice(0);
+  }
+
+  /** Only while the journal holds all of the state: a submission must never run ahead of it. */
+  ask(dispatch: Dispatch): void {
+    const { clock, pollMs } = this.context;
+    if (!this.isPrimed && (this.probe || this.isProbing)) return;
+    const now = clock.now();
+    const { isIdle } = dispatch;
+    const ageMs = now - (this.probe?.at ?? Number.NEGATIVE_INFINITY);
+    // What was seen long ago, while idle, is not acted on.
+    this.wasIdle = isIdle || (this.wasIdle && ageMs >= pollMs);
+    if (now < this.pausedUntil) {
+      this.wasIdle = false;
+      return;
+    }
+    if (!this.isProbing && ageMs >= (isIdle ? IDLE_PROBE_MS : pollMs)) this.track(this.look());
+
+    const conversations = new Map<string, Conversation>();
+    for (const question of dispatch.questions()) {
+      const known = this.conversations.get(question.key);
+      const isSame = known?.call === question.call && known.version === question.version;
+      const conversation = isSame
+        ? known
+        : { ...question, isDelivered: false, isWaiting: false, setbacks: 0, notBefore: now };
+      conversations.set(question.key, conversation);
+      if (!conversation.isWaiting && now >= conversation.notBefore)
+        this.track(this.converse(conversation, dispatch));
+    }
+    this.conversations = conversations;
+  }
+
+  /** Once the context's signal has aborted, this is soon. */
+  async settled(): Promise<void> {
+    await Promise.all(this.calls);
+  }
+
+  private track(call: Promise<void>): void {
+    const tracked = call.finally(() => {
+      this.calls.delete(tracked);
+      this.context.wake();
+    });
+    this.calls.add(tracked);
+  }
+
+  private async look(): Promise<void> {
+    const { rail, signal, logger, count } = this.context;
+    const before = this.probe?.tick.rail;
+    this.isProbing = true;
+    try {
+      const head = await rail.head(signal);
+      count("head", "ok");
+      if (before === "down") logger.info({ rail: rail.name }, "the rail is back");
+      if (this.context.clock.now() >= this.pausedUntil)
+        this.see({ type: "Tick", rail: "up", head });
+    } catch (error) {
+      if (this.heed("head", error)) return;
+      if (before !== "down")
+        logger.error({ rail: rail.name, cause: messageOf(error) }, "the rail cannot be reached");
+      this.see({ type: "Tick", rail: "down", head: null });
+    } finally {
+      this.isProbing = false;
+    }
+  }
+
+  private see(tick: Tick): void {
+    this.probe = { tick, at: this.context.clock.now() };
+    this.wasIdle = false;
+  }
+
+  private async converse(conversation: Conversation, dispatch: Dispatch): Promise<void> {
+    const { rail, signal, clock, pollMs, logger, count } = this.context;
+    const { key, version, isDelivered } = conversation;
+    const call = conversation.call === "submit" && isDelivered ? "status" : conversation.call;
+    conversation.isWaiting = true;
+    try {
+      const { state, results, reason }: RailStatus = await (call === "submit"
+        ? rail.submit(dispatch.submission(key), signal)
+        : rail[call](key, signal));
+      count(call, "ok");
+      conversation.isDelivered = true;
+      conversation.setbacks = call === "cancel" ? conversation.setbacks + 1 : 0;
+      const answered = call === "submit" ? version : null;
+      this.signals.push({ type: "Signal", key, version: answered, state, results, reason });
+    } catch (error) {
+      if (!this.heed(call, error) && conversation.setbacks++ === 0)
+        logger.warn({ bundle: key, call, cause: messageOf(error) }, "no answer from the rail");
+    } finally {
+      const pauseMs = backoffMs(conversation.setbacks, pollMs, SLOWEST_POLLS * pollMs);
+      conversation.notBefore = clock.now() + pauseMs;
+      conversation.isWaiting = false;
+    }
+  }
+
+  /** Says whether the failure is no fault of the rail's: we are stopping, or it asked for a pause. */
+  private heed(call: RailCall, error: unknown): boolean {
+    const { signal, clock, logger, count } = this.context;
+    if (signal.aborted) return true;
+    const isThrottled = error instanceof RailThrottled;
+    count(call, isThrottled ? "throttled" : "failed");
+    if (!isThrottled) return false;
+    const now = clock.now();
+    if (now >= this.pausedUntil) logger.warn({ pauseMs: error.retryAfterMs }, error.message);
+    this.pausedUntil = Math.max(this.pausedUntil, now + error.retryAfterMs);
+    this.see({ type: "Tick", rail: "throttled", head: null });
+    return true;
+  }
+}

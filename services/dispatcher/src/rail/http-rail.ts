@@ -1,0 +1,161 @@
+import {
+  type Rail,
+  type RailHead,
+  type RailStatus,
+  type RailSubmission,
+  RailThrottled,
+} from "@earmark/dispatch";
+import { parseJson } from "@earmark/protocol";
+import { childController, EarmarkError, messageOf, registerSecret } from "@earmark/runtime";
+import { headFrom, statusFrom, submissionToJson } from "./json.js";
+import { SIGNATURE_HEADER, signRailRequest } from "./signature.js";
+
+export const DEFAULT_RAIL_TIMEOUT_MS = 10_000;
+const SHORTEST_SECRET = 16;
+const LARGEST_ANSWER_BYTES = 8 * 2 ** 20;
+const DEFAULT_PAUSE_MS = 1000;
+const LONGEST_PAUSE_MS = 600_000;
+/** The rail has read the submission, and finds fault with it. */
+const REFUSALS = [400, 413, 422];
+
+export interface HttpRailOptions {
+  readonly url: string;
+  /** Signs each request. Only a rail on loopback may do without. */
+  readonly secret?: string | undefined;
+  readonly timeoutMs?: number | undefined;
+}
+
+interface Answer {
+  readonly what: string;
+  readonly status: number;
+  readonly text: string;
+}
+
+function refuse(message: string): never {
+  throw new EarmarkError("bad_configuration", message);
+}
+
+/** Seconds, or a date. */
+function pauseMsOf(retryAfter: string | null, now: number): number {
+  const text = retryAfter ?? "";
+  const pauseMs = /^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - now;
+  return pauseMs > 0 ? Math.min(pauseMs, LONGEST_PAUSE_MS) : DEFAULT_PAUSE_MS;
+}
+
+async function textOf({ body }: Response): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  for await (const chunk of body ?? []) {
+    bytes += chunk.length;
+    if (bytes > LARGEST_ANSWER_BYTES)
+      throw new Error(`the answer is longer than ${LARGEST_ANSWER_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks).toString();
+}
+
+/** A rail behind the HTTP protocol that the manual describes. */
+export class HttpRail implements Rail {
+  readonly name: string;
+  /** Its answers can be read and changed on their way here. */
+  readonly isExposed: boolean;
+  /** Shared by every partition, since it is the rail that is busy. */
+  private pausedUntil = 0;
+
+  constructor(private readonly options: HttpRailOptions) {
+    const { secret } = options;
+    if (secret) registerSecret(secret);
+    const url = URL.canParse(options.url) ? new URL(options.url) : null;
+    if (!url || !/^https?:$/.test(url.protocol))
+      refuse("the rail's URL must start with https:// or http://");
+    if (url.username || url.password || url.search || url.hash)
+      refuse("the rail's URL cannot have a user, a password, a query or a fragment");
+    const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname);
+    if (secret === undefined && !isLoopback)
+      refuse("a rail that is not on loopback needs --rail-secret, to sign requests with");
+    if (secret !== undefined && secret.length < SHORTEST_SECRET)
+      refuse(`the rail's secret must have at least ${SHORTEST_SECRET} characters`);
+    this.name = url.origin + url.pathname.replace(/\/+$/, "");
+    this.isExposed = !isLoopback && url.protocol === "http:";
+  }
+
+  async head(signal: AbortSignal): Promise<RailHead | null> {
+    const answer = await this.request("GET", "/head", signal);
+    return read(answer, (value) => headFrom(value, Date.now()));
+  }
+
+  async submit(submission: RailSubmission, signal: AbortSignal): Promise<RailStatus> {
+    const { key } = submission;
+    const body = submissionToJson(submission);
+    const answer = await this.request("POST", "/bundles", signal, body, key);
+    if (!REFUSALS.includes(answer.status)) return read(answer, (value) => statusFrom(value, key));
+    return { state: "refused", results: [], reason: describe(answer) };
+  }
+
+  async status(key: string, signal: AbortSignal): Promise<RailStatus> {
+    const answer = await this.request("GET", `/bundles/${encodeURIComponent(key)}`, signal);
+    if (answer.status === 404) return { state: "absent", results: [], reason: null };
+    return read(answer, (value) => statusFrom(value, key));
+  }
+
+  /** A 404 is an error here: only the word `dead` frees money. */
+  async cancel(key: string, signal: AbortSignal): Promise<RailStatus> {
+    const answer = await this.request("POST", `/bundles/${encodeURIComponent(key)}/cancel`, signal);
+    return read(answer, (value) => statusFrom(value, key));
+  }
+
+  private async request(
+    method: "GET" | "POST",
+    path: string,
+    signal: AbortSignal,
+    body = "",
+    idempotencyKey?: string,
+  ): Promise<Answer> {
+    const now = Date.now();
+    if (now < this.pausedUntil) throw new RailThrottled(this.pausedUntil - now);
+    const { secret, timeoutMs = DEFAULT_RAIL_TIMEOUT_MS } = this.options;
+    const headers = new Headers({ accept: "application/json" });
+    if (body) headers.set("content-type", "application/json");
+    if (idempotencyKey) headers.set("idempotency-key", idempotencyKey);
+    if (secret) headers.set(SIGNATURE_HEADER, signRailRequest(secret, { method, path, body }, now));
+
+    const what = `${method} ${path}`;
+    const call = childController(signal);
+    const timer = setTimeout(
+      () => call.abort(new Error(`no answer in ${timeoutMs} ms`)),
+      timeoutMs,
+    );
+    try {
+      // A redirect would carry a signed order to pay to a host that nobody chose.
+      const init = { method, headers, body: body || null, redirect: "manual" } as const;
+      const response = await fetch(this.name + path, { ...init, signal: call.signal });
+      const { status } = response;
+      const retryAfter = response.headers.get("retry-after");
+      if (status !== 429 && (status !== 503 || retryAfter === null))
+        return { what, status, text: await textOf(response) };
+      const pauseMs = pauseMsOf(retryAfter, Date.now());
+      this.pausedUntil = Math.max(this.pausedUntil, Date.now() + pauseMs);
+      throw new RailThrottled(pauseMs);
+    } catch (error) {
+      if (error instanceof RailThrottled) throw error;
+      const cause = (error as Error).cause ?? error;
+      throw new EarmarkError("outcome_unknown", `${what}: ${messageOf(cause)}`, { cause });
+    } finally {
+      clearTimeout(timer);
+      call.abort();
+    }
+  }
+}
+
+function describe({ status, text }: Answer): string {
+  return `HTTP ${status} ${text.slice(0, 200).toWellFormed()}`.trim();
+}
+
+function read<T>(answer: Answer, parse: (value: unknown) => T): T {
+  try {
+    if (answer.status < 200 || answer.status > 299) throw new Error(describe(answer));
+    return parse(parseJson(answer.text));
+  } catch (cause) {
+    throw new EarmarkError("outcome_unknown", `${answer.what}: ${messageOf(cause)}`, { cause });
+  }
+}

@@ -1,0 +1,61 @@
+import type { Head, Journal, Journals } from "@earmark/journal";
+import { payoutStepsIn } from "@earmark/payouts";
+import { type Environment, hasCode, supervise } from "@earmark/runtime";
+import { type Assignment, type Layout, Publisher, runWorkers } from "@earmark/wire";
+import { describeInputs } from "./follower.js";
+import { DispatcherMetrics } from "./metrics.js";
+import type { DispatcherOptions } from "./options.js";
+import { takeOver } from "./takeover.js";
+import { Worker, type WorkerContext } from "./worker.js";
+
+/** Pays out for the partitions that its group gives it, until `signal` aborts or it cannot go on. */
+export async function runDispatcher(
+  environment: Environment,
+  layout: Layout,
+  journals: Journals,
+  options: DispatcherOptions,
+  signal: AbortSignal,
+): Promise<void> {
+  const { topics, names } = layout;
+  const inputs = await supervise(environment, "dispatcher log", signal, async () => {
+    await journals.open(layout.partitions);
+    return describeInputs(await topics.identity(), names.withdrawals, names.settlements);
+  });
+  if (!inputs) return;
+  const metrics = new DispatcherMetrics(environment.metrics);
+
+  const work = async ({ partition, signal, ready }: Assignment): Promise<void> => {
+    const logger = environment.logger.child({ service: "dispatcher", partition });
+    const context: WorkerContext = {
+      own: journals.journal("dispatcher", partition),
+      scheduler: journals.journal("scheduler", partition),
+      publisher: new Publisher(layout, options.format),
+      clock: environment.clock,
+      logger,
+      options,
+      inputs,
+      metrics,
+    };
+    while (!signal.aborted) {
+      const turn = await takeOver(context, options, signal);
+      if (!turn) return;
+      logger.info({ revision: turn.head.revision, rail: options.rail.name }, "dispatching");
+      ready();
+      const worker = new Worker(context, turn, signal);
+      await worker.run().catch(async (error: unknown) => {
+        // An operator is no rival, so there is no need to stand back.
+        if (!hasCode(error, "fenced") || !(await isResolution(context.own, worker.durableHead)))
+          throw error;
+      });
+    }
+  };
+
+  const group = { service: "dispatcher", topics: [names.settlements], work };
+  await runWorkers(environment, layout, group, signal);
+}
+
+async function isResolution(journal: Journal, after: Head): Promise<boolean> {
+  for await (const { payload } of journal.commits(journal.chain(after)))
+    return payoutStepsIn(payload)[0]?.input.type === "Resolved";
+  return false;
+}

@@ -1,0 +1,194 @@
+import type { Dispatch, DispatchInput } from "@earmark/dispatch";
+import { type Head, Snapshotter } from "@earmark/journal";
+import { encodePayoutSteps, type PayoutFolder, type PayoutStep } from "@earmark/payouts";
+import { childController, EarmarkError, runTogether } from "@earmark/runtime";
+import { type Publisher, REVOKED } from "@earmark/wire";
+import { Follower, type Sink } from "./follower.js";
+import type { DispatcherMetrics } from "./metrics.js";
+import type { DispatcherOptions } from "./options.js";
+import { Outbox } from "./outbox.js";
+import { RailLink } from "./rail-link.js";
+import type { Journaling, Turn } from "./takeover.js";
+
+const TICK_MS = 50;
+const IDLE_MS = 1000;
+const WATCH_MS = 5000;
+/** With no payouts among them, our place is recorded once in this many of the scheduler's entries. */
+const ENTRIES_PER_BOOKMARK = 1000;
+const REMIND_EVERY_MS = 60_000;
+
+export interface WorkerContext extends Journaling {
+  readonly options: DispatcherOptions;
+  readonly publisher: Pick<Publisher, "publish">;
+  /** The topics that `publisher` writes. */
+  readonly inputs: string;
+  readonly metrics: DispatcherMetrics;
+}
+
+/**
+ * One turn on one partition. Each round folds what has come, appends it, and only then acts on the
+ * new state. If an append fails, the state is thrown away with the worker.
+ */
+export class Worker implements Sink {
+  private readonly folder: PayoutFolder;
+  private readonly dispatch: Dispatch;
+  private readonly follower: Follower;
+  private readonly snapshotter: Snapshotter;
+  private readonly outbox: Outbox;
+  private readonly link: RailLink;
+  private readonly stop: AbortController;
+  private waiting = new AbortController();
+  private head: Head;
+  private isAppending = false;
+  private steps: PayoutStep[] = [];
+  private tickAt = 0;
+  private remindAt = 0;
+
+  constructor(
+    private readonly context: WorkerContext,
+    { recovery, head }: Turn,
+    private readonly signal: AbortSignal,
+  ) {
+    const { own, scheduler, options, publisher, metrics, clock, logger } = context;
+    const wake = (): void => this.waiting.abort();
+    this.folder = recovery.folder;
+    this.dispatch = recovery.folder.dispatch;
+    this.head = head;
+    this.stop = childController(signal);
+    this.follower = new Follower(scheduler, recovery.folder.read);
+    this.outbox = new Outbox(publisher, options.resendMs, clock, logger, wake);
+    this.link = new RailLink({
+      ...options,
+      clock,
+      logger,
+      signal: this.stop.signal,
+      wake,
+      count: (call, result) => metrics.railCalls.inc({ call, result }),
+    });
+    this.snapshotter = new Snapshotter(
+      own.snapshots,
+      logger,
+      options.snapshotBytes,
+      recovery.snapshotBytes,
+      recovery.tailBytes,
+    );
+  }
+
+  get durableHead(): Head {
+    return this.head;
+  }
+
+  async run(): Promise<void> {
+    const { own, metrics } = this.context;
+    const { follower } = this;
+    metrics.watched.set(own.partition, {
+      dispatch: this.dispatch,
+      isRailUp: () => this.link.isUp,
+      lag: () => Math.max(0, follower.seen - follower.place.approvals.revision),
+    });
+    try {
+      await runTogether(this.signal, [(stop) => this.work(stop), (stop) => this.watch(stop)]);
+      if (this.signal.reason !== REVOKED)
+        await this.snapshotter.finish(this.head, () => this.folder.save());
+    } finally {
+      metrics.watched.delete(own.partition);
+      this.stop.abort();
+      await Promise.all([this.link.settled(), this.outbox.settled(), this.snapshotter.settled()]);
+    }
+  }
+
+  hasRoom(): boolean {
+    return this.dispatch.hasRoom;
+  }
+
+  take(input: DispatchInput): void {
+    const step = this.folder.fold(input, this.context.clock.now());
+    if (step.facts.length > 0) this.steps.push(step);
+  }
+
+  private async work(stop: AbortSignal): Promise<void> {
+    const { scheduler, clock } = this.context;
+    while (!stop.aborted) {
+      this.waiting = childController(stop);
+      if (!(await this.round())) {
+        const waitMs = this.dispatch.isIdle ? IDLE_MS : TICK_MS;
+        await scheduler.waitFor(this.follower.seen, waitMs, this.waiting.signal);
+      }
+      this.waiting.abort();
+      await clock.breathe();
+    }
+  }
+
+  /** Says whether there may be more to do at once. */
+  private async round(): Promise<boolean> {
+    const { clock, inputs } = this.context;
+    const isCaughtUp = await this.follower.read(this);
+    // Topics that this log's scheduler does not read may well belong to another system.
+    const mayAct = isCaughtUp && this.follower.place.inputs === inputs;
+    for (const signal of this.link.takeSignals()) this.take(signal);
+    const { tick } = this.link;
+    if (mayAct && tick && (this.steps.length > 0 || clock.now() >= this.tickAt)) {
+      this.take(tick);
+      this.tickAt = this.steps.length > 0 ? 0 : clock.now() + TICK_MS / 2;
+    }
+    const hasChanged = await this.commit();
+    if (mayAct) {
+      this.outbox.send(this.dispatch.owedEvents());
+      this.link.ask(this.dispatch);
+    }
+    if (isCaughtUp) this.remind();
+    return hasChanged || !isCaughtUp;
+  }
+
+  private async commit(): Promise<boolean> {
+    const { own, clock, metrics, logger } = this.context;
+    const { place } = this.follower;
+    const { read } = this.folder;
+    const unrecorded = place.approvals.revision - read.approvals.revision;
+    if (this.steps.length === 0 && unrecorded < ENTRIES_PER_BOOKMARK) return false;
+    const steps = this.steps.splice(0);
+    if (place !== read) steps.push(this.folder.fold(place, clock.now()));
+    const payload = encodePayoutSteps(steps);
+    this.isAppending = true;
+    const appended = own.append(this.head, payload);
+    this.snapshotter.appending(payload.length, appended, () => this.folder.save());
+    this.head = await appended;
+    this.isAppending = false;
+    for (const fact of steps.flatMap(({ facts }) => facts)) {
+      metrics.count(fact);
+      if (fact.type !== "PayoutAlarm") continue;
+      logger.error({ alarm: fact.code, ledger: fact.ledger, bundle: fact.key }, fact.message);
+    }
+    return true;
+  }
+
+  /** What needs a person is said again and again, since one line is easily missed. */
+  private remind(): void {
+    const { clock, logger, inputs } = this.context;
+    if (clock.now() < this.remindAt) return;
+    const theirs = this.follower.place.inputs;
+    const isAstray = theirs !== null && theirs !== inputs;
+    if (isAstray) logger.warn({ ours: inputs, theirs }, "waiting for a scheduler on our topics");
+    const bundles = this.dispatch
+      .openBundles()
+      .filter(({ state, contents }) => state === "unknown" && !contents.resolution)
+      .map(({ key }) => key);
+    if (bundles.length > 0) {
+      const message = "funds are held for unknown bundles; see earmark bundles and earmark resolve";
+      logger.error({ alarm: "bundle_unknown", bundles }, message);
+    }
+    if (isAstray || bundles.length > 0) this.remindAt = clock.now() + REMIND_EVERY_MS;
+  }
+
+  /** Another's entry, a successor's or an operator's, ends the turn even while we have none to add. */
+  private async watch(stop: AbortSignal): Promise<void> {
+    const { own, clock } = this.context;
+    while (!stop.aborted) {
+      await own.waitFor(this.head.revision, WATCH_MS, stop);
+      const length = await own.length();
+      if (length > this.head.revision && !this.isAppending)
+        throw new EarmarkError("fenced", `someone else has written to ${own.name}`);
+      await clock.sleep(TICK_MS, stop);
+    }
+  }
+}
