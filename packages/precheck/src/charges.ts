@@ -1,0 +1,90 @@
+import { present, type Withdrawal } from "@earmark/core";
+import { EarmarkError, hasCode } from "@earmark/runtime";
+import type { Publisher } from "@earmark/wire";
+import { Batcher } from "./batcher.js";
+import type { Cache } from "./cache/port.js";
+import type { PendingCharge, Recorded, Verdict } from "./model/port.js";
+
+const CHARGES_PER_WRITE = 1000;
+
+/**
+ * A charge that is not on the topic this long after it was counted is taken never to have been
+ * published. No yes is given after half of it, so such a charge was never accepted.
+ */
+export const LAPSE_MS = 60_000;
+
+export interface Attempt extends PendingCharge {
+  readonly withdrawal: Withdrawal;
+  readonly isEstimated: boolean;
+}
+
+export interface Outcome {
+  readonly verdict: Verdict;
+  readonly available: bigint;
+  readonly position: number;
+}
+
+export interface ChargeStore {
+  record(charges: readonly PendingCharge[], flush: boolean): Promise<Recorded>;
+  abandon(ids: readonly string[]): Promise<void>;
+}
+
+// The first attempt at a pending charge may have died unpublished, and the scheduler ignores a repeat.
+const needsPublishing = ({ verdict }: Pick<Outcome, "verdict">): boolean =>
+  verdict === "counted" || verdict === "pending";
+
+/** Counts one partition's charges in the read model, then in the cache, and publishes them. */
+export class Charges {
+  private readonly writes = new Batcher<Attempt, Outcome & { delivered: Promise<void> }>(
+    CHARGES_PER_WRITE,
+    (attempts) => this.write(attempts),
+  );
+
+  constructor(
+    private readonly store: ChargeStore,
+    private readonly cache: Cache,
+    private readonly publisher: Pick<Publisher, "publish">,
+  ) {}
+
+  async make(attempt: Attempt): Promise<Outcome> {
+    const outcome = await this.writes.add(attempt);
+    if (needsPublishing(outcome)) await outcome.delivered;
+    return outcome;
+  }
+
+  /** The next write does not wait for this one's charges to be published. */
+  private async write(attempts: Attempt[]): Promise<(Outcome & { delivered: Promise<void> })[]> {
+    const beganMs = performance.now();
+    const sorted = attempts.toSorted((a, b) => +(a.account > b.account) - +(a.account < b.account));
+    const flush = attempts.some(({ isEstimated }) => !isEstimated);
+    const recorded = await this.store.record(sorted, flush);
+    const verdicts = new Map(
+      sorted.map((each, index) => [each, present(recorded.verdicts[index])]),
+    );
+    const due = attempts.filter((attempt) => needsPublishing(present(verdicts.get(attempt))));
+    const delivered = due.length > 0 ? this.deliver(due, recorded, beganMs) : Promise.resolve();
+    delivered.catch(() => {});
+    const { position } = present(recorded.figures[0]);
+    return attempts.map((attempt) => ({ ...present(verdicts.get(attempt)), position, delivered }));
+  }
+
+  private async deliver(due: Attempt[], { figures }: Recorded, beganMs: number): Promise<void> {
+    const withdrawals = new Map(due.map(({ id, withdrawal }) => [id, withdrawal]));
+    try {
+      await Promise.all([
+        this.cache.put(figures),
+        this.publisher.publish([...withdrawals.values()]),
+      ]);
+    } catch (error) {
+      // After an unknown outcome they count until they are decided or lapse, as they do if this fails.
+      if (!hasCode(error, "outcome_unknown")) {
+        await this.store.abandon(due.map(({ id }) => id)).catch(() => {});
+      }
+      throw error;
+    }
+    if (performance.now() - beganMs < LAPSE_MS / 2) return;
+    const message =
+      "the charge was published too late to be sure of; send it again with the same id";
+    throw new EarmarkError("outcome_unknown", message);
+  }
+}

@@ -1,0 +1,152 @@
+import { present } from "@earmark/core";
+import type { Journal } from "@earmark/journal";
+import { backoffMs, childController, type Environment, messageOf } from "@earmark/runtime";
+import type { Layout } from "@earmark/wire";
+import type { Place, ReadModel, Shard } from "./model/port.js";
+import { type Advance, checkLogAgainstTopics, placeIn, projectNext } from "./model/project.js";
+
+const IDLE_WAIT_MS = 60_000;
+const LONGEST_PAUSE_MS = 5000;
+
+export interface FollowerContext {
+  readonly environment: Environment;
+  readonly layout: Layout;
+  readonly model: ReadModel;
+  readonly logName: string;
+}
+
+export interface FollowerListener {
+  /** Runs before the new place is shown. */
+  advanced(advance: Advance): Promise<void>;
+  /** The shard stands earlier than it did: it is being rebuilt, or was restored. */
+  wentBack(): Promise<void>;
+}
+
+/** Projects one partition's log into its shard as it grows, and outlasts every failure. */
+export class Follower {
+  /** The shard stands here or later, and the cache has been told. */
+  place: Place | null = null;
+  /** Why it is not following just now. */
+  problem: unknown = null;
+  /** Whether the last look found nothing more in the log. */
+  isAtEnd = false;
+  private opened: Shard | null = null;
+  private pause: AbortController | null = null;
+  private isInDoubt = false;
+  /** The length of the log when the shard was last found at an unexpected place. */
+  private backlogEnd = 0;
+  private change = signalled();
+
+  constructor(
+    private readonly context: FollowerContext,
+    readonly journal: Journal,
+    private readonly listener: FollowerListener,
+  ) {}
+
+  /** Only once there has been a place. */
+  get shard(): Shard {
+    return present(this.opened);
+  }
+
+  get position(): number {
+    return this.place?.revision ?? 0;
+  }
+
+  get hasCaughtUp(): boolean {
+    return this.position >= this.backlogEnd;
+  }
+
+  /** Resolves when `place`, `problem` or `isAtEnd` may have changed. */
+  changed(): Promise<void> {
+    return this.change.promise;
+  }
+
+  /** Looks at the log now, without waiting to be told of it. */
+  wake(): void {
+    if (!this.problem) this.pause?.abort();
+  }
+
+  /** The shard was seen to stand before `place`. */
+  doubt(): void {
+    this.isInDoubt = true;
+    this.wake();
+  }
+
+  async run(signal: AbortSignal): Promise<void> {
+    const { clock, logger } = this.context.environment;
+    for (let failures = 0; !signal.aborted; failures++) {
+      try {
+        await this.follow(signal);
+      } catch (error) {
+        if (signal.aborted) break;
+        if (!this.problem) failures = 0;
+        if (!this.problem || messageOf(error) !== messageOf(this.problem)) {
+          const fields = { partition: this.journal.partition, cause: messageOf(error) };
+          logger.warn(fields, "precheck cannot follow the log");
+        }
+        this.problem = error;
+        this.notify();
+        await clock.sleep(backoffMs(failures, 50, LONGEST_PAUSE_MS), signal);
+      }
+    }
+    this.notify();
+  }
+
+  private async follow(signal: AbortSignal): Promise<void> {
+    const { journal } = this;
+    const { layout, model, logName } = this.context;
+    if (!this.opened) await checkLogAgainstTopics(journal, layout);
+    this.opened = await model.shard(logName, journal.partition);
+    this.isInDoubt = false;
+    const found = await placeIn(journal, this.opened);
+    this.backlogEnd = await journal.length();
+    // After a problem, a write of ours may have landed unheard, and the cache not have been told.
+    if (this.problem || (found?.revision ?? 0) < this.position) await this.goBack(found);
+    else this.place = found;
+
+    while (!signal.aborted && !this.isInDoubt) {
+      this.pause = childController(signal);
+      try {
+        const length = await journal.length();
+        const advance = await projectNext(journal, this.opened, this.place, length);
+        if (advance) await this.show(advance);
+        this.problem = null;
+        this.isAtEnd = !advance;
+        this.notify();
+        // Not for the entry after the place: a commit that was never completed may be there.
+        if (!advance) await journal.waitFor(length, IDLE_WAIT_MS, this.pause.signal);
+      } finally {
+        this.pause.abort();
+      }
+    }
+  }
+
+  private async show(advance: Advance): Promise<void> {
+    if ((advance.place?.revision ?? 0) <= this.position) {
+      this.backlogEnd = this.position;
+      return this.goBack(advance.place);
+    }
+    await this.listener.advanced(advance);
+    this.place = advance.place;
+  }
+
+  /** In one step, so that nothing learnt of the old place is taken to hold for the new one. */
+  private goBack(place: Place | null): Promise<void> {
+    this.place = place;
+    return this.listener.wentBack();
+  }
+
+  private notify(): void {
+    const { resolve } = this.change;
+    this.change = signalled();
+    resolve();
+  }
+}
+
+function signalled(): { promise: Promise<void>; resolve(): void } {
+  let resolve = (): void => {};
+  const promise = new Promise<void>((done) => {
+    resolve = done;
+  });
+  return { promise, resolve };
+}

@@ -1,0 +1,23 @@
+import { createHash } from "node:crypto";
+import { sumByAccount, type Withdrawal } from "@earmark/core";
+
+/** An account or an id, with its ledger. The length keeps any two pairs apart, whatever they contain. */
+export function keyOf(ledger: string, name: string): string {
+  return `${Buffer.byteLength(ledger)}:${ledger}${name}`;
+}
+
+/** The digest of every withdrawal that no charge could be a repeat of. */
+export const NOT_A_CHARGE = "";
+
+/** Equal for a charge and a withdrawal exactly when the scheduler takes one for a repeat of the other. */
+export function digestOf({ version, holdMs, payout, reservations, metadata }: Withdrawal): string {
+  const [claim, ...more] = sumByAccount(reservations);
+  if (version !== null || holdMs !== null || payout || !claim || more.length > 0) {
+    return NOT_A_CHARGE;
+  }
+  const entries = Object.entries(metadata ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
+  return createHash("sha256")
+    .update(JSON.stringify([claim.account, String(claim.amount), entries]))
+    .digest("base64url")
+    .slice(0, 22);
+}

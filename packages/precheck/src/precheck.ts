@@ -1,0 +1,183 @@
+import { setMaxListeners } from "node:events";
+import type { Journals } from "@earmark/journal";
+import type { Format } from "@earmark/protocol";
+import { backoffMs, EarmarkError, type Environment, messageOf } from "@earmark/runtime";
+import { partitionFor } from "@earmark/topics";
+import { type Layout, Publisher } from "@earmark/wire";
+import type { Charge, ChargeAnswer, Check, CheckAnswer } from "./messages.js";
+import { PrecheckMetrics } from "./metrics.js";
+import { Partition, type PartitionContext } from "./partition.js";
+import { type GivenSettings, type PrecheckSettings, settingsFrom } from "./settings.js";
+import { checkStores, openStores, type PrecheckStores, systemOf } from "./stores.js";
+
+/** Calls under way. Past this, a call fails at once as `unavailable`. */
+const MAX_CALLS = 50_000;
+/** An estimate that no write or reconciliation has touched for this many periods expires. */
+const ENTRY_LIFE_PERIODS = 3;
+
+export interface PrecheckOptions extends PrecheckStores, GivenSettings {
+  readonly environment: Environment;
+  readonly format: Format;
+  /** Called on first use, and again after a failure. The caller closes what it gives. */
+  open(): Promise<{ layout: Layout; journals: Journals }>;
+}
+
+interface Running extends PartitionContext {
+  readonly journals: Journals;
+}
+
+/** Answers checks and charges. It opens nothing, and follows no log, until it is used or started. */
+export class Precheck {
+  private readonly settings: PrecheckSettings;
+  private readonly metrics: PrecheckMetrics;
+  private readonly stop = new AbortController();
+  private readonly partitions = new Map<number, Partition>();
+  private readonly tasks: Promise<unknown>[] = [];
+  private opening: Promise<Running> | null = null;
+  private running: Running | null = null;
+  private closing: Promise<void> | null = null;
+  private calls = 0;
+  private whenIdle: (() => void) | null = null;
+
+  constructor(private readonly options: PrecheckOptions) {
+    checkStores(options);
+    this.settings = settingsFrom(options);
+    this.metrics = new PrecheckMetrics(options.environment.metrics);
+  }
+
+  /** Follows every partition from now on, so that no call has to wait for the read model. */
+  start(): void {
+    const { clock, logger } = this.options.environment;
+    const { signal } = this.stop;
+    const work = async (): Promise<void> => {
+      for (let attempt = 0; !signal.aborted; attempt++) {
+        try {
+          const running = await this.open();
+          for (let index = 0; index < running.layout.partitions; index++)
+            this.partition(running, index);
+          return;
+        } catch (error) {
+          // A scheduler that starts beside us needs a moment to create the log.
+          if (attempt === 3) logger.warn({ cause: messageOf(error) }, "precheck cannot start yet");
+          await clock.sleep(backoffMs(attempt, 250, 5000), signal);
+        }
+      }
+    };
+    this.tasks.push(work());
+  }
+
+  /** Whether the amount fits now. It counts nothing. */
+  check(check: Check): Promise<CheckAnswer> {
+    return this.call("check", check, (partition) => partition.check(check));
+  }
+
+  /** On yes, the withdrawal has been published, and counts until it is decided. Safe to repeat. */
+  charge(charge: Charge): Promise<ChargeAnswer> {
+    return this.call("charge", charge, (partition) => partition.charge(charge));
+  }
+
+  /** Reconciles now, as is done every `reconcileMs`. */
+  async reconcile(): Promise<void> {
+    const done = await Promise.all([...this.partitions.values()].map((each) => each.reconcile()));
+    if (done.includes(true)) this.metrics.reconciliations.inc();
+  }
+
+  /** Lets the calls under way finish. */
+  close(): Promise<void> {
+    this.closing ??= this.shutDown();
+    return this.closing;
+  }
+
+  private async call<Answer extends CheckAnswer>(
+    kind: "check" | "charge",
+    { ledger }: Check,
+    ask: (partition: Partition) => Promise<Answer>,
+  ): Promise<Answer> {
+    this.calls++;
+    try {
+      if (this.closing) throw new EarmarkError("unavailable", "precheck is closed");
+      if (this.calls > MAX_CALLS) {
+        throw new EarmarkError("unavailable", `${MAX_CALLS} prechecks are under way; slow down`);
+      }
+      const running = this.running ?? (await this.open());
+      const index = partitionFor(ledger, running.layout.partitions);
+      const answer = await ask(this.partition(running, index));
+      this.metrics.answered(kind, answer);
+      return answer;
+    } catch (error) {
+      this.metrics.failures.inc();
+      throw error;
+    } finally {
+      if (--this.calls === 0) this.whenIdle?.();
+    }
+  }
+
+  private partition(running: Running, index: number): Partition {
+    let partition = this.partitions.get(index);
+    if (!partition) {
+      partition = new Partition(running, running.journals.journal("scheduler", index));
+      this.partitions.set(index, partition);
+    }
+    return partition;
+  }
+
+  private open(): Promise<Running> {
+    this.opening ??= this.openOnce().catch((error: unknown) => {
+      this.opening = null;
+      throw error;
+    });
+    return this.opening;
+  }
+
+  private async openOnce(): Promise<Running> {
+    const { options, settings, metrics } = this;
+    const { environment } = options;
+    const { layout, journals } = await options.open();
+    const lifeMs = ENTRY_LIFE_PERIODS * settings.reconcileMs;
+    const system = await systemOf(layout, journals);
+    const stores = await openStores(options, system, lifeMs, environment.logger);
+    // Every partition waits on it.
+    setMaxListeners(0, this.stop.signal);
+    this.running = {
+      ...stores,
+      environment,
+      layout,
+      journals,
+      settings,
+      metrics,
+      logName: journals.name,
+      publisher: new Publisher(layout, options.format),
+      signal: this.stop.signal,
+    };
+    this.tasks.push(this.keepReconciling());
+    return this.running;
+  }
+
+  private async keepReconciling(): Promise<void> {
+    const { clock, logger } = this.options.environment;
+    const { signal } = this.stop;
+    for (;;) {
+      await clock.sleep(this.settings.reconcileMs, signal);
+      if (signal.aborted) return;
+      await this.reconcile().catch((error: unknown) => {
+        if (!signal.aborted)
+          logger.warn({ cause: messageOf(error) }, "precheck could not reconcile");
+      });
+    }
+  }
+
+  private async shutDown(): Promise<void> {
+    if (this.calls > 0) {
+      await new Promise<void>((resolve) => {
+        this.whenIdle = resolve;
+      });
+    }
+    this.stop.abort();
+    const running = await this.opening?.catch(() => null);
+    await Promise.all([running?.model.close(), running?.cache.close()]);
+    await Promise.all([
+      ...this.tasks,
+      ...[...this.partitions.values()].map((each) => each.stopped),
+    ]);
+  }
+}

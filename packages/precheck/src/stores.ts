@@ -1,0 +1,61 @@
+import { createHash } from "node:crypto";
+import type { Journals } from "@earmark/journal";
+import { EarmarkError, type Logger } from "@earmark/runtime";
+import type { Layout } from "@earmark/wire";
+import { MemoryCache } from "./cache/memory.js";
+import { type Cache, noCache } from "./cache/port.js";
+import type { ReadModel } from "./model/port.js";
+
+export interface PrecheckStores {
+  /** Where the embedded read model lives. */
+  readonly dataDir: string;
+  /** The read model, as `postgres://…`. Embedded when absent. */
+  readonly postgres?: string | undefined;
+  /** The estimates, as `redis://…` or `rediss://…`. */
+  readonly redis?: string | undefined;
+}
+
+export function checkStores({ postgres, redis }: PrecheckStores): void {
+  if (postgres !== undefined) checkUrl("read model", postgres, ["postgres://", "postgresql://"]);
+  if (redis === undefined) return;
+  checkUrl("Redis", redis, ["redis://", "rediss://"]);
+  if (postgres !== undefined) return;
+  const message =
+    "precheck takes Redis only beside PostgreSQL: shared estimates need a shared read model";
+  throw new EarmarkError("bad_configuration", message);
+}
+
+/** The URL is never quoted, since it may hold a password. */
+function checkUrl(what: string, url: string, schemes: readonly string[]): void {
+  const refuse = (problem: string): never => {
+    throw new EarmarkError("bad_configuration", `precheck's ${what} URL ${problem}`);
+  };
+  const scheme = schemes.find((each) => url.startsWith(each));
+  if (!scheme) return refuse(`must start with ${schemes.join(" or ")}`);
+  if (/^[^@]*:[^@]*[/?#].*@|@.*@/s.test(url.slice(scheme.length))) {
+    refuse("is ambiguous: in a password, write @ as %40, / as %2F, ? as %3F and # as %23");
+  }
+  if (!URL.canParse(url.replace("@/", "@host/"))) refuse("is malformed");
+}
+
+/** Drivers load on demand, and a store that is down is not a failure yet. `system` names the log and topics. */
+export async function openStores(
+  { dataDir, postgres, redis }: PrecheckStores,
+  system: readonly string[],
+  entryLifeMs: number,
+  logger: Logger,
+): Promise<{ model: ReadModel; cache: Cache }> {
+  if (postgres === undefined) {
+    const model = (await import("./model/embedded.js")).openEmbeddedModel(dataDir);
+    return { model, cache: new MemoryCache(model.foreignWrites) };
+  }
+  const model = (await import("./model/postgres.js")).openPostgresModel(postgres);
+  if (redis === undefined) return { model, cache: noCache };
+  const name = createHash("sha256").update(JSON.stringify(system)).digest("hex").slice(0, 16);
+  const { RedisCache } = await import("./cache/redis.js");
+  return { model, cache: await RedisCache.open(redis, name, entryLifeMs, logger) };
+}
+
+export async function systemOf({ topics, names }: Layout, journals: Journals): Promise<string[]> {
+  return [await topics.identity(), names.withdrawals, journals.name];
+}
