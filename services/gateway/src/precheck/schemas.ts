@@ -1,0 +1,103 @@
+import { PRECHECK_REASONS } from "@earmark/precheck";
+import { ref, responses } from "../routes/schemas.js";
+
+export const MOST_CALLS = 1000;
+
+const TEXT = { type: "string" };
+const DIGITS = { type: "string", pattern: "^-?[0-9]+$", description: "Whole minor units." };
+
+const checkFields = {
+  ledger: { type: "string", description: "main when absent." },
+  account: TEXT,
+  amount: { anyOf: [DIGITS, { type: "integer" }] },
+  sizeBytes: {
+    type: "integer",
+    description: "Of what is paid for. A large one is checked exactly.",
+  },
+};
+
+const answerFields = {
+  ledger: TEXT,
+  account: TEXT,
+  allowed: { type: "boolean" },
+  reason: { anyOf: [{ type: "null" }, { type: "string", enum: [...PRECHECK_REASONS] }] },
+  basis: { type: "string", enum: ["estimated", "exact"] },
+  available: DIGITS,
+  position: { type: "integer", description: "How many entries of the log the answer reflects." },
+};
+
+function request($id: string, type: string, fields: object, required: string[]): object {
+  const properties = { type: { type: "string", enum: [type] }, ...fields };
+  return { $id, type: "object", properties, required, additionalProperties: false };
+}
+
+function answer($id: string, properties: object): object {
+  return { $id, type: "object", properties, required: Object.keys(properties) };
+}
+
+export const SCHEMAS = [
+  request("Check", "check", checkFields, ["account", "amount"]),
+  request(
+    "Charge",
+    "charge",
+    {
+      id: TEXT,
+      ...checkFields,
+      metadata: { type: "object", additionalProperties: TEXT },
+      createdAt: { anyOf: [{ type: "string", format: "date-time" }, { type: "integer" }] },
+    },
+    ["id", "account", "amount"],
+  ),
+  answer("CheckAnswer", answerFields),
+  answer("ChargeAnswer", { id: TEXT, ...answerFields, repeat: { type: "boolean" } }),
+];
+
+const NO_IS_200 = "A no is an answer too, with status 200: read `allowed`.";
+
+export const CHECK = {
+  operationId: "precheck",
+  summary: "Ask whether an amount fits, without reserving it",
+  body: ref("Check"),
+  response: responses("application/json", ref("CheckAnswer"), NO_IS_200),
+};
+
+export const CHARGE = {
+  operationId: "charge",
+  summary: "Publish a withdrawal if it fits, without waiting for its decision",
+  body: ref("Charge"),
+  response: responses("application/json", ref("ChargeAnswer"), NO_IS_200),
+};
+
+const result = {
+  type: "object",
+  properties: {
+    answer: { anyOf: [ref("ChargeAnswer"), ref("CheckAnswer")] },
+    problem: ref("Problem"),
+  },
+};
+
+export const BATCH = {
+  operationId: "precheckBatch",
+  summary: "Send several checks and charges, each with its type",
+  body: {
+    type: "object",
+    properties: {
+      calls: {
+        type: "array",
+        maxItems: MOST_CALLS,
+        items: { anyOf: [ref("Check"), ref("Charge")] },
+      },
+    },
+    required: ["calls"],
+    additionalProperties: false,
+  },
+  response: responses(
+    "application/json",
+    {
+      type: "object",
+      properties: { results: { type: "array", items: result } },
+      required: ["results"],
+    },
+    "For each call, in order, its `answer` or its `problem`.",
+  ),
+};

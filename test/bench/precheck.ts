@@ -1,0 +1,128 @@
+import { parseArgs } from "node:util";
+import { startPostgres, startRedis } from "@earmark/infra";
+import { connect } from "../../services/cli/src/library.js";
+import { drain } from "../precheck/drain.js";
+import { deposit, retrying, startGateway } from "../precheck/support.js";
+import { cleanUp, temporaryDirectory } from "../support/cli.js";
+
+const CALLERS = 256;
+const LARGE_BYTES = 100_000_000;
+
+/** Keeps `callers` calls under way. Every answer must be a yes; the share on `basis` is reported. */
+async function measure(seconds, callers, basis, call) {
+  const latencies = [];
+  let onBasis = 0;
+  const run = async (ms, isCounted) => {
+    const endMs = performance.now() + ms;
+    await Promise.all(
+      Array.from({ length: callers }, async () => {
+        for (let began = performance.now(); began < endMs; began = performance.now()) {
+          const answer = await call();
+          if (!answer.allowed) throw new Error(`a call was refused: ${answer.reason}`);
+          if (!isCounted) continue;
+          latencies.push(performance.now() - began);
+          if (answer.basis === basis) onBasis++;
+        }
+      }),
+    );
+  };
+  await run(1000, false);
+  const began = performance.now();
+  await run(seconds * 1000, true);
+  const perSecond = Math.round((latencies.length * 1000) / (performance.now() - began));
+  const sorted = Float64Array.from(latencies).sort();
+  const at = (share) => Number(sorted[Math.floor(share * (sorted.length - 1))].toFixed(2));
+  return {
+    perSecond,
+    p50Ms: at(0.5),
+    p99Ms: at(0.99),
+    onBasis: +(onBasis / sorted.length).toFixed(4),
+  };
+}
+
+/** `--quick`, or `--seconds N` for each figure; `--callers N` at once. Prints a JSON line for each result. */
+export async function main(args: string[]) {
+  const options = {
+    seconds: { type: "string" },
+    callers: { type: "string" },
+    quick: { type: "boolean" },
+  } as const;
+  const { values } = parseArgs({ args, options });
+  // Longer than the reconciliation period, so that each figure includes one.
+  const seconds = Number(values.seconds ?? (values.quick ? 1 : 11));
+  const callers = Number(values.callers ?? CALLERS);
+  const report = (name, figures) =>
+    console.log(
+      JSON.stringify({ name, ...figures }, (_, v) => (typeof v === "bigint" ? String(v) : v)),
+    );
+  // The gateways run the bundle, as users do.
+  await (await import("../../scripts/bundle.mjs")).bundle();
+
+  const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
+  const clients = [];
+  try {
+    const data = temporaryDirectory();
+    const stores = { postgres: await postgres.createDatabase(), redis: redis.url };
+    const flags = [
+      "--data",
+      data,
+      "--precheck-postgres",
+      stores.postgres,
+      "--precheck-redis",
+      stores.redis,
+    ];
+    if (values.quick) flags.push("--precheck-reconcile-ms", "500");
+    const gateway = await startGateway(["serve", ...flags]);
+    const account = "hot";
+    let charges = 0;
+    for (const [via, open] of [
+      ["library", () => connect({ data, services: false, precheck: stores })],
+      ["http", () => gateway.connect()],
+    ]) {
+      const client = await open();
+      clients.push(client);
+      const { check, charge } = client.precheck;
+      await deposit(client, account, 10n ** 60n);
+      await retrying(() => check({ account, amount: 1n }));
+      const checks = {};
+      for (const [basis, sizeBytes] of [
+        ["estimated", 0],
+        ["exact", LARGE_BYTES],
+      ]) {
+        const call = () => check({ account, amount: 1000n, sizeBytes });
+        checks[basis] = await measure(seconds, callers, basis, call);
+        report(`${via}: ${basis} checks`, checks[basis]);
+      }
+      const ratio = +(checks.estimated.perSecond / checks.exact.perSecond).toFixed(1);
+      report(`${via}: estimated to exact`, { ratio });
+      const call = () => charge({ id: `c${++charges}`, account, amount: 1000n });
+      report(`${via}: charges`, await measure(seconds, callers, "estimated", call));
+      await client.close();
+    }
+
+    const gateways = [gateway, await startGateway(["gateway", ...flags])];
+    for (const rivals of [false, true]) {
+      const name = rivals ? "drain with rival withdrawals" : "drain";
+      const result = await drain({
+        gateways,
+        redis,
+        account: name,
+        funds: values.quick ? 20_000n : 200_000n,
+        rivals,
+      });
+      report(name, result);
+      if (result.wronglyAccepted > result.bound || result.balance.available < 0n) {
+        throw new Error(`${name}: the bound does not hold`);
+      }
+    }
+  } finally {
+    await Promise.all(clients.map((client) => client.close()));
+    cleanUp();
+    await Promise.all([postgres.stop(), redis.stop()]);
+  }
+}
+
+// The tool runner takes this file's name out of process.argv; the report still has it.
+const { commandLine } = process.report.getReport().header;
+if (commandLine.some((word) => /bench[\\/]precheck\.ts$/.test(word)))
+  await main(process.argv.slice(2));
