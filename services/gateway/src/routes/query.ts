@@ -13,6 +13,15 @@ export function queryOf(request: FastifyRequest): Partial<Record<string, string>
     }
     if (typeof value !== "string") throw new InvalidEvent("invalid_field", name, "is given twice");
   }
+  for (const pair of request.url.split(/\?(.*)/s)[1]?.split("&") ?? []) {
+    try {
+      decodeURIComponent(pair);
+    } catch {
+      // Fastify would keep such text undecoded, and so read the balance of another account.
+      const [name = null] = pair.split("=");
+      throw new InvalidEvent("invalid_field", name, "is not percent-encoded UTF-8");
+    }
+  }
   return query as Record<string, string>;
 }
 
