@@ -1,0 +1,137 @@
+import { execFile } from "node:child_process";
+import {
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { promisify } from "node:util";
+import { skips } from "@earmark/infra";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { cleanUp, eventFile, jsonLines, ROOT, temporaryDirectory } from "../support/cli.js";
+
+const MODULES = join(ROOT, "node_modules");
+const versionOf = (name) =>
+  JSON.parse(readFileSync(join(MODULES, name, "package.json"), "utf8")).version;
+
+// Without what npm and pnpm tell their scripts of this checkout, but with the user's own registry.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(
+    ([name]) =>
+      !/^(npm_|pnpm_|EARMARK_|NODE_PATH$|NODE_ENV$|INIT_CWD$)/i.test(name) ||
+      /^npm_config_(registry|cache|userconfig|cafile|(https_|no)?proxy)$/i.test(name),
+  ),
+);
+env.PATH = env.PATH.split(":")
+  .filter((path) => !path.startsWith(MODULES))
+  .join(":");
+Object.assign(env, { npm_config_prefer_offline: "true", npm_config_audit: "false" });
+
+async function run(cwd, command, ...args) {
+  try {
+    return (await promisify(execFile)(command, args, { cwd, env })).stdout;
+  } catch (error) {
+    throw new Error(`${error.message}\n${error.stdout}`);
+  }
+}
+
+/** Offers the checkout's own SQLite binary as a prebuilt one, which saves compiling it three times. */
+async function offerPrebuilt() {
+  const directory = temporaryDirectory();
+  const target = `node-v${process.versions.modules}-${process.platform}-${process.arch}`;
+  const archive = join(
+    directory,
+    `better-sqlite3-v${versionOf("better-sqlite3")}-${target}.tar.gz`,
+  );
+  await run(
+    join(MODULES, "better-sqlite3"),
+    "tar",
+    "-czf",
+    archive,
+    "build/Release/better_sqlite3.node",
+  );
+  env.npm_config_better_sqlite3_local_prebuilds = directory;
+}
+
+async function packed(clone) {
+  symlinkSync(MODULES, join(clone, "node_modules"));
+  const directory = temporaryDirectory();
+  await run(clone, "npm", "pack", "--pack-destination", directory);
+  return join(directory, readdirSync(directory)[0]);
+}
+
+const repository = existsSync(join(ROOT, ".git"))
+  ? undefined
+  : { component: "a git checkout", reason: "it installs what is committed", optionalInCi: true };
+
+describe.skipIf(skips("the installed package", repository))("the package at HEAD", () => {
+  beforeAll(offerPrebuilt);
+  afterAll(cleanUp);
+
+  describe.each([
+    ["npm pack", packed],
+    ["a git URL", async (clone) => `git+${pathToFileURL(clone)}`],
+  ])("installed from %s", (_, sourceOf) => {
+    let project;
+
+    beforeAll(async () => {
+      // A clone, because packing rebuilds dist/, from which other suites are running.
+      const clone = temporaryDirectory();
+      await run(ROOT, "git", "clone", "--quiet", ROOT, clone);
+      project = temporaryDirectory();
+      writeFileSync(join(project, "package.json"), '{"private":true,"type":"module"}');
+      const types = `@types/node@${versionOf("@types/node")}`;
+      await run(project, "npm", "install", await sourceOf(clone), types);
+    }, 600_000);
+
+    test("earmark run decides a file", async () => {
+      const reservations = [{ account: "alice", amount: "600" }];
+      const file = eventFile([
+        { type: "settlement", version: 1, changes: [{ account: "alice", delta: "1000" }] },
+        { type: "withdrawal", id: "w1", reservations },
+        { type: "withdrawal", id: "w2", reservations },
+      ]);
+      const printed = await run(project, "node_modules/.bin/earmark", "run", file, "--json");
+      expect(jsonLines(printed).map(({ id, outcome }) => [id, outcome])).toEqual([
+        ["w1", "SufficientBalance"],
+        ["w2", "InsufficientBalance"],
+      ]);
+    });
+
+    test("its types check with none but Node's, and await using runs once compiled", async () => {
+      copyFileSync(join(import.meta.dirname, "consumer.ts"), join(project, "consumer.ts"));
+      const compilerOptions = {
+        strict: true,
+        skipLibCheck: false,
+        target: "ES2022",
+        lib: ["ES2022"],
+        module: "NodeNext",
+        types: ["node"],
+      };
+      const config = JSON.stringify({ compilerOptions, files: ["consumer.ts"] });
+      writeFileSync(join(project, "tsconfig.json"), config);
+      await run(project, join(MODULES, ".bin", "tsc"));
+      const printed = await run(project, process.execPath, "consumer.js");
+      expect(printed).toBe(`SufficientBalance ${2n ** 64n - 1n}n true\n`);
+    });
+
+    test("importing it starts nothing, and loads no command line, server or driver", async () => {
+      const script = `
+        import { createRequire } from "node:module";
+        const { connect } = await import("earmark");
+        const loaded = Object.keys(createRequire(import.meta.url).cache);
+        console.log(JSON.stringify({ connect: typeof connect, loaded }));`;
+      const printed = await run(project, process.execPath, "--input-type=module", "--eval", script);
+      const { connect, loaded } = JSON.parse(printed);
+      const packages = loaded.map((path) => path.split("/node_modules/").at(-1).split("/")[0]);
+      expect([connect, packages.includes("avsc")]).toEqual(["function", true]);
+      expect(packages.filter((name) => /^(commander|fastify|better-sqlite3)$/.test(name))).toEqual(
+        [],
+      );
+    });
+  });
+});
