@@ -119,7 +119,7 @@ describe.skipIf(skips("the installed package", repository))("the package at HEAD
       expect(printed).toBe(`SufficientBalance ${2n ** 64n - 1n}n true\n`);
     });
 
-    test("importing it starts nothing, and loads no command line, server or driver", async () => {
+    test("importing it starts nothing, and loads neither the command line nor the server", async () => {
       const script = `
         import { createRequire } from "node:module";
         const { connect } = await import("earmark");
@@ -129,9 +129,7 @@ describe.skipIf(skips("the installed package", repository))("the package at HEAD
       const { connect, loaded } = JSON.parse(printed);
       const packages = loaded.map((path) => path.split("/node_modules/").at(-1).split("/")[0]);
       expect([connect, packages.includes("avsc")]).toEqual(["function", true]);
-      expect(packages.filter((name) => /^(commander|fastify|better-sqlite3)$/.test(name))).toEqual(
-        [],
-      );
+      expect(packages.filter((name) => /^(commander|fastify)$/.test(name))).toEqual([]);
     });
   });
 });

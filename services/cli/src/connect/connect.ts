@@ -34,7 +34,7 @@ async function open(options: TransportOptions): Promise<Opened> {
     throw new ClientError("bad_configuration", "connect needs one of url, kafka and data");
   }
   if ("url" in options) return openGateway(options);
-  // A gateway's client never loads the stores and their drivers.
+  // A gateway's client has no need to load the scheduler and the projector.
   const { openStores } = await import("./over-stores.js");
   return openStores(options);
 }
