@@ -1,6 +1,7 @@
 import type { Alarm, LedgerEvent } from "@earmark/core";
 import { avroStarts, type Step, stepsIn } from "@earmark/history";
 import { BadEntry, type Commit, type Journal } from "@earmark/journal";
+import { payoutEventsIn } from "@earmark/payouts";
 import {
   avroEvents,
   avroOutputs,
@@ -10,7 +11,7 @@ import {
   type Rejection,
 } from "@earmark/protocol";
 import { requestsIn } from "../requests.js";
-import type { RejectionView } from "../views.js";
+import type { PayoutStage, RejectionView } from "../views.js";
 import type { IndexFile } from "./file.js";
 import { LedgerWriter } from "./ledger-writer.js";
 import type { Turn } from "./schema.js";
@@ -42,6 +43,7 @@ export class IndexWriter {
       );
       try {
         if (journal.kind === "scheduler") this.addSteps(journal.name, commit);
+        else this.addPayouts(commit);
       } catch (error) {
         if (!(error instanceof InvalidEvent)) throw error;
         throw new BadEntry(journal.name, commit.revision, error.message);
@@ -58,6 +60,19 @@ export class IndexWriter {
     for (const [number, step] of stepsIn(commit.payload).entries()) {
       if (step.origin === "start") this.addTurn(journal, step);
       else if (step.outputs.length > 0) this.addStep(journal, commit.revision, number, step);
+    }
+  }
+
+  private addPayouts(commit: Commit): void {
+    for (const { ledger, id, at, stage, details, sentence } of payoutEventsIn(commit)) {
+      const view: PayoutStage = { at: new Date(at).toISOString(), stage, details, text: sentence };
+      this.file.run(
+        "INSERT INTO payouts VALUES (?, ?, ?, ?)",
+        ledger,
+        id,
+        at,
+        JSON.stringify(view),
+      );
     }
   }
 

@@ -32,7 +32,12 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
   const { first, waited, decided, end } = use;
   const { id } = withdrawal;
   const claims = claimsView(sumByAccount(withdrawal.reservations));
-  const during = [first.at, end === LAST_PLACE ? LAST_PLACE : ledger.row(end).at] as const;
+  // Times tell an id's uses apart, and no more: the dispatcher's clock may trail the broker's.
+  const isFirstUse = ledger.placesOf(id, ID_ROLE.decision, 1, 0, first.place).length === 0;
+  const during: During = [
+    isFirstUse ? 0 : first.at,
+    end === LAST_PLACE ? LAST_PLACE : ledger.row(end).at,
+  ];
   const later = (role: number): number[] =>
     ledger.placesOf(id, role, MOST_TOLD, first.place, end).reverse();
   const changes = later(ID_ROLE.change).map((place) => ledger.fact(place, "HoldChanged"));
@@ -52,8 +57,7 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
     decidedBy: decided?.cause ? causeAt(ledger, decided.cause) : null,
     reservation: ending ? ending.reservation : null,
     payout: payoutStages(ledger, id, during),
-    // One from before the request was taken in is told too: it may be what the question is about.
-    rejections: noticesOf<RejectionView>(ledger, "Rejection", id, [0, during[1]]),
+    rejections: noticesOf<RejectionView>(ledger, "Rejection", id, during),
   };
   const { summary, story } = tellStory({
     ...findings,

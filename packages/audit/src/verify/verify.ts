@@ -1,5 +1,6 @@
 import { Folder, replayCommit } from "@earmark/history";
 import { BadEntry, type Commit, genesis, type Head } from "@earmark/journal";
+import { createPayoutReplayer } from "@earmark/payouts";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import type { History, JournalPart } from "../history.js";
 import { headHash, type NotedHead } from "./head.js";
@@ -24,7 +25,10 @@ export async function verifyHistory(
   let decisions = 0;
 
   const replayerOf = ({ kind, partition, name }: JournalPart): ((commit: Commit) => void) => {
-    if (kind === "dispatcher") return () => {};
+    if (kind === "dispatcher") {
+      const payouts = createPayoutReplayer(partition);
+      return (commit) => payouts.replay(name, commit);
+    }
     const folder = new Folder(partition);
     return (commit) =>
       replayCommit(folder, name, commit, ({ outputs }) => {

@@ -1,0 +1,108 @@
+import { Audit, indexDirectory } from "@earmark/audit";
+import { DEFAULT_SETTINGS } from "@earmark/core";
+import { Folder, RULES_VERSION, StepWriter, startStep } from "@earmark/history";
+import { Journals } from "@earmark/journal";
+import { openLog } from "@earmark/log";
+import { encodeEvent, eventFrom } from "@earmark/protocol";
+import { silentLogger, systemClock } from "@earmark/runtime";
+import { temporaryDirectory } from "../support/cli.js";
+
+export const EPOCH = Date.UTC(2026, 0, 1);
+
+/** Writes a log of one partition as the scheduler would, without topics, at times that a test picks. */
+export class TestLog {
+  time = EPOCH;
+  folder = new Folder(0);
+  steps = new StepWriter();
+  offset = 0;
+  audits = [];
+
+  static async create(settings = {}, data = temporaryDirectory()) {
+    const self = new TestLog();
+    self.data = data;
+    self.log = await openLog({ dataDir: data });
+    self.journals = new Journals(self.log);
+    await self.journals.open(1);
+    self.journal = self.journals.journal("scheduler", 0);
+    self.head = self.journal.chain().head;
+    const input = { topic: "inputs", next: 0 };
+    const start = {
+      type: "Start",
+      rules: RULES_VERSION,
+      settings: { ...DEFAULT_SETTINGS, ...settings },
+      store: "embedded:test",
+      withdrawals: input,
+      settlements: input,
+    };
+    self.steps.add(self.folder.refold(startStep(start, EPOCH)).step);
+    await self.commit();
+    return self;
+  }
+
+  get book() {
+    return this.folder.book;
+  }
+
+  /** Folds an event in its JSON form, a second after the one before. Returns its outputs. */
+  fold(json, afterMs = 1000) {
+    this.time += afterMs;
+    const event = eventFrom(json);
+    const arrival = { offset: this.offset++, time: this.time };
+    const folded = this.folder.event("settlements", arrival, event, encodeEvent(event, "avro"));
+    this.steps.add(folded.step);
+    return folded.outputs;
+  }
+
+  async commit() {
+    this.head = await this.journal.append(this.head, this.steps.take());
+  }
+
+  /** One commit. */
+  async add(...events) {
+    for (const event of events) this.fold(event);
+    await this.commit();
+    return this;
+  }
+
+  audit(options = {}) {
+    const audit = new Audit({
+      directory: this.indexDirectory,
+      journals: async () => this.journals,
+      clock: systemClock,
+      logger: silentLogger,
+      ...options,
+    });
+    this.audits.push(audit);
+    return audit;
+  }
+
+  get indexDirectory() {
+    return indexDirectory(this.data, "earmark", undefined);
+  }
+
+  async close() {
+    await Promise.all(this.audits.map((audit) => audit.close()));
+    await this.log.close();
+  }
+}
+
+export async function collect(iterable) {
+  const items = [];
+  for await (const item of iterable) items.push(item);
+  return items;
+}
+
+export const amounts = (settled, reserved) => ({
+  settled: String(settled),
+  reserved: String(reserved),
+  available: String(settled - reserved),
+});
+
+/** Numbers below `limit`, the same for the same seed. */
+export function randomFrom(seed) {
+  let state = seed * 2654435761 + 1;
+  return (limit) => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return Math.floor((state / 2 ** 32) * limit);
+  };
+}

@@ -1,0 +1,160 @@
+// Look-ups on a long log against a short one, as ratios in one run; and how fast logs are read.
+//
+//   node scripts/tool.mjs test/bench/audit.ts [--small 200000] [--large 2000000] [--accounts 10000] [--quick]
+import { readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { exportArchive, historyOf, verifyHistory, withArchive } from "@earmark/audit";
+import { randomFrom, TestLog } from "../audit/support.js";
+import { cleanUp, earmarkJson, temporaryDirectory } from "../support/cli.js";
+import { settlement, withdrawal } from "../support/events.js";
+
+const PER_VERSION = 2000;
+const COMMIT_BYTES = 256 * 1024;
+const ROUNDS = 400;
+const COMMAND_ROUNDS = 9;
+
+/**
+ * Half of the withdrawals are on one hot account, which also has a hold from the very start, and one
+ * in fifty is refused there. Each version's settlement clears its reservations with covers.through.
+ */
+async function writeLog(decisions, accounts) {
+  const log = await TestLog.create({}, temporaryDirectory());
+  const random = randomFrom(1);
+  const funds = Array.from({ length: accounts }, (_, number) => [`account-${number}`, 10 ** 9]);
+  log.fold(settlement(0, { hot: 10 ** 12, ...Object.fromEntries(funds) }));
+  log.fold(withdrawal("old-hold", null, { hot: 5 }, { holdMs: 10 ** 10 }));
+  let debits = {};
+  for (let number = 0; number < decisions; number++) {
+    const version = 1 + Math.floor(number / PER_VERSION);
+    const account = number % 2 === 0 ? "hot" : `account-${random(accounts)}`;
+    if (number % 50 === 0) log.fold(withdrawal(idOf(number), null, { hot: 10 ** 13 }), 1);
+    else {
+      log.fold(withdrawal(idOf(number), version, { [account]: 7 }), 1);
+      debits[account] = (debits[account] ?? 0) - 7;
+    }
+    if ((number + 1) % PER_VERSION === 0) {
+      log.fold(settlement(version, debits, { covers: { through: version } }));
+      debits = {};
+    }
+    if (log.steps.bytes >= COMMIT_BYTES) await log.commit();
+  }
+  await log.commit();
+  log.folder = null;
+  return log;
+}
+
+/** Scattered, as random ids are, so that the index cannot just append them. */
+function idOf(number) {
+  return `${(Math.imul(number, 2654435761) >>> 0).toString(16)}-withdrawal`;
+}
+
+async function timed(work) {
+  const began = performance.now();
+  await work();
+  return performance.now() - began;
+}
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+function expectThat(isSo, what) {
+  if (!isSo) throw new Error(`wrong answer: ${what}`);
+}
+
+const QUESTIONS = {
+  "explain an approval": async ({ audit, decisions }, random) => {
+    const number = random(decisions / 50) * 50 + 1 + random(49);
+    const { reservation } = await audit.explain(idOf(number));
+    expectThat(
+      reservation.endedBy.version === 1 + Math.floor(number / PER_VERSION),
+      "the clearing",
+    );
+  },
+  "explain a refusal on the hot account": async ({ audit, decisions }, random) => {
+    const { met } = await audit.explain(idOf(random(decisions / 50) * 50));
+    expectThat(met.inTheWay.reservations[0].id === "old-hold", "the old hold");
+  },
+  "hot balance at a version": async ({ audit, decisions }, random) => {
+    const atVersion = random(decisions / PER_VERSION);
+    const { settled } = await audit.balance("hot", { atVersion });
+    expectThat(Number(settled) === 10 ** 12 - atVersion * PER_VERSION * 0.48 * 7, "the balance");
+  },
+  "hot balance at a time": ({ audit, log, decisions }, random) =>
+    audit.balance("hot", { at: log.time - random(decisions) }),
+};
+
+const COMMANDS = {
+  "earmark explain": ({ log, decisions }, random) =>
+    earmarkJson(["explain", idOf(random(decisions)), "--data", log.data]),
+  "earmark balance --at-version": ({ log, decisions }, random) =>
+    earmarkJson([
+      "balance",
+      "hot",
+      "--at-version",
+      random(decisions / PER_VERSION),
+      "--data",
+      log.data,
+    ]),
+};
+
+async function prepare(decisions, accounts) {
+  const log = await writeLog(decisions, accounts);
+  const audit = log.audit();
+  const archive = join(log.data, "archive.avro");
+  const rate = async (work) =>
+    Math.round((decisions * 1000) / (await timed(work))).toLocaleString("en-US");
+  const megabytes = (...paths) =>
+    Math.round(paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6);
+  const history = await historyOf(log.journals);
+  const rates = [
+    `verify ${await rate(() => verifyHistory(history))}`,
+    `export ${await rate(() => exportArchive(history, archive))}`,
+    `verify the archive ${await rate(() => withArchive(archive, verifyHistory))}`,
+    `index ${await rate(() => audit.rebuild())}`,
+  ];
+  const index = readdirSync(log.indexDirectory).map((name) => join(log.indexDirectory, name));
+  console.log(`${decisions.toLocaleString("en-US")} decisions. A second: ${rates.join("; ")}.`);
+  console.log(
+    `  MB: log ${megabytes(join(log.data, "log.db"))}, archive ${megabytes(archive)}, index ${megabytes(...index)}.`,
+  );
+  return { log, audit, decisions };
+}
+
+export async function main(args: string[]) {
+  const number = (value) => ({ type: "string", default: String(value) });
+  const options = { small: number(200_000), large: number(2_000_000), accounts: number(10_000) };
+  const { values } = parseArgs({ args, options: { ...options, quick: { type: "boolean" } } });
+  const sides = [];
+  try {
+    for (const size of values.quick ? [2000, 20_000] : [values.small, values.large].map(Number)) {
+      if (!(size > 0 && size % PER_VERSION === 0))
+        throw new Error(`sizes are multiples of ${PER_VERSION}`);
+      sides.push(await prepare(size, Number(values.accounts)));
+    }
+    console.log(`\n${"median ms".padEnd(38)}   small    large    ratio`);
+    for (const [name, ask] of Object.entries({ ...QUESTIONS, ...COMMANDS })) {
+      const random = randomFrom(2);
+      const times = [[], []];
+      // In turns, so that whatever else the machine does falls on both alike.
+      for (
+        let round = 0;
+        round < (name in COMMANDS ? COMMAND_ROUNDS : ROUNDS) / (values.quick ? 10 : 1);
+        round++
+      ) {
+        for (const [index, side] of sides.entries())
+          times[index].push(await timed(() => ask(side, random)));
+      }
+      const [small, large] = times.map(median);
+      const cells = [small, large, large / small].map((value) => value.toFixed(2).padStart(8));
+      console.log(`${name.padEnd(38)}${cells.join(" ")}`);
+    }
+  } finally {
+    await Promise.all(sides.map(({ log }) => log.close()));
+    cleanUp();
+  }
+}
+
+// The tool runner takes this file's name out of process.argv, but the report still has it.
+const { commandLine } = process.report.getReport().header;
+if (commandLine.some((word) => /bench[\\/]audit\.ts$/.test(word)))
+  await main(process.argv.slice(2));
