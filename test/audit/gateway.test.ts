@@ -183,4 +183,6 @@ test.skipIf(skips("the audit on Kafka", kafkaMissing()))(
       await broker.stop();
     }
   },
+  // A broker's start counts too.
+  400_000,
 );

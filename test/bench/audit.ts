@@ -101,8 +101,13 @@ async function prepare(decisions, accounts) {
   const log = await writeLog(decisions, accounts);
   const audit = log.audit();
   const archive = join(log.data, "archive.avro");
-  const rate = async (work) =>
-    Math.round((decisions * 1000) / (await timed(work))).toLocaleString("en-US");
+  // By processor time, which another load on the machine changes least.
+  const rate = async (work) => {
+    const before = process.cpuUsage();
+    await work();
+    const { user, system } = process.cpuUsage(before);
+    return Math.round((decisions * 1e6) / (user + system)).toLocaleString("en-US");
+  };
   const megabytes = (...paths) =>
     Math.round(paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6);
   const history = await historyOf(log.journals);
@@ -113,7 +118,9 @@ async function prepare(decisions, accounts) {
     `index ${await rate(() => audit.rebuild())}`,
   ];
   const index = readdirSync(log.indexDirectory).map((name) => join(log.indexDirectory, name));
-  console.log(`${decisions.toLocaleString("en-US")} decisions. A second: ${rates.join("; ")}.`);
+  console.log(
+    `${decisions.toLocaleString("en-US")} decisions. Per second of processor time: ${rates.join("; ")}.`,
+  );
   console.log(
     `  MB: log ${megabytes(join(log.data, "log.db"))}, archive ${megabytes(archive)}, index ${megabytes(...index)}.`,
   );
