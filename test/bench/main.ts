@@ -25,20 +25,30 @@ const SECTIONS = new Map<string, Section>([
   ["endurance", ["Ten million decisions, with restarts", endurance]],
 ]);
 
-/** Benchmarks of one feature each, with work and tables of their own. */
-const FEATURES = { audit: "The audit commands", dispatch: "The dispatcher", precheck: "Prechecks" };
+/** Too long to run unless it is named. */
+const ON_REQUEST = "endurance";
 
-for (const [name, title] of Object.entries(FEATURES)) {
+/** Benchmarks of one feature each, with work, flags and tables of their own. */
+const FEATURES: [name: string, title: string, quickFlags: string[]][] = [
+  ["audit", "The audit commands", ["--small", "4000", "--large", "20000", "--accounts", "500"]],
+  ["dispatch", "The dispatcher", []],
+  ["precheck", "Prechecks", ["--seconds", "1"]],
+];
+
+for (const [name, title, quickFlags] of FEATURES) {
   const file = new URL(`${name}.ts`, import.meta.url);
   if (!existsSync(file)) continue;
   const run = async (rig: Rig): Promise<void> => {
+    const { isQuick, featureFlags } = rig.options;
     await rig.stopKafka();
-    await (await import(file.href)).main(rig.options.isQuick ? ["--quick"] : []);
+    await (await import(file.href)).main([...(isQuick ? quickFlags : []), ...featureFlags]);
   };
   SECTIONS.set(name, [title, run]);
 }
 
 const HELP = `Usage: npm run bench -- [SECTION…] [FLAG…]
+
+With no section, it runs all but ${ON_REQUEST}.
 
 ${[...SECTIONS].map(([name, [title]]) => `  ${name.padEnd(18)}${title}`).join("\n")}
 
@@ -64,12 +74,14 @@ async function runSections(options: Options): Promise<void> {
   try {
     await rig.bundle();
     for (const [name, [title, run]] of SECTIONS) {
-      if (options.sections.length > 0 && !options.sections.includes(name)) continue;
+      const { sections } = options;
+      if (sections.length > 0 ? !sections.includes(name) : name === ON_REQUEST) continue;
       printNote(`## ${name}: ${title}`);
       const began = performance.now();
       await rig
         .run(name, () => run(rig))
         .catch((error: unknown) => {
+          if (error instanceof UsageError) throw error;
           if (!isInterrupted) console.error(`\nFAILED: ${name}.`, error);
           process.exitCode = 1;
         });

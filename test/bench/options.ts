@@ -8,7 +8,8 @@ export const FLAGS_HELP = `  --rounds N        timed rounds of each contender (d
   --only A,B        only these contenders, by the names in the tables
   --work A,B        only this work: ${SHAPES.map(({ name }) => name).join(", ")}
   --profile DIR     write a V8 CPU profile of each Node.js process there, and list its hottest code
-  --seed N          of the work (default: 1)`;
+  --seed N          of the work (default: 1)
+  -- FLAG…          for the audit, dispatch or precheck section, which heed no other but --quick`;
 
 export interface Options {
   readonly sections: string[];
@@ -20,6 +21,7 @@ export interface Options {
   readonly shapes: Shape[];
   readonly profileDirectory: string | undefined;
   readonly seed: number;
+  readonly featureFlags: string[];
 }
 
 export class UsageError extends Error {}
@@ -48,8 +50,10 @@ function parse(args: string[]) {
 }
 
 export function optionsOf(args: string[]): Options {
-  const { values, positionals } = parse(args);
+  const end = args.includes("--") ? args.indexOf("--") : args.length;
+  const { values, positionals } = parse(args.slice(0, end));
   return {
+    featureFlags: args.slice(end + 1),
     sections: positionals,
     isHelp: values.help,
     rounds: wholeNumber("--rounds", values.rounds ?? (values.quick ? "1" : "5")),

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Approvals } from "./approvals.js";
 import type { Contender, Running } from "./contenders.js";
+import { UsageError } from "./options.js";
 import type { Load, Result } from "./programs/driver.js";
 import { printNote } from "./report.js";
 import type { Rig } from "./rig.js";
@@ -41,12 +42,13 @@ export class Referee {
 }
 
 /** Those that --ours and --only leave. */
-export function chosen({ options }: Rig, contenders: Contender[]): Contender[] {
+function chosen({ options }: Rig, contenders: Contender[]): Contender[] {
   const left = contenders.filter(
     ({ name, isOurs }) => (isOurs || !options.isOursOnly) && (options.only?.includes(name) ?? true),
   );
   if (left.length > 0) return left;
-  throw new Error(`No contender is left of ${contenders.map(({ name }) => name).join(", ")}.`);
+  const names = contenders.map(({ name }) => name).join(", ");
+  throw new UsageError(`--only and --ours leave none of this section's contenders: ${names}`);
 }
 
 export interface Race {

@@ -14,7 +14,7 @@ const LARGEST_AMOUNT = 100;
 const ACCOUNTS_PER_OPENING = 5000;
 
 export interface Shape {
-  /** The ledger. Its first letter opens each id and account, and must differ between shapes. */
+  /** The ledger. Its first letter opens each id and account, and keeps shapes apart in a peer. */
   readonly name: string;
   readonly accounts: number;
   /** An account is drawn as `accounts × uniform ^ skew`. */

@@ -1,6 +1,10 @@
 import type { LedgerEvent, Settlement, Withdrawal } from "@earmark/core";
 
-/** How the driver talks to one contender. */
+/**
+ * How the driver talks to one contender. Each settlement of the work covers every reservation and
+ * names every account that has one, so the peers take a shortcut that Earmark cannot: they keep no
+ * list of reservations, and reset what is available. Their amounts are 64-bit.
+ */
 export interface Client {
   /** Withdrawals in each `send` under full load. */
   readonly portion: number;

@@ -51,7 +51,7 @@ export async function endurance(rig: Rig): Promise<void> {
   const restarts = async () => {
     const after = decisions;
     const killed = [];
-    // Together the steps span the distance between two snapshots of a full id window.
+    // A kill costs the replay of what follows the last snapshot, so the kills are spread out.
     for (let kill = 0; kill < KILLS; kill++) {
       killed.push(await deployment.restartScheduler("SIGKILL"));
       await decide(million / KILLS);

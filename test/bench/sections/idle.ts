@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { startSimulatedChain } from "@earmark/dispatcher";
 import { earmark } from "../contenders.js";
-import type { Service } from "../processes.js";
 import { figure, median, printNote, printTable, spread } from "../report.js";
 import type { Rig } from "../rig.js";
 import { Referee } from "../rounds.js";
@@ -9,15 +9,19 @@ import { HOT } from "../work.js";
 
 export async function idle(rig: Rig): Promise<void> {
   printNote(
-    "Share of one core that each service uses while nothing arrives: behind Kafka after some work, and `serve` on the embedded stores.",
+    "Share of one core that each service uses while nothing arrives: behind Kafka after some work, and `serve` on the embedded stores. The dispatcher's rail is the simulated chain, a stand-in.",
   );
   const deployment = await earmark("earmark", 2).start(rig);
-  const services: Record<string, Service> = {
-    scheduler: deployment.scheduler,
-    projector: deployment.projector,
-    serve: rig.earmark("serve", ["serve", "--data", rig.directory("serve")]),
-  };
-  await services.serve?.logged("deciding");
+  const chain = await startSimulatedChain();
+  rig.defer(() => chain.close());
+  const { scheduler, projector, flags } = deployment;
+  const gateway = rig.earmark("gateway", ["gateway", ...flags, "--port", "0"]);
+  const dispatcher = rig.earmark("dispatcher", ["dispatcher", ...flags, "--rail", chain.url]);
+  const serve = rig.earmark("serve", ["serve", "--data", rig.directory("serve"), "--port", "0"]);
+  const services = { scheduler, projector, gateway, dispatcher, serve };
+  await gateway.logged("listening");
+  await dispatcher.logged("dispatching");
+  await serve.logged("deciding");
   await new Referee().run("earmark", deployment, { shape: HOT, count: 10_000 });
   const pause = (ms: number): Promise<unknown> =>
     Promise.race([sleep(ms), ...Object.values(services).map(({ failed }) => failed)]);
