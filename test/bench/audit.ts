@@ -97,34 +97,43 @@ const COMMANDS = {
     ]),
 };
 
+/** By processor time, which another load on the machine changes least. */
+async function report(what, decisions, work, paths = () => []) {
+  const before = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  const rate = Math.round((decisions * 1e6) / (user + system)).toLocaleString("en-US");
+  const bytes = paths().reduce((sum, path) => sum + statSync(path).size, 0);
+  const size = bytes > 0 ? `, ${Math.round(bytes / decisions)} bytes each` : "";
+  console.log(
+    `${what} ${decisions.toLocaleString("en-US")} decisions: ${rate} per processor second${size}`,
+  );
+}
+
 async function prepare(decisions, accounts) {
   const log = await writeLog(decisions, accounts);
   const audit = log.audit();
-  const archive = join(log.data, "archive.avro");
-  // By processor time, which another load on the machine changes least.
-  const rate = async (work) => {
-    const before = process.cpuUsage();
-    await work();
-    const { user, system } = process.cpuUsage(before);
-    return Math.round((decisions * 1e6) / (user + system)).toLocaleString("en-US");
-  };
-  const megabytes = (...paths) =>
-    Math.round(paths.reduce((sum, path) => sum + statSync(path).size, 0) / 1e6);
-  const history = await historyOf(log.journals);
-  const rates = [
-    `verify ${await rate(() => verifyHistory(history))}`,
-    `export ${await rate(() => exportArchive(history, archive))}`,
-    `verify the archive ${await rate(() => withArchive(archive, verifyHistory))}`,
-    `index ${await rate(() => audit.rebuild())}`,
-  ];
-  const index = readdirSync(log.indexDirectory).map((name) => join(log.indexDirectory, name));
-  console.log(
-    `${decisions.toLocaleString("en-US")} decisions. Per second of processor time: ${rates.join("; ")}.`,
-  );
-  console.log(
-    `  MB: log ${megabytes(join(log.data, "log.db"))}, archive ${megabytes(archive)}, index ${megabytes(...index)}.`,
-  );
+  const files = () => readdirSync(log.indexDirectory).map((name) => join(log.indexDirectory, name));
+  await report("index", decisions, () => audit.rebuild(), files);
   return { log, audit, decisions };
+}
+
+async function readWhole({ log, decisions }) {
+  const history = await historyOf(log.journals);
+  const archive = join(log.data, "archive.avro");
+  await report(
+    "verify",
+    decisions,
+    () => verifyHistory(history),
+    () => [join(log.data, "log.db")],
+  );
+  await report(
+    "export",
+    decisions,
+    () => exportArchive(history, archive),
+    () => [archive],
+  );
+  await report("verify the archive of", decisions, () => withArchive(archive, verifyHistory));
 }
 
 export async function main(args: string[]) {
@@ -155,6 +164,8 @@ export async function main(args: string[]) {
       const cells = [small, large, large / small].map((value) => value.toFixed(2).padStart(8));
       console.log(`${name.padEnd(38)}${cells.join(" ")}`);
     }
+    console.log();
+    await readWhole(sides[1]);
   } finally {
     await Promise.all(sides.map(({ log }) => log.close()));
     cleanUp();
