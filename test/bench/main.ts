@@ -29,19 +29,15 @@ const SECTIONS = new Map<string, Section>([
 const ON_REQUEST = "endurance";
 
 /** Benchmarks of one feature each, with work, flags and tables of their own. */
-const FEATURES: [name: string, title: string, quickFlags: string[]][] = [
-  ["audit", "The audit commands", ["--small", "4000", "--large", "20000", "--accounts", "500"]],
-  ["dispatch", "The dispatcher", []],
-  ["precheck", "Prechecks", ["--seconds", "1"]],
-];
+const FEATURES = { audit: "The audit commands", dispatch: "The dispatcher", precheck: "Prechecks" };
 
-for (const [name, title, quickFlags] of FEATURES) {
+for (const [name, title] of Object.entries(FEATURES)) {
   const file = new URL(`${name}.ts`, import.meta.url);
   if (!existsSync(file)) continue;
   const run = async (rig: Rig): Promise<void> => {
     const { isQuick, featureFlags } = rig.options;
     await rig.stopKafka();
-    await (await import(file.href)).main([...(isQuick ? quickFlags : []), ...featureFlags]);
+    await (await import(file.href)).main(isQuick ? ["--quick", ...featureFlags] : featureFlags);
   };
   SECTIONS.set(name, [title, run]);
 }
