@@ -6,6 +6,8 @@ import { accountsOf, type DemoLedger } from "./scenery.js";
 /** An event in its JSON form, less its ledger. */
 export type Draft = Readonly<Record<string, unknown>>;
 
+export const HOLD_PREFIX = "hold-";
+
 /** One chargeback in this many versions; the first comes during the warm-up. */
 const ALARM_EVERY = 120;
 
@@ -66,8 +68,7 @@ export class Books {
       const { name, float } = account;
       const balance = this.settledOf(name);
       if (previous === null || balance < 0n) add(name, around(float, 0.8, 1.2));
-      else if (balance < float && chance(balance < float / 2n ? 0.3 : 0.1))
-        add(name, around(float, 0.15, 0.6));
+      else if (chance(depositChance(balance, float))) add(name, around(float, 0.15, 0.5));
     }
     if (version % ALARM_EVERY === 22) {
       const { name, float } = ledger.disputed;
@@ -81,4 +82,8 @@ export class Books {
   }
 }
 
-export const HOLD_PREFIX = "hold-";
+function depositChance(balance: bigint, float: bigint): number {
+  if (balance < float / 2n) return 0.65;
+  if (balance < float) return 0.2;
+  return balance < 2n * float ? 0.03 : 0;
+}

@@ -16,7 +16,7 @@ export class Customers {
   constructor(
     private readonly ledger: DemoLedger,
     private readonly books: Books,
-    private readonly hasPayouts: boolean,
+    private readonly hasPayouts: () => boolean,
   ) {}
 
   /** What is sent while `version` is the settled one. */
@@ -44,7 +44,7 @@ export class Customers {
 
   private withdrawal({ name, float }: DemoAccount, version: number, now: number): Draft {
     const amount = around(float, 0.008, 0.16);
-    if (this.hasPayouts && chance(this.ledger.payoutShare)) return payout(name, amount, now);
+    if (this.hasPayouts() && chance(this.ledger.payoutShare)) return payout(name, amount, now);
     if (chance(0.2)) return this.hold(name, amount, version, now);
     if (chance(0.09)) return withdrawal(name, around(float, 1.1, 2.2), version, now);
     if (chance(0.004)) return withdrawal(name, "all", version, now);
@@ -98,7 +98,8 @@ function payout(account: string, amount: bigint, now: number): Draft {
     ...withdrawal(account, amount, null, now),
     id: `payout-${hex(8)}`,
     payout: {
-      destination: `0x${hex(40)}`,
+      // No real rail would take it for an address.
+      destination: `demo:${hex(16)}`,
       sender: account,
       feeRate: around(GIGA, 1, 30),
       gasLimit: 21_000,

@@ -14,7 +14,7 @@ export const pick = <T>(items: readonly T[]): T =>
 /** From `least` to `most` times `amount`, and at least 1. Small multiples are the commonest. */
 export function around(amount: bigint, least: number, most: number): bigint {
   const factor = least * (most / least) ** Math.random();
-  return (amount * BigInt(Math.round(factor * 1e6))) / 1_000_000n + 1n;
+  return (amount * BigInt(Math.round(factor * 2 ** 48))) / 2n ** 48n + 1n;
 }
 
 export const hex = (digits: number): string => randomBytes(digits / 2).toString("hex");

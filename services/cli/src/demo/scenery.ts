@@ -1,3 +1,5 @@
+import { EarmarkError } from "@earmark/runtime";
+
 export interface DemoAccount {
   readonly name: string;
   /** Deposits keep its balance near this. */
@@ -5,7 +7,6 @@ export interface DemoAccount {
 }
 
 export interface DemoLedger {
-  /** Checked again for each event: the demo mints money, and must never do so in a real ledger. */
   readonly name: `demo${string}`;
   /** The busiest first. */
   readonly accounts: readonly DemoAccount[];
@@ -61,7 +62,12 @@ const EXCHANGE: DemoLedger = {
 
 export const DEMO_LEDGERS: readonly DemoLedger[] = [MARKETPLACE, EXCHANGE];
 
-export const isDemoLedger = (name: string): boolean => name.startsWith("demo");
+/** The demo mints money, and must never do so in a real ledger. */
+export function requireDemoLedger(name: string): void {
+  if (name.startsWith("demo")) return;
+  const message = `the demo leaves the ledger ${JSON.stringify(name)} alone`;
+  throw new EarmarkError("bad_configuration", message);
+}
 
 export const accountsOf = (ledger: DemoLedger): DemoAccount[] => [
   ...ledger.accounts,

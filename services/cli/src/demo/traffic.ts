@@ -5,7 +5,7 @@ import { type Layout, type Publisher, readOutputs, withCreatedAt } from "@earmar
 import { Books, type Draft } from "./books.js";
 import { Customers } from "./customers.js";
 import { hex } from "./dice.js";
-import { accountsOf, type DemoLedger, isDemoLedger } from "./scenery.js";
+import { accountsOf, type DemoLedger } from "./scenery.js";
 
 const VERSION_MS = 2000;
 /** A new ledger runs through its first versions without a pause, so that plots start with a past. */
@@ -17,7 +17,7 @@ export interface Stage {
   readonly layout: Layout;
   readonly publisher: Publisher;
   readonly clock: Clock;
-  readonly hasPayouts: boolean;
+  readonly hasPayouts: () => boolean;
   readonly signal: AbortSignal;
 }
 
@@ -31,7 +31,6 @@ export class Traffic {
     private readonly stage: Stage,
     private readonly ledger: DemoLedger,
   ) {
-    if (!isDemoLedger(ledger.name)) throw new Error(`${ledger.name} is not a demo's ledger`);
     this.books = new Books(ledger);
     this.partition = partitionFor(ledger.name, stage.layout.partitions);
   }
@@ -59,7 +58,6 @@ export class Traffic {
     }
   }
 
-  /** The demo's only way out, so no event can name another ledger. */
   private async send(drafts: readonly Draft[]): Promise<void> {
     const { publisher, clock, signal } = this.stage;
     if (signal.aborted) return;
