@@ -83,6 +83,7 @@ describe("the feed", () => {
     expect(shown(feed)).toEqual(countdown(6, 1));
     expect(feedOf().addHistory(history(3), false)).toBe(false);
     expect(feedOf(1).addHistory([], true)).toBe(true);
+    expect(feedOf(5).addHistory([decision(2000)], true)).toBe(true);
   });
 });
 

@@ -1,7 +1,11 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
+import { eventFrom } from "@earmark/protocol";
+import { createLogger } from "@earmark/runtime";
+import { Publisher } from "@earmark/wire";
 import { chromium } from "playwright-core";
-import { earmark, eventFile, start, temporaryDirectory } from "../support/cli.js";
+import { Stores } from "../../services/cli/src/stores.js";
+import { start, temporaryDirectory } from "../support/cli.js";
 
 const CHROMIUM =
   process.env.EARMARK_TEST_CHROMIUM ??
@@ -23,8 +27,9 @@ export async function serve({ data = temporaryDirectory(), port = 0, args = [], 
   const running = start(["serve", "--data", data, "--port", port, ...args], { env });
   const listening = await running.logged("listening");
   const publish = async (events) => {
-    const { status, stderr } = await earmark(["publish", eventFile(events), "--data", data]);
-    if (status !== 0) throw new Error(stderr);
+    const stores = new Stores({ data, format: "avro" }, createLogger("silent"));
+    await new Publisher(await stores.layout()).publish(events.map(eventFrom));
+    await stores.close();
   };
   return { running, data, port: listening.port, url: listening.url, publish };
 }

@@ -24,15 +24,16 @@ export interface Resource<Answer> {
 const REFRESH_MS = 2000;
 const LOADING = { value: null, problem: null };
 
-/** An answer of the audit, kept fresh while the page is visible. One request at a time. */
+/** An answer of the audit, kept fresh while the page is visible. A null query asks nothing. */
 export function useAudit<Path extends keyof Answers>(
   path: Path,
-  query: Query,
+  query: Query | null,
 ): Resource<Answers[Path]> {
   const gateway = useContext(GatewayContext);
-  const key = path + queryString(query);
-  const [last, setLast] = useState<Resource<Answers[Path]> & { key: string }>();
+  const key = query && path + queryString(query);
+  const [last, setLast] = useState<Resource<Answers[Path]> & { key: string | null }>();
   useEffect(() => {
+    if (!query) return;
     const stop = new AbortController();
     const { signal } = stop;
     void (async () => {

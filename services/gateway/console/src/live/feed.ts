@@ -34,8 +34,8 @@ export class Feed {
       if (isUpToDate) for (const decision of history.toReversed()) this.add(decision);
       return isUpToDate;
     }
+    if ((history[0]?.sequence ?? 0) < this.first - 1) return false;
     const earlier = history.filter(({ sequence }) => sequence < this.first).reverse();
-    if ((earlier.at(-1)?.sequence ?? 0) !== this.first - 1) return false;
     this.first = earlier[0]?.sequence ?? this.first;
     this.rows = [...earlier, ...this.rows].slice(-MAX_ROWS);
     for (const decision of earlier) this.count(decision);

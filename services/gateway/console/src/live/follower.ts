@@ -92,7 +92,7 @@ export class Follower {
   private async fetchHistory(feed: Feed): Promise<void> {
     const { gateway, ledger, signal } = this;
     for (let tries = 0; feed === this.feed && !signal.aborted; tries++) {
-      const query = { ledger, before: feed.first || null, limit: HISTORY };
+      const query = { ledger, limit: HISTORY };
       // Without history the list still fills from the stream.
       const list = await gateway
         .json<DecisionList>("audit/decisions", query, signal)

@@ -1,21 +1,36 @@
 import type { ComponentChildren } from "preact";
+import { grouped } from "../format.js";
 import { ratio } from "../plot/scale.js";
 import type { Amounts } from "../shapes.js";
 
 const percent = (part: bigint, whole: bigint): string =>
   `${100 * Math.max(0, Math.min(1, ratio(part, whole)))}%`;
 
-/** A settled balance, split into what is available and what is reserved. */
-export function Split({ amounts }: { amounts: Amounts }) {
+/** A settled balance, split into what is available and reserved; under it, a request to the same scale. */
+export function Split({ amounts, requested }: { amounts: Amounts; requested?: string }) {
   const available = BigInt(amounts.available);
   const reserved = BigInt(amounts.reserved);
-  const whole = reserved + (available < 0n ? -available : available);
+  const held = reserved + (available < 0n ? -available : available);
+  const asked = requested === undefined || requested === "all" ? 0n : BigInt(requested);
+  const whole = asked > held ? asked : held;
+  const met = asked < available ? asked : available > 0n ? available : 0n;
   return (
-    <span class="meter" aria-hidden="true">
-      {available < 0n && <span class="short" style={{ width: percent(-available, whole) }} />}
-      {available > 0n && <span class="available" style={{ width: percent(available, whole) }} />}
-      {reserved > 0n && <span class="reserved" style={{ width: percent(reserved, whole) }} />}
-    </span>
+    <>
+      {" "}
+      <span class="meter" aria-hidden="true">
+        {available < 0n && <span class="short" style={{ width: percent(-available, whole) }} />}
+        {available > 0n && <span class="available" style={{ width: percent(available, whole) }} />}
+        {reserved > 0n && (
+          <span class="reserved" style={{ width: percent(reserved, whole) }} />
+        )}{" "}
+      </span>
+      {asked > 0n && (
+        <span class="meter request" aria-hidden="true">
+          {met > 0n && <span class="plain" style={{ width: percent(met, whole) }} />}
+          {asked > met && <span class="short" style={{ width: percent(asked - met, whole) }} />}
+        </span>
+      )}
+    </>
   );
 }
 
@@ -36,5 +51,17 @@ export function Tile(props: { label: string; mark?: string; children: ComponentC
       <dt class={props.mark && `key ${props.mark}`}>{props.label}</dt>
       <dd>{props.children}</dd>
     </div>
+  );
+}
+
+/** The figure shrinks as it grows longer, to stay on one line. */
+export function CountTile(props: { label: string; mark?: string; count: number | null }) {
+  const text = props.count === null ? "None" : grouped(props.count);
+  return (
+    <Tile label={props.label} mark={props.mark}>
+      <span class="fitted" style={{ "--length": String(text.length) }}>
+        {text}
+      </span>
+    </Tile>
   );
 }

@@ -1,6 +1,7 @@
 import { counted, grouped, inWords, sentence } from "../format.js";
 import type { AlarmView, RejectionView } from "../shapes.js";
 import { Icon } from "./icon.js";
+import { Prose } from "./prose.js";
 import { AccountLink, Time, WithdrawalLink } from "./text.js";
 
 export function Alarms({ alarms }: { alarms: readonly AlarmView[] }) {
@@ -13,7 +14,9 @@ export function Alarms({ alarms }: { alarms: readonly AlarmView[] }) {
           </span>
           <h3 title={code}>{inWords(code)}</h3>
           <Time at={at} />
-          <p class="message">{sentence(message)}</p>
+          <p class="message">
+            <Prose text={sentence(message)} />
+          </p>
           <p class="facts">
             {account !== null && <AccountLink ledger={ledger} account={account} />}
             {id !== null && <WithdrawalLink ledger={ledger} id={id} />}

@@ -1,6 +1,7 @@
 import { counted, grouped } from "../format.js";
 import type { LedgerSummary, WaitingView } from "../shapes.js";
 import { Funded } from "./meters.js";
+import { Prose } from "./prose.js";
 import { AccountLink, Amount, Time, WithdrawalLink } from "./text.js";
 
 function Obstacle({ ledger, waiter }: { ledger: string; waiter: WaitingView }) {
@@ -16,7 +17,12 @@ function Obstacle({ ledger, waiter }: { ledger: string; waiter: WaitingView }) {
     );
   }
   const missing = requested === "all" ? 0n : BigInt(requested) - BigInt(available);
-  if (missing <= 0n) return <p>{waiter.text}</p>;
+  if (missing <= 0n)
+    return (
+      <p>
+        <Prose text={waiter.text} />
+      </p>
+    );
   return (
     <>
       <p>

@@ -4,7 +4,6 @@ import { Amount, Time } from "../parts/text.js";
 import type { SeriesPoint } from "../shapes.js";
 import { amountScale, tickLabel, versionScale } from "./scale.js";
 
-const HEIGHT = 280;
 const TOP = 10;
 const BOTTOM = 26;
 const MOVES: Readonly<Record<string, number>> = {
@@ -30,7 +29,13 @@ function useWidth() {
 }
 
 /** Available from the ground up, with what is reserved on top of it: together, the settled line. */
-export function BalancePlot({ points }: { points: readonly SeriesPoint[] }) {
+export function BalancePlot({
+  points,
+  height,
+}: {
+  points: readonly SeriesPoint[];
+  height: number;
+}) {
   const { box, width } = useWidth();
   const [chosen, choose] = useState<number | null>(null);
   const index = Math.min(chosen ?? points.length, points.length - 1);
@@ -43,7 +48,7 @@ export function BalancePlot({ points }: { points: readonly SeriesPoint[] }) {
   const { places, ticks } = versionScale(points, Math.max(2, Math.floor(width / labelWidth)));
   const x = (place = 1): number => left + place * (width - left - 4);
   const y = (amount: string | bigint): number =>
-    TOP + (1 - amounts.place(BigInt(amount))) * (HEIGHT - TOP - BOTTOM);
+    TOP + (1 - amounts.place(BigInt(amount))) * (height - TOP - BOTTOM);
   // A balance holds until its next change, so the lines are steps.
   const steps = (key: "settled" | "available"): string[] =>
     points.flatMap((at, i) =>
@@ -100,7 +105,7 @@ export function BalancePlot({ points }: { points: readonly SeriesPoint[] }) {
         onBlur={() => choose(null)}
         onKeyDown={onKeyDown}
       >
-        <svg width={width} height={HEIGHT} aria-hidden="true">
+        <svg width={width} height={height} aria-hidden="true">
           {amounts.ticks.map((tick) => (
             <g key={String(tick)} class={tick === 0n ? "tick zero" : "tick"}>
               <line x1={left} x2={x(1)} y1={y(tick)} y2={y(tick)} />
@@ -111,8 +116,12 @@ export function BalancePlot({ points }: { points: readonly SeriesPoint[] }) {
           ))}
           {ticks.map(({ version, place }) => (
             <g key={version} class="tick">
-              <line x1={x(place)} x2={x(place)} y1={HEIGHT - BOTTOM} y2={HEIGHT - BOTTOM + 5} />
-              <text x={x(place)} y={HEIGHT - 6} text-anchor={place > 0.95 ? "end" : "middle"}>
+              <line x1={x(place)} x2={x(place)} y1={height - BOTTOM} y2={height - BOTTOM + 5} />
+              <text
+                x={x(place)}
+                y={height - 6}
+                text-anchor={x(place) > width - labelWidth / 3 ? "end" : "middle"}
+              >
                 v{grouped(version)}
               </text>
             </g>
@@ -124,8 +133,8 @@ export function BalancePlot({ points }: { points: readonly SeriesPoint[] }) {
           />
           <polyline class="line available" points={available.join(" ")} />
           <polyline class="line settled" points={settled.join(" ")} />
-          <g class="cursor" transform={`translate(${x(places[index])})`}>
-            {chosen !== null && <line y1={TOP} y2={HEIGHT - BOTTOM} />}
+          <g class="cursor" transform={`translate(${x(chosen === null ? 1 : places[index])})`}>
+            {chosen !== null && <line y1={TOP} y2={height - BOTTOM} />}
             <circle class="available" cy={y(point.available)} r="4" />
             <circle class="settled" cy={y(point.settled)} r="4" />
           </g>

@@ -1,8 +1,10 @@
+import { useState } from "preact/hooks";
 import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
 import { Tile } from "../parts/meters.js";
 import { Amount } from "../parts/text.js";
 import { WaitingList } from "../parts/waiting-list.js";
 import { BalancePlot } from "../plot/balance-plot.js";
+import { useRecentPoints } from "../plot/use-history.js";
 import { useAudit } from "../use-audit.js";
 import { DecisionPages } from "./decisions.js";
 import type { ViewProps } from "./view.js";
@@ -13,6 +15,20 @@ export function AccountView(props: ViewProps) {
   const series = useAudit("series", { ledger, account, points: 300 });
   const waiting = useAudit("waiting", { ledger, account, limit: 10 }).value;
   const now = series.value?.points.at(-1);
+  const recent = useRecentPoints(series.value);
+  const [isWhole, setWhole] = useState(false);
+  const range = recent ? (
+    <>
+      <button type="button" aria-pressed={!isWhole} onClick={() => setWhole(false)}>
+        Recent
+      </button>
+      <button type="button" aria-pressed={isWhole} onClick={() => setWhole(true)}>
+        All, sampled
+      </button>
+    </>
+  ) : (
+    series.value?.sampled && "An even sample of its changes"
+  );
   return (
     <>
       <Heading kind="Account" title={account} />
@@ -26,10 +42,7 @@ export function AccountView(props: ViewProps) {
         </dl>
       )}
       <div class="stack">
-        <Card
-          title="Balance over versions"
-          aside={series.value?.sampled && "An even sample of its changes"}
-        >
+        <Card title="Balance over versions" aside={range}>
           <Loaded resource={series}>
             {({ points }) =>
               points.length === 0 ? (
@@ -38,7 +51,7 @@ export function AccountView(props: ViewProps) {
                   case-sensitive.
                 </Empty>
               ) : (
-                <BalancePlot points={points} />
+                <BalancePlot points={isWhole ? points : (recent ?? points)} height={280} />
               )
             }
           </Loaded>

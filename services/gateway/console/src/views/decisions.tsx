@@ -6,7 +6,7 @@ import type { ViewProps } from "./view.js";
 
 export function DecisionPages({ route, ledger, account }: ViewProps & { account?: string }) {
   const before = numberIn(route, "before");
-  const limit = account === undefined ? 50 : 20;
+  const limit = account === undefined ? 100 : 20;
   const list = useAudit("decisions", { ledger, account, before, limit });
   return (
     <Card title="Decisions" aside="Newest first">

@@ -69,7 +69,7 @@ export function RejectionsView({ route, ledger }: ViewProps) {
   const list = useAudit("rejections", { ledger: isAll ? null : ledger, limit: LIMIT });
   const other = (
     <a href={href("rejections", { ledger, all: isAll ? null : 1 })}>
-      {isAll ? "Only this ledger" : "Every ledger, and records that name none"}
+      {isAll ? "Only this ledger" : "Not only this ledger"}
     </a>
   );
   return (

@@ -6,18 +6,19 @@ import type { Live } from "../live/use-live.js";
 import { DecisionTable } from "../parts/decision-table.js";
 import { Icon } from "../parts/icon.js";
 import { Card, Empty, Heading, Loaded, Skeleton } from "../parts/layout.js";
-import { Tile } from "../parts/meters.js";
+import { CountTile } from "../parts/meters.js";
 import { Alarms } from "../parts/trouble.js";
 import { WaitingList } from "../parts/waiting-list.js";
 import { href } from "../route.js";
 import type { DecisionView } from "../shapes.js";
 import { useAudit } from "../use-audit.js";
+import { Busiest } from "./busiest.js";
 import type { ViewProps } from "./view.js";
 
 export function LiveView({ ledger, summary, live }: ViewProps & { live: Live }) {
-  const waiting = useAudit("waiting", { ledger, limit: 4 });
+  const waiting = useAudit("waiting", { ledger, limit: 5 });
   const alarms = useAudit("alarms", { ledger, limit: 2 });
-  const version = summary?.settledVersion ?? null;
+
   return (
     <>
       <div class="unseen">
@@ -25,16 +26,15 @@ export function LiveView({ ledger, summary, live }: ViewProps & { live: Live }) 
       </div>
       <dl class="tiles four">
         <Pulse beats={live.beats} />
-        <Tile label="Approved" mark="good">
-          {grouped(summary?.decisions.SufficientBalance ?? 0)}
-        </Tile>
-        <Tile label="Refused" mark="bad">
-          {grouped(summary?.decisions.InsufficientBalance ?? 0)}
-        </Tile>
-        <Tile label="Settled version">{version === null ? "None" : grouped(version)}</Tile>
+        <CountTile label="Approved" mark="good" count={summary?.decisions.SufficientBalance ?? 0} />
+        <CountTile label="Refused" mark="bad" count={summary?.decisions.InsufficientBalance ?? 0} />
+        <CountTile label="Settled version" count={summary?.settledVersion ?? null} />
       </dl>
       <div class="columns">
-        <LiveList ledger={ledger} live={live} />
+        <div class="stack">
+          <Busiest ledger={ledger} live={live} />
+          <LiveList ledger={ledger} live={live} />
+        </div>
         <div class="stack">
           <Card title="Waiting" aside={<a href={href("waiting", { ledger })}>See all</a>}>
             <Loaded resource={waiting}>
@@ -72,7 +72,6 @@ function LiveList({ ledger, live }: { ledger: string; live: Live }) {
   const newer = (live.rows[0]?.sequence ?? 0) - (rows[0]?.sequence ?? 0);
   const hold = ({ target }: Event): void =>
     setHeld(target instanceof Element && target.closest("td:has(a)") ? rows : null);
-  const oldest = rows.at(-1)?.sequence ?? 1;
 
   const controls = (
     <>
@@ -112,9 +111,9 @@ function LiveList({ ledger, live }: { ledger: string; live: Live }) {
           <code>earmark serve --demo</code>.
         </Empty>
       )}
-      {rows.length === MAX_ROWS && oldest > 1 && (
+      {rows.length === MAX_ROWS && (
         <nav class="pager" aria-label="Pages">
-          <a href={href("decisions", { ledger, before: oldest })}>Earlier decisions</a>
+          <a href={href("decisions", { ledger })}>The whole history</a>
         </nav>
       )}
     </Card>

@@ -1,3 +1,4 @@
+import { counted } from "../format.js";
 import { Badge, statusOf } from "../parts/badge.js";
 import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
 import { Split } from "../parts/meters.js";
@@ -12,7 +13,7 @@ const cutOff = ({ length }: readonly unknown[]): string | null =>
 
 function Accounts({ ledger, accounts }: { ledger: string; accounts: SearchResult["accounts"] }) {
   return (
-    <Card title="Accounts" aside={cutOff(accounts)}>
+    <Card title={counted(accounts.length, "account")} aside={cutOff(accounts)}>
       <table class="accounts">
         <thead>
           <tr>

@@ -14,7 +14,7 @@ export function SituationCard(props: { title: string; ledger: string; situation:
       {balances.map((balance) => (
         <div class="balance" key={balance.account}>
           <AccountLink ledger={ledger} account={balance.account} />
-          <Split amounts={balance} />
+          <Split amounts={balance} requested={balance.requested} />
           <dl class="sum">
             {(["settled", "reserved", "available"] as const).map((key) => (
               <div key={key}>
@@ -25,7 +25,9 @@ export function SituationCard(props: { title: string; ledger: string; situation:
               </div>
             ))}
             <div class={shortfall?.account === balance.account ? "asked short" : "asked"}>
-              <dt>Asked for</dt>
+              <dt class={shortfall?.account === balance.account ? "key short" : "key plain"}>
+                Requested
+              </dt>
               <dd>
                 <Amount of={balance.requested} />
               </dd>

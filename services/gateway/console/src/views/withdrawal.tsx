@@ -2,6 +2,7 @@ import { duration, grouped } from "../format.js";
 import { Badge, STATUSES, statusOf, type Tone } from "../parts/badge.js";
 import { Icon, type IconName } from "../parts/icon.js";
 import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
+import { Prose } from "../parts/prose.js";
 import { Time } from "../parts/text.js";
 import { Rejections } from "../parts/trouble.js";
 import { href, numberIn } from "../route.js";
@@ -25,6 +26,9 @@ const MARKS: Record<Exclude<StoryLine["kind"], "decision">, Mark> = {
   rejection: { tone: "bad", icon: "rejections" },
 };
 
+/** The details of these are the figures on the cards beside the story. */
+const ON_CARDS: readonly StoryLine["kind"][] = ["request", "waiting", "decision"];
+
 function Story({ explanation: { story, status } }: { explanation: Explanation }) {
   const start = Date.parse(story[0]?.at ?? "");
   return (
@@ -32,15 +36,16 @@ function Story({ explanation: { story, status } }: { explanation: Explanation })
       {story.map(({ at, kind, text, details }, index) => {
         const { tone, icon } = kind === "decision" ? STATUSES[status] : MARKS[kind];
         return (
-          <li key={index}>
+          <li key={index} data-kind={kind}>
             <span class={`disc ${tone}`}>
               <Icon name={icon} />
             </span>
             <div>
-              <p>{text}</p>
-              {details.map((detail, place) => (
+              {/* A rail's words come unquoted, and must stay as they are. */}
+              <p>{kind === "payout" ? text : <Prose text={text} />}</p>
+              {(ON_CARDS.includes(kind) ? [] : details).map((detail, place) => (
                 <p key={place} class="faint">
-                  {detail}
+                  <Prose text={detail} />
                 </p>
               ))}
             </div>
@@ -48,7 +53,7 @@ function Story({ explanation: { story, status } }: { explanation: Explanation })
               <Time at={at} />
             ) : (
               <time dateTime={at} title={at}>
-                +{duration(Date.parse(at) - start)}
+                {Date.parse(at) > start ? `+${duration(Date.parse(at) - start)}` : "at once"}
               </time>
             )}
           </li>
@@ -60,11 +65,17 @@ function Story({ explanation: { story, status } }: { explanation: Explanation })
 
 function Explained({ explanation }: { explanation: Explanation }) {
   const { ledger, id, status, summary, waited, met, rejections, otherUses } = explanation;
+  // The payout's own card tells this.
+  const news = explanation.payout.at(-1)?.text ?? "";
   return (
     <div class="stack">
       <div class={`verdict ${STATUSES[status].tone}`}>
         <Badge status={status} />
-        <p>{summary}</p>
+        <p>
+          <Prose
+            text={summary.endsWith(news) ? summary.slice(0, summary.length - news.length) : summary}
+          />
+        </p>
       </div>
       <Journey explanation={explanation} />
       <div class="columns even">
@@ -72,7 +83,7 @@ function Explained({ explanation }: { explanation: Explanation }) {
           <Card title="What happened">
             <Story explanation={explanation} />
           </Card>
-          {waited && <SituationCard title="Why it waited" ledger={ledger} situation={waited} />}
+          <RequestCard explanation={explanation} />
           {rejections.length > 0 && (
             <Card title="Rejected under this id">
               <Rejections rejections={rejections} />
@@ -87,7 +98,8 @@ function Explained({ explanation }: { explanation: Explanation }) {
               situation={met}
             />
           )}
-          <RequestCard explanation={explanation} />
+
+          {waited && <SituationCard title="Why it waited" ledger={ledger} situation={waited} />}
           {otherUses.length > 0 && (
             <Card title="Other uses of this id">
               <ul class="found">
