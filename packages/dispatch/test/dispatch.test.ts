@@ -45,7 +45,11 @@ function start(settings = {}, origin = "o") {
     wait(ms, rail) {
       for (const end = it.now + ms; it.now < end; it.tick(rail)) it.now += 1000;
     },
-    numbers: (state) => dispatch.openBundles().filter((b) => b.state === state).map((b) => b.number),
+    numbers: (state) =>
+      dispatch
+        .openBundles()
+        .filter((b) => b.state === state)
+        .map((b) => b.number),
     alarms: () => facts.filter(({ type }) => type === "PayoutAlarm").map(({ code }) => code),
     stages: (id) => facts.filter((fact) => fact.id === id).map(({ stage }) => stage),
   };
@@ -192,7 +196,11 @@ test("the settlement holds what was really paid", () => {
     { id: "none", debits: [], ...failed },
   ]);
   expect(it.owed("settlement")).toMatchObject([
-    { id: key, changes: [{ delta: -20n }], covers: { through: null, ids: ["less", "more", "fee"] } },
+    {
+      id: key,
+      changes: [{ delta: -20n }],
+      covers: { through: null, ids: ["less", "more", "fee"] },
+    },
   ]);
   expect(it.owed("abort")).toMatchObject([{ id: "none", note: "payout_failed: reverted" }]);
   expect(it.alarms()).toEqual(["overpaid"]);
@@ -245,11 +253,23 @@ test("a payment that comes after an operator said unpaid is still debited, once"
   expect(it.owed("abort")[0].note).toBe("resolved_unpaid: resolved by an operator: asked the bank");
   expect(it.dispatch.questions()).toMatchObject([{ key, call: "cancel" }]);
   it.signal(key, "accumulated", [paid("a")]);
-  expect(it.owed("settlement")).toMatchObject([{ changes: [{ delta: -10n }], covers: { ids: [] } }]);
+  expect(it.owed("settlement")).toMatchObject([
+    { changes: [{ delta: -10n }], covers: { ids: [] } },
+  ]);
   it.settleAll();
   it.signal(key, "accumulated", [paid("a")]);
   expect([it.owed("settlement"), it.dispatch.questions()]).toEqual([[], []]);
   expect(it.alarms()).toContain("paid_after_release");
+});
+
+test("an operator's word lapses if the rail guarantees the bundle before it is acted on", () => {
+  const it = start();
+  const key = it.send("a");
+  it.wait(100_000, "down");
+  it.fold({ type: "Resolved", key, results: null, note: "asked yesterday" });
+  it.signal(key, "guaranteed");
+  it.tick();
+  expect([it.numbers("guaranteed"), it.owed("abort")]).toEqual([[1], []]);
 });
 
 test("a hold that someone else aborts stops its bundle", () => {

@@ -9,7 +9,10 @@ const SETS = Object.keys(NO_FOOTPRINT).filter((name) => name !== "factorMask");
 
 const keys = fc.oneof(
   { weight: 3, arbitrary: fc.constant([]) },
-  { weight: 1, arbitrary: fc.array(fc.constantFrom("1", "2", "n1", "__proto__"), { maxLength: 2 }) },
+  {
+    weight: 1,
+    arbitrary: fc.array(fc.constantFrom("1", "2", "n1", "__proto__"), { maxLength: 2 }),
+  },
 );
 const masks = fc.constantFrom(null, 0n, 1n, 2n, 3n, 1n << 31n, 1n << 32n, 1n << 63n);
 const footprints = (factorMask) =>
@@ -133,7 +136,11 @@ test("readers do not overtake a writer that had to wait", () => {
   const reader = (id) => approved(id, { footprint: { nodeReads: ["k"] } });
   const writer = approved("writer", { footprint: { nodeWrites: ["k"] } });
   const limits = { bundleSize: 9, bundleBytes: 1e9 };
-  const [bundle] = planBundles([writer, reader("late"), approved("other")], [reader("sent")], limits);
+  const [bundle] = planBundles(
+    [writer, reader("late"), approved("other")],
+    [reader("sent")],
+    limits,
+  );
   expect(bundle.payouts.map(({ id }) => id)).toEqual(["other"]);
 });
 

@@ -15,16 +15,18 @@ interface StoredStep {
   readonly facts: readonly Buffer[];
 }
 
-// Inputs and facts are single objects, so that each names its own schema.
-const stepType = parseSchema(
-  avro.toAvsc(
-    avro.record("PayoutStep", "One input of the dispatcher, and what came of it.", [
-      avro.field("time", avro.timestamp),
-      avro.field("input", "bytes"),
-      avro.field("facts", avro.list("bytes")),
-    ]),
-  ),
+/** Inputs and facts are single objects, so that each names its own schema. */
+export const PAYOUT_STEP_SCHEMA = avro.record(
+  "PayoutStep",
+  "One input of the dispatcher, and what came of it.",
+  [
+    avro.field("time", avro.timestamp),
+    avro.field("input", "bytes"),
+    avro.field("facts", avro.list("bytes")),
+  ],
 );
+
+const stepType = parseSchema(avro.toAvsc(PAYOUT_STEP_SCHEMA));
 
 export function encodePayoutSteps(steps: readonly PayoutStep[]): Buffer {
   const sink = new Sink();

@@ -106,7 +106,7 @@ export class RailLink {
     const before = this.probe?.tick.rail;
     this.isProbing = true;
     try {
-      const head = await rail.head(signal);
+      const head = (await rail.head(signal)) ?? null;
       count("head", "ok");
       if (before === "down") logger.info({ rail: rail.name }, "the rail is back");
       if (this.context.clock.now() >= this.pausedUntil)
@@ -132,7 +132,11 @@ export class RailLink {
     const call = conversation.call === "submit" && isDelivered ? "status" : conversation.call;
     conversation.isWaiting = true;
     try {
-      const { state, results, reason }: RailStatus = await (call === "submit"
+      const {
+        state,
+        results = [],
+        reason = null,
+      }: RailStatus = await (call === "submit"
         ? rail.submit(dispatch.submission(key), signal)
         : rail[call](key, signal));
       count(call, "ok");

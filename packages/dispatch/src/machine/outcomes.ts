@@ -22,7 +22,9 @@ export function hearRail(state: State, signal: Signal): void {
       return state.reportBundle(queue.annotate(key, { problem }), problem);
     }
     case "guaranteed":
-      return state.reportBundle(queue.guaranteed(key, now));
+      if (!queue.guaranteed(key, now)) return;
+      // What an operator concluded before this is out of date.
+      return state.reportBundle(queue.annotate(key, { problem: null, resolution: null }));
     case "accumulated": {
       const fault = receiptFault(bundle.contents.payouts, signal.results);
       return fault
@@ -84,7 +86,7 @@ export function giveBackNonces(
 function dispute(state: State, bundle: PayoutBundle, fault: string): void {
   if (bundle.contents.isDisputed) return;
   const problem = shorten(`the rail's receipt does not fit: ${fault}`);
-  state.queue.annotate(bundle.key, { isDisputed: true, problem });
+  state.queue.annotate(bundle.key, { isDisputed: true, problem, resolution: null });
   state.reportBundle(state.queue.doubt(bundle.key, state.now), problem);
   state.alarm(bundle, "bad_receipt", problem);
 }
@@ -102,6 +104,7 @@ function accumulate(
   message: string | null,
 ): void {
   const { ledger, payouts } = bundle.contents;
+  state.queue.annotate(bundle.key, { problem: null, resolution: null });
   state.reportBundle(state.queue.accumulated(bundle.key, state.now), message);
   const byId = new Map(results.map((result) => [result.id, result]));
   const covered: string[] = [];

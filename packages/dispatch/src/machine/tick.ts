@@ -1,4 +1,3 @@
-import { isInDoubt } from "../bundle-queue.js";
 import { buildBundles } from "./bundling.js";
 import { tendLane } from "./lanes.js";
 import type { Tick } from "./messages.js";
@@ -10,7 +9,7 @@ export function tick(state: State, { rail, head }: Tick): void {
   const { queue, now } = state;
   for (const bundle of queue.openBundles()) {
     const { resolution } = bundle.contents;
-    if (resolution && isInDoubt(bundle)) enactResolution(state, bundle, resolution);
+    if (resolution) enactResolution(state, bundle, resolution);
   }
   // A pause that the rail asked for is not held against its bundles.
   if (rail !== "throttled")

@@ -1,3 +1,5 @@
+import type { DispatchPayoutsOptions } from "./own-rail.js";
+
 export {
   type Anchor,
   type ApprovedPayout,
@@ -6,6 +8,7 @@ export {
   BundleQueue,
   type BundleQueueSettings,
   type BundleState,
+  type DispatchSettings,
   DrainQueue,
   FootprintScheduler,
   type FootprintSets,
@@ -33,3 +36,10 @@ export {
   startSimulatedChain,
   verifyRailRequest,
 } from "@earmark/dispatcher";
+export type { DispatchPayoutsOptions };
+
+/** Runs a dispatcher in this process, against a rail of your own, until `signal` aborts. */
+export async function dispatchPayouts(options: DispatchPayoutsOptions): Promise<void> {
+  const { runOwnRail } = await import("./own-rail.js");
+  await runOwnRail(options);
+}

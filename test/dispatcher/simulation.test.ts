@@ -1,0 +1,359 @@
+import { resolveBundle } from "@earmark/dispatcher";
+import { BadEntry } from "@earmark/journal";
+import {
+  createPayoutReplayer,
+  encodePayoutSteps,
+  PayoutRecovery,
+  payoutStepsIn,
+} from "@earmark/payouts";
+import { describe, expect, test } from "vitest";
+import { settlement } from "../support/events.js";
+import { payout, totalOf } from "./support.js";
+import { World } from "./world.js";
+
+const FUNDS = 1500n;
+const LEDGERS = ["main", "other"];
+/** More with EARMARK_TEST_PAYOUT_SEEDS. A failure's title has the seed that repeats it. */
+const SEEDS = Array.from(
+  { length: Number(process.env.EARMARK_TEST_PAYOUT_SEEDS ?? 8) },
+  (_, n) => n,
+);
+
+function traffic(world) {
+  const pick = (count) => Math.floor(world.random() * count);
+  const nonces = new Map();
+  let count = 0;
+  const draft = () => {
+    const [ledger, sender] = [LEDGERS[pick(2)], `s${pick(8)}`];
+    const next = nonces.get(ledger + sender) ?? 0;
+    nonces.set(ledger + sender, next + (pick(12) === 0 ? 2 : 1));
+    const fields = {
+      sender,
+      nonce: sender < "s5" ? next : null,
+      gasLimit: pick(15) === 0 ? 0 : 1,
+      footprint: pick(3) === 0 ? { [pick(2) ? "nodeReads" : "nodeWrites"]: [`k${pick(3)}`] } : null,
+    };
+    const amount = pick(15) === 0 ? 9999 : 2 + pick(20);
+    return payout(`w${count++}`, { alice: amount }, fields, {
+      ledger,
+      holdMs: pick(6) === 0 ? 1 + pick(8000) : null,
+    });
+  };
+  return () => {
+    const events = Array.from({ length: pick(6) }, draft).reverse();
+    if (pick(6) === 0) events.push(...events);
+    if (pick(3) === 0)
+      events.push({ type: "release", ledger: LEDGERS[pick(2)], id: `w${count - pick(9)}` });
+    if (events.length > 0) world.send(...events);
+  };
+}
+
+/** What must hold at every instant: money that has left, or may yet, is reserved or debited. */
+function checkNothingPaidIsFree(world) {
+  for (const { ledger, id } of world.payments())
+    expect(["committed", "settled"], id).toContain(world.hold(id, ledger).state);
+}
+
+function checkIndependence(world, submission) {
+  const stateOf = ({ key }) => world.chain.status(key, world.clock.time).state;
+  if (stateOf(submission) !== "absent") return;
+  for (const { id } of submission.payouts)
+    expect(world.hold(id, submission.ledger).state, id).toBe("committed");
+  const claims = ({ payouts }, ...sets) =>
+    payouts.flatMap((each) => [each.sender, ...sets.flatMap((set) => each.footprint?.[set] ?? [])]);
+  for (const other of world.submissions) {
+    if (other.ledger !== submission.ledger || !/pending|guaranteed/.test(stateOf(other))) continue;
+    for (const [a, b] of [
+      [other, submission],
+      [submission, other],
+    ]) {
+      const touched = claims(b, "nodeReads", "nodeWrites");
+      expect(claims(a, "nodeWrites").filter((key) => touched.includes(key))).toEqual([]);
+    }
+  }
+}
+
+describe("under crashes, zombies, lost replies, and late, repeated and reordered signals", () => {
+  const stages = new Set();
+
+  test.each(SEEDS)("seed %i pays each payout once, releases it, or flags it", async (seed) => {
+    const world = new World(
+      seed,
+      { lossRate: 0.35, lateRate: 0.3, failRate: 0.1, underpayRate: 0.2, isBank: seed % 4 === 3 },
+      {
+        bundleSize: 4,
+        maxOpenBundles: 6,
+        maxPending: 8,
+        maxQueued: 3,
+        maxPerSender: 3,
+        maxBacklog: seed % 2 ? 12 : 1000,
+        ttlMs: 60_000,
+      },
+    );
+    world.onSubmit = (submission) => {
+      try {
+        checkIndependence(world, submission);
+      } catch (error) {
+        world.errors.push(error);
+      }
+    };
+    Object.assign(world.faults, { lose: 0.15, delay: 0.02, stale: 0.25, throttle: 0.01 });
+    for (const ledger of LEDGERS) world.send(settlement("funds", { alice: FUNDS }, { ledger }));
+    const sendSome = traffic(world);
+    let dispatcher = world.startDispatcher();
+    const zombies = [];
+    for (let second = 0; second < 80; second++) {
+      if (second < 40) sendSome();
+      const dice = world.random();
+      if (dice < 0.12) {
+        for (const zombie of zombies.splice(0, zombies.length - 1)) zombie.kill();
+        if (dice < 0.03) {
+          dispatcher.pause(25_000);
+          zombies.push(dispatcher);
+        } else dispatcher.kill();
+        dispatcher = world.startDispatcher();
+      }
+      if (world.random() < (world.isRailDown ? 0.06 : 0.02)) world.isRailDown = !world.isRailDown;
+      await world.run(1000);
+      checkNothingPaidIsFree(world);
+    }
+
+    // One world in four loses its rail for good.
+    world.isRailDown = seed % 4 === 2;
+    Object.assign(world.faults, { lose: 0, delay: 0, stale: 0, throttle: 0 });
+    for (const zombie of zombies) zombie.kill();
+    const isOver = async () => {
+      const { dispatch, folder } = await world.replay();
+      const { backlog, queued, pending, releasing } = dispatch.counts();
+      const isStuck = (bundle) =>
+        world.isRailDown && (bundle.state === "unknown" || !bundle.wasSubmitted);
+      const isRead = folder.read.approvals.revision === folder.read.answers.revision;
+      return (
+        isRead &&
+        backlog + queued + pending + releasing === 0 &&
+        dispatch.openBundles().every(isStuck)
+      );
+    };
+    for (let round = 0; round < 30 && (round === 0 || !(await isOver())); round++)
+      await world.run(30_000);
+    dispatcher.kill();
+    await world.run(1000);
+
+    const { dispatch, folder, events } = await world.replay();
+    for (const { stage } of events) stages.add(stage);
+    const open = new Map(
+      dispatch
+        .openBundles()
+        .flatMap(({ state, wasSubmitted, contents: { ledger, payouts } }) =>
+          payouts.map(({ id }) => [ledger + id, wasSubmitted ? state : "unsent"]),
+        ),
+    );
+    if (!world.isRailDown) expect(open.size).toBe(0);
+    const payments = world.payments();
+    const approvals = world.outputs.filter(({ outcome }) => outcome === "SufficientBalance");
+    expect(approvals.length).toBeGreaterThan(40);
+    for (const { ledger, id } of approvals) {
+      const times = payments.filter((each) => each.ledger === ledger && each.id === id).length;
+      const end = `paid ${times}, ${world.hold(id, ledger)?.state} ${open.get(ledger + id) ?? ""}`;
+      expect(end, id).toMatch(
+        /^paid (1, settled |0, (released|expired|aborted) |[01], committed unknown|0, committed unsent)$/,
+      );
+    }
+    for (const ledger of LEDGERS) {
+      const ours = payments.filter((each) => each.ledger === ledger);
+      const known = ours.filter(({ id }) => !open.has(ledger + id));
+      expect(FUNDS - world.balance("alice", ledger).settled).toBe(totalOf(known));
+      for (const [sender, list] of Object.entries(groupBySender(ours)))
+        expect(list, sender).toEqual([...new Set(list)].sort((a, b) => a - b));
+    }
+    expect(world.outputs.filter(({ type }) => type === "Alarm")).toEqual([]);
+    const alarms = events.filter(({ stage }) => stage === "alarm");
+    expect(alarms.filter(({ details }) => details.code !== "bundle_unknown")).toEqual([]);
+
+    const journal = world.journals.journal("dispatcher", 0);
+    const recovery = await PayoutRecovery.begin(journal, world.surroundings.logger);
+    await recovery.catchUp();
+    expect(recovery.snapshotBytes).toBeGreaterThan(0);
+    expect(recovery.folder.save()).toEqual(folder.save());
+  });
+
+  test("the seeds reach every stage between them", () => {
+    const expected = "backlog queued paid released requeued cancelling unknown failed finalized";
+    expect([...stages]).toEqual(expect.arrayContaining(expected.split(" ")));
+  });
+});
+
+function groupBySender(payments) {
+  const nonces = {};
+  for (const { sender, nonce } of payments)
+    if (nonce !== null) nonces[sender] = [...(nonces[sender] ?? []), nonce];
+  return nonces;
+}
+
+function funded(chain = {}, settings = {}) {
+  const world = new World(1, chain, settings);
+  world.send(settlement("funds", { alice: 100 }));
+  return world;
+}
+
+const paidIds = (world) => world.payments().map(({ id }) => id);
+
+test("the rail pays and drops its reply, the dispatcher restarts, the deadline passes", async () => {
+  const world = funded();
+  const dispatcher = world.startDispatcher();
+  world.onSubmit = dispatcher.kill;
+  world.send(payout("a", { alice: 60 }, {}, { holdMs: 5000 }));
+  for (let second = 0; second < 20; second++) {
+    await world.run(1000);
+    expect(world.balance("alice")).toEqual({ settled: 100n, reserved: 60n });
+  }
+  expect(paidIds(world)).toEqual(["a"]);
+  world.startDispatcher();
+  await world.run(5000);
+  expect(paidIds(world)).toEqual(["a"]);
+  expect(world.balance("alice")).toEqual({ settled: 40n, reserved: 0n });
+});
+
+test("a zombie's submission pays nothing once its bundle is dead and the funds are free", async () => {
+  const world = funded({ lossRate: 1, isBank: true });
+  world.startDispatcher();
+  world.send(payout("a", { alice: 60 }));
+  await world.run(20_000);
+  expect(world.hold("a")).toMatchObject({
+    state: "aborted",
+    note: expect.stringMatching(/^bundle_dead: /),
+  });
+  expect(world.submissions.map(({ version }) => version)).toEqual([1, 2, 3]);
+  const late = { ...world.submissions[0], version: 9, expiresAt: Infinity };
+  expect(world.chain.submit(late, world.clock.time).state).toBe("dead");
+});
+
+test("a refused or rejected payout's nonce does not hold up the next", async () => {
+  const world = funded({}, { nonceGapMs: 600_000 });
+  world.startDispatcher();
+  world.send(
+    payout("last", { alice: 1 }, { sender: "s", nonce: 2 }),
+    payout("refused", { alice: 500 }, { sender: "s", nonce: 0 }),
+    payout("rejected", { alice: 1 }, { sender: "s", nonce: 1, feeRate: "1" }),
+  );
+  await world.run(6000);
+  expect(paidIds(world)).toEqual(["last"]);
+});
+
+test("a payout that fails the final check is not paid, and its user reads why", async () => {
+  const world = funded();
+  world.send(payout("a", { alice: 60 }), settlement("loss", { alice: -50 }));
+  world.startDispatcher();
+  await world.run(6000);
+  expect(world.submissions).toEqual([]);
+  expect(world.hold("a").note).toMatch(/^insufficient_funds: /);
+  expect(world.balance("alice")).toEqual({ settled: 50n, reserved: 0n });
+});
+
+test("a full backlog leaves approvals in the log, and loses none", async () => {
+  const world = funded({}, { maxBacklog: 3, maxPending: 2, bundleSize: 2 });
+  const ids = Array.from({ length: 20 }, (_, n) => `w${n}`);
+  for (const id of ids) world.send(payout(id, { alice: 1 }));
+  world.send({ type: "release", id: "w0" }, { type: "release", id: "w19" });
+  world.isRailDown = true;
+  world.startDispatcher();
+  await world.run(2000);
+  expect((await world.replay()).dispatch.counts()).toMatchObject({ pending: 2, backlog: 1 });
+  world.isRailDown = false;
+  await world.run(20_000);
+  expect(paidIds(world).sort()).toEqual(ids.slice(1, -1).sort());
+  expect(world.balance("alice")).toEqual({ settled: 82n, reserved: 0n });
+});
+
+test("a dispatcher that has lost its journal pays nothing again", async () => {
+  const world = funded();
+  const first = world.startDispatcher();
+  world.send(payout("settled", { alice: 10 }));
+  await world.run(6000);
+  world.onSubmit = first.kill;
+  world.send(payout("sent", { alice: 10 }));
+  await world.run(6000);
+  for (const name of world.log.streams.keys())
+    if (name.includes("dispatcher")) world.log.streams.delete(name);
+  world.send(payout("new", { alice: 10 }));
+  world.startDispatcher({ settings: { ...world.settings, maxBacklog: 1 } });
+  await world.run(10_000);
+  expect(paidIds(world)).toEqual(["settled", "sent", "new"]);
+  expect(world.balance("alice")).toEqual({ settled: 80n, reserved: 10n });
+});
+
+test("nothing is done on topics that the log's scheduler does not read", async () => {
+  const world = funded();
+  world.send(payout("a", { alice: 10 }));
+  world.startDispatcher({ store: "new" });
+  await world.run(6000);
+  expect(world.hold("a")).toBeUndefined();
+  world.store = "new";
+  world.startScheduler();
+  await world.run(6000);
+  expect(paidIds(world)).toEqual(["a"]);
+});
+
+async function withUnknownBundle() {
+  const world = funded({ lossRate: 1 });
+  const dispatcher = world.startDispatcher();
+  world.onSubmit = () => {
+    world.isRailDown = true;
+  };
+  world.send(payout("a", { alice: 60 }));
+  await world.run(30_000);
+  const [{ key, state }] = (await world.replay()).dispatch.openBundles();
+  expect([state, world.balance("alice").reserved]).toEqual(["unknown", 60n]);
+  return { world, dispatcher, key };
+}
+
+test.each([
+  ["paid", 40n],
+  ["unpaid", 100n],
+  [[{ id: "a", paid: true, debits: [{ account: "alice", amount: 55n }], reason: null }], 45n],
+])("an operator resolves an unknown bundle, once: %#", async (outcome, settled) => {
+  const { world, key } = await withUnknownBundle();
+  const resolve = (word) =>
+    resolveBundle(world.journals, world.surroundings, { key, outcome: word, note: "asked" });
+  await expect(resolve([])).rejects.toThrow("the receipt does not fit");
+  await resolve(outcome);
+  await expect(resolve("paid")).rejects.toThrow("resolved already");
+  await world.run(6000);
+  expect(world.balance("alice")).toEqual({ settled, reserved: 0n });
+});
+
+test("another rail is not asked about bundles that it was never sent", async () => {
+  const { world, dispatcher } = await withUnknownBundle();
+  dispatcher.kill();
+  world.isRailDown = false;
+  world.startDispatcher({ railName: "elsewhere" });
+  await expect(world.run(1000)).rejects.toThrow("--adopt-rail");
+  world.errors = [];
+  world.startDispatcher({ railName: "elsewhere", adoptRail: true });
+  await world.run(2000);
+  expect(world.hold("a").state).toBe("aborted");
+});
+
+test("a payout's story is told to its end, and replay finds a forged fact", async () => {
+  const world = funded();
+  world.startDispatcher();
+  world.send(payout("a", { alice: 60 }));
+  await world.run(6000);
+  const { events } = await world.replay();
+  expect(events.map(({ stage }) => stage).join(" ")).toBe(
+    "pending bundled committed ready submitted guaranteed accumulated paid finalized",
+  );
+  expect(events.at(-2).sentence).toBe("The rail paid it, taking 60 from alice.");
+
+  const journal = world.journals.journal("dispatcher", 0);
+  const replayer = createPayoutReplayer(0);
+  const forge = async () => {
+    for await (const commit of journal.commits(journal.chain())) {
+      const steps = payoutStepsIn(commit.payload);
+      for (const fact of steps.flatMap(({ facts }) => facts))
+        if (fact.stage === "paid") fact.debits[0].amount = 6n;
+      replayer.replay(journal.name, { ...commit, payload: encodePayoutSteps(steps) });
+    }
+  };
+  await expect(forge()).rejects.toThrow(BadEntry);
+});

@@ -1,0 +1,248 @@
+// The real scheduler's fold and the real dispatcher, over stand-ins for time, the log and the topics.
+import { setImmediate as turn } from "node:timers/promises";
+import { DEFAULT_SETTINGS } from "@earmark/core";
+import { DEFAULT_DISPATCH_SETTINGS, RailThrottled } from "@earmark/dispatch";
+import { DEFAULT_DISPATCHER_OPTIONS, SimulatedChain, seededRandom } from "@earmark/dispatcher";
+import { Folder, RULES_VERSION, StepWriter, startStep } from "@earmark/history";
+import { Journals } from "@earmark/journal";
+import { PayoutFolder, payoutEventsIn } from "@earmark/payouts";
+import { encodeEvent, eventFrom } from "@earmark/protocol";
+import { EarmarkError, isTransient, silentLogger } from "@earmark/runtime";
+import { Registry } from "prom-client";
+import { describeInputs } from "../../services/dispatcher/src/follower.js";
+import { DispatcherMetrics } from "../../services/dispatcher/src/metrics.js";
+import { takeOver } from "../../services/dispatcher/src/takeover.js";
+import { Worker } from "../../services/dispatcher/src/worker.js";
+
+class VirtualClock {
+  time = Date.UTC(2030, 0);
+  timers = new Set();
+
+  now = () => this.time;
+  breathe = async () => {};
+  sleep = (ms, signal?) =>
+    new Promise((resolve) => {
+      if (signal?.aborted) return resolve();
+      const wake = () => {
+        this.timers.delete(timer);
+        signal?.removeEventListener("abort", wake);
+        resolve();
+      };
+      const timer = { at: this.time + Math.ceil(ms), wake };
+      this.timers.add(timer);
+      signal?.addEventListener("abort", wake);
+    });
+
+  async run(ms) {
+    const end = this.time + ms;
+    for (await turn(); this.time < end; await turn()) {
+      this.time = Math.min(end, ...Array.from(this.timers, ({ at }) => at));
+      for (const timer of [...this.timers]) if (timer.at <= this.time) timer.wake();
+    }
+  }
+}
+
+class MemoryLog {
+  streams = new Map();
+
+  constructor(readonly clock) {}
+
+  entries(name) {
+    if (!this.streams.has(name)) this.streams.set(name, []);
+    return this.streams.get(name);
+  }
+  length = async (name) => this.entries(name).length;
+  read = async (name, from, limit) => this.entries(name).slice(from, from + limit);
+  truncate = async () => {};
+  waitFor = (_name, _revision, ms, signal) => this.clock.sleep(Math.min(ms, 200), signal);
+  append = async (name, revision, entry) => {
+    const entries = this.entries(name);
+    if (entries[revision]?.equals(entry)) return;
+    if (revision !== entries.length) throw new EarmarkError("fenced", "fenced");
+    entries.push(entry);
+  };
+}
+
+export class World {
+  clock = new VirtualClock();
+  log = new MemoryLog(this.clock);
+  journals = new Journals(this.log, "earmark", this.clock);
+  surroundings = { clock: this.clock, logger: silentLogger };
+  scheduler = new Folder(0);
+  outputs = [];
+  submissions = [];
+  errors = [];
+  /** Chances, which a test may change as it goes. */
+  faults = { lose: 0, delay: 0, stale: 0, throttle: 0 };
+  isRailDown = false;
+  store = "memory";
+  offset = 0;
+  answers = new Map();
+
+  constructor(seed, chain = {}, settings = {}) {
+    this.random = seededRandom(seed);
+    this.chain = new SimulatedChain({ slotMs: 1200, seed, ...chain });
+    this.settings = {
+      ...DEFAULT_DISPATCH_SETTINGS,
+      guaranteeTimeoutMs: 3600,
+      accumulateTimeoutMs: 20_000,
+      nonceGapMs: 10_000,
+      ...settings,
+    };
+    this.appended = Promise.resolve(this.journals.journal("scheduler", 0).chain().head);
+    this.journals.open(1);
+    this.startScheduler();
+  }
+
+  startScheduler() {
+    const [withdrawals, settlements] = ["w", "s"].map((topic) => ({ topic, next: 0 }));
+    const start = { type: "Start", rules: RULES_VERSION, settings: DEFAULT_SETTINGS };
+    const step = startStep(
+      { ...start, store: this.store, withdrawals, settlements },
+      this.clock.time,
+    );
+    this.record([this.scheduler.refold(step)]);
+  }
+
+  /** Events in the JSON form, folded at once. */
+  send(...events) {
+    this.fold(events.map(eventFrom));
+  }
+
+  fold(events) {
+    const arrival = () => ({ offset: this.offset++, time: this.clock.time });
+    const fold = (event) =>
+      this.scheduler.event("settlements", arrival(), event, encodeEvent(event, "avro"));
+    this.record(events.map(fold));
+  }
+
+  record(folded) {
+    const writer = new StepWriter();
+    for (const { step, outputs } of folded) {
+      writer.add(step);
+      this.outputs.push(...outputs);
+    }
+    const journal = this.journals.journal("scheduler", 0);
+    this.appended = this.appended.then((head) => journal.append(head, writer.take()));
+  }
+
+  /** Lets time pass, and holds expire. */
+  async run(ms) {
+    for (let left = ms; left > 0; left -= 500) {
+      await this.clock.run(Math.min(left, 500));
+      if ((this.scheduler.book.nextDeadline ?? Infinity) <= this.clock.time)
+        this.record([this.scheduler.tick(this.clock.time)]);
+    }
+    if (this.errors.length > 0) throw this.errors[0];
+  }
+
+  /**
+   * Every call out of the process takes time, and may be lost before or after it acts. `kill` ends
+   * the process between any two; `pause` holds its calls back, to be made as a zombie's.
+   */
+  startDispatcher(options = {}) {
+    const stop = new AbortController();
+    let pausedUntil = 0;
+    const { clock, random, faults } = this;
+    const lost = () => new EarmarkError("outcome_unknown", "lost");
+    const outside = async (act, loss = faults.lose) => {
+      await clock.sleep(random() < faults.delay ? random() * 9000 : 1 + random() * 10);
+      if (pausedUntil > clock.time) await clock.sleep(pausedUntil - clock.time);
+      if (stop.signal.aborted || random() < loss / 2) throw lost();
+      const result = await act();
+      await clock.sleep(1 + random() * 10);
+      if (stop.signal.aborted || random() < loss / 2) throw lost();
+      return result;
+    };
+    const ask = (key, act) =>
+      outside(() => {
+        if (this.isRailDown) throw lost();
+        if (random() < faults.throttle) throw new RailThrottled(700);
+        const answers = this.answers.get(key) ?? [];
+        this.answers.set(key, answers);
+        answers.push(act());
+        const isStale = key !== "head" && random() < faults.stale;
+        return answers.at(isStale ? Math.floor(random() * answers.length) : -1);
+      });
+    const rail = {
+      name: "chain",
+      head: () => ask("head", () => this.chain.head(clock.time)),
+      status: (key) => ask(key, () => this.chain.status(key, clock.time)),
+      cancel: (key) => ask(key, () => this.chain.cancel(key, clock.time)),
+      submit: (submission) =>
+        ask(submission.key, () => {
+          this.submissions.push(submission);
+          this.onSubmit?.(submission);
+          return this.chain.submit(submission, clock.time);
+        }),
+    };
+    const append = (...args) => outside(() => this.log.append(...args), faults.lose / 4);
+    const journals = new Journals({ ...this.log, append }, "earmark", clock);
+    const context = {
+      ...this.surroundings,
+      own: journals.journal("dispatcher", 0),
+      scheduler: journals.journal("scheduler", 0),
+      publisher: { publish: (events) => outside(() => this.fold(events)) },
+      inputs: describeInputs(options.store ?? this.store, "w", "s"),
+      metrics: new DispatcherMetrics(new Registry()),
+      options: {
+        ...DEFAULT_DISPATCHER_OPTIONS,
+        settings: this.settings,
+        snapshotBytes: 4000,
+        rail: { ...rail, name: options.railName ?? "chain" },
+        ...options,
+      },
+    };
+    const serve = async () => {
+      while (!stop.signal.aborted) {
+        try {
+          const taken = await takeOver(context, context.options, stop.signal);
+          if (taken) await new Worker(context, taken, stop.signal).run();
+        } catch (error) {
+          if (!isTransient(error)) return void this.errors.push(error);
+          await clock.sleep(3000, stop.signal);
+        }
+      }
+    };
+    serve();
+    return {
+      kill: () => stop.abort(),
+      pause(ms) {
+        pausedUntil = clock.time + ms;
+      },
+    };
+  }
+
+  /** Replays the dispatcher's journal from its start, which checks every step of it. */
+  async replay() {
+    const journal = this.journals.journal("dispatcher", 0);
+    const folder = new PayoutFolder(0);
+    const events = [];
+    for await (const commit of journal.commits(journal.chain())) {
+      folder.replay(journal.name, commit);
+      events.push(...payoutEventsIn(commit));
+    }
+    return { folder, dispatch: folder.dispatch, events };
+  }
+
+  payments() {
+    return this.chain.payments(this.clock.time).filter(({ paid }) => paid);
+  }
+
+  balance(account, ledger = "main") {
+    this.send({ type: "inquiry", ledger, account });
+    const { settled, reserved } = this.outputs.at(-1);
+    return { settled, reserved };
+  }
+
+  /** The last that the scheduler did to a hold. */
+  hold(id, ledger = "main") {
+    return this.outputs.findLast(
+      (each) =>
+        each.type === "HoldChanged" &&
+        each.result === "done" &&
+        each.id === id &&
+        each.ledger === ledger,
+    );
+  }
+}
