@@ -11,7 +11,7 @@ const KEYS = {
   random: (n) => hashOf(n).toString("hex", 0, 8),
   // V8 hashes a string that looks like an index by its value, without its seed.
   "integers in strides of 4,096": (n) => String(n * 4096),
-  "one shared prefix": (n) => n.toString(36).padStart(16, "z"),
+  "one shared prefix": (n) => n.toString(36).padStart(16, "_"),
   // These all collide under any hash of the form 31h + c.
   "Aa and BB": (n) =>
     Array.from({ length: 20 }, (_, bit) => ((n >> bit) & 1 ? "Aa" : "BB")).join(""),

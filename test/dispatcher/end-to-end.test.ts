@@ -148,7 +148,7 @@ test("an unknown bundle keeps its funds and raises the alarm, until an operator 
   const flags = ["--data", data, "--rail", chain.url, ...QUICK, "--metrics-port", 0];
   const running = start(["dispatcher", ...flags, "--guarantee-timeout-ms", 50], { env });
   const client = await clientOf({ data });
-  await client.settle({ id: "funds", changes: [{ account: "alice", delta: 100n }] });
+  await client.settle({ id: "funds", changes: [{ account: "alice", delta: 100n }], covers: {} });
   const { type: _, ...request } = payout("a", { alice: 60 });
   await client.withdraw(request);
   const { bundles } = await running.logged(
@@ -200,7 +200,7 @@ test("a rail of one's own pays in process", async () => {
     'did you mean "bundleSize"',
   );
   const running = dispatchPayouts(options);
-  await client.settle({ id: "funds", changes: [{ account: "alice", delta: 100n }] });
+  await client.settle({ id: "funds", changes: [{ account: "alice", delta: 100n }], covers: {} });
   const { type: _, ...request } = payout("a", { alice: 60 });
   await client.withdraw(request);
   expect(await onceFree(client)).toBe(40n);
