@@ -1,7 +1,14 @@
 import { present } from "@earmark/core";
-import { childController, EarmarkError, type Environment, hasCode } from "@earmark/runtime";
+import {
+  childController,
+  EarmarkError,
+  type Environment,
+  hasCode,
+  messageOf,
+} from "@earmark/runtime";
 import { inputTopics, type Layout } from "@earmark/wire";
 import { Batcher } from "./batcher.js";
+import { within } from "./deadline.js";
 import type { Follower } from "./follower.js";
 import { notTheLog } from "./model/project.js";
 
@@ -31,7 +38,7 @@ export class Freshness {
   private waiting: Promise<void> | null = null;
   private store: string | undefined;
   private readonly logEnds = new Batcher<void, void>(Number.POSITIVE_INFINITY, async () => {
-    const end = await this.follower.journal.length();
+    const end = await within(PATIENCE_MS, this.follower.journal.length());
     if (this.follower.position < end) this.follower.wake();
     await this.until(() => this.follower.position >= end || this.follower.problem !== null);
     return [];
@@ -121,13 +128,22 @@ export class Freshness {
 
   private async wait(): Promise<void> {
     const { follower } = this;
-    await this.addMark();
+    await this.markInTime();
     const isHopeless = (): boolean =>
       hasCode(follower.problem, "bad_configuration", "corrupt", "unsupported_format");
     await this.until(() => this.isFresh() || isHopeless());
     // The wait itself may have outlasted the mark.
-    if (!this.isFresh()) await this.addMark();
+    if (!this.isFresh()) await this.markInTime();
     if (!this.isFresh()) throw this.explain();
+  }
+
+  /** Kafka's own deadline is far longer than a caller of precheck can wait. */
+  private markInTime(): Promise<void> {
+    return within(PATIENCE_MS, this.addMark()).catch((cause: unknown) => {
+      if (cause instanceof EarmarkError) throw cause;
+      const message = `precheck cannot tell where the topics end: ${messageOf(cause)}`;
+      throw new EarmarkError("unavailable", message, { cause });
+    });
   }
 
   private async until(isDone: () => boolean): Promise<void> {
