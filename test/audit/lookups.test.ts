@@ -188,14 +188,16 @@ describe("past balances and statements", () => {
 
   test("CSV keeps every digit, and users' text stays text", async () => {
     const ids = ["=1+1", "@SUM(A1)", "-2", "\t=x", "007", "1E5", "'q", "12-03", 'a,"b"\r\nc', "42"];
-    const metadata = { memo: "Zoë <a&b> \\ 🐝" };
+    const metadata = { memo: "Zoë <a&b> \\ 🐝", split: ";=1+1;" };
     const { ask } = await given([
       settlement(1, { "+al": MAX_AMOUNT }),
-      ...ids.map((id) => withdrawal(id, 2, { "+al": 1 }, { metadata })),
+      ...[...ids, "a;=1;b"].map((id) => withdrawal(id, 2, { "+al": 1 }, { metadata })),
     ]);
     const text = (await collect(statementCsv(ask.wholeStatement("+al")))).join("");
     const rows = parse(text, { bom: true, columns: true }).slice(2);
-    expect(rows.map(({ id }) => id)).toEqual(ids.map((id, index) => (index < 8 ? `'${id}` : id)));
+    const guarded = ids.map((id, index) => (index < 8 ? `'${id}` : id));
+    expect(rows.map(({ id }) => id)).toEqual([...guarded, "a;'=1;b"]);
+    expect(text).not.toContain(";=");
     expect(rows[0]).toMatchObject({
       account: "'+al",
       available: `'${MAX_AMOUNT - 1n}`,
@@ -316,6 +318,18 @@ describe("the index", () => {
     ]);
     for (const [answer] of answers) expect(answer).toMatchObject(amounts(100_000, 10_000));
     expect((await log.ask.ledgers()).ledgers[0].decisions.SufficientBalance).toBe(10_000);
+  });
+
+  test("a list says how far it is behind, while another process holds the lock", async () => {
+    const log = await given(START);
+    await log.ask.balance("al");
+    await log.add(withdrawal("unseen", 2, { al: 1 }));
+    const other = new Database(fileOf(log)).exec("BEGIN IMMEDIATE");
+    const answer = log.ask.balance("al");
+    const listed = await log.audit({ gentle: true, impatient: true }).decisions();
+    other.close();
+    expect(listed).toMatchObject({ behind: 1, decisions: [{ id: "w" }] });
+    expect(await answer).toMatchObject(amounts(10, 4));
   });
 
   test("follows the log in the background", async () => {

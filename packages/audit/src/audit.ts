@@ -4,7 +4,7 @@ import type { Withdrawal } from "@earmark/core";
 import { stepsIn } from "@earmark/history";
 import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
 import { avroEvents } from "@earmark/protocol";
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
 import { partitionFor } from "@earmark/topics";
 import type { Layout } from "@earmark/wire";
 import { IndexDamage, type IndexFile } from "./index/file.js";
@@ -219,8 +219,9 @@ export class Audit {
         }
         fault = "";
       } catch (error) {
-        // Each look-up meets the fault again, and reports it to whoever asked.
-        if (messageOf(error) !== fault) logger.debug({ cause: messageOf(error) }, "cannot index");
+        // A log that is not there is no news at a start, and look-ups report it to whoever asks.
+        const level = hasCode(error, "bad_configuration") || signal.aborted ? "debug" : "warn";
+        if (messageOf(error) !== fault) logger[level]({ cause: messageOf(error) }, "cannot index");
         [journals, fault] = [[], messageOf(error)];
         await clock.sleep(4 * IDLE_MS, signal);
       }

@@ -6,15 +6,28 @@ const COLUMNS =
 /** A spreadsheet keeps 15 digits of a number, and drops the rest in silence. */
 const EXACT_DIGITS = 15;
 
+const FORMULA = /^[\s\p{Cc}'=+\-@＝＋－＠]/u;
+const NUMBER_OR_DATE = /^[\d.,$][\d.,:/ %eE+-]*$/;
+const PLAIN_INTEGER = /^[1-9]\d{0,14}$/;
+/** Where semicolons separate cells, our quotes are not seen, and each piece becomes a cell. */
+const FORMULA_WITHIN = /[;\r\n](?=[\s"]*['=+\-@＝＋－＠])/g;
+
+function quoted(text: string): string {
+  return `"${text.replaceAll('"', '""')}"`;
+}
+
 /**
- * Users' text as a cell. A leading apostrophe keeps a spreadsheet from running it as a formula or
- * reading it as a number or date, and text that starts with one gets another, so that it can be undone.
+ * Users' text as a cell. An apostrophe keeps a spreadsheet from running it as a formula or reading it
+ * as a number or date, and text that has one there gets another, so that it can be undone.
  */
 function textCell(text: string): string {
-  const isRead =
-    /^[\s\p{Cc}'=+\-@＝＋－＠]|^[\d.,:/ %$eE+-]+$/u.test(text) && !/^[eE]+$/.test(text);
-  const isPlainInteger = /^[1-9]\d{0,14}$/.test(text);
-  return `"${isRead && !isPlainInteger ? "'" : ""}${text.replaceAll('"', '""')}"`;
+  const isRead = FORMULA.test(text) || (NUMBER_OR_DATE.test(text) && !PLAIN_INTEGER.test(text));
+  return quoted((isRead ? "'" : "") + text.replace(FORMULA_WITHIN, "$&'"));
+}
+
+/** JSON can spell a semicolon another way, and so stays the same value. */
+function jsonCell(value: object): string {
+  return quoted(JSON.stringify(value).replaceAll(";", "\\u003b"));
 }
 
 function numberCell(digits: string): string {
@@ -34,7 +47,7 @@ export async function* statementCsv(pages: AsyncIterable<StatementPage>): AsyncG
       line.id === null ? "" : textCell(line.id),
       ...[line.settledChange, line.reservedChange].map(numberCell),
       ...[line.settled, line.reserved, line.available].map(numberCell),
-      line.metadata ? textCell(JSON.stringify(line.metadata)) : "",
+      line.metadata ? jsonCell(line.metadata) : "",
     ]);
     if (isFirst) {
       const amounts = [opening.settled, opening.reserved, opening.available].map(numberCell);

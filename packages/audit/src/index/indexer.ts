@@ -1,3 +1,4 @@
+import { performance } from "node:perf_hooks";
 import type { Commit, Head, Journal } from "@earmark/journal";
 import { backoffMs, type Clock, EarmarkError, type Logger, messageOf } from "@earmark/runtime";
 import type { Progress } from "../progress.js";
@@ -9,6 +10,9 @@ const BULK_BYTES = 16 * 2 ** 20;
 const GENTLE_BYTES = 128 * 1024;
 /** A gentle indexer rests this many times as long as it has worked. */
 const REST_PER_WORK = 2;
+/** When the rest of its process keeps busy through that rest, it rests this many times more. */
+const MORE_RESTS_WHEN_BUSY = 4;
+const BUSY_UTILIZATION = 0.7;
 /** No process holds the index's lock this long unless it hangs. */
 const LOCK_DEADLINE_MS = 120_000;
 /** Damage that a new index shows too is not the index's. */
@@ -34,7 +38,7 @@ export class Indexer {
   private floor = 0;
   private slices: Promise<unknown> = Promise.resolve();
   private restUntilMs = 0;
-  private isClosed = false;
+  private readonly closing = new AbortController();
 
   constructor(private readonly options: IndexerOptions) {}
 
@@ -103,13 +107,14 @@ export class Indexer {
   }
 
   async close(): Promise<void> {
-    this.isClosed = true;
+    this.closing.abort();
     this.file?.close();
     await this.slices;
   }
 
   private open(generation: number): IndexFile {
-    if (this.isClosed) throw new EarmarkError("unavailable", "the audit index has been closed");
+    if (this.closing.signal.aborted)
+      throw new EarmarkError("unavailable", "the audit index has been closed");
     if (this.file?.generation === generation && this.file.isCurrent) return this.file;
     this.file?.close();
     this.file = null;
@@ -125,8 +130,7 @@ export class Indexer {
       return file.head(journal.name) ?? journal.chain().head;
     };
     if (headNow().revision >= end) return end;
-    const restMs = this.restUntilMs - performance.now();
-    await (restMs > 0 ? clock.sleep(restMs) : clock.breathe());
+    await this.rest();
 
     const from = headNow();
     const commits = await readCommits(journal, from, end, gentle ? GENTLE_BYTES : BULK_BYTES);
@@ -151,6 +155,16 @@ export class Indexer {
       }
     }
     return headNow().revision;
+  }
+
+  private async rest(): Promise<void> {
+    const { clock } = this.options;
+    const restMs = this.restUntilMs - performance.now();
+    if (restMs <= 0) return clock.breathe();
+    const before = performance.eventLoopUtilization();
+    await clock.sleep(restMs, this.closing.signal);
+    if (performance.eventLoopUtilization(before).utilization < BUSY_UTILIZATION) return;
+    await clock.sleep(restMs * MORE_RESTS_WHEN_BUSY, this.closing.signal);
   }
 
   private writerFor(file: IndexFile): IndexWriter {

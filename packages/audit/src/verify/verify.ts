@@ -1,6 +1,6 @@
 import { Folder, replayCommit } from "@earmark/history";
 import { BadEntry, type Commit, genesis, type Head } from "@earmark/journal";
-import { createPayoutReplayer } from "@earmark/payouts";
+import { PayoutFolder } from "@earmark/payouts";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import type { History, JournalPart } from "../history.js";
 import { headHash, type NotedHead } from "./head.js";
@@ -26,8 +26,15 @@ export async function verifyHistory(
 
   const replayerOf = ({ kind, partition, name }: JournalPart): ((commit: Commit) => void) => {
     if (kind === "dispatcher") {
-      const payouts = createPayoutReplayer(partition);
-      return (commit) => payouts.replay(name, commit);
+      const payouts = new PayoutFolder(partition);
+      const followed = history.journals.find((each) => each.partition === partition);
+      return (commit) => {
+        payouts.replay(name, commit);
+        const read = payouts.read.answers.revision;
+        if (!followed || read <= followed.length) return;
+        const problem = `it is missing: the dispatcher has read ${read} entries of this journal`;
+        throw new BadEntry(followed.name, followed.length, problem);
+      };
     }
     const folder = new Folder(partition);
     return (commit) =>

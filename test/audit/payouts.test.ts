@@ -1,0 +1,113 @@
+import { join } from "node:path";
+import { exportArchive, findingOf, historyOf, verifyHistory, withArchive } from "@earmark/audit";
+import { startSimulatedChain } from "@earmark/dispatcher";
+import { Journals, sealCommit } from "@earmark/journal";
+import { openLog } from "@earmark/log";
+import { encodePayoutSteps, payoutStepsIn } from "@earmark/payouts";
+import avro from "avsc";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { connect } from "../../services/cli/src/library.js";
+import { cleanUp, eventually, start, temporaryDirectory } from "../support/cli.js";
+import { collect } from "./support.js";
+
+const SECRET = "a secret of the test's own";
+let log;
+let history;
+let explained;
+
+beforeAll(async () => {
+  const data = temporaryDirectory();
+  const chain = await startSimulatedChain({ secret: SECRET, isBank: true, slotMs: 30 });
+  const flags = ["--port", 0, "--rail", chain.url, "--rail-poll-ms", 30, "--bundle-wait-ms", 0];
+  const served = start(["serve", "--data", data, ...flags], {
+    env: { EARMARK_RAIL_SECRET: SECRET },
+  });
+  try {
+    const client = await connect({ url: (await served.logged("listening")).url });
+    await client.settle({ id: "funds", changes: [{ account: "al", delta: 100n }], covers: {} });
+    await client.withdraw({
+      id: "pay",
+      reservations: [{ account: "al", amount: 60n }],
+      payout: { destination: "there", sender: "hot", feeRate: 10n ** 9n, gasLimit: 21_000 },
+    });
+    explained = await eventually("the payout to end", async () => {
+      const explanation = await client.explain("pay");
+      const isPaid = explanation.payout.some(({ stage }) => stage === "paid");
+      return isPaid && explanation.reservation.endedBy && explanation;
+    });
+    await client.close();
+  } finally {
+    await served.stop();
+    await chain.close();
+  }
+  log = await openLog({ dataDir: data, readOnly: true });
+  history = await historyOf(new Journals(log));
+});
+afterAll(async () => {
+  await log?.close();
+  cleanUp();
+});
+
+test("explain follows a payout to its end", () => {
+  const stages = explained.payout.map(({ stage }) => stage);
+  const expected = ["pending", "bundled", "committed", "paid"];
+  expect(stages.filter((stage) => expected.includes(stage))).toEqual(expected);
+  expect(explained.reservation).toMatchObject({
+    state: "settled",
+    endedBy: { kind: "settlement" },
+  });
+  expect(explained.story).toContainEqual(
+    expect.objectContaining({ kind: "payout", text: "The rail paid it, taking 60 from al." }),
+  );
+});
+
+test("an archive has the dispatcher's journal, and the schema that reads it", async () => {
+  const path = join(temporaryDirectory(), "log.avro");
+  await exportArchive(history, path);
+  expect(await withArchive(path, verifyHistory)).toEqual(await verifyHistory(history));
+
+  const [{ start }, ...rest] = await collect(avro.createFileDecoder(path));
+  const schema = start.schemas
+    .map((text) => JSON.parse(text))
+    .find(({ name }) => name === "PayoutStep");
+  const payload = Buffer.concat(
+    rest
+      .filter(({ entry }) => entry?.kind === "dispatcher")
+      .map(({ entry }) => entry.bytes.subarray(80)),
+  );
+  const type = avro.Type.forSchema(schema);
+  const counts = [];
+  for (let offset = 0; offset >= 0 && offset < payload.length; ) {
+    const step = type.decode(payload, offset);
+    counts.push(step.value.facts.length);
+    offset = step.offset;
+  }
+  expect(counts.length).toBeGreaterThan(4);
+  expect(counts).toEqual(payoutStepsIn(payload).map(({ facts }) => facts.length));
+});
+
+test("verify derives the dispatcher's facts anew", async () => {
+  const dispatcher = history.journals[1];
+  let head = new Journals(log).journal("dispatcher", 0).chain().head;
+  const withoutFacts = async function* () {
+    for await (const entry of history.entries(dispatcher)) {
+      const steps = payoutStepsIn(entry.subarray(80)).map((step) => ({ ...step, facts: [] }));
+      const [sealed] = sealCommit(head, encodePayoutSteps(steps));
+      head = sealed.after;
+      yield sealed.bytes;
+    }
+  };
+  const entries = (journal) => (journal === dispatcher ? withoutFacts() : history.entries(journal));
+  expect(await verifyHistory({ ...history, entries }).catch(findingOf)).toMatchObject({
+    journal: "earmark-dispatcher-0",
+    cause: expect.stringContaining("it records nothing"),
+  });
+});
+
+test("verify notices a scheduler's journal that ends before what the dispatcher has read", async () => {
+  const journals = [{ ...history.journals[0], length: 1 }, history.journals[1]];
+  expect(await verifyHistory({ ...history, journals }).catch(findingOf)).toMatchObject({
+    journal: "earmark-scheduler-0",
+    entry: 1,
+  });
+});
