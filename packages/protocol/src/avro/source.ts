@@ -4,6 +4,9 @@ import { InvalidEvent } from "../invalid-event.js";
 /** Enough for 10^100. */
 const LONGEST_DECIMAL_BYTES = 64;
 
+/** Scratch space by length. Short ASCII is quicker made here than by a call into Node. */
+const SHORT_TEXTS = Array.from({ length: 17 }, (_, length) => Array.from({ length }, () => 0));
+
 export function malformed(problem: string): never {
   throw new InvalidEvent("malformed", null, `the Avro record ${problem}`);
 }
@@ -54,11 +57,20 @@ export class Source {
   readString(): string {
     const start = this.passBlock();
     const { bytes, position: end } = this;
-    let bits = 0;
-    for (let index = start; index < end; index++) bits |= bytes[index] ?? 0;
-    if (bits < 128) return bytes.toString("latin1", start, end);
-    if (!isUtf8(bytes.subarray(start, end))) malformed("has text that is not UTF-8");
-    return bytes.toString("utf8", start, end);
+    const codes = SHORT_TEXTS[end - start];
+    if (codes) {
+      let bits = 0;
+      for (let index = 0; index < codes.length; index++) {
+        const byte = bytes[start + index] ?? 0;
+        codes[index] = byte;
+        bits |= byte;
+      }
+      if (bits < 128) return String.fromCharCode.apply(null, codes);
+    }
+    const text = bytes.toString("utf8", start, end);
+    if (text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end)))
+      malformed("has text that is not UTF-8");
+    return text;
   }
 
   /** Big-endian two's complement, as Avro's `decimal` has it. */
