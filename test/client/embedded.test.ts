@@ -103,6 +103,8 @@ describe("connect refuses", () => {
     [{ url: "localhost:8080" }, /must start with http/],
     [{ url: "http://127.0.0.1", token: "two\nlines" }, /printable ASCII/],
     [{ url: "http://127.0.0.1", timeoutMs: 0 }, /timeoutMs/],
+    [{ data, topicPrefx: "eu" }, /did you mean "topicPrefix"/],
+    [{ url: "http://127.0.0.1", settings: {} }, /settings is not an option here/],
     [{ data, format: "xml" }, /format/],
     [{ data, settings: { strictSettlement: true } }, /did you mean "strictSettlements"/],
     [{ data, settings: { afterRefusal: "again" } }, /refuse or retry/],

@@ -1,6 +1,6 @@
 import { text } from "node:stream/consumers";
 import { sendEvents } from "@earmark/gateway";
-import { EarmarkError } from "@earmark/runtime";
+import { EarmarkError, whenAborted } from "@earmark/runtime";
 import { afterAll, expect, test } from "vitest";
 import { cleanUp, eventually } from "../support/cli.js";
 import { eventsIn, gatewayWith, recordsIn, withdrawal } from "./support.js";
@@ -74,4 +74,19 @@ test("a gateway that stops ends its streams, without saying that they are comple
   const body = text(await open("/v1/decisions"));
   await close();
   expect(await body).not.toContain("event: end");
+});
+
+test("a download that fails halfway is broken off, so that it cannot pass for the whole", async () => {
+  const heard = new AbortController();
+  async function* rows() {
+    yield "a,b\n";
+    await whenAborted(heard.signal);
+    throw new EarmarkError("unavailable", "the log left");
+  }
+  const register = (app) =>
+    void app.get("/rows", (_, reply) => app.streams.send(reply, "text/csv", "", rows()));
+  const { open } = await gatewayWith({ extensions: [{ register }] });
+  const body = text(await open("/rows"));
+  heard.abort();
+  await expect(body).rejects.toThrow("aborted");
 });

@@ -1,7 +1,8 @@
 import type { WithdrawalWaiting } from "@earmark/core";
 import { systemClock } from "@earmark/runtime";
 import type { AnswerTo, Question } from "./answers.js";
-import { ClientError, checkWhole, clientErrorOf, outcomeUnknown } from "./errors.js";
+import { ClientError, clientErrorOf, outcomeUnknown } from "./errors.js";
+import { checkWhole } from "./options.js";
 import type { Call, Transport } from "./transport.js";
 
 export const DEFAULT_TIMEOUT_MS = 30_000;
@@ -16,6 +17,8 @@ export interface CallOptions {
   /** Stops the wait, not the request: the call fails with `outcome_unknown`. */
   readonly signal?: AbortSignal | undefined;
 }
+
+export const CALL_OPTIONS = ["timeoutMs", "signal"];
 
 export interface AskOptions extends CallOptions {
   readonly onPublished?: () => void;

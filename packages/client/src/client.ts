@@ -5,17 +5,19 @@ import { InvalidEvent, isName, type Output, type Rejection } from "@earmark/prot
 import { childController, type Logger, silentLogger } from "@earmark/runtime";
 import type { OutputTopic } from "@earmark/wire";
 import {
+  type AnswerTo,
   type Decided,
   type Question,
   type QuestionOf,
   questionFrom,
   requireGranted,
 } from "./answers.js";
-import type { Caller, CallOptions } from "./caller.js";
+import { CALL_OPTIONS, type Caller, type CallOptions } from "./caller.js";
 import { type CommitOptions, commitHold } from "./commit.js";
 import "./disposal.js";
 import { ClientError, clientErrorOf } from "./errors.js";
 import { Hold, Refusal } from "./guard.js";
+import { checkNames } from "./options.js";
 import type {
   AbortRequest,
   AmendRequest,
@@ -65,18 +67,19 @@ export class Client {
 
   /** Resolves with the first decision on this id, approved or not. A retry is always safe. */
   async withdraw(request: WithdrawRequest, options?: CallOptions): Promise<Decided> {
-    return this.#caller.ask(this.#question("withdrawal", request), options);
+    return this.#ask(this.#question("withdrawal", request), options);
   }
 
   /** Resolves once the scheduler has recorded it. Its `status` says whether it was applied. */
   async settle(request: SettleRequest, options?: CallOptions): Promise<SettlementRecorded> {
-    return this.#caller.ask(this.#question("settlement", request), options);
+    return this.#ask(this.#question("settlement", request), options);
   }
 
   /** As of after this client's earlier calls for the ledger, and all that anyone has had answered. */
   async balance(account: string, options: InLedger & CallOptions = {}): Promise<Balance> {
-    const inquiry = this.#question("inquiry", { account, ledger: options.ledger });
-    const { settled, reserved, available } = await this.#caller.ask(inquiry, options);
+    const { ledger, ...call } = checkNames(options, ["ledger", ...CALL_OPTIONS]);
+    const inquiry = this.#question("inquiry", { account, ledger });
+    const { settled, reserved, available } = await this.#ask(inquiry, call);
     return { settled, reserved, available };
   }
 
@@ -85,7 +88,7 @@ export class Client {
     const event = this.#question("withdrawal", request);
     if (event.holdMs === null) throw invalid("holdMs", "is missing; a hold needs a time to live");
     if (event.payout) throw invalid("payout", "the dispatcher guards a payout; use withdraw");
-    const decision = await this.#caller.ask(event, options);
+    const decision = await this.#ask(event, options);
     return decision.outcome === "SufficientBalance"
       ? new Hold(this, this.#logger, decision)
       : new Refusal(decision);
@@ -118,17 +121,17 @@ export class Client {
   async amend(request: AmendRequest, options?: CallOptions): Promise<HoldChanged> {
     const amendmentId = request?.amendmentId ?? randomBytes(9).toString("base64url");
     const event = this.#question("amend", { ...request, amendmentId });
-    return requireGranted(await this.#caller.ask(event, options));
+    return requireGranted(await this.#ask(event, options));
   }
 
   /** Frees a live hold, or refuses a waiting withdrawal. `result` says whether anything changed. */
   async release(request: ReleaseRequest, options?: CallOptions): Promise<HoldChanged> {
-    return this.#caller.ask(this.#question("release", request), options);
+    return this.#ask(this.#question("release", request), options);
   }
 
   /** States that a hold's money never moved, which frees even a committed one. */
   async abort(request: AbortRequest, options?: CallOptions): Promise<HoldChanged> {
-    return this.#caller.ask(this.#question("abort", request), options);
+    return this.#ask(this.#question("abort", request), options);
   }
 
   /** The decisions topic as it stands, repeats included, so that `sequence` has no gaps. */
@@ -155,6 +158,10 @@ export class Client {
     return this.close();
   }
 
+  #ask<Asked extends Question>(event: Asked, options?: CallOptions): Promise<AnswerTo<Asked>> {
+    return this.#caller.ask(event, checkNames(options, CALL_OPTIONS));
+  }
+
   #question<Type extends Question["type"], Fields extends InLedger>(
     type: Type,
     fields: Fields,
@@ -172,6 +179,7 @@ export class Client {
   ): AsyncGenerator<Positioned<Record>, void> {
     const stopped = this.#caller.signal;
     stopped.throwIfAborted();
+    checkNames(options, ["ledger", "from", "follow", "signal"]);
     if (ledger !== undefined && !isName(ledger)) throw invalid("ledger", "is not a ledger's name");
     const stop = signal ? childController(signal) : new AbortController();
     stopped.addEventListener("abort", () => stop.abort(), { signal: stop.signal });

@@ -1,8 +1,15 @@
 import type { Commit, HoldChanged } from "@earmark/core";
 import { backoffMs, childController, messageOf, systemClock, whenAborted } from "@earmark/runtime";
 import { questionFrom } from "./answers.js";
-import { aborted, type Caller, type CallOptions, LONGEST_TIMEOUT_MS } from "./caller.js";
-import { ClientError, checkWhole } from "./errors.js";
+import {
+  aborted,
+  CALL_OPTIONS,
+  type Caller,
+  type CallOptions,
+  LONGEST_TIMEOUT_MS,
+} from "./caller.js";
+import { ClientError } from "./errors.js";
+import { checkNames, checkWhole } from "./options.js";
 import type { Amount } from "./requests.js";
 
 /** Reads an account's balance at an outside source, such as a chain or a bank. */
@@ -26,6 +33,15 @@ export interface CommitOptions extends CallOptions {
   readonly onCheckerFailure?: "refuse" | "proceed" | undefined;
 }
 
+const COMMIT_OPTIONS = [
+  ...CALL_OPTIONS,
+  "checker",
+  "accounts",
+  "attempts",
+  "backoffMs",
+  "checkerTimeoutMs",
+  "onCheckerFailure",
+];
 const LONGEST_BACKOFF_MS = 5000;
 
 /** Resolves with the scheduler's last word, granted or not. */
@@ -34,7 +50,7 @@ export async function commitHold(
   commit: Commit,
   options: CommitOptions,
 ): Promise<HoldChanged> {
-  const { checker, accounts = [], signal } = options;
+  const { checker, accounts = [], signal } = checkNames(options, COMMIT_OPTIONS);
   if (!checker) {
     // A checker that is undefined by mistake must not turn the outside check off.
     if (!("checker" in options)) return caller.ask(commit, options);

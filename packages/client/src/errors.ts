@@ -66,9 +66,3 @@ export function outcomeUnknown(why: string, cause?: unknown): ClientError {
   const message = `the outcome is unknown: ${why}${cause ? ` (${messageOf(cause)})` : ""}`;
   return new ClientError("outcome_unknown", message, { cause });
 }
-
-export function checkWhole(name: string, value: number, least: number, most: number): number {
-  if (Number.isInteger(value) && value >= least && value <= most) return value;
-  const message = `${name} must be a whole number from ${least} to ${most}, not ${value}`;
-  throw new ClientError("bad_configuration", message);
-}

@@ -9,5 +9,6 @@ export * from "./guard.js";
 export * from "./http/link.js";
 export { STREAM_PATHS } from "./http/stream.js";
 export * from "./http/transport.js";
+export * from "./options.js";
 export type * from "./requests.js";
 export type * from "./transport.js";

@@ -56,3 +56,14 @@ test("reserve refuses what its guard could not guard", async () => {
   });
   expect(sent).toEqual([]);
 });
+
+test("a mistyped or misplaced option is an error, and nothing is sent", async () => {
+  const { caller, sent } = standIn();
+  const client = new Client(caller);
+  const request = { id: "w", reservations: [{ account: "a", amount: 1 }] };
+  await expect(client.commit({ id: "h" }, { checkr: () => 0 })).rejects.toThrow('"checker"?');
+  await expect(client.balance("a", { ledgr: "eu" })).rejects.toThrow('"ledger"?');
+  await expect(client.decisions({ form: "now" }).next()).rejects.toThrow('"from"?');
+  await expect(client.withdraw(request, { ledger: "eu" })).rejects.toThrow("not an option here");
+  expect(sent).toEqual([]);
+});

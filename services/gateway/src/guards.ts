@@ -61,7 +61,10 @@ export class Guards implements Access {
   }
 }
 
-function refuseOtherSites({ headers, hostname }: FastifyRequest, isPublic: boolean): void {
+function refuseOtherSites(
+  { headers, hostname, protocol }: FastifyRequest,
+  isPublic: boolean,
+): void {
   // A site whose name is made to resolve to this machine is same-origin, but Host still names it.
   if (!isLoopback(hostname)) {
     throw forbidden("without tokens, the gateway answers only to localhost or a loopback address");
@@ -69,8 +72,8 @@ function refuseOtherSites({ headers, hostname }: FastifyRequest, isPublic: boole
   if (isPublic) return;
   // An image or a link sends no Origin.
   const site = headers["sec-fetch-site"] ?? "none";
-  const origin = headers.origin ?? `http://${headers.host}`;
-  if (origin !== `http://${headers.host}` || (site !== "none" && site !== "same-origin")) {
+  const own = `${protocol}://${headers.host}`;
+  if ((headers.origin ?? own) !== own || (site !== "none" && site !== "same-origin")) {
     throw forbidden("a page of another origin may not use this gateway");
   }
 }

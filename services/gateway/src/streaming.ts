@@ -88,6 +88,10 @@ export class Streams {
         if (!response.write(text)) await this.drained(response);
         if (response.destroyed) break;
       }
+    } catch (error) {
+      // The status has gone out, so only a broken connection can say that this is not the whole.
+      this.report(error);
+      response.destroy();
     } finally {
       clearInterval(timer);
       response.end();

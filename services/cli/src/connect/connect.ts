@@ -1,12 +1,34 @@
-import { Client, ClientError, clientErrorOf } from "@earmark/client";
+import { Client, ClientError, checkNames, clientErrorOf } from "@earmark/client";
 import { type AuditMethods, type AuditOptions, auditMethods } from "./audit.js";
 import type { Opened } from "./opened.js";
-import type { TransportOptions } from "./options.js";
+import type {
+  EmbeddedConnectOptions,
+  GatewayConnectOptions,
+  KafkaConnectOptions,
+  TransportOptions,
+} from "./options.js";
 import { openGateway } from "./over-gateway.js";
 import { type PrecheckMethods, type PrecheckOptions, precheckMethods } from "./precheck.js";
 
 export type ConnectOptions = TransportOptions & AuditOptions & PrecheckOptions;
 export type Earmark = Client & AuditMethods & PrecheckMethods;
+
+type Names<Options> = readonly (keyof (Options & AuditOptions & PrecheckOptions))[];
+const COMMON = ["ledger", "timeoutMs", "maxPending", "logger", "precheck"] as const;
+const STORES = [
+  ...COMMON,
+  "data",
+  "log",
+  "logName",
+  "partitions",
+  "format",
+  "topicPrefix",
+  "withdrawalsTopic",
+  "settlementsTopic",
+] as const;
+const GATEWAY_OPTIONS: Names<GatewayConnectOptions> = [...COMMON, "url", "token"];
+const KAFKA_OPTIONS: Names<KafkaConnectOptions> = [...STORES, "kafka"];
+const EMBEDDED_OPTIONS: Names<EmbeddedConnectOptions> = [...STORES, "settings", "services"];
 
 /** Opens a client over a gateway (`url`), Kafka (`kafka`) or the embedded stores (`data`). */
 export async function connect(options: ConnectOptions): Promise<Earmark> {
@@ -33,7 +55,8 @@ async function open(options: TransportOptions): Promise<Opened> {
   if (given.length === 0 || ("url" in options && given.length > 1)) {
     throw new ClientError("bad_configuration", "connect needs one of url, kafka and data");
   }
-  if ("url" in options) return openGateway(options);
+  if ("url" in options) return openGateway(checkNames(options, GATEWAY_OPTIONS));
+  checkNames(options, "kafka" in options ? KAFKA_OPTIONS : EMBEDDED_OPTIONS);
   // A gateway's client has no need to load the scheduler and the projector.
   const { openStores } = await import("./over-stores.js");
   return openStores(options);

@@ -1,0 +1,19 @@
+import { suggest } from "@earmark/protocol";
+import { ClientError } from "./errors.js";
+
+export function checkWhole(name: string, value: number, least: number, most: number): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  const message = `${name} must be a whole number from ${least} to ${most}, not ${value}`;
+  throw new ClientError("bad_configuration", message);
+}
+
+/** A mistyped `checker` or `ledger` must not change a call's meaning in silence. */
+export function checkNames<Options extends object | undefined>(
+  options: Options,
+  known: readonly string[],
+): Options {
+  const unknown = Object.keys(options ?? {}).find((name) => !known.includes(name));
+  if (unknown === undefined) return options;
+  const message = `${unknown} is not an option here; ${suggest(unknown, known)}`;
+  throw new ClientError("bad_configuration", message);
+}
