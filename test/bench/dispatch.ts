@@ -6,7 +6,7 @@ import { figure, median, printNote, printTable } from "./report.js";
 const PROBES = 1000;
 const hashOf = (n) => createHash("sha256").update(String(n)).digest();
 
-/** Keys of one length, so that only their pattern differs. */
+/** The last are 40 characters long, and the others at most 16. */
 const KEYS = {
   random: (n) => hashOf(n).toString("hex", 0, 8),
   // V8 hashes a string that looks like an index by its value, without its seed.
@@ -31,7 +31,7 @@ const SCOPES = {
 function footprintsOf(key, first, count) {
   return Array.from({ length: count }, (_, index) => {
     const [a, b, c, d] = [0, 1, 2, 3].map((part) => key((first + index) * 4 + part));
-    // Through JSON, as from the wire: flat strings that have never been hashed.
+    // Through JSON, as from the wire: flat strings.
     return JSON.parse(
       JSON.stringify({ nodeReads: [a], nodeWrites: [b], edgeWrites: [c], portsIn: [d] }),
     );
@@ -43,13 +43,25 @@ function reserveAll(scheduler, footprints) {
     if (!scheduler.reserve(footprint)) throw new Error("an independent footprint was turned away");
 }
 
-/** Nanoseconds for each of the next thousand reservations, with so many admitted. */
+/** By processor time, which other work on the machine disturbs less. */
+function timed(work) {
+  const began = process.cpuUsage();
+  const order = work();
+  const { user, system } = process.cpuUsage(began);
+  return { order, ms: (user + system) / 1000 };
+}
+
+/**
+ * Nanoseconds for each of the next thousand reservations, with so many admitted. The scheduler is
+ * kept from round to round, so that neither size pays for growing its table.
+ */
 function reserveCost(admitted, probes) {
   const scheduler = new FootprintScheduler();
-  reserveAll(scheduler, admitted);
-  const began = performance.now();
-  reserveAll(scheduler, probes);
-  return ((performance.now() - began) * 1e6) / probes.length;
+  return () => {
+    scheduler.clear();
+    reserveAll(scheduler, admitted);
+    return (timed(() => reserveAll(scheduler, probes)).ms * 1e6) / probes.length;
+  };
 }
 
 /** The median of each contender, over rounds in which they take turns. The first round warms up. */
@@ -63,9 +75,9 @@ function benchReserve(large, rounds) {
   const rows = Object.entries(KEYS).map(([name, key]) => {
     const admitted = footprintsOf(key, 0, large);
     const probes = footprintsOf(key, large, PROBES);
-    const [few, many] = race(rounds, [
-      () => reserveCost(admitted.slice(0, 1000), probes),
-      () => reserveCost(admitted, probes),
+    const [few, many] = race(3 * rounds, [
+      reserveCost(admitted.slice(0, 1000), probes),
+      reserveCost(admitted, probes),
     ]);
     random ??= many;
     return [name, ...[few, many, many / few, many / random].map(figure)];
@@ -73,12 +85,6 @@ function benchReserve(large, rounds) {
   printNote("reserve, with four keys in each footprint. Target: a ratio of at most 2.");
   const many = `${figure(large)} admitted, ns`;
   printTable(["Keys", "1,000 admitted, ns", many, "Ratio", "Against random keys"], rows);
-}
-
-function timed(work) {
-  const began = performance.now();
-  const order = work();
-  return { order, ms: performance.now() - began };
 }
 
 function compare(a, b) {
@@ -114,7 +120,7 @@ function benchDrain(count, rounds) {
 /** `--quick` only shows that it runs. */
 export async function main(args: string[]) {
   const { quick } = parseArgs({ args, options: { quick: { type: "boolean" } } }).values;
-  const [count, rounds] = quick ? [3000, 1] : [100_000, 9];
+  const [count, rounds] = quick ? [3000, 1] : [100_000, 5];
   benchReserve(count, rounds);
   benchDrain(count, rounds);
 }

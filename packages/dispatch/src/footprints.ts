@@ -1,40 +1,44 @@
 import type { Footprint } from "@earmark/core";
-import { GenerationSet } from "./generation-set.js";
+import { GenerationSet, hashKey } from "./generation-set.js";
 
 /** Absent sets are empty. An absent or zero mask touches every partition. */
 export type FootprintSets = Partial<Footprint>;
 
+const [NODE, EDGE, ATTACHMENT, PORT] = [0, 1, 2, 3];
+/** Each key has the factor masks of its readers and of its writers, in two words each. */
+const [READERS, WRITERS, WORDS_PER_KEY] = [0, 2, 4];
+
+interface Claim {
+  readonly key: string;
+  readonly hash: number;
+  readonly isWrite: boolean;
+}
+
 interface Claims {
-  readonly reads: readonly string[];
-  readonly writes: readonly string[];
+  readonly claims: readonly Claim[];
   readonly low: number;
   readonly high: number;
 }
 
-/**
- * The letter keeps kinds apart. It also keeps a key from looking like an integer, the one kind of
- * string that V8 hashes without its random seed, so that nobody can choose keys that collide.
- */
-function gather(into: string[], kind: string, keys: readonly string[] | undefined): void {
-  if (keys) for (const key of keys) into.push(kind + key);
+function gather(into: Claim[], kind: number, isWrite: boolean, keys?: readonly string[]): void {
+  if (keys) for (const key of keys) into.push({ key, hash: hashKey(kind, key), isWrite });
 }
 
 function claimsOf(footprint: FootprintSets): Claims {
-  const reads: string[] = [];
-  const writes: string[] = [];
-  gather(reads, "n", footprint.nodeReads);
-  gather(reads, "e", footprint.edgeReads);
-  gather(reads, "a", footprint.attachmentReads);
-  gather(writes, "n", footprint.nodeWrites);
-  gather(writes, "e", footprint.edgeWrites);
-  gather(writes, "a", footprint.attachmentWrites);
+  const claims: Claim[] = [];
+  gather(claims, NODE, false, footprint.nodeReads);
+  gather(claims, NODE, true, footprint.nodeWrites);
+  gather(claims, EDGE, false, footprint.edgeReads);
+  gather(claims, EDGE, true, footprint.edgeWrites);
+  gather(claims, ATTACHMENT, false, footprint.attachmentReads);
+  gather(claims, ATTACHMENT, true, footprint.attachmentWrites);
   // A port has one claimant, whichever way it is used.
-  gather(writes, "p", footprint.portsIn);
-  gather(writes, "p", footprint.portsOut);
+  gather(claims, PORT, true, footprint.portsIn);
+  gather(claims, PORT, true, footprint.portsOut);
   const mask = footprint.factorMask;
-  if (!mask) return { reads, writes, low: -1, high: -1 };
+  if (!mask) return { claims, low: -1, high: -1 };
   const low = Number(BigInt.asIntN(32, mask));
-  return { reads, writes, low, high: Number(BigInt.asIntN(32, mask >> 32n)) };
+  return { claims, low, high: Number(BigInt.asIntN(32, mask >> 32n)) };
 }
 
 /**
@@ -44,6 +48,9 @@ function claimsOf(footprint: FootprintSets): Claims {
  */
 export class FootprintScheduler {
   private readonly active = new GenerationSet();
+  private readonly masks: number[] = [];
+  private masksInUse = 0;
+  /** Of all that were admitted. */
   private low = 0;
   private high = 0;
 
@@ -67,36 +74,37 @@ export class FootprintScheduler {
   /** Forgets everything admitted. */
   clear(): void {
     this.active.clear();
-    this.low = this.high = 0;
+    this.masksInUse = this.low = this.high = 0;
   }
 
-  private meets({ reads, writes, low, high }: Claims): boolean {
+  private meets({ claims, low, high }: Claims): boolean {
     if (((this.low & low) | (this.high & high)) === 0) return false;
-    for (const key of writes) {
-      const seen = this.active.find(key);
-      if (!seen) continue;
-      if (((seen.readLow | seen.writeLow) & low) | ((seen.readHigh | seen.writeHigh) & high))
-        return true;
-    }
-    for (const key of reads) {
-      const seen = this.active.find(key);
-      if (seen && (seen.writeLow & low) | (seen.writeHigh & high)) return true;
+    let suspects = 0;
+    for (const { hash } of claims) suspects += Number(this.active.mayHave(hash));
+    if (suspects === 0) return false;
+    for (const { key, hash, isWrite } of claims) {
+      const at = WORDS_PER_KEY * this.active.find(hash, key);
+      if (at < 0) continue;
+      if (this.overlaps(at + WRITERS, low, high)) return true;
+      if (isWrite && this.overlaps(at + READERS, low, high)) return true;
     }
     return false;
   }
 
-  private take({ reads, writes, low, high }: Claims): void {
+  private overlaps(at: number, low: number, high: number): boolean {
+    return (((this.masks[at] ?? 0) & low) | ((this.masks[at + 1] ?? 0) & high)) !== 0;
+  }
+
+  private take({ claims, low, high }: Claims): void {
+    const { masks } = this;
     this.low |= low;
     this.high |= high;
-    for (const key of reads) {
-      const stamp = this.active.stamp(key);
-      stamp.readLow |= low;
-      stamp.readHigh |= high;
-    }
-    for (const key of writes) {
-      const stamp = this.active.stamp(key);
-      stamp.writeLow |= low;
-      stamp.writeHigh |= high;
+    for (const { key, hash, isWrite } of claims) {
+      const first = WORDS_PER_KEY * this.active.add(hash, key);
+      while (this.masksInUse < first + WORDS_PER_KEY) masks[this.masksInUse++] = 0;
+      const at = first + (isWrite ? WRITERS : READERS);
+      masks[at] = (masks[at] ?? 0) | low;
+      masks[at + 1] = (masks[at + 1] ?? 0) | high;
     }
   }
 }

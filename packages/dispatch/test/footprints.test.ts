@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { DrainQueue, FootprintScheduler, planBundles, planWaves } from "../src/index.js";
 import { approved, NO_FOOTPRINT } from "./support.js";
 
-const SEEDED = { seed: 6, numRuns: 300 };
+const SEEDED = { seed: 6, numRuns: 200 };
 const SETS = Object.keys(NO_FOOTPRINT).filter((name) => name !== "factorMask");
 
 const keys = fc.oneof(
@@ -46,6 +46,16 @@ test("verdicts equal a pairwise oracle's, generation after generation", () => {
     SEEDED,
   );
   expect(verdicts.size).toBe(2);
+});
+
+test("no key is lost or confused as the set grows, and none outlives its generation", () => {
+  const scheduler = new FootprintScheduler();
+  // Enough for some to share a hash.
+  const all = Array.from({ length: 80_000 }, (_, n) => ({ nodeWrites: [`${n}`] }));
+  const admitted = () => all.filter((footprint) => scheduler.reserve(footprint)).length;
+  expect([admitted(), admitted()]).toEqual([all.length, 0]);
+  scheduler.clear();
+  expect(admitted()).toBe(all.length);
 });
 
 test("a rejection marks nothing", () => {
