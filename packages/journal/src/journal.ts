@@ -25,6 +25,11 @@ export class Journal extends ChainedStream {
     return new Chain(this.name, head);
   }
 
+  /** The start is a place too, but only with this journal's own first hash. */
+  override async contains(head: Head): Promise<boolean> {
+    return head.revision === 0 ? head.hash === this.chain().head.hash : super.contains(head);
+  }
+
   /** The place after the last whole commit, or before one that is under way. Nothing earlier is checked. */
   async latest(): Promise<Head> {
     const length = await this.length();

@@ -73,11 +73,14 @@ export class Snapshots {
     const count = await this.log.length(this.pointers);
     for (let number = count - 1; number >= Math.max(0, count - KEPT); number--) {
       try {
-        const { head, start, end, bytes } = await this.pointer(number);
+        const { head, start, end } = await this.pointer(number);
         if (!(await this.journal.contains(head))) throw new Error("it belongs to another history");
         const state = create();
         const chain = new Chain(this.data.name, { revision: start, hash: head.hash });
+        // Counted anew: no hash covers the pointer's figure, and a wrong one would put snapshots off.
+        let bytes = 0;
         for await (const { payload } of this.data.commits(chain, end.revision)) {
+          bytes += payload.length;
           for (const piece of unpack(payload)) load(state, piece as Piece);
         }
         if (chain.head.hash !== end.hash) throw new Error("it is cut short");

@@ -67,9 +67,9 @@ export class ChainedStream {
     }
   }
 
-  /** Whether `head` is a place in this very history. */
+  /** Whether `head` is the place after an entry of this very history. */
   async contains(head: Head): Promise<boolean> {
-    if (head.revision === 0) return true;
+    if (!(head.revision > 0)) return false;
     const [bytes] = await this.entries(head.revision - 1, 1);
     return (
       bytes !== undefined && openEntry(this.name, head.revision - 1, bytes).after.hash === head.hash
