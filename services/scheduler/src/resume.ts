@@ -1,5 +1,5 @@
 import type { Folder, InputTopic, Position } from "@earmark/history";
-import { EarmarkError, type Logger } from "@earmark/runtime";
+import { EarmarkError, hasCode, type Logger } from "@earmark/runtime";
 import type { Layout } from "@earmark/wire";
 import type { SchedulerOptions } from "./options.js";
 
@@ -91,6 +91,10 @@ async function wasReplaced(
   try {
     const [last] = (await reader.fetch(next - 1, 0)).records;
     return last !== undefined && (last.offset !== next - 1 || last.time !== time);
+  } catch (error) {
+    // Retention has just removed a record that we had folded. If it took more, reading on will tell.
+    if (hasCode(error, "offset_out_of_range")) return false;
+    throw error;
   } finally {
     await reader.close();
   }

@@ -1,6 +1,6 @@
 import { Recovery, RULES_VERSION, type Start, StepWriter, startStep } from "@earmark/history";
 import type { Head, Journal, Manifest } from "@earmark/journal";
-import { type Clock, hasCode, type Logger } from "@earmark/runtime";
+import { type Clock, EarmarkError, hasCode, type Logger } from "@earmark/runtime";
 import type { Layout } from "@earmark/wire";
 import type { SchedulerOptions } from "./options.js";
 import { findResumption } from "./resume.js";
@@ -39,7 +39,10 @@ export async function takeOver(
       options,
       isFreshImport,
       logger,
-    );
+    ).catch(async (error: unknown) => {
+      if (hasCode(error, "offset_out_of_range")) await checkNotOvertaken(journal, recovery.head);
+      throw error;
+    });
     const start: Start = {
       type: "Start",
       rules: RULES_VERSION,
@@ -57,4 +60,10 @@ export async function takeOver(
       if (attempt === ATTEMPTS || !hasCode(error, "fenced")) throw error;
     }
   }
+}
+
+/** Input that has gone from a topic is not lost if another scheduler folded it while we were behind. */
+export async function checkNotOvertaken(journal: Journal, head: Head): Promise<void> {
+  if ((await journal.length()) > head.revision)
+    throw new EarmarkError("fenced", `another scheduler has written to ${journal.name}`);
 }

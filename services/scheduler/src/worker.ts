@@ -7,7 +7,7 @@ import { intake } from "./intake.js";
 import { type Consumer, InputMerge } from "./merge.js";
 import { type SchedulerMetrics, Tally } from "./metrics.js";
 import { findResumption } from "./resume.js";
-import type { TakeoverContext, Turn } from "./takeover.js";
+import { checkNotOvertaken, type TakeoverContext, type Turn } from "./takeover.js";
 
 /** A commit is closed at this size. Under light load it holds whatever came during the last append. */
 const COMMIT_BYTES = 256 * 1024;
@@ -158,6 +158,7 @@ export class Worker implements Consumer {
   }
 
   private async explainLostPlace(): Promise<void> {
+    await checkNotOvertaken(this.journal, await this.appended);
     const options = { ...this.context.options, adoptTopics: false, acceptInputLoss: false };
     await findResumption(this.context.layout, this.folder, options, false, this.logger);
   }
