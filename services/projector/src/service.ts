@@ -63,7 +63,8 @@ export async function runProjector(
     ready();
 
     while (!signal.aborted) {
-      for await (const commit of journal.commits(chain)) {
+      // Up to a fixed end: a busy scheduler could keep us reading, with decisions unpublished.
+      for await (const commit of journal.commits(chain, await journal.length())) {
         outbox.add(commit.payload);
         read = commit.head;
         if (outbox.bytes >= TRANSACTION_BYTES) await publish();
