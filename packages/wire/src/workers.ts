@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import {
   childController,
   EarmarkError,
@@ -38,6 +39,8 @@ export async function runWorkers(
 ): Promise<void> {
   const { service } = group;
   const stop = childController(signal);
+  // Each partition's worker listens, and past ten Node would warn of a leak.
+  setMaxListeners(0, stop.signal);
   const owned = new Map<number, AbortController>();
   const running = new Map<number, Promise<void>>();
   const errors: unknown[] = [];
