@@ -1,0 +1,139 @@
+import type { Check } from "./checks.js";
+import type { Tampering } from "./simulator.js";
+
+export interface PlantedBug extends Tampering {
+  /** The check that must see it. The product's own guards may stop a process first, in other runs. */
+  readonly caughtBy: Check;
+}
+
+const SCHEDULER = "services/scheduler/src";
+const PROJECTOR = "services/projector/src/service.ts";
+const RESUME = /(if \(next >= first\) return \{ topic, next) \}/;
+
+/** Bugs that the simulator must find, or its silence would mean nothing. */
+export const PLANTED_BUGS: Record<string, PlantedBug> = {
+  "no-fencing-of-schedulers": {
+    caughtBy: "log",
+    wrapper: () => (ports) => {
+      const { log } = ports;
+      const append = (stream, revision, entry) =>
+        log.append(stream, revision, entry).catch(async (error) => {
+          if (error.code !== "fenced" || !/scheduler-\d+$/.test(stream)) throw error;
+          return append(stream, await log.length(stream), entry);
+        });
+      return { ...ports, log: { ...log, append } };
+    },
+  },
+
+  "no-fencing-of-projectors": {
+    caughtBy: "output",
+    wrapper: () => (ports) => {
+      const { topics } = ports;
+      const exclusiveWriter = async (topic, partition) => {
+        let writer = await topics.exclusiveWriter(topic, partition);
+        const commit = (batches, checkpoint) =>
+          writer.commit(batches, checkpoint).catch(async (error) => {
+            if (error.code !== "fenced") throw error;
+            await writer.close();
+            writer = await topics.exclusiveWriter(topic, partition);
+            return commit(batches, checkpoint);
+          });
+        return { checkpoint: writer.checkpoint, commit, close: () => writer.close() };
+      };
+      return { ...ports, topics: { ...topics, exclusiveWriter } };
+    },
+  },
+
+  // Projectors are handed each entry as its append begins, without waiting to see it land.
+  "publishing-before-the-append": {
+    caughtBy: "output",
+    wrapper() {
+      const offered = new Map();
+      return ({ log, topics }, host) => {
+        const append = (stream, revision, entry) => {
+          offered.set(`${stream} ${revision}`, entry);
+          return log.append(stream, revision, entry);
+        };
+        const read = async (stream, from, limit) => {
+          const entries = await log.read(stream, from, limit);
+          const early = offered.get(`${stream} ${from}`);
+          return entries.length === 0 && early ? [early] : entries;
+        };
+        const change = host.name.startsWith("scheduler") ? { append } : { read };
+        return { topics, log: { ...log, ...change } };
+      };
+    },
+  },
+
+  "scheduler-resumes-one-late": {
+    caughtBy: "input",
+    edits: [[`${SCHEDULER}/resume.ts`, RESUME, "$1: next > 0 ? next + 1 : 0 }"]],
+  },
+
+  "scheduler-resumes-one-early": {
+    caughtBy: "input",
+    edits: [[`${SCHEDULER}/resume.ts`, RESUME, "$1: Math.max(first, next - 1) }"]],
+  },
+
+  "projector-resumes-one-late": {
+    caughtBy: "output",
+    edits: [
+      [
+        PROJECTOR,
+        /outbox\.add\(commit\.payload\);/,
+        "if (commit.revision !== decodeCheckpoint(writer.checkpoint)?.revision) $&",
+      ],
+    ],
+  },
+
+  "projector-resumes-one-early": {
+    caughtBy: "output",
+    edits: [
+      [PROJECTOR, /let read = published;/, "$& let before = read;"],
+      [PROJECTOR, /read = commit\.head;/, "before = read; $&"],
+      [PROJECTOR, /encodeCheckpoint\(read\)/, "encodeCheckpoint(before)"],
+    ],
+  },
+
+  "merge-ignores-the-other-end": {
+    caughtBy: "order",
+    edits: [[`${SCHEDULER}/merge.ts`, / && other\.fetched >= otherEnd/, ""]],
+  },
+
+  "merge-ignores-open-transactions": {
+    caughtBy: "order",
+    edits: [[`${SCHEDULER}/merge.ts`, /this\.partition, "end"/, 'this.partition, "stable"']],
+  },
+
+  "withdrawal-wins-a-tie": {
+    caughtBy: "order",
+    edits: [[`${SCHEDULER}/merge.ts`, /settlement\.time <= /, "settlement.time < "]],
+  },
+
+  "hold-expires-ahead-of-unread-input": {
+    caughtBy: "order",
+    edits: [[`${SCHEDULER}/worker.ts`, /await this\.inputs\.isCaughtUp\(\)/, "true"]],
+  },
+
+  "snapshot-runs-ahead-of-the-log": {
+    caughtBy: "process",
+    edits: [
+      [
+        "packages/journal/src/snapshotter.ts",
+        /this\.write\(appended, save\(\)\)/,
+        "this.write(appended, (function* () { yield* save(); })())",
+      ],
+    ],
+  },
+
+  "scheduler-ignores-its-recorded-settings": {
+    caughtBy: "rules",
+    edits: [
+      [
+        `${SCHEDULER}/takeover.ts`,
+        /recovery\.folder\.refold\(step\);/,
+        '$& recovery.folder.book.settings = { ...options.settings, afterRefusal: "retry" };',
+      ],
+    ],
+  },
+};
