@@ -1,0 +1,37 @@
+import {
+  findProgram,
+  type LocalKafka,
+  localKafkaMissing,
+  type Missing,
+  type PostgresServer,
+  postgresMissing,
+  startLocalKafka,
+  startPostgres,
+} from "@earmark/infra";
+import { silentLogger } from "@earmark/runtime";
+import { openKafkaTopics, type Topics } from "@earmark/topics";
+
+export interface Servers {
+  readonly kafka: LocalKafka;
+  readonly postgres: PostgresServer;
+}
+
+export function serversMissing(): Missing | undefined {
+  const kcat = findProgram("kcat") ? undefined : { component: "kcat", reason: "install kcat." };
+  return localKafkaMissing() ?? postgresMissing({ own: true }) ?? kcat;
+}
+
+/** A broker and a database of our own, since they are to be killed. */
+export async function withServers<T>(use: (servers: Servers) => Promise<T>): Promise<T> {
+  const starting = [startLocalKafka(), startPostgres({ own: true })] as const;
+  try {
+    const [kafka, postgres] = await Promise.all(starting);
+    return await use({ kafka, postgres });
+  } finally {
+    await Promise.allSettled(starting.map(async (server) => (await server).stop()));
+  }
+}
+
+export function topicsOf({ kafka }: Servers): Promise<Topics> {
+  return openKafkaTopics({ brokers: [kafka.address], logger: silentLogger });
+}
