@@ -105,7 +105,7 @@ export class Inspection {
     const { event, rejection } = slot.meaning;
     this.model.passTime(slot.time);
     if (event) this.model.fold(event);
-    else this.model.facts.push({ kind: "rejection", code: rejection });
+    else if (rejection) this.model.facts.push({ kind: "rejection", code: rejection });
   }
 
   /** Nothing that is still owed on the other topic may have had the right to go first. */

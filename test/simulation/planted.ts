@@ -59,7 +59,12 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
           const early = offered.get(`${stream} ${from}`);
           return entries.length === 0 && early ? [early] : entries;
         };
-        const change = host.name.startsWith("scheduler") ? { append } : { read };
+        const length = async (stream) => {
+          const durable = await log.length(stream);
+          return offered.has(`${stream} ${durable}`) ? durable + 1 : durable;
+        };
+        const waitFor = (stream, revision, _, signal) => log.waitFor(stream, revision, 50, signal);
+        const change = host.name.startsWith("scheduler") ? { append } : { read, length, waitFor };
         return { topics, log: { ...log, ...change } };
       };
     },

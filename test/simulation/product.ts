@@ -1,4 +1,3 @@
-import * as crypto from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
@@ -9,6 +8,7 @@ import type { EarmarkError } from "@earmark/runtime";
 import type { runScheduler } from "@earmark/scheduler";
 import { build } from "esbuild";
 import { ROOT } from "../support/cli.js";
+import { REPEATABLE_MODULES } from "./repeatable.js";
 
 /** The code under test, built from its source. */
 export interface Product {
@@ -67,9 +67,7 @@ export async function buildProduct(edits: readonly Edit[]): Promise<Product> {
     ],
   });
   const load = createRequire(import.meta.url);
-  // The key of the id table's hash is the product's only random choice. It shows in snapshots.
-  const require = (name: string) =>
-    name === "node:crypto" ? { ...crypto, randomInt: () => 0x5eed } : load(name);
+  const require = (name: string) => REPEATABLE_MODULES[name] ?? load(name);
   const module = { exports: {} };
   compileFunction(outputFiles[0].text, ["module", "require"])(module, require);
   return module.exports as Product;

@@ -40,12 +40,29 @@ export class Sender {
       if (number === hugeAt) this.send(source.hugeBatch());
       else if (random.chance(0.06)) this.sendInvalid();
       else if (number > 0 && random.chance(0.1)) this.repeat();
-      else this.send(source.next());
+      else {
+        const event = source.next();
+        if (event.changes?.length > 1 && random.chance(0.15)) await this.sendInParts(event);
+        else this.send(event);
+      }
     }
   }
 
   close(): void {
     for (const event of this.source.closing()) this.send(event);
+  }
+
+  /** Slowly, so that crashes and snapshots fall between the parts. It counts with the last. */
+  private async sendInParts(event): Promise<void> {
+    const count = event.changes.length;
+    this.timeline.note(this.ledger, "settlement in parts");
+    for (const [index, change] of event.changes.entries()) {
+      await this.timeline.sleep(this.random.pick([0, 20, 300]));
+      const covers = event.covers && (index === 0 ? event.covers : { ...event.covers, ids: [] });
+      const value = json({ ...event, changes: [change], covers, part: { index, count } });
+      const meaning = index === count - 1 ? { event } : {};
+      this.put(this.names.settlements, this.home, { value, meaning });
+    }
   }
 
   private repeat(): void {
@@ -104,7 +121,7 @@ export class Sender {
     this.timeline.note(
       this.ledger,
       "publish",
-      `${topic} ${number} ${partition.end} ${rejection ?? JSON.stringify(event).slice(0, 300)}`,
+      `${topic} ${number} ${partition.end} ${rejection ?? JSON.stringify(event ?? "a part").slice(0, 300)}`,
     );
     partition.finish([partition.begin(record)], "committed", false);
     return partition.end;

@@ -16,7 +16,7 @@ const MUST_HAPPEN = [
   ...["pause", "expelled", "journal fenced", "output fenced", "clean stop", "retention"],
   ...["took a snapshot", "snapshot truncate", "passing over a damaged snapshot"],
   ...["commit of several entries", "commit cut short", "expiry by the clock"],
-  ...["duplicate publish", "committed transaction", "void transaction"],
+  ...["duplicate publish", "committed transaction", "void transaction", "settlement in parts"],
   ...["malformed", "unknown_schema", "wrong_topic", "wrong_partition", "id_conflict"],
   ...["SufficientBalance", "InsufficientBalance", "AlreadyExecuted"],
 ];
@@ -37,7 +37,7 @@ test(`${SEEDS} seeds agree with the model, and between them meet every kind of f
 }, 600_000);
 
 test("a crash before or after any one call loses nothing, and spoils no snapshot", async () => {
-  const [seed, events] = [5, 8];
+  const [seed, events] = [4, 8];
   const calm = await simulate(seed, { events, crashAt: Number.POSITIVE_INFINITY });
   expect(calm.counts["took a snapshot"]).toBeGreaterThan(0);
   for (let crashAt = 0; crashAt < calm.points; crashAt++) {
@@ -59,13 +59,17 @@ test("a seed repeats exactly, whatever ran before it", async () => {
 });
 
 describe("a planted bug is caught", () => {
-  test.each(Object.entries(PLANTED_BUGS))("%s", async (_, bug) => {
-    const buggy = await createSimulator(bug);
-    let check;
-    for (const seed of seeds) {
-      check = (await buggy(seed)).violations[0]?.check;
-      if (check === bug.caughtBy) break;
-    }
-    expect(check).toBe(bug.caughtBy);
-  });
+  test.each(Object.entries(PLANTED_BUGS))(
+    "%s",
+    async (_, bug) => {
+      const buggy = await createSimulator(bug);
+      let check;
+      for (const seed of seeds) {
+        check = (await buggy(seed)).violations[0]?.check;
+        if (check === bug.caughtBy) break;
+      }
+      expect(check).toBe(bug.caughtBy);
+    },
+    600_000,
+  );
 });

@@ -1,0 +1,37 @@
+import * as crypto from "node:crypto";
+
+/** As JSON, with a `$` for what JSON lacks. Anything that is not plain data is refused. */
+function tag(value) {
+  if (typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)))
+    return { $: typeof value, of: String(value) };
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(tag);
+  if (ArrayBuffer.isView(value)) {
+    const bytes = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+    return { $: value[Symbol.toStringTag], of: bytes.toString("base64") };
+  }
+  if (Object.prototype.toString.call(value) !== "[object Object]")
+    throw new Error(`The simulator cannot store a ${value.constructor.name} in a snapshot.`);
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, tag(each)]));
+}
+
+function untag(value) {
+  if (typeof value !== "object" || value === null) return value;
+  if (value.$ === "bigint") return BigInt(value.of);
+  if (value.$ === "number") return Number(value.of);
+  if (value.$)
+    return new globalThis[value.$](new Uint8Array(Buffer.from(value.of, "base64")).buffer);
+  for (const key of Object.keys(value)) value[key] = untag(value[key]);
+  return value;
+}
+
+/** Stand-ins for the two things in Node that would keep a seed from repeating. */
+export const REPEATABLE_MODULES = {
+  // It draws the key of the id table's hash.
+  "node:crypto": { ...crypto, randomInt: () => 0x5eed },
+  // V8 writes a value as its compiler happens to hold it, so a snapshot's size would vary.
+  "node:v8": {
+    serialize: (value) => Buffer.from(JSON.stringify(tag(value))),
+    deserialize: (bytes) => untag(JSON.parse(bytes.toString())),
+  },
+};
