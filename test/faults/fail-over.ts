@@ -49,7 +49,8 @@ export async function measureFailOver(
           const began = performance.now();
           const ended = signal === "SIGTERM" ? owner.stop() : owner.kill();
           // Or the owner might answer it itself, on its way out.
-          if (signal === "SIGTERM") await owner.logged('"stopping"');
+          if (signal === "SIGTERM")
+            await until("the owner to stop", services, () => owner.output.includes('"stopping"'));
           await Promise.all([ended, ask()]);
           samples.push(Math.round(answeredAt - began));
           owner.start();
