@@ -128,7 +128,11 @@ describe.skipIf(hasNoBrowser)("the live list in Chromium", () => {
     await page.getByRole("link", { name: "live" }).click();
     await page.reload();
     await shows(page, 1);
+    // The list holds still under the focus.
+    await page.getByRole("link", { name: "w1" }).focus();
     await server.publish(withdrawals(2, 2));
+    await page.getByText("1 newer").waitFor();
+    await page.getByRole("searchbox").focus();
     await shows(page, 2);
     await page.goto(`${server.url}/#/accounts?ledger=closed`);
     await page.getByText("The token does not allow this").waitFor();

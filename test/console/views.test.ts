@@ -16,7 +16,9 @@ const EVENTS = [
   withdrawal(MARKUP, ZOE, 30, { metadata: { [MARKUP]: ZOE } }),
   withdrawal(MARKUP, ZOE, 31, { metadata: { note: ZOE } }),
   settlement(2, { whale: -2n * HUGE, [ZOE]: -100 }, { previous: 1 }),
-  settlement(1, { other: 5 }, { ledger: "second" }),
+  ...Array.from({ length: 400 }, (_, index) =>
+    settlement(index + 1, { other: 1 }, { ledger: "second" }),
+  ),
 ];
 
 describe.skipIf(hasNoBrowser)("the console in Chromium", () => {
@@ -36,7 +38,7 @@ describe.skipIf(hasNoBrowser)("the console in Chromium", () => {
     await server.publish(EVENTS);
     const page = await open("live", { ledger: "second" });
     await page.getByText("No decisions yet").waitFor();
-    await page.locator(".tile", { hasText: "Settled version1" }).waitFor();
+    await page.locator(".tile", { hasText: "Settled version400" }).waitFor();
     await opened.close();
   });
   afterEach(async () => {
@@ -111,6 +113,17 @@ describe.skipIf(hasNoBrowser)("the console in Chromium", () => {
     const heights = line.split(" ").map((point) => zero - Number(point.split(",")[1]));
     expect(heights[0]).toBeGreaterThan(40);
     expect(heights.at(-1)).toBeCloseTo(-heights[0], 1);
+  });
+
+  test("a long history opens on its recent changes, and can be seen whole", async () => {
+    const page = await open("account", { ledger: "second", account: "other" });
+    const whole = page.getByRole("button", { name: "All, sampled" });
+    await whole.waitFor();
+    await page.getByRole("slider").press("Home");
+    await page.locator('[aria-valuetext^="Version 350: settled 350,"]').waitFor();
+    await whole.click();
+    await page.getByRole("slider").press("Home");
+    await page.locator('[aria-valuetext^="Version 1: settled 1,"]').waitFor();
   });
 
   test("users' text stays text in every view, and fits a narrow, dark window", async () => {

@@ -56,7 +56,7 @@ export function Tile(props: { label: string; mark?: string; children: ComponentC
 
 /** The figure shrinks as it grows longer, to stay on one line. */
 export function CountTile(props: { label: string; mark?: string; count: number | null }) {
-  const text = props.count === null ? "None" : grouped(props.count);
+  const text = props.count === null ? "–" : grouped(props.count);
   return (
     <Tile label={props.label} mark={props.mark}>
       <span class="fitted" style={{ "--length": String(text.length) }}>

@@ -16,7 +16,9 @@ const LOOKS: Record<Milestone["state"], readonly [tone: string, icon: IconName |
 export function Journey({ explanation }: { explanation: Explanation }) {
   const milestones = milestonesOf(explanation);
   if (milestones.length === 0) return null;
-  const latest = explanation.payout.at(-1)?.text ?? "No dispatcher has taken it up.";
+  const { payout } = explanation;
+  const cause = payout.findLast(({ stage }) => stage === "releasing" || stage === "charged");
+  const latest = (cause ?? payout.at(-1))?.text ?? "No dispatcher has taken it up.";
   return (
     <Card title="The payout's way">
       <ol class="journey">

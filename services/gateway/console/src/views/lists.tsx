@@ -20,7 +20,10 @@ export function WaitingView({ route, ledger, summary }: ViewProps) {
           arrives or its version settles.
         </p>
       </Heading>
-      <Card title={counted(summary?.waiting ?? 0, "withdrawal")} aside="In order of arrival">
+      <Card
+        title={summary ? counted(summary.waiting, "withdrawal") : "Withdrawals"}
+        aside="In order of arrival"
+      >
         <Loaded resource={list}>
           {({ waiting, next }) => (
             <>
@@ -48,7 +51,10 @@ export function AlarmsView({ ledger, summary }: ViewProps) {
       <Heading title="Alarms">
         <p>The ledger is believed, but here it disagreed with what had been promised.</p>
       </Heading>
-      <Card title={counted(summary?.alarms ?? 0, "alarm")} aside={order(summary?.alarms)}>
+      <Card
+        title={summary ? counted(summary.alarms, "alarm") : "Alarms"}
+        aside={order(summary?.alarms)}
+      >
         <Loaded resource={list}>
           {({ alarms }) =>
             alarms.length === 0 ? (

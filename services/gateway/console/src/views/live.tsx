@@ -26,8 +26,16 @@ export function LiveView({ ledger, summary, live }: ViewProps & { live: Live }) 
       </div>
       <dl class="tiles four">
         <Pulse beats={live.beats} />
-        <CountTile label="Approved" mark="good" count={summary?.decisions.SufficientBalance ?? 0} />
-        <CountTile label="Refused" mark="bad" count={summary?.decisions.InsufficientBalance ?? 0} />
+        <CountTile
+          label="Approved"
+          mark="good"
+          count={summary?.decisions.SufficientBalance ?? null}
+        />
+        <CountTile
+          label="Refused"
+          mark="bad"
+          count={summary?.decisions.InsufficientBalance ?? null}
+        />
         <CountTile label="Settled version" count={summary?.settledVersion ?? null} />
       </dl>
       <div class="columns">
@@ -105,6 +113,8 @@ function LiveList({ ledger, live }: { ledger: string; live: Live }) {
         </div>
       ) : live.isLoading ? (
         <Skeleton />
+      ) : live.problem ? (
+        <Empty icon="alarms" title="No stream of decisions" />
       ) : (
         <Empty icon="live" title="No decisions yet">
           They appear here as they are made. For something to look at, start{" "}

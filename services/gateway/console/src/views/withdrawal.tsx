@@ -65,6 +65,8 @@ function Story({ explanation: { story, status } }: { explanation: Explanation })
 
 function Explained({ explanation }: { explanation: Explanation }) {
   const { ledger, id, status, summary, waited, met, rejections, otherUses } = explanation;
+  // The request goes in whichever column has room.
+  const isLong = explanation.story.length > 6;
   // The payout's own card tells this.
   const news = explanation.payout.at(-1)?.text ?? "";
   return (
@@ -83,7 +85,7 @@ function Explained({ explanation }: { explanation: Explanation }) {
           <Card title="What happened">
             <Story explanation={explanation} />
           </Card>
-          <RequestCard explanation={explanation} />
+          {!isLong && <RequestCard explanation={explanation} />}
           {rejections.length > 0 && (
             <Card title="Rejected under this id">
               <Rejections rejections={rejections} />
@@ -99,6 +101,7 @@ function Explained({ explanation }: { explanation: Explanation }) {
             />
           )}
 
+          {isLong && <RequestCard explanation={explanation} />}
           {waited && <SituationCard title="Why it waited" ledger={ledger} situation={waited} />}
           {otherUses.length > 0 && (
             <Card title="Other uses of this id">
