@@ -59,7 +59,7 @@ function tellPayout({ stage, reason, message, debits }: PayoutChanged): Told {
     backlog: "It waits for room in the pool.",
     queued: "It waits in the pool for an earlier nonce of its sender.",
     pending: "It is in the pool, ready for a bundle.",
-    committed: "Its hold passed the final check, and no longer expires.",
+    committed: "It passed the final check, so it goes with its bundle.",
     paid: `The rail paid it, taking ${cost}.`,
     charged: `The rail did not pay it${message ? ` (${message})` : ""}, but took ${cost}.`,
     releasing: `It will not be paid: ${message}.`,
