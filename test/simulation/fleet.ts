@@ -44,6 +44,8 @@ export class Fleet {
     host.watchers.push(() => {
       if (host.state !== "dead") return;
       this.running.delete(host);
+      // The dead can do nothing with it, but Node keeps a whole run alive for a signal's listeners.
+      stop.abort();
       timeline.after(random.between(0, 400), () => this.start(service));
     });
     const ended = (failure: string | null): void => {
@@ -53,6 +55,7 @@ export class Fleet {
     };
     this.run(service, host, stop.signal).then(
       () => {
+        if (host.state === "dead") return;
         timeline.note(host.name, "clean stop");
         if (!stop.signal.aborted) ended("ended unasked");
         else ended(host.open.size > 0 ? "left a reader, writer or membership open" : null);
@@ -100,12 +103,14 @@ export class Fleet {
   }
 
   private logger(host: Host): Logger {
-    const write = (fields: object, message: string): void =>
+    const write = (fields: object, message: string): void => {
+      if (host.state === "dead") return;
       this.world.timeline.note(
         host.name,
         "alarms" in fields ? "alarm" : message,
         JSON.stringify(fields),
       );
+    };
     const logger = { debug: write, info: write, warn: write, error: write, child: () => logger };
     return logger;
   }
