@@ -73,9 +73,14 @@ export function* save(state: State): Generator<SavedPiece> {
   ]);
   for (const items of ledgers) yield { kind: "ledgers", items };
   for (const { name, balances } of state.ledgers.values()) {
-    const values = inPieces(balances.values(), (balance) => balance);
-    for (const accounts of inPieces(balances.keys(), (account) => account)) {
-      yield { kind: "balances", ledger: name, accounts, balances: values.next().value };
+    for (const entries of inPieces(balances.entries(), (entry) => entry)) {
+      const accounts = entries.map(([account]) => account);
+      yield {
+        kind: "balances",
+        ledger: name,
+        accounts,
+        balances: entries.map(([, balance]) => balance),
+      };
     }
   }
   for (const name of WINDOWS) {

@@ -4,6 +4,7 @@ import type { Settings } from "./settings.js";
 import { Heap } from "./structures/heap.js";
 import { IdWindow } from "./structures/id-window.js";
 import type { HashKey } from "./structures/keyed-hash.js";
+import { LargeMap } from "./structures/large-map.js";
 import { VersionIndex } from "./structures/version-index.js";
 
 /** Stands for "no version yet", and sorts before every version. */
@@ -62,8 +63,8 @@ export class Ledger {
   settledVersion = NO_VERSION;
   sequence = 0;
   /** Accounts at zero are left out. */
-  readonly balances = new Map<string, bigint>();
-  readonly tracked = new Map<string, Tracked>();
+  readonly balances = new LargeMap<bigint>();
+  readonly tracked = new LargeMap<Tracked>();
   /** Those that `covers.through` can clear: not holds. */
   readonly reservations = new VersionIndex<Reservation>();
   /** In arrival order. */

@@ -4,6 +4,7 @@ import { ByteReader, ByteWriter } from "../src/structures/bytes.js";
 import { HashTable } from "../src/structures/hash-table.js";
 import { Heap } from "../src/structures/heap.js";
 import { IdWindow } from "../src/structures/id-window.js";
+import { LargeMap } from "../src/structures/large-map.js";
 
 const check = (property) => fc.assert(property, { seed: 7, numRuns: 200 });
 
@@ -28,6 +29,22 @@ test("a heap gives what is left in it in order, after any removals", () => {
       expect(kept.map(() => heap.pop().value)).toEqual(kept.sort((a, b) => a - b));
       expect(heap.pop()).toBeUndefined();
     }),
+  );
+});
+
+test("a large map holds what one map would, across its parts", () => {
+  check(
+    fc.property(
+      fc.array(fc.tuple(fc.nat(12).map(String), fc.bigInt(-1n, 2n)), { size: "medium" }),
+      (writes) => {
+        const [large, plain] = [new LargeMap(3), new Map()];
+        for (const [key, value] of writes) {
+          for (const map of [large, plain]) value < 0n ? map.delete(key) : map.set(key, value);
+          expect([large.get(key), large.size]).toEqual([plain.get(key), plain.size]);
+        }
+        expect(new Map(large.entries())).toEqual(plain);
+      },
+    ),
   );
 });
 

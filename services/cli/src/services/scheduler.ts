@@ -9,8 +9,8 @@ import { awaitStores, type Service } from "./service.js";
 
 export type SchedulerFlags = Partial<Settings & Omit<SchedulerOptions, "settings">>;
 
-/** JavaScript's maps, and the id table's 32-bit places, end not far above this. */
-const MOST_IN_A_MAP = 16_000_000;
+/** Each of these fills one `Map`, which can throw not far above this. */
+const MOST_IN_A_MAP = 8_000_000;
 
 function limit(
   spec: string,
