@@ -153,17 +153,19 @@ export interface BalanceReported extends Answer, Balance {
   readonly settledVersion: number | null;
 }
 
-export type AlarmCode =
-  | "negative_balance"
-  | "below_reserved"
-  | "cover_unknown"
-  | "cover_waiting"
-  | "cover_expired"
-  | "cover_not_reserved"
-  | "cover_exceeded"
-  | "settlement_unreachable"
-  | "settlement_overtaken"
-  | "parts_dropped";
+export const ALARM_CODES = [
+  "negative_balance",
+  "below_reserved",
+  "cover_unknown",
+  "cover_waiting",
+  "cover_expired",
+  "cover_not_reserved",
+  "cover_exceeded",
+  "settlement_unreachable",
+  "settlement_overtaken",
+  "parts_dropped",
+] as const;
+export type AlarmCode = (typeof ALARM_CODES)[number];
 
 export interface Alarm {
   readonly type: "Alarm";
@@ -179,15 +181,17 @@ export interface Alarm {
   readonly at: number;
 }
 
-export type RejectedCode =
-  | "id_conflict"
-  | "too_old"
-  | "created_in_future"
-  | "too_many_waiting"
-  | "too_many_parked"
-  | "settlement_too_large"
-  | "not_strict"
-  | "payout_invalid";
+export const REJECTED_CODES = [
+  "id_conflict",
+  "too_old",
+  "created_in_future",
+  "too_many_waiting",
+  "too_many_parked",
+  "settlement_too_large",
+  "not_strict",
+  "payout_invalid",
+] as const;
+export type RejectedCode = (typeof REJECTED_CODES)[number];
 
 /** A well-formed event that the rules turn away. It leaves no other trace. */
 export interface Rejected {

@@ -1,8 +1,13 @@
 import { closest, distance } from "fastest-levenshtein";
 
-export type InvalidCode =
-  /** Neither JSON nor Avro that can be read. */
-  "malformed" | "unknown_schema" | "unknown_field" | "invalid_field" | "too_large";
+export const INVALID_CODES = [
+  "malformed",
+  "unknown_schema",
+  "unknown_field",
+  "invalid_field",
+  "too_large",
+] as const;
+export type InvalidCode = (typeof INVALID_CODES)[number];
 
 /** An event that cannot be folded, and why. `field` is a path such as `reservations[0].amount`. */
 export class InvalidEvent extends Error {

@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { collectDefaultMetrics, type Registry } from "prom-client";
+import { collectDefaultMetrics, Gauge, type Registry } from "prom-client";
 import { EarmarkError, messageOf } from "./errors.js";
 import type { Health } from "./health.js";
 import { hideSecrets } from "./secrets.js";
@@ -20,6 +20,12 @@ export async function serveMonitor(
 ): Promise<Monitor> {
   // The default sampling of the event loop, every 10 ms, would be most of an idle service's work.
   collectDefaultMetrics({ register: metrics, eventLoopMonitoringPrecision: 500 });
+  const ready: Gauge = new Gauge({
+    name: "earmark_ready",
+    help: "What /readyz says: 1 or 0.",
+    registers: [metrics],
+    collect: () => ready.set(Number(health.isReady)),
+  });
   const answer = async (path: string): Promise<[status: number, type: string, body: string]> => {
     if (path === "/metrics") return [200, metrics.contentType, await metrics.metrics()];
     if (path === "/healthz") return [200, "application/json", '{"alive":true}'];

@@ -1,5 +1,6 @@
 import { BUNDLE_STATES, type Dispatch, type DispatchFact, PAYOUT_ALARMS } from "@earmark/dispatch";
-import { Counter, Gauge, type Registry } from "prom-client";
+import { labelledCounter, PartitionGauges } from "@earmark/runtime";
+import { Counter, type Registry } from "prom-client";
 
 export interface Watched {
   readonly dispatch: Dispatch;
@@ -11,36 +12,67 @@ export interface Watched {
 const OPEN_STATES = BUNDLE_STATES.filter((state) => state !== "finalized" && state !== "failed");
 
 export class DispatcherMetrics {
-  /** By partition, while it is ours. Gauges are read off these when scraped. */
-  readonly watched = new Map<number, Watched>();
+  readonly watched: PartitionGauges<Watched>;
   readonly railCalls: Counter<"call" | "result">;
   private readonly payouts: Counter<"stage">;
   private readonly releases: Counter<"reason">;
   private readonly bundles: Counter<"state">;
   private readonly alarms: Counter<"code">;
 
-  constructor(private readonly registry: Registry) {
-    this.payouts = this.counter("payout_changes", "Payouts that reached a stage.", "stage");
-    this.releases = this.counter("payouts_released", "Payouts that ended unpaid.", "reason");
-    this.bundles = this.counter("bundle_changes", "Bundles that reached a state.", "state");
-    this.alarms = this.counter("payout_alarms", "Alarms raised by the dispatcher.", "code");
-    this.railCalls = this.counter("rail_calls", "Calls to the rail.", "call", "result");
-    // A series that appears with its first alarm shows no increase, and nobody is called.
-    for (const code of PAYOUT_ALARMS) this.alarms.inc({ code }, 0);
-    this.gauge("payouts", "Payouts under way.", "stage", ({ dispatch }) => ({
+  constructor(registry: Registry) {
+    this.payouts = labelledCounter(
+      registry,
+      "payout_changes",
+      "Payouts that reached a stage.",
+      "stage",
+    );
+    this.releases = labelledCounter(
+      registry,
+      "payouts_released",
+      "Payouts that ended unpaid.",
+      "reason",
+    );
+    this.bundles = labelledCounter(
+      registry,
+      "bundle_changes",
+      "Bundles that reached a state.",
+      "state",
+    );
+    this.alarms = labelledCounter(
+      registry,
+      "payout_alarms",
+      "Alarms raised by the dispatcher.",
+      "code",
+      PAYOUT_ALARMS,
+    );
+    this.railCalls = new Counter({
+      name: "earmark_rail_calls_total",
+      help: "Calls to the rail.",
+      labelNames: ["call", "result"],
+      registers: [registry],
+    });
+
+    const watched = new PartitionGauges<Watched>(registry);
+    this.watched = watched;
+    watched.gaugeBy("stage", "payouts", "Payouts under way.", ({ dispatch }) => ({
       ...dispatch.counts(),
     }));
-    this.gauge("bundles", "Open bundles. Any `unknown` needs an operator.", "state", (watched) => {
-      const open = watched.dispatch.openBundles();
-      const count = (state: string): number => open.filter((each) => each.state === state).length;
-      return Object.fromEntries(OPEN_STATES.map((state) => [state, count(state)]));
-    });
-    this.gauge("rail_up", "Whether the rail answered when last asked.", null, (watched) => ({
-      "": Number(watched.isRailUp()),
-    }));
-    this.gauge("dispatcher_lag_entries", "Log entries with approvals unread.", null, (watched) => ({
-      "": watched.lag(),
-    }));
+    watched.gaugeBy(
+      "state",
+      "bundles",
+      "Open bundles. Any `unknown` needs an operator.",
+      ({ dispatch }) => {
+        const open = dispatch.openBundles();
+        const count = (state: string): number => open.filter((each) => each.state === state).length;
+        return Object.fromEntries(OPEN_STATES.map((state) => [state, count(state)]));
+      },
+    );
+    watched.gauge("rail_up", "Whether the rail answered when last asked.", (each) =>
+      Number(each.isRailUp()),
+    );
+    watched.gauge("dispatcher_lag_entries", "Log entries with approvals unread.", (each) =>
+      each.lag(),
+    );
   }
 
   /** Once it is durable. */
@@ -51,32 +83,5 @@ export class DispatcherMetrics {
       this.payouts.inc({ stage: fact.stage });
       if (fact.stage === "released") this.releases.inc({ reason: fact.reason ?? "" });
     }
-  }
-
-  private counter<Label extends string>(name: string, help: string, ...labelNames: Label[]) {
-    const registers = [this.registry];
-    return new Counter<Label>({ name: `earmark_${name}_total`, help, labelNames, registers });
-  }
-
-  private gauge(
-    name: string,
-    help: string,
-    label: string | null,
-    read: (watched: Watched) => Record<string, number>,
-  ): void {
-    const { watched } = this;
-    new Gauge({
-      name: `earmark_${name}`,
-      help,
-      labelNames: label ? ["partition", label] : ["partition"],
-      registers: [this.registry],
-      collect() {
-        this.reset();
-        for (const [partition, each] of watched) {
-          for (const [key, value] of Object.entries(read(each)))
-            this.set(label ? { partition, [label]: key } : { partition }, value);
-        }
-      },
-    });
   }
 }

@@ -1,6 +1,7 @@
-import type { Book, BookCounts } from "@earmark/core";
-import type { Output } from "@earmark/protocol";
-import { Counter, Gauge, Histogram, type Registry } from "prom-client";
+import { ALARM_CODES, type Book, OUTCOMES } from "@earmark/core";
+import { type Output, REJECTION_CODES } from "@earmark/protocol";
+import { labelledCounter, PartitionGauges } from "@earmark/runtime";
+import { type Counter, Gauge, Histogram, type Registry } from "prom-client";
 import type { Lane } from "./lane.js";
 
 /** What a commit brought about, counted cheaply until it is durable. */
@@ -24,55 +25,80 @@ export interface Watched {
 }
 
 export class SchedulerMetrics {
-  /** By partition, while it is ours. Gauges are read off these when scraped. */
-  readonly watched = new Map<number, Watched>();
+  readonly watched: PartitionGauges<Watched>;
   private readonly outcomes: Counter<"outcome">;
   private readonly settlements: Counter<"status">;
   private readonly alarms: Counter<"code">;
   private readonly rejections: Counter<"code">;
   private readonly latency: Histogram;
 
-  constructor(private readonly registry: Registry) {
-    this.outcomes = this.counter("schedule_outcomes", "Decisions made.", "outcome");
-    this.settlements = this.counter(
+  constructor(registry: Registry, partitions: number) {
+    this.outcomes = labelledCounter(
+      registry,
+      "schedule_outcomes",
+      "Decisions made.",
+      "outcome",
+      OUTCOMES,
+    );
+    this.settlements = labelledCounter(
+      registry,
       "settlements_processed",
       "Settlements read, by what became of them.",
       "status",
     );
-    this.alarms = this.counter("alarms", "Alarms raised by settlements.", "code");
-    this.rejections = this.counter("rejections", "Records that were not folded.", "code");
+    this.alarms = labelledCounter(
+      registry,
+      "alarms",
+      "Alarms raised by settlements.",
+      "code",
+      ALARM_CODES,
+    );
+    this.rejections = labelledCounter(
+      registry,
+      "rejections",
+      "Records that were not folded.",
+      "code",
+      REJECTION_CODES,
+    );
     this.latency = new Histogram({
       name: "earmark_decision_latency_seconds",
       help: "From the broker's time of a commit's oldest input until its decisions are durable.",
       buckets: [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10, 60],
       registers: [registry],
     });
-    const count = (name: string, help: string, key: keyof BookCounts): void =>
-      this.gauge(name, help, null, ({ book }) => ({ "": book.counts[key] }));
-    count(
+    const help = "How many partitions there are, whoever owns them.";
+    new Gauge({ name: "earmark_partitions", help, registers: [registry] }).set(partitions);
+
+    const watched = new PartitionGauges<Watched>(registry);
+    this.watched = watched;
+    watched.gauge(
       "tracked_accounts",
       "Accounts with a reservation or a waiting withdrawal.",
-      "trackedAccounts",
+      ({ book }) => book.counts.trackedAccounts,
     );
-    count(
+    watched.gauge(
       "waiting_withdrawals",
       "Withdrawals that wait for funds or for their version.",
-      "waiting",
+      ({ book }) => book.counts.waiting,
     );
-    count("parked_settlements", "Settlements that wait for the one before them.", "parked");
-    this.gauge(
+    watched.gauge(
+      "parked_settlements",
+      "Settlements that wait for the one before them.",
+      ({ book }) => book.counts.parked,
+    );
+    watched.gaugeBy(
+      "type",
       "active_reservations",
       "Live reservations. `entire` counts again those with an `all`.",
-      "type",
       ({ book }) => {
         const { reservations, holds, entire } = book.counts;
         return { amount: reservations, hold: holds, entire };
       },
     );
-    this.gauge(
+    watched.gaugeBy(
+      "topic",
       "input_lag_records",
       "Offsets not yet folded, as of the last fetch.",
-      "topic",
       ({ lanes }) =>
         Object.fromEntries(lanes.map(({ topic, end, taken }) => [topic, Math.max(0, end - taken)])),
     );
@@ -86,37 +112,5 @@ export class SchedulerMetrics {
       else if (output.type === "Rejection") this.rejections.inc({ code: output.code });
     }
     if (oldest !== null) this.latency.observe(Math.max(0, now - oldest) / 1000);
-  }
-
-  private counter<Label extends string>(name: string, help: string, label: Label): Counter<Label> {
-    return new Counter({
-      name: `earmark_${name}_total`,
-      help,
-      labelNames: [label],
-      registers: [this.registry],
-    });
-  }
-
-  private gauge(
-    name: string,
-    help: string,
-    label: string | null,
-    read: (watched: Watched) => Record<string, number>,
-  ): void {
-    const { watched } = this;
-    new Gauge({
-      name: `earmark_${name}`,
-      help,
-      labelNames: label ? ["partition", label] : ["partition"],
-      registers: [this.registry],
-      collect() {
-        this.reset();
-        for (const [partition, each] of watched) {
-          for (const [key, value] of Object.entries(read(each))) {
-            this.set(label ? { partition, [label]: key } : { partition }, value);
-          }
-        }
-      },
-    });
   }
 }

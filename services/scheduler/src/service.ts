@@ -32,7 +32,7 @@ export async function runScheduler(
     manifest,
     options,
     clock,
-    metrics: new SchedulerMetrics(environment.metrics),
+    metrics: new SchedulerMetrics(environment.metrics, layout.partitions),
   };
   const topics = inputTopics(layout.names);
 

@@ -1,4 +1,4 @@
-import { type Activity, type Decision, OUTCOMES, type RejectedCode } from "@earmark/core";
+import { type Activity, type Decision, OUTCOMES, REJECTED_CODES } from "@earmark/core";
 import {
   decimal,
   enumeration,
@@ -9,10 +9,16 @@ import {
   record,
   timestamp,
 } from "../avro/schema.js";
-import type { InvalidCode } from "../invalid-event.js";
+import { INVALID_CODES } from "../invalid-event.js";
 import { accountAmount, amountOrAll, correlationId, metadata, payout } from "./shared.js";
 
-export type RejectionCode = InvalidCode | RejectedCode | "wrong_topic" | "wrong_partition";
+export const REJECTION_CODES = [
+  ...INVALID_CODES,
+  ...REJECTED_CODES,
+  "wrong_topic",
+  "wrong_partition",
+] as const;
+export type RejectionCode = (typeof REJECTION_CODES)[number];
 
 /** A record that was not folded. */
 export interface Rejection {
