@@ -1,11 +1,6 @@
 import { resolveBundle } from "@earmark/dispatcher";
 import { BadEntry } from "@earmark/journal";
-import {
-  createPayoutReplayer,
-  encodePayoutSteps,
-  PayoutRecovery,
-  payoutStepsIn,
-} from "@earmark/payouts";
+import { encodePayoutSteps, PayoutFolder, PayoutRecovery, payoutStepsIn } from "@earmark/payouts";
 import { describe, expect, test } from "vitest";
 import { settlement } from "../support/events.js";
 import { payout, totalOf } from "./support.js";
@@ -346,7 +341,7 @@ test("a payout's story is told to its end, and replay finds a forged fact", asyn
   expect(events.at(-2).sentence).toBe("The rail paid it, taking 60 from alice.");
 
   const journal = world.journals.journal("dispatcher", 0);
-  const replayer = createPayoutReplayer(0);
+  const replayer = new PayoutFolder(0);
   const forge = async () => {
     for await (const commit of journal.commits(journal.chain())) {
       const steps = payoutStepsIn(commit.payload);

@@ -74,12 +74,3 @@ function meaningOf(fact: DispatchFact | undefined): string {
 function shorten(text: string): string {
   return text.length > LONGEST_DESCRIPTION ? `${text.slice(0, LONGEST_DESCRIPTION)}…` : text;
 }
-
-export interface PayoutReplayer {
-  /** Give it every commit of the journal, in order. Throws `BadEntry` at the first that is wrong. */
-  replay(journalName: string, commit: Commit): void;
-}
-
-export function createPayoutReplayer(partition: number): PayoutReplayer {
-  return new PayoutFolder(partition);
-}

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { avroStarts, STEP_SCHEMA } from "@earmark/history";
-import { avroPayoutFacts, avroPayoutInputs } from "@earmark/payouts";
+import { avroPayoutFacts, avroPayoutInputs, PAYOUT_STEP_SCHEMA } from "@earmark/payouts";
 import { avro, avroEvents, avroOutputs, parseSchema, Sink } from "@earmark/protocol";
 
 export const ARCHIVE_FORMAT = 1;
@@ -70,16 +70,6 @@ export function encodeRecord(record: Partial<ArchiveRecord>): Buffer {
 export function hashOfStart(start: ArchiveStart): string {
   return createHash("sha256").update(encodeRecord({ start })).digest("hex");
 }
-
-const PAYOUT_STEP_SCHEMA = avro.record(
-  "PayoutStep",
-  "One input of the dispatcher, and what came of it.",
-  [
-    avro.field("time", avro.timestamp),
-    avro.field("input", "bytes"),
-    avro.field("facts", avro.list("bytes")),
-  ],
-);
 
 /** Every schema that an entry's payload can be written with, as .avsc text. */
 export function payloadSchemas(): string[] {

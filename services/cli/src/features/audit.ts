@@ -1,4 +1,4 @@
-import { auditExtension } from "../../../gateway/src/audit/index.js";
+import { auditExtension } from "@earmark/gateway";
 import { addExport, addImport } from "../commands/archive.js";
 import { addBalance } from "../commands/balance.js";
 import { addExplain } from "../commands/explain.js";

@@ -1,4 +1,4 @@
-import { consoleExtension } from "../../../gateway/src/console/index.js";
+import { consoleExtension } from "@earmark/gateway";
 import { demo } from "../demo/service.js";
 import type { Feature } from "./feature.js";
 

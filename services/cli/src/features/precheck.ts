@@ -1,3 +1,4 @@
+import { precheckExtension } from "@earmark/gateway";
 import {
   DEFAULT_PRECHECK_SETTINGS,
   PRECHECK_RANGES,
@@ -5,7 +6,6 @@ import {
   rebuildReadModel,
 } from "@earmark/precheck";
 import type { Command, Option } from "commander";
-import { precheckExtension } from "../../../gateway/src/precheck/routes.js";
 import { addCommand } from "../context.js";
 import { flag, grouped, wholeNumber } from "../flags.js";
 import { precheckOver } from "../precheck/open.js";
