@@ -160,6 +160,11 @@ test("an unknown bundle keeps its funds and raises the alarm, until an operator 
   expect(metrics).toContain('earmark_payout_alarms_total{code="bundle_unknown"} 1');
   expect(await client.balance("alice")).toMatchObject({ settled: 100n, reserved: 60n });
 
+  const gateway = start(["gateway", "--data", data, "--port", 0]);
+  const listed = await fetch(`${(await gateway.logged("listening")).url}/v1/audit/alarms`);
+  expect((await listed.json()).alarms).toMatchObject([{ code: "bundle_unknown", id: "a" }]);
+  await gateway.stop();
+
   const receipt = join(data, "receipt.json");
   const results = [{ id: "a", paid: true, debits: [{ account: "alice", amount: "58" }] }];
   writeFileSync(receipt, JSON.stringify({ results }));

@@ -228,9 +228,12 @@ test("a restart uses the snapshot, and falls back to the log when it is damaged"
   const first = "stream = 'earmark-scheduler-0' AND revision = 0";
   const { entry } = log.prepare(`SELECT entry FROM entries WHERE ${first}`).get();
 
-  // With the log's first entry spoiled, only a snapshot can bring the scheduler up.
+  // With the log's first entry spoiled, only a snapshot can bring the scheduler up, or give a balance.
   log.exec(`UPDATE entries SET entry = x'00' WHERE ${first}`);
   expect(await restartWith("2", 2)).toBe("");
+  expect(await earmarkJson(["balance", "a", ...data])).toEqual([
+    { settled: "9", reserved: "2", available: "7" },
+  ]);
   log.prepare(`UPDATE entries SET entry = ? WHERE ${first}`).run(entry);
   log.exec(
     "UPDATE entries SET entry = substr(entry, 1, length(entry) - 1) WHERE stream LIKE '%-snapshots'",

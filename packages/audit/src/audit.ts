@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
-import type { Withdrawal } from "@earmark/core";
-import { stepsIn } from "@earmark/history";
+import { present, type Withdrawal } from "@earmark/core";
+import { Recovery, stepsIn } from "@earmark/history";
 import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
 import { avroEvents } from "@earmark/protocol";
 import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
@@ -10,6 +10,7 @@ import type { Layout } from "@earmark/wire";
 import { IndexDamage, type IndexFile } from "./index/file.js";
 import { Indexer, type IndexerOptions } from "./index/indexer.js";
 import { LedgerRows } from "./index/ledger-rows.js";
+import { turnOf } from "./index/schema.js";
 import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
 import { explainUnknown, explainUse } from "./lookups/explain.js";
 import * as lists from "./lookups/lists.js";
@@ -109,6 +110,27 @@ export class Audit {
       const place = time === undefined ? ledger.totals.place : placeOfTime(ledger, time);
       return balanceAt(ledger, account, place);
     });
+  }
+
+  /** The amounts now. Where the index is older than a snapshot, starting from that is far quicker. */
+  async currentAmounts(account: string, query: InLedger = {}): Promise<views.Amounts> {
+    nameIn("account", account);
+    const ledger = ledgerIn(query);
+    const journal = present(
+      (await this.journalsOf(ledger)).find(({ kind }) => kind === "scheduler"),
+    );
+    const indexed = await this.indexer.use(async (file) => file.head(journal.name)?.revision ?? 0);
+    if (indexed >= (await journal.snapshots.newestRevision())) return this.balance(account, query);
+    const recovery = await Recovery.begin(journal, this.options.logger);
+    await recovery.catchUp();
+    const { start, book } = recovery.folder;
+    await this.provenance?.check(
+      await this.options.journals(),
+      [journal],
+      () => start && turnOf(start),
+    );
+    const { settled, reserved, available } = book.balance(ledger, account);
+    return { settled: String(settled), reserved: String(reserved), available: String(available) };
   }
 
   async statement(account: string, query: StatementQuery = {}): Promise<views.StatementPage> {
@@ -270,7 +292,9 @@ export class Audit {
         const message = `the index has ${behind} entries of the log still to read; try again shortly`;
         throw new EarmarkError("unavailable", message);
       }
-      await this.provenance?.check(await this.options.journals(), journals, file);
+      await this.provenance?.check(await this.options.journals(), journals, (name) =>
+        file.turn(name),
+      );
       return read({ file, journals, behind });
     });
   }

@@ -122,7 +122,8 @@ export interface WaitingList extends Listing {
 export interface AlarmView {
   readonly type: "Alarm";
   readonly ledger: string;
-  readonly code: AlarmCode;
+  /** The scheduler's, or the dispatcher's. For a bundle, `id` is its first payout. */
+  readonly code: AlarmCode | (string & {});
   readonly message: string;
   readonly account: string | null;
   readonly id: string | null;

@@ -96,6 +96,15 @@ export class Snapshots {
     return null;
   }
 
+  /** The revision that the newest snapshot claims to stand for, unchecked; 0 without one. */
+  async newestRevision(): Promise<number> {
+    const count = await this.log.length(this.pointers);
+    if (count === 0) return 0;
+    return this.pointer(count - 1)
+      .then(({ head }) => head.revision)
+      .catch(() => 0);
+  }
+
   private async pointer(number: number): Promise<Pointer> {
     const [bytes] = await this.log.read(this.pointers, number, 1);
     const pointer: Pointer = JSON.parse(String(bytes));

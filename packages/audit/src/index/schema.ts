@@ -1,7 +1,8 @@
 import type { Outcome } from "@earmark/core";
+import type { Start } from "@earmark/history";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 2;
+export const INDEX_FORMAT = 3;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -83,6 +84,10 @@ export interface Turn {
   readonly store: string;
   readonly withdrawalsTopic: string;
   readonly isNaive: boolean;
+}
+
+export function turnOf({ store, withdrawals, settings }: Start): Turn {
+  return { store, withdrawalsTopic: withdrawals.topic, isNaive: settings.scheduler === "naive" };
 }
 
 export interface FactRow {

@@ -1,7 +1,7 @@
 import type { Alarm, LedgerEvent } from "@earmark/core";
 import { avroStarts, type Step, stepsIn } from "@earmark/history";
 import { BadEntry, type Commit, type Journal } from "@earmark/journal";
-import { payoutEventsIn } from "@earmark/payouts";
+import { payoutEventsIn, payoutStepsIn } from "@earmark/payouts";
 import {
   avroEvents,
   avroOutputs,
@@ -11,10 +11,10 @@ import {
   type Rejection,
 } from "@earmark/protocol";
 import { requestsIn } from "../requests.js";
-import type { PayoutStage, RejectionView } from "../views.js";
+import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
 import type { IndexFile } from "./file.js";
 import { LedgerWriter } from "./ledger-writer.js";
-import type { Turn } from "./schema.js";
+import { turnOf } from "./schema.js";
 
 /** Ledgers and accounts kept in memory between transactions. Past this, all are read again. */
 const MOST_CACHED = 200_000;
@@ -74,15 +74,29 @@ export class IndexWriter {
         JSON.stringify(view),
       );
     }
+    for (const { time, facts } of payoutStepsIn(commit.payload)) {
+      for (const fact of facts) {
+        if (fact.type !== "PayoutAlarm") continue;
+        const { ledger, code, message, ids } = fact;
+        const at = new Date(time).toISOString();
+        const unset = { account: null, shortfall: null, settlementId: null, version: null };
+        const view: AlarmView = {
+          type: "Alarm",
+          ledger,
+          code,
+          message,
+          id: ids[0] ?? null,
+          ...unset,
+          at,
+        };
+        // Under no id: each payout's explanation already tells of it.
+        this.storeNotice("Alarm", ledger, null, time, view);
+      }
+    }
   }
 
   private addTurn(journal: string, { input }: Step): void {
-    const { store, withdrawals, settings } = avroStarts.decode(input);
-    const turn: Turn = {
-      store,
-      withdrawalsTopic: withdrawals.topic,
-      isNaive: settings.scheduler === "naive",
-    };
+    const turn = turnOf(avroStarts.decode(input));
     this.file.run("UPDATE heads SET turn = ? WHERE journal = ?", JSON.stringify(turn), journal);
   }
 
@@ -121,8 +135,30 @@ export class IndexWriter {
     const { type, id, at } = notice;
     // A record that could be read as far as its id, and names no ledger, was meant for the default.
     const ledger = notice.ledger ?? (id === null ? null : "main");
-    const view = JSON.stringify(type === "Alarm" ? outputToJson(notice) : rejectionView(notice));
-    this.file.run("INSERT INTO notices VALUES (?, ?, ?, ?, ?)", type, ledger, id, at, view);
+    this.storeNotice(
+      type,
+      ledger,
+      id,
+      at,
+      type === "Alarm" ? outputToJson(notice) : rejectionView(notice),
+    );
+  }
+
+  private storeNotice(
+    type: string,
+    ledger: string | null,
+    id: string | null,
+    at: number,
+    view: object,
+  ): void {
+    this.file.run(
+      "INSERT INTO notices VALUES (?, ?, ?, ?, ?)",
+      type,
+      ledger,
+      id,
+      at,
+      JSON.stringify(view),
+    );
     if (ledger === null) return;
     const count =
       "INSERT INTO notice_counts VALUES (?, ?, 1) ON CONFLICT DO UPDATE SET count = count + 1";

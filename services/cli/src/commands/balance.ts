@@ -1,4 +1,4 @@
-import type { BalanceQuery } from "@earmark/audit";
+import type { Amounts, Audit, BalanceQuery } from "@earmark/audit";
 import type { Command } from "commander";
 import { addCommand } from "../context.js";
 import { flag, wholeNumber } from "../flags.js";
@@ -21,13 +21,20 @@ export function addBalance(program: Command): void {
     run: (context, account) =>
       withAudit(context, async (audit) => {
         const { ledger, atVersion, at } = context.flags;
-        const balance = await audit.balance(account, { ledger, atVersion, at });
-        const { settled, reserved, available, settledVersion } = balance;
-        if (atVersion !== undefined && settledVersion !== atVersion) {
-          const shown = settledVersion === null ? "the empty ledger" : `version ${settledVersion}`;
-          note(`earmark: no settlement had version ${atVersion}; this is ${shown}`);
-        }
+        const { settled, reserved, available } = await (atVersion === undefined && at === undefined
+          ? audit.currentAmounts(account, { ledger })
+          : pastAmounts(audit, account, { ledger, atVersion, at }));
         await print([JSON.stringify({ settled, reserved, available })]);
       }),
   });
+}
+
+async function pastAmounts(audit: Audit, account: string, query: BalanceQuery): Promise<Amounts> {
+  const balance = await audit.balance(account, query);
+  const { settledVersion } = balance;
+  if (query.atVersion !== undefined && settledVersion !== query.atVersion) {
+    const shown = settledVersion === null ? "the empty ledger" : `version ${settledVersion}`;
+    note(`earmark: no settlement had version ${query.atVersion}; this is ${shown}`);
+  }
+  return balance;
 }

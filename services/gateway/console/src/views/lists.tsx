@@ -49,7 +49,7 @@ export function AlarmsView({ ledger, summary }: ViewProps) {
   return (
     <>
       <Heading title="Alarms">
-        <p>The ledger is believed, but here it disagreed with what had been promised.</p>
+        <p>Where the ledger disagreed with what had been promised, or a payout needs a person.</p>
       </Heading>
       <Card
         title={summary ? counted(summary.alarms, "alarm") : "Alarms"}
