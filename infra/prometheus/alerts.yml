@@ -1,0 +1,99 @@
+groups:
+  - name: earmark
+    rules:
+      - alert: EarmarkDown
+        expr: up{job="earmark"} == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.service }} at {{ $labels.instance }} does not answer."
+      - alert: EarmarkNotReady
+        expr: earmark_ready == 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.service }} cannot do its work. Its /readyz says why."
+      - alert: EarmarkPartitionUnowned
+        expr: (count(count by (partition) (earmark_waiting_withdrawals)) or vector(0)) < (max(earmark_partitions) or vector(1))
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "A partition has no scheduler, so its ledgers get no decisions."
+      - alert: EarmarkNoProjector
+        expr: (count(count by (partition) (earmark_projector_lag_entries)) or vector(0)) < (max(earmark_partitions) or vector(1))
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "A partition has no projector, so its decisions are not published."
+      - alert: EarmarkLedgerAlarm
+        expr: sum by (code) (increase(earmark_alarms_total[10m])) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "A settlement raised {{ $labels.code }}. See Alarms in docs/operations.md."
+      - alert: EarmarkSettlementParked
+        expr: sum by (partition) (earmark_parked_settlements) > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "A settlement waits for the one before it, and balances are falling behind."
+      - alert: EarmarkSettlementRejected
+        expr: sum by (code) (increase(earmark_rejections_total{code=~"not_strict|too_many_parked|settlement_too_large|wrong_topic"}[10m])) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "A settlement was rejected as {{ $labels.code }}, so balances may be wrong."
+      - alert: EarmarkRejections
+        expr: sum by (code) (increase(earmark_rejections_total[10m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "Records are rejected as {{ $labels.code }}. `earmark rejected` shows them."
+      - alert: EarmarkInputLag
+        expr: max by (topic, partition) (earmark_input_lag_records) > 100000
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The scheduler is behind on {{ $labels.topic }}, partition {{ $labels.partition }}."
+      - alert: EarmarkProjectorLag
+        expr: max by (partition) (earmark_projector_lag_entries) > 1000
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The projector is behind on partition {{ $labels.partition }}."
+      - alert: EarmarkSlowDecisions
+        expr: histogram_quantile(0.99, sum by (le) (rate(earmark_decision_latency_seconds_bucket[5m]))) > 1
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "Decisions take over a second to become durable."
+      - alert: EarmarkManyWaiting
+        expr: max by (partition) (earmark_waiting_withdrawals) > 500000
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "Waiting withdrawals are at half the default limit. Is the ledger settling?"
+      - alert: EarmarkBundleUnknown
+        expr: sum(earmark_bundles{state="unknown"}) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "Nobody knows whether a bundle was paid. See docs/payouts.md."
+      - alert: EarmarkPayoutAlarm
+        expr: sum by (code) (increase(earmark_payout_alarms_total[10m])) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "The dispatcher raised {{ $labels.code }}. See docs/payouts.md."
+      - alert: EarmarkRailDown
+        expr: min(earmark_rail_up) == 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The payout rail does not answer."
+      - alert: EarmarkPrecheckFailing
+        expr: sum(rate(earmark_precheck_failures_total[5m])) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "Precheck cannot answer. Check its PostgreSQL, and the scheduler's lag."
+      - alert: EarmarkPrecheckWrong
+        expr: sum(increase(earmark_precheck_refused_charges_total[10m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "The scheduler refused charges that precheck had accepted."
