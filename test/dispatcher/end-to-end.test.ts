@@ -161,8 +161,8 @@ test("an unknown bundle keeps its funds and raises the alarm, until an operator 
   expect(await client.balance("alice")).toMatchObject({ settled: 100n, reserved: 60n });
 
   const gateway = start(["gateway", "--data", data, "--port", 0]);
-  const listed = await fetch(`${(await gateway.logged("listening")).url}/v1/audit/alarms`);
-  expect((await listed.json()).alarms).toMatchObject([{ code: "bundle_unknown", id: "a" }]);
+  const alarms = await fetch(`${(await gateway.logged("listening")).url}/v1/audit/alarms`);
+  expect((await alarms.json()).alarms).toMatchObject([{ code: "bundle_unknown", id: "a" }]);
   await gateway.stop();
 
   const receipt = join(data, "receipt.json");
