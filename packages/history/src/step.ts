@@ -1,4 +1,4 @@
-import { avro, parseSchema, Sink, Source } from "@earmark/protocol";
+import { avro, compile, Sink, Source } from "@earmark/protocol";
 
 /** With one input topic for both kinds, every record counts as from `settlements`. */
 export type InputOrigin = "withdrawals" | "settlements";
@@ -36,7 +36,7 @@ export const STEP_SCHEMA = avro.record("Step", "One input as it was folded, and 
   avro.field("outputs", avro.list("bytes")),
 ]);
 
-const stepType = parseSchema(avro.toAvsc(STEP_SCHEMA));
+const codec = compile<Step>(STEP_SCHEMA);
 
 /** Gathers steps into a commit's payload. */
 export class StepWriter {
@@ -47,7 +47,7 @@ export class StepWriter {
   }
 
   add(step: Step): void {
-    stepType._write(this.sink, step);
+    codec.write(this.sink, step);
   }
 
   take(): Buffer {
@@ -59,6 +59,6 @@ export class StepWriter {
 export function stepsIn(payload: Buffer): Step[] {
   const source = new Source(payload);
   const steps: Step[] = [];
-  while (source.remaining > 0) steps.push(stepType._read(source) as Step);
+  while (source.remaining > 0) steps.push(codec.read(source));
   return steps;
 }

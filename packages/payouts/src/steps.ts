@@ -1,5 +1,5 @@
 import type { DispatchFact } from "@earmark/dispatch";
-import { avro, parseSchema, Sink, Source } from "@earmark/protocol";
+import { avro, compile, Sink, Source } from "@earmark/protocol";
 import { avroPayoutFacts, avroPayoutInputs, type PayoutInput } from "./schemas.js";
 
 /** One input and what came of it. A commit of the dispatcher's journal is a run of these. */
@@ -26,7 +26,7 @@ export const PAYOUT_STEP_SCHEMA = avro.record(
   ],
 );
 
-const stepType = parseSchema(avro.toAvsc(PAYOUT_STEP_SCHEMA));
+const codec = compile<StoredStep>(PAYOUT_STEP_SCHEMA);
 
 export function encodePayoutSteps(steps: readonly PayoutStep[]): Buffer {
   const sink = new Sink();
@@ -36,7 +36,7 @@ export function encodePayoutSteps(steps: readonly PayoutStep[]): Buffer {
       input: avroPayoutInputs.encode(input),
       facts: facts.map((fact) => avroPayoutFacts.encode(fact)),
     };
-    stepType._write(sink, stored);
+    codec.write(sink, stored);
   }
   return sink.take();
 }
@@ -45,7 +45,7 @@ export function payoutStepsIn(payload: Buffer): PayoutStep[] {
   const source = new Source(payload);
   const steps: PayoutStep[] = [];
   while (source.remaining > 0) {
-    const { time, input, facts } = stepType._read(source) as StoredStep;
+    const { time, input, facts } = codec.read(source);
     steps.push({
       time,
       input: avroPayoutInputs.decode(input),

@@ -55,9 +55,7 @@ export function outputFrom(value: unknown): Output {
 }
 
 export function decodeOutput(bytes: Buffer): Output {
-  return isSingleObject(bytes)
-    ? typeOriginal(avroOutputs.decode(bytes))
-    : outputFrom(jsonIn(bytes));
+  return isSingleObject(bytes) ? avroOutputs.decode(bytes) : outputFrom(jsonIn(bytes));
 }
 
 export function encodeOutput(output: Output, format: Format): Buffer {
@@ -99,13 +97,6 @@ export function senderOf(bytes: Buffer): Sender {
     id: name(fields?.id),
     correlationId: name(fields?.correlationId),
   };
-}
-
-/** Only the outer record's schema stands for a `type`. */
-function typeOriginal(output: Output): Output {
-  if (output.type === "Decision" && output.original)
-    Object.assign(output.original, { type: "Decision" });
-  return output;
 }
 
 function jsonIn(bytes: Buffer): unknown {

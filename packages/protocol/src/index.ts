@@ -1,3 +1,4 @@
+export { type Codec, compile } from "./avro/compile.js";
 export { MessageSet } from "./avro/message-set.js";
 export * as avro from "./avro/schema.js";
 export { Sink } from "./avro/sink.js";

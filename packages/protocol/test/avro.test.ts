@@ -59,6 +59,32 @@ test("released fingerprints stay readable: a changed schema must keep its old fo
   `);
 });
 
+test.each(EVENTS)("our compiled codec and avsc agree on a $type", (value) => {
+  const event = eventFrom(value);
+  const type = parseSchema(avro.toAvsc(EVENT_SCHEMAS[event.type]));
+  const body = avroEvents.encode(event).subarray(10);
+  const sink = new Sink();
+  type._write(sink, event);
+  expect(sink.take()).toEqual(body);
+  expect({ type: event.type, ...type._read(new Source(body)) }).toEqual(event);
+});
+
+test("a text is read as itself, whatever was read before it", () => {
+  const text = fc.oneof(
+    fc.string({ unit: fc.constantFrom("a", "b", "\0", "é", "\ufffd"), maxLength: 3 }),
+    fc.string({ unit: "grapheme", maxLength: 70 }),
+  );
+  fc.assert(
+    fc.property(fc.array(text, { size: "medium" }), (texts) => {
+      const sink = new Sink();
+      for (const each of texts) sink.writeString(each);
+      const source = new Source(sink.take());
+      expect(texts.map(() => source.readString())).toEqual(texts);
+    }),
+    { seed: 3 },
+  );
+});
+
 test("the fingerprint is the specification's", () => {
   expect(singleObjectHeader(parseSchema("null")).readBigInt64LE(2)).toBe(7195948357588979594n);
 });

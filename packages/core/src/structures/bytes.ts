@@ -2,7 +2,7 @@ import { present } from "./invariant.js";
 
 // A compact private encoding for what the id window remembers. Snapshots store these bytes.
 
-const SMALL = 2n ** 50n;
+const SMALL = 2 ** 50;
 const BIG_TAG = 2;
 
 export class ByteWriter {
@@ -19,12 +19,12 @@ export class ByteWriter {
   /** A whole number from 0 to 2^53 − 1, seven bits to a byte. */
   uint(value: number): this {
     this.room(8);
+    const { bytes } = this;
+    let at = this.length;
     let rest = value;
-    while (rest > 127) {
-      this.bytes[this.length++] = (rest % 128) + 128;
-      rest = Math.floor(rest / 128);
-    }
-    this.bytes[this.length++] = rest;
+    for (; rest > 127; rest = Math.floor(rest / 128)) bytes[at++] = rest | 128;
+    bytes[at++] = rest;
+    this.length = at;
     return this;
   }
 
@@ -33,12 +33,15 @@ export class ByteWriter {
   }
 
   text(value: string): this {
-    this.uint(value.length).room(value.length * 3 + 8);
+    this.uint(value.length).room(value.length * 3);
+    const { bytes } = this;
+    let at = this.length;
     for (let index = 0; index < value.length; index++) {
-      const unit = value.charCodeAt(index);
-      if (unit < 128) this.bytes[this.length++] = unit;
-      else this.uint(unit);
+      let unit = value.charCodeAt(index);
+      for (; unit > 127; unit >>= 7) bytes[at++] = unit | 128;
+      bytes[at++] = unit;
     }
+    this.length = at;
     return this;
   }
 
@@ -48,8 +51,8 @@ export class ByteWriter {
 
   /** The low two bits say which: 0 positive, 1 negative, 2 too big and spelled out. */
   integer(value: bigint): this {
-    if (value >= SMALL || value <= -SMALL) return this.uint(BIG_TAG).text(value.toString());
     const small = Number(value);
+    if (Math.abs(small) >= SMALL) return this.uint(BIG_TAG).text(value.toString());
     return this.uint(small < 0 ? 1 - small * 4 : small * 4);
   }
 
@@ -72,7 +75,10 @@ export class ByteWriter {
   }
 
   private room(extra: number): void {
-    if (this.length + extra <= this.bytes.length) return;
+    if (this.length + extra > this.bytes.length) this.grow(extra);
+  }
+
+  private grow(extra: number): void {
     const larger = new Uint8Array(Math.max(this.bytes.length * 2, this.length + extra));
     larger.set(this.bytes);
     this.bytes = larger;

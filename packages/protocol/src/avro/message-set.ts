@@ -1,5 +1,6 @@
 import avro from "avsc";
 import { InvalidEvent, suggest } from "../invalid-event.js";
+import { type Codec, compile } from "./compile.js";
 import { singleObjectHeader } from "./fingerprint.js";
 import { type RecordSchema, toAvsc } from "./schema.js";
 import { Sink } from "./sink.js";
@@ -11,7 +12,7 @@ export const HEADER_BYTES = 10;
 interface Known<Name> {
   readonly name: Name;
   readonly header: Buffer;
-  readonly reader: Readable;
+  read(source: Source): unknown;
   readonly isCurrent: boolean;
 }
 
@@ -22,15 +23,19 @@ export function isSingleObject(bytes: Uint8Array): boolean {
 /** Messages in Avro's single-object encoding. The schema's fingerprint stands for their `type`. */
 export class MessageSet<Message extends { readonly type: string }> {
   private readonly sink = new Sink();
-  private readonly writers = new Map<string, { header: Buffer; type: AvroType }>();
+  private readonly writers = new Map<
+    string,
+    { header: Buffer; type: AvroType; codec: Codec<Message> }
+  >();
   private readonly known: Known<Message["type"]>[] = [];
 
   constructor(readonly schemas: Readonly<Record<Message["type"], RecordSchema>>) {
     for (const [name, schema] of Object.entries<RecordSchema>(schemas)) {
       const type = parseSchema(toAvsc(schema));
       const header = singleObjectHeader(type);
-      this.writers.set(name, { header, type });
-      this.known.push({ name, header, reader: type, isCurrent: true });
+      const codec = compile<Message>(schema, name);
+      this.writers.set(name, { header, type, codec });
+      this.known.push({ name, header, read: codec.read, isCurrent: true });
     }
   }
 
@@ -47,7 +52,8 @@ export class MessageSet<Message extends { readonly type: string }> {
     const [name, { type }] = match;
     refuseUnknownFields(type, writer, new Set());
     const reader = type.createResolver(writer) as Readable;
-    this.known.push({ name, header: singleObjectHeader(writer), reader, isCurrent: false });
+    const read = (source: Source): unknown => ({ type: name, ...(reader._read(source) as object) });
+    this.known.push({ name, header: singleObjectHeader(writer), read, isCurrent: false });
   }
 
   encode(message: Message): Buffer {
@@ -55,22 +61,21 @@ export class MessageSet<Message extends { readonly type: string }> {
     if (!writer) throw new TypeError(`no schema for a message of type ${message.type}`);
     this.sink.discard();
     this.sink.writeFixed(writer.header);
-    writer.type._write(this.sink, message);
+    writer.codec.write(this.sink, message);
     return this.sink.take();
   }
 
   decode(bytes: Buffer): Message {
-    const { name, reader } = this.identify(bytes);
+    const { read } = this.identify(bytes);
     const source = new Source(bytes, HEADER_BYTES);
-    let message: { type?: string };
+    let message: unknown;
     try {
-      message = reader._read(source) as object;
+      message = read(source);
     } catch (error) {
       if (error instanceof InvalidEvent) throw error;
       malformed(`cannot be read: ${(error as Error).message}`);
     }
     if (source.remaining > 0) malformed(`is followed by ${source.remaining} more bytes`);
-    message.type = name;
     return message as Message;
   }
 

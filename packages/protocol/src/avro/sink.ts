@@ -1,5 +1,5 @@
 const SLAB_BYTES = 64 * 1024;
-const SMALL = 2n ** 47n;
+const SMALL = 2 ** 47;
 
 /** What avsc's types write to. Values are cut from a shared slab, which is never written over. */
 export class Sink {
@@ -28,16 +28,27 @@ export class Sink {
     this.bytes[this.position++] = value ? 1 : 0;
   }
 
+  /** From 0 to 63, which takes one byte. */
+  writeIndex(value: number): void {
+    if (this.position === this.bytes.length) this.grow(1);
+    this.bytes[this.position++] = value << 1;
+  }
+
   writeLong(value: number): void {
     this.room(10);
     const { bytes } = this;
-    let rest = value < 0 ? -value - 1 : value;
-    let byte = ((rest & 63) << 1) | (value < 0 ? 1 : 0);
-    for (rest = Math.floor(rest / 64); rest > 0; rest = Math.floor(rest / 128)) {
-      bytes[this.position++] = byte | 128;
-      byte = rest & 127;
+    let at = this.position;
+    const magnitude = value < 0 ? -value - 1 : value;
+    // In two halves, so that the rest is integer arithmetic: 28 bits with the sign, then 26.
+    const high = Math.floor(magnitude / 2 ** 27);
+    let rest = ((magnitude & (2 ** 27 - 1)) << 1) | (value < 0 ? 1 : 0);
+    if (high > 0) {
+      for (let count = 0; count < 4; count++, rest >>= 7) bytes[at++] = rest | 128;
+      rest = high;
     }
-    bytes[this.position++] = byte;
+    for (; rest > 127; rest >>= 7) bytes[at++] = rest | 128;
+    bytes[at++] = rest;
+    this.position = at;
   }
 
   writeInt(value: number): void {
@@ -64,13 +75,14 @@ export class Sink {
   }
 
   writeDecimal(value: bigint): void {
-    if (value >= SMALL || value < -SMALL) return this.writeBytes(decimalToBytes(value));
     const small = Number(value);
+    if (small >= SMALL || small < -SMALL) return this.writeBytes(decimalToBytes(value));
     let length = 1;
     for (let limit = 128; small >= limit || small < -limit; limit *= 256) length++;
     this.room(7);
     this.bytes[this.position++] = length * 2;
-    this.position = this.bytes.writeIntBE(small, this.position, length);
+    if (length === 1) this.bytes[this.position++] = small;
+    else this.position = this.bytes.writeIntBE(small, this.position, length);
   }
 
   private writeShortAscii(value: string): boolean {
@@ -88,7 +100,10 @@ export class Sink {
   }
 
   private room(extra: number): void {
-    if (this.position + extra <= this.bytes.length) return;
+    if (this.position + extra > this.bytes.length) this.grow(extra);
+  }
+
+  private grow(extra: number): void {
     const { length } = this;
     const next = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, 2 * (length + extra)));
     this.bytes.copy(next, 0, this.start, this.position);

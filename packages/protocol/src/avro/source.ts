@@ -4,8 +4,14 @@ import { InvalidEvent } from "../invalid-event.js";
 /** Enough for 10^100. */
 const LONGEST_DECIMAL_BYTES = 64;
 
-/** Scratch space by length. Short ASCII is quicker made here than by a call into Node. */
-const SHORT_TEXTS = Array.from({ length: 17 }, (_, length) => Array.from({ length }, () => 0));
+/**
+ * The last short text of each length. Short ASCII is quicker made here than by a call into Node, and
+ * one that comes again, as a ledger's name does, need not be made or hashed at all.
+ */
+const SHORT_TEXTS = Array.from({ length: 17 }, (_, length) => ({
+  codes: Array.from({ length }, () => 0),
+  text: null as string | null,
+}));
 
 export function malformed(problem: string): never {
   throw new InvalidEvent("malformed", null, `the Avro record ${problem}`);
@@ -32,6 +38,18 @@ export class Source {
 
   readLong(): number {
     const first = this.byte();
+    return first < 128 ? (first >> 1) ^ -(first & 1) : this.readLongAfter(first);
+  }
+
+  /** Which of a union's branches or an enum's symbols follows. */
+  readIndex(count: number): number {
+    const index = this.readLong();
+    return index >= 0 && index < count
+      ? index
+      : malformed(`has an invalid union index or symbol, ${index}`);
+  }
+
+  private readLongAfter(first: number): number {
     // The sign comes off first, so that no safe integer passes through an unsafe one.
     let magnitude = (first & 127) >> 1;
     for (let byte = first, scale = 64; byte > 127; scale *= 128) {
@@ -57,15 +75,20 @@ export class Source {
   readString(): string {
     const start = this.passBlock();
     const { bytes, position: end } = this;
-    const codes = SHORT_TEXTS[end - start];
-    if (codes) {
+    const last = end - start < SHORT_TEXTS.length ? SHORT_TEXTS[end - start] : undefined;
+    if (last) {
+      const { codes } = last;
       let bits = 0;
+      let changes = 0;
       for (let index = 0; index < codes.length; index++) {
         const byte = bytes[start + index] ?? 0;
-        codes[index] = byte;
+        changes |= byte ^ (codes[index] ?? 0);
         bits |= byte;
+        codes[index] = byte;
       }
-      if (bits < 128) return String.fromCharCode.apply(null, codes);
+      if (changes !== 0) last.text = null;
+      if (bits < 128) last.text ??= String.fromCharCode.apply(null, codes);
+      if (last.text !== null) return last.text;
     }
     const text = bytes.toString("utf8", start, end);
     if (text.includes("\ufffd") && !isUtf8(bytes.subarray(start, end)))
@@ -79,6 +102,7 @@ export class Source {
     const length = this.position - start;
     if (length === 0 || length > LONGEST_DECIMAL_BYTES)
       malformed(`has a decimal of ${length} bytes`);
+    if (length === 1) return BigInt(((this.bytes[start] ?? 0) << 24) >> 24);
     if (length <= 6) return BigInt(this.bytes.readIntBE(start, length));
     return BigInt.asIntN(
       length * 8,

@@ -1,6 +1,7 @@
 import avro from "avsc";
+import { readMap } from "./compile.js";
 import { decimalToBytes, type Sink } from "./sink.js";
-import { malformed, type Source } from "./source.js";
+import type { Source } from "./source.js";
 
 // avsc documents these hooks for extension, but leaves them out of its typings. Its version is pinned.
 
@@ -76,14 +77,7 @@ class CheckedArrayType extends builtin.ArrayType {
 
 class CheckedMapType extends builtin.MapType {
   override _read(source: Source): object {
-    const entries = new Map<string, unknown>();
-    for (let count = source.readCount(); count > 0; count = count - 1 || source.readCount()) {
-      const key = source.readString();
-      if (entries.has(key)) malformed("has one key twice in a map");
-      entries.set(key, this.valuesType._read(source));
-    }
-    // Unlike assignment, this keeps a key called __proto__.
-    return Object.fromEntries(entries);
+    return readMap(source, () => this.valuesType._read(source));
   }
 }
 
