@@ -67,6 +67,11 @@ export interface ExclusiveWriter {
   /** The last checkpoint committed, read after every earlier writer was fenced. */
   readonly checkpoint: Buffer | null;
   /**
+   * Does now what the next commit would begin by waiting for, so that the caller can put fresher
+   * records into it. `topics` is a guess. A commit must follow soon, and a failure spends the writer.
+   */
+  prepare?(topics: readonly string[]): Promise<void>;
+  /**
    * Publishes the batches, of any size, and the checkpoint: all or nothing. After any failure this
    * writer is spent; open another, whose checkpoint tells what happened.
    */

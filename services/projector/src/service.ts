@@ -62,13 +62,22 @@ export async function runProjector(
     );
     ready();
 
-    while (!signal.aborted) {
-      // Up to a fixed end: a busy scheduler could keep us reading, with decisions unpublished.
+    // Up to a fixed end: a busy scheduler could keep us reading, with decisions unpublished.
+    const gather = async (): Promise<void> => {
       for await (const commit of journal.commits(chain, await journal.length())) {
         outbox.add(commit.payload);
         read = commit.head;
         if (outbox.bytes >= TRANSACTION_BYTES) await publish();
         if (signal.aborted) return;
+      }
+    };
+
+    while (!signal.aborted) {
+      await gather();
+      if (read !== published && writer.prepare) {
+        // What is decided while the transaction opens goes into it, and not into the next.
+        await writer.prepare(outbox.batches(names).map(({ topic }) => topic));
+        await gather();
       }
       if (read !== published) await publish();
       await journal.waitFor(chain.head.revision, WAIT_MS, signal);

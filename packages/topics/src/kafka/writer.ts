@@ -44,6 +44,8 @@ export async function openWriter(
 
 class KafkaWriter implements ExclusiveWriter {
   readonly #appenders = new Map<string, Appender>();
+  /** The topics of the open transaction. */
+  readonly #joined = new Set<string>();
 
   constructor(
     private readonly cluster: Cluster,
@@ -54,9 +56,13 @@ class KafkaWriter implements ExclusiveWriter {
     readonly checkpoint: Buffer | null,
   ) {}
 
-  async commit(batches: readonly TopicBatch[], checkpoint: Buffer): Promise<void> {
-    if (this.coordinator.lane.signal.aborted) throw spentWriter();
-    try {
+  /** A transaction cannot begin until the markers of the one before are written. */
+  prepare(topics: readonly string[]): Promise<void> {
+    return this.#orSpend(() => this.#join([...topics, this.checkpointTopic]));
+  }
+
+  commit(batches: readonly TopicBatch[], checkpoint: Buffer): Promise<void> {
+    return this.#orSpend(async () => {
       const last = {
         topic: this.checkpointTopic,
         records: [{ key: CHECKPOINT_KEY, value: checkpoint }],
@@ -66,9 +72,21 @@ class KafkaWriter implements ExclusiveWriter {
         checkSizes(topic, records);
         if (records.length > 0) byTopic.set(topic, byTopic.get(topic)?.concat(records) ?? records);
       }
-      await this.#begin([...byTopic.keys()]);
+      await this.#join([...byTopic.keys()]);
       await Promise.all([...byTopic].map(([topic, records]) => this.#append(topic, records)));
       await this.#end();
+      this.#joined.clear();
+    });
+  }
+
+  async close(): Promise<void> {
+    this.coordinator.lane.close();
+  }
+
+  async #orSpend(work: () => Promise<void>): Promise<void> {
+    if (this.coordinator.lane.signal.aborted) throw spentWriter();
+    try {
+      await work();
     } catch (error) {
       // The next writer aborts what is open, under a new epoch that no late request can join.
       await this.close();
@@ -76,13 +94,12 @@ class KafkaWriter implements ExclusiveWriter {
     }
   }
 
-  async close(): Promise<void> {
-    this.coordinator.lane.close();
-  }
-
-  #begin(names: string[]): Promise<void> {
-    const topics = names.map((topic) => ({ topic, partitions: [this.partition] }));
-    return retrying("begin a transaction", this.coordinator.lane.signal, () =>
+  async #join(names: string[]): Promise<void> {
+    const missing = names.filter((name) => !this.#joined.has(name));
+    if (missing.length === 0) return;
+    for (const name of missing) this.#joined.add(name);
+    const topics = missing.map((topic) => ({ topic, partitions: [this.partition] }));
+    await retrying("begin a transaction", this.coordinator.lane.signal, () =>
       this.coordinator.use(async (link) => {
         const { errors } = await link.call("AddPartitionsToTxn", { ...this.producer, topics });
         const results = errors.flatMap(({ topic, partitionErrors }) =>
