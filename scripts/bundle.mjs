@@ -19,7 +19,11 @@ export async function bundle() {
   const { dependencies } = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
   const { outputFiles } = await build({
     absWorkingDir: root,
-    entryPoints: { earmark: "services/cli/src/main.ts", library: "services/cli/src/library.ts" },
+    entryPoints: {
+      earmark: "services/cli/src/main.ts",
+      library: "services/cli/src/library.ts",
+      "scheduler-main": "services/cli/src/scheduler-main.ts",
+    },
     outdir: "dist",
     bundle: true,
     splitting: true,

@@ -36,13 +36,17 @@ export interface Embedded extends Running {
   readonly data: string;
 }
 
-export function embedded(name: string, settings: Partial<Settings> = {}): Contender<Embedded> {
+export function embedded(
+  name: string,
+  settings: Partial<Settings> = {},
+  isOneThread = false,
+): Contender<Embedded> {
   return {
     name,
     isOurs: true,
     async start(rig) {
       const data = rig.directory(name);
-      const driver = await startDriver(rig, name, "embedded", { data, settings });
+      const driver = await startDriver(rig, name, "embedded", { data, settings, isOneThread });
       return { data, processes: { "all in one": driver }, run: (load) => drive(rig, driver, load) };
     },
   };

@@ -59,6 +59,7 @@ export class Rig {
       target: "node20",
       external: Object.keys(manifest.dependencies),
     });
+    symlinkSync(join(ROOT, "dist", "scheduler-main.js"), join(this.scratch, "scheduler-main.js"));
   }
 
   /** The full size, or the small one under --quick. */

@@ -4,7 +4,7 @@ import { text } from "node:stream/consumers";
 import { startGateway } from "@earmark/gateway";
 import { silentLogger } from "@earmark/runtime";
 import { onTestFinished } from "vitest";
-import { createEnvironment } from "../../services/cli/src/context.js";
+import { createEnvironment } from "../../services/cli/src/environment.js";
 import { Stores } from "../../services/cli/src/stores.js";
 import { connect } from "../client/support.js";
 import { temporaryDirectory } from "../support/cli.js";

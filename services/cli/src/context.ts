@@ -1,14 +1,7 @@
-import {
-  createLogger,
-  type Environment,
-  Health,
-  type Logger,
-  type LogLevel,
-  systemClock,
-} from "@earmark/runtime";
+import { createLogger, type Logger, type LogLevel } from "@earmark/runtime";
 import type { Command, Option } from "commander";
-import { Registry } from "prom-client";
 import { type CommonFlags, storeOptionsOf } from "./common-flags.js";
+import { createEnvironment, type ProcessEnvironment } from "./environment.js";
 import { Stores } from "./stores.js";
 
 /** A command that must end gives up after this many failures in a row. */
@@ -17,8 +10,9 @@ const COMMAND_ATTEMPTS = 4;
 /** What one run of a command works with. */
 export interface Context<Flags = object> {
   readonly flags: CommonFlags & Flags;
+  readonly logLevel: LogLevel;
   readonly stores: Stores;
-  readonly environment: Environment;
+  readonly environment: ProcessEnvironment;
   /** Aborts on SIGINT or SIGTERM, for commands that stop cleanly. */
   readonly signal: AbortSignal;
 }
@@ -38,13 +32,6 @@ export interface CommandSpec<Flags> {
   run(context: Context<Flags>, ...args: string[]): Promise<number>;
 }
 
-export function createEnvironment(
-  logger: Logger,
-  attempts = Number.POSITIVE_INFINITY,
-): Environment {
-  return { clock: systemClock, logger, metrics: new Registry(), health: new Health(), attempts };
-}
-
 export function addCommand<Flags = object>(parent: Command, spec: CommandSpec<Flags>): void {
   const command = parent.command(spec.usage).summary(spec.summary);
   command.description(
@@ -60,7 +47,10 @@ export function addCommand<Flags = object>(parent: Command, spec: CommandSpec<Fl
     const signal =
       spec.isService || spec.stopsCleanly ? stopSignal(logger) : new AbortController().signal;
     try {
-      process.exitCode = await spec.run({ flags, stores, environment, signal }, ...command.args);
+      process.exitCode = await spec.run(
+        { flags, logLevel: level, stores, environment, signal },
+        ...command.args,
+      );
     } finally {
       await stores.close();
     }

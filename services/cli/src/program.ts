@@ -12,7 +12,7 @@ import { gatewayFeature } from "./features/gateway.js";
 import { payoutsFeature } from "./features/payouts.js";
 import { precheckFeature } from "./features/precheck.js";
 import { projector } from "./services/projector.js";
-import { scheduler } from "./services/scheduler.js";
+import { scheduler, schedulerInThread } from "./services/scheduler.js";
 import { note } from "./terminal.js";
 
 const EPILOGUE = `
@@ -39,15 +39,19 @@ export function createProgram(): Command {
 
   const extras: Feature[] = [auditFeature, consoleFeature, precheckFeature, payoutsFeature];
   const features = [gatewayFeature(extras), ...extras];
-  const services = [scheduler, projector, ...features.flatMap((feature) => feature.services ?? [])];
+  const services = [projector, ...features.flatMap((feature) => feature.services ?? [])];
 
   program.commandsGroup("Deciding:");
   addRun(program);
   addPublish(program);
   addTopicPrinters(program);
   program.commandsGroup("Services:");
-  addServe(program, [...services, ...features.flatMap((feature) => feature.serveParts ?? [])]);
-  for (const service of services) addService(program, service);
+  addServe(program, [
+    schedulerInThread,
+    ...services,
+    ...features.flatMap((feature) => feature.serveParts ?? []),
+  ]);
+  for (const service of [scheduler, ...services]) addService(program, service);
   program.commandsGroup("Audit and operation:");
   for (const feature of features) feature.addCommands?.(program);
   return program;

@@ -13,8 +13,9 @@ import {
   topicNames,
   withCreatedAt,
 } from "@earmark/wire";
-import { createEnvironment } from "../../../services/cli/src/context.js";
+import { createEnvironment } from "../../../services/cli/src/environment.js";
 import { schedulerOptionsOf } from "../../../services/cli/src/services/scheduler.js";
+import { runSchedulerThread } from "../../../services/cli/src/services/scheduler-thread.js";
 import { Stores } from "../../../services/cli/src/stores.js";
 import { verdictOf } from "../approvals.js";
 import { RELAYED } from "../work.js";
@@ -23,15 +24,22 @@ import type { Client, Listener } from "./client.js";
 export interface EmbeddedTarget {
   readonly data: string;
   readonly settings: Partial<Settings>;
+  /** As `connect({ data })` runs it. */
+  readonly isOneThread: boolean;
 }
 
 /** The part of `earmark serve` that decides. */
-async function startPipeline({ data, settings }: EmbeddedTarget, signal: AbortSignal) {
+async function startPipeline({ data, settings, isOneThread }: EmbeddedTarget, signal: AbortSignal) {
   const environment = createEnvironment(createLogger("warn"));
   const stores = new Stores({ data, format: "avro" }, environment.logger);
   const { layout, journals } = await stores.both();
+  const options = schedulerOptionsOf(settings);
+  const job = { stores: stores.options, options, writerSchemas: [], logLevel: "warn" } as const;
   const running = runTogether(signal, [
-    (stop) => runScheduler(environment, layout, journals, schedulerOptionsOf(settings), stop),
+    (stop) =>
+      isOneThread
+        ? runScheduler(environment, layout, journals, options, stop)
+        : runSchedulerThread(environment, job, stop),
     (stop) => runProjector(environment, layout, journals, stores.options, stop),
   ]);
   return { stores, layout, running };

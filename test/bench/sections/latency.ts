@@ -32,11 +32,11 @@ export async function latency(rig: Rig): Promise<void> {
     "1,000 withdrawals and one settlement a second through Kafka, sent on schedule whatever the answers do, and timed from when each was due. A number after Kafka Streams is its commit interval in ms.",
   );
   const shape = { ...HOT, settleEvery: PER_SECOND, balance: 50_000 };
-  const paced = { shape, count: rig.size(2000, 1000), perSecond: PER_SECOND };
+  const paced = { shape, count: rig.size(4000, 1000), perSecond: PER_SECOND };
   // Small sends take other paths than a flood does, and those must be compiled too.
   const warmUps = [
     { shape, count: rig.size(100_000, 1000) },
-    { ...paced, count: rig.size(4000, 500) },
+    { ...paced, count: rig.size(12_000, 500) },
   ];
   const contenders = [
     earmark("earmark", 1),

@@ -54,6 +54,7 @@ export async function embeddedThroughput(rig: Rig): Promise<void> {
   );
   const contenders = [
     embedded("earmark"),
+    embedded("earmark-1-thread", {}, true),
     redis("redis-1", 1, 0.25),
     redis("redis-1000", 1000, 0.5),
     postgres("postgres-1", 1, 0.0125),

@@ -6,7 +6,7 @@ import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/wire";
 import type { Command } from "commander";
 import { addCommand, type Context } from "../context.js";
 import { projector } from "../services/projector.js";
-import { type SchedulerFlags, scheduler } from "../services/scheduler.js";
+import { type SchedulerFlags, schedulerInThread as scheduler } from "../services/scheduler.js";
 import { FILE_HELP, type FileFlags, fileFlags, publishFile, withEventFile } from "./publish.js";
 import { RunReport } from "./run-report.js";
 

@@ -1,13 +1,7 @@
 import { Caller, ClientError, checkWhole, DirectTransport } from "@earmark/client";
-import {
-  type Environment,
-  Health,
-  registerSecret,
-  silentLogger,
-  systemClock,
-} from "@earmark/runtime";
+import { registerSecret, silentLogger } from "@earmark/runtime";
 import type { KafkaOptions } from "@earmark/topics";
-import { Registry } from "prom-client";
+import { createEnvironment } from "../environment.js";
 import { DEFAULT_DATA_DIR, Stores } from "../stores.js";
 import { runEmbedded, settingsOf } from "./embedded.js";
 import type { Opened } from "./opened.js";
@@ -28,13 +22,7 @@ export async function openStores(options: Options): Promise<Opened> {
   const runsServices = !kafka && options.services !== false;
   const settings = settingsOf(options.settings);
   const stores = new Stores({ ...options, data, format, kafka }, logger);
-  const environment: Environment = {
-    clock: systemClock,
-    logger,
-    metrics: new Registry(),
-    health: new Health(),
-    attempts: ATTEMPTS,
-  };
+  const environment = createEnvironment(logger, ATTEMPTS);
   const closers: (() => Promise<void>)[] = [];
   const close = async (): Promise<void> => {
     await Promise.allSettled(closers.map((each) => each()));

@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
 import { DEFAULT_SNAPSHOT_BYTES } from "@earmark/journal";
 import { avroEvents, LIMITS } from "@earmark/protocol";
@@ -5,9 +6,12 @@ import { messageOf } from "@earmark/runtime";
 import { runScheduler, type SchedulerOptions } from "@earmark/scheduler";
 import { InvalidArgumentError, type Option } from "commander";
 import { amount, commaSeparated, fileContent, flag, grouped, wholeNumber } from "../flags.js";
+import { runSchedulerThread } from "./scheduler-thread.js";
 import { awaitStores, type Service } from "./service.js";
 
-export type SchedulerFlags = Partial<Settings & Omit<SchedulerOptions, "settings">>;
+export type SchedulerFlags = Partial<
+  Settings & Omit<SchedulerOptions, "settings"> & { writerSchema: unknown[] }
+>;
 
 /** Each of these fills one `Map`, which can throw not far above this. */
 const MOST_IN_A_MAP = 8_000_000;
@@ -22,15 +26,16 @@ function limit(
   return flag(spec, description).argParser(wholeNumber(least, most)).default(DEFAULT_SETTINGS[key]);
 }
 
-function acceptWriterSchemas(paths: string): string {
-  for (const path of commaSeparated(paths)) {
+function acceptWriterSchemas(paths: string): unknown[] {
+  return commaSeparated(paths).map((path) => {
     try {
-      avroEvents.acceptWriter(JSON.parse(fileContent(path)));
+      const schema: unknown = JSON.parse(fileContent(path));
+      avroEvents.acceptWriter(schema);
+      return schema;
     } catch (error) {
       throw new InvalidArgumentError(`${path}: ${messageOf(error)}`);
     }
-  }
-  return paths;
+  });
 }
 
 export function schedulerOptionsOf(flags: SchedulerFlags): SchedulerOptions {
@@ -102,6 +107,8 @@ export const scheduler: Service<SchedulerFlags> = {
       flag("--accept-input-loss", "go on past input that retention deleted unread"),
     ]),
   async run(context, signal) {
+    // With memory to spare, V8 would let garbage grow to three times the book before collecting it.
+    setFlagsFromString("--heap-growing-percent=30");
     const stores = await awaitStores(context, "scheduler", signal);
     if (!stores) return;
     await runScheduler(
@@ -111,5 +118,19 @@ export const scheduler: Service<SchedulerFlags> = {
       schedulerOptionsOf(context.flags),
       signal,
     );
+  },
+};
+
+/** For `serve` and `run`, where it shares a process. */
+export const schedulerInThread: Service<SchedulerFlags> = {
+  ...scheduler,
+  run({ environment, stores, flags, logLevel }, signal) {
+    const job = {
+      stores: stores.options,
+      options: schedulerOptionsOf(flags),
+      writerSchemas: flags.writerSchema ?? [],
+      logLevel,
+    };
+    return runSchedulerThread(environment, job, signal);
   },
 };

@@ -1,0 +1,44 @@
+// The entry of the scheduler's thread.
+import { parentPort, workerData } from "node:worker_threads";
+import { present } from "@earmark/core";
+import { avroEvents } from "@earmark/protocol";
+import { createLogger, EarmarkError, Health, registerSecret, supervise } from "@earmark/runtime";
+import { runScheduler } from "@earmark/scheduler";
+import { createEnvironment } from "./environment.js";
+import type { FromThread, SchedulerJob, ToThread } from "./services/scheduler-thread.js";
+import { Stores } from "./stores.js";
+
+const job: SchedulerJob & { attempts: number } = workerData;
+const port = present(parentPort);
+const send = (message: FromThread): void => port.postMessage(message);
+
+class ForwardedHealth extends Health {
+  override report(part: string, problem: string | null): void {
+    send({ kind: "health", part, problem });
+  }
+}
+
+registerSecret(job.stores.kafka?.sasl?.password ?? "");
+for (const schema of job.writerSchemas) avroEvents.acceptWriter(schema);
+const logger = createLogger(job.logLevel);
+const environment = { ...createEnvironment(logger, job.attempts), health: new ForwardedHealth() };
+const stores = new Stores(job.stores, logger);
+const stop = new AbortController();
+
+port.on("message", async (message: ToThread) => {
+  if (message === "stop") stop.abort();
+  else send({ kind: "metrics", text: await environment.metrics.metrics() });
+});
+
+try {
+  const opened = await supervise(environment, "scheduler stores", stop.signal, () => stores.both());
+  if (opened)
+    await runScheduler(environment, opened.layout, opened.journals, job.options, stop.signal);
+} catch (error) {
+  // A thrown error would lose its class on the way, and with it the exit status.
+  if (!(error instanceof EarmarkError)) throw error;
+  send({ kind: "fault", code: error.code, message: error.message });
+} finally {
+  await stores.close();
+  port.close();
+}
