@@ -22,11 +22,10 @@ export function untrackIfIdle(ledger: Ledger, account: string, tracked: Tracked)
   if (tracked.reserved === 0n && !tracked.head) ledger.tracked.delete(account);
 }
 
+/** If the account is tracked, the caller sets `settled` there too. */
 export function setBalance(ledger: Ledger, account: string, balance: bigint): void {
   if (balance === 0n) ledger.balances.delete(account);
   else ledger.balances.set(account, balance);
-  const tracked = ledger.tracked.get(account);
-  if (tracked) tracked.settled = balance;
 }
 
 export function balanceOf(ledger: Ledger, account: string): Balance {

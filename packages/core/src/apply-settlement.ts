@@ -1,10 +1,10 @@
-import { balanceOf, setBalance } from "./accounts.js";
+import { setBalance } from "./accounts.js";
 import type { AccountAmount, CoveredAmount, Settlement } from "./events.js";
 import type { AlarmCode, BalanceChange, HoldState } from "./facts.js";
 import { reportHold } from "./hold-reports.js";
 import { endReservation, resizeReservation, standingOf } from "./reservations.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
-import type { Ledger, Reservation, State } from "./state.js";
+import type { Ledger, Reservation, State, Tracked } from "./state.js";
 import { retryWaiting } from "./waiting.js";
 
 /** Keeps one `BalancesChanged` well within a topic's record limit. */
@@ -23,31 +23,29 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
   if (version !== null) ledger.settledVersion = version;
   reportSettlement(state, ledger, settlement, "applied", through);
 
-  const deltas = new Map<string, bigint>();
+  const touches = new Map<string, Touch>();
   for (const { account, delta, balance } of settlement.changes) {
-    const before = ledger.balances.get(account) ?? 0n;
-    const after = balance ?? before + (delta ?? 0n);
+    const touch = touchOf(touches, ledger, account);
+    const after = balance ?? touch.settled + (delta ?? 0n);
+    touch.delta += after - touch.settled;
+    touch.settled = after;
+    if (touch.tracked) touch.tracked.settled = after;
     setBalance(ledger, account, after);
-    deltas.set(account, (deltas.get(account) ?? 0n) + after - before);
   }
+  const changedCount = touches.size;
 
-  const clearing = new Clearing(state, ledger, settlement);
+  const clearing = new Clearing(state, ledger, settlement, touches);
   // What is named goes first, so that `through` in the same settlement does not make it look unknown.
   for (const paid of covers?.amounts ?? []) clearing.clearAmount(paid);
   for (const id of new Set(covers?.ids)) clearing.clearNamed(id);
   if (through !== null) ledger.reservations.takeThrough(through, (due) => clearing.clearWhole(due));
 
-  // Sorted, because the order of clearing differs after a restart from a snapshot.
-  const onlyCleared = [...clearing.cleared.keys()].filter((account) => !deltas.has(account)).sort();
-  const touched = [...deltas.keys()].concat(onlyCleared);
-  for (let start = 0; start < touched.length; start += BALANCES_PER_FACT) {
-    const balances = touched
-      .slice(start, start + BALANCES_PER_FACT)
-      .map((account): BalanceChange => {
-        const { settled, reserved } = balanceOf(ledger, account);
-        const cleared = clearing.cleared.get(account) ?? 0n;
-        return { account, delta: deltas.get(account) ?? 0n, cleared, settled, reserved };
-      });
+  // Those without a change are sorted, because the order of clearing differs after a snapshot.
+  const touched = [...touches.values()];
+  const onlyCleared = touched.splice(changedCount).sort((a, b) => (a.account < b.account ? -1 : 1));
+  const all = touched.concat(onlyCleared);
+  for (let start = 0; start < all.length; start += BALANCES_PER_FACT) {
+    const balances = all.slice(start, start + BALANCES_PER_FACT).map(changeOf);
     const { id: settlementId } = settlement;
     state.facts.push({
       type: "BalancesChanged",
@@ -57,10 +55,43 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
       balances,
       at: state.time,
     });
-    for (const balance of balances)
-      if (deltas.has(balance.account)) checkBalance(state, settlement, balance);
+    for (const balance of balances.slice(0, Math.max(0, changedCount - start)))
+      checkBalance(state, settlement, balance);
   }
-  retryWaiting(state, ledger, touched);
+  retryWaiting(state, ledger, touches.keys());
+}
+
+/** An account in one settlement, looked up once: in a large ledger, look-ups are most of the cost. */
+interface Touch {
+  readonly account: string;
+  /** Null if nothing is reserved or waiting there. */
+  readonly tracked: Tracked | null;
+  readonly reservedBefore: bigint;
+  settled: bigint;
+  delta: bigint;
+  cleared: bigint;
+}
+
+function touchOf(touches: Map<string, Touch>, ledger: Ledger, account: string): Touch {
+  let touch = touches.get(account);
+  if (!touch) {
+    const tracked = ledger.tracked.get(account) ?? null;
+    const settled = tracked?.settled ?? ledger.balances.get(account) ?? 0n;
+    touch = {
+      account,
+      tracked,
+      reservedBefore: tracked?.reserved ?? 0n,
+      settled,
+      delta: 0n,
+      cleared: 0n,
+    };
+    touches.set(account, touch);
+  }
+  return touch;
+}
+
+function changeOf({ account, delta, cleared, settled, reservedBefore }: Touch): BalanceChange {
+  return { account, delta, cleared, settled, reserved: reservedBefore - cleared };
 }
 
 /** The ledger is believed, but someone must hear that promises exceed the money. */
@@ -75,13 +106,13 @@ function checkBalance(state: State, settlement: Settlement, balance: BalanceChan
 
 /** The reservations that one settlement clears, totalled by account. */
 class Clearing {
-  readonly cleared = new Map<string, bigint>();
   private readonly paidOff = new Set<string>();
 
   constructor(
     private readonly state: State,
     private readonly ledger: Ledger,
     private readonly settlement: Settlement,
+    private readonly touches: Map<string, Touch>,
   ) {}
 
   clearWhole(reservation: Reservation): void {
@@ -134,7 +165,7 @@ class Clearing {
   }
 
   private count({ account, amount }: AccountAmount): void {
-    this.cleared.set(account, (this.cleared.get(account) ?? 0n) + amount);
+    touchOf(this.touches, this.ledger, account).cleared += amount;
   }
 
   private report(id: string): void {
