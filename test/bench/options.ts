@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { parseArgs } from "node:util";
 import { SHAPES, type Shape } from "./work.js";
 
-export const FLAGS_HELP = `  --rounds N        timed rounds of each contender (default: 5, or 1 with --quick)
+export const FLAGS_HELP = `  --rounds N        timed rounds of each contender (default: 3, or 1 with --quick)
   --quick           small sizes, to see that everything runs; its figures mean nothing
   --ours            leave out the peers
   --only A,B        only these contenders, by the names in the tables
@@ -56,7 +56,7 @@ export function optionsOf(args: string[]): Options {
     featureFlags: args.slice(end + 1),
     sections: positionals,
     isHelp: values.help,
-    rounds: wholeNumber("--rounds", values.rounds ?? (values.quick ? "1" : "5")),
+    rounds: wholeNumber("--rounds", values.rounds ?? (values.quick ? "1" : "3")),
     isQuick: values.quick,
     isOursOnly: values.ours,
     only: values.only?.split(","),

@@ -10,7 +10,7 @@ import { findResumption } from "./resume.js";
 import { checkNotOvertaken, type TakeoverContext, type Turn } from "./takeover.js";
 
 /** A commit is closed at this size. Under light load it holds whatever came during the last append. */
-const COMMIT_BYTES = 256 * 1024;
+const COMMIT_BYTES = 512 * 1024;
 const REPORT_EVERY_MS = 1000;
 
 export interface WorkerContext extends TakeoverContext {

@@ -32,6 +32,8 @@ export function runSchedulerThread(
   // The bundle puts scheduler-main.ts beside every chunk.
   const thread = new Worker(new URL("./scheduler-main.js", import.meta.url), {
     workerData: { ...job, attempts },
+    // Room for a reservation to be cleared before it is copied into the old generation.
+    resourceLimits: { maxYoungGenerationSizeMb: 192 },
   });
   const send = (message: ToThread): void => thread.postMessage(message);
   const stop = (): void => send("stop");

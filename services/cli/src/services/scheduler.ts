@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
 import { DEFAULT_SNAPSHOT_BYTES } from "@earmark/journal";
 import { avroEvents, LIMITS } from "@earmark/protocol";
@@ -6,6 +5,7 @@ import { messageOf } from "@earmark/runtime";
 import { runScheduler, type SchedulerOptions } from "@earmark/scheduler";
 import { InvalidArgumentError, type Option } from "commander";
 import { amount, commaSeparated, fileContent, flag, grouped, wholeNumber } from "../flags.js";
+import { limitGarbage } from "./garbage.js";
 import { runSchedulerThread } from "./scheduler-thread.js";
 import { awaitStores, type Service } from "./service.js";
 
@@ -107,8 +107,7 @@ export const scheduler: Service<SchedulerFlags> = {
       flag("--accept-input-loss", "go on past input that retention deleted unread"),
     ]),
   async run(context, signal) {
-    // With memory to spare, V8 would let garbage grow to three times the book before collecting it.
-    setFlagsFromString("--heap-growing-percent=30");
+    limitGarbage();
     const stores = await awaitStores(context, "scheduler", signal);
     if (!stores) return;
     await runScheduler(
