@@ -263,6 +263,23 @@ describe.skipIf(skips("the pipeline on Kafka", kafkaMissing()))("on a real broke
     expect((await earmark(["verify", ...args])).status).toBe(0);
   });
 
+  test("money from an embedded trial is not carried onto Kafka unasked", async () => {
+    const { args, data } = system();
+    await earmarkJson(["run", eventFile([settlement(1, { a: 5 })]), ...data]);
+    const refused = await earmark(["scheduler", ...args]);
+    expect([refused.status, refused.stderr]).toEqual([
+      2,
+      expect.stringContaining("--adopt-topics"),
+    ]);
+    const moved = await earmarkJson([
+      "run",
+      eventFile([withdrawal("w", null, { a: 5 })]),
+      ...args,
+      "--adopt-topics",
+    ]);
+    expect(verdicts(moved)).toEqual(["w SufficientBalance"]);
+  });
+
   test("a changed partition count stops the scheduler, and keeps it stopped", async () => {
     const { prefix, args, services } = system();
     const { scheduler } = await services();

@@ -36,14 +36,10 @@ export async function findResumption(
     start?.store === store &&
     start.withdrawals.topic === names.withdrawals &&
     start.settlements.topic === names.settlements;
+  // Embedded topics are only a way in: a log elsewhere may be fed from any --data.
+  const isEmbeddedAgain = [start?.store, store].every((each) => each?.startsWith("embedded:"));
   // A slip in --kafka or --topic-prefix must not fold another system's settlements into this book.
-  if (
-    start &&
-    !isSame &&
-    !options.adoptTopics &&
-    !isFreshImport &&
-    !start.store.startsWith("embedded:")
-  ) {
+  if (start && !isSame && !options.adoptTopics && !isFreshImport && !isEmbeddedAgain) {
     throw new EarmarkError(
       "bad_configuration",
       `the log was written from ${start.withdrawals.topic} and ${start.settlements.topic} on ${start.store}, not from ${names.withdrawals} and ${names.settlements} on ${store}; give this system its own --log-name, or start once with --adopt-topics to move the log here`,
