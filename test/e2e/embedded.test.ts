@@ -1,9 +1,12 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { openEmbeddedTopics } from "@earmark/topics";
+import avsc from "avsc";
 import Database from "better-sqlite3";
 import { afterAll, expect, test } from "vitest";
 import { startEventStoreStandIn } from "../../packages/log/test/eventstore-stand-in.js";
+import { singleObjectHeader } from "../../packages/protocol/src/avro/fingerprint.js";
 import {
   cleanUp,
   earmark,
@@ -159,6 +162,37 @@ test("an id cannot drive the terminal", async () => {
     ...fresh(),
   ]);
   expect(stdout).toContain("\\u001b[2J\\u000ax");
+});
+
+test("a record in another version of a schema is decided once that is given, and replays without it", async () => {
+  const data = fresh();
+  const claim = {
+    type: "record",
+    name: "Claim",
+    fields: [
+      { name: "account", type: "string" },
+      { name: "amount", type: "long" },
+    ],
+  };
+  const fields = [
+    { name: "reservations", type: { type: "array", items: claim } },
+    { name: "id", type: "string" },
+  ];
+  const schema = { type: "record", name: "earmark.Withdrawal", fields };
+  const type = avsc.Type.forSchema(schema);
+  const value = Buffer.concat([
+    singleObjectHeader(type),
+    type.toBuffer({ id: "old", reservations: [{ account: "a", amount: 4 }] }),
+  ]);
+  await run([settlement(1, { a: 5 })], ...data);
+  const topics = await openEmbeddedTopics(data[1]);
+  await topics.publish("earmark.withdrawals", 0, [{ key: "main", value }]);
+  await topics.close();
+  await run([withdrawal("new", null, { a: 4 })], ...data, "--writer-schema", eventFile([schema]));
+  expect(verdicts(await earmarkJson(["replay", ...data]))).toEqual([
+    "old SufficientBalance",
+    "new InsufficientBalance",
+  ]);
 });
 
 test("the two input topics may be one", async () => {

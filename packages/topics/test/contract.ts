@@ -212,7 +212,10 @@ export function topicsContract(open: () => Promise<Topics>) {
       { topic: first, records: [] },
     ];
     await writer.commit(batches, Buffer.from("1"));
+    // A wrong guess, and a right one that comes to nothing, change no outcome.
+    await writer.prepare?.([second]);
     await writer.commit([{ topic: first, records: [record("b")] }], Buffer.from("2"));
+    await writer.prepare?.([first]);
     await writer.commit([], Buffer.from("3"));
     expect(await rival.checkpoint(checkpoints, 1)).toEqual(Buffer.from("3"));
     await writer.commit([], Buffer.from("4"));
