@@ -6,12 +6,12 @@ import { figure, median, printNote, printTable } from "./report.js";
 const PROBES = 1000;
 const hashOf = (n) => createHash("sha256").update(String(n)).digest();
 
-/** The last are 40 characters long, and the others at most 16. */
+/** Hashing costs by length, so all have the 40 characters that the last need, but for the integers. */
 const KEYS = {
-  random: (n) => hashOf(n).toString("hex", 0, 8),
+  random: (n) => hashOf(n).toString("hex", 0, 20),
   // V8 hashes a string that looks like an index by its value, without its seed.
   "integers in strides of 4,096": (n) => String(n * 4096),
-  "one shared prefix": (n) => n.toString(36).padStart(16, "_"),
+  "one shared prefix": (n) => n.toString(36).padStart(40, "_"),
   // These all collide under any hash of the form 31h + c.
   "Aa and BB": (n) =>
     Array.from({ length: 20 }, (_, bit) => ((n >> bit) & 1 ? "Aa" : "BB")).join(""),
