@@ -103,6 +103,21 @@ describe("the same events come from", () => {
     });
   });
 
+  test("a column of remarks, unless it may hold the end of an amount", async () => {
+    const header = "type,id,account,amount,Remarks\n";
+    const plain = await read("type,id,account,amount\nwithdrawal,w,a,1\nwithdrawal,x,a,2");
+    expect(await read(`${header}withdrawal,w,a,1,urgent\nwithdrawal,x,a,2,see above`)).toEqual({
+      events: plain.events,
+      notes: [
+        expect.stringMatching(/^f, line 1: the column "Remarks" was left out; .*withdrawals$/),
+      ],
+    });
+    expect(await refusal(`${header}withdrawal,w,a,1,500`)).toMatch(/^f, line/);
+    expect(await refusal("type,id,account,amount,Currency\nwithdrawal,w,a,1,EUR")).toContain(
+      "unknown column",
+    );
+  });
+
   test("headings in capitals", async () => {
     expect(await read(CLEAN.replace(HEADER, HEADER.toUpperCase()))).toEqual({
       events: EVENTS,

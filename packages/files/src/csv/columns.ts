@@ -39,6 +39,11 @@ export function columnsOf(headings: readonly string[], line: number): (Column | 
   return columns;
 }
 
+/** A column of words for people. Any other unknown one, such as a currency, may change the meaning. */
+export function isRemarks(heading: string): boolean {
+  return /^\s*(remarks?|notes?|comments?|description)\s*$/i.test(heading);
+}
+
 export function unknownColumnProblem(heading: string): string {
   const hint = suggest(heading.trim(), COLUMNS).replace(/[^?]$/, "$&.");
   return `unknown column; ${hint} Otherwise delete it, or head it ${METADATA}NAME to keep it with withdrawals`;

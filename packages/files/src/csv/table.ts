@@ -2,13 +2,14 @@ import { quote } from "@earmark/protocol";
 import type { Emit } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import { Row } from "./cells.js";
-import { columnOf, NUMBER_COLUMNS, unknownColumnProblem } from "./columns.js";
+import { columnOf, isRemarks, METADATA, NUMBER_COLUMNS, unknownColumnProblem } from "./columns.js";
 import { Draft, identityOf } from "./draft.js";
 import type { Header } from "./header.js";
 import { Spellings } from "./spellings.js";
 
 /** Gathers the rows below the header into events. */
 export class Table {
+  private readonly remarks = new Set<string>();
   private draft: Draft | null = null;
   private lastSettlement: Draft | null = null;
   private readonly amountIndex: number;
@@ -82,10 +83,20 @@ export class Table {
       const column = columns[index];
       const heading = headings[index];
       if (column) row.cells.set(column, cell);
-      else if (heading)
-        throw new Fault(this.header.line, quote(heading), unknownColumnProblem(heading));
+      else if (heading) this.passOver(heading, cell, columns[index - 1] === "amount");
     }
     return row;
+  }
+
+  private passOver(heading: string, cell: string, followsAmount: boolean): void {
+    // Digits there may be the end of an amount that was typed with a comma.
+    if (!isRemarks(heading) || (followsAmount && /^\d+$/.test(cell))) {
+      throw new Fault(this.header.line, quote(heading), unknownColumnProblem(heading));
+    }
+    if (this.remarks.has(heading)) return;
+    this.remarks.add(heading);
+    const note = `the column ${quote(heading)} was left out; head it ${METADATA}NAME to keep it with withdrawals`;
+    this.report.note(`remarks ${heading}`, this.header.line, note);
   }
 
   private checkWidth(cells: readonly string[], line: number): void {
