@@ -1,6 +1,6 @@
 import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { backoffMs, EarmarkError, messageOf, systemClock } from "@earmark/runtime";
+import { backoffMs, codeOf, EarmarkError, messageOf, systemClock } from "@earmark/runtime";
 import Database from "better-sqlite3";
 import { laterFormat } from "./store.js";
 
@@ -98,10 +98,6 @@ function syncDirectory(path: string): void {
   } catch {
     // Windows cannot open a directory, and a parent that we may not read is not one that we made.
   }
-}
-
-function codeOf(error: unknown): string {
-  return error instanceof Error && "code" in error ? String(error.code) : "";
 }
 
 const isBusy = (code: string): boolean => /^SQLITE_(BUSY|PROTOCOL)/.test(code);

@@ -1,5 +1,12 @@
 import { createHash } from "node:crypto";
-import { backoffMs, EarmarkError, hideSecrets, messageOf, systemClock } from "@earmark/runtime";
+import {
+  backoffMs,
+  EarmarkError,
+  hideSecrets,
+  messageOf,
+  systemClock,
+  within,
+} from "@earmark/runtime";
 import {
   AccessDeniedError,
   BACKWARDS,
@@ -17,7 +24,6 @@ import {
   StreamNotFoundError,
   WrongExpectedVersionError,
 } from "@eventstore/db-client";
-import { within } from "./deadline.js";
 import { connect, type EventStoreConnection } from "./eventstore-client.js";
 import type { Log } from "./port.js";
 import { closed, fenced, laterFormat, notBelowLength, Page, type StoreOptions } from "./store.js";

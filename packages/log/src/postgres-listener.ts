@@ -1,5 +1,4 @@
-import { backoffMs, systemClock } from "@earmark/runtime";
-import { within } from "./deadline.js";
+import { backoffMs, systemClock, within } from "@earmark/runtime";
 import type { PostgresPool } from "./postgres-pool.js";
 import { CHANNEL } from "./postgres-sql.js";
 

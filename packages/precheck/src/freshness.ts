@@ -5,10 +5,10 @@ import {
   type Environment,
   hasCode,
   messageOf,
+  within,
 } from "@earmark/runtime";
 import { inputTopics, type Layout } from "@earmark/wire";
 import { Batcher } from "./batcher.js";
-import { within } from "./deadline.js";
 import type { Follower } from "./follower.js";
 import { notTheLog } from "./model/project.js";
 

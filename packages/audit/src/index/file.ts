@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Head } from "@earmark/journal";
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { codeOf, EarmarkError, messageOf } from "@earmark/runtime";
 import Database from "better-sqlite3";
 import { INDEX_FORMAT, SCHEMA, type Turn } from "./schema.js";
 
@@ -28,10 +28,6 @@ export function stored<T>(read: () => T): T {
 
 export function storedJson<T>(text: string): T {
   return stored(() => JSON.parse(text));
-}
-
-function codeOf(error: unknown): string {
-  return error instanceof Error && "code" in error ? String(error.code) : "";
 }
 
 export function isBusy(error: unknown): boolean {

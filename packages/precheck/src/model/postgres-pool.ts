@@ -1,7 +1,6 @@
 import { Socket } from "node:net";
-import { EarmarkError, hideSecrets, messageOf } from "@earmark/runtime";
+import { EarmarkError, hideSecrets, messageOf, within } from "@earmark/runtime";
 import pg from "pg";
-import { within } from "../deadline.js";
 import { sessionSettings } from "./postgres-sql.js";
 
 /** Further calls queue for a connection, until the deadline. */

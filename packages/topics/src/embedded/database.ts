@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { EarmarkError, messageOf, systemClock } from "@earmark/runtime";
+import { codeOf, EarmarkError, messageOf, systemClock } from "@earmark/runtime";
 import type { Database } from "better-sqlite3";
 
 const FORMAT_VERSION = 1;
@@ -99,10 +99,6 @@ export async function whenUnlocked<T>(work: () => T): Promise<T> {
     }
     await systemClock.sleep(2);
   }
-}
-
-function codeOf(error: unknown): string {
-  return error instanceof Error && "code" in error ? String(error.code) : "";
 }
 
 export function isBusy(error: unknown): boolean {
