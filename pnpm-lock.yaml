@@ -122,34 +122,30 @@ importers:
       '@earmark/core':
         specifier: workspace:*
         version: link:../core
-      '@earmark/history':
+      '@earmark/dispatcher-journal':
         specifier: workspace:*
-        version: link:../history
+        version: link:../dispatcher-journal
       '@earmark/journal':
         specifier: workspace:*
         version: link:../journal
-      '@earmark/log':
-        specifier: workspace:*
-        version: link:../log
-      '@earmark/payouts':
-        specifier: workspace:*
-        version: link:../payouts
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../protocol
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../scheduler-journal
+      '@earmark/stores':
+        specifier: workspace:*
+        version: link:../stores
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../topics
-      '@earmark/wire':
-        specifier: workspace:*
-        version: link:../wire
-    devDependencies:
-      '@earmark/infra':
-        specifier: workspace:*
-        version: link:../../infra
 
   packages/client:
     dependencies:
@@ -162,20 +158,44 @@ importers:
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../topics
-      '@earmark/wire':
+
+  packages/console:
+    dependencies:
+      '@earmark/audit':
         specifier: workspace:*
-        version: link:../wire
+        version: link:../audit
 
   packages/core: {}
 
-  packages/dispatch:
+  packages/dispatcher-core:
     dependencies:
       '@earmark/core':
         specifier: workspace:*
         version: link:../core
+
+  packages/dispatcher-journal:
+    dependencies:
+      '@earmark/core':
+        specifier: workspace:*
+        version: link:../core
+      '@earmark/dispatcher-core':
+        specifier: workspace:*
+        version: link:../dispatcher-core
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../journal
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
 
   packages/files:
     dependencies:
@@ -189,34 +209,29 @@ importers:
         specifier: workspace:*
         version: link:../runtime
 
-  packages/history:
-    dependencies:
-      '@earmark/core':
-        specifier: workspace:*
-        version: link:../core
-      '@earmark/journal':
-        specifier: workspace:*
-        version: link:../journal
-      '@earmark/log':
-        specifier: workspace:*
-        version: link:../log
-      '@earmark/protocol':
-        specifier: workspace:*
-        version: link:../protocol
-      '@earmark/runtime':
-        specifier: workspace:*
-        version: link:../runtime
-
   packages/journal:
     dependencies:
-      '@earmark/log':
+      '@earmark/log-store':
         specifier: workspace:*
-        version: link:../log
+        version: link:../log-store
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
 
-  packages/log:
+  packages/kafka:
+    dependencies:
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
+    devDependencies:
+      '@earmark/infra':
+        specifier: workspace:*
+        version: link:../../infra
+
+  packages/log-store:
     dependencies:
       '@earmark/runtime':
         specifier: workspace:*
@@ -225,58 +240,40 @@ importers:
       '@earmark/infra':
         specifier: workspace:*
         version: link:../../infra
-
-  packages/payouts:
-    dependencies:
-      '@earmark/core':
-        specifier: workspace:*
-        version: link:../core
-      '@earmark/dispatch':
-        specifier: workspace:*
-        version: link:../dispatch
-      '@earmark/journal':
-        specifier: workspace:*
-        version: link:../journal
-      '@earmark/log':
-        specifier: workspace:*
-        version: link:../log
-      '@earmark/protocol':
-        specifier: workspace:*
-        version: link:../protocol
-      '@earmark/runtime':
-        specifier: workspace:*
-        version: link:../runtime
 
   packages/precheck:
     dependencies:
       '@earmark/core':
         specifier: workspace:*
         version: link:../core
-      '@earmark/history':
-        specifier: workspace:*
-        version: link:../history
       '@earmark/journal':
         specifier: workspace:*
         version: link:../journal
-      '@earmark/log':
-        specifier: workspace:*
-        version: link:../log
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../protocol
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../scheduler-journal
+      '@earmark/stores':
+        specifier: workspace:*
+        version: link:../stores
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../topics
-      '@earmark/wire':
-        specifier: workspace:*
-        version: link:../wire
     devDependencies:
       '@earmark/infra':
         specifier: workspace:*
         version: link:../../infra
+      '@earmark/log-store':
+        specifier: workspace:*
+        version: link:../log-store
 
   packages/protocol:
     dependencies:
@@ -286,7 +283,50 @@ importers:
 
   packages/runtime: {}
 
-  packages/topics:
+  packages/scheduler-journal:
+    dependencies:
+      '@earmark/core':
+        specifier: workspace:*
+        version: link:../core
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../journal
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+    devDependencies:
+      '@earmark/log-store':
+        specifier: workspace:*
+        version: link:../log-store
+
+  packages/stores:
+    dependencies:
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../journal
+      '@earmark/kafka':
+        specifier: workspace:*
+        version: link:../kafka
+      '@earmark/log-store':
+        specifier: workspace:*
+        version: link:../log-store
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
+      '@earmark/topics':
+        specifier: workspace:*
+        version: link:../topics
+
+  packages/topic-store:
     dependencies:
       '@earmark/runtime':
         specifier: workspace:*
@@ -296,7 +336,7 @@ importers:
         specifier: workspace:*
         version: link:../../infra
 
-  packages/wire:
+  packages/topics:
     dependencies:
       '@earmark/core':
         specifier: workspace:*
@@ -307,6 +347,18 @@ importers:
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
+
+  packages/workers:
+    dependencies:
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../topics
@@ -322,30 +374,24 @@ importers:
       '@earmark/core':
         specifier: workspace:*
         version: link:../../packages/core
-      '@earmark/dispatch':
-        specifier: workspace:*
-        version: link:../../packages/dispatch
       '@earmark/dispatcher':
         specifier: workspace:*
         version: link:../dispatcher
+      '@earmark/dispatcher-core':
+        specifier: workspace:*
+        version: link:../../packages/dispatcher-core
       '@earmark/files':
         specifier: workspace:*
         version: link:../../packages/files
       '@earmark/gateway':
         specifier: workspace:*
         version: link:../gateway
-      '@earmark/history':
-        specifier: workspace:*
-        version: link:../../packages/history
       '@earmark/journal':
         specifier: workspace:*
         version: link:../../packages/journal
-      '@earmark/log':
+      '@earmark/kafka':
         specifier: workspace:*
-        version: link:../../packages/log
-      '@earmark/payouts':
-        specifier: workspace:*
-        version: link:../../packages/payouts
+        version: link:../../packages/kafka
       '@earmark/precheck':
         specifier: workspace:*
         version: link:../../packages/precheck
@@ -361,45 +407,48 @@ importers:
       '@earmark/scheduler':
         specifier: workspace:*
         version: link:../scheduler
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../../packages/scheduler-journal
+      '@earmark/stores':
+        specifier: workspace:*
+        version: link:../../packages/stores
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../../packages/topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../../packages/topics
-      '@earmark/wire':
-        specifier: workspace:*
-        version: link:../../packages/wire
 
   services/dispatcher:
     dependencies:
       '@earmark/core':
         specifier: workspace:*
         version: link:../../packages/core
-      '@earmark/dispatch':
+      '@earmark/dispatcher-core':
         specifier: workspace:*
-        version: link:../../packages/dispatch
-      '@earmark/history':
+        version: link:../../packages/dispatcher-core
+      '@earmark/dispatcher-journal':
         specifier: workspace:*
-        version: link:../../packages/history
+        version: link:../../packages/dispatcher-journal
       '@earmark/journal':
         specifier: workspace:*
         version: link:../../packages/journal
-      '@earmark/log':
-        specifier: workspace:*
-        version: link:../../packages/log
-      '@earmark/payouts':
-        specifier: workspace:*
-        version: link:../../packages/payouts
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../../packages/scheduler-journal
       '@earmark/topics':
         specifier: workspace:*
         version: link:../../packages/topics
-      '@earmark/wire':
+      '@earmark/workers':
         specifier: workspace:*
-        version: link:../../packages/wire
+        version: link:../../packages/workers
 
   services/gateway:
     dependencies:
@@ -409,12 +458,12 @@ importers:
       '@earmark/client':
         specifier: workspace:*
         version: link:../../packages/client
+      '@earmark/console':
+        specifier: workspace:*
+        version: link:../../packages/console
       '@earmark/core':
         specifier: workspace:*
         version: link:../../packages/core
-      '@earmark/log':
-        specifier: workspace:*
-        version: link:../../packages/log
       '@earmark/precheck':
         specifier: workspace:*
         version: link:../../packages/precheck
@@ -427,108 +476,138 @@ importers:
       '@earmark/topics':
         specifier: workspace:*
         version: link:../../packages/topics
-      '@earmark/wire':
-        specifier: workspace:*
-        version: link:../../packages/wire
 
-  services/projector:
+  services/library:
     dependencies:
+      '@earmark/audit':
+        specifier: workspace:*
+        version: link:../../packages/audit
+      '@earmark/client':
+        specifier: workspace:*
+        version: link:../../packages/client
       '@earmark/core':
         specifier: workspace:*
         version: link:../../packages/core
-      '@earmark/history':
+      '@earmark/dispatcher':
         specifier: workspace:*
-        version: link:../../packages/history
+        version: link:../dispatcher
+      '@earmark/dispatcher-core':
+        specifier: workspace:*
+        version: link:../../packages/dispatcher-core
       '@earmark/journal':
         specifier: workspace:*
         version: link:../../packages/journal
-      '@earmark/log':
+      '@earmark/kafka':
         specifier: workspace:*
-        version: link:../../packages/log
+        version: link:../../packages/kafka
+      '@earmark/precheck':
+        specifier: workspace:*
+        version: link:../../packages/precheck
+      '@earmark/projector':
+        specifier: workspace:*
+        version: link:../projector
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@earmark/scheduler':
+        specifier: workspace:*
+        version: link:../scheduler
+      '@earmark/stores':
+        specifier: workspace:*
+        version: link:../../packages/stores
       '@earmark/topics':
         specifier: workspace:*
         version: link:../../packages/topics
-      '@earmark/wire':
+
+  services/projector:
+    dependencies:
+      '@earmark/journal':
         specifier: workspace:*
-        version: link:../../packages/wire
+        version: link:../../packages/journal
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../../packages/protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../../packages/runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../../packages/scheduler-journal
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../../packages/topic-store
+      '@earmark/topics':
+        specifier: workspace:*
+        version: link:../../packages/topics
+      '@earmark/workers':
+        specifier: workspace:*
+        version: link:../../packages/workers
 
   services/scheduler:
     dependencies:
       '@earmark/core':
         specifier: workspace:*
         version: link:../../packages/core
-      '@earmark/history':
-        specifier: workspace:*
-        version: link:../../packages/history
       '@earmark/journal':
         specifier: workspace:*
         version: link:../../packages/journal
-      '@earmark/log':
-        specifier: workspace:*
-        version: link:../../packages/log
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../../packages/protocol
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../../packages/scheduler-journal
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../../packages/topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../../packages/topics
-      '@earmark/wire':
+      '@earmark/workers':
         specifier: workspace:*
-        version: link:../../packages/wire
+        version: link:../../packages/workers
 
   test:
     devDependencies:
       '@earmark/audit':
         specifier: workspace:*
         version: link:../packages/audit
-      '@earmark/cli':
-        specifier: workspace:*
-        version: link:../services/cli
-      '@earmark/client':
-        specifier: workspace:*
-        version: link:../packages/client
       '@earmark/core':
         specifier: workspace:*
         version: link:../packages/core
-      '@earmark/dispatch':
-        specifier: workspace:*
-        version: link:../packages/dispatch
       '@earmark/dispatcher':
         specifier: workspace:*
         version: link:../services/dispatcher
-      '@earmark/files':
+      '@earmark/dispatcher-core':
         specifier: workspace:*
-        version: link:../packages/files
+        version: link:../packages/dispatcher-core
+      '@earmark/dispatcher-journal':
+        specifier: workspace:*
+        version: link:../packages/dispatcher-journal
       '@earmark/gateway':
         specifier: workspace:*
         version: link:../services/gateway
-      '@earmark/history':
-        specifier: workspace:*
-        version: link:../packages/history
       '@earmark/infra':
         specifier: workspace:*
         version: link:../infra
       '@earmark/journal':
         specifier: workspace:*
         version: link:../packages/journal
-      '@earmark/log':
+      '@earmark/kafka':
         specifier: workspace:*
-        version: link:../packages/log
-      '@earmark/payouts':
+        version: link:../packages/kafka
+      '@earmark/library':
         specifier: workspace:*
-        version: link:../packages/payouts
-      '@earmark/precheck':
+        version: link:../services/library
+      '@earmark/log-store':
         specifier: workspace:*
-        version: link:../packages/precheck
+        version: link:../packages/log-store
       '@earmark/projector':
         specifier: workspace:*
         version: link:../services/projector
@@ -541,12 +620,18 @@ importers:
       '@earmark/scheduler':
         specifier: workspace:*
         version: link:../services/scheduler
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../packages/scheduler-journal
+      '@earmark/stores':
+        specifier: workspace:*
+        version: link:../packages/stores
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../packages/topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../packages/topics
-      '@earmark/wire':
-        specifier: workspace:*
-        version: link:../packages/wire
 
 packages:
 

@@ -16,7 +16,7 @@ const groupOf = (name) =>
 for (const entry of readdirSync(types, { recursive: true })) {
   if (!entry.endsWith(".d.ts")) continue;
   const file = join(types, entry);
-  const text = readFileSync(file, "utf8").replace(/"@earmark\/([a-z]+)"/g, (_, name) => {
+  const text = readFileSync(file, "utf8").replace(/"@earmark\/([a-z-]+)"/g, (_, name) => {
     const target = join(types, groupOf(name), name, "src", "index.js");
     return `"./${relative(dirname(file), target).split(sep).join("/")}"`;
   });

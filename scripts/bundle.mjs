@@ -1,14 +1,18 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
-import { buildConsole } from "../services/gateway/console/build.mjs";
+import { buildConsole } from "../packages/console/build.mjs";
 import { root } from "./setup.mjs";
 
 /** Puts the console's built files in place of their builder, which an installed package cannot run. */
 const builtConsole = {
   name: "built-console",
   setup(bundler) {
-    bundler.onLoad({ filter: /gateway[\\/]console[\\/]build\.mjs$/ }, async () => ({
+    bundler.onResolve({ filter: /^@earmark\/console$/ }, ({ path }) => ({
+      path,
+      namespace: "built",
+    }));
+    bundler.onLoad({ filter: /./, namespace: "built" }, async () => ({
       contents: `export const buildConsole = async () => (${JSON.stringify(await buildConsole())});`,
     }));
   },
@@ -21,7 +25,7 @@ export async function bundle() {
     absWorkingDir: root,
     entryPoints: {
       earmark: "services/cli/src/main.ts",
-      library: "services/cli/src/library.ts",
+      library: "services/library/src/index.ts",
       "scheduler-main": "services/cli/src/scheduler-main.ts",
     },
     outdir: "dist",

@@ -10,10 +10,10 @@ import {
   verifyHistory,
   withArchive,
 } from "@earmark/audit";
-import { StepWriter, stepsIn } from "@earmark/history";
 import { genesis, Journals, sealCommit } from "@earmark/journal";
-import { openLog } from "@earmark/log";
+import { openLog } from "@earmark/log-store";
 import { avroOutputs } from "@earmark/protocol";
+import { StepWriter, stepsIn } from "@earmark/scheduler-journal";
 import avro from "avsc";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { headHash } from "../../packages/audit/src/verify/head.js";

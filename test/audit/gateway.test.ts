@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { kafkaMissing, skips, startKafka } from "@earmark/infra";
+import { connect } from "@earmark/library";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { connect } from "../../services/cli/src/library.js";
 import {
   cleanUp,
   earmark,

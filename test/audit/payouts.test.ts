@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import { exportArchive, findingOf, historyOf, verifyHistory, withArchive } from "@earmark/audit";
 import { startSimulatedChain } from "@earmark/dispatcher";
+import { encodePayoutSteps, payoutStepsIn } from "@earmark/dispatcher-journal";
 import { Journals, sealCommit } from "@earmark/journal";
-import { openLog } from "@earmark/log";
-import { encodePayoutSteps, payoutStepsIn } from "@earmark/payouts";
+import { connect } from "@earmark/library";
+import { openLog } from "@earmark/log-store";
 import avro from "avsc";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { connect } from "../../services/cli/src/library.js";
 import { cleanUp, eventually, start, temporaryDirectory } from "../support/cli.js";
 import { collect } from "./support.js";
 

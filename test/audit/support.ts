@@ -1,10 +1,10 @@
 import { Audit, indexDirectory } from "@earmark/audit";
 import { DEFAULT_SETTINGS } from "@earmark/core";
-import { Folder, RULES_VERSION, StepWriter, startStep } from "@earmark/history";
 import { Journals } from "@earmark/journal";
-import { openLog } from "@earmark/log";
+import { openLog } from "@earmark/log-store";
 import { encodeEvent, eventFrom } from "@earmark/protocol";
 import { silentLogger, systemClock } from "@earmark/runtime";
+import { Bookkeeper, RULES_VERSION, StepWriter, startStep } from "@earmark/scheduler-journal";
 import { temporaryDirectory } from "../support/cli.js";
 
 export const EPOCH = Date.UTC(2026, 0, 1);
@@ -12,7 +12,7 @@ export const EPOCH = Date.UTC(2026, 0, 1);
 /** Writes a log of one partition as the scheduler would, without topics, at times that a test picks. */
 export class TestLog {
   time = EPOCH;
-  folder = new Folder(0);
+  keeper = new Bookkeeper(0);
   steps = new StepWriter();
   offset = 0;
   audits = [];
@@ -34,13 +34,13 @@ export class TestLog {
       withdrawals: input,
       settlements: input,
     };
-    self.steps.add(self.folder.refold(startStep(start, EPOCH)).step);
+    self.steps.add(self.keeper.refold(startStep(start, EPOCH)).step);
     await self.commit();
     return self;
   }
 
   get book() {
-    return this.folder.book;
+    return this.keeper.book;
   }
 
   /** Folds an event in its JSON form, a second after the one before. Returns its outputs. */
@@ -48,7 +48,7 @@ export class TestLog {
     this.time += afterMs;
     const event = eventFrom(json);
     const arrival = { offset: this.offset++, time: this.time };
-    const folded = this.folder.event("settlements", arrival, event, encodeEvent(event, "avro"));
+    const folded = this.keeper.event("settlements", arrival, event, encodeEvent(event, "avro"));
     this.steps.add(folded.step);
     return folded.outputs;
   }

@@ -1,7 +1,7 @@
 import { compareWithTopics, findingOf, replay } from "@earmark/audit";
 import { encodeOutput } from "@earmark/protocol";
-import { openEmbeddedTopics } from "@earmark/topics";
-import { encodeCheckpoint, ensureLayout, topicNames } from "@earmark/wire";
+import { openEmbeddedTopics } from "@earmark/topic-store";
+import { encodeCheckpoint, ensureLayout, topicNames } from "@earmark/topics";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { cleanUp } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";

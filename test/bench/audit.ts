@@ -40,7 +40,7 @@ async function writeLog(decisions, accounts) {
     if (log.steps.bytes >= COMMIT_BYTES) await log.commit();
   }
   await log.commit();
-  log.folder = null;
+  log.keeper = null;
   return log;
 }
 

@@ -1,5 +1,5 @@
 import { DEFAULT_SETTINGS } from "@earmark/core";
-import { createBook } from "@earmark/history";
+import { createBook } from "@earmark/scheduler-journal";
 import { expect, test } from "vitest";
 import { Approvals, verdictOf } from "./approvals.js";
 import { median, quantile } from "./report.js";

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { parseArgs } from "node:util";
-import { DrainQueue, FootprintScheduler } from "@earmark/dispatch";
+import { DrainQueue, FootprintScheduler } from "@earmark/dispatcher-core";
 import { figure, median, printNote, printTable } from "./report.js";
 
 const PROBES = 1000;

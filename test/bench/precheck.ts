@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
 import { startPostgres, startRedis } from "@earmark/infra";
-import { connect } from "../../services/cli/src/library.js";
+import { connect } from "@earmark/library";
 import { drain } from "../precheck/drain.js";
 import { deposit, retrying, startGateway } from "../precheck/support.js";
 import { cleanUp, temporaryDirectory } from "../support/cli.js";

@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { Journals } from "@earmark/journal";
-import { openLog } from "@earmark/log";
+import { openLog } from "@earmark/log-store";
 import { afterAll, describe, expect, test } from "vitest";
 import { cleanUp, temporaryDirectory } from "../support/cli.js";
 import { clientContract } from "./contract.js";

@@ -1,6 +1,6 @@
 import { start } from "../support/cli.js";
 
-export { ClientError, connect, EarmarkError } from "../../services/cli/src/library.js";
+export { ClientError, connect, EarmarkError } from "@earmark/library";
 
 export const on = (account, amount) => [{ account, amount }];
 

@@ -1,6 +1,6 @@
 import { fastify } from "fastify";
 import { expect, test } from "vitest";
-import { consoleExtension } from "../../services/gateway/src/console/index.js";
+import { consoleExtension } from "../../services/gateway/src/console.js";
 
 test("from source too, each file is served under a strict policy, and revalidated", async () => {
   const app = fastify();

@@ -1,15 +1,11 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { grouped } from "../../services/gateway/console/src/format.js";
-import { EventParser } from "../../services/gateway/console/src/live/event-stream.js";
-import { Feed, MAX_ROWS } from "../../services/gateway/console/src/live/feed.js";
-import {
-  amountScale,
-  tickLabel,
-  versionScale,
-} from "../../services/gateway/console/src/plot/scale.js";
-import { href, parseRoute } from "../../services/gateway/console/src/route.js";
-import { milestonesOf } from "../../services/gateway/console/src/views/milestones.js";
+import { grouped } from "../../packages/console/src/format.js";
+import { EventParser } from "../../packages/console/src/live/event-stream.js";
+import { Feed, MAX_ROWS } from "../../packages/console/src/live/feed.js";
+import { amountScale, tickLabel, versionScale } from "../../packages/console/src/plot/scale.js";
+import { href, parseRoute } from "../../packages/console/src/route.js";
+import { milestonesOf } from "../../packages/console/src/views/milestones.js";
 import { countdown } from "./support.js";
 
 const SEEDED = { seed: 1 };

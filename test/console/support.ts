@@ -2,9 +2,9 @@ import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { eventFrom } from "@earmark/protocol";
 import { createLogger } from "@earmark/runtime";
-import { Publisher } from "@earmark/wire";
+import { Stores } from "@earmark/stores";
+import { Publisher } from "@earmark/topics";
 import { chromium } from "playwright-core";
-import { Stores } from "../../services/cli/src/stores.js";
 import { start, temporaryDirectory } from "../support/cli.js";
 
 const CHROMIUM =

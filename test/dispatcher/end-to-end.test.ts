@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { startSimulatedChain } from "@earmark/dispatcher";
 import { kafkaMissing, skips, startKafka } from "@earmark/infra";
+import { connect, dispatchPayouts } from "@earmark/library";
 import { afterEach, expect, onTestFinished, test } from "vitest";
-import { connect, dispatchPayouts } from "../../services/cli/src/library.js";
 import {
   cleanUp,
   earmark,

@@ -1,8 +1,8 @@
 import { createHmac } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { RailThrottled } from "@earmark/dispatch";
 import { HttpRail, startSimulatedChain, verifyRailRequest } from "@earmark/dispatcher";
+import { RailThrottled } from "@earmark/dispatcher-core";
 import { expect, onTestFinished, test } from "vitest";
 import { eventually } from "../support/cli.js";
 

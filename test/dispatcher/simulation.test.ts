@@ -1,6 +1,11 @@
 import { resolveBundle } from "@earmark/dispatcher";
+import {
+  encodePayoutSteps,
+  PayoutKeeper,
+  PayoutRecovery,
+  payoutStepsIn,
+} from "@earmark/dispatcher-journal";
 import { BadEntry } from "@earmark/journal";
-import { encodePayoutSteps, PayoutFolder, PayoutRecovery, payoutStepsIn } from "@earmark/payouts";
 import { describe, expect, test } from "vitest";
 import { settlement } from "../support/events.js";
 import { payout, totalOf } from "./support.js";
@@ -118,11 +123,11 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
     Object.assign(world.faults, { lose: 0, delay: 0, stale: 0, throttle: 0 });
     for (const zombie of zombies) zombie.kill();
     const isOver = async () => {
-      const { dispatch, folder } = await world.replay();
+      const { dispatch, keeper } = await world.replay();
       const { backlog, queued, pending, releasing } = dispatch.counts();
       const isStuck = (bundle) =>
         world.isRailDown && (bundle.state === "unknown" || !bundle.wasSubmitted);
-      const isRead = folder.read.approvals.revision === folder.read.answers.revision;
+      const isRead = keeper.read.approvals.revision === keeper.read.answers.revision;
       return (
         isRead &&
         backlog + queued + pending + releasing === 0 &&
@@ -134,7 +139,7 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
     dispatcher.kill();
     await world.run(1000);
 
-    const { dispatch, folder, events } = await world.replay();
+    const { dispatch, keeper, events } = await world.replay();
     for (const { stage } of events) stages.add(stage);
     const open = new Map(
       dispatch
@@ -169,7 +174,7 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
     const recovery = await PayoutRecovery.begin(journal, world.surroundings.logger);
     await recovery.catchUp();
     expect(recovery.snapshotBytes).toBeGreaterThan(0);
-    expect(recovery.folder.save()).toEqual(folder.save());
+    expect(recovery.keeper.save()).toEqual(keeper.save());
   });
 
   test("the seeds reach every stage between them", () => {
@@ -341,7 +346,7 @@ test("a payout's story is told to its end, and replay finds a forged fact", asyn
   expect(events.at(-2).sentence).toBe("The rail paid it, taking 60 from alice.");
 
   const journal = world.journals.journal("dispatcher", 0);
-  const replayer = new PayoutFolder(0);
+  const replayer = new PayoutKeeper(0);
   const forge = async () => {
     for await (const commit of journal.commits(journal.chain())) {
       const steps = payoutStepsIn(commit.payload);

@@ -1,13 +1,13 @@
 // The real scheduler's fold and the real dispatcher, over stand-ins for time, the log and the topics.
 import { setImmediate as turn } from "node:timers/promises";
 import { DEFAULT_SETTINGS } from "@earmark/core";
-import { DEFAULT_DISPATCH_SETTINGS, RailThrottled } from "@earmark/dispatch";
 import { DEFAULT_DISPATCHER_OPTIONS, SimulatedChain, seededRandom } from "@earmark/dispatcher";
-import { Folder, RULES_VERSION, StepWriter, startStep } from "@earmark/history";
+import { DEFAULT_DISPATCH_SETTINGS, RailThrottled } from "@earmark/dispatcher-core";
+import { PayoutKeeper, payoutEventsIn } from "@earmark/dispatcher-journal";
 import { Journals } from "@earmark/journal";
-import { PayoutFolder, payoutEventsIn } from "@earmark/payouts";
 import { encodeEvent, eventFrom } from "@earmark/protocol";
 import { EarmarkError, isTransient, silentLogger } from "@earmark/runtime";
+import { Bookkeeper, RULES_VERSION, StepWriter, startStep } from "@earmark/scheduler-journal";
 import { Registry } from "prom-client";
 import { describeInputs } from "../../services/dispatcher/src/follower.js";
 import { DispatcherMetrics } from "../../services/dispatcher/src/metrics.js";
@@ -68,7 +68,7 @@ export class World {
   log = new MemoryLog(this.clock);
   journals = new Journals(this.log, "earmark", this.clock);
   surroundings = { clock: this.clock, logger: silentLogger };
-  scheduler = new Folder(0);
+  scheduler = new Bookkeeper(0);
   outputs = [];
   submissions = [];
   errors = [];
@@ -216,13 +216,13 @@ export class World {
   /** Replays the dispatcher's journal from its start, which checks every step of it. */
   async replay() {
     const journal = this.journals.journal("dispatcher", 0);
-    const folder = new PayoutFolder(0);
+    const keeper = new PayoutKeeper(0);
     const events = [];
     for await (const commit of journal.commits(journal.chain())) {
-      folder.replay(journal.name, commit);
+      keeper.replay(journal.name, commit);
       events.push(...payoutEventsIn(commit));
     }
-    return { folder, dispatch: folder.dispatch, events };
+    return { keeper, dispatch: keeper.dispatch, events };
   }
 
   payments() {

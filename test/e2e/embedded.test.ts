@@ -1,11 +1,11 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { openEmbeddedTopics } from "@earmark/topics";
+import { openEmbeddedTopics } from "@earmark/topic-store";
 import avsc from "avsc";
 import Database from "better-sqlite3";
 import { afterAll, expect, test } from "vitest";
-import { startEventStoreStandIn } from "../../packages/log/test/eventstore-stand-in.js";
+import { startEventStoreStandIn } from "../../packages/log-store/test/eventstore-stand-in.js";
 import { singleObjectHeader } from "../../packages/protocol/src/avro/fingerprint.js";
 import {
   cleanUp,

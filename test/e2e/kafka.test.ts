@@ -11,7 +11,7 @@ import {
   startLocalKafka,
 } from "@earmark/infra";
 import { encodeEvent, eventFrom } from "@earmark/protocol";
-import { partitionFor } from "@earmark/topics";
+import { partitionFor } from "@earmark/topic-store";
 import { Kafka, logLevel, Partitioners } from "kafkajs";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { EVENTS } from "../../packages/protocol/test/samples.js";

@@ -1,4 +1,4 @@
-import { partitionFor } from "@earmark/topics";
+import { partitionFor } from "@earmark/topic-store";
 import { expect, test } from "vitest";
 import { audit, CLEAN } from "./audit.js";
 import { LEDGERS, PARTITIONS } from "./workload.js";

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { eventFrom } from "@earmark/protocol";
 import { isTransient } from "@earmark/runtime";
-import type { Topics } from "@earmark/topics";
-import { ensureLayout, type Layout, Publisher, readOutputs, topicNames } from "@earmark/wire";
+import type { Topics } from "@earmark/topic-store";
+import { ensureLayout, type Layout, Publisher, readOutputs, topicNames } from "@earmark/topics";
 import { PATIENCE_MS } from "./service.js";
 
 const RETRY_MS = 100;

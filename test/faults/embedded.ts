@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { openEmbeddedTopics } from "@earmark/topics";
+import { openEmbeddedTopics } from "@earmark/topic-store";
 import { earmarkJson, eventFile, temporaryDirectory } from "../support/cli.js";
 import { Client } from "./client.js";
 import { Service, until } from "./service.js";

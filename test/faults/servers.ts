@@ -8,8 +8,9 @@ import {
   startLocalKafka,
   startPostgres,
 } from "@earmark/infra";
+import { openKafkaTopics } from "@earmark/kafka";
 import { silentLogger } from "@earmark/runtime";
-import { openKafkaTopics, type Topics } from "@earmark/topics";
+import type { Topics } from "@earmark/topic-store";
 
 export interface Servers {
   readonly kafka: LocalKafka;

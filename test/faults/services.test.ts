@@ -1,11 +1,11 @@
 import { Journals } from "@earmark/journal";
-import { openLog } from "@earmark/log";
+import { openLog } from "@earmark/log-store";
 import { runProjector } from "@earmark/projector";
 import { eventFrom } from "@earmark/protocol";
 import { Health, silentLogger, systemClock } from "@earmark/runtime";
 import { runScheduler } from "@earmark/scheduler";
-import { openEmbeddedTopics } from "@earmark/topics";
-import { ensureLayout, Publisher, topicNames } from "@earmark/wire";
+import { openEmbeddedTopics } from "@earmark/topic-store";
+import { ensureLayout, Publisher, topicNames } from "@earmark/topics";
 import { Registry } from "prom-client";
 import { afterAll, expect, test } from "vitest";
 import { schedulerOptionsOf } from "../../services/cli/src/services/scheduler.js";

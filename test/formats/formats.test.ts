@@ -1,10 +1,10 @@
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { Recovery } from "@earmark/history";
 import { Journals } from "@earmark/journal";
-import { openLog } from "@earmark/log";
+import { openLog } from "@earmark/log-store";
 import { silentLogger } from "@earmark/runtime";
+import { Recovery } from "@earmark/scheduler-journal";
 import { afterAll, expect, test } from "vitest";
 import {
   cleanUp,
@@ -46,7 +46,7 @@ test("its snapshot loads", async () => {
   const log = await openLog({ dataDir: restored() });
   const recovery = await Recovery.begin(new Journals(log).journal("scheduler", 0), silentLogger);
   await log.close();
-  expect(recovery.folder.book.counts).toMatchObject({ waiting: 1, parked: 1, holds: 1 });
+  expect(recovery.keeper.book.counts).toMatchObject({ waiting: 1, parked: 1, holds: 1 });
 });
 
 test.each(["stores", "archive"])("deciding goes on from its %s", async (source) => {

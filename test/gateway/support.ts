@@ -2,10 +2,9 @@ import { once } from "node:events";
 import { request } from "node:http";
 import { text } from "node:stream/consumers";
 import { startGateway } from "@earmark/gateway";
-import { silentLogger } from "@earmark/runtime";
+import { createEnvironment, silentLogger } from "@earmark/runtime";
+import { Stores } from "@earmark/stores";
 import { onTestFinished } from "vitest";
-import { createEnvironment } from "../../services/cli/src/environment.js";
-import { Stores } from "../../services/cli/src/stores.js";
 import { connect } from "../client/support.js";
 import { temporaryDirectory } from "../support/cli.js";
 

@@ -1,4 +1,4 @@
-import { connect } from "../../services/cli/src/library.js";
+import { connect } from "@earmark/library";
 import { start } from "../support/cli.js";
 
 /** So that a busy machine is not taken for a stopped scheduler. */

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { kafkaMissing, skips, startKafka } from "@earmark/infra";
+import { connect } from "@earmark/library";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { connect } from "../../services/cli/src/library.js";
 import { cleanUp, eventually, temporaryDirectory } from "../support/cli.js";
 import { deposit, PATIENT, retrying, startGateway } from "./support.js";
 

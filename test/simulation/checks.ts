@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
-import { avroStarts, type Step, stepsIn } from "@earmark/history";
 import { decodeOutput, outputToJson } from "@earmark/protocol";
-import { AFTER_HEADER, OUTPUT_TOPICS, type OutputTopic } from "@earmark/wire";
+import { avroStarts, type Step, stepsIn } from "@earmark/scheduler-journal";
+import { AFTER_HEADER, OUTPUT_TOPICS, type OutputTopic } from "@earmark/topics";
 import { Model } from "./model.js";
 import type { Partition, Slot } from "./partition.js";
 

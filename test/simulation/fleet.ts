@@ -1,8 +1,8 @@
 import { DEFAULT_SETTINGS } from "@earmark/core";
-import type { Log } from "@earmark/log";
+import type { Log } from "@earmark/log-store";
 import { Health, type Logger } from "@earmark/runtime";
-import type { Topics } from "@earmark/topics";
-import type { TopicNames } from "@earmark/wire";
+import type { Topics } from "@earmark/topic-store";
+import type { TopicNames } from "@earmark/topics";
 import { Registry } from "prom-client";
 import { Host, type World } from "./host.js";
 import type { SimulatedLog } from "./log.js";

@@ -1,4 +1,4 @@
-import type { GroupListener } from "@earmark/topics";
+import type { GroupListener } from "@earmark/topic-store";
 import { type Host, SESSION_TIMEOUT_MS, type World } from "./host.js";
 
 interface Member {

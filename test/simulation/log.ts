@@ -1,4 +1,4 @@
-import type { Log } from "@earmark/log";
+import type { Log } from "@earmark/log-store";
 import type { Host, World } from "./host.js";
 import { Waiters } from "./timeline.js";
 

@@ -1,4 +1,4 @@
-import type { Chunk, TopicRecord } from "@earmark/topics";
+import type { Chunk, TopicRecord } from "@earmark/topic-store";
 import { type Timeline, Waiters } from "./timeline.js";
 
 /** A record, with what the checks need to know and the product cannot see. */

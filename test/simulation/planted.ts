@@ -136,8 +136,8 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
     edits: [
       [
         `${SCHEDULER}/takeover.ts`,
-        /recovery\.folder\.refold\(step\);/,
-        '$& recovery.folder.book.settings = { ...options.settings, afterRefusal: "retry" };',
+        /recovery\.keeper\.refold\(step\);/,
+        '$& recovery.keeper.book.settings = { ...options.settings, afterRefusal: "retry" };',
       ],
     ],
   },

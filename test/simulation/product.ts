@@ -22,10 +22,10 @@ export type Edit = readonly [file: string, from: RegExp, to: string];
 
 /** Limits made so small that a few dozen events cross each of them many times. */
 export const SMALL_LIMITS: readonly Edit[] = [
-  ["packages/log/src/port.ts", /(MAX_ENTRY_BYTES =) .*;/, "$1 700;"],
+  ["packages/log-store/src/port.ts", /(MAX_ENTRY_BYTES =) .*;/, "$1 700;"],
   ["packages/journal/src/snapshots.ts", /(COMMIT_BYTES =) .*;/, "$1 500;"],
   ["services/scheduler/src/worker.ts", /(COMMIT_BYTES =) .*;/, "$1 1000;"],
-  ["services/scheduler/src/lane.ts", /(JOINED_RECORDS =) .*;/, "$1 4;"],
+  ["services/scheduler/src/read-ahead.ts", /(JOINED_RECORDS =) .*;/, "$1 4;"],
   ["services/projector/src/service.ts", /(TRANSACTION_BYTES =) .*;/, "$1 1500;"],
 ];
 

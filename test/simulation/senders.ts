@@ -1,6 +1,6 @@
 import { encodeEvent, eventFrom } from "@earmark/protocol";
-import { partitionFor } from "@earmark/topics";
-import { AFTER_HEADER, type TopicNames } from "@earmark/wire";
+import { partitionFor } from "@earmark/topic-store";
+import { AFTER_HEADER, type TopicNames } from "@earmark/topics";
 import { EventSource } from "./events.js";
 import type { Random } from "./random.js";
 import type { Timeline } from "./timeline.js";

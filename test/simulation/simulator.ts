@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { inputTopics, OUTPUT_TOPICS, topicNames } from "@earmark/wire";
+import { inputTopics, OUTPUT_TOPICS, topicNames } from "@earmark/topics";
 import { type Evidence, Inspection, type Violation } from "./checks.js";
 import { Fleet, type Stores, type Wrapper } from "./fleet.js";
 import { CALM, type World } from "./host.js";

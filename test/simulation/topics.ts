@@ -1,4 +1,4 @@
-import type { ExclusiveWriter, Reader, Topics } from "@earmark/topics";
+import type { ExclusiveWriter, Reader, Topics } from "@earmark/topic-store";
 import { Group } from "./group.js";
 import type { Host, World } from "./host.js";
 import { Partition } from "./partition.js";

@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { present, type Withdrawal } from "@earmark/core";
-import { Recovery, stepsIn } from "@earmark/history";
 import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
 import { avroEvents } from "@earmark/protocol";
 import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
-import { partitionFor } from "@earmark/topics";
-import type { Layout } from "@earmark/wire";
+import { Recovery, stepsIn } from "@earmark/scheduler-journal";
+import { partitionFor } from "@earmark/topic-store";
+import type { Layout } from "@earmark/topics";
 import { IndexDamage, type IndexFile } from "./index/file.js";
 import { Indexer, type IndexerOptions } from "./index/indexer.js";
 import { LedgerRows } from "./index/ledger-rows.js";
@@ -123,7 +123,7 @@ export class Audit {
     if (indexed >= (await journal.snapshots.newestRevision())) return this.balance(account, query);
     const recovery = await Recovery.begin(journal, this.options.logger);
     await recovery.catchUp();
-    const { start, book } = recovery.folder;
+    const { start, book } = recovery.keeper;
     await this.provenance?.check(
       await this.options.journals(),
       [journal],

@@ -5,6 +5,7 @@ export * from "./audit.js";
 export { statementCsv } from "./csv.js";
 export { type History, historyOf } from "./history.js";
 export { NotFound } from "./not-found.js";
+export { openAudit } from "./open.js";
 export type { Progress } from "./progress.js";
 export {
   type BalanceQuery,

@@ -1,6 +1,6 @@
 import type { Journal, Journals } from "@earmark/journal";
 import { type Clock, EarmarkError, isTransient, type Logger } from "@earmark/runtime";
-import { decodeCheckpoint, type Layout } from "@earmark/wire";
+import { decodeCheckpoint, type Layout } from "@earmark/topics";
 import type { Turn } from "./index/schema.js";
 
 type TurnOf = (journal: string) => Turn | null;

@@ -13,7 +13,7 @@ import {
   outputFrom,
   outputToJson,
 } from "@earmark/protocol";
-import { withCreatedAt } from "@earmark/wire";
+import { withCreatedAt } from "@earmark/topics";
 import { ClientError } from "./errors.js";
 
 /** An event that has exactly one answer. */

@@ -3,7 +3,7 @@ import { setMaxListeners } from "node:events";
 import type { Activity, Balance, Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
 import { InvalidEvent, isName, type Output, type Rejection } from "@earmark/protocol";
 import { childController, type Logger, silentLogger } from "@earmark/runtime";
-import type { OutputTopic } from "@earmark/wire";
+import type { OutputTopic } from "@earmark/topics";
 import {
   type AnswerTo,
   type Decided,

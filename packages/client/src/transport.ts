@@ -1,6 +1,6 @@
 import type { WithdrawalWaiting } from "@earmark/core";
 import type { Output } from "@earmark/protocol";
-import type { OutputTopic } from "@earmark/wire";
+import type { OutputTopic } from "@earmark/topics";
 import type { Answer, Question } from "./answers.js";
 
 /** One question under way. Whatever follows its first `answer` or `fail` is ignored. */

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { MAX_ENTRY_BYTES } from "@earmark/log";
+import { MAX_ENTRY_BYTES } from "@earmark/log-store";
 import { EarmarkError } from "@earmark/runtime";
 
 /*

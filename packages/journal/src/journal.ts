@@ -1,4 +1,4 @@
-import type { Log } from "@earmark/log";
+import type { Log } from "@earmark/log-store";
 import type { Clock } from "@earmark/runtime";
 import { Chain, type Commit, genesis, type JournalKind } from "./chain.js";
 import { BadEntry, type Entry, type Head, openEntry } from "./entry.js";

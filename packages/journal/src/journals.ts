@@ -1,4 +1,4 @@
-import type { Log } from "@earmark/log";
+import type { Log } from "@earmark/log-store";
 import { type Clock, EarmarkError, hasCode, systemClock } from "@earmark/runtime";
 import type { JournalKind } from "./chain.js";
 import { JOURNAL_FORMAT } from "./entry.js";

@@ -1,5 +1,5 @@
 import { deserialize, serialize } from "node:v8";
-import type { Log } from "@earmark/log";
+import type { Log } from "@earmark/log-store";
 import { type Clock, EarmarkError, isTransient, type Logger, messageOf } from "@earmark/runtime";
 import { Chain } from "./chain.js";
 import type { Head } from "./entry.js";

@@ -1,4 +1,4 @@
-import type { Log } from "@earmark/log";
+import type { Log } from "@earmark/log-store";
 import { backoffMs, type Clock, hasCode } from "@earmark/runtime";
 import type { Chain, Commit } from "./chain.js";
 import { BadEntry, type Head, openEntry, sealCommit } from "./entry.js";

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { MAX_ENTRY_BYTES, openLog } from "@earmark/log";
+import { MAX_ENTRY_BYTES, openLog } from "@earmark/log-store";
 import { silentLogger } from "@earmark/runtime";
 import { expect, test as plain } from "vitest";
 import { Chain, genesis, Journals, sealCommit } from "../src/index.js";

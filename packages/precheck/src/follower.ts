@@ -1,7 +1,7 @@
 import { present } from "@earmark/core";
 import type { Journal } from "@earmark/journal";
 import { backoffMs, childController, type Environment, messageOf } from "@earmark/runtime";
-import type { Layout } from "@earmark/wire";
+import type { Layout } from "@earmark/topics";
 import type { Place, ReadModel, Shard } from "./model/port.js";
 import { type Advance, checkLogAgainstTopics, placeIn, projectNext } from "./model/project.js";
 

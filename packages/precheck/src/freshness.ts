@@ -7,7 +7,7 @@ import {
   messageOf,
   within,
 } from "@earmark/runtime";
-import { inputTopics, type Layout } from "@earmark/wire";
+import { inputTopics, type Layout } from "@earmark/topics";
 import { Batcher } from "./batcher.js";
 import type { Follower } from "./follower.js";
 import { notTheLog } from "./model/project.js";

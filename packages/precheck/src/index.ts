@@ -1,4 +1,5 @@
 export * from "./messages.js";
+export * from "./open.js";
 export * from "./precheck.js";
 export * from "./rebuild.js";
 export * from "./settings.js";

@@ -1,7 +1,7 @@
 import { MAX_CLOCK_SKEW_MS } from "@earmark/core";
 import type { Journal } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
-import type { Publisher } from "@earmark/wire";
+import type { Publisher } from "@earmark/topics";
 import type { Cache } from "./cache/port.js";
 import { type ChargeStore, Charges, LAPSE_MS } from "./charges.js";
 import { availableIn, Estimates } from "./estimates.js";

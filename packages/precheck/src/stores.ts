@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Journals } from "@earmark/journal";
 import { EarmarkError, type Logger } from "@earmark/runtime";
-import type { Layout } from "@earmark/wire";
+import type { Layout } from "@earmark/topics";
 import { MemoryCache } from "./cache/memory.js";
 import { type Cache, noCache } from "./cache/port.js";
 import type { ReadModel } from "./model/port.js";

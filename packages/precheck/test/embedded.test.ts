@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { waitUntil } from "@earmark/infra";
-import { encodeCheckpoint } from "@earmark/wire";
+import { encodeCheckpoint } from "@earmark/topics";
 import { describe, expect, test } from "vitest";
 import { chargeFrom, checkFrom } from "../src/index.js";
 import { estimated, precheckContract } from "./contract.js";

@@ -2,13 +2,13 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { DEFAULT_SETTINGS } from "@earmark/core";
-import { Folder, RULES_VERSION, StepWriter, startStep } from "@earmark/history";
 import { Journals } from "@earmark/journal";
-import { openLog } from "@earmark/log";
+import { openLog } from "@earmark/log-store";
 import { decodeEvent, eventFrom } from "@earmark/protocol";
 import { Health, silentLogger, systemClock } from "@earmark/runtime";
-import { openEmbeddedTopics } from "@earmark/topics";
-import { ensureLayout, Publisher, topicNames } from "@earmark/wire";
+import { Bookkeeper, RULES_VERSION, StepWriter, startStep } from "@earmark/scheduler-journal";
+import { openEmbeddedTopics } from "@earmark/topic-store";
+import { ensureLayout, Publisher, topicNames } from "@earmark/topics";
 import { Registry } from "prom-client";
 import { onTestFinished } from "vitest";
 import { chargeFrom, checkFrom, Precheck } from "../src/index.js";
@@ -29,7 +29,7 @@ export async function createWorld(stores = {}, settings = {}) {
   await journals.open(1);
   const journal = journals.journal("scheduler", 0);
   const publisher = new Publisher(layout);
-  const folder = new Folder(0);
+  const keeper = new Bookkeeper(0);
   const next = { settlements: 0, withdrawals: 0 };
   const opened = [];
   let head = journal.chain().head;
@@ -51,7 +51,7 @@ export async function createWorld(stores = {}, settings = {}) {
     },
     Date.now(),
   );
-  folder.refold(start);
+  keeper.refold(start);
   await append([start]);
 
   onTestFinished(async () => {
@@ -65,7 +65,7 @@ export async function createWorld(stores = {}, settings = {}) {
     layout,
     journals,
     journal,
-    book: folder.book,
+    book: keeper.book,
     position: () => head.revision,
     published: () => topics.offset(names.withdrawals, 0, "end"),
     publish: (...events) => publisher.publish(events.map(eventFrom)),
@@ -79,7 +79,7 @@ export async function createWorld(stores = {}, settings = {}) {
         await reader.close();
         next[origin] = chunk.next;
         for (const record of chunk.records) {
-          folded.push(folder.event(origin, record, decodeEvent(record.value), record.value));
+          folded.push(keeper.event(origin, record, decodeEvent(record.value), record.value));
         }
       }
       if (folded.length > 0) await append(folded.map(({ step }) => step));

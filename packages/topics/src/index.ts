@@ -1,5 +1,5 @@
-export { openEmbeddedTopics } from "./embedded/topics.js";
-export { openKafkaTopics } from "./kafka/open.js";
-export type { KafkaOptions, KafkaSasl } from "./kafka/options.js";
-export { partitionFor } from "./partitioner.js";
-export * from "./port.js";
+export * from "./checkpoint.js";
+export * from "./layout.js";
+export * from "./names.js";
+export * from "./outputs.js";
+export * from "./publisher.js";

@@ -1,11 +1,11 @@
 import { DEFAULT_LOG_NAME } from "@earmark/journal";
+import type { KafkaSasl } from "@earmark/kafka";
 import type { Format } from "@earmark/protocol";
 import { EarmarkError, LOG_LEVELS, type LogLevel, registerSecret } from "@earmark/runtime";
-import type { KafkaSasl } from "@earmark/topics";
-import { DEFAULT_TOPIC_PREFIX } from "@earmark/wire";
+import { DEFAULT_DATA_DIR, type StoreOptions } from "@earmark/stores";
+import { DEFAULT_TOPIC_PREFIX } from "@earmark/topics";
 import type { Option } from "commander";
 import { commaSeparated, fileContent, flag, wholeNumber } from "./flags.js";
-import { DEFAULT_DATA_DIR, type StoreOptions } from "./stores.js";
 
 export interface CommonFlags extends Omit<StoreOptions, "kafka"> {
   readonly json?: boolean;

@@ -1,8 +1,13 @@
-import { createLogger, type Logger, type LogLevel } from "@earmark/runtime";
+import {
+  createEnvironment,
+  createLogger,
+  type Logger,
+  type LogLevel,
+  type ProcessEnvironment,
+} from "@earmark/runtime";
+import { Stores } from "@earmark/stores";
 import type { Command, Option } from "commander";
 import { type CommonFlags, storeOptionsOf } from "./common-flags.js";
-import { createEnvironment, type ProcessEnvironment } from "./environment.js";
-import { Stores } from "./stores.js";
 
 /** A command that must end gives up after this many failures in a row. */
 const COMMAND_ATTEMPTS = 4;

@@ -2,11 +2,17 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { present } from "@earmark/core";
 import { avroEvents } from "@earmark/protocol";
-import { createLogger, EarmarkError, Health, registerSecret, supervise } from "@earmark/runtime";
+import {
+  createEnvironment,
+  createLogger,
+  EarmarkError,
+  Health,
+  registerSecret,
+  supervise,
+} from "@earmark/runtime";
 import { runScheduler } from "@earmark/scheduler";
-import { createEnvironment } from "./environment.js";
+import { Stores } from "@earmark/stores";
 import type { FromThread, SchedulerJob, ToThread } from "./services/scheduler-thread.js";
-import { Stores } from "./stores.js";
 
 const job: SchedulerJob & { attempts: number } = workerData;
 const port = present(parentPort);

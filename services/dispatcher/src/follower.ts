@@ -1,7 +1,7 @@
-import type { DispatchInput } from "@earmark/dispatch";
-import { avroStarts, stepsIn } from "@earmark/history";
+import type { DispatchInput } from "@earmark/dispatcher-core";
+import type { Read } from "@earmark/dispatcher-journal";
 import type { Commit, Journal } from "@earmark/journal";
-import type { Read } from "@earmark/payouts";
+import { avroStarts, stepsIn } from "@earmark/scheduler-journal";
 import { inputsOf, type Reading } from "./translate.js";
 
 /** How much of the scheduler's journal is read before what came of it is made durable. */

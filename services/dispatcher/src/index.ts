@@ -6,3 +6,4 @@ export * from "./rail/http-rail.js";
 export { resultsFrom } from "./rail/json.js";
 export { type SignedRequest, verifyRailRequest } from "./rail/signature.js";
 export * from "./service.js";
+export * from "./settings.js";

@@ -1,4 +1,9 @@
-import { BUNDLE_STATES, type Dispatch, type DispatchFact, PAYOUT_ALARMS } from "@earmark/dispatch";
+import {
+  BUNDLE_STATES,
+  type Dispatch,
+  type DispatchFact,
+  PAYOUT_ALARMS,
+} from "@earmark/dispatcher-core";
 import { labelledCounter, PartitionGauges } from "@earmark/runtime";
 import { Counter, type Registry } from "prom-client";
 

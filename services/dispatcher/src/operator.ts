@@ -1,6 +1,11 @@
-import { type PayoutBundle, type PayoutResult, paidInFull, type Resolved } from "@earmark/dispatch";
+import {
+  type PayoutBundle,
+  type PayoutResult,
+  paidInFull,
+  type Resolved,
+} from "@earmark/dispatcher-core";
+import { encodePayoutSteps, PayoutRecovery } from "@earmark/dispatcher-journal";
 import type { Journal, Journals } from "@earmark/journal";
-import { encodePayoutSteps, PayoutRecovery } from "@earmark/payouts";
 import { EarmarkError, type Environment, hasCode } from "@earmark/runtime";
 
 /** Each lost race with a busy dispatcher costs one short read. */
@@ -39,8 +44,8 @@ export async function* listBundles(
   journals: Journals,
   surroundings: Surroundings,
 ): AsyncGenerator<PartitionBundles> {
-  for await (const [{ partition }, { folder }] of recoveries(journals, surroundings)) {
-    const { dispatch } = folder;
+  for await (const [{ partition }, { keeper }] of recoveries(journals, surroundings)) {
+    const { dispatch } = keeper;
     yield { partition, open: dispatch.openBundles(), ended: dispatch.endedBundles() };
   }
 }
@@ -55,7 +60,7 @@ export async function resolveBundle(
   { key, outcome, note }: Verdict,
 ): Promise<PayoutBundle> {
   for await (const [journal, recovery] of recoveries(journals, surroundings)) {
-    const { dispatch } = recovery.folder;
+    const { dispatch } = recovery.keeper;
     const bundle = dispatch.bundle(key);
     if (!bundle) continue;
     const paid = outcome === "paid" ? paidInFull(bundle.contents.payouts) : outcome;

@@ -1,4 +1,8 @@
-import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings, type Rail } from "@earmark/dispatch";
+import {
+  DEFAULT_DISPATCH_SETTINGS,
+  type DispatchSettings,
+  type Rail,
+} from "@earmark/dispatcher-core";
 import { DEFAULT_SNAPSHOT_BYTES } from "@earmark/journal";
 import type { Format } from "@earmark/protocol";
 

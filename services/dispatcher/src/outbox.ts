@@ -1,7 +1,7 @@
 import type { LedgerEvent } from "@earmark/core";
-import type { OwedEvent } from "@earmark/dispatch";
+import type { OwedEvent } from "@earmark/dispatcher-core";
 import { backoffMs, type Clock, isTransient, type Logger } from "@earmark/runtime";
-import type { Publisher } from "@earmark/wire";
+import type { Publisher } from "@earmark/topics";
 
 const MOST_AT_ONCE = 2000;
 

@@ -6,7 +6,7 @@ import {
   RailThrottled,
   type Signal,
   type Tick,
-} from "@earmark/dispatch";
+} from "@earmark/dispatcher-core";
 import { backoffMs, type Clock, type Logger, messageOf } from "@earmark/runtime";
 
 const IDLE_PROBE_MS = 30_000;

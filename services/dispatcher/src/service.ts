@@ -1,7 +1,8 @@
+import { payoutStepsIn } from "@earmark/dispatcher-journal";
 import type { Head, Journal, Journals } from "@earmark/journal";
-import { payoutStepsIn } from "@earmark/payouts";
 import { type Environment, hasCode, supervise } from "@earmark/runtime";
-import { type Assignment, type Layout, Publisher, runWorkers } from "@earmark/wire";
+import { type Layout, Publisher } from "@earmark/topics";
+import { type Assignment, runWorkers } from "@earmark/workers";
 import { describeInputs } from "./follower.js";
 import { DispatcherMetrics } from "./metrics.js";
 import type { DispatcherOptions } from "./options.js";

@@ -1,7 +1,11 @@
 import { randomBytes } from "node:crypto";
-import { isInDoubt, type Started } from "@earmark/dispatch";
+import { isInDoubt, type Started } from "@earmark/dispatcher-core";
+import {
+  encodePayoutSteps,
+  PAYOUT_RULES_VERSION,
+  PayoutRecovery,
+} from "@earmark/dispatcher-journal";
 import type { Head, Journal } from "@earmark/journal";
-import { encodePayoutSteps, PAYOUT_RULES_VERSION, PayoutRecovery } from "@earmark/payouts";
 import { type Clock, EarmarkError, hasCode, type Logger } from "@earmark/runtime";
 import type { DispatcherOptions } from "./options.js";
 
@@ -27,17 +31,17 @@ export async function takeOver(
   signal: AbortSignal,
 ): Promise<Turn | null> {
   const recovery = await PayoutRecovery.begin(own, logger);
-  const { folder } = recovery;
+  const { keeper } = recovery;
   for (let attempt = 1; ; attempt++) {
     await recovery.catchUp(signal);
     if (signal.aborted) return null;
-    if (!(await scheduler.contains(folder.read.answers))) {
-      const message = `${own.name} follows entries up to ${folder.read.answers.revision - 1} that ${scheduler.name} does not have; restore both from the same moment`;
+    if (!(await scheduler.contains(keeper.read.answers))) {
+      const message = `${own.name} follows entries up to ${keeper.read.answers.revision - 1} that ${scheduler.name} does not have; restore both from the same moment`;
       throw new EarmarkError("bad_configuration", message);
     }
-    const before = folder.dispatch.started;
+    const before = keeper.dispatch.started;
     const rail = options.rail.name;
-    const sent = folder.dispatch.openBundles().filter(isInDoubt).length;
+    const sent = keeper.dispatch.openBundles().filter(isInDoubt).length;
     // Another rail would call them dead in good faith, while the first goes on to pay them.
     if (before && before.rail !== rail && sent > 0 && !options.adoptRail) {
       const message = `${sent} open bundle(s) were sent to ${before.rail}, not ${rail}; let them end there, or start once with --adopt-rail if it is the same rail at a new address`;
@@ -53,7 +57,7 @@ export async function takeOver(
     const time = clock.now();
     try {
       const head = await own.append(recovery.head, encodePayoutSteps([{ time, input, facts: [] }]));
-      folder.fold(input, time);
+      keeper.fold(input, time);
       return { recovery, head };
     } catch (error) {
       if (attempt === ATTEMPTS || !hasCode(error, "fenced")) throw error;

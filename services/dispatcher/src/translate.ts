@@ -1,7 +1,7 @@
 import type { Decision, HoldChanged } from "@earmark/core";
-import type { DispatchInput } from "@earmark/dispatch";
-import type { Step } from "@earmark/history";
+import type { DispatchInput } from "@earmark/dispatcher-core";
 import { avroOutputs, decodeEvent, InvalidEvent, type Rejection } from "@earmark/protocol";
+import type { Step } from "@earmark/scheduler-journal";
 
 /**
  * `approvals`: what may add to the pools, and so may have to wait. `answers`: what can only drain

@@ -1,8 +1,9 @@
-import type { Dispatch, DispatchInput } from "@earmark/dispatch";
+import type { Dispatch, DispatchInput } from "@earmark/dispatcher-core";
+import { encodePayoutSteps, type PayoutKeeper, type PayoutStep } from "@earmark/dispatcher-journal";
 import { type Head, Snapshotter } from "@earmark/journal";
-import { encodePayoutSteps, type PayoutFolder, type PayoutStep } from "@earmark/payouts";
 import { childController, EarmarkError, runTogether } from "@earmark/runtime";
-import { type Publisher, REVOKED } from "@earmark/wire";
+import type { Publisher } from "@earmark/topics";
+import { REVOKED } from "@earmark/workers";
 import { Follower, type Sink } from "./follower.js";
 import type { DispatcherMetrics } from "./metrics.js";
 import type { DispatcherOptions } from "./options.js";
@@ -30,7 +31,7 @@ export interface WorkerContext extends Journaling {
  * new state. If an append fails, the state is thrown away with the worker.
  */
 export class Worker implements Sink {
-  private readonly folder: PayoutFolder;
+  private readonly keeper: PayoutKeeper;
   private readonly dispatch: Dispatch;
   private readonly follower: Follower;
   private readonly snapshotter: Snapshotter;
@@ -51,11 +52,11 @@ export class Worker implements Sink {
   ) {
     const { own, scheduler, options, publisher, metrics, clock, logger } = context;
     const wake = (): void => this.waiting.abort();
-    this.folder = recovery.folder;
-    this.dispatch = recovery.folder.dispatch;
+    this.keeper = recovery.keeper;
+    this.dispatch = recovery.keeper.dispatch;
     this.head = head;
     this.stop = childController(signal);
-    this.follower = new Follower(scheduler, recovery.folder.read);
+    this.follower = new Follower(scheduler, recovery.keeper.read);
     this.outbox = new Outbox(publisher, options.resendMs, clock, logger, wake);
     this.link = new RailLink({
       ...options,
@@ -89,7 +90,7 @@ export class Worker implements Sink {
     try {
       await runTogether(this.signal, [(stop) => this.work(stop), (stop) => this.watch(stop)]);
       if (this.signal.reason !== REVOKED)
-        await this.snapshotter.finish(this.head, () => this.folder.save());
+        await this.snapshotter.finish(this.head, () => this.keeper.save());
     } finally {
       metrics.watched.delete(own.partition);
       this.stop.abort();
@@ -102,7 +103,7 @@ export class Worker implements Sink {
   }
 
   take(input: DispatchInput): void {
-    const step = this.folder.fold(input, this.context.clock.now());
+    const step = this.keeper.fold(input, this.context.clock.now());
     if (step.facts.length > 0) this.steps.push(step);
   }
 
@@ -143,15 +144,15 @@ export class Worker implements Sink {
   private async commit(): Promise<boolean> {
     const { own, clock, metrics, logger } = this.context;
     const { place } = this.follower;
-    const { read } = this.folder;
+    const { read } = this.keeper;
     const unrecorded = place.approvals.revision - read.approvals.revision;
     if (this.steps.length === 0 && unrecorded < ENTRIES_PER_BOOKMARK) return false;
     const steps = this.steps.splice(0);
-    if (place !== read) steps.push(this.folder.fold(place, clock.now()));
+    if (place !== read) steps.push(this.keeper.fold(place, clock.now()));
     const payload = encodePayoutSteps(steps);
     this.isAppending = true;
     const appended = own.append(this.head, payload);
-    this.snapshotter.appending(payload.length, appended, () => this.folder.save());
+    this.snapshotter.appending(payload.length, appended, () => this.keeper.save());
     this.head = await appended;
     this.isAppending = false;
     for (const fact of steps.flatMap(({ facts }) => facts)) {

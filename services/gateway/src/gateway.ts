@@ -2,7 +2,7 @@ import { setMaxListeners } from "node:events";
 import type { AddressInfo } from "node:net";
 import { Caller, DirectTransport } from "@earmark/client";
 import { EarmarkError, type Environment, type Logger, messageOf } from "@earmark/runtime";
-import type { Layout } from "@earmark/wire";
+import type { Layout } from "@earmark/topics";
 import type { FastifyInstance } from "fastify";
 import { createApp } from "./app.js";
 import { Guards } from "./guards.js";

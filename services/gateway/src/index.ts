@@ -1,5 +1,5 @@
 export { auditExtension } from "./audit/index.js";
-export { consoleExtension } from "./console/index.js";
+export { consoleExtension } from "./console.js";
 export * from "./extension.js";
 export * from "./gateway.js";
 export * from "./options.js";

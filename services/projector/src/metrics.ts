@@ -1,4 +1,4 @@
-import { OUTPUT_TOPICS } from "@earmark/wire";
+import { OUTPUT_TOPICS } from "@earmark/topics";
 import { Counter, Gauge, type Registry } from "prom-client";
 import type { Outbox } from "./records.js";
 

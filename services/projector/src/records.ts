@@ -1,4 +1,3 @@
-import { stepsIn } from "@earmark/history";
 import {
   avroOutputs,
   decodeOutput,
@@ -7,8 +6,9 @@ import {
   LIMITS,
   ledgerOfOutput,
 } from "@earmark/protocol";
-import type { OutgoingRecord, TopicBatch } from "@earmark/topics";
-import { OUTPUT_TOPICS, type OutputTopic, type TopicNames, topicOfOutput } from "@earmark/wire";
+import { stepsIn } from "@earmark/scheduler-journal";
+import type { OutgoingRecord, TopicBatch } from "@earmark/topic-store";
+import { OUTPUT_TOPICS, type OutputTopic, type TopicNames, topicOfOutput } from "@earmark/topics";
 
 /** The output records of some commits, by topic, in the log's order. */
 export class Outbox {

@@ -1,14 +1,9 @@
 import type { Head, Journal, Journals } from "@earmark/journal";
 import type { Format } from "@earmark/protocol";
 import { EarmarkError, type Environment, supervise } from "@earmark/runtime";
-import type { ExclusiveWriter } from "@earmark/topics";
-import {
-  type Assignment,
-  decodeCheckpoint,
-  encodeCheckpoint,
-  type Layout,
-  runWorkers,
-} from "@earmark/wire";
+import type { ExclusiveWriter } from "@earmark/topic-store";
+import { decodeCheckpoint, encodeCheckpoint, type Layout } from "@earmark/topics";
+import { type Assignment, runWorkers } from "@earmark/workers";
 import { ProjectorMetrics } from "./metrics.js";
 import { Outbox } from "./records.js";
 

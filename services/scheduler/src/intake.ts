@@ -1,14 +1,14 @@
 import { type LedgerEvent, needsSettlementRight } from "@earmark/core";
-import type { Folded, Folder, InputOrigin } from "@earmark/history";
 import { decodeEvent, InvalidEvent, type RejectionCode, senderOf } from "@earmark/protocol";
-import { partitionFor, type TopicRecord } from "@earmark/topics";
-import type { Layout } from "@earmark/wire";
+import type { Bookkeeper, Folded, InputOrigin } from "@earmark/scheduler-journal";
+import { partitionFor, type TopicRecord } from "@earmark/topic-store";
+import type { Layout } from "@earmark/topics";
 
 const NO_BYTES = Buffer.alloc(0);
 
 /** Folds a topic's record, or rejects it with its cause. No record can stop a partition. */
 export function intake(
-  folder: Folder,
+  keeper: Bookkeeper,
   layout: Layout,
   origin: InputOrigin,
   record: TopicRecord,
@@ -19,11 +19,11 @@ export function intake(
     event = decodeEvent(bytes);
   } catch (error) {
     if (!(error instanceof InvalidEvent)) throw error;
-    return folder.invalid(origin, record, senderOf(bytes), error.code, error.message, bytes);
+    return keeper.invalid(origin, record, senderOf(bytes), error.code, error.message, bytes);
   }
-  const fault = misdelivery(layout, folder.partition, origin, event);
-  if (!fault) return folder.event(origin, record, event, bytes);
-  return folder.invalid(
+  const fault = misdelivery(layout, keeper.partition, origin, event);
+  if (!fault) return keeper.event(origin, record, event, bytes);
+  return keeper.invalid(
     origin,
     record,
     { ...senderOf(bytes), ledger: event.ledger },

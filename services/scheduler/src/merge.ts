@@ -1,8 +1,8 @@
-import type { InputOrigin } from "@earmark/history";
 import type { Clock } from "@earmark/runtime";
-import type { TopicRecord, Topics } from "@earmark/topics";
-import { AFTER_HEADER } from "@earmark/wire";
-import { Lane } from "./lane.js";
+import type { InputOrigin } from "@earmark/scheduler-journal";
+import type { TopicRecord, Topics } from "@earmark/topic-store";
+import { AFTER_HEADER } from "@earmark/topics";
+import { ReadAhead } from "./read-ahead.js";
 
 export interface Input {
   readonly origin: InputOrigin;
@@ -17,7 +17,7 @@ export interface Consumer {
   skip(origin: InputOrigin, offset: number): void;
 }
 
-/** Records of a lane below `below` had arrived when the other topic's end was seen to be `otherEnd`. */
+/** Records of an input below `below` had arrived when the other topic's end was seen to be `otherEnd`. */
 interface Proof {
   below: number;
   otherEnd: number;
@@ -31,9 +31,9 @@ interface Proof {
  * topic's end *after* the record arrived, and hold the record until we have read that far.
  */
 export class InputMerge {
-  readonly lanes: readonly Lane[];
-  private readonly settlements: Lane;
-  private readonly withdrawals: Lane | undefined;
+  readonly readers: readonly ReadAhead[];
+  private readonly settlements: ReadAhead;
+  private readonly withdrawals: ReadAhead | undefined;
   private readonly proofs: Record<InputOrigin, Proof> = {
     withdrawals: { below: 0, otherEnd: 0 },
     settlements: { below: 0, otherEnd: 0 },
@@ -49,27 +49,27 @@ export class InputMerge {
     withdrawals: Input | null,
     private readonly clock: Clock,
   ) {
-    const open = ({ origin, topic, next }: Input): Lane =>
-      new Lane(origin, topic, topics.reader(topic, partition), next, () => this.interrupt());
+    const open = ({ origin, topic, next }: Input): ReadAhead =>
+      new ReadAhead(origin, topic, topics.reader(topic, partition), next, () => this.interrupt());
     this.settlements = open(settlements);
     this.withdrawals = withdrawals ? open(withdrawals) : undefined;
-    this.lanes = this.withdrawals ? [this.settlements, this.withdrawals] : [this.settlements];
+    this.readers = this.withdrawals ? [this.settlements, this.withdrawals] : [this.settlements];
   }
 
   /** Hands over the records whose turn is certain, and says whether there were any. */
   async take(consumer: Consumer): Promise<boolean> {
     this.hasNews = false;
-    for (const { failure } of this.lanes) if (failure) throw failure.error;
+    for (const { failure } of this.readers) if (failure) throw failure.error;
     if (this.drain(consumer)) return true;
-    const lane = this.lanes.find(({ head }) => head);
-    const other = this.lanes.find((each) => each !== lane);
-    if (lane?.head && other && lane.head.offset >= this.proofs[lane.origin].below) {
-      const below = lane.fetched;
-      this.proofs[lane.origin] = { below, otherEnd: await this.endOf(other) };
+    const input = this.readers.find(({ head }) => head);
+    const other = this.readers.find((each) => each !== input);
+    if (input?.head && other && input.head.offset >= this.proofs[input.origin].below) {
+      const below = input.fetched;
+      this.proofs[input.origin] = { below, otherEnd: await this.endOf(other) };
       if (this.drain(consumer)) return true;
     }
     // Recorded, or retention removing a transaction's marker would look like lost input.
-    const passed = this.lanes.filter(({ head, taken, fetched }) => !head && taken < fetched);
+    const passed = this.readers.filter(({ head, taken, fetched }) => !head && taken < fetched);
     for (const each of passed) {
       consumer.skip(each.origin, each.fetched - 1);
       each.taken = each.fetched;
@@ -79,8 +79,9 @@ export class InputMerge {
 
   /** Whether everything acknowledged before this call has been taken. */
   async isCaughtUp(): Promise<boolean> {
-    const isRead = async (lane: Lane): Promise<boolean> => (await this.endOf(lane)) <= lane.taken;
-    return (await Promise.all(this.lanes.map(isRead))).every(Boolean);
+    const isRead = async (input: ReadAhead): Promise<boolean> =>
+      (await this.endOf(input)) <= input.taken;
+    return (await Promise.all(this.readers.map(isRead))).every(Boolean);
   }
 
   /** Until something has arrived since the last `take`, `interrupt` is called, or `ms` has passed. */
@@ -101,26 +102,26 @@ export class InputMerge {
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.lanes.map((lane) => lane.close()));
+    await Promise.all(this.readers.map((input) => input.close()));
   }
 
   /** The high watermark: a record behind another producer's open transaction was acknowledged too. */
-  private endOf(lane: Lane): Promise<number> {
-    return this.topics.offset(lane.topic, this.partition, "end");
+  private endOf(input: ReadAhead): Promise<number> {
+    return this.topics.offset(input.topic, this.partition, "end");
   }
 
   private drain(consumer: Consumer): boolean {
     let hasTaken = false;
-    for (let lane = this.nextLane(); lane?.head; lane = this.nextLane()) {
-      const record = lane.head;
-      lane.shift(record);
+    for (let input = this.nextInput(); input?.head; input = this.nextInput()) {
+      const record = input.head;
+      input.shift(record);
       hasTaken = true;
-      if (!consumer.record(lane.origin, record)) break;
+      if (!consumer.record(input.origin, record)) break;
     }
     return hasTaken;
   }
 
-  private nextLane(): Lane | undefined {
+  private nextInput(): ReadAhead | undefined {
     const { settlements, withdrawals } = this;
     if (!withdrawals) return settlements;
     const settlement = settlements.head;
@@ -135,7 +136,7 @@ export class InputMerge {
   }
 }
 
-function isProven({ below, otherEnd }: Proof, record: TopicRecord, other: Lane): boolean {
+function isProven({ below, otherEnd }: Proof, record: TopicRecord, other: ReadAhead): boolean {
   return record.offset < below && other.fetched >= otherEnd;
 }
 

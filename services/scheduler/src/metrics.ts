@@ -2,7 +2,7 @@ import { ALARM_CODES, type Book, OUTCOMES } from "@earmark/core";
 import { type Output, REJECTION_CODES } from "@earmark/protocol";
 import { labelledCounter, PartitionGauges } from "@earmark/runtime";
 import { type Counter, Gauge, Histogram, type Registry } from "prom-client";
-import type { Lane } from "./lane.js";
+import type { ReadAhead } from "./read-ahead.js";
 
 /** What a commit brought about, counted cheaply until it is durable. */
 export class Tally {
@@ -21,7 +21,7 @@ export class Tally {
 
 export interface Watched {
   readonly book: Book;
-  readonly lanes: readonly Lane[];
+  readonly readers: readonly ReadAhead[];
 }
 
 export class SchedulerMetrics {
@@ -99,8 +99,10 @@ export class SchedulerMetrics {
       "topic",
       "input_lag_records",
       "Offsets not yet folded, as of the last fetch.",
-      ({ lanes }) =>
-        Object.fromEntries(lanes.map(({ topic, end, taken }) => [topic, Math.max(0, end - taken)])),
+      ({ readers }) =>
+        Object.fromEntries(
+          readers.map(({ topic, end, taken }) => [topic, Math.max(0, end - taken)]),
+        ),
     );
   }
 

@@ -1,6 +1,6 @@
-import type { Folder, InputTopic, Position } from "@earmark/history";
 import { EarmarkError, hasCode, type Logger } from "@earmark/runtime";
-import type { Layout } from "@earmark/wire";
+import type { Bookkeeper, InputTopic, Position } from "@earmark/scheduler-journal";
+import type { Layout } from "@earmark/topics";
 import type { SchedulerOptions } from "./options.js";
 
 export interface Resumption {
@@ -24,13 +24,13 @@ export function inputLost(
 /** Where to read on from, by the log alone, once it is sure that these are the topics it was reading. */
 export async function findResumption(
   layout: Layout,
-  folder: Folder,
+  keeper: Bookkeeper,
   options: SchedulerOptions,
   isFreshImport: boolean,
   logger: Logger,
 ): Promise<Resumption> {
   const { topics, names } = layout;
-  const { partition, start } = folder;
+  const { partition, start } = keeper;
   const store = await topics.identity();
   const isSame =
     start?.store === store &&
@@ -47,7 +47,7 @@ export async function findResumption(
   }
 
   const resume = async (topic: string): Promise<InputTopic> => {
-    const position = folder.position(store, topic) ?? { next: 0, time: null };
+    const position = keeper.position(store, topic) ?? { next: 0, time: null };
     let { next } = position;
     const first = await topics.offset(topic, partition, "first");
     if (next > first && (await wasReplaced(layout, topic, partition, position))) {

@@ -1,12 +1,7 @@
 import type { Journals } from "@earmark/journal";
 import { type Environment, runTogether, supervise } from "@earmark/runtime";
-import {
-  type Assignment,
-  checkPartitionCounts,
-  inputTopics,
-  type Layout,
-  runWorkers,
-} from "@earmark/wire";
+import { checkPartitionCounts, inputTopics, type Layout } from "@earmark/topics";
+import { type Assignment, runWorkers } from "@earmark/workers";
 import { SchedulerMetrics } from "./metrics.js";
 import type { SchedulerOptions } from "./options.js";
 import { takeOver } from "./takeover.js";

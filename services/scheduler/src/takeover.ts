@@ -1,7 +1,13 @@
-import { Recovery, RULES_VERSION, type Start, StepWriter, startStep } from "@earmark/history";
 import type { Head, Journal, Manifest } from "@earmark/journal";
 import { type Clock, EarmarkError, hasCode, type Logger } from "@earmark/runtime";
-import type { Layout } from "@earmark/wire";
+import {
+  Recovery,
+  RULES_VERSION,
+  type Start,
+  StepWriter,
+  startStep,
+} from "@earmark/scheduler-journal";
+import type { Layout } from "@earmark/topics";
 import type { SchedulerOptions } from "./options.js";
 import { findResumption } from "./resume.js";
 
@@ -35,7 +41,7 @@ export async function takeOver(
     const isFreshImport = manifest.importedLengths?.[journal.partition] === recovery.head.revision;
     const resumption = await findResumption(
       layout,
-      recovery.folder,
+      recovery.keeper,
       options,
       isFreshImport,
       logger,
@@ -54,7 +60,7 @@ export async function takeOver(
     writer.add(step);
     try {
       const head = await journal.append(recovery.head, writer.take());
-      recovery.folder.refold(step);
+      recovery.keeper.refold(step);
       return { recovery, start, head };
     } catch (error) {
       if (attempt === ATTEMPTS || !hasCode(error, "fenced")) throw error;

@@ -1,8 +1,13 @@
-import { type Folded, type Folder, type InputOrigin, StepWriter } from "@earmark/history";
 import { type Head, type Journal, Snapshotter } from "@earmark/journal";
 import { hasCode, type Logger } from "@earmark/runtime";
-import type { TopicRecord } from "@earmark/topics";
-import { type Assignment, REVOKED } from "@earmark/wire";
+import {
+  type Bookkeeper,
+  type Folded,
+  type InputOrigin,
+  StepWriter,
+} from "@earmark/scheduler-journal";
+import type { TopicRecord } from "@earmark/topic-store";
+import { type Assignment, REVOKED } from "@earmark/workers";
 import { intake } from "./intake.js";
 import { type Consumer, InputMerge } from "./merge.js";
 import { type SchedulerMetrics, Tally } from "./metrics.js";
@@ -22,7 +27,7 @@ export interface WorkerContext extends TakeoverContext {
  * of the log by at most those two, and is thrown away with the worker if an append fails.
  */
 export class Worker implements Consumer {
-  private readonly folder: Folder;
+  private readonly keeper: Bookkeeper;
   private readonly inputs: InputMerge;
   private readonly snapshotter: Snapshotter;
   private readonly steps = new StepWriter();
@@ -42,7 +47,7 @@ export class Worker implements Consumer {
   ) {
     const { layout, options, clock } = context;
     const { withdrawals, settlements } = start;
-    this.folder = recovery.folder;
+    this.keeper = recovery.keeper;
     this.appended = Promise.resolve(head);
     this.snapshotter = new Snapshotter(
       journal.snapshots,
@@ -65,12 +70,12 @@ export class Worker implements Consumer {
     const { watched } = this.context.metrics;
     const interrupt = (): void => this.inputs.interrupt();
     signal.addEventListener("abort", interrupt);
-    watched.set(partition, { book: this.folder.book, lanes: this.inputs.lanes });
+    watched.set(partition, { book: this.keeper.book, readers: this.inputs.readers });
     try {
       while (!signal.aborted && !this.hasFailed) await this.advance();
       const head = await this.appended;
       this.report();
-      if (signal.reason !== REVOKED) await this.snapshotter.finish(head, () => this.folder.save());
+      if (signal.reason !== REVOKED) await this.snapshotter.finish(head, () => this.keeper.save());
     } catch (error) {
       // Finding the place again says what happened to the topic, and the cure.
       if (hasCode(error, "offset_out_of_range")) await this.explainLostPlace();
@@ -84,12 +89,12 @@ export class Worker implements Consumer {
 
   record(origin: InputOrigin, record: TopicRecord): boolean {
     this.tally.oldest ??= record.time;
-    this.add(intake(this.folder, this.context.layout, origin, record));
+    this.add(intake(this.keeper, this.context.layout, origin, record));
     return this.steps.bytes < COMMIT_BYTES;
   }
 
   skip(origin: InputOrigin, offset: number): void {
-    this.add(this.folder.skip(origin, offset));
+    this.add(this.keeper.skip(origin, offset));
   }
 
   private add({ step, outputs }: Folded): void {
@@ -103,10 +108,10 @@ export class Worker implements Consumer {
     if (await this.inputs.take(this)) return this.commit();
 
     const now = clock.now();
-    const deadline = this.folder.book.nextDeadline ?? Number.POSITIVE_INFINITY;
+    const deadline = this.keeper.book.nextDeadline ?? Number.POSITIVE_INFINITY;
     // A commit that was acknowledged before the deadline must win, even if we have yet to read it.
     if (deadline <= now && (await this.inputs.isCaughtUp())) {
-      this.add(this.folder.tick(now));
+      this.add(this.keeper.tick(now));
       return this.commit();
     }
     const reportAt =
@@ -120,7 +125,7 @@ export class Worker implements Consumer {
     const head = await this.appended;
     const { tally } = this;
     const payload = this.steps.take();
-    const offsets = this.inputs.lanes.map(({ topic, taken }): [string, number] => [topic, taken]);
+    const offsets = this.inputs.readers.map(({ topic, taken }): [string, number] => [topic, taken]);
     this.tally = new Tally();
     this.appended = this.journal.append(head, payload);
     this.appended.then(
@@ -135,7 +140,7 @@ export class Worker implements Consumer {
         this.inputs.interrupt();
       },
     );
-    this.snapshotter.appending(payload.length, this.appended, () => this.folder.save());
+    this.snapshotter.appending(payload.length, this.appended, () => this.keeper.save());
     await clock.breathe();
   }
 
@@ -160,6 +165,6 @@ export class Worker implements Consumer {
   private async explainLostPlace(): Promise<void> {
     await checkNotOvertaken(this.journal, await this.appended);
     const options = { ...this.context.options, adoptTopics: false, acceptInputLoss: false };
-    await findResumption(this.context.layout, this.folder, options, false, this.logger);
+    await findResumption(this.context.layout, this.keeper, options, false, this.logger);
   }
 }

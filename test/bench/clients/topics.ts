@@ -1,9 +1,10 @@
 import type { LedgerEvent, Settings } from "@earmark/core";
+import { openKafkaTopics } from "@earmark/kafka";
 import { runProjector } from "@earmark/projector";
 import { decodeEvent, eventFrom, eventToJson } from "@earmark/protocol";
-import { createLogger, runTogether } from "@earmark/runtime";
+import { createEnvironment, createLogger, runTogether } from "@earmark/runtime";
 import { runScheduler } from "@earmark/scheduler";
-import { openKafkaTopics } from "@earmark/topics";
+import { Stores } from "@earmark/stores";
 import {
   ensureLayout,
   type Layout,
@@ -12,11 +13,9 @@ import {
   type TopicNameOptions,
   topicNames,
   withCreatedAt,
-} from "@earmark/wire";
-import { createEnvironment } from "../../../services/cli/src/environment.js";
+} from "@earmark/topics";
 import { schedulerOptionsOf } from "../../../services/cli/src/services/scheduler.js";
 import { runSchedulerThread } from "../../../services/cli/src/services/scheduler-thread.js";
-import { Stores } from "../../../services/cli/src/stores.js";
 import { verdictOf } from "../approvals.js";
 import { RELAYED } from "../work.js";
 import type { Client, Listener } from "./client.js";

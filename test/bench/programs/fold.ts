@@ -1,7 +1,7 @@
 // What the scheduler does for each record, with no I/O, over a state of a given size.
 import { DEFAULT_SETTINGS, type LedgerEvent } from "@earmark/core";
-import { Folder, RULES_VERSION, StepWriter, startStep } from "@earmark/history";
 import { decodeEvent, encodeEvent, eventFrom, type Output } from "@earmark/protocol";
+import { Bookkeeper, RULES_VERSION, StepWriter, startStep } from "@earmark/scheduler-journal";
 import { verdictOf } from "../approvals.js";
 import { positionOf, RETRY_DISTANCE, type Shape, Work } from "../work.js";
 import type { Load, Result } from "./driver.js";
@@ -18,14 +18,14 @@ export interface Standing {
   readonly waiting: number;
 }
 
-const folder = new Folder(0);
+const keeper = new Bookkeeper(0);
 const steps = new StepWriter();
 let offset = 0;
 let work: Work;
 
 function fold(bytes: Buffer): readonly Output[] {
   const arrival = { offset: offset++, time: offset >> 7 };
-  const { step, outputs } = folder.event("settlements", arrival, decodeEvent(bytes), bytes);
+  const { step, outputs } = keeper.event("settlements", arrival, decodeEvent(bytes), bytes);
   steps.add(step);
   if (steps.bytes >= COMMIT_BYTES) steps.take();
   return outputs;
@@ -37,7 +37,7 @@ function prepare({ shape, seed, reservations, waiting }: Standing): void {
   const input = { topic: "input", next: 0 };
   const settings = { ...DEFAULT_SETTINGS, afterRefusal: "retry", maxWaiting: 2 ** 23 } as const;
   const start = { store: "none", withdrawals: input, settlements: input, settings };
-  folder.refold(startStep({ type: "Start", rules: RULES_VERSION, ...start }, 0));
+  keeper.refold(startStep({ type: "Start", rules: RULES_VERSION, ...start }, 0));
   work = new Work(shape, seed);
   for (const event of work.take(0).events) fold(encode(event));
 
@@ -54,7 +54,7 @@ function prepare({ shape, seed, reservations, waiting }: Standing): void {
   // On other accounts, or they would block all of the work.
   for (let index = 0; index < waiting; index++) withdraw(`waiting-${index}`, `empty-${index}`);
 
-  const { counts } = folder.book;
+  const { counts } = keeper.book;
   if (counts.reservations !== reservations || counts.waiting !== waiting) {
     throw new Error(`the state is not as it was asked for: ${JSON.stringify(counts)}`);
   }

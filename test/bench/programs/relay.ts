@@ -1,8 +1,8 @@
 // The ceiling: copies one topic to another and decides nothing. Both kinds fetch the next records
 // while the last are being acknowledged.
 import { connect } from "node:net";
+import { openKafkaTopics } from "@earmark/kafka";
 import { createLogger } from "@earmark/runtime";
-import { openKafkaTopics } from "@earmark/topics";
 import kafkajs, { type ISocketFactory, type Message } from "kafkajs";
 import { die, serve } from "./serve.js";
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { avroStarts, STEP_SCHEMA } from "@earmark/history";
-import { avroPayoutFacts, avroPayoutInputs, PAYOUT_STEP_SCHEMA } from "@earmark/payouts";
+import { avroPayoutFacts, avroPayoutInputs, PAYOUT_STEP_SCHEMA } from "@earmark/dispatcher-journal";
 import { avro, avroEvents, avroOutputs, parseSchema, Sink } from "@earmark/protocol";
+import { avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
 
 export const ARCHIVE_FORMAT = 1;
 /** In the container's header too, where it can be read whatever becomes of the schema. */

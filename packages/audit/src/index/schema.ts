@@ -1,5 +1,5 @@
 import type { Outcome } from "@earmark/core";
-import type { Start } from "@earmark/history";
+import type { Start } from "@earmark/scheduler-journal";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
 export const INDEX_FORMAT = 3;

@@ -1,7 +1,6 @@
 import type { Alarm, LedgerEvent } from "@earmark/core";
-import { avroStarts, type Step, stepsIn } from "@earmark/history";
+import { payoutEventsIn, payoutStepsIn } from "@earmark/dispatcher-journal";
 import { BadEntry, type Commit, type Journal } from "@earmark/journal";
-import { payoutEventsIn, payoutStepsIn } from "@earmark/payouts";
 import {
   avroEvents,
   avroOutputs,
@@ -10,6 +9,7 @@ import {
   outputToJson,
   type Rejection,
 } from "@earmark/protocol";
+import { avroStarts, type Step, stepsIn } from "@earmark/scheduler-journal";
 import { requestsIn } from "../requests.js";
 import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
 import type { IndexFile } from "./file.js";

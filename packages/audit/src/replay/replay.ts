@@ -1,7 +1,7 @@
 import type { Decision } from "@earmark/core";
-import { Folder, refoldCommit } from "@earmark/history";
 import type { Commit, Journal, Journals } from "@earmark/journal";
-import { partitionFor } from "@earmark/topics";
+import { Bookkeeper, refoldCommit } from "@earmark/scheduler-journal";
+import { partitionFor } from "@earmark/topic-store";
 import type { Progress } from "../progress.js";
 import { requestsIn } from "../requests.js";
 import { Picker, type ReplayFilter } from "./filter.js";
@@ -44,11 +44,11 @@ export async function* replay(
   progress?: Progress,
 ): AsyncGenerator<Decision[]> {
   for (const { journal, commits } of await journalsToReplay(log, filter, progress)) {
-    const folder = new Folder(journal.partition);
+    const keeper = new Bookkeeper(journal.partition);
     const picker = new Picker(filter);
     for await (const commit of commits) {
       const decisions: Decision[] = [];
-      refoldCommit(folder, journal.name, commit, ({ event, outputs }) => {
+      refoldCommit(keeper, journal.name, commit, ({ event, outputs }) => {
         for (const decision of picker.pick(outputs, requestsIn(event))) decisions.push(decision);
       });
       yield decisions;

@@ -1,7 +1,7 @@
 import type { Decision, Settings, Withdrawal } from "@earmark/core";
-import { Folder, refoldCommit } from "@earmark/history";
 import type { Journals } from "@earmark/journal";
 import { decodeOutput, type Output } from "@earmark/protocol";
+import { Bookkeeper, refoldCommit } from "@earmark/scheduler-journal";
 import type { Progress } from "../progress.js";
 import { requestsIn } from "../requests.js";
 import { keyOf, Picker, type ReplayFilter } from "./filter.js";
@@ -23,10 +23,10 @@ export async function* whatIf(
   progress?: Progress,
 ): AsyncGenerator<Difference[]> {
   for (const { journal, commits } of await journalsToReplay(log, filter, progress)) {
-    const folder = new Folder(journal.partition, overrides);
+    const keeper = new Bookkeeper(journal.partition, overrides);
     const pairing = new Pairing(filter);
     for await (const commit of commits) {
-      refoldCommit(folder, journal.name, commit, ({ event, outputs }, recorded) => {
+      refoldCommit(keeper, journal.name, commit, ({ event, outputs }, recorded) => {
         pairing.add(requestsIn(event), recorded.outputs.map(decodeOutput), outputs);
       });
       yield pairing.take();

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Decision } from "@earmark/core";
-import { stepsIn } from "@earmark/history";
 import { BadEntry, type Journal, type Journals } from "@earmark/journal";
 import { avroOutputs, decodeOutput, type Output, outputToJson, quote } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
-import { type Checkpoint, decodeCheckpoint, type Layout, readOutputs } from "@earmark/wire";
+import { stepsIn } from "@earmark/scheduler-journal";
+import { type Checkpoint, decodeCheckpoint, type Layout, readOutputs } from "@earmark/topics";
 import type { Progress } from "../progress.js";
 
 export interface TopicComparison {

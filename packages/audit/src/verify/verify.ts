@@ -1,7 +1,7 @@
-import { Folder, replayCommit } from "@earmark/history";
+import { PayoutKeeper } from "@earmark/dispatcher-journal";
 import { BadEntry, type Commit, genesis, type Head } from "@earmark/journal";
-import { PayoutFolder } from "@earmark/payouts";
 import { EarmarkError, hasCode } from "@earmark/runtime";
+import { Bookkeeper, replayCommit } from "@earmark/scheduler-journal";
 import type { History, JournalPart } from "../history.js";
 import { headHash, type NotedHead } from "./head.js";
 import { type Summary, type WalkOptions, walk } from "./walk.js";
@@ -26,7 +26,7 @@ export async function verifyHistory(
 
   const replayerOf = ({ kind, partition, name }: JournalPart): ((commit: Commit) => void) => {
     if (kind === "dispatcher") {
-      const payouts = new PayoutFolder(partition);
+      const payouts = new PayoutKeeper(partition);
       const followed = history.journals.find((each) => each.partition === partition);
       return (commit) => {
         payouts.replay(name, commit);
@@ -36,9 +36,9 @@ export async function verifyHistory(
         throw new BadEntry(followed.name, followed.length, problem);
       };
     }
-    const folder = new Folder(partition);
+    const keeper = new Bookkeeper(partition);
     return (commit) =>
-      replayCommit(folder, name, commit, ({ outputs }) => {
+      replayCommit(keeper, name, commit, ({ outputs }) => {
         for (const output of outputs) if (output.type === "Decision") decisions++;
       });
   };

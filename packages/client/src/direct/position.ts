@@ -1,5 +1,5 @@
 import { InvalidEvent, quote } from "@earmark/protocol";
-import type { OutputTopic } from "@earmark/wire";
+import type { OutputTopic } from "@earmark/topics";
 
 // A position is the topic's initial, the format's version, and the next offset of each partition
 // that has been read: d1.0-12.3-40. Users store it, and treat it as opaque.

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { childController } from "@earmark/runtime";
-import { partitionFor } from "@earmark/topics";
-import { type Layout, type OutputChunk, type OutputTopic, readOutputs } from "@earmark/wire";
+import { partitionFor } from "@earmark/topic-store";
+import { type Layout, type OutputChunk, type OutputTopic, readOutputs } from "@earmark/topics";
 import type { StreamItem, StreamOptions } from "../transport.js";
 import { formatPosition, parsePosition } from "./position.js";
 

@@ -1,14 +1,14 @@
 import type { Format } from "@earmark/protocol";
-import { partitionFor } from "@earmark/topics";
-import type { Layout, OutputTopic } from "@earmark/wire";
+import { partitionFor } from "@earmark/topic-store";
+import type { Layout, OutputTopic } from "@earmark/topics";
 import type { Call, StreamItem, StreamOptions, Transport } from "../transport.js";
-import { Lane } from "./lane.js";
+import { PartitionCalls } from "./partition-calls.js";
 import { openStream } from "./stream.js";
 
 /** Publishes to the input topics and reads the answers off the output topics. It needs no log. */
 export class DirectTransport implements Transport {
   /** Only partitions that were used, as each costs three readers. */
-  private readonly lanes = new Map<number, Lane>();
+  private readonly partitions = new Map<number, PartitionCalls>();
 
   constructor(
     private readonly layout: Layout,
@@ -17,13 +17,14 @@ export class DirectTransport implements Transport {
 
   send(call: Call): void {
     const partition = this.partitionOf(call);
-    const lane = this.lanes.get(partition) ?? new Lane(this.layout, partition, this.format);
-    this.lanes.set(partition, lane);
-    lane.send(call);
+    const calls =
+      this.partitions.get(partition) ?? new PartitionCalls(this.layout, partition, this.format);
+    this.partitions.set(partition, calls);
+    calls.send(call);
   }
 
   forget(call: Call): void {
-    this.lanes.get(this.partitionOf(call))?.forget(call);
+    this.partitions.get(this.partitionOf(call))?.forget(call);
   }
 
   async *stream(
@@ -35,7 +36,7 @@ export class DirectTransport implements Transport {
   }
 
   async close(): Promise<void> {
-    await Promise.all([...this.lanes.values()].map((lane) => lane.close()));
+    await Promise.all([...this.partitions.values()].map((calls) => calls.close()));
   }
 
   private partitionOf({ event }: Call): number {

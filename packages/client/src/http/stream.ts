@@ -1,6 +1,6 @@
 import { outputFrom } from "@earmark/protocol";
 import { backoffMs, systemClock } from "@earmark/runtime";
-import type { OutputTopic } from "@earmark/wire";
+import type { OutputTopic } from "@earmark/topics";
 import { ClientError } from "../errors.js";
 import type { StreamItem, StreamOptions } from "../transport.js";
 import { errorFromProblem, type Link } from "./link.js";

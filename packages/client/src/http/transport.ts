@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import type { WithdrawalWaiting } from "@earmark/core";
 import { eventToJson, type JsonObject, outputFrom } from "@earmark/protocol";
-import type { OutputTopic } from "@earmark/wire";
+import type { OutputTopic } from "@earmark/topics";
 import { answerFrom } from "../answers.js";
 import { LONGEST_TIMEOUT_MS } from "../caller.js";
 import { ClientError, outcomeUnknown } from "../errors.js";

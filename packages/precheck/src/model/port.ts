@@ -1,6 +1,6 @@
-import type { InputTopic } from "@earmark/history";
 import type { Head } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
+import type { InputTopic } from "@earmark/scheduler-journal";
 import type { Block } from "../messages.js";
 
 export const MODEL_FORMAT = 1;

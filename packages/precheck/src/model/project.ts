@@ -1,6 +1,6 @@
 import type { Journal } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
-import { decodeCheckpoint, type Layout } from "@earmark/wire";
+import { decodeCheckpoint, type Layout } from "@earmark/topics";
 import type { Place, Shard } from "./port.js";
 import { Projection } from "./projection.js";
 

@@ -1,7 +1,7 @@
 import { type Decision, present, type Withdrawal, withdrawalsOf } from "@earmark/core";
-import { avroStarts, type Step, stepsIn } from "@earmark/history";
 import type { Commit } from "@earmark/journal";
 import { avroEvents, avroOutputs, type Output } from "@earmark/protocol";
+import { avroStarts, type Step, stepsIn } from "@earmark/scheduler-journal";
 import { digestOf, keyOf, NOT_A_CHARGE } from "../keys.js";
 import type { AccountChange, Changes, Place } from "./port.js";
 

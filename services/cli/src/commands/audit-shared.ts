@@ -3,6 +3,7 @@ import {
   DEFAULT_LEDGER,
   type NotedHead,
   NotFound,
+  openAudit,
   type Period,
   type Progress,
   parseHead,
@@ -12,7 +13,6 @@ import { messageOf } from "@earmark/runtime";
 import { InvalidArgumentError, type Option } from "commander";
 import type { Context } from "../context.js";
 import { flag, wholeNumber } from "../flags.js";
-import { openAudit } from "../open-audit.js";
 import { note } from "../terminal.js";
 
 export const ledgerFlag = (): Option =>

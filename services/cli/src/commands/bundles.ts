@@ -1,5 +1,5 @@
-import type { PayoutBundle, PayoutResult } from "@earmark/dispatch";
 import { listBundles, resolveBundle, resultsFrom } from "@earmark/dispatcher";
+import type { PayoutBundle, PayoutResult } from "@earmark/dispatcher-core";
 import { parseJson } from "@earmark/protocol";
 import { EarmarkError, messageOf } from "@earmark/runtime";
 import { type Command, InvalidArgumentError } from "commander";

@@ -1,6 +1,6 @@
 import { outputToJson } from "@earmark/protocol";
 import { runTogether } from "@earmark/runtime";
-import { OUTPUT_TOPICS, type OutputTopic, readOutputs } from "@earmark/wire";
+import { OUTPUT_TOPICS, type OutputTopic, readOutputs } from "@earmark/topics";
 import type { Command } from "commander";
 import { addCommand, type Context } from "../context.js";
 import { DecisionPrinter } from "../decision-printer.js";

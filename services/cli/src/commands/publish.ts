@@ -1,5 +1,5 @@
 import { type EventFile, openEventFile } from "@earmark/files";
-import { Publisher, type Receipt, withCreatedAt } from "@earmark/wire";
+import { Publisher, type Receipt, withCreatedAt } from "@earmark/topics";
 import type { Command, Option } from "commander";
 import { addCommand, type Context } from "../context.js";
 import { flag } from "../flags.js";

@@ -1,8 +1,8 @@
-import { type Step, stepsIn } from "@earmark/history";
 import type { Head, Journal } from "@earmark/journal";
 import { decodeOutput } from "@earmark/protocol";
 import { childController, runTogether, systemClock } from "@earmark/runtime";
-import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/wire";
+import { type Step, stepsIn } from "@earmark/scheduler-journal";
+import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/topics";
 import type { Command } from "commander";
 import { addCommand, type Context } from "../context.js";
 import { projector } from "../services/projector.js";

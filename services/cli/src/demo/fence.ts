@@ -1,5 +1,5 @@
-import type { Topics } from "@earmark/topics";
-import type { Layout } from "@earmark/wire";
+import type { Topics } from "@earmark/topic-store";
+import type { Layout } from "@earmark/topics";
 import { requireDemoLedger } from "./scenery.js";
 
 /** The same topics, but a record for a real ledger is refused. All of the demo publishes through it. */

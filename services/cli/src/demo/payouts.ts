@@ -5,7 +5,7 @@ import {
   startSimulatedChain,
 } from "@earmark/dispatcher";
 import type { Journals } from "@earmark/journal";
-import { inputTopics, type Layout } from "@earmark/wire";
+import { inputTopics, type Layout } from "@earmark/topics";
 import type { Context } from "../context.js";
 import { between } from "./dice.js";
 import { ChainMemory, DemoRail } from "./rail.js";

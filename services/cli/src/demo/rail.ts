@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
-import type { Rail, RailHead, RailStatus, RailSubmission } from "@earmark/dispatch";
+import type { Rail, RailHead, RailStatus, RailSubmission } from "@earmark/dispatcher-core";
 import { requireDemoLedger } from "./scenery.js";
 
 const FORMAT = 1;

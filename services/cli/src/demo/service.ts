@@ -1,5 +1,5 @@
 import { EarmarkError, hasCode, runTogether, supervise } from "@earmark/runtime";
-import { Publisher } from "@earmark/wire";
+import { Publisher } from "@earmark/topics";
 import type { CommonFlags } from "../common-flags.js";
 import type { Context } from "../context.js";
 import { flag, grouped } from "../flags.js";

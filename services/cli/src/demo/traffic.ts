@@ -1,7 +1,7 @@
 import { eventFrom } from "@earmark/protocol";
 import type { Clock } from "@earmark/runtime";
-import { partitionFor } from "@earmark/topics";
-import { type Layout, type Publisher, readOutputs, withCreatedAt } from "@earmark/wire";
+import { partitionFor } from "@earmark/topic-store";
+import { type Layout, type Publisher, readOutputs, withCreatedAt } from "@earmark/topics";
 import { Books, type Draft } from "./books.js";
 import { Customers } from "./customers.js";
 import { hex } from "./dice.js";

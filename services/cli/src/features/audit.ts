@@ -1,3 +1,4 @@
+import { openAudit } from "@earmark/audit";
 import { auditExtension } from "@earmark/gateway";
 import { addExport, addImport } from "../commands/archive.js";
 import { addBalance } from "../commands/balance.js";
@@ -6,7 +7,6 @@ import { addReindex } from "../commands/reindex.js";
 import { addReplay } from "../commands/replay.js";
 import { addStatement } from "../commands/statement.js";
 import { addVerify } from "../commands/verify.js";
-import { openAudit } from "../open-audit.js";
 import type { Feature } from "./feature.js";
 
 export const auditFeature: Feature = {

@@ -3,12 +3,12 @@ import {
   DEFAULT_PRECHECK_SETTINGS,
   PRECHECK_RANGES,
   type PrecheckSettings,
+  precheckOver,
   rebuildReadModel,
 } from "@earmark/precheck";
 import type { Command, Option } from "commander";
 import { addCommand } from "../context.js";
 import { flag, grouped, wholeNumber } from "../flags.js";
-import { precheckOver } from "../precheck/open.js";
 import { print } from "../terminal.js";
 import type { Feature } from "./feature.js";
 

@@ -1,15 +1,16 @@
-import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "@earmark/dispatch";
 import {
   DEFAULT_DISPATCHER_OPTIONS,
   DEFAULT_RAIL_TIMEOUT_MS,
+  dispatchSettingsOf,
   HttpRail,
   runDispatcher,
+  SETTING_FLAGS,
 } from "@earmark/dispatcher";
+import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "@earmark/dispatcher-core";
 import { EarmarkError } from "@earmark/runtime";
 import type { Option } from "commander";
 import type { Context } from "../context.js";
 import { flag, grouped, wholeNumber } from "../flags.js";
-import { dispatchSettingsOf, SETTING_FLAGS } from "./dispatch-settings.js";
 import { awaitStores, type Service } from "./service.js";
 
 /** How to reach a rail. Whatever is absent has its default. */

@@ -1,8 +1,8 @@
 import { Worker } from "node:worker_threads";
+import type { ProcessEnvironment } from "@earmark/runtime";
 import { EarmarkError, type ErrorCode, type LogLevel } from "@earmark/runtime";
 import type { SchedulerOptions } from "@earmark/scheduler";
-import type { ProcessEnvironment } from "../environment.js";
-import type { StoreOptions } from "../stores.js";
+import type { StoreOptions } from "@earmark/stores";
 
 export interface SchedulerJob {
   readonly stores: StoreOptions;

@@ -1,6 +1,6 @@
 import type { Journals } from "@earmark/journal";
 import { supervise } from "@earmark/runtime";
-import type { Layout } from "@earmark/wire";
+import type { Layout } from "@earmark/topics";
 import type { Option } from "commander";
 import type { Context } from "../context.js";
 

@@ -6,7 +6,7 @@ import type {
   RailState,
   RailStatus,
   RailSubmission,
-} from "@earmark/dispatch";
+} from "@earmark/dispatcher-core";
 
 const HISTORY = 8;
 const LATEST_SLOTS = 12;

@@ -4,7 +4,7 @@ import {
   type RailStatus,
   type RailSubmission,
   RailThrottled,
-} from "@earmark/dispatch";
+} from "@earmark/dispatcher-core";
 import { parseJson } from "@earmark/protocol";
 import { childController, EarmarkError, messageOf, registerSecret } from "@earmark/runtime";
 import { headFrom, statusFrom, submissionToJson } from "./json.js";

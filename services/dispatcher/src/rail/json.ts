@@ -4,7 +4,7 @@ import {
   type RailHead,
   type RailStatus,
   type RailSubmission,
-} from "@earmark/dispatch";
+} from "@earmark/dispatcher-core";
 import { avro, JsonForm, quote, sharedSchemas } from "@earmark/protocol";
 
 const { field, list, optional, record } = avro;

@@ -1,6 +1,6 @@
 import { openStream, STREAM_PATHS, type StreamItem } from "@earmark/client";
 import { InvalidEvent, isName, outputToJson } from "@earmark/protocol";
-import { type Layout, OUTPUT_TOPICS } from "@earmark/wire";
+import { type Layout, OUTPUT_TOPICS } from "@earmark/topics";
 import type { FastifyInstance } from "fastify";
 import type { Access } from "../extension.js";
 import { type ServerEvent, sendEvents } from "../streaming.js";

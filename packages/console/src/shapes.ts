@@ -1,0 +1,2 @@
+// Not the index, which would bring Node's types into the browser's code.
+export type * from "@earmark/audit/views";

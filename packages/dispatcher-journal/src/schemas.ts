@@ -1,0 +1,177 @@
+import { HOLD_STATES } from "@earmark/core";
+import {
+  BUNDLE_STATES,
+  type DispatchFact,
+  type DispatchInput,
+  PAYOUT_ALARMS,
+  PAYOUT_STAGES,
+  RAIL_CONDITIONS,
+  RAIL_STATES,
+} from "@earmark/dispatcher-core";
+import type { Head } from "@earmark/journal";
+import { avro, MessageSet, sharedSchemas } from "@earmark/protocol";
+
+/** How far the scheduler's journal has been read. Approvals fall behind while the backlog is full. */
+export interface Read {
+  readonly type: "Read";
+  readonly approvals: Head;
+  readonly answers: Head;
+  /** The store and input topics that the scheduler was reading by then. */
+  readonly inputs: string | null;
+}
+
+export type PayoutInput = DispatchInput | Read;
+
+const { enumeration, field, list, optional, record } = avro;
+
+const ledger = field("ledger", "string");
+const id = field("id", "string");
+const ids = field("ids", list("string"));
+const key = field("key", "string");
+const message = optional("message", "string", "For people. A later release may word it otherwise.");
+const amounts = list(sharedSchemas.accountAmount);
+
+const head = record("JournalHead", "A place in the scheduler's journal.", [
+  field("revision", "long"),
+  field("hash", "string"),
+]);
+
+const settings = record(
+  "DispatchSettings",
+  "What shapes the dispatcher's work besides its inputs.",
+  [
+    "maxPending",
+    "maxQueued",
+    "maxPerSender",
+    "ttlMs",
+    "nonceGapMs",
+    "maxIdleSenders",
+    "maxInFlight",
+    "maxOpenBundles",
+    "guaranteeTimeoutMs",
+    "accumulateTimeoutMs",
+    "maxVersions",
+    "anchorMargin",
+    "keepBundles",
+    "bundleSize",
+    "bundleBytes",
+    "bundleWaitMs",
+    "maxBacklog",
+    "maxBacklogBytes",
+  ].map((name) => field(name, "long")),
+);
+
+const results = list(
+  record("PayoutResult", "What became of one payout on the rail.", [
+    id,
+    field("paid", "boolean"),
+    field("debits", amounts),
+    optional("reason", "string"),
+  ]),
+);
+
+const railHead = record("RailHead", "Where a rail with slots stands.", [
+  field("slot", "long"),
+  field("slotMs", "long"),
+  field("slotEndsAt", avro.timestamp),
+  optional(
+    "window",
+    record("SubmissionWindow", "Counted back from a slot's end.", [
+      field("opensMs", "long"),
+      field("closesMs", "long"),
+    ]),
+  ),
+  field("anchors", list("string")),
+]);
+
+export const avroPayoutInputs = new MessageSet<PayoutInput>({
+  Started: record("DispatcherStarted", "A dispatcher takes a partition over.", [
+    field("rules", "int"),
+    field("origin", "string"),
+    field("rail", "string"),
+    field("settings", settings),
+  ]),
+  Read: record("JournalRead", "How far the scheduler's journal has been read.", [
+    field("approvals", head),
+    field("answers", head),
+    optional("inputs", "string"),
+  ]),
+  Approved: record("PayoutApproved", "The scheduler reserved a payout's money.", [
+    ledger,
+    id,
+    field("reserved", amounts),
+    field("payout", sharedSchemas.payout),
+  ]),
+  Declined: record("PayoutDeclined", "A payout with a nonce was refused or rejected.", [
+    ledger,
+    field("sender", "string"),
+    field("nonce", "long"),
+  ]),
+  HoldSeen: record("HoldSeen", "The scheduler's word on a payout's hold.", [
+    ledger,
+    id,
+    field("action", "string"),
+    field("result", "string"),
+    field("state", enumeration("HoldState", HOLD_STATES)),
+    field("reserved", amounts),
+    sharedSchemas.correlationId,
+  ]),
+  SettlementSeen: record("SettlementSeen", "The scheduler's word on a bundle's settlement.", [
+    ledger,
+    id,
+    optional("rejection", "string"),
+  ]),
+  Signal: record("RailSignal", "The rail's word on a bundle.", [
+    key,
+    optional("version", "long"),
+    field("state", enumeration("RailState", RAIL_STATES)),
+    field("results", results),
+    optional("reason", "string"),
+  ]),
+  Resolved: record("BundleResolved", "An operator's word on an unknown bundle.", [
+    key,
+    optional("results", results),
+    field("note", "string"),
+  ]),
+  Tick: record("DispatcherTick", "Time passed, with the rail in this condition.", [
+    field("rail", enumeration("RailCondition", RAIL_CONDITIONS)),
+    optional("head", railHead),
+  ]),
+});
+
+export const avroPayoutFacts = new MessageSet<DispatchFact>({
+  PayoutChanged: record("PayoutChanged", "A payout reached a stage.", [
+    ledger,
+    id,
+    field("stage", enumeration("PayoutStage", PAYOUT_STAGES)),
+    optional("reason", "string"),
+    message,
+    field("debits", amounts),
+  ]),
+  BundleChanged: record("BundleChanged", "A bundle reached a state.", [
+    ledger,
+    key,
+    field("number", "long"),
+    field("version", "long"),
+    field("state", enumeration("BundleState", BUNDLE_STATES)),
+    optional(
+      "anchor",
+      record("Anchor", "A recent block.", [field("slot", "long"), field("hash", "string")]),
+    ),
+    ids,
+    message,
+  ]),
+  NoncesSkipped: record("NoncesSkipped", "These nonces are no longer waited for.", [
+    ledger,
+    field("sender", "string"),
+    field("first", "long"),
+    field("last", "long"),
+  ]),
+  PayoutAlarm: record("PayoutAlarm", "Something that an operator must look at.", [
+    ledger,
+    field("code", enumeration("PayoutAlarmCode", PAYOUT_ALARMS)),
+    optional("key", "string"),
+    ids,
+    field("message", "string"),
+  ]),
+});

@@ -1,0 +1,56 @@
+import type { DispatchFact } from "@earmark/dispatcher-core";
+import { avro, compile, Sink, Source } from "@earmark/protocol";
+import { avroPayoutFacts, avroPayoutInputs, type PayoutInput } from "./schemas.js";
+
+/** One input and what came of it. A commit of the dispatcher's journal is a run of these. */
+export interface PayoutStep {
+  readonly time: number;
+  readonly input: PayoutInput;
+  readonly facts: readonly DispatchFact[];
+}
+
+interface StoredStep {
+  readonly time: number;
+  readonly input: Buffer;
+  readonly facts: readonly Buffer[];
+}
+
+/** Inputs and facts are single objects, so that each names its own schema. */
+export const PAYOUT_STEP_SCHEMA = avro.record(
+  "PayoutStep",
+  "One input of the dispatcher, and what came of it.",
+  [
+    avro.field("time", avro.timestamp),
+    avro.field("input", "bytes"),
+    avro.field("facts", avro.list("bytes")),
+  ],
+);
+
+const codec = compile<StoredStep>(PAYOUT_STEP_SCHEMA);
+
+export function encodePayoutSteps(steps: readonly PayoutStep[]): Buffer {
+  const sink = new Sink();
+  for (const { time, input, facts } of steps) {
+    const stored: StoredStep = {
+      time,
+      input: avroPayoutInputs.encode(input),
+      facts: facts.map((fact) => avroPayoutFacts.encode(fact)),
+    };
+    codec.write(sink, stored);
+  }
+  return sink.take();
+}
+
+export function payoutStepsIn(payload: Buffer): PayoutStep[] {
+  const source = new Source(payload);
+  const steps: PayoutStep[] = [];
+  while (source.remaining > 0) {
+    const { time, input, facts } = codec.read(source);
+    steps.push({
+      time,
+      input: avroPayoutInputs.decode(input),
+      facts: facts.map((fact) => avroPayoutFacts.decode(fact)),
+    });
+  }
+  return steps;
+}

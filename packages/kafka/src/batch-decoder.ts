@@ -1,0 +1,156 @@
+import { EarmarkError, messageOf } from "@earmark/runtime";
+import type { TopicRecord } from "@earmark/topic-store";
+import { AT, ATTRIBUTES, MAGIC } from "./batch-layout.js";
+import { decompress } from "./compression.js";
+import { crc32c } from "./crc32c.js";
+import type { Fetched } from "./messages.js";
+
+/** Past this many bytes after decompression, the remaining batches are left for the next fetch. */
+const FULL_CHUNK_BYTES = 4 * 1024 * 1024;
+const ABORT_MARKER = 0;
+
+/** The committed records of a fetch, from offset `from`, and where to fetch next. */
+export function decodeBatches(
+  { batches, aborted }: Pick<Fetched, "batches" | "aborted">,
+  from: number,
+  source: string,
+): { records: TopicRecord[]; next: number } {
+  const records: TopicRecord[] = [];
+  const upcoming = aborted.toSorted((one, other) => other.firstOffset - one.firstOffset);
+  const aborting = new Set<bigint>();
+  let next = from;
+  let decodedBytes = 0;
+
+  const take = (batch: Buffer): number => {
+    checkIntact(batch);
+    const last = readLong(batch, AT.firstOffset) + batch.readInt32BE(AT.lastOffsetDelta);
+    for (let open = upcoming.at(-1); open && open.firstOffset <= last; open = upcoming.at(-1)) {
+      aborting.add(open.producerId);
+      upcoming.pop();
+    }
+    const attributes = batch.readInt16BE(AT.attributes);
+    const producerId = batch.readBigInt64BE(AT.producerId);
+    // Only the header tells a marker from a record: a record's key may look just like a marker's.
+    if (attributes & ATTRIBUTES.control) {
+      if (isAbortMarker(batch)) aborting.delete(producerId);
+    } else if (!(attributes & ATTRIBUTES.transactional && aborting.has(producerId))) {
+      decodedBytes += decodeRecords(batch, from, records);
+    }
+    return last + 1;
+  };
+
+  for (let at = 0; at + AT.leaderEpoch <= batches.length && decodedBytes < FULL_CHUNK_BYTES; ) {
+    const end = at + AT.leaderEpoch + batches.readUInt32BE(at + AT.length);
+    if (end > batches.length) break;
+    const kept = records.length;
+    try {
+      // From the header, so that it passes records that compaction removed from the batch's end.
+      next = Math.max(next, take(batches.subarray(at, end)));
+    } catch (error) {
+      records.length = kept;
+      // What precedes a bad batch is delivered first.
+      if (next > from) break;
+      throw new EarmarkError(
+        "corrupt",
+        `The batch at offset ${readLong(batches, at)} of ${source} cannot be read: ${messageOf(error)}.`,
+        { cause: error },
+      );
+    }
+    at = end;
+  }
+  return { records, next };
+}
+
+function checkIntact(batch: Buffer): void {
+  if (batch[AT.magic] !== MAGIC) throw new Error("its format is not that of Kafka 0.11 and later");
+  if (batch.readUInt32BE(AT.crc) !== crc32c(batch.subarray(AT.attributes))) {
+    throw new Error("its checksum does not match");
+  }
+}
+
+function isAbortMarker(batch: Buffer): boolean {
+  // Compaction leaves the header of a marker that it has removed.
+  if (batch.readInt32BE(AT.count) === 0) return false;
+  const cursor = new Cursor(batch.subarray(AT.records));
+  cursor.varint(); // length
+  cursor.skip(1); // attributes
+  cursor.varint(); // time delta
+  cursor.varint(); // offset delta
+  return cursor.bytes()?.readInt16BE(2) === ABORT_MARKER;
+}
+
+/** Gives the size of the records once decompressed. */
+function decodeRecords(batch: Buffer, from: number, records: TopicRecord[]): number {
+  const count = batch.readInt32BE(AT.count);
+  if (count === 0) return 0;
+  const attributes = batch.readInt16BE(AT.attributes);
+  const body = decompress(attributes & ATTRIBUTES.compression, batch.subarray(AT.records));
+  const firstOffset = readLong(batch, AT.firstOffset);
+  const stamped = (attributes & ATTRIBUTES.logAppendTime) !== 0;
+  const baseTime = readLong(batch, stamped ? AT.lastTime : AT.firstTime);
+  const cursor = new Cursor(body);
+  for (let index = 0; index < count; index++) {
+    const end = cursor.varint() + cursor.at;
+    cursor.skip(1); // attributes
+    const timeDelta = cursor.varint();
+    const offset = firstOffset + cursor.varint();
+    cursor.skip(Math.max(0, cursor.varint())); // key
+    const value = cursor.bytes();
+    const headers = readHeaders(cursor);
+    if (cursor.at !== end) throw new Error("a record's length is wrong");
+    const time = stamped ? baseTime : baseTime + timeDelta;
+    if (offset >= from) records.push({ offset, time, value, headers });
+  }
+  if (cursor.at !== body.length) throw new Error("its count of records is wrong");
+  return body.length;
+}
+
+function readHeaders(cursor: Cursor): TopicRecord["headers"] {
+  const count = cursor.varint();
+  if (count <= 0) return null;
+  const headers = new Map<string, string>();
+  for (let index = 0; index < count; index++) {
+    headers.set(cursor.bytes()?.toString() ?? "", cursor.bytes()?.toString() ?? "");
+  }
+  return Object.fromEntries(headers);
+}
+
+function readLong(bytes: Buffer, at: number): number {
+  return bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
+}
+
+class Cursor {
+  at = 0;
+
+  constructor(private readonly source: Buffer) {}
+
+  varint(): number {
+    const first = this.#byte();
+    if (first < 128) return (first >>> 1) ^ -(first & 1);
+    let magnitude = (first & 127) >>> 1;
+    for (let scale = 64; scale <= 2 ** 62; scale *= 128) {
+      const byte = this.#byte();
+      magnitude += (byte & 127) * scale;
+      if (byte < 128) return first & 1 ? -magnitude - 1 : magnitude;
+    }
+    throw new Error("a number is too long");
+  }
+
+  bytes(): Buffer | null {
+    const length = this.varint();
+    if (length < 0) return null;
+    this.skip(length);
+    return this.source.subarray(this.at - length, this.at);
+  }
+
+  skip(length: number): void {
+    this.at += length;
+    if (this.at > this.source.length) throw new Error("a record is cut short");
+  }
+
+  #byte(): number {
+    const byte = this.source[this.at++];
+    if (byte === undefined) throw new Error("a record is cut short");
+    return byte;
+  }
+}

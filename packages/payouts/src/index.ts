@@ -1,5 +1,0 @@
-export * from "./folder.js";
-export * from "./payout-events.js";
-export * from "./recovery.js";
-export * from "./schemas.js";
-export * from "./steps.js";

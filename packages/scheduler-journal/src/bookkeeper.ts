@@ -1,0 +1,233 @@
+import { createHash, randomInt } from "node:crypto";
+import {
+  Book,
+  type Fact,
+  type LedgerEvent,
+  present,
+  type SavedPiece,
+  type Settings,
+} from "@earmark/core";
+import {
+  avroEvents,
+  avroOutputs,
+  LIMITS,
+  type Output,
+  type Rejection,
+  type RejectionCode,
+  type Sender,
+} from "@earmark/protocol";
+import { EarmarkError } from "@earmark/runtime";
+import { avroStarts, RULES_VERSION, type Start } from "./start.js";
+import type { InputOrigin, Step } from "./step.js";
+
+const NO_BYTES = Buffer.alloc(0);
+
+/** Where reading goes on, and the time of the record just before, if there was one. */
+export interface Position {
+  next: number;
+  time: number | null;
+}
+
+export interface Folded {
+  readonly step: Step;
+  readonly event: LedgerEvent | null;
+  /** The step's outputs, decoded. */
+  readonly outputs: readonly Output[];
+}
+
+export interface Arrival {
+  readonly offset: number;
+  readonly time: number;
+}
+
+export type BookkeeperPiece =
+  SavedPiece | { kind: "folder"; start: Start | null; positions: [string, Position][] };
+
+export function createBook(settings?: Settings): Book {
+  const digest = (bytes: Uint8Array): Uint8Array => createHash("sha256").update(bytes).digest();
+  return new Book({ digest, hashKey: [randomInt(2 ** 32), randomInt(2 ** 32)] }, settings);
+}
+
+/** Turns inputs into steps over one partition's book: for live work, recovery and replay alike. */
+export class Bookkeeper {
+  readonly book = createBook();
+  /** The latest turn. */
+  start: Start | null = null;
+  /** By store and topic, so that a log can go back to topics that it read before. */
+  private positions = new Map<string, Position>();
+  private current: Record<InputOrigin, Position> | null = null;
+
+  constructor(
+    readonly partition: number,
+    /** For a what-if: these prevail over the recorded settings. */
+    private readonly overrides: Partial<Settings> = {},
+  ) {}
+
+  position(store: string, topic: string): Position | undefined {
+    return this.positions.get(`${store} ${topic}`);
+  }
+
+  /** A valid event. `bytes` is the record that it came in. */
+  event(origin: InputOrigin, arrival: Arrival, event: LedgerEvent, bytes: Buffer): Folded {
+    const input = avroEvents.isCurrent(bytes) ? bytes : avroEvents.encode(event);
+    const facts = this.book.fold(event, arrival.time);
+    this.advance(origin, arrival.offset, arrival.time);
+    if (facts.every(isOutput)) return folded(origin, arrival, input, null, event, facts);
+    const outputs = facts.map((fact) => {
+      if (isOutput(fact)) return fact;
+      const { ledger, correlationId } = fact.event;
+      const sender = { ledger, correlationId, id: "id" in fact.event ? fact.event.id : null };
+      const rejected = event.type === "batch" ? avroEvents.encode(fact.event) : bytes;
+      return this.rejection(origin, arrival, sender, fact.code, fact.message, rejected);
+    });
+    return folded(origin, arrival, input, input === bytes ? null : bytes, event, outputs);
+  }
+
+  /** A record that cannot be folded. Its time still passes. */
+  invalid(
+    origin: InputOrigin,
+    arrival: Arrival,
+    sender: Sender,
+    code: RejectionCode,
+    message: string,
+    bytes: Buffer,
+  ): Folded {
+    const outputs = this.passTime(arrival.time);
+    outputs.push(this.rejection(origin, arrival, sender, code, message, bytes));
+    this.advance(origin, arrival.offset, arrival.time);
+    return folded(origin, arrival, NO_BYTES, null, null, outputs);
+  }
+
+  /** Offsets up to this one held no record, as with transaction markers. */
+  skip(origin: InputOrigin, offset: number): Folded {
+    this.advance(origin, offset, null);
+    return folded(origin, { offset, time: this.book.time }, NO_BYTES, null, null, []);
+  }
+
+  tick(time: number): Folded {
+    return folded("clock", { offset: 0, time }, NO_BYTES, null, null, this.passTime(time));
+  }
+
+  /** Folds a recorded step's input anew. Whether the same came of it is the caller's to compare. */
+  refold(step: Step): Folded {
+    const { origin, input } = step;
+    if (origin === "start") {
+      this.begin(avroStarts.decode(input));
+      return folded(origin, step, input, null, null, []);
+    }
+    if (origin === "clock") return this.tick(step.time);
+    if (step.offset < this.currentPosition(origin).next) {
+      throw new Error(`offset ${step.offset} of the ${origin} topic was folded before`);
+    }
+    if (input.length > 0)
+      return this.event(origin, step, avroEvents.decode(input), step.original ?? input);
+    const last = step.outputs.at(-1);
+    const rejection = last && avroOutputs.decode(last);
+    if (rejection?.type !== "Rejection") return this.skip(origin, step.offset);
+    // What validation said then stands, whatever it would say today.
+    this.advance(origin, step.offset, step.time);
+    return folded(origin, step, NO_BYTES, null, null, [...this.passTime(step.time), rejection]);
+  }
+
+  save(): BookkeeperPiece[] {
+    const positions = structuredClone([...this.positions]);
+    return [...this.book.save(), { kind: "folder", start: this.start, positions }];
+  }
+
+  load(piece: BookkeeperPiece): void {
+    if (piece.kind !== "folder") return this.book.load(piece);
+    this.positions = new Map(piece.positions);
+    if (piece.start) this.follow(piece.start);
+  }
+
+  private begin(start: Start): void {
+    for (const { topic, next } of [start.withdrawals, start.settlements]) {
+      if (this.position(start.store, topic)?.next === next) continue;
+      this.positions.set(`${start.store} ${topic}`, { next, time: null });
+    }
+    this.follow(start);
+  }
+
+  private follow(start: Start): void {
+    if (start.rules > RULES_VERSION) {
+      const message = `the log was written under rules version ${start.rules}, by a later release; upgrade Earmark`;
+      throw new EarmarkError("unsupported_format", message);
+    }
+    this.start = start;
+    this.book.settings = { ...start.settings, ...this.overrides };
+    this.current = {
+      withdrawals: present(this.position(start.store, start.withdrawals.topic)),
+      settlements: present(this.position(start.store, start.settlements.topic)),
+    };
+  }
+
+  private currentPosition(origin: InputOrigin): Position {
+    if (!this.current) throw new Error("an input comes before any scheduler has started");
+    return this.current[origin];
+  }
+
+  private advance(origin: InputOrigin, offset: number, time: number | null): void {
+    const position = this.currentPosition(origin);
+    position.next = offset + 1;
+    position.time = time;
+  }
+
+  private passTime(time: number): Output[] {
+    return this.book.fold(null, time).filter(isOutput);
+  }
+
+  private rejection(
+    origin: InputOrigin,
+    { offset }: Arrival,
+    sender: Sender,
+    code: RejectionCode,
+    message: string,
+    bytes: Buffer,
+  ): Rejection {
+    return {
+      type: "Rejection",
+      ...sender,
+      code,
+      message,
+      origin: { topic: present(this.start)[origin].topic, partition: this.partition, offset },
+      bytes: bytes.subarray(0, LIMITS.rejectedBytes),
+      size: bytes.length,
+      at: this.book.time,
+    };
+  }
+}
+
+function isOutput(fact: Fact): fact is Fact & Output {
+  return fact.type !== "Rejected";
+}
+
+function encode(output: Output): Buffer {
+  return avroOutputs.encode(output);
+}
+
+function folded(
+  origin: Step["origin"],
+  { offset, time }: Arrival,
+  input: Buffer,
+  original: Buffer | null,
+  event: LedgerEvent | null,
+  outputs: readonly Output[],
+): Folded {
+  return {
+    step: { origin, offset, time, input, original, outputs: outputs.map(encode) },
+    event,
+    outputs,
+  };
+}
+
+/** The step that opens a scheduler's turn. It is folded like any other once it is durable. */
+export function startStep(start: Start, time: number): Step {
+  return {
+    origin: "start",
+    offset: 0,
+    time,
+    input: avroStarts.encode(start),
+    original: null,
+    outputs: [],
+  };
+}

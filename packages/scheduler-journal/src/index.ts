@@ -1,0 +1,5 @@
+export * from "./bookkeeper.js";
+export * from "./recovery.js";
+export * from "./replay.js";
+export * from "./start.js";
+export * from "./step.js";

@@ -1,0 +1,60 @@
+import { isDeepStrictEqual } from "node:util";
+import { BadEntry, type Commit } from "@earmark/journal";
+import { avroOutputs, decodeOutput, outputToJson } from "@earmark/protocol";
+import { EarmarkError, messageOf } from "@earmark/runtime";
+import type { Bookkeeper, Folded } from "./bookkeeper.js";
+import { type Step, stepsIn } from "./step.js";
+
+/** Called with each step as folded anew, and as it was recorded. */
+export type StepVisitor = (folded: Folded, recorded: Step) => void;
+
+/** Folds a commit's inputs anew. Whatever cannot be folded is a `BadEntry` of `journal`. */
+export function refoldCommit(
+  keeper: Bookkeeper,
+  journal: string,
+  commit: Commit,
+  visit: StepVisitor,
+): void {
+  try {
+    for (const recorded of stepsIn(commit.payload)) visit(keeper.refold(recorded), recorded);
+  } catch (error) {
+    throw error instanceof EarmarkError
+      ? error
+      : new BadEntry(journal, commit.revision, messageOf(error));
+  }
+}
+
+/** As `refoldCommit`, and stops at the first step that does not give what was recorded. */
+export function replayCommit(
+  keeper: Bookkeeper,
+  journal: string,
+  commit: Commit,
+  visit?: StepVisitor,
+): void {
+  refoldCommit(keeper, journal, commit, (folded, recorded) => {
+    const derived = folded.step.outputs;
+    for (let index = 0; index < Math.max(derived.length, recorded.outputs.length); index++) {
+      const [ours, theirs] = [derived[index], recorded.outputs[index]];
+      if (ours && theirs && (ours.equals(theirs) || meanTheSame(ours, theirs))) continue;
+      throw new Error(`it records ${describe(theirs)}, but its input gives ${describe(ours)}`);
+    }
+    visit?.(folded, recorded);
+  });
+}
+
+/** A release may reword a message, or extend a schema, without changing what happened. */
+function meanTheSame(ours: Buffer, theirs: Buffer): boolean {
+  const meaning = (bytes: Buffer): object => ({
+    ...outputToJson(avroOutputs.decode(bytes)),
+    message: null,
+  });
+  return isDeepStrictEqual(meaning(ours), meaning(theirs));
+}
+
+const LONGEST_DESCRIPTION = 600;
+
+function describe(bytes: Buffer | undefined): string {
+  if (!bytes) return "nothing";
+  const json = JSON.stringify(outputToJson(decodeOutput(bytes)), (_, value) => value ?? undefined);
+  return json.length > LONGEST_DESCRIPTION ? `${json.slice(0, LONGEST_DESCRIPTION)}…` : json;
+}

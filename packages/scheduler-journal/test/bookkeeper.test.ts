@@ -1,0 +1,166 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { DEFAULT_SETTINGS } from "@earmark/core";
+import { Journals } from "@earmark/journal";
+import { openLog } from "@earmark/log-store";
+import { avroOutputs, decodeOutput, encodeEvent, eventFrom } from "@earmark/protocol";
+import { silentLogger } from "@earmark/runtime";
+import fc from "fast-check";
+import { afterAll, expect, test } from "vitest";
+import {
+  Bookkeeper,
+  Recovery,
+  RULES_VERSION,
+  replayCommit,
+  StepWriter,
+  startStep,
+} from "../src/index.js";
+
+const dataDir = mkdtempSync(join(tmpdir(), "earmark-history-"));
+const log = await openLog({ dataDir });
+afterAll(() => log.close().then(() => rmSync(dataDir, { recursive: true })));
+
+const start = (more = {}) =>
+  startStep(
+    {
+      type: "Start",
+      rules: RULES_VERSION,
+      settings: { ...DEFAULT_SETTINGS, idWindow: 8 },
+      store: "test",
+      withdrawals: { topic: "w", next: 0 },
+      settlements: { topic: "s", next: 0 },
+      ...more,
+    },
+    0,
+  );
+
+function payloadOf(...steps) {
+  const writer = new StepWriter();
+  for (const step of steps) writer.add(step);
+  return writer.take();
+}
+
+function fold(keeper, offset, value, format = "avro") {
+  const event = eventFrom(value);
+  const origin = event.type === "settlement" ? "settlements" : "withdrawals";
+  return keeper.event(origin, { offset, time: offset * 10 }, event, encodeEvent(event, format))
+    .step;
+}
+
+const id = fc.nat(12).map(String);
+const account = fc.constantFrom("a", "b");
+const ledger = fc.constantFrom("main", "eu");
+const version = fc.nat(8);
+const event = fc.oneof(
+  {
+    weight: 3,
+    arbitrary: fc.record({
+      type: fc.constant("withdrawal"),
+      ledger,
+      id,
+      version,
+      holdMs: fc.option(fc.integer({ min: 1, max: 60 }), { freq: 2 }),
+      reservations: fc.tuple(fc.record({ account, amount: fc.constantFrom(1, 30, "all") })),
+    }),
+  },
+  {
+    weight: 2,
+    arbitrary: fc.record({
+      type: fc.constant("settlement"),
+      ledger,
+      version,
+      changes: fc.tuple(fc.record({ account, delta: fc.integer({ min: -9, max: 60 }) })),
+    }),
+  },
+  fc.record({ type: fc.constantFrom("release", "commit"), ledger, id }),
+);
+const sender = { ledger: null, id: null, correlationId: null };
+const move = fc.oneof(
+  {
+    weight: 8,
+    arbitrary: fc
+      .tuple(event, fc.constantFrom("avro", "json"))
+      .map((args) => (keeper, offset) => fold(keeper, offset, ...args)),
+  },
+  fc.constantFrom(
+    (keeper, offset) => keeper.tick(offset * 10).step,
+    (keeper, offset) => keeper.skip("withdrawals", offset).step,
+    (keeper, offset) =>
+      keeper.invalid(
+        "settlements",
+        { offset, time: offset * 10 },
+        sender,
+        "malformed",
+        "no",
+        Buffer.from("?"),
+      ).step,
+  ),
+);
+
+test("state recovered from the log at any point equals the live state", async () => {
+  let logs = 0;
+  const commit = fc.record({
+    moves: fc.array(move, { minLength: 1, maxLength: 5 }),
+    takesSnapshot: fc.nat(3).map((n) => n === 0),
+  });
+  await fc.assert(
+    fc.asyncProperty(fc.array(commit, { minLength: 5, maxLength: 15 }), async (commits) => {
+      const journal = new Journals(log, `log${logs++}`).journal("scheduler", 0);
+      const live = new Bookkeeper(0);
+      live.refold(start());
+      let head = await journal.append(journal.chain().head, payloadOf(start()));
+      let offset = 0;
+      for (const { moves, takesSnapshot } of commits) {
+        head = await journal.append(head, payloadOf(...moves.map((make) => make(live, offset++))));
+        if (takesSnapshot) await journal.snapshots.write(head, live.save());
+        const recovery = await Recovery.begin(journal, silentLogger);
+        await recovery.catchUp();
+        expect(recovery.head).toEqual(head);
+        expect(recovery.keeper.save()).toEqual(live.save());
+        expect(recovery.tailBytes === 0).toBe(takesSnapshot);
+      }
+    }),
+    { seed: 5, numRuns: 40 },
+  );
+});
+
+const refusal = { type: "withdrawal", id: "w", reservations: [{ account: "a", amount: 1 }] };
+const replay =
+  (...steps) =>
+  () =>
+    replayCommit(new Bookkeeper(0), "j", { revision: 7, payload: payloadOf(...steps) });
+
+function recorded(...values) {
+  const keeper = new Bookkeeper(0);
+  keeper.refold(start());
+  return values.map((value, offset) => fold(keeper, offset, value));
+}
+
+const altered = (step, change) => ({
+  ...step,
+  outputs: [avroOutputs.encode({ ...decodeOutput(step.outputs[0]), ...change })],
+});
+
+test("replay stops at a decision that its input does not give, and shows both", () => {
+  const [step] = recorded(refusal);
+  expect(replay(start(), altered(step, { outcome: "SufficientBalance" }))).toThrow(
+    /entry 7 of j is bad: it records .*"SufficientBalance".* gives .*"InsufficientBalance"/,
+  );
+  expect(replay(start(), { ...step, outputs: [] })).toThrow("it records nothing");
+});
+
+test("replay stops at an impossible step", () => {
+  const [step] = recorded(refusal);
+  expect(replay(step)).toThrow("before any scheduler has started");
+  expect(replay(start(), step, step)).toThrow(
+    "offset 0 of the withdrawals topic was folded before",
+  );
+  expect(replay(start({ rules: RULES_VERSION + 1 }))).toThrow("upgrade Earmark");
+});
+
+test("a reworded message still replays, and another code does not", () => {
+  const [first, conflict] = recorded(refusal, { ...refusal, version: 1 });
+  expect(replay(start(), first, altered(conflict, { message: "other words" }))).not.toThrow();
+  expect(replay(start(), first, altered(conflict, { code: "too_old" }))).toThrow("is bad");
+});

@@ -1,0 +1,118 @@
+import { Journals } from "@earmark/journal";
+import { type KafkaOptions, openKafkaTopics } from "@earmark/kafka";
+import { type Log, openLog } from "@earmark/log-store";
+import type { Format } from "@earmark/protocol";
+import { EarmarkError, type Logger } from "@earmark/runtime";
+import { openEmbeddedTopics, type Topics } from "@earmark/topic-store";
+import {
+  ensureLayout,
+  existingLayout,
+  type Layout,
+  type TopicNameOptions,
+  topicNames,
+} from "@earmark/topics";
+
+export const DEFAULT_DATA_DIR = ".earmark";
+
+export interface StoreOptions extends TopicNameOptions {
+  /** The directory of the embedded stores. */
+  readonly data: string;
+  /** Embedded topics when absent. */
+  readonly kafka?: Omit<KafkaOptions, "logger"> | undefined;
+  /** The embedded log when absent. */
+  readonly log?: string | undefined;
+  readonly logName?: string | undefined;
+  readonly partitions?: number | undefined;
+  readonly format: Format;
+}
+
+/** The topics and the log that some options name, each opened when first needed. */
+export class Stores {
+  private readonly opened = new Map<string, Promise<unknown>>();
+  private readonly closers: (() => Promise<void>)[] = [];
+
+  constructor(
+    readonly options: StoreOptions,
+    private readonly logger: Logger,
+  ) {
+    if (options.logName !== undefined && !/^[\w.-]{1,200}$/.test(options.logName)) {
+      const message = "a log's name has up to 200 letters, digits, dots, hyphens and underscores";
+      throw new EarmarkError("bad_configuration", message);
+    }
+  }
+
+  /** Creates the topics that are missing. */
+  layout(): Promise<Layout> {
+    return this.once("layout", async () => {
+      const names = topicNames(this.options);
+      const { partitions } = this.options;
+      // New topics for a log that exists need its count. One who only publishes has no log open.
+      const journals = (await this.opened.get("journals")) as Journals | undefined;
+      const fallback = (await journals?.manifest())?.partitions;
+      return ensureLayout(await this.topics(), names, { partitions, fallback });
+    });
+  }
+
+  /** Creates nothing. */
+  async existingLayout(): Promise<Layout> {
+    return existingLayout(await this.topics(), topicNames(this.options));
+  }
+
+  journals(): Promise<Journals> {
+    return this.once(
+      "journals",
+      async () => new Journals(await this.log(false), this.options.logName),
+    );
+  }
+
+  /** Creates nothing, and cannot write. */
+  readOnlyJournals(): Promise<Journals> {
+    return this.once(
+      "read-only",
+      async () => new Journals(await this.log(true), this.options.logName),
+    );
+  }
+
+  /** All that a service needs, with the topics made to match the log. */
+  async both(): Promise<{ layout: Layout; journals: Journals }> {
+    const journals = await this.journals();
+    return { journals, layout: await this.layout() };
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled(this.opened.values());
+    await Promise.allSettled(this.closers.splice(0).map((close) => close()));
+  }
+
+  private topics(): Promise<Topics> {
+    const { kafka, data } = this.options;
+    return this.once("topics", async () =>
+      this.closing(
+        await (kafka
+          ? openKafkaTopics({ ...kafka, logger: this.logger })
+          : openEmbeddedTopics(data)),
+      ),
+    );
+  }
+
+  private async log(readOnly: boolean): Promise<Log> {
+    return this.closing(
+      await openLog({ url: this.options.log, dataDir: this.options.data, readOnly }),
+    );
+  }
+
+  private closing<Store extends { close(): Promise<void> }>(store: Store): Store {
+    this.closers.push(() => store.close());
+    return store;
+  }
+
+  /** A failure is not kept, so that a service can wait for a store to come up. */
+  private once<T>(key: string, open: () => Promise<T>): Promise<T> {
+    const known = this.opened.get(key);
+    if (known) return known as Promise<T>;
+    const opening = open();
+    this.opened.set(key, opening);
+    opening.catch(() => this.opened.delete(key));
+    return opening;
+  }
+}

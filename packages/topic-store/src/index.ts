@@ -1,0 +1,4 @@
+export * from "./checks.js";
+export { openEmbeddedTopics } from "./embedded/topics.js";
+export { partitionFor } from "./partitioner.js";
+export * from "./port.js";

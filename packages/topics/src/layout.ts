@@ -1,0 +1,66 @@
+import { EarmarkError } from "@earmark/runtime";
+import type { TopicSpec, Topics } from "@earmark/topic-store";
+import { inputTopics, OUTPUT_TOPICS, type TopicNames } from "./names.js";
+
+/** Earmark's topics on one store. All have the same number of partitions. */
+export interface Layout {
+  readonly topics: Topics;
+  readonly names: TopicNames;
+  readonly partitions: number;
+}
+
+export interface LayoutOptions {
+  /** What the user asked for. Topics that exist must agree. */
+  readonly partitions?: number | undefined;
+  /** For new topics when the user did not say. */
+  readonly fallback?: number | undefined;
+}
+
+/** Creates the topics that are missing, like those that exist. */
+export async function ensureLayout(
+  topics: Topics,
+  names: TopicNames,
+  options: LayoutOptions = {},
+): Promise<Layout> {
+  const specs: TopicSpec[] = [
+    ...inputTopics(names).map((name): TopicSpec => ({ name, role: "input" })),
+    ...OUTPUT_TOPICS.map((key): TopicSpec => ({ name: names[key], role: "output" })),
+    { name: names.checkpoints, role: "checkpoints" },
+  ];
+  // One topic first, so that services that start together with different flags cannot make a mix.
+  await topics.ensure(specs.slice(0, 1), options.partitions ?? options.fallback ?? 1);
+  const partitions = await topics.partitionCount(names.withdrawals);
+  if (options.partitions !== undefined && options.partitions !== partitions) {
+    const message = `${options.partitions} partitions were asked for, but ${names.withdrawals} has ${partitions}; the count cannot change, because it places each ledger`;
+    throw new EarmarkError("bad_configuration", message);
+  }
+  await topics.ensure(specs.slice(1), partitions);
+  const layout = { topics, names, partitions };
+  await checkPartitionCounts(
+    layout,
+    specs.map(({ name }) => name),
+  );
+  return layout;
+}
+
+/** For those who only read: creates nothing. */
+export async function existingLayout(topics: Topics, names: TopicNames): Promise<Layout> {
+  const partitions = await topics.partitionCount(names.decisions);
+  if (partitions > 0) return { topics, names, partitions };
+  const message = `there is no topic ${names.decisions}; check --data, --kafka and --topic-prefix, or start a service, which creates it`;
+  throw new EarmarkError("bad_configuration", message);
+}
+
+export async function checkPartitionCounts(
+  { topics, partitions }: Layout,
+  names: readonly string[],
+): Promise<void> {
+  for (const name of names) {
+    const count = await topics.partitionCount(name);
+    if (count === partitions) continue;
+    // A broker that has just started may not know of the topic yet.
+    if (count === 0) throw new EarmarkError("unavailable", `the topic ${name} is missing`);
+    const message = `the partition count has changed: ${name} has ${count} partitions where ${partitions} are expected, so ledgers would get a second book; move to new topics with the count that the log was written for`;
+    throw new EarmarkError("bad_configuration", message);
+  }
+}

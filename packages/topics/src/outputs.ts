@@ -1,0 +1,70 @@
+import { decodeOutput, InvalidEvent, type Output } from "@earmark/protocol";
+import { backoffMs, EarmarkError, isTransient, systemClock } from "@earmark/runtime";
+import type { Chunk, TopicRecord } from "@earmark/topic-store";
+import type { Layout } from "./layout.js";
+import type { OutputTopic } from "./names.js";
+
+const WAIT_MS = 5000;
+
+export interface ReadOptions {
+  /** By default, the oldest record kept. */
+  readonly from?: number | undefined;
+  /** Go on until `signal` aborts, through outages. Otherwise, stop at what was there at the start. */
+  readonly follow?: boolean | undefined;
+  readonly signal?: AbortSignal | undefined;
+}
+
+export interface OutputChunk {
+  readonly outputs: readonly { readonly offset: number; readonly output: Output }[];
+  /** Where to go on from. */
+  readonly next: number;
+}
+
+/** The committed records of one partition of an output topic. Nothing is read ahead of the caller. */
+export async function* readOutputs(
+  { topics, names }: Layout,
+  which: OutputTopic,
+  partition: number,
+  { from, follow, signal }: ReadOptions = {},
+): AsyncGenerator<OutputChunk> {
+  const topic = names[which];
+  let next = from ?? (await topics.offset(topic, partition, "first"));
+  // Not the stable offset, which trails a commit until the broker has written its markers.
+  const end = follow ? Number.POSITIVE_INFINITY : await topics.offset(topic, partition, "end");
+  const reader = topics.reader(topic, partition);
+  const close = (): void => void reader.close();
+  signal?.addEventListener("abort", close);
+  try {
+    for (let failures = 0; next < end && !signal?.aborted; ) {
+      let chunk: Chunk;
+      try {
+        chunk = await reader.fetch(next, WAIT_MS);
+        failures = 0;
+      } catch (error) {
+        if (!follow || !isTransient(error)) throw error;
+        await systemClock.sleep(backoffMs(failures++), signal);
+        continue;
+      }
+      if (chunk.next === next) continue;
+      next = chunk.next;
+      yield { outputs: chunk.records.map((record) => decode(topic, partition, record)), next };
+    }
+  } finally {
+    signal?.removeEventListener("abort", close);
+    await reader.close();
+  }
+}
+
+function decode(
+  topic: string,
+  partition: number,
+  { offset, value }: TopicRecord,
+): { offset: number; output: Output } {
+  try {
+    return { offset, output: decodeOutput(value ?? Buffer.alloc(0)) };
+  } catch (cause) {
+    if (!(cause instanceof InvalidEvent)) throw cause;
+    const message = `offset ${offset} of ${topic}, partition ${partition}, is not from this release's projector: ${cause.message}`;
+    throw new EarmarkError("corrupt", message, { cause });
+  }
+}

@@ -1,0 +1,121 @@
+import { type LedgerEvent, needsSettlementRight } from "@earmark/core";
+import type { Format } from "@earmark/protocol";
+import { EarmarkError, hasCode } from "@earmark/runtime";
+import { type OffsetRange, type OutgoingRecord, partitionFor } from "@earmark/topic-store";
+import type { Layout } from "./layout.js";
+import { encodeInRecords } from "./split.js";
+
+/**
+ * Names an offset of the other input topic: every record below it is to be folded first. It keeps a
+ * sender's order where broker timestamps tie, or two brokers' clocks differ.
+ */
+export const AFTER_HEADER = "earmark-after";
+
+export interface Receipt extends OffsetRange {
+  readonly topic: string;
+  readonly partition: number;
+}
+
+/** Consecutive records for one partition of one topic. */
+interface Run {
+  readonly topic: string;
+  readonly records: OutgoingRecord[];
+}
+
+/** What this publisher last sent to one partition, of either topic. */
+interface Turn {
+  readonly topic: string;
+  /** Resolves with the end offset once this run and all before it are acknowledged. */
+  readonly acknowledged: Promise<number>;
+  /** The same for the last run on the other topic. */
+  readonly after: Promise<number> | null;
+}
+
+/** Publishes valid events so that those of one ledger are folded in the order given. */
+export class Publisher {
+  private readonly turns = new Map<number, Turn>();
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly format: Format = "avro",
+  ) {}
+
+  /**
+   * Resolves once all are acknowledged. Calls need not wait for each other to keep their order; the
+   * caller bounds how many are under way. After `outcome_unknown`, the same events are safe to send again.
+   */
+  async publish(events: readonly LedgerEvent[]): Promise<Receipt[]> {
+    const sends = [...this.runsOf(events)].flatMap(([partition, runs]) =>
+      runs.map((run) => this.send(partition, run)),
+    );
+    const results = await Promise.allSettled(sends);
+    const failure = results.find((result) => result.status === "rejected");
+    if (!failure) return (await Promise.all(sends)).flat();
+    const cause: unknown = failure.reason;
+    if (sends.length === 1 || !hasCode(cause, "unavailable")) throw cause;
+    throw new EarmarkError(
+      "outcome_unknown",
+      `some events may have been published: ${cause.message}`,
+      { cause },
+    );
+  }
+
+  private runsOf(events: readonly LedgerEvent[]): Map<number, Run[]> {
+    const { names, partitions } = this.layout;
+    const byPartition = new Map<number, Run[]>();
+    let ledger: string | undefined;
+    let runs: Run[] = [];
+    for (const event of events) {
+      if (event.ledger !== ledger) {
+        ledger = event.ledger;
+        const partition = partitionFor(ledger, partitions);
+        runs = byPartition.get(partition) ?? [];
+        byPartition.set(partition, runs);
+      }
+      const topic = needsSettlementRight(event) ? names.settlements : names.withdrawals;
+      let run = runs.at(-1);
+      if (run?.topic !== topic) {
+        run = { topic, records: [] };
+        runs.push(run);
+      }
+      for (const value of encodeInRecords(event, this.format))
+        run.records.push({ key: ledger, value });
+    }
+    return byPartition;
+  }
+
+  private send(partition: number, { topic, records }: Run): Promise<Receipt[]> {
+    const last = this.turns.get(partition);
+    // Runs on one topic keep their order by themselves; a change of topic waits for acknowledgement.
+    const after = last?.topic === topic ? last.after : (last?.acknowledged ?? null);
+    const sent = (after ?? Promise.resolve(null)).then((offset) => {
+      const [first] = records;
+      if (first && offset !== null && last?.topic !== topic) {
+        records[0] = { ...first, headers: { [AFTER_HEADER]: String(offset) } };
+      }
+      return this.layout.topics.publish(topic, partition, records);
+    });
+    const acknowledged = Promise.all([sent, last?.acknowledged]).then(
+      ([ranges]) => ranges.at(-1)?.end ?? 0,
+    );
+    const turn: Turn = { topic, acknowledged, after };
+    this.turns.set(partition, turn);
+    // What queued behind a failure on the other topic fails with it; later calls start afresh.
+    acknowledged.catch(() => {
+      if (this.turns.get(partition) === turn) this.turns.delete(partition);
+    });
+    return sent.then((ranges) => ranges.map((range) => ({ topic, partition, ...range })));
+  }
+}
+
+/** Our own senders always say when a request was made, so that a very late repeat is never decided. */
+export function withCreatedAt<Event extends LedgerEvent>(event: Event, now: number): Event {
+  if (event.type === "batch") {
+    const withdrawals = event.withdrawals.map((item) => ({
+      ...item,
+      createdAt: item.createdAt ?? now,
+    }));
+    return { ...event, withdrawals };
+  }
+  return "createdAt" in event && event.createdAt === null ? { ...event, createdAt: now } : event;
+}

@@ -1,6 +1,0 @@
-export * from "./checkpoint.js";
-export * from "./layout.js";
-export * from "./names.js";
-export * from "./outputs.js";
-export * from "./publisher.js";
-export * from "./workers.js";

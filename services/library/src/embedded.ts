@@ -1,0 +1,69 @@
+import { ClientError } from "@earmark/client";
+import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
+import { DEFAULT_SNAPSHOT_BYTES, type Journals } from "@earmark/journal";
+import { runProjector } from "@earmark/projector";
+import { type Format, suggest } from "@earmark/protocol";
+import { type Environment, messageOf, runTogether } from "@earmark/runtime";
+import { runScheduler } from "@earmark/scheduler";
+import type { Layout } from "@earmark/topics";
+
+const CHOICES: Partial<Record<string, readonly unknown[]>> = {
+  scheduler: ["eager", "naive"],
+  afterRefusal: ["refuse", "retry"],
+};
+
+/** Settings go into the log and shape decisions, so a slip must not get that far. */
+export function settingsOf(given: Partial<Settings> = {}): Settings {
+  const entries = Object.entries(given).filter(([, value]) => value !== undefined);
+  for (const [name, value] of entries) {
+    const fault = faultIn(name, value);
+    if (fault) throw new ClientError("bad_configuration", `settings.${name} ${fault}`);
+  }
+  return { ...DEFAULT_SETTINGS, ...Object.fromEntries(entries) };
+}
+
+function faultIn(name: string, value: unknown): string | null {
+  const known = Object.keys(DEFAULT_SETTINGS);
+  if (!known.includes(name)) return `is unknown; ${suggest(name, known)}`;
+  const kind = typeof DEFAULT_SETTINGS[name as keyof Settings];
+  if (typeof value !== kind) return `must be a ${kind}`;
+  const choices = CHOICES[name];
+  if (choices && !choices.includes(value)) return `must be ${choices.join(" or ")}`;
+  if (kind !== "number" && kind !== "bigint") return null;
+  const least = name === "idWindow" ? 1 : 0;
+  const isValid = Number.isInteger(Number(value)) && Number(value) >= least;
+  return isValid ? null : `must be a whole number of ${least} or more`;
+}
+
+/**
+ * Runs the scheduler and the projector in this process, and returns what stops them. While another
+ * process owns the directory, they stand by.
+ */
+export function runEmbedded(
+  shared: Environment,
+  layout: Layout,
+  journals: Journals,
+  { settings, format }: { settings: Settings; format: Format },
+  onFailure: (error: unknown) => void,
+): () => Promise<void> {
+  // As in a service, an outage is outlasted. Only a fault that cannot pass stops them.
+  const environment = { ...shared, attempts: Number.POSITIVE_INFINITY };
+  const stop = new AbortController();
+  const options = {
+    settings,
+    snapshotBytes: DEFAULT_SNAPSHOT_BYTES,
+    adoptTopics: false,
+    acceptInputLoss: false,
+  };
+  const running = runTogether(stop.signal, [
+    (signal) => runScheduler(environment, layout, journals, options, signal),
+    (signal) => runProjector(environment, layout, journals, { format }, signal),
+  ]).catch((error: unknown) => {
+    environment.logger.error({ cause: messageOf(error) }, "the embedded services stopped");
+    onFailure(error);
+  });
+  return () => {
+    stop.abort();
+    return running;
+  };
+}

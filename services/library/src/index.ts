@@ -1,0 +1,56 @@
+export type {
+  AbortRequest,
+  Amendment,
+  AmendRequest,
+  Amount,
+  AmountRequest,
+  BalanceChecker,
+  CallOptions,
+  ChangeRequest,
+  ClientErrorCode,
+  CommitOptions,
+  CommitRequest,
+  CoversRequest,
+  Decided,
+  Hold,
+  HoldResult,
+  NoteOptions,
+  PayoutRequest,
+  Positioned,
+  Refusal,
+  ReleaseRequest,
+  ReserveRequest,
+  SettleRequest,
+  StreamOptions,
+  WithdrawRequest,
+} from "@earmark/client";
+export { ClientError } from "@earmark/client";
+export type {
+  AccountAmount,
+  Activity,
+  Alarm,
+  Balance,
+  BalanceReported,
+  BalancesChanged,
+  Decision,
+  HoldChanged,
+  HoldState,
+  LedgerEvent,
+  Outcome,
+  Reason,
+  Settings,
+  SettlementRecorded,
+  Shortfall,
+  WithdrawalWaiting,
+} from "@earmark/core";
+export { type Output, outputToJson as toJson, type Rejection } from "@earmark/protocol";
+export { EarmarkError, type Logger } from "@earmark/runtime";
+export type * from "./audit.js";
+export { type ConnectOptions, connect, type Earmark } from "./connect.js";
+export type {
+  EmbeddedConnectOptions,
+  GatewayConnectOptions,
+  KafkaConnectOptions,
+} from "./options.js";
+export * from "./payouts.js";
+export type * from "./precheck.js";

@@ -1,0 +1,56 @@
+import { Caller, ClientError, checkWhole, DirectTransport } from "@earmark/client";
+import type { KafkaOptions } from "@earmark/kafka";
+import { createEnvironment, registerSecret, silentLogger } from "@earmark/runtime";
+import { DEFAULT_DATA_DIR, Stores } from "@earmark/stores";
+import { runEmbedded, settingsOf } from "./embedded.js";
+import type { Opened } from "./opened.js";
+import type { EmbeddedConnectOptions, KafkaConnectOptions } from "./options.js";
+
+/** Failures in a row before a method that reads the stores gives up. */
+const ATTEMPTS = 4;
+
+type Options = Partial<KafkaConnectOptions & EmbeddedConnectOptions>;
+
+export async function openStores(options: Options): Promise<Opened> {
+  const { data = DEFAULT_DATA_DIR, format = "avro", logger = silentLogger } = options;
+  if (format !== "avro" && format !== "json") {
+    throw new ClientError("bad_configuration", 'format must be "avro" or "json"');
+  }
+  if (options.partitions !== undefined) checkWhole("partitions", options.partitions, 1, 4096);
+  const kafka = options.kafka === undefined ? undefined : kafkaOptionsOf(options.kafka);
+  const runsServices = !kafka && options.services !== false;
+  const settings = settingsOf(options.settings);
+  const stores = new Stores({ ...options, data, format, kafka }, logger);
+  const environment = createEnvironment(logger, ATTEMPTS);
+  const closers: (() => Promise<void>)[] = [];
+  const close = async (): Promise<void> => {
+    await Promise.allSettled(closers.map((each) => each()));
+    await stores.close();
+  };
+  try {
+    const journals = runsServices ? await stores.journals() : null;
+    // The partition count is for life, so a client of a cluster never picks one unasked.
+    const mayCreate = !kafka || options.partitions !== undefined;
+    const layout = await (mayCreate ? stores.layout() : stores.existingLayout());
+    const troubles = (): string[] =>
+      Object.entries(environment.health.describe()).map(([part, problem]) => `${part}: ${problem}`);
+    const caller = new Caller(new DirectTransport(layout, format), options, troubles);
+    if (journals) {
+      const halt = (error: unknown): void => caller.halt(error);
+      closers.push(runEmbedded(environment, layout, journals, { settings, format }, halt));
+    }
+    const hasLog = !kafka || options.log !== undefined || options.data !== undefined;
+    const onClose = (closer: () => Promise<void>): void => void closers.push(closer);
+    return { caller, close, connection: { kind: "direct", stores, environment, hasLog, onClose } };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+function kafkaOptionsOf(kafka: KafkaConnectOptions["kafka"]): Omit<KafkaOptions, "logger"> {
+  if (typeof kafka === "string") return { brokers: kafka.split(",") };
+  if (!("brokers" in kafka)) return { brokers: kafka };
+  if (kafka.sasl) registerSecret(kafka.sasl.password);
+  return kafka;
+}
