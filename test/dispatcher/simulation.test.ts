@@ -2,8 +2,8 @@ import { resolveBundle } from "@earmark/dispatcher";
 import {
   encodePayoutSteps,
   PayoutKeeper,
-  PayoutRecovery,
   payoutStepsIn,
+  recoverPayouts,
 } from "@earmark/dispatcher-journal";
 import { BadEntry } from "@earmark/journal";
 import { describe, expect, test } from "vitest";
@@ -171,7 +171,7 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
     expect(alarms.filter(({ details }) => details.code !== "bundle_unknown")).toEqual([]);
 
     const journal = world.journals.journal("dispatcher", 0);
-    const recovery = await PayoutRecovery.begin(journal, world.surroundings.logger);
+    const recovery = await recoverPayouts(journal, world.surroundings.logger);
     await recovery.catchUp();
     expect(recovery.snapshotBytes).toBeGreaterThan(0);
     expect(recovery.keeper.save()).toEqual(keeper.save());

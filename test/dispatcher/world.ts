@@ -3,7 +3,7 @@ import { setImmediate as turn } from "node:timers/promises";
 import { DEFAULT_SETTINGS } from "@earmark/core";
 import { DEFAULT_DISPATCHER_OPTIONS, SimulatedChain, seededRandom } from "@earmark/dispatcher";
 import { DEFAULT_DISPATCH_SETTINGS, RailThrottled } from "@earmark/dispatcher-core";
-import { PayoutKeeper, payoutEventsIn } from "@earmark/dispatcher-journal";
+import { PayoutKeeper, payoutEventsIn, recoverPayouts } from "@earmark/dispatcher-journal";
 import { Journals } from "@earmark/journal";
 import { encodeEvent, eventFrom } from "@earmark/protocol";
 import { EarmarkError, isTransient, silentLogger } from "@earmark/runtime";
@@ -196,7 +196,8 @@ export class World {
     const serve = async () => {
       while (!stop.signal.aborted) {
         try {
-          const taken = await takeOver(context, context.options, stop.signal);
+          const recovery = await recoverPayouts(context.own, context.logger);
+          const taken = await takeOver(context, recovery, context.options, stop.signal);
           if (taken) await new Worker(context, taken, stop.signal).run();
         } catch (error) {
           if (!isTransient(error)) return void this.errors.push(error);

@@ -4,7 +4,7 @@ import { gunzipSync } from "node:zlib";
 import { Journals } from "@earmark/journal";
 import { openLog } from "@earmark/log-store";
 import { silentLogger } from "@earmark/runtime";
-import { Recovery } from "@earmark/scheduler-journal";
+import { recoverBook } from "@earmark/scheduler-journal";
 import { afterAll, expect, test } from "vitest";
 import {
   cleanUp,
@@ -44,7 +44,7 @@ test("its log verifies to the same head, and its topics read as they did", async
 
 test("its snapshot loads", async () => {
   const log = await openLog({ dataDir: restored() });
-  const recovery = await Recovery.begin(new Journals(log).journal("scheduler", 0), silentLogger);
+  const recovery = await recoverBook(new Journals(log).journal("scheduler", 0), silentLogger);
   await log.close();
   expect(recovery.keeper.book.counts).toMatchObject({ waiting: 1, parked: 1, holds: 1 });
 });

@@ -125,8 +125,8 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
     edits: [
       [
         "packages/journal/src/snapshotter.ts",
-        /this\.write\(appended, save\(\)\)/,
-        "this.write(appended, (function* () { yield* save(); })())",
+        /this\.write\(appended, this\.keeper\.save\(\)\)/,
+        "this.write(appended, (function* (keeper) { yield* keeper.save(); })(this.keeper))",
       ],
     ],
   },
@@ -136,8 +136,8 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
     edits: [
       [
         `${SCHEDULER}/takeover.ts`,
-        /recovery\.keeper\.refold\(step\);/,
-        '$& recovery.keeper.book.settings = { ...options.settings, afterRefusal: "retry" };',
+        /keeper\.refold\(step\)/,
+        '{ $&; keeper.book.settings = { ...keeper.book.settings, afterRefusal: "retry" }; }',
       ],
     ],
   },

@@ -4,7 +4,7 @@ import { present, type Withdrawal } from "@earmark/core";
 import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
 import { avroEvents } from "@earmark/protocol";
 import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
-import { Recovery, stepsIn } from "@earmark/scheduler-journal";
+import { recoverBook, stepsIn } from "@earmark/scheduler-journal";
 import { partitionFor } from "@earmark/topic-store";
 import type { Layout } from "@earmark/topics";
 import { IndexDamage, type IndexFile } from "./index/file.js";
@@ -121,7 +121,7 @@ export class Audit {
     );
     const indexed = await this.indexer.use(async (file) => file.head(journal.name)?.revision ?? 0);
     if (indexed >= (await journal.snapshots.newestRevision())) return this.balance(account, query);
-    const recovery = await Recovery.begin(journal, this.options.logger);
+    const recovery = await recoverBook(journal, this.options.logger);
     await recovery.catchUp();
     const { start, book } = recovery.keeper;
     await this.provenance?.check(

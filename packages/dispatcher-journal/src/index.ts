@@ -1,5 +1,4 @@
 export * from "./payout-events.js";
 export * from "./payout-keeper.js";
-export * from "./recovery.js";
 export * from "./schemas.js";
 export * from "./steps.js";

@@ -1,7 +1,7 @@
 import { Dispatch, type DispatchFact, type DispatchPiece } from "@earmark/dispatcher-core";
-import { BadEntry, type Commit, genesis } from "@earmark/journal";
+import { BadEntry, type Commit, genesis, type Journal, Recovery } from "@earmark/journal";
 import { JsonForm } from "@earmark/protocol";
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { EarmarkError, type Logger, messageOf } from "@earmark/runtime";
 import { avroPayoutFacts, type PayoutInput, type Read } from "./schemas.js";
 import { type PayoutStep, payoutStepsIn } from "./steps.js";
 
@@ -58,6 +58,14 @@ export class PayoutKeeper {
     else this.dispatch.load(piece);
     checkRules(this.dispatch.started?.rules ?? 0);
   }
+}
+
+/** Begins the recovery of a dispatcher's journal. */
+export function recoverPayouts(journal: Journal, logger: Logger): Promise<Recovery<PayoutKeeper>> {
+  return Recovery.begin(journal, logger, {
+    create: () => new PayoutKeeper(journal.partition),
+    replay: (keeper, commit) => keeper.replay(journal.name, commit),
+  });
 }
 
 function checkRules(rules: number): void {

@@ -2,5 +2,6 @@ export * from "./chain.js";
 export * from "./entry.js";
 export * from "./journal.js";
 export * from "./journals.js";
+export * from "./recovery.js";
 export * from "./snapshots.js";
 export * from "./snapshotter.js";

@@ -20,6 +20,14 @@ interface Pointer {
   readonly bytes: number;
 }
 
+/** The state that a journal folds into. */
+export interface Keeper {
+  /** What it returns must not change afterwards. */
+  save(): Iterable<unknown>;
+  /** Given each piece that `save` returned, in order. */
+  load(piece: unknown): void;
+}
+
 export interface Restored<State> {
   readonly state: State;
   readonly head: Head;
@@ -65,9 +73,8 @@ export class Snapshots {
   }
 
   /** The newest sound snapshot, its pieces loaded into a fresh state; null if there is none. */
-  async restore<State, Piece>(
+  async restore<State extends Pick<Keeper, "load">>(
     create: () => State,
-    load: (state: State, piece: Piece) => void,
     logger: Logger,
   ): Promise<Restored<State> | null> {
     const count = await this.log.length(this.pointers);
@@ -81,7 +88,7 @@ export class Snapshots {
         let bytes = 0;
         for await (const { payload } of this.data.commits(chain, end.revision)) {
           bytes += payload.length;
-          for (const piece of unpack(payload)) load(state, piece as Piece);
+          for (const piece of unpack(payload)) state.load(piece);
         }
         if (chain.head.hash !== end.hash) throw new Error("it is cut short");
         return { state, head, bytes };

@@ -1,6 +1,6 @@
 import { type Logger, messageOf } from "@earmark/runtime";
 import type { Head } from "./entry.js";
-import type { Snapshots } from "./snapshots.js";
+import type { Keeper, Snapshots } from "./snapshots.js";
 
 export const DEFAULT_SNAPSHOT_BYTES = 32 * 2 ** 20;
 
@@ -14,6 +14,7 @@ export class Snapshotter {
 
   constructor(
     private readonly snapshots: Snapshots,
+    private readonly keeper: Keeper,
     private readonly logger: Logger,
     /** The least growth of the journal between two snapshots. */
     private readonly leastBytes: number,
@@ -21,14 +22,11 @@ export class Snapshotter {
     private grownBytes: number,
   ) {}
 
-  /**
-   * Call as a commit's append starts, while the state is exactly what that commit leaves.
-   * What `save` returns must not change afterwards.
-   */
-  appending(bytes: number, appended: Promise<Head>, save: () => Iterable<unknown>): void {
+  /** Call as a commit's append starts, while the state is exactly what that commit leaves. */
+  appending(bytes: number, appended: Promise<Head>): void {
     this.grownBytes += bytes;
     if (this.writing || this.grownBytes < Math.max(this.leastBytes, this.lastSnapshotBytes)) return;
-    this.writing = this.write(appended, save());
+    this.writing = this.write(appended, this.keeper.save());
   }
 
   /** Waits for a snapshot under way. */
@@ -37,10 +35,10 @@ export class Snapshotter {
   }
 
   /** At a clean stop: takes a last one, unless folding what follows the one before is quicker. */
-  async finish(head: Head, save: () => Iterable<unknown>): Promise<void> {
+  async finish(head: Head): Promise<void> {
     await this.writing;
     if (this.grownBytes * 16 < Math.max(this.leastBytes, this.lastSnapshotBytes)) return;
-    await this.write(Promise.resolve(head), save());
+    await this.write(Promise.resolve(head), this.keeper.save());
   }
 
   private async write(appended: Promise<Head>, pieces: Iterable<unknown>): Promise<void> {

@@ -4,8 +4,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { MAX_ENTRY_BYTES, openLog } from "@earmark/log-store";
 import { silentLogger } from "@earmark/runtime";
-import { expect, test as plain } from "vitest";
-import { Chain, genesis, Journals, sealCommit } from "../src/index.js";
+import { describe, expect, test as plain } from "vitest";
+import { Chain, genesis, Journals, Recovery, sealCommit } from "../src/index.js";
 
 const test = plain.extend({
   log: async ({ onTestFinished }, use) => {
@@ -114,14 +114,14 @@ test("the manifest holds every user to one partition count, and hides an unfinis
   await expect(journals.open(3)).rejects.toThrow("has not finished");
 });
 
+/** A stand-in for a keeper, whose state is the list of all it was given. */
+function listKeeper() {
+  const list = [];
+  return { list, save: () => [...list], load: (piece) => list.push(piece) };
+}
+
 const restore = async (journal) =>
-  (
-    await journal.snapshots.restore(
-      () => [],
-      (state, piece) => state.push(piece),
-      silentLogger,
-    )
-  )?.state;
+  (await journal.snapshots.restore(listKeeper, silentLogger))?.state.list;
 
 test("the newest snapshot of this very history is restored, and only two are kept", async ({
   journal,
@@ -135,5 +135,53 @@ test("the newest snapshot of this very history is restored, and only two are kep
   expect((await restore(journal)).toSpliced(1, 1)).toEqual([{ amount: 2n ** 200n }, null]);
   await expect(log.read(`${journal.name}-snapshots`, 0, 1)).rejects.toMatchObject({
     code: "offset_out_of_range",
+  });
+});
+
+describe("a take-over", () => {
+  const recover = (journal) =>
+    Recovery.begin(journal, silentLogger, {
+      create: listKeeper,
+      replay: (keeper, { payload }) => keeper.load(String(payload)),
+    });
+  const write = async (journal, text) => journal.append(await journal.latest(), Buffer.from(text));
+  const opening = ({ keeper }) => ({
+    payload: Buffer.from("ours"),
+    fold: () => keeper.load("ours"),
+  });
+  const { signal } = new AbortController();
+
+  test("goes on from a recovery that was kept warm, and past a writer who got in first", async ({
+    journal,
+  }) => {
+    await journal.snapshots.write(await write(journal, "a"), ["saved"]);
+    const recovery = await recover(journal);
+    await write(journal, "b");
+    await recovery.catchUp();
+    expect(recovery.keeper.list).toEqual(["saved", "b"]);
+    await write(journal, "c");
+    const rivals = ["d"];
+    const open = async () => {
+      for (const text of rivals.splice(0)) await write(journal, text);
+      return opening(recovery);
+    };
+    const { keeper, head, snapshotter } = await recovery.takeOver(open, 1, signal);
+    expect(keeper.list).toEqual(["saved", "b", "c", "d", "ours"]);
+    expect(head).toEqual(await journal.latest());
+    await snapshotter.finish(head);
+    expect(await restore(journal)).toEqual(keeper.list);
+  });
+
+  test("gives way to a writer who never stops", async ({ journal }) => {
+    const recovery = await recover(journal);
+    const open = () => write(journal, "theirs").then(() => opening(recovery));
+    await expect(recovery.takeOver(open, 1, signal)).rejects.toMatchObject({ code: "fenced" });
+    expect(recovery.keeper.list).not.toContain("ours");
+  });
+
+  test("writes nothing once aborted", async ({ journal }) => {
+    const recovery = await recover(journal);
+    const turn = await recovery.takeOver(async () => opening(recovery), 1, AbortSignal.abort());
+    expect([turn, await journal.length()]).toEqual([null, 0]);
   });
 });

@@ -10,8 +10,8 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import {
   Bookkeeper,
-  Recovery,
   RULES_VERSION,
+  recoverBook,
   replayCommit,
   StepWriter,
   startStep,
@@ -114,7 +114,7 @@ test("state recovered from the log at any point equals the live state", async ()
       for (const { moves, takesSnapshot } of commits) {
         head = await journal.append(head, payloadOf(...moves.map((make) => make(live, offset++))));
         if (takesSnapshot) await journal.snapshots.write(head, live.save());
-        const recovery = await Recovery.begin(journal, silentLogger);
+        const recovery = await recoverBook(journal, silentLogger);
         await recovery.catchUp();
         expect(recovery.head).toEqual(head);
         expect(recovery.keeper.save()).toEqual(live.save());

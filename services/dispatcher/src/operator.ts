@@ -4,9 +4,9 @@ import {
   paidInFull,
   type Resolved,
 } from "@earmark/dispatcher-core";
-import { encodePayoutSteps, PayoutRecovery } from "@earmark/dispatcher-journal";
-import type { Journal, Journals } from "@earmark/journal";
-import { EarmarkError, type Environment, hasCode } from "@earmark/runtime";
+import { encodePayoutSteps, type PayoutKeeper, recoverPayouts } from "@earmark/dispatcher-journal";
+import type { Journals, Recovery } from "@earmark/journal";
+import { EarmarkError, type Environment } from "@earmark/runtime";
 
 /** Each lost race with a busy dispatcher costs one short read. */
 const ATTEMPTS = 500;
@@ -29,13 +29,12 @@ export interface Verdict {
 async function* recoveries(
   journals: Journals,
   { logger }: Surroundings,
-): AsyncGenerator<[Journal, PayoutRecovery]> {
+): AsyncGenerator<Recovery<PayoutKeeper>> {
   const { partitions } = await journals.existingManifest();
   for (let partition = 0; partition < partitions; partition++) {
-    const journal = journals.journal("dispatcher", partition);
-    const recovery = await PayoutRecovery.begin(journal, logger);
+    const recovery = await recoverPayouts(journals.journal("dispatcher", partition), logger);
     await recovery.catchUp();
-    yield [journal, recovery];
+    yield recovery;
   }
 }
 
@@ -44,9 +43,13 @@ export async function* listBundles(
   journals: Journals,
   surroundings: Surroundings,
 ): AsyncGenerator<PartitionBundles> {
-  for await (const [{ partition }, { keeper }] of recoveries(journals, surroundings)) {
+  for await (const { journal, keeper } of recoveries(journals, surroundings)) {
     const { dispatch } = keeper;
-    yield { partition, open: dispatch.openBundles(), ended: dispatch.endedBundles() };
+    yield {
+      partition: journal.partition,
+      open: dispatch.openBundles(),
+      ended: dispatch.endedBundles(),
+    };
   }
 }
 
@@ -59,7 +62,7 @@ export async function resolveBundle(
   surroundings: Surroundings,
   { key, outcome, note }: Verdict,
 ): Promise<PayoutBundle> {
-  for await (const [journal, recovery] of recoveries(journals, surroundings)) {
+  for await (const recovery of recoveries(journals, surroundings)) {
     const { dispatch } = recovery.keeper;
     const bundle = dispatch.bundle(key);
     if (!bundle) continue;
@@ -70,18 +73,12 @@ export async function resolveBundle(
       results: paid === "unpaid" ? null : paid,
       note,
     };
-    for (let attempt = 1; ; attempt++) {
+    await recovery.append(ATTEMPTS, () => {
       const fault = dispatch.resolutionFault(input);
       if (fault) throw new EarmarkError("invalid_input", fault);
-      const step = { time: surroundings.clock.now(), input, facts: [] };
-      try {
-        await journal.append(recovery.head, encodePayoutSteps([step]));
-        return bundle;
-      } catch (error) {
-        if (attempt === ATTEMPTS || !hasCode(error, "fenced")) throw error;
-        await recovery.catchUp();
-      }
-    }
+      return { payload: encodePayoutSteps([{ time: surroundings.clock.now(), input, facts: [] }]) };
+    });
+    return bundle;
   }
   const message = `there is no bundle ${JSON.stringify(key)}; earmark bundles lists their keys`;
   throw new EarmarkError("invalid_input", message);

@@ -1,4 +1,4 @@
-import { payoutStepsIn } from "@earmark/dispatcher-journal";
+import { payoutStepsIn, recoverPayouts } from "@earmark/dispatcher-journal";
 import type { Head, Journal, Journals } from "@earmark/journal";
 import { type Environment, hasCode, supervise } from "@earmark/runtime";
 import { type Layout, Publisher } from "@earmark/topics";
@@ -38,7 +38,8 @@ export async function runDispatcher(
       metrics,
     };
     while (!signal.aborted) {
-      const turn = await takeOver(context, options, signal);
+      const recovery = await recoverPayouts(context.own, logger);
+      const turn = await takeOver(context, recovery, options, signal);
       if (!turn) return;
       logger.info({ revision: turn.head.revision, rail: options.rail.name }, "dispatching");
       ready();

@@ -3,14 +3,11 @@ import { isInDoubt, type Started } from "@earmark/dispatcher-core";
 import {
   encodePayoutSteps,
   PAYOUT_RULES_VERSION,
-  PayoutRecovery,
+  type PayoutKeeper,
 } from "@earmark/dispatcher-journal";
-import type { Head, Journal } from "@earmark/journal";
-import { type Clock, EarmarkError, hasCode, type Logger } from "@earmark/runtime";
+import type { Journal, Recovery, Turn } from "@earmark/journal";
+import { type Clock, EarmarkError, type Logger } from "@earmark/runtime";
 import type { DispatcherOptions } from "./options.js";
-
-/** Past these, whoever keeps writing is taken to be the owner, and we back off. */
-const ATTEMPTS = 20;
 
 export interface Journaling {
   readonly own: Journal;
@@ -19,22 +16,15 @@ export interface Journaling {
   readonly logger: Logger;
 }
 
-export interface Turn {
-  readonly recovery: PayoutRecovery;
-  readonly head: Head;
-}
-
-/** Recovers a partition's state, and fences its former owner by appending. Null if aborted first. */
-export async function takeOver(
-  { own, scheduler, clock, logger }: Journaling,
+/** Opens a turn with a `Started`, if the journals and the rail still fit. Null if aborted first. */
+export function takeOver(
+  { own, scheduler, clock }: Journaling,
+  recovery: Recovery<PayoutKeeper>,
   options: DispatcherOptions,
   signal: AbortSignal,
-): Promise<Turn | null> {
-  const recovery = await PayoutRecovery.begin(own, logger);
+): Promise<Turn<PayoutKeeper> | null> {
   const { keeper } = recovery;
-  for (let attempt = 1; ; attempt++) {
-    await recovery.catchUp(signal);
-    if (signal.aborted) return null;
+  const open = async () => {
     if (!(await scheduler.contains(keeper.read.answers))) {
       const message = `${own.name} follows entries up to ${keeper.read.answers.revision - 1} that ${scheduler.name} does not have; restore both from the same moment`;
       throw new EarmarkError("bad_configuration", message);
@@ -55,12 +45,8 @@ export async function takeOver(
       settings: options.settings,
     };
     const time = clock.now();
-    try {
-      const head = await own.append(recovery.head, encodePayoutSteps([{ time, input, facts: [] }]));
-      keeper.fold(input, time);
-      return { recovery, head };
-    } catch (error) {
-      if (attempt === ATTEMPTS || !hasCode(error, "fenced")) throw error;
-    }
-  }
+    const payload = encodePayoutSteps([{ time, input, facts: [] }]);
+    return { payload, fold: () => keeper.fold(input, time) };
+  };
+  return recovery.takeOver(open, options.snapshotBytes, signal);
 }

@@ -1,6 +1,6 @@
 import type { Dispatch, DispatchInput } from "@earmark/dispatcher-core";
 import { encodePayoutSteps, type PayoutKeeper, type PayoutStep } from "@earmark/dispatcher-journal";
-import { type Head, Snapshotter } from "@earmark/journal";
+import type { Head, Snapshotter, Turn } from "@earmark/journal";
 import { childController, EarmarkError, runTogether } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
 import { REVOKED } from "@earmark/workers";
@@ -9,7 +9,7 @@ import type { DispatcherMetrics } from "./metrics.js";
 import type { DispatcherOptions } from "./options.js";
 import { Outbox } from "./outbox.js";
 import { RailLink } from "./rail-link.js";
-import type { Journaling, Turn } from "./takeover.js";
+import type { Journaling } from "./takeover.js";
 
 const TICK_MS = 50;
 const IDLE_MS = 1000;
@@ -47,16 +47,17 @@ export class Worker implements Sink {
 
   constructor(
     private readonly context: WorkerContext,
-    { recovery, head }: Turn,
+    { keeper, head, snapshotter }: Turn<PayoutKeeper>,
     private readonly signal: AbortSignal,
   ) {
-    const { own, scheduler, options, publisher, metrics, clock, logger } = context;
+    const { scheduler, options, publisher, metrics, clock, logger } = context;
     const wake = (): void => this.waiting.abort();
-    this.keeper = recovery.keeper;
-    this.dispatch = recovery.keeper.dispatch;
+    this.keeper = keeper;
+    this.dispatch = keeper.dispatch;
     this.head = head;
+    this.snapshotter = snapshotter;
     this.stop = childController(signal);
-    this.follower = new Follower(scheduler, recovery.keeper.read);
+    this.follower = new Follower(scheduler, keeper.read);
     this.outbox = new Outbox(publisher, options.resendMs, clock, logger, wake);
     this.link = new RailLink({
       ...options,
@@ -66,13 +67,6 @@ export class Worker implements Sink {
       wake,
       count: (call, result) => metrics.railCalls.inc({ call, result }),
     });
-    this.snapshotter = new Snapshotter(
-      own.snapshots,
-      logger,
-      options.snapshotBytes,
-      recovery.snapshotBytes,
-      recovery.tailBytes,
-    );
   }
 
   get durableHead(): Head {
@@ -89,8 +83,7 @@ export class Worker implements Sink {
     });
     try {
       await runTogether(this.signal, [(stop) => this.work(stop), (stop) => this.watch(stop)]);
-      if (this.signal.reason !== REVOKED)
-        await this.snapshotter.finish(this.head, () => this.keeper.save());
+      if (this.signal.reason !== REVOKED) await this.snapshotter.finish(this.head);
     } finally {
       metrics.watched.delete(own.partition);
       this.stop.abort();
@@ -152,7 +145,7 @@ export class Worker implements Sink {
     const payload = encodePayoutSteps(steps);
     this.isAppending = true;
     const appended = own.append(this.head, payload);
-    this.snapshotter.appending(payload.length, appended, () => this.keeper.save());
+    this.snapshotter.appending(payload.length, appended);
     this.head = await appended;
     this.isAppending = false;
     for (const fact of steps.flatMap(({ facts }) => facts)) {

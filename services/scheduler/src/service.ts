@@ -1,5 +1,6 @@
 import type { Journals } from "@earmark/journal";
 import { type Environment, runTogether, supervise } from "@earmark/runtime";
+import { recoverBook } from "@earmark/scheduler-journal";
 import { checkPartitionCounts, inputTopics, type Layout } from "@earmark/topics";
 import { type Assignment, runWorkers } from "@earmark/workers";
 import { SchedulerMetrics } from "./metrics.js";
@@ -36,7 +37,8 @@ export async function runScheduler(
     const logger = environment.logger.child({ service: "scheduler", partition });
     const journal = journals.journal("scheduler", partition);
     const began = clock.now();
-    const turn = await takeOver(context, journal, logger, assignment.signal);
+    const recovery = await recoverBook(journal, logger);
+    const turn = await takeOver(context, recovery, logger, assignment.signal);
     if (!turn) return;
     logger.info({ revision: turn.head.revision, recoveryMs: clock.now() - began }, "deciding");
     assignment.ready();

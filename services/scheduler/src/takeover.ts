@@ -1,7 +1,7 @@
-import type { Head, Journal, Manifest } from "@earmark/journal";
+import type { Head, Journal, Manifest, Recovery, Turn } from "@earmark/journal";
 import { type Clock, EarmarkError, hasCode, type Logger } from "@earmark/runtime";
 import {
-  Recovery,
+  type Bookkeeper,
   RULES_VERSION,
   type Start,
   StepWriter,
@@ -11,15 +11,6 @@ import type { Layout } from "@earmark/topics";
 import type { SchedulerOptions } from "./options.js";
 import { findResumption } from "./resume.js";
 
-/** Past these, whoever keeps writing is taken to be the owner, and we back off. */
-const ATTEMPTS = 20;
-
-export interface Turn {
-  readonly recovery: Recovery;
-  readonly start: Start;
-  readonly head: Head;
-}
-
 export interface TakeoverContext {
   readonly layout: Layout;
   readonly manifest: Manifest;
@@ -27,28 +18,22 @@ export interface TakeoverContext {
   readonly clock: Clock;
 }
 
-/** Recovers a partition's state, and fences its former owner by appending. Null if aborted first. */
-export async function takeOver(
+/** Opens a turn with a `Start`, which says where in the topics it resumes. Null if aborted first. */
+export function takeOver(
   { layout, manifest, options, clock }: TakeoverContext,
-  journal: Journal,
+  recovery: Recovery<Bookkeeper>,
   logger: Logger,
   signal: AbortSignal,
-): Promise<Turn | null> {
-  const recovery = await Recovery.begin(journal, logger);
-  for (let attempt = 1; ; attempt++) {
-    await recovery.catchUp(signal);
-    if (signal.aborted) return null;
+): Promise<Turn<Bookkeeper> | null> {
+  const { journal, keeper } = recovery;
+  const open = async () => {
     const isFreshImport = manifest.importedLengths?.[journal.partition] === recovery.head.revision;
-    const resumption = await findResumption(
-      layout,
-      recovery.keeper,
-      options,
-      isFreshImport,
-      logger,
-    ).catch(async (error: unknown) => {
-      if (hasCode(error, "offset_out_of_range")) await checkNotOvertaken(journal, recovery.head);
-      throw error;
-    });
+    const resumption = await findResumption(layout, keeper, options, isFreshImport, logger).catch(
+      async (error: unknown) => {
+        if (hasCode(error, "offset_out_of_range")) await checkNotOvertaken(journal, recovery.head);
+        throw error;
+      },
+    );
     const start: Start = {
       type: "Start",
       rules: RULES_VERSION,
@@ -58,14 +43,9 @@ export async function takeOver(
     const step = startStep(start, clock.now());
     const writer = new StepWriter();
     writer.add(step);
-    try {
-      const head = await journal.append(recovery.head, writer.take());
-      recovery.keeper.refold(step);
-      return { recovery, start, head };
-    } catch (error) {
-      if (attempt === ATTEMPTS || !hasCode(error, "fenced")) throw error;
-    }
-  }
+    return { payload: writer.take(), fold: () => keeper.refold(step) };
+  };
+  return recovery.takeOver(open, options.snapshotBytes, signal);
 }
 
 /** Input that has gone from a topic is not lost if another scheduler folded it while we were behind. */

@@ -1,4 +1,5 @@
-import { type Head, type Journal, Snapshotter } from "@earmark/journal";
+import { present } from "@earmark/core";
+import type { Head, Journal, Snapshotter, Turn } from "@earmark/journal";
 import { hasCode, type Logger } from "@earmark/runtime";
 import {
   type Bookkeeper,
@@ -12,7 +13,7 @@ import { intake } from "./intake.js";
 import { type Consumer, InputMerge } from "./merge.js";
 import { type SchedulerMetrics, Tally } from "./metrics.js";
 import { findResumption } from "./resume.js";
-import { checkNotOvertaken, type TakeoverContext, type Turn } from "./takeover.js";
+import { checkNotOvertaken, type TakeoverContext } from "./takeover.js";
 
 /** A commit is closed at this size. Under light load it holds whatever came during the last append. */
 const COMMIT_BYTES = 512 * 1024;
@@ -41,21 +42,15 @@ export class Worker implements Consumer {
   constructor(
     private readonly context: WorkerContext,
     private readonly journal: Journal,
-    { recovery, start, head }: Turn,
+    { keeper, head, snapshotter }: Turn<Bookkeeper>,
     private readonly assignment: Assignment,
     private readonly logger: Logger,
   ) {
-    const { layout, options, clock } = context;
-    const { withdrawals, settlements } = start;
-    this.keeper = recovery.keeper;
+    const { layout, clock } = context;
+    const { withdrawals, settlements } = present(keeper.start);
+    this.keeper = keeper;
     this.appended = Promise.resolve(head);
-    this.snapshotter = new Snapshotter(
-      journal.snapshots,
-      logger,
-      options.snapshotBytes,
-      recovery.snapshotBytes,
-      recovery.tailBytes,
-    );
+    this.snapshotter = snapshotter;
     this.inputs = new InputMerge(
       layout.topics,
       journal.partition,
@@ -75,7 +70,7 @@ export class Worker implements Consumer {
       while (!signal.aborted && !this.hasFailed) await this.advance();
       const head = await this.appended;
       this.report();
-      if (signal.reason !== REVOKED) await this.snapshotter.finish(head, () => this.keeper.save());
+      if (signal.reason !== REVOKED) await this.snapshotter.finish(head);
     } catch (error) {
       // Finding the place again says what happened to the topic, and the cure.
       if (hasCode(error, "offset_out_of_range")) await this.explainLostPlace();
@@ -140,7 +135,7 @@ export class Worker implements Consumer {
         this.inputs.interrupt();
       },
     );
-    this.snapshotter.appending(payload.length, this.appended, () => this.keeper.save());
+    this.snapshotter.appending(payload.length, this.appended);
     await clock.breathe();
   }
 
