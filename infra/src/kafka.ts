@@ -1,4 +1,10 @@
-export { type Jars, kafkaJars, localKafkaMissing, runKafkaTool } from "./kafka/jars.js";
+export {
+  cacheDirectory,
+  type Jars,
+  kafkaJars,
+  localKafkaMissing,
+  runKafkaTool,
+} from "./kafka/jars.js";
 export { type LocalKafka, type LocalKafkaOptions, startLocalKafka } from "./kafka/local.js";
 export type { SecureListener } from "./kafka/security.js";
 export { type Kafka, kafkaMissing, startKafka } from "./kafka/start.js";

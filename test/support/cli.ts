@@ -43,9 +43,9 @@ export function eventFile(events) {
 }
 
 /** Starts `earmark ARGS`. `stdout` and `stderr` grow as it runs. */
-export function start(args, { env = {}, input = "" } = {}) {
+export function start(args, { env = {}, input = "", program = EARMARK } = {}) {
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("EARMARK_"));
-  const child = spawn(process.execPath, [EARMARK, ...args.map(String)], {
+  const child = spawn(process.execPath, [program, ...args.map(String)], {
     env: { ...Object.fromEntries(inherited), ...env },
   });
   children.add(child);

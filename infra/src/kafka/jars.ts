@@ -60,7 +60,8 @@ export function runKafkaTool(jars: Jars, mainClass: string, args: string[]): Pro
   });
 }
 
-function cacheDirectory(): string {
+/** For what is slow to fetch or build. Every checkout of a user shares it. */
+export function cacheDirectory(): string {
   return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "earmark");
 }
 
