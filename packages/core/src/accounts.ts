@@ -1,5 +1,6 @@
 import type { Claim } from "./events.js";
 import type { Balance, Reason, Shortfall } from "./facts.js";
+import type { Settings } from "./settings.js";
 import type { Ledger, Tracked } from "./state.js";
 
 /** Why a withdrawal cannot be approved now. */
@@ -8,18 +9,32 @@ export interface Obstacle {
   readonly shortfall: Shortfall;
 }
 
+/** All that judging a claim needs to know of its account. */
+export interface AccountState {
+  readonly settled: bigint;
+  readonly reserved: bigint;
+  readonly entire: boolean;
+  /** The first in its queue. */
+  readonly head: { readonly waiter: { readonly id: string; readonly arrival: number } } | null;
+}
+
+/** A ledger, or what a reader of the log knows of one. */
+export interface Accounts {
+  account(name: string): AccountState;
+}
+
 export function track(ledger: Ledger, account: string): Tracked {
-  let tracked = ledger.tracked.get(account);
-  if (!tracked) {
-    const settled = ledger.balances.get(account) ?? 0n;
-    tracked = { settled, reserved: 0n, entire: false, head: null, tail: null };
-    ledger.tracked.set(account, tracked);
-  }
+  const tracked = ledger.account(account);
+  if (isIdle(tracked)) ledger.tracked.set(account, tracked);
   return tracked;
 }
 
+function isIdle({ reserved, head }: Tracked): boolean {
+  return reserved === 0n && !head;
+}
+
 export function untrackIfIdle(ledger: Ledger, account: string, tracked: Tracked): void {
-  if (tracked.reserved === 0n && !tracked.head) ledger.tracked.delete(account);
+  if (isIdle(tracked)) ledger.tracked.delete(account);
 }
 
 /** If the account is tracked, the caller sets `settled` there too. */
@@ -28,10 +43,8 @@ export function setBalance(ledger: Ledger, account: string, balance: bigint): vo
   else ledger.balances.set(account, balance);
 }
 
-export function balanceOf(ledger: Ledger, account: string): Balance {
-  const tracked = ledger.tracked.get(account);
-  const settled = tracked?.settled ?? ledger.balances.get(account) ?? 0n;
-  const reserved = tracked?.reserved ?? 0n;
+export function balanceOf(accounts: Accounts, account: string): Balance {
+  const { settled, reserved } = accounts.account(account);
   return { settled, reserved, available: settled - reserved };
 }
 
@@ -49,42 +62,48 @@ export function sumByAccount<C extends Claim>(claims: readonly C[]): readonly C[
 }
 
 export function obstacle(
-  ledger: Ledger,
+  accounts: Accounts,
   reason: Reason,
   { account, amount }: Claim,
   behind: string | null,
 ): Obstacle {
-  const { available } = balanceOf(ledger, account);
+  const { available } = balanceOf(accounts, account);
   return { reason, shortfall: { account, requested: amount, available, behind } };
 }
 
-/** The first claim that does not fit in its account's minimum guaranteed balance. */
-export function findMisfit(ledger: Ledger, claims: readonly Claim[]): Obstacle | null {
-  for (const claim of claims) {
-    const tracked = ledger.tracked.get(claim.account);
-    if (tracked?.entire) return obstacle(ledger, "entire_balance_reserved", claim, null);
-    const available = tracked
-      ? tracked.settled - tracked.reserved
-      : (ledger.balances.get(claim.account) ?? 0n);
-    if (available < (claim.amount === "all" ? 1n : claim.amount)) {
-      return obstacle(ledger, "insufficient_funds", claim, null);
-    }
-  }
-  return null;
+export function fits(amount: Claim["amount"], available: bigint): boolean {
+  return available >= (amount === "all" ? 1n : amount);
 }
 
-/** The first claim on an account where a withdrawal that came before `arrival` still waits. */
-export function findBlocker(
-  ledger: Ledger,
+/** Whether a waiting withdrawal blocks its accounts for those that come after it. */
+export function keepsQueues({ scheduler }: Settings): boolean {
+  return scheduler !== "naive";
+}
+
+/**
+ * What keeps claims from being approved now: the first that does not fit in its account's minimum
+ * guaranteed balance, or else the first behind a withdrawal that came before `arrival`. `own` are the
+ * accounts that the claimant itself has locked.
+ */
+export function findObstacle(
+  settings: Settings,
+  accounts: Accounts,
   claims: readonly Claim[],
-  arrival: number,
+  arrival = Number.POSITIVE_INFINITY,
+  own: readonly string[] | null = null,
 ): Obstacle | null {
-  if (ledger.waiting.size === 0) return null;
+  let blocker: Obstacle | null = null;
   for (const claim of claims) {
-    const ahead = ledger.tracked.get(claim.account)?.head?.waiter;
-    if (ahead && ahead.arrival < arrival) {
-      return obstacle(ledger, "behind_waiting", claim, ahead.withdrawal.id);
+    const { settled, reserved, entire, head } = accounts.account(claim.account);
+    if (entire && !own?.includes(claim.account)) {
+      return obstacle(accounts, "entire_balance_reserved", claim, null);
+    }
+    if (!fits(claim.amount, settled - reserved)) {
+      return obstacle(accounts, "insufficient_funds", claim, null);
+    }
+    if (head && head.waiter.arrival < arrival && keepsQueues(settings)) {
+      blocker ??= obstacle(accounts, "behind_waiting", claim, head.waiter.id);
     }
   }
-  return null;
+  return blocker;
 }

@@ -1,4 +1,5 @@
-import { balanceOf, findBlocker, type Obstacle, obstacle, sumByAccount } from "./accounts.js";
+import { findObstacle, sumByAccount } from "./accounts.js";
+import { entireAfter } from "./approvals.js";
 import { amendmentContent } from "./content.js";
 import { readShortfall, writeShortfall } from "./decisions.js";
 import type { AccountAmount, Amend } from "./events.js";
@@ -6,7 +7,7 @@ import type { HoldRefusal, Shortfall } from "./facts.js";
 import { refuseHold, reportHold } from "./hold-reports.js";
 import { rejectConflict } from "./rejections.js";
 import { resizeReservation, setDeadline, standingOf } from "./reservations.js";
-import type { Reservation, State } from "./state.js";
+import type { State } from "./state.js";
 import { ByteWriter } from "./structures/bytes.js";
 import { retryWaiting } from "./waiting.js";
 
@@ -24,7 +25,10 @@ export function amend(state: State, event: Amend): void {
 
   const amounts = event.reservations && sumByAccount(event.reservations);
   const moved = amounts ? difference(reservation.amounts, amounts) : [];
-  const found = findObstacleToRaise(state, reservation, moved);
+  // A raise is judged like a new withdrawal of the difference, which the hold's own `all` lets by.
+  const raises = moved.filter(({ amount }) => amount > 0n);
+  const { entire } = reservation;
+  const found = findObstacle(state.settings, ledger, raises, Number.POSITIVE_INFINITY, entire);
 
   const body = new ByteWriter().block(amendmentContent(state, event));
   writeShortfall(body.optionalText(found?.reason ?? null), found?.shortfall ?? null);
@@ -32,7 +36,7 @@ export function amend(state: State, event: Amend): void {
   if (found) return refuseHold(state, event, "amend", found.reason, found.shortfall);
 
   const before = reservation.amounts;
-  if (amounts) resizeReservation(state, reservation, amounts, null);
+  if (amounts) resizeReservation(state, reservation, amounts, entireAfter(entire, amounts, event));
   if (event.holdMs !== null) setDeadline(state, reservation.hold, state.time + event.holdMs);
   reportHold(state, event, "amend", "done", { moved });
   retryWaiting(
@@ -59,23 +63,4 @@ function difference(
 ): AccountAmount[] {
   const freed = before.map(({ account, amount }) => ({ account, amount: -amount }));
   return sumByAccount([...after, ...freed]).filter(({ amount }) => amount !== 0n);
-}
-
-/** A raise is judged like a new withdrawal of the difference, which the hold's own `all` lets by. */
-function findObstacleToRaise(
-  state: State,
-  { ledger, entire }: Reservation,
-  moved: readonly AccountAmount[],
-): Obstacle | null {
-  const raises = moved.filter(({ amount }) => amount > 0n);
-  for (const raise of raises) {
-    if (ledger.tracked.get(raise.account)?.entire && !entire?.includes(raise.account)) {
-      return obstacle(ledger, "entire_balance_reserved", raise, null);
-    }
-    if (balanceOf(ledger, raise.account).available < raise.amount) {
-      return obstacle(ledger, "insufficient_funds", raise, null);
-    }
-  }
-  if (state.settings.scheduler === "naive") return null;
-  return findBlocker(ledger, raises, Number.POSITIVE_INFINITY);
 }

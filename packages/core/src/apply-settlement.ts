@@ -1,4 +1,5 @@
 import { setBalance } from "./accounts.js";
+import { entireAfter } from "./approvals.js";
 import type { AccountAmount, CoveredAmount, Settlement } from "./events.js";
 import type { AlarmCode, BalanceChange, HoldState } from "./facts.js";
 import { reportHold } from "./hold-reports.js";
@@ -148,8 +149,7 @@ class Clearing {
       this.paidOff.add(id);
     } else {
       this.count({ account, amount: amount < held ? amount : held });
-      const entire = reservation.entire?.filter((name) => name !== account || amount < held);
-      resizeReservation(this.state, reservation, rest, entire ?? null);
+      resizeReservation(this.state, reservation, rest, entireAfter(reservation.entire, rest, null));
     }
     this.report(id);
   }

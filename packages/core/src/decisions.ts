@@ -1,4 +1,5 @@
 import { balanceOf } from "./accounts.js";
+import { clearingVersion, entireOf, isHold } from "./approvals.js";
 import { withdrawalContent } from "./content.js";
 import type { AccountAmount, Claim, Withdrawal } from "./events.js";
 import {
@@ -137,10 +138,7 @@ export function approve(
   const amounts = claims.every(isExact)
     ? claims
     : resolve(claims, (account) => balanceOf(ledger, account).available);
-  const entire =
-    amounts === claims
-      ? null
-      : claims.filter((claim) => !isExact(claim)).map(({ account }) => account);
+  const entire = amounts === claims ? null : entireOf(claims);
   const sequence = ++ledger.sequence;
   const decision = decisionOf(
     withdrawal,
@@ -153,13 +151,12 @@ export function approve(
   );
   const isPayout = withdrawal.payout !== null;
   const { id, expiresAt } = decision;
-  const hold: Hold | null =
-    isPayout || expiresAt !== null
-      ? { ledger, id, sequence, isPayout, isCommitted: false, expiresAt, heapIndex: -1 }
-      : null;
+  const hold: Hold | null = isHold(decision)
+    ? { ledger, id, sequence, isPayout, isCommitted: false, expiresAt, heapIndex: -1 }
+    : null;
   openReservation(state, {
     ledger,
-    version: withdrawal.version ?? ledger.settledVersion,
+    version: clearingVersion(state.settings, decision, ledger.settledVersion),
     hold,
     amounts,
     entire,

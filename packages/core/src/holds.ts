@@ -1,4 +1,4 @@
-import { balanceOf, obstacle } from "./accounts.js";
+import { balanceOf, findObstacle, obstacle } from "./accounts.js";
 import { decline } from "./decisions.js";
 import type { Abort, Commit, Release } from "./events.js";
 import type { HoldAction, HoldState } from "./facts.js";
@@ -6,7 +6,7 @@ import { type HoldRequest, refuseHold, reportHold } from "./hold-reports.js";
 import { endReservation, setDeadline, standingOf } from "./reservations.js";
 import type { Reservation, State } from "./state.js";
 import { present } from "./structures/invariant.js";
-import { dequeue, findObstacle, retryWaiting } from "./waiting.js";
+import { dequeue, retryWaiting } from "./waiting.js";
 
 function free(
   state: State,
@@ -32,7 +32,7 @@ export function release(state: State, event: Release): void {
   if (waiter) {
     const { withdrawal, claims } = waiter;
     const found =
-      findObstacle(state, ledger, claims, waiter.arrival) ??
+      findObstacle(state.settings, ledger, claims, waiter.arrival) ??
       obstacle(ledger, "released", present(claims[0]), null);
     dequeue(state, ledger, waiter);
     decline(state, ledger, withdrawal, claims, "released", found.shortfall);

@@ -1,9 +1,11 @@
-export { sumByAccount } from "./accounts.js";
+export { type AccountState, findObstacle, fits, keepsQueues, sumByAccount } from "./accounts.js";
+export * from "./approvals.js";
 export * from "./book.js";
 export * from "./events.js";
 export * from "./facts.js";
+export { isFromFuture } from "./rejections.js";
 export type { SavedPiece } from "./saved.js";
 export * from "./settings.js";
-export type { Primitives } from "./state.js";
+export { NO_VERSION, type Primitives, versionOrNull } from "./state.js";
 export { Heap, type HeapItem } from "./structures/heap.js";
 export { present } from "./structures/invariant.js";

@@ -18,6 +18,10 @@ export function rejectConflict(state: State, event: Rejected["event"], id: strin
   reject(state, event, "id_conflict", message);
 }
 
+export function isFromFuture(createdAt: number, now: number): boolean {
+  return createdAt > now + MAX_CLOCK_SKEW_MS;
+}
+
 /** Rejects an event with an unknown id if we cannot be sure that it is new. Says whether it did. */
 export function rejectIfUntimely<P extends Pin>(
   state: State,
@@ -32,7 +36,7 @@ export function rejectIfUntimely<P extends Pin>(
     reject(state, event, "too_old", message);
     return true;
   }
-  if (event.createdAt > state.time + MAX_CLOCK_SKEW_MS) {
+  if (isFromFuture(event.createdAt, state.time)) {
     const message = "createdAt is more than an hour ahead; check the sender's clock and time zone";
     reject(state, event, "created_in_future", message);
     return true;

@@ -29,6 +29,7 @@ export interface Place {
 }
 
 export interface Waiter {
+  readonly id: string;
   readonly withdrawal: Withdrawal;
   readonly claims: readonly Claim[];
   readonly version: number;
@@ -79,6 +80,14 @@ export class Ledger {
     /** Its short name in the id windows. */
     readonly number: number,
   ) {}
+
+  /** For an account that is not tracked, a copy that nothing keeps. */
+  account(name: string): Tracked {
+    const tracked = this.tracked.get(name);
+    if (tracked) return tracked;
+    const settled = this.balances.get(name) ?? 0n;
+    return { settled, reserved: 0n, entire: false, head: null, tail: null };
+  }
 }
 
 export interface Parked {

@@ -1,28 +1,9 @@
-import {
-  findBlocker,
-  findMisfit,
-  type Obstacle,
-  obstacle,
-  track,
-  untrackIfIdle,
-} from "./accounts.js";
+import { findObstacle, type Obstacle, obstacle, track, untrackIfIdle } from "./accounts.js";
 import { approve, decline } from "./decisions.js";
 import type { Claim, Withdrawal } from "./events.js";
 import type { Ledger, Place, State, Waiter } from "./state.js";
 import { Heap } from "./structures/heap.js";
 import { present } from "./structures/invariant.js";
-
-/** What keeps claims from being approved now. The naive scheduler keeps no queue. */
-export function findObstacle(
-  state: State,
-  ledger: Ledger,
-  claims: readonly Claim[],
-  arrival = Number.POSITIVE_INFINITY,
-): Obstacle | null {
-  const misfit = findMisfit(ledger, claims);
-  if (misfit || state.settings.scheduler === "naive") return misfit;
-  return findBlocker(ledger, claims, arrival);
-}
 
 export function enqueue(
   state: State,
@@ -31,6 +12,7 @@ export function enqueue(
   claims: readonly Claim[],
 ): void {
   const waiter: Waiter = {
+    id: withdrawal.id,
     withdrawal,
     claims,
     version: present(withdrawal.version),
@@ -88,7 +70,7 @@ export function retryWaiting(state: State, ledger: Ledger, changed: Iterable<str
     const { withdrawal, claims } = waiter;
     const isDue = waiter.version <= ledger.settledVersion;
     const found =
-      findObstacle(state, ledger, claims, waiter.arrival) ??
+      findObstacle(state.settings, ledger, claims, waiter.arrival) ??
       (isDue ? findRefusalAhead(ledger, claims, refusedOn) : null);
     if (found && !isDue) continue;
     dequeue(state, ledger, waiter);

@@ -1,4 +1,4 @@
-import { sumByAccount } from "./accounts.js";
+import { findObstacle, sumByAccount } from "./accounts.js";
 import { keep, withdrawalContent } from "./content.js";
 import { approve, decline, recall, repeat } from "./decisions.js";
 import type { Payout, Withdrawal } from "./events.js";
@@ -8,7 +8,7 @@ import type { Settings } from "./settings.js";
 import type { State } from "./state.js";
 import { ByteReader } from "./structures/bytes.js";
 import { present } from "./structures/invariant.js";
-import { enqueue, findObstacle } from "./waiting.js";
+import { enqueue } from "./waiting.js";
 
 export function withdraw(state: State, withdrawal: Withdrawal): void {
   const ledger = state.ledger(withdrawal.ledger);
@@ -43,7 +43,7 @@ export function withdraw(state: State, withdrawal: Withdrawal): void {
     return decline(state, ledger, withdrawal, claims, "version_settled", null);
   }
 
-  const found = findObstacle(state, ledger, claims);
+  const found = findObstacle(state.settings, ledger, claims);
   const isDue = version === null || version <= ledger.settledVersion;
   if (!found && (isDue || state.settings.scheduler === "eager")) {
     approve(state, ledger, withdrawal, claims);

@@ -1,3 +1,4 @@
+export * from "./answers.js";
 export * from "./bookkeeper.js";
 export * from "./recovery.js";
 export * from "./replay.js";

@@ -1,0 +1,35 @@
+import type { AccountAmount, Amend, Claim } from "./events.js";
+import type { Decision } from "./facts.js";
+import type { Settings } from "./settings.js";
+
+// What the facts leave unsaid about a reservation. The rules use these, and so do readers of the log.
+
+export function isHold({ payout, expiresAt }: Decision): boolean {
+  return payout !== null || expiresAt !== null;
+}
+
+/** A withdrawal without a version counts at the one that was settled when it was decided. */
+export function countedVersion({ version }: Decision, settledVersion: number): number {
+  return version ?? settledVersion;
+}
+
+/** The least `through` that clears an approval, or infinity if none does. Fixed when it is approved. */
+export function clearingVersion(_: Settings, approval: Decision, settledVersion: number): number {
+  return isHold(approval) ? Number.POSITIVE_INFINITY : countedVersion(approval, settledVersion);
+}
+
+/** The accounts that an approval of these claims locks: nothing else fits there while it lasts. */
+export function entireOf(claims: readonly Claim[]): string[] {
+  return claims.filter(({ amount }) => amount === "all").map(({ account }) => account);
+}
+
+/** Those that stay locked once a reservation holds `amounts`. An amendment's new amounts end them all. */
+export function entireAfter(
+  entire: readonly string[] | null,
+  amounts: readonly AccountAmount[],
+  amendment: Amend | null,
+): string[] {
+  if (!entire || amendment?.reservations) return [];
+  const held = new Set(amounts.map(({ account }) => account));
+  return entire.filter((account) => held.has(account));
+}
