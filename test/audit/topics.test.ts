@@ -1,5 +1,5 @@
 import { compareWithTopics, findingOf, replay } from "@earmark/audit";
-import { encodeOutput } from "@earmark/protocol";
+import { avroOutputs, recordOfOutput } from "@earmark/protocol";
 import { openEmbeddedTopics } from "@earmark/topic-store";
 import { encodeCheckpoint, ensureLayout, topicNames } from "@earmark/topics";
 import { afterAll, beforeAll, expect, test } from "vitest";
@@ -32,7 +32,7 @@ afterAll(async () => {
 async function compare(published, { checkpoint = heads[4], format = "avro", first = 0 } = {}) {
   const layout = await ensureLayout(topics, topicNames({ topicPrefix: `system${systems++}` }));
   const writer = await topics.exclusiveWriter(layout.names.checkpoints, 0);
-  const records = published.map((each) => ({ key: "main", value: encodeOutput(each, format) }));
+  const records = published.map((each) => recordOfOutput(avroOutputs.encode(each), format));
   await writer.commit([{ topic: layout.names.decisions, records }], encodeCheckpoint(checkpoint));
   await writer.close();
   const retained = {

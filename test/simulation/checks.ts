@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { decodeOutput, outputToJson } from "@earmark/protocol";
+import { decodeOutput, outputInRecord, outputToJson } from "@earmark/protocol";
 import { avroStarts, type Step, stepsIn } from "@earmark/scheduler-journal";
 import { AFTER_HEADER, OUTPUT_TOPICS, type OutputTopic } from "@earmark/topics";
 import { Model } from "./model.js";
@@ -126,8 +126,8 @@ export class Inspection {
   private checkPublished(topic: OutputTopic): void {
     const published = this.evidence.outputs[topic].committed;
     const recorded = this.recorded[topic];
-    for (const [index, { value, meaning }] of published.entries()) {
-      const output = outputToJson(decodeOutput(value));
+    for (const [index, { value, headers, meaning }] of published.entries()) {
+      const output = outputToJson(outputInRecord(value, headers));
       if (isDeepStrictEqual(output, recorded[index]) && meaning.key === (output.ledger ?? ""))
         continue;
       return this.fail(

@@ -105,8 +105,8 @@ export class SimulatedTopics {
           }
           for (const { topic, records } of batches) {
             const target = this.partition(topic, partition);
-            const slots = records.map(({ key, value }) =>
-              target.begin({ value: Buffer.from(value), meaning: { key } }),
+            const slots = records.map(({ key, value, headers }) =>
+              target.begin({ value: Buffer.from(value), headers, meaning: { key } }),
             );
             target.finish(slots, "committed", true);
           }

@@ -10,6 +10,8 @@ import {
   eventFrom,
   InvalidEvent,
   type JsonObject,
+  OUTPUT_VERSION,
+  outputAsOf,
   outputFrom,
   outputToJson,
 } from "@earmark/protocol";
@@ -89,14 +91,15 @@ export function requireGranted(hold: HoldChanged): HoldChanged {
   return hold;
 }
 
-export function answerToJson(answer: Answer): JsonObject {
-  const json = outputToJson(answer);
+export function answerToJson(answer: Answer, version = OUTPUT_VERSION): JsonObject {
+  const json = outputToJson(outputAsOf(version, answer) ?? answer);
   if (answer.type === "Decision") json.repeat = answer.repeat;
   return json;
 }
 
 export function answerFrom(json: JsonObject): Answer {
-  if (json.type !== "Decision") return outputFrom(json) as Answer;
-  const { repeat, ...decision } = json;
-  return { ...(outputFrom(decision) as Decision), repeat: repeat === true };
+  const output = outputFrom(json);
+  return output?.type === "Decision"
+    ? { ...output, repeat: json.repeat === true }
+    : (output as Answer);
 }

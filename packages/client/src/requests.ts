@@ -1,4 +1,16 @@
-import type { Footprint } from "@earmark/core";
+import type {
+  Abort,
+  Amend,
+  Change,
+  Claim,
+  Commit,
+  Covers,
+  Footprint,
+  Payout,
+  Release,
+  Settlement,
+  Withdrawal,
+} from "@earmark/core";
 
 // What callers write: the JSON form of the events, less `type`, with bigint and Date allowed.
 
@@ -97,3 +109,21 @@ export interface Amendment {
 }
 
 export interface AmendRequest extends HoldRequest, Amendment {}
+
+type Fields<Request> = Request extends unknown ? keyof Request : never;
+type Lacking<Event, Request> = Exclude<keyof Event, Fields<Request> | "type" | "correlationId">;
+type None<Names extends never> = Names;
+
+/** Never used. It makes the compiler name a field of an event that a caller could not give. */
+export type EveryFieldCanBeGiven = None<
+  | Lacking<Withdrawal, WithdrawRequest>
+  | Lacking<Claim, AmountRequest>
+  | Lacking<Payout, PayoutRequest>
+  | Lacking<Omit<Settlement, "part">, SettleRequest>
+  | Lacking<Change, ChangeRequest>
+  | Lacking<Covers, CoversRequest>
+  | Lacking<Release, ReleaseRequest>
+  | Lacking<Abort, AbortRequest>
+  | Lacking<Omit<Commit, "balances">, CommitRequest>
+  | Lacking<Amend, AmendRequest>
+>;

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { decodeEvent, encodeOutput } from "@earmark/protocol";
+import { avroOutputs, decodeEvent } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
 import { openEmbeddedTopics } from "@earmark/topic-store";
 import { ensureLayout, topicNames } from "@earmark/topics";
@@ -45,7 +45,7 @@ test("an answer that lands before the publish is acknowledged is not missed", as
   publish.mockImplementation(async (_topic, _partition, [record]) => {
     const balance = { settled: 5n, reserved: 0n, available: 5n, settledVersion: null, at: 0 };
     const output = { ...decodeEvent(record.value), ...balance, type: "BalanceReported" };
-    await append("earmark.activity", 0, [{ key: "main", value: encodeOutput(output, "avro") }]);
+    await append("earmark.activity", 0, [{ key: "main", value: avroOutputs.encode(output) }]);
     return new Promise(() => {});
   });
   expect((await caller.ask(questionFrom("inquiry", { account: "a" }))).settled).toBe(5n);

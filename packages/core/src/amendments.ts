@@ -1,11 +1,11 @@
 import { findObstacle, sumByAccount } from "./accounts.js";
 import { entireAfter } from "./approvals.js";
 import { amendmentContent } from "./content.js";
-import { readShortfall, writeShortfall } from "./decisions.js";
 import type { AccountAmount, Amend } from "./events.js";
-import type { HoldRefusal, Shortfall } from "./facts.js";
 import { refuseHold, reportHold } from "./hold-reports.js";
+import { checkFunded } from "./invariants.js";
 import { rejectConflict } from "./rejections.js";
+import { REMEMBERED_AMENDMENT } from "./remembered.js";
 import { resizeReservation, setDeadline, standingOf } from "./reservations.js";
 import type { State } from "./state.js";
 import { ByteWriter } from "./structures/bytes.js";
@@ -31,12 +31,13 @@ export function amend(state: State, event: Amend): void {
   const found = findObstacle(state.settings, ledger, raises, Number.POSITIVE_INFINITY, entire);
 
   const body = new ByteWriter().block(amendmentContent(state, event));
-  writeShortfall(body.optionalText(found?.reason ?? null), found?.shortfall ?? null);
+  REMEMBERED_AMENDMENT.write(body, found ?? { reason: null, shortfall: null });
   state.amendmentIds.add(ledger.number, key, body, 0, state.time, null);
   if (found) return refuseHold(state, event, "amend", found.reason, found.shortfall);
 
   const before = reservation.amounts;
   if (amounts) resizeReservation(state, reservation, amounts, entireAfter(entire, amounts, event));
+  checkFunded(ledger, moved);
   if (event.holdMs !== null) setDeadline(state, reservation.hold, state.time + event.holdMs);
   reportHold(state, event, "amend", "done", { moved });
   retryWaiting(
@@ -51,8 +52,7 @@ function answerAgain(state: State, event: Amend, ordinal: number): void {
   if (!reader.matchesBlock(amendmentContent(state, event))) {
     return rejectConflict(state, event, event.amendmentId);
   }
-  const reason = reader.optionalText() as HoldRefusal | null;
-  const shortfall: Shortfall | null = readShortfall(reader);
+  const { reason, shortfall } = REMEMBERED_AMENDMENT.read(reader);
   if (reason) refuseHold(state, event, "amend", reason, shortfall);
   else reportHold(state, event, "amend", "repeat");
 }

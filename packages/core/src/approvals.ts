@@ -1,6 +1,6 @@
 import type { AccountAmount, Amend, Claim } from "./events.js";
 import type { Decision } from "./facts.js";
-import type { Settings } from "./settings.js";
+import type { BookSettings } from "./settings.js";
 
 // What the facts leave unsaid about a reservation. The rules use these, and so do readers of the log.
 
@@ -14,7 +14,11 @@ export function countedVersion({ version }: Decision, settledVersion: number): n
 }
 
 /** The least `through` that clears an approval, or infinity if none does. Fixed when it is approved. */
-export function clearingVersion(_: Settings, approval: Decision, settledVersion: number): number {
+export function clearingVersion(
+  _: BookSettings,
+  approval: Decision,
+  settledVersion: number,
+): number {
   return isHold(approval) ? Number.POSITIVE_INFINITY : countedVersion(approval, settledVersion);
 }
 

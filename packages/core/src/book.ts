@@ -3,11 +3,13 @@ import { amend } from "./amendments.js";
 import { type Inquiry, type LedgerEvent, withdrawalsOf } from "./events.js";
 import type { Balance, Fact, HoldState } from "./facts.js";
 import { abort, commit, expireHolds, release } from "./holds.js";
+import { checkFold } from "./invariants.js";
 import { standingOf } from "./reservations.js";
 import { load, type SavedPiece, save } from "./saved.js";
-import { DEFAULT_SETTINGS, type Settings } from "./settings.js";
+import { type BookSettings, DEFAULT_SETTINGS, RULES_VERSION, type Settings } from "./settings.js";
 import { settle } from "./settlements.js";
 import { type Counts, type Primitives, State, versionOrNull } from "./state.js";
+import { unreachable } from "./structures/invariant.js";
 import { withdraw } from "./withdrawals.js";
 
 export interface BookCounts extends Readonly<Counts> {
@@ -20,15 +22,15 @@ export class Book {
   private readonly state: State;
 
   constructor(primitives: Primitives, settings: Settings = DEFAULT_SETTINGS) {
-    this.state = new State(settings, primitives);
+    this.state = new State({ rules: RULES_VERSION, ...settings }, primitives);
   }
 
-  get settings(): Settings {
+  get settings(): BookSettings {
     return this.state.settings;
   }
 
   /** Holds from the next event on. */
-  set settings(settings: Settings) {
+  set settings(settings: BookSettings) {
     this.state.settings = settings;
   }
 
@@ -57,6 +59,7 @@ export class Book {
       expireHolds(state);
     }
     if (event) this.dispatch(event);
+    checkFold(state);
     state.withdrawalIds.trim(state.settings.idWindow);
     state.settlementIds.trim(state.settings.idWindow);
     state.amendmentIds.trim(state.settings.idWindow);
@@ -105,6 +108,8 @@ export class Book {
         return abort(state, event);
       case "inquiry":
         return this.answer(event);
+      default:
+        return unreachable(event);
     }
   }
 

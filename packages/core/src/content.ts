@@ -3,14 +3,22 @@ import type { State } from "./state.js";
 import { ByteWriter } from "./structures/bytes.js";
 
 // An event's content, as bytes that are equal exactly when the content is. Each result is valid
-// until the next call.
+// until the next call. Snapshots store them, so a new field adds bytes only where it is used: see
+// `begin`. A test names any field of a schema that is left out here.
 
 const LONGEST_KEPT_WHOLE = 64;
+const FIRST_TAG = 0;
 const DIGEST_TAG = 1;
+const LATER_TAG = 2;
 const scratch = new ByteWriter();
 
-function begin(): ByteWriter {
-  return scratch.reset().uint(0);
+/** `later` has the values of the fields that came after version 1, by name. */
+function begin(later: Record<string, unknown> = {}): ByteWriter {
+  scratch.reset();
+  for (const name in later) {
+    if (later[name] !== undefined) scratch.uint(LATER_TAG).text(name).text(String(later[name]));
+  }
+  return scratch.uint(FIRST_TAG);
 }
 
 function finish(state: State): ByteWriter {

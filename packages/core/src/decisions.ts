@@ -2,18 +2,12 @@ import { balanceOf } from "./accounts.js";
 import { clearingVersion, entireOf, isHold } from "./approvals.js";
 import { withdrawalContent } from "./content.js";
 import type { AccountAmount, Claim, Withdrawal } from "./events.js";
-import {
-  type Decision,
-  HOLD_STATES,
-  OUTCOMES,
-  type Outcome,
-  REASONS,
-  type Reason,
-  type Shortfall,
-} from "./facts.js";
+import { type Decision, HOLD_STATES, type Outcome, type Reason, type Shortfall } from "./facts.js";
+import { checkFunded } from "./invariants.js";
+import { REMEMBERED_DECISION } from "./remembered.js";
 import { openReservation } from "./reservations.js";
 import type { Hold, Ledger, State } from "./state.js";
-import { type ByteReader, ByteWriter } from "./structures/bytes.js";
+import { ByteWriter } from "./structures/bytes.js";
 import { present } from "./structures/invariant.js";
 
 const NOTHING: readonly AccountAmount[] = Object.freeze([]);
@@ -50,43 +44,22 @@ function decisionOf(
   };
 }
 
-export function writeShortfall(writer: ByteWriter, shortfall: Shortfall | null): void {
-  writer.optionalText(shortfall?.account ?? null);
-  if (!shortfall) return;
-  writer.amount(shortfall.requested).integer(shortfall.available).optionalText(shortfall.behind);
-}
-
-export function readShortfall(reader: ByteReader): Shortfall | null {
-  const account = reader.optionalText();
-  if (account === null) return null;
-  return {
-    account,
-    requested: reader.amount(),
-    available: reader.integer(),
-    behind: reader.optionalText(),
-  };
-}
-
-/** Emits a first decision and remembers what a repeat could not tell us. Returns its ordinal. */
+/** Emits a first decision and remembers it. Returns its ordinal. */
 function record(
   state: State,
   ledger: Ledger,
   withdrawal: Withdrawal,
   claims: readonly Claim[],
   decision: Decision,
-  entire: readonly string[] | null,
+  locked: readonly string[] | null,
 ): number {
   state.facts.push(decision);
+  const { id, outcome, reason, sequence, correlationId, shortfall, createdAt } = decision;
+  const entire = locked
+    ? decision.reserved.filter(({ account }) => locked.includes(account))
+    : NOTHING;
   body.reset().block(withdrawalContent(state, withdrawal, claims));
-  body.uint(OUTCOMES.indexOf(decision.outcome));
-  body.uint(decision.reason === null ? 0 : REASONS.indexOf(decision.reason) + 1);
-  body.uint(decision.sequence).optionalText(decision.correlationId);
-  writeShortfall(body, decision.shortfall);
-  body.uint(entire?.length ?? 0);
-  for (const { account, amount } of entire ? decision.reserved : NOTHING) {
-    if (entire?.includes(account)) body.text(account).integer(amount);
-  }
-  const { id, createdAt } = withdrawal;
+  REMEMBERED_DECISION.write(body, { outcome, reason, sequence, correlationId, shortfall, entire });
   return state.withdrawalIds.add(ledger.number, id, body, NEVER_RESERVED, state.time, createdAt);
 }
 
@@ -100,20 +73,13 @@ export function recall(
   const ids = state.withdrawalIds;
   const reader = ids.body(ordinal);
   if (!reader.matchesBlock(withdrawalContent(state, withdrawal, claims))) return null;
-  const outcome = present(OUTCOMES[reader.uint()]);
-  const reason = REASONS[reader.uint() - 1] ?? null;
-  const sequence = reader.uint();
-  const first = {
-    ...withdrawal,
-    correlationId: reader.optionalText(),
-    createdAt: ids.createdAt(ordinal),
-  };
-  const shortfall = readShortfall(reader);
-  const entire = new Map<string, bigint>();
-  for (let left = reader.uint(); left > 0; left--) entire.set(reader.text(), reader.integer());
+  const { outcome, reason, sequence, correlationId, shortfall, entire } =
+    REMEMBERED_DECISION.read(reader);
+  const first = { ...withdrawal, correlationId, createdAt: ids.createdAt(ordinal) };
+  const cameTo = new Map(entire.map(({ account, amount }) => [account, amount]));
   const reserved =
     outcome === "SufficientBalance"
-      ? resolve(claims, (account) => present(entire.get(account)))
+      ? resolve(claims, (account) => present(cameTo.get(account)))
       : NOTHING;
   return decisionOf(first, sequence, ids.time(ordinal), outcome, reason, reserved, shortfall);
 }
@@ -163,6 +129,7 @@ export function approve(
     ordinal: record(state, ledger, withdrawal, claims, decision, entire),
     versionIndex: -1,
   });
+  checkFunded(ledger, amounts);
 }
 
 /** Decides without reserving anything. */

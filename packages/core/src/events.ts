@@ -145,23 +145,23 @@ export interface Inquiry extends Request {
   readonly account: string;
 }
 
-export function withdrawalsOf(batch: Batch): Withdrawal[] {
-  return batch.withdrawals.map((item) => ({
-    type: "withdrawal",
-    ledger: batch.ledger,
-    id: item.id,
-    version: batch.version,
-    reservations: item.reservations,
-    holdMs: item.holdMs,
-    payout: item.payout,
-    metadata: item.metadata,
-    createdAt: item.createdAt,
-    correlationId: item.correlationId,
-  }));
+export function withdrawalsOf({ ledger, version, withdrawals }: Batch): Withdrawal[] {
+  return withdrawals.map((item) => ({ ...item, type: "withdrawal", ledger, version }));
 }
 
 /** Whether only the settlements topic may carry it: the right to withdraw is not the right to mint. */
 export function needsSettlementRight(event: LedgerEvent): boolean {
-  if (event.type === "settlement") return true;
-  return (event.type === "commit" || event.type === "abort") && event.payout;
+  switch (event.type) {
+    case "settlement":
+      return true;
+    case "commit":
+    case "abort":
+      return event.payout;
+    case "withdrawal":
+    case "batch":
+    case "release":
+    case "amend":
+    case "inquiry":
+      return false;
+  }
 }

@@ -8,4 +8,4 @@ export type { SavedPiece } from "./saved.js";
 export * from "./settings.js";
 export { NO_VERSION, type Primitives, versionOrNull } from "./state.js";
 export { Heap, type HeapItem } from "./structures/heap.js";
-export { present } from "./structures/invariant.js";
+export { present, unreachable } from "./structures/invariant.js";

@@ -1,11 +1,17 @@
 import { track, untrackIfIdle } from "./accounts.js";
 import type { AccountAmount } from "./events.js";
 import { HOLD_STATES, type HoldState } from "./facts.js";
+import { checkRemainder } from "./invariants.js";
 import type { Hold, Ledger, Reservation, State } from "./state.js";
 import { present } from "./structures/invariant.js";
 
 function bind(state: State, { ledger, amounts, entire }: Reservation): void {
-  for (const { account, amount } of amounts) track(ledger, account).reserved += amount;
+  state.changesUntilRecount--;
+  for (const { account, amount } of amounts) {
+    const tracked = track(ledger, account);
+    tracked.reserved += amount;
+    tracked.reservations++;
+  }
   if (!entire) return;
   state.counts.entire++;
   for (const account of entire) track(ledger, account).entire = true;
@@ -19,6 +25,8 @@ function unbind(state: State, { ledger, amounts, entire }: Reservation): void {
   for (const { account, amount } of amounts) {
     const tracked = present(ledger.tracked.get(account));
     tracked.reserved -= amount;
+    tracked.reservations--;
+    checkRemainder(ledger, account, tracked);
     untrackIfIdle(ledger, account, tracked);
   }
 }

@@ -6,6 +6,7 @@ import type { Settings } from "./settings.js";
 import { storePart } from "./settlement-parts.js";
 import type { Hold, Reservation, State } from "./state.js";
 import type { SavedPage, SavedWindow } from "./structures/id-window.js";
+import { unreachable } from "./structures/invariant.js";
 import { enqueue } from "./waiting.js";
 
 const WINDOWS = ["withdrawalIds", "settlementIds", "amendmentIds"] as const;
@@ -109,11 +110,12 @@ export function load(state: State, piece: SavedPiece): void {
   switch (piece.kind) {
     case "book":
       state.time = piece.time;
-      state.settings = piece.settings;
+      // A snapshot of the first rules does not name them.
+      state.settings = { rules: 1, ...piece.settings };
       return;
     case "ledgers":
       for (const [name, settledVersion, sequence] of piece.items) {
-        Object.assign(state.ledger(name), { settledVersion, sequence });
+        Object.assign(state.ledger(name), { settledVersion, sequence, emitted: sequence });
       }
       return;
     case "balances": {
@@ -157,5 +159,7 @@ export function load(state: State, piece: SavedPiece): void {
     case "part":
       storePart(state, piece.settlement);
       return;
+    default:
+      return unreachable(piece);
   }
 }

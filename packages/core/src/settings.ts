@@ -1,4 +1,10 @@
-/** Everything besides the events that shapes a decision. The log records it. */
+/**
+ * Raised by a release that would decide an old input differently. Each such rule asks `settings.rules`,
+ * and keeps its old way for the inputs that were decided by it.
+ */
+export const RULES_VERSION = 1;
+
+/** What an operator chooses of how to decide. */
 export interface Settings {
   readonly scheduler: "eager" | "naive";
   readonly afterRefusal: "refuse" | "retry";
@@ -13,6 +19,11 @@ export interface Settings {
   readonly maxSettlementItems: number;
   readonly payoutMinFeeRate: bigint;
   readonly payoutMaxPayloadBytes: number;
+}
+
+/** Everything besides the events that shapes a decision. The log records it. */
+export interface BookSettings extends Settings {
+  readonly rules: number;
 }
 
 export const DEFAULT_SETTINGS: Settings = {

@@ -1,6 +1,6 @@
 import type { AccountAmount, Claim, Settlement, Withdrawal } from "./events.js";
 import type { Fact } from "./facts.js";
-import type { Settings } from "./settings.js";
+import type { BookSettings } from "./settings.js";
 import { Heap } from "./structures/heap.js";
 import { IdWindow } from "./structures/id-window.js";
 import type { HashKey } from "./structures/keyed-hash.js";
@@ -14,6 +14,8 @@ export const NO_VERSION = -1;
 export interface Tracked {
   settled: bigint;
   reserved: bigint;
+  /** How many reservations make up `reserved`. */
+  reservations: number;
   /** An `all` is reserved here, and nothing else fits until it is cleared. */
   entire: boolean;
   head: Place | null;
@@ -63,6 +65,8 @@ export interface Reservation {
 export class Ledger {
   settledVersion = NO_VERSION;
   sequence = 0;
+  /** The last sequence that was seen to leave the book, as a check on `sequence`. */
+  emitted = 0;
   /** Accounts at zero are left out. */
   readonly balances = new LargeMap<bigint>();
   readonly tracked = new LargeMap<Tracked>();
@@ -86,7 +90,7 @@ export class Ledger {
     const tracked = this.tracked.get(name);
     if (tracked) return tracked;
     const settled = this.balances.get(name) ?? 0n;
-    return { settled, reserved: 0n, entire: false, head: null, tail: null };
+    return { settled, reserved: 0n, reservations: 0, entire: false, head: null, tail: null };
   }
 }
 
@@ -131,6 +135,8 @@ export class State {
   arrivals = 0;
   parkedItems = 0;
   assemblyItems = 0;
+  /** Reservations that may still open, change or end before all are counted up again. */
+  changesUntilRecount = 0;
   /** Where the rules put what they bring about. */
   facts: Fact[] = [];
   readonly counts: Counts = { waiting: 0, reservations: 0, holds: 0, entire: 0, parked: 0 };
@@ -144,7 +150,7 @@ export class State {
   readonly amendmentIds: IdWindow;
 
   constructor(
-    public settings: Settings,
+    public settings: BookSettings,
     readonly primitives: Primitives,
   ) {
     this.withdrawalIds = new IdWindow(primitives.hashKey);

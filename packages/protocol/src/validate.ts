@@ -7,6 +7,7 @@ import {
   type Payout,
   type Settlement,
   sumByAccount,
+  unreachable,
 } from "@earmark/core";
 import { invalid, quote, rethrowWithin } from "./invalid-event.js";
 import { LIMITS, MAX_AMOUNT } from "./limits.js";
@@ -39,8 +40,11 @@ export function checkEvent(event: LedgerEvent): void {
         checkName("account", account);
         checkSigned("balance", balance);
       });
-    default:
+    case "release":
+    case "abort":
       return checkText("note", event.note ?? "", LIMITS.noteBytes);
+    default:
+      return unreachable(event);
   }
 }
 

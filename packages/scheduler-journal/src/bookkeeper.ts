@@ -17,7 +17,7 @@ import {
   type Sender,
 } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
-import { avroStarts, RULES_VERSION, type Start } from "./start.js";
+import { avroStarts, RULES_VERSION, type Start, settingsIn } from "./start.js";
 import type { InputOrigin, Step } from "./step.js";
 
 const NO_BYTES = Buffer.alloc(0);
@@ -69,7 +69,7 @@ export class Bookkeeper {
 
   /** A valid event. `bytes` is the record that it came in. */
   event(origin: InputOrigin, arrival: Arrival, event: LedgerEvent, bytes: Buffer): Folded {
-    const input = avroEvents.isCurrent(bytes) ? bytes : avroEvents.encode(event);
+    const input = avroEvents.versionOf(bytes) === null ? avroEvents.encode(event) : bytes;
     const facts = this.book.fold(event, arrival.time);
     this.advance(origin, arrival.offset, arrival.time);
     if (facts.every(isOutput)) return folded(origin, arrival, input, null, event, facts);
@@ -154,7 +154,7 @@ export class Bookkeeper {
       throw new EarmarkError("unsupported_format", message);
     }
     this.start = start;
-    this.book.settings = { ...start.settings, ...this.overrides };
+    this.book.settings = { ...settingsIn(start), ...this.overrides };
     this.current = {
       withdrawals: present(this.position(start.store, start.withdrawals.topic)),
       settlements: present(this.position(start.store, start.settlements.topic)),

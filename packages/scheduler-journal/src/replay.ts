@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { BadEntry, type Commit } from "@earmark/journal";
-import { avroOutputs, decodeOutput, outputToJson } from "@earmark/protocol";
+import { decodeOutput, InvalidEvent, outputToJson } from "@earmark/protocol";
 import { EarmarkError, messageOf } from "@earmark/runtime";
 import type { Bookkeeper, Folded } from "./bookkeeper.js";
 import { type Step, stepsIn } from "./step.js";
@@ -18,6 +18,11 @@ export function refoldCommit(
   try {
     for (const recorded of stepsIn(commit.payload)) visit(keeper.refold(recorded), recorded);
   } catch (error) {
+    // Its hash holds, so it is as it was written.
+    if (error instanceof InvalidEvent && error.code === "unknown_schema") {
+      const message = `entry ${commit.revision} of ${journal} has a schema from a later release; upgrade Earmark`;
+      throw new EarmarkError("unsupported_format", message);
+    }
     throw error instanceof EarmarkError
       ? error
       : new BadEntry(journal, commit.revision, messageOf(error));
@@ -42,10 +47,10 @@ export function replayCommit(
   });
 }
 
-/** A release may reword a message, or extend a schema, without changing what happened. */
+/** A release may reword a message without changing what happened. */
 function meanTheSame(ours: Buffer, theirs: Buffer): boolean {
   const meaning = (bytes: Buffer): object => ({
-    ...outputToJson(avroOutputs.decode(bytes)),
+    ...outputToJson(decodeOutput(bytes)),
     message: null,
   });
   return isDeepStrictEqual(meaning(ours), meaning(theirs));

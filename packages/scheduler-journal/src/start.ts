@@ -1,8 +1,7 @@
-import type { Settings } from "@earmark/core";
+import type { BookSettings, Settings } from "@earmark/core";
 import { avro, MessageSet } from "@earmark/protocol";
 
-/** Raised by a release that would decide an old input differently. It must still fold the old way. */
-export const RULES_VERSION = 1;
+export { RULES_VERSION } from "@earmark/core";
 
 export interface InputTopic {
   readonly topic: string;
@@ -21,6 +20,10 @@ export interface Start {
   readonly settlements: InputTopic;
 }
 
+export function settingsIn({ rules, settings }: Start): BookSettings {
+  return { ...settings, rules };
+}
+
 const { field, record } = avro;
 
 const inputTopic = record("InputTopic", "An input topic, and the offset to read next.", [
@@ -28,17 +31,21 @@ const inputTopic = record("InputTopic", "An input topic, and the offset to read 
   field("next", "long"),
 ]);
 
-const settings = record("Settings", "What shapes decisions besides the events.", [
-  field("scheduler", "string"),
-  field("afterRefusal", "string"),
-  field("strictSettlements", "boolean"),
-  field("idWindow", "long"),
-  field("maxWaiting", "long"),
-  field("maxParked", "long"),
-  field("maxSettlementItems", "long"),
-  field("payoutMinFeeRate", avro.decimal),
-  field("payoutMaxPayloadBytes", "long"),
-]);
+const settings: avro.SchemaOf<Settings> = record(
+  "Settings",
+  "What shapes decisions besides the events.",
+  [
+    field("scheduler", "string"),
+    field("afterRefusal", "string"),
+    field("strictSettlements", "boolean"),
+    field("idWindow", "long"),
+    field("maxWaiting", "long"),
+    field("maxParked", "long"),
+    field("maxSettlementItems", "long"),
+    field("payoutMinFeeRate", avro.decimal),
+    field("payoutMaxPayloadBytes", "long"),
+  ],
+);
 
 export const avroStarts = new MessageSet<Start>({
   Start: record("Start", "A scheduler takes a partition over.", [
@@ -47,5 +54,5 @@ export const avroStarts = new MessageSet<Start>({
     field("store", "string"),
     field("withdrawals", inputTopic),
     field("settlements", inputTopic),
-  ]),
+  ]) satisfies avro.SchemaOf<Start>,
 });

@@ -1,4 +1,4 @@
-import { decodeOutput, InvalidEvent, type Output } from "@earmark/protocol";
+import { InvalidEvent, type Output, outputInRecord } from "@earmark/protocol";
 import { backoffMs, EarmarkError, isTransient, systemClock } from "@earmark/runtime";
 import type { Chunk, TopicRecord } from "@earmark/topic-store";
 import type { Layout } from "./layout.js";
@@ -47,7 +47,7 @@ export async function* readOutputs(
       }
       if (chunk.next === next) continue;
       next = chunk.next;
-      yield { outputs: chunk.records.map((record) => decode(topic, partition, record)), next };
+      yield { outputs: chunk.records.flatMap((record) => decode(topic, partition, record)), next };
     }
   } finally {
     signal?.removeEventListener("abort", close);
@@ -55,16 +55,18 @@ export async function* readOutputs(
   }
 }
 
+/** Nothing for a kind that a later release has added. */
 function decode(
   topic: string,
   partition: number,
-  { offset, value }: TopicRecord,
-): { offset: number; output: Output } {
+  { offset, value, headers }: TopicRecord,
+): OutputChunk["outputs"] {
   try {
-    return { offset, output: decodeOutput(value ?? Buffer.alloc(0)) };
+    const output = outputInRecord(value ?? Buffer.alloc(0), headers);
+    return output ? [{ offset, output }] : [];
   } catch (cause) {
     if (!(cause instanceof InvalidEvent)) throw cause;
-    const message = `offset ${offset} of ${topic}, partition ${partition}, is not from this release's projector: ${cause.message}`;
+    const message = `offset ${offset} of ${topic}, partition ${partition}, is not from a projector: ${cause.message}`;
     throw new EarmarkError("corrupt", message, { cause });
   }
 }

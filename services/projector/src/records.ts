@@ -1,11 +1,4 @@
-import {
-  avroOutputs,
-  decodeOutput,
-  encodeOutput,
-  type Format,
-  LIMITS,
-  ledgerOfOutput,
-} from "@earmark/protocol";
+import { avroOutputs, type Format, recordOfOutput } from "@earmark/protocol";
 import { stepsIn } from "@earmark/scheduler-journal";
 import type { OutgoingRecord, TopicBatch } from "@earmark/topic-store";
 import { OUTPUT_TOPICS, type OutputTopic, type TopicNames, topicOfOutput } from "@earmark/topics";
@@ -25,11 +18,9 @@ export class Outbox {
     this.bytes += payload.length;
     for (const { outputs } of stepsIn(payload)) {
       for (const avro of outputs) {
-        const key = ledgerOfOutput(avro) ?? "";
-        this.records[topicOfOutput(avroOutputs.typeOf(avro))].push({
-          key,
-          value: this.valueOf(avro),
-        });
+        this.records[topicOfOutput(avroOutputs.typeOf(avro))].push(
+          recordOfOutput(avro, this.format),
+        );
       }
     }
   }
@@ -40,12 +31,5 @@ export class Outbox {
       records: this.records[which],
     }));
     return batches.filter(({ records }) => records.length > 0);
-  }
-
-  private valueOf(avro: Buffer): Buffer {
-    if (this.format === "avro") return avro;
-    const json = encodeOutput(decodeOutput(avro), "json");
-    // Escapes can swell a record at our limits past the broker's. In Avro it always fits.
-    return json.length <= LIMITS.recordBytes ? json : avro;
   }
 }

@@ -1,5 +1,5 @@
 import type { HoldChanged } from "@earmark/core";
-import { outputFrom } from "@earmark/protocol";
+import { OUTPUT_VERSION, outputFrom } from "@earmark/protocol";
 import { childController, messageOf, registerSecret } from "@earmark/runtime";
 import { ClientError, type ClientErrorCode, outcomeUnknown } from "../errors.js";
 
@@ -15,6 +15,9 @@ export interface RequestOptions {
   readonly signal?: AbortSignal | undefined;
 }
 
+/** Names the newest version of the outputs that a request's sender knows. */
+export const VERSION_HEADER = "earmark-schema";
+
 /** Failures that come before a byte of the request has left. */
 const NEVER_SENT =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT|ERR_TLS_CERT_ALTNAME_INVALID|CERT_HAS_EXPIRED|.*SELF_SIGNED.*|UNABLE_TO_.*)$/;
@@ -26,7 +29,7 @@ const SILENCE_MS = 45_000;
 /** Requests to one gateway, with its problems as our errors. */
 export class Link {
   private readonly base: string;
-  readonly #headers: Record<string, string> = {};
+  readonly #headers: Record<string, string> = { [VERSION_HEADER]: String(OUTPUT_VERSION) };
 
   constructor({ url, token }: LinkOptions) {
     const parsed = URL.canParse(String(url)) ? new URL(url) : null;

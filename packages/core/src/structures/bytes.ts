@@ -45,10 +45,6 @@ export class ByteWriter {
     return this;
   }
 
-  optionalText(value: string | null): this {
-    return value === null ? this.uint(0) : this.uint(1).text(value);
-  }
-
   /** The low two bits say which: 0 positive, 1 negative, 2 too big and spelled out. */
   integer(value: bigint): this {
     const small = Number(value);
@@ -100,28 +96,16 @@ export class ByteReader {
     }
   }
 
-  optionalUint(): number | null {
-    return this.uint() === 0 ? null : this.uint();
-  }
-
   text(): string {
     let value = "";
     for (let left = this.uint(); left > 0; left--) value += String.fromCharCode(this.uint());
     return value;
   }
 
-  optionalText(): string | null {
-    return this.uint() === 0 ? null : this.text();
-  }
-
   integer(): bigint {
     const tagged = this.uint();
     if (tagged === BIG_TAG) return BigInt(this.text());
     return BigInt(tagged % 4 === 0 ? tagged / 4 : (1 - tagged) / 4);
-  }
-
-  amount(): bigint | "all" {
-    return this.integer() || "all";
   }
 
   /** Passes a block, and tells whether it holds what `expected` holds. */

@@ -106,12 +106,20 @@ export function compile<Value>(root: RecordSchema, type?: string): Codec<Value> 
         ];
       }
       case "record": {
-        const fields = schema.fields.map(({ name, type }) => [name, ...code(type, `v.${name}`)]);
-        const properties = fields.map(([name, read]) => `${name}: ${read}`);
+        const fields = schema.fields.map(({ name, type, since }) => {
+          const [read, write] = code(type, `v.${name}`);
+          return { name, since, read: `const _${name} = ${read};`, write };
+        });
+        const properties = fields
+          .filter(({ since }) => !since)
+          .map(({ name }) => `${name}: _${name}`);
         if (schema === root && type) properties.unshift(`type: "${type}"`);
+        const later = fields
+          .filter(({ since }) => since)
+          .map(({ name }) => `if (_${name} !== null) v.${name} = _${name};`);
         return [
-          `return { ${properties.join(", ")} };`,
-          fields.map(([, , write]) => write).join("\n"),
+          `${fields.map(({ read }) => read).join(" ")} const v = { ${properties.join(", ")} }; ${later.join(" ")} return v;`,
+          fields.map(({ write }) => write).join("\n"),
         ];
       }
     }

@@ -1,3 +1,4 @@
+import { present } from "@earmark/core";
 import avro from "avsc";
 import { InvalidEvent, suggest } from "../invalid-event.js";
 import { type Codec, compile } from "./compile.js";
@@ -6,58 +7,87 @@ import { type RecordSchema, toAvsc } from "./schema.js";
 import { Sink } from "./sink.js";
 import { malformed, Source } from "./source.js";
 import { type AvroType, parseSchema, type Readable } from "./types.js";
+import { atVersion, versionFinder, versionsOf } from "./versions.js";
 
 export const HEADER_BYTES = 10;
 
-interface Known<Name> {
+/** One way in which a kind of message can be written. */
+interface Form<Name> {
   readonly name: Name;
   readonly header: Buffer;
   read(source: Source): unknown;
-  readonly isCurrent: boolean;
+  /** Null for a schema that is not ours. */
+  readonly version: number | null;
+}
+
+interface Kind<Message> {
+  readonly newest: AvroType;
+  readonly versionOf: (message: Message) => number;
+  /** Newest first. */
+  readonly writers: readonly { version: number; header: Buffer; codec: Codec<Message> }[];
 }
 
 export function isSingleObject(bytes: Uint8Array): boolean {
   return bytes[0] === 0xc3 && bytes[1] === 0x01;
 }
 
-/** Messages in Avro's single-object encoding. The schema's fingerprint stands for their `type`. */
+/**
+ * Messages in Avro's single-object encoding. The schema's fingerprint stands for their `type`. Each is
+ * written in the lowest version that holds it, so its bytes never change when its schema grows.
+ */
 export class MessageSet<Message extends { readonly type: string }> {
   private readonly sink = new Sink();
-  private readonly writers = new Map<
-    string,
-    { header: Buffer; type: AvroType; codec: Codec<Message> }
-  >();
-  private readonly known: Known<Message["type"]>[] = [];
+  private readonly kinds = new Map<string, Kind<Message>>();
+  private readonly forms: Form<Message["type"]>[] = [];
 
   constructor(readonly schemas: Readonly<Record<Message["type"], RecordSchema>>) {
-    for (const [name, schema] of Object.entries<RecordSchema>(schemas)) {
-      const type = parseSchema(toAvsc(schema));
-      const header = singleObjectHeader(type);
-      const codec = compile<Message>(schema, name);
-      this.writers.set(name, { header, type, codec });
-      this.known.push({ name, header, read: codec.read, isCurrent: true });
+    for (const [name, declared] of Object.entries<RecordSchema>(schemas)) {
+      const writers = versionsOf(declared)
+        .toReversed()
+        .map((version) => {
+          const schema = atVersion(declared, version);
+          const type = parseSchema(toAvsc(schema));
+          return {
+            version,
+            type,
+            header: singleObjectHeader(type),
+            codec: compile<Message>(schema, name),
+          };
+        });
+      this.kinds.set(name, {
+        newest: present(writers[0]).type,
+        versionOf: versionFinder(declared),
+        writers,
+      });
+      for (const { header, codec, version } of writers)
+        this.forms.push({ name, header, read: codec.read, version });
     }
   }
 
-  /** Also reads records written with this other version of one of the schemas, by Avro's resolution. */
+  /** Also reads records written with a sender's own form of one of the schemas, by Avro's resolution. */
   acceptWriter(avsc: unknown): void {
     const writer = parseSchema(avsc);
-    const match = [...this.writers].find(([, { type }]) => type.name === writer.name);
+    const match = [...this.kinds].find(([, { newest }]) => newest.name === writer.name);
     if (!match) {
-      const names = [...this.writers.values()].map(({ type }) => type.name ?? "");
+      const names = [...this.kinds.values()].map(({ newest }) => newest.name ?? "");
       throw new Error(
         `${writer.name} is not one of our records; ${suggest(writer.name ?? "", names)}`,
       );
     }
-    const [name, { type }] = match;
-    refuseUnknownFields(type, writer, new Set());
-    const reader = type.createResolver(writer) as Readable;
-    const read = (source: Source): unknown => ({ type: name, ...(reader._read(source) as object) });
-    this.known.push({ name, header: singleObjectHeader(writer), read, isCurrent: false });
+    const [name, { newest }] = match;
+    refuseUnknownFields(newest, writer, new Set());
+    const reader = newest.createResolver(writer) as Readable;
+    // Through our own form, which leaves out the later fields that resolution sets to null.
+    const read = (source: Source): unknown =>
+      this.decode(this.encode({ type: name, ...(reader._read(source) as object) } as Message));
+    this.forms.push({ name, header: singleObjectHeader(writer), read, version: null });
   }
 
-  encode(message: Message): Buffer {
-    const writer = this.writers.get(message.type);
+  /** Fields that came after the version `atMost` are left out. */
+  encode(message: Message, atMost = Number.POSITIVE_INFINITY): Buffer {
+    const kind = this.kinds.get(message.type);
+    const wanted = Math.min(atMost, kind?.versionOf(message) ?? 0);
+    const writer = kind?.writers.find(({ version }) => version <= wanted);
     if (!writer) throw new TypeError(`no schema for a message of type ${message.type}`);
     this.sink.discard();
     this.sink.writeFixed(writer.header);
@@ -84,16 +114,16 @@ export class MessageSet<Message extends { readonly type: string }> {
     return this.identify(bytes).name;
   }
 
-  /** Whether these bytes were written with the schema that `encode` uses. */
-  isCurrent(bytes: Buffer): boolean {
-    return isSingleObject(bytes) && this.identify(bytes).isCurrent;
+  /** Which of our versions these bytes were written in; null if in none. */
+  versionOf(bytes: Buffer): number | null {
+    return isSingleObject(bytes) ? this.identify(bytes).version : null;
   }
 
-  private identify(bytes: Buffer): Known<Message["type"]> {
-    for (const known of this.known) {
+  private identify(bytes: Buffer): Form<Message["type"]> {
+    for (const form of this.forms) {
       let index = HEADER_BYTES - 1;
-      while (index >= 0 && bytes[index] === known.header[index]) index--;
-      if (index < 0) return known;
+      while (index >= 0 && bytes[index] === form.header[index]) index--;
+      if (index < 0) return form;
     }
     if (bytes.length < HEADER_BYTES || !isSingleObject(bytes))
       malformed("has no single-object header");

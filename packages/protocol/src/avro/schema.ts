@@ -26,19 +26,32 @@ export interface EnumSchema {
   readonly symbols: readonly string[];
 }
 
-export interface Field {
-  readonly name: string;
+export interface Field<Name extends string = string> {
+  readonly name: Name;
   readonly type: Schema;
   readonly default?: unknown;
   readonly doc?: string;
+  /** The version that added it, if not the first. See `later`. */
+  readonly since?: number;
 }
 
-export interface RecordSchema {
+export interface RecordSchema<Names extends string = string> {
   readonly type: "record";
   readonly name: string;
   readonly doc?: string;
-  readonly fields: Field[];
+  readonly fields: Field<Names>[];
+  /** The version that added this kind of message, if not the first. */
+  readonly since?: number;
+  /** Never set. It makes the compiler name a field that a schema lacks. */
+  readonly names?: Record<Names, true>;
 }
+
+/** A record with exactly the fields of `Value`. */
+export type SchemaOf<Value> = RecordSchema<Exclude<keyof Value & string, "type">>;
+
+export type SchemasOf<Message extends { readonly type: string }> = {
+  readonly [Each in Message as Each["type"]]: SchemaOf<Each>;
+};
 
 export const NAMESPACE = "earmark";
 
@@ -46,23 +59,42 @@ export const NAMESPACE = "earmark";
 export const decimal: Schema = { type: "bytes", logicalType: "decimal", precision: 100, scale: 0 };
 export const timestamp: Schema = { type: "long", logicalType: "timestamp-millis" };
 
-export function field(name: string, type: Schema, doc?: string): Field {
+export function field<Name extends string>(name: Name, type: Schema, doc?: string): Field<Name> {
   return doc ? { name, type, doc } : { name, type };
 }
 
-export function defaulted(name: string, type: Schema, value: unknown, doc?: string): Field {
+export function defaulted<Name extends string>(
+  name: Name,
+  type: Schema,
+  value: unknown,
+  doc?: string,
+): Field<Name> {
   return { ...field(name, type, doc), default: value };
 }
 
-export function optional(name: string, type: Schema, doc?: string): Field {
+export function optional<Name extends string>(name: Name, type: Schema, doc?: string): Field<Name> {
   return defaulted(name, ["null", type], null, doc);
+}
+
+/** An optional field that version `since` added. Unused, it is no property of the value at all. */
+export function later<Name extends string>(
+  since: number,
+  name: Name,
+  type: Schema,
+  doc?: string,
+): Field<Name> {
+  return { ...optional(name, type, doc), since };
 }
 
 export function list(items: Schema): Schema {
   return { type: "array", items };
 }
 
-export function record(name: string, doc: string, fields: Field[]): RecordSchema {
+export function record<Each extends Field>(
+  name: string,
+  doc: string,
+  fields: Each[],
+): RecordSchema<Each["name"]> {
   return { type: "record", name, doc, fields };
 }
 
@@ -86,9 +118,10 @@ export function toAvsc(root: RecordSchema): object {
     if (seen.has(schema.name)) return schema.name;
     seen.add(schema.name);
     if (schema.type === "enum") return schema;
+    const { since, fields, ...rest } = schema;
     return {
-      ...schema,
-      fields: schema.fields.map((each) => ({ ...each, type: spell(each.type) })),
+      ...rest,
+      fields: fields.map(({ since, ...each }) => ({ ...each, type: spell(each.type) })),
     };
   };
   return { type: "record", name: root.name, namespace: NAMESPACE, ...(spell(root) as object) };

@@ -1,6 +1,6 @@
 import { isUnion, type RecordSchema, type Schema } from "../avro/schema.js";
 import { invalid, quote, suggest } from "../invalid-event.js";
-import { expected, isObject, type Read, readerOfMessage } from "./reader.js";
+import { expected, isObject, type Read, recordReader, type Unknown } from "./reader.js";
 
 // The JSON form follows from the Avro schemas, so the two cannot drift apart.
 
@@ -28,8 +28,9 @@ function writeRecord(
   into: JsonObject,
   omitNulls: boolean,
 ): JsonObject {
-  for (const { name, type } of fields) {
-    if (!omitNulls || value[name] !== null) into[name] = write(type, value[name], omitNulls);
+  for (const { name, type, since } of fields) {
+    if (value[name] != null) into[name] = write(type, value[name], omitNulls);
+    else if (!omitNulls && !since) into[name] = null;
   }
   return into;
 }
@@ -42,6 +43,7 @@ export class JsonForm<Message extends { readonly type: string }> {
   constructor(
     private readonly schemas: Readonly<Record<Message["type"], RecordSchema>>,
     private readonly nulls: "omit" | "keep",
+    private readonly unknown: Unknown = "refuse",
   ) {}
 
   /** Checks the shape and fills in defaults. Also takes `bigint` amounts and `Date` times. */
@@ -51,7 +53,10 @@ export class JsonForm<Message extends { readonly type: string }> {
     const read = this.readers.get(type);
     if (read) return read(value) as Message;
     if (typeof type === "string" && Object.hasOwn(this.schemas, type)) {
-      this.readers.set(type, readerOfMessage(type, this.schemas[type as Message["type"]]));
+      this.readers.set(
+        type,
+        recordReader(this.schemas[type as Message["type"]], type, this.unknown),
+      );
       return this.from(value);
     }
     const types = Object.keys(this.schemas);

@@ -16,16 +16,19 @@ export function expected(kind: string, value: unknown): never {
 const text = (value: unknown): string =>
   typeof value === "string" ? value : expected("text", value);
 
-const records = new Map<RecordSchema, Read>();
+/** What becomes of a field that the schema does not have. */
+export type Unknown = "refuse" | "skip";
 
-function readerOf(schema: Schema): Read {
+const records = { refuse: new Map<RecordSchema, Read>(), skip: new Map<RecordSchema, Read>() };
+
+function readerOf(schema: Schema, unknown: Unknown): Read {
   if (schema === "string") return text;
   if (schema === "boolean")
     return (value) => (typeof value === "boolean" ? value : expected("true or false", value));
   if (schema === "bytes") return (value) => Buffer.from(text(value), "base64");
   if (typeof schema === "string") return integerFrom;
   if (isUnion(schema)) {
-    if (schema[0] === "null") return readerOf(schema[1] ?? "null");
+    if (schema[0] === "null") return readerOf(schema[1] ?? "null", unknown);
     return (value) => (value === "all" ? value : decimalFrom(value));
   }
   switch (schema.type) {
@@ -39,16 +42,16 @@ function readerOf(schema: Schema): Read {
           ? value
           : expected(schema.symbols.join(" or "), value);
     case "array":
-      return listReader(readerOf(schema.items));
+      return listReader(readerOf(schema.items, unknown));
     case "map":
-      return mapReader(readerOf(schema.values));
+      return mapReader(readerOf(schema.values, unknown));
     case "record": {
-      const known = records.get(schema);
+      const known = records[unknown].get(schema);
       if (known) return known;
       // Stands in while it is compiled, for a record that holds one of its own kind.
-      records.set(schema, (value) => read(value));
-      const read = recordReader(schema, null);
-      records.set(schema, read);
+      records[unknown].set(schema, (value) => read(value));
+      const read = recordReader(schema, null, unknown);
+      records[unknown].set(schema, read);
       return read;
     }
   }
@@ -86,17 +89,23 @@ function mapReader(read: Read): Read {
  * Generated from our own schema, as avsc does for Avro, because a loop over field names is several
  * times slower than naming each. For a record with one optional field it reads:
  *
- *     for (const key of Object.keys(value)) if (!known.has(key)) unknown(key);
+ *     for (const key of Object.keys(value)) if (!known.has(key)) refuse(key);
  *     try { return { note: (at = "note", value.note == null ? absent0() : read0(value.note)) }; }
+ *
+ * A message has a `type`, which is no field of its schema.
  */
-function recordReader({ fields }: RecordSchema, type: string | null): Read {
+export function recordReader(
+  { fields }: RecordSchema,
+  type: string | null,
+  unknown: Unknown,
+): Read {
   const names = [...(type ? ["type"] : []), ...fields.map(({ name }) => name)];
   const scope: Record<string, unknown> = {
     isObject,
     expected,
     rethrowWithin,
     known: new Set(names),
-    unknown: (key: string) => {
+    refuse: (key: string) => {
       throw new InvalidEvent(
         "unknown_field",
         shorten(key),
@@ -104,28 +113,28 @@ function recordReader({ fields }: RecordSchema, type: string | null): Read {
       );
     },
   };
-  const properties = fields.map((field, index) => {
-    scope[`read${index}`] = readerOf(field.type);
+  const properties = type ? [`type: "${type}"`] : [];
+  let later = "";
+  for (const [index, { name, since, ...field }] of fields.entries()) {
+    scope[`read${index}`] = readerOf(field.type, unknown);
     scope[`absent${index}`] =
       field.default === undefined ? () => invalid(null, "is missing") : () => field.default;
-    const given = `value.${field.name}`;
-    return `${field.name}: (at = "${field.name}", ${given} == null ? absent${index}() : read${index}(${given}))`;
-  });
+    const read = `(at = "${name}", value.${name} == null ? absent${index}() : read${index}(value.${name}))`;
+    if (since) later += `if (value.${name} != null) record.${name} = ${read};`;
+    else properties.push(`${name}: ${read}`);
+  }
   // Unknown names first: a mistyped field says more than the missing one that it leaves.
   const body = `return (value) => {
     if (!isObject(value)) expected("an object", value);
-    for (const key of Object.keys(value)) if (!known.has(key)) unknown(key);
+    ${unknown === "refuse" ? "for (const key of Object.keys(value)) if (!known.has(key)) refuse(key);" : ""}
     let at;
     try {
-      return { ${type ? `type: "${type}", ` : ""}${properties.join(", ")} };
+      const record = { ${properties.join(", ")} };
+      ${later}
+      return record;
     } catch (error) {
       rethrowWithin(error, at);
     }
   }`;
   return new Function(...Object.keys(scope), body)(...Object.values(scope));
-}
-
-/** As a record's reader, but for the `type`, which is no field of the schema. */
-export function readerOfMessage(type: string, schema: RecordSchema): Read {
-  return recordReader(schema, type);
 }

@@ -1,12 +1,22 @@
-import type { LedgerEvent } from "@earmark/core";
+import type {
+  BatchItem,
+  Change,
+  Claim,
+  CoveredAmount,
+  Covers,
+  LedgerEvent,
+  OutsideBalance,
+  Part,
+} from "@earmark/core";
 import {
   decimal,
   defaulted,
   field,
   list,
   optional,
-  type RecordSchema,
   record,
+  type SchemaOf,
+  type SchemasOf,
   timestamp,
 } from "../avro/schema.js";
 import { accountAmount, amountOrAll, correlationId, metadata, payout } from "./shared.js";
@@ -27,7 +37,7 @@ const forPayout = defaulted(
   "Acts on a payout's hold. Settlements topic only.",
 );
 
-const claim = record("Claim", "An amount to reserve, or all that is available.", [
+const claim: SchemaOf<Claim> = record("Claim", "An amount to reserve, or all that is available.", [
   field("account", "string"),
   field("amount", amountOrAll),
 ]);
@@ -41,36 +51,46 @@ const request = [
   correlationId,
 ];
 
-const change = record("Change", "Has either a delta or the new balance.", [
+const change: SchemaOf<Change> = record("Change", "Has either a delta or the new balance.", [
   field("account", "string"),
   optional("delta", decimal),
   optional("balance", decimal),
 ]);
 
-const coveredAmount = record("CoveredAmount", "The paid part of a reservation whose rest stays.", [
-  id,
-  field("account", "string"),
-  field("amount", decimal),
-]);
+const coveredAmount: SchemaOf<CoveredAmount> = record(
+  "CoveredAmount",
+  "The paid part of a reservation whose rest stays.",
+  [id, field("account", "string"), field("amount", decimal)],
+);
 
-const covers = record("Covers", "The reservations that the changes already account for.", [
-  optional("through", "long"),
-  defaulted("ids", list("string"), []),
-  defaulted("amounts", list(coveredAmount), []),
-]);
+const covers: SchemaOf<Covers> = record(
+  "Covers",
+  "The reservations that the changes already account for.",
+  [
+    optional("through", "long"),
+    defaulted("ids", list("string"), []),
+    defaulted("amounts", list(coveredAmount), []),
+  ],
+);
 
-const part = record(
+const part: SchemaOf<Part> = record(
   "Part",
   "One record of a settlement sent as several. The index counts from 0.",
   [field("index", "long"), field("count", "long")],
 );
 
-const outsideBalance = record("OutsideBalance", "A balance seen at another source.", [
-  field("account", "string"),
-  field("balance", decimal),
+const batchItem: SchemaOf<BatchItem> = record("BatchItem", "A withdrawal in a batch.", [
+  id,
+  ...request,
 ]);
 
-export const EVENT_SCHEMAS: Record<LedgerEvent["type"], RecordSchema> = {
+const outsideBalance: SchemaOf<OutsideBalance> = record(
+  "OutsideBalance",
+  "A balance seen at another source.",
+  [field("account", "string"), field("balance", decimal)],
+);
+
+export const EVENT_SCHEMAS: SchemasOf<LedgerEvent> = {
   withdrawal: record("Withdrawal", "Asks whether money may leave.", [
     ledger,
     id,
@@ -80,7 +100,7 @@ export const EVENT_SCHEMAS: Record<LedgerEvent["type"], RecordSchema> = {
   batch: record("Batch", "Withdrawals of one version, folded in order.", [
     ledger,
     version,
-    field("withdrawals", list(record("BatchItem", "A withdrawal in a batch.", [id, ...request]))),
+    field("withdrawals", list(batchItem)),
   ]),
   settlement: record("Settlement", "The ledger's word on balances.", [
     ledger,

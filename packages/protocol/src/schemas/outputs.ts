@@ -1,12 +1,22 @@
-import { type Activity, type Decision, OUTCOMES, REJECTED_CODES } from "@earmark/core";
+import {
+  type Activity,
+  type BalanceChange,
+  type Decision,
+  OUTCOMES,
+  REJECTED_CODES,
+  type Shortfall,
+} from "@earmark/core";
 import {
   decimal,
+  defaulted,
   enumeration,
   field,
   list,
   optional,
-  type RecordSchema,
   record,
+  type Schema,
+  type SchemaOf,
+  type SchemasOf,
   timestamp,
 } from "../avro/schema.js";
 import { INVALID_CODES } from "../invalid-event.js";
@@ -56,8 +66,11 @@ const shortfall = optional(
     field("requested", amountOrAll),
     field("available", decimal),
     optional("behind", "string", "The id of the withdrawal ahead on that account."),
-  ]),
+  ]) satisfies SchemaOf<Shortfall>,
 );
+
+/** Completed below, since a decision holds one of its own kind. */
+const decisionOrNull: Schema[] = ["null"];
 
 const decision = record("Decision", "The final answer to a withdrawal.", [
   ledger,
@@ -74,16 +87,21 @@ const decision = record("Decision", "The final answer to a withdrawal.", [
   optional("createdAt", timestamp),
   field("decidedAt", timestamp),
   correlationId,
+  defaulted("original", decisionOrNull, null, "For a repeated id, the first decision."),
 ]);
-decision.fields.push(optional("original", decision, "For a repeated id, the first decision."));
+decisionOrNull.push(decision);
 
-const balanceChange = record("BalanceChange", "One account, as a settlement left it.", [
-  field("account", "string"),
-  field("delta", decimal),
-  field("cleared", decimal),
-  field("settled", decimal),
-  field("reserved", decimal),
-]);
+const balanceChange: SchemaOf<BalanceChange> = record(
+  "BalanceChange",
+  "One account, as a settlement left it.",
+  [
+    field("account", "string"),
+    field("delta", decimal),
+    field("cleared", decimal),
+    field("settled", decimal),
+    field("reserved", decimal),
+  ],
+);
 
 const origin = record("Origin", "Where a record was read.", [
   field("topic", "string"),
@@ -91,7 +109,7 @@ const origin = record("Origin", "Where a record was read.", [
   field("offset", "long"),
 ]);
 
-export const OUTPUT_SCHEMAS: Record<Output["type"], RecordSchema> = {
+export const OUTPUT_SCHEMAS: SchemasOf<Output> = {
   Decision: decision,
   WithdrawalWaiting: record(
     "WithdrawalWaiting",

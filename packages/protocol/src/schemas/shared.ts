@@ -1,3 +1,4 @@
+import type { AccountAmount, Footprint, Payout } from "@earmark/core";
 import {
   decimal,
   defaulted,
@@ -7,38 +8,48 @@ import {
   optional,
   record,
   type Schema,
+  type SchemaOf,
 } from "../avro/schema.js";
 
 export const amountOrAll: Schema = [decimal, enumeration("Entire", ["all"])];
 
-export const accountAmount = record("AccountAmount", "Whole minor units on one account.", [
-  field("account", "string"),
-  field("amount", decimal),
-]);
+export const accountAmount: SchemaOf<AccountAmount> = record(
+  "AccountAmount",
+  "Whole minor units on one account.",
+  [field("account", "string"), field("amount", decimal)],
+);
 
-const keys = (name: string) => defaulted(name, list("string"), []);
+const keys = <Name extends string>(name: Name) => defaulted(name, list("string"), []);
 
-const footprint = record("Footprint", "What a payout reads, writes and claims on its rail.", [
-  keys("nodeReads"),
-  keys("nodeWrites"),
-  keys("edgeReads"),
-  keys("edgeWrites"),
-  keys("attachmentReads"),
-  keys("attachmentWrites"),
-  keys("portsIn"),
-  keys("portsOut"),
-  optional("factorMask", decimal, "Up to 64 bits, one for each coarse partition touched."),
-]);
+const footprint: SchemaOf<Footprint> = record(
+  "Footprint",
+  "What a payout reads, writes and claims on its rail.",
+  [
+    keys("nodeReads"),
+    keys("nodeWrites"),
+    keys("edgeReads"),
+    keys("edgeWrites"),
+    keys("attachmentReads"),
+    keys("attachmentWrites"),
+    keys("portsIn"),
+    keys("portsOut"),
+    optional("factorMask", decimal, "Up to 64 bits, one for each coarse partition touched."),
+  ],
+);
 
-export const payout = record("Payout", "How the dispatcher is to pay a withdrawal.", [
-  field("destination", "string"),
-  field("sender", "string"),
-  optional("nonce", "long"),
-  field("feeRate", decimal),
-  field("gasLimit", "long"),
-  defaulted("payload", "string", "", "Opaque text for the rail."),
-  optional("footprint", footprint),
-]);
+export const payout: SchemaOf<Payout> = record(
+  "Payout",
+  "How the dispatcher is to pay a withdrawal.",
+  [
+    field("destination", "string"),
+    field("sender", "string"),
+    optional("nonce", "long"),
+    field("feeRate", decimal),
+    field("gasLimit", "long"),
+    defaulted("payload", "string", "", "Opaque text for the rail."),
+    optional("footprint", footprint),
+  ],
+);
 
 export const metadata = optional("metadata", { type: "map", values: "string" });
 

@@ -1,10 +1,10 @@
 import { answerToJson, type Caller, MOST_IN_A_BATCH, questionFrom } from "@earmark/client";
-import { EVENT_SCHEMAS, InvalidEvent, outputToJson } from "@earmark/protocol";
+import { EVENT_SCHEMAS, InvalidEvent, outputAsOf, outputToJson } from "@earmark/protocol";
 import type { FastifyInstance } from "fastify";
 import type { Access } from "../extension.js";
 import { whileConnected } from "../streaming.js";
 import { scopeFor } from "./calls.js";
-import { TIMEOUT_PARAMETER, timeoutOf } from "./query.js";
+import { TIMEOUT_PARAMETER, timeoutOf, VERSION_HEADERS, versionOf } from "./query.js";
 import { QUESTION_TYPES, ref, responses } from "./schemas.js";
 
 const LINE = {
@@ -26,6 +26,7 @@ const schema = {
   description:
     "Events of one ledger are folded in order, and each stands or fails alone. A commit is granted only if its `result` is `done`.",
   querystring: { type: "object", properties: TIMEOUT_PARAMETER },
+  headers: VERSION_HEADERS,
   body: {
     type: "object",
     properties: {
@@ -49,6 +50,7 @@ export function addBatch(app: FastifyInstance, access: Access, caller: Caller): 
   app.post("/v1/batch", { schema }, async (request, reply) => {
     const events = eventsIn(request.body);
     const timeoutMs = timeoutOf(request);
+    const version = versionOf(request);
     const { signal } = whileConnected(reply);
     const lines = new Lines(events.length);
 
@@ -60,9 +62,13 @@ export function addBatch(app: FastifyInstance, access: Access, caller: Caller): 
           timeoutMs,
           signal,
           onPublished,
-          onWaiting: (notice) => lines.add({ index, waiting: outputToJson(notice) }, false),
+          onWaiting: (notice) =>
+            lines.add(
+              { index, waiting: outputToJson(outputAsOf(version, notice) ?? notice) },
+              false,
+            ),
         });
-        lines.add({ index, answer: answerToJson(answer) }, true);
+        lines.add({ index, answer: answerToJson(answer, version) }, true);
       } catch (error) {
         lines.add({ index, problem: app.streams.report(error) }, true);
       }

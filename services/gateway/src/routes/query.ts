@@ -1,4 +1,4 @@
-import { LONGEST_TIMEOUT_MS } from "@earmark/client";
+import { LONGEST_TIMEOUT_MS, VERSION_HEADER } from "@earmark/client";
 import { InvalidEvent, suggest } from "@earmark/protocol";
 import type { FastifyRequest } from "fastify";
 
@@ -41,4 +41,22 @@ export function timeoutOf(request: FastifyRequest): number | undefined {
     return Number(timeoutMs);
   }
   throw new InvalidEvent("invalid_field", "timeoutMs", `must be from 1 to ${LONGEST_TIMEOUT_MS}`);
+}
+
+export const VERSION_HEADERS = {
+  type: "object",
+  properties: {
+    [VERSION_HEADER]: {
+      type: "integer",
+      minimum: 1,
+      description: "Leaves out the fields and kinds of later versions. 1 when absent.",
+    },
+  },
+};
+
+/** The first client names no version, and fails at any field or kind that it does not know. */
+export function versionOf(request: FastifyRequest): number {
+  const version = String(request.headers[VERSION_HEADER] ?? 1);
+  if (/^[1-9]\d{0,8}$/.test(version)) return Number(version);
+  throw new InvalidEvent("invalid_field", VERSION_HEADER, "must be a whole number from 1");
 }

@@ -51,7 +51,9 @@ function describeRecord(
   }
   const required =
     direction === "out"
-      ? Object.keys(properties)
+      ? Object.keys(properties).filter(
+          (key) => !fields.some(({ name, since }) => name === key && since),
+        )
       : fields.filter((field) => field.default === undefined).map(({ name }) => name);
   const closed = direction === "in" && { additionalProperties: false };
   return { type: "object", description: doc, properties, required, ...closed };

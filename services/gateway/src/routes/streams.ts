@@ -1,10 +1,10 @@
 import { openStream, STREAM_PATHS, type StreamItem } from "@earmark/client";
-import { InvalidEvent, isName, outputToJson } from "@earmark/protocol";
+import { InvalidEvent, isName, outputAsOf, outputToJson } from "@earmark/protocol";
 import { type Layout, OUTPUT_TOPICS } from "@earmark/topics";
 import type { FastifyInstance } from "fastify";
 import type { Access } from "../extension.js";
 import { type ServerEvent, sendEvents } from "../streaming.js";
-import { queryOf } from "./query.js";
+import { queryOf, VERSION_HEADERS, versionOf } from "./query.js";
 import { responses } from "./schemas.js";
 
 const ABOUT = {
@@ -33,7 +33,7 @@ const response = responses(
 
 export function addStreams(app: FastifyInstance, access: Access, layout: Layout): void {
   for (const topic of OUTPUT_TOPICS) {
-    const schema = { ...ABOUT[topic], querystring, response };
+    const schema = { ...ABOUT[topic], querystring, headers: VERSION_HEADERS, response };
     app.get(STREAM_PATHS[topic], { schema, exposeHeadRoute: false }, async (request, reply) => {
       const { ledger, from, follow = "true" } = queryOf(request);
       access.require(request, "read", ledger);
@@ -43,6 +43,7 @@ export function addStreams(app: FastifyInstance, access: Access, layout: Layout)
       if (follow !== "true" && follow !== "false") {
         throw new InvalidEvent("invalid_field", "follow", "must be true or false");
       }
+      const version = versionOf(request);
       const options = {
         ledgers: ledger === undefined ? access.ledgersOf(request) : new Set([ledger]),
         // A browser reconnects to the same URL, with the position in this header.
@@ -50,15 +51,19 @@ export function addStreams(app: FastifyInstance, access: Access, layout: Layout)
         follow: follow === "true",
       };
       await sendEvents(reply, async (signal) =>
-        eventsOf(await openStream(layout, topic, { ...options, signal })),
+        eventsOf(await openStream(layout, topic, { ...options, signal }), version),
       );
     });
   }
 }
 
-async function* eventsOf(items: AsyncIterable<StreamItem>): AsyncGenerator<ServerEvent> {
+async function* eventsOf(
+  items: AsyncIterable<StreamItem>,
+  version: number,
+): AsyncGenerator<ServerEvent> {
   for await (const { output, position } of items) {
-    yield { id: position, data: output ? outputToJson(output) : undefined };
+    const known = output && outputAsOf(version, output);
+    yield { id: position, data: known ? outputToJson(known) : undefined };
   }
   yield { event: "end", data: {} };
 }

@@ -1,22 +1,18 @@
 import { isUtf8 } from "node:buffer";
 import type { LedgerEvent } from "@earmark/core";
-import { HEADER_BYTES, isSingleObject, MessageSet } from "./avro/message-set.js";
-import { Source } from "./avro/source.js";
+import { isSingleObject, MessageSet } from "./avro/message-set.js";
 import { InvalidEvent } from "./invalid-event.js";
 import { JsonForm, type JsonObject } from "./json/form.js";
 import { parseJson } from "./json/parse.js";
 import { LIMITS } from "./limits.js";
 import { EVENT_SCHEMAS } from "./schemas/events.js";
-import { OUTPUT_SCHEMAS, type Output } from "./schemas/outputs.js";
 import { checkEvent, isName } from "./validate.js";
 
 /** Of what is written. Both are always read. */
 export type Format = "avro" | "json";
 
 export const avroEvents = new MessageSet<LedgerEvent>(EVENT_SCHEMAS);
-export const avroOutputs = new MessageSet<Output>(OUTPUT_SCHEMAS);
 const jsonEvents = new JsonForm<LedgerEvent>(EVENT_SCHEMAS, "omit");
-const jsonOutputs = new JsonForm<Output>(OUTPUT_SCHEMAS, "keep");
 
 /** A valid event from its JSON form, in which amounts may also be `bigint`. Throws `InvalidEvent`. */
 export function eventFrom(value: unknown): LedgerEvent {
@@ -47,36 +43,6 @@ export function eventToJson(event: LedgerEvent): JsonObject {
   return jsonEvents.to(event);
 }
 
-export function outputFrom(value: unknown): Output {
-  const { original } = Object(value) as { original?: unknown };
-  if (!original) return jsonOutputs.from(value);
-  const repeat = jsonOutputs.from({ ...(value as object), original: null });
-  return { ...repeat, original: jsonOutputs.from(original) } as Output;
-}
-
-export function decodeOutput(bytes: Buffer): Output {
-  return isSingleObject(bytes) ? avroOutputs.decode(bytes) : outputFrom(jsonIn(bytes));
-}
-
-export function encodeOutput(output: Output, format: Format): Buffer {
-  return format === "avro"
-    ? avroOutputs.encode(output)
-    : Buffer.from(JSON.stringify(outputToJson(output)));
-}
-
-export function outputToJson(output: Output): JsonObject {
-  const json = jsonOutputs.to(output);
-  if (output.type === "Decision" && output.original)
-    json.original = jsonOutputs.to(output.original);
-  return json;
-}
-
-/** The ledger of an output in Avro, without decoding the rest. */
-export function ledgerOfOutput(bytes: Buffer): string | null {
-  if (avroOutputs.typeOf(bytes) === "Rejection") return avroOutputs.decode(bytes).ledger;
-  return new Source(bytes, HEADER_BYTES).readString();
-}
-
 export interface Sender {
   readonly ledger: string | null;
   readonly id: string | null;
@@ -99,7 +65,7 @@ export function senderOf(bytes: Buffer): Sender {
   };
 }
 
-function jsonIn(bytes: Buffer): unknown {
+export function jsonIn(bytes: Buffer): unknown {
   const refuse = (problem: string): never => {
     throw new InvalidEvent("malformed", null, problem);
   };

@@ -1,0 +1,62 @@
+import type { AccountAmount } from "./events.js";
+import type { Ledger, State, Tracked } from "./state.js";
+import { broken } from "./structures/invariant.js";
+import { LargeMap } from "./structures/large-map.js";
+
+// Checks on the rules themselves. They throw within the fold, so what they find is never appended.
+
+const named = (ledger: Ledger, account: string): string =>
+  `${JSON.stringify(account)} of the ledger ${JSON.stringify(ledger.name)}`;
+
+/** After these amounts were approved or raised. */
+export function checkFunded(ledger: Ledger, amounts: readonly AccountAmount[]): void {
+  for (const { account, amount } of amounts) {
+    const tracked = ledger.tracked.get(account);
+    if (amount < 0n || (tracked && tracked.reserved <= tracked.settled)) continue;
+    broken(`an approval overdraws ${named(ledger, account)}`);
+  }
+}
+
+/** After a reservation left an account: each that remains holds at least 1. */
+export function checkRemainder(
+  ledger: Ledger,
+  account: string,
+  { reserved, reservations }: Tracked,
+): void {
+  if (reservations === 0 ? reserved === 0n : reserved >= reservations) return;
+  broken(`${named(ledger, account)} has ${reserved} reserved by ${reservations} reservations`);
+}
+
+/** After each fold. */
+export function checkFold(state: State): void {
+  for (const fact of state.facts) {
+    if (fact.type !== "Decision") continue;
+    const ledger = state.ledger(fact.ledger);
+    if (fact.sequence === ++ledger.emitted) continue;
+    broken(
+      `decision ${fact.sequence} of the ledger ${JSON.stringify(ledger.name)} should be ${ledger.emitted}`,
+    );
+  }
+  if (state.changesUntilRecount < 0) recount(state);
+}
+
+/** Adds every reservation up anew, so seldom that each change pays for a fraction of one. */
+function recount(state: State): void {
+  const sums = new Map<Ledger, LargeMap<bigint>>();
+  for (const { ledger, amounts } of state.withdrawalIds.allPins()) {
+    const sum = sums.get(ledger) ?? new LargeMap<bigint>();
+    sums.set(ledger, sum);
+    for (const { account, amount } of amounts) sum.set(account, (sum.get(account) ?? 0n) + amount);
+  }
+  for (const ledger of state.ledgers.values()) {
+    for (const [account, { reserved }] of ledger.tracked.entries()) {
+      const sum = sums.get(ledger)?.get(account) ?? 0n;
+      if (sum !== reserved)
+        broken(
+          `${named(ledger, account)} has ${reserved} reserved, but its reservations hold ${sum}`,
+        );
+    }
+  }
+  const { reservations, holds, waiting } = state.counts;
+  state.changesUntilRecount = 256 + 8 * (reservations + holds + waiting + state.ledgers.size);
+}

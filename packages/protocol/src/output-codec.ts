@@ -1,0 +1,115 @@
+import { HEADER_BYTES, isSingleObject, MessageSet } from "./avro/message-set.js";
+import { Source } from "./avro/source.js";
+import { versionsOf } from "./avro/versions.js";
+import { type Format, jsonIn } from "./event-codec.js";
+import { InvalidEvent } from "./invalid-event.js";
+import { type Json, JsonForm, type JsonObject } from "./json/form.js";
+import { LIMITS } from "./limits.js";
+import { OUTPUT_SCHEMAS, type Output } from "./schemas/outputs.js";
+
+export const avroOutputs = new MessageSet<Output>(OUTPUT_SCHEMAS);
+const jsonOutputs = new JsonForm<Output>(OUTPUT_SCHEMAS, "keep", "skip");
+
+/** The newest version of any output. */
+export const OUTPUT_VERSION = Math.max(...Object.values(OUTPUT_SCHEMAS).flatMap(versionsOf));
+
+/** Skips the fields that a later release has added. Null for a kind that one has added. */
+export function outputFrom(value: unknown): Output | null {
+  const { type, original } = Object(value) as { type?: unknown; original?: unknown };
+  if (typeof type === "string" && !Object.hasOwn(OUTPUT_SCHEMAS, type)) return null;
+  const output = jsonOutputs.from(value);
+  return original && type === "Decision"
+    ? ({ ...output, original: jsonOutputs.from(original) } as Output)
+    : output;
+}
+
+export function outputToJson(output: Output): JsonObject {
+  const json = jsonOutputs.to(output);
+  if (output.type === "Decision" && output.original)
+    json.original = jsonOutputs.to(output.original);
+  return json;
+}
+
+/** An output as the log holds it. */
+export function decodeOutput(bytes: Buffer): Output {
+  return avroOutputs.decode(bytes);
+}
+
+/** As much of an output as a reader of `version` knows. Null if its kind came later. */
+export function outputAsOf(version: number, output: Output): Output | null {
+  if (version >= OUTPUT_VERSION) return output;
+  if (version < firstVersionOf(output.type)) return null;
+  return avroOutputs.decode(avroOutputs.encode(output, version));
+}
+
+function firstVersionOf(type: Output["type"]): number {
+  return OUTPUT_SCHEMAS[type].since ?? 1;
+}
+
+/**
+ * On a topic, a value always has the form in which its kind first appeared: no consumer could read
+ * Avro in a schema that it lacks. Fields that came later are in this header, as a JSON object.
+ */
+export const LATER_HEADER = "earmark-later";
+
+export interface OutputRecord {
+  readonly key: string;
+  readonly value: Buffer;
+  readonly headers?: Record<string, string>;
+}
+
+/** The topic's record for an output of the log. */
+export function recordOfOutput(avro: Buffer, format: Format): OutputRecord {
+  const type = avroOutputs.typeOf(avro);
+  const key =
+    type === "Rejection"
+      ? (decodeOutput(avro).ledger ?? "")
+      : new Source(avro, HEADER_BYTES).readString();
+  if (avroOutputs.versionOf(avro) !== firstVersionOf(type)) {
+    const whole = decodeOutput(avro);
+    const first = avroOutputs.encode(whole, firstVersionOf(type));
+    const later = added(outputToJson(whole), outputToJson(decodeOutput(first)));
+    return { ...recordOfOutput(first, format), headers: { [LATER_HEADER]: JSON.stringify(later) } };
+  }
+  const json = format === "json" && Buffer.from(JSON.stringify(outputToJson(decodeOutput(avro))));
+  // Escapes can swell a record at our limits past the broker's. In Avro it always fits.
+  return { key, value: json && json.length <= LIMITS.recordBytes ? json : avro };
+}
+
+/** Null for a kind that a later release has added. Throws `InvalidEvent` for what no release writes. */
+export function outputInRecord(
+  value: Buffer,
+  headers?: Readonly<Record<string, string>> | null,
+): Output | null {
+  let output: Output | null;
+  try {
+    output = isSingleObject(value) ? decodeOutput(value) : outputFrom(jsonIn(value));
+  } catch (error) {
+    if (error instanceof InvalidEvent && error.code === "unknown_schema") return null;
+    throw error;
+  }
+  const later = headers?.[LATER_HEADER];
+  if (!output || !later) return output;
+  return outputFrom(joined(outputToJson(output), jsonIn(Buffer.from(later)) as Json));
+}
+
+/** What `whole` has and `part` lacks, in the same nesting. A list's items go by their index. */
+function added(whole: Json, part: Json | undefined): Json | undefined {
+  if (part === undefined) return whole;
+  if (typeof whole !== "object" || whole === null) return undefined;
+  const entries = Object.entries(whole)
+    .map(([key, value]) => [key, added(value, (part as JsonObject)[key])])
+    .filter(([, value]) => value !== undefined);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
+
+/** Undoes `added`. What `part` says is never overridden. */
+function joined(part: Json, more: Json | undefined): Json {
+  if (typeof part !== "object" || typeof more !== "object" || !part || !more) return part;
+  const entries = Object.entries(part).map(
+    ([key, value]) => [key, joined(value, (more as JsonObject)[key])] as const,
+  );
+  return Array.isArray(part)
+    ? entries.map(([, value]) => value)
+    : { ...more, ...Object.fromEntries(entries) };
+}

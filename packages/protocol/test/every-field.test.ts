@@ -1,0 +1,98 @@
+import { describe, expect, test } from "vitest";
+import { newBook } from "../../core/test/support.js";
+import { avro, checkEvent, EVENT_SCHEMAS, InvalidEvent } from "../src/index.js";
+import { faultOf } from "./samples.js";
+
+// These walk the schemas, so each names a new field that the code behind it has not been told of.
+
+/** A value with every field filled, and the path and type of each leaf. */
+function filled(schema, path, leaves) {
+  if (avro.isUnion(schema))
+    return filled(
+      schema.find((each) => each !== "null"),
+      path,
+      leaves,
+    );
+  if (schema.type === "array") return [filled(schema.items, `${path}.0`, leaves)];
+  if (schema.type === "map") return { key: filled(schema.values, `${path}.key`, leaves) };
+  if (schema.type === "record") {
+    return Object.fromEntries(
+      schema.fields.map(({ name, type }) => [name, filled(type, `${path}.${name}`, leaves)]),
+    );
+  }
+  const type = schema.logicalType === "decimal" ? "decimal" : (schema.type ?? schema);
+  leaves.push([path.slice(1), type]);
+  return { string: "a", long: 5, boolean: true, decimal: 5n }[type];
+}
+
+function withValue(event, path, change) {
+  const copy = structuredClone(event);
+  const keys = path.split(".");
+  const last = keys.pop();
+  const holder = keys.reduce((value, key) => value[key], copy);
+  holder[last] = change(holder[last]);
+  return copy;
+}
+
+/** What cannot be filled all at once, as it is in each sample. */
+const SETTLEMENTS = [
+  { previous: 4, "part.index": 0, "changes.0.delta": null },
+  { previous: 4, "part.index": 0, "changes.0.balance": null },
+];
+
+function samplesOf(type, variants = type === "settlement" ? SETTLEMENTS : [{}]) {
+  const leaves = [];
+  const whole = { type, ...filled(EVENT_SCHEMAS[type], "", leaves) };
+  return variants.flatMap((variant) => {
+    const event = Object.entries(variant).reduce(
+      (each, [path, value]) => withValue(each, path, () => value),
+      whole,
+    );
+    const isLeftOut = (path) =>
+      Object.keys(variant).some((key) => variant[key] === null && `${path}.`.startsWith(`${key}.`));
+    return leaves
+      .filter(([path]) => !isLeftOut(path))
+      .map(([path, leaf]) => ({ type, path, leaf, event }));
+  });
+}
+
+describe("validate.ts bounds", () => {
+  const BEYOND = { string: "a".repeat(200_000), long: -(2 ** 53), decimal: 2n ** 300n };
+  const samples = Object.keys(EVENT_SCHEMAS)
+    .flatMap((type) => samplesOf(type))
+    .filter(({ leaf }) => leaf in BEYOND);
+
+  test.each(samples)("$type $path", ({ event, path, leaf }) => {
+    checkEvent(event);
+    expect(faultOf(() => checkEvent(withValue(event, path, () => BEYOND[leaf])))).toBeInstanceOf(
+      InvalidEvent,
+    );
+  });
+});
+
+describe("content.ts holds a repeat to", () => {
+  /** They name a request or say how it came, and are no part of what it asks. */
+  const NO_CONTENT = ["ledger", "id", "amendmentId", "createdAt", "correlationId"];
+  const OTHER = { string: "b", long: 6, boolean: false, decimal: 6n };
+  const byId = SETTLEMENTS.map(({ "part.index": _, ...rest }) => ({
+    ...rest,
+    version: null,
+    previous: null,
+    part: null,
+  }));
+  const samples = [
+    ...samplesOf("withdrawal"),
+    ...samplesOf("amend"),
+    ...samplesOf("settlement", byId),
+  ];
+  const [{ event: funds }] = samplesOf("settlement", byId);
+  const [{ event: hold }] = samplesOf("withdrawal", [{ payout: null }]);
+
+  test.each(samples)("$type $path", ({ event, path, leaf }) => {
+    const book = newBook({ payoutMinFeeRate: 0n });
+    if (event.type === "amend") for (const each of [funds, hold]) book.fold(each, 1);
+    const conflicts = (each) => book.fold(each, 1).some(({ code }) => code === "id_conflict");
+    expect([conflicts(event), conflicts(event)]).toEqual([false, false]);
+    expect(conflicts(withValue(event, path, () => OTHER[leaf]))).toBe(!NO_CONTENT.includes(path));
+  });
+});
