@@ -3,9 +3,9 @@ packages:
   - services/*
   - infra
   - test
-onlyBuiltDependencies:
-  - better-sqlite3
+# No install script runs, so nothing is ever compiled.
 ignoredBuiltDependencies:
+  - "@photostructure/sqlite"
   - cpu-features
   - esbuild
   - protobufjs

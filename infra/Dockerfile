@@ -1,11 +1,11 @@
 # From the repository's root: docker build -f infra/Dockerfile -t earmark .
-FROM node:22-bookworm AS build
+FROM node:22-bookworm-slim AS build
 WORKDIR /app
 COPY . .
 # Installing builds dist/. The second install leaves only what that needs at run time.
 RUN npx --yes pnpm@10.34.9 install --frozen-lockfile \
   && CI=true npx --yes pnpm@10.34.9 install --frozen-lockfile --prod --ignore-scripts \
-  && node -e 'new (require("better-sqlite3"))(":memory:")'
+  && node -e 'require("@photostructure/sqlite")'
 
 FROM node:22-bookworm-slim
 WORKDIR /app

@@ -1,9 +1,9 @@
 import { execFile } from "node:child_process";
 import { cpSync, existsSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { findProgram, postgresMissing, skips, startPostgres } from "@earmark/infra";
+import { Database } from "@earmark/sqlite";
 import { parse } from "csv-parse/sync";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import {
@@ -18,7 +18,6 @@ import {
 import { settlement, withdrawal } from "../support/events.js";
 import { amounts } from "./support.js";
 
-const Database = createRequire(import.meta.url)("better-sqlite3");
 const execute = promisify(execFile);
 const LARGE = 2n ** 200n + 1n;
 const metadata = { memo: "Zoë <a&b> \\ 🐝" };

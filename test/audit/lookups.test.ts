@@ -1,16 +1,15 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
 import { join } from "node:path";
 import { replay, statementCsv, whatIf } from "@earmark/audit";
 import { sealCommit } from "@earmark/journal";
 import { MAX_AMOUNT } from "@earmark/protocol";
+import { Database } from "@earmark/sqlite";
 import { parse } from "csv-parse/sync";
 import { afterAll, afterEach, describe, expect, test } from "vitest";
 import { cleanUp, earmarkJson, eventually } from "../support/cli.js";
 import { settlement, verdicts, withdrawal } from "../support/events.js";
 import { amounts, collect, EPOCH, TestLog } from "./support.js";
 
-const Database = createRequire(import.meta.url)("better-sqlite3");
 const logs = [];
 afterEach(() => Promise.all(logs.splice(0).map((log) => log.close())));
 afterAll(cleanUp);
@@ -339,7 +338,7 @@ describe("the index", () => {
     const following = log.audit({ gentle: true }).follow(stop.signal);
     await log.add(settlement(2));
     await eventually("the index", () => {
-      const database = new Database(fileOf(log), { readonly: true });
+      const database = new Database(fileOf(log), { readOnly: true });
       const { revision } = database.prepare("SELECT revision FROM heads").get() ?? {};
       database.close();
       return revision === 3;

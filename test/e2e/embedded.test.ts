@@ -1,9 +1,9 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { Database } from "@earmark/sqlite";
 import { openEmbeddedTopics } from "@earmark/topic-store";
 import avsc from "avsc";
-import Database from "better-sqlite3";
 import { afterAll, expect, test } from "vitest";
 import { startEventStoreStandIn } from "../../packages/log-store/test/eventstore-stand-in.js";
 import { singleObjectHeader } from "../../packages/protocol/src/avro/fingerprint.js";

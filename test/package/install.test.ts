@@ -39,24 +39,6 @@ async function run(cwd, command, ...args) {
   }
 }
 
-/** Offers the checkout's own SQLite binary as a prebuilt one, which saves compiling it three times. */
-async function offerPrebuilt() {
-  const directory = temporaryDirectory();
-  const target = `node-v${process.versions.modules}-${process.platform}-${process.arch}`;
-  const archive = join(
-    directory,
-    `better-sqlite3-v${versionOf("better-sqlite3")}-${target}.tar.gz`,
-  );
-  await run(
-    join(MODULES, "better-sqlite3"),
-    "tar",
-    "-czf",
-    archive,
-    "build/Release/better_sqlite3.node",
-  );
-  env.npm_config_better_sqlite3_local_prebuilds = directory;
-}
-
 async function packed(clone) {
   symlinkSync(MODULES, join(clone, "node_modules"));
   const directory = temporaryDirectory();
@@ -69,7 +51,6 @@ const repository = existsSync(join(ROOT, ".git"))
   : { component: "a git checkout", reason: "it installs what is committed", optionalInCi: true };
 
 describe.skipIf(skips("the installed package", repository))("the package at HEAD", () => {
-  beforeAll(offerPrebuilt);
   afterAll(cleanUp);
 
   describe.each([

@@ -1,7 +1,7 @@
-import { closeSync, existsSync, fsyncSync, mkdirSync, openSync, statSync } from "node:fs";
+import { closeSync, existsSync, fsyncSync, openSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { backoffMs, codeOf, EarmarkError, messageOf, systemClock } from "@earmark/runtime";
-import Database from "better-sqlite3";
+import { codeOf, EarmarkError, messageOf } from "@earmark/runtime";
+import { Database, failureOf } from "@earmark/sqlite";
 import { laterFormat } from "./store.js";
 
 const FORMAT = 1;
@@ -19,56 +19,36 @@ const SCHEMA = `
   PRAGMA application_id = ${APPLICATION_ID};
   PRAGMA user_version = ${FORMAT};`;
 
-/** SQLite's own wait for a lock blocks the event loop, so it is short and `whenFree` does the rest. */
-const BLOCKING_WAIT_MS = 3;
-
-export function openFile(path: string, readOnly: boolean): Database.Database {
+export function openFile(path: string, readOnly: boolean): Database {
   const missing = (): EarmarkError =>
     new EarmarkError("bad_configuration", `There is no log at ${path}.`);
-  if (!readOnly) mkdirSync(dirname(path), { recursive: true });
-  else if (!statSync(path, { throwIfNoEntry: false })) throw missing();
-
-  const database = new Database(path, {
-    timeout: BLOCKING_WAIT_MS,
-    fileMustExist: readOnly,
-    // A read-only connection would leave behind the side files that it has to make.
-    readonly: readOnly && existsSync(`${path}-wal`),
-  });
-  try {
-    database.pragma("synchronous = FULL");
-    // On macOS a plain fsync leaves data in the drive's cache.
-    database.pragma("fullfsync = ON");
-    database.pragma("cache_size = -4000");
-    const exists = hasSchema(database, path);
+  if (readOnly && !statSync(path, { throwIfNoEntry: false })) throw missing();
+  // A read-only connection would leave behind the side files that it has to make.
+  const database = new Database(path, { readOnly: readOnly && existsSync(`${path}-wal`) });
+  return database.orClose(() => {
+    database.exec("PRAGMA cache_size = -4000; PRAGMA page_size = 8192");
+    const exists = hasSchema(database);
+    if (readOnly && !exists) throw missing();
     if (readOnly) {
-      if (!exists) throw missing();
-      database.pragma("query_only = ON");
-      return database;
+      // The last connection to close moves the write-ahead log into the file, even a reader.
+      return database.exec(
+        `PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA query_only = ON`,
+      );
     }
-    database.pragma("page_size = 8192");
-    database.pragma("journal_mode = WAL");
-    database.pragma(`journal_size_limit = ${32 * 2 ** 20}`);
+    database.writeAhead("FULL");
     if (!exists) {
-      database.transaction(() => hasSchema(database, path) || database.exec(SCHEMA)).immediate();
+      database.write(() => hasSchema(database) || database.exec(SCHEMA));
       syncDirectory(dirname(dirname(path)));
     }
     flushRecovered(database);
     return database;
-  } catch (error) {
-    database.close();
-    throw error;
-  }
+  });
 }
 
-function hasSchema(database: Database.Database, path: string): boolean {
-  const header = database
-    .prepare<[], { owner: number; format: number; objects: number }>(
-      `SELECT application_id AS owner, user_version AS format,
-         (SELECT count(*) FROM sqlite_schema) AS objects
-       FROM pragma_application_id, pragma_user_version`,
-    )
-    .get();
-  if (!header?.objects) return false;
+function hasSchema(database: Database): boolean {
+  const { path } = database;
+  const header = database.header();
+  if (!header) return false;
   if (header.owner !== APPLICATION_ID) {
     throw new EarmarkError("bad_configuration", `${path} is a database, but not an Earmark log.`);
   }
@@ -77,9 +57,9 @@ function hasSchema(database: Database.Database, path: string): boolean {
 }
 
 /** A writer killed just before its fsync leaves a commit that recovery shows, but nobody flushed. */
-function flushRecovered(database: Database.Database): void {
+function flushRecovered(database: Database): void {
   try {
-    database.pragma("wal_checkpoint(PASSIVE)");
+    database.exec("PRAGMA wal_checkpoint(PASSIVE)");
   } catch (error) {
     // The flush comes first. That there is no room for the rest must not keep the log from opening.
     if (!/^SQLITE_(FULL|IOERR_WRITE)/.test(codeOf(error))) throw error;
@@ -100,39 +80,17 @@ function syncDirectory(path: string): void {
   }
 }
 
-const isBusy = (code: string): boolean => /^SQLITE_(BUSY|PROTOCOL)/.test(code);
-
-/** Runs `action`, again while another process holds the lock; gives up at the deadline. */
-export async function whenFree<T>(
-  path: string,
-  deadlineMs: number,
-  kind: "read" | "write",
-  action: () => T,
-): Promise<T> {
-  const endMs = performance.now() + deadlineMs;
-  for (let attempt = 0; ; attempt++) {
-    try {
-      return action();
-    } catch (error) {
-      if (!isBusy(codeOf(error)) || performance.now() > endMs) throw explain(error, path, kind);
-    }
-    await systemClock.sleep(backoffMs(attempt, 1, 10));
-  }
-}
-
-function explain(error: unknown, path: string, kind: "read" | "write"): unknown {
-  const code = codeOf(error);
-  if (error instanceof EarmarkError || !/^(SQLITE_|E[A-Z]+$)/.test(code)) return error;
+export function explain(error: unknown, path: string, kind: "read" | "write"): unknown {
+  const [failure, code] = [failureOf(error), codeOf(error)];
+  if (!failure) return error;
   const fault = (faultCode: EarmarkError["code"], what: string): EarmarkError =>
     new EarmarkError(faultCode, `The log at ${path} ${what} (${code}: ${messageOf(error)}).`, {
       cause: error,
     });
 
-  if (isBusy(code)) return fault("unavailable", "is locked by another process");
-  if (/^(SQLITE_FULL|ENOSPC|EDQUOT)/.test(code)) {
-    return fault("unavailable", "cannot grow: the disk is full");
-  }
-  if (/^SQLITE_IOERR_(WRITE|SHMSIZE)/.test(code)) {
+  if (failure === "busy") return fault("unavailable", "is locked by another process");
+  if (failure === "full") return fault("unavailable", "cannot grow: the disk is full");
+  if (failure === "write_failed") {
     // The shared index grows after the commit record is written.
     const mayHaveLanded = kind === "write" && code.endsWith("SHMSIZE");
     return fault(
@@ -140,8 +98,8 @@ function explain(error: unknown, path: string, kind: "read" | "write"): unknown 
       "cannot be written: the disk is full or failing, or a quota is reached",
     );
   }
-  if (/^SQLITE_(CORRUPT|NOTADB|ERROR)/.test(code)) return fault("corrupt", "is damaged");
-  if (/^(SQLITE_(CANTOPEN|READONLY|PERM)|E(ACCES|PERM|ROFS|EXIST|NOTDIR|NOENT))/.test(code)) {
+  if (failure === "damaged" || code === "SQLITE_ERROR") return fault("corrupt", "is damaged");
+  if (failure === "forbidden") {
     return fault("bad_configuration", "needs a directory that this user may write to");
   }
   return fault(kind === "write" ? "outcome_unknown" : "unavailable", "met a fault");

@@ -1,9 +1,8 @@
 import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type Database from "better-sqlite3";
-import { openFile, whenFree } from "./embedded-file.js";
-import { FilePoller } from "./file-poller.js";
+import { CommitWatcher, type Database, whenFree } from "@earmark/sqlite";
+import { explain, openFile } from "./embedded-file.js";
 import type { Log } from "./port.js";
 import { closed, fenced, notBelowLength, Page, type StoreOptions } from "./store.js";
 import { Waiters } from "./waiters.js";
@@ -13,52 +12,48 @@ const openLogs = new Set<EmbeddedLog>();
 
 export function openEmbedded(dataDir: string, options: StoreOptions): Promise<Log> {
   const path = resolve(dataDir, "log.db");
-  return whenFree(path, options.deadlineMs, "read", () => {
+  return whenFree(options.deadlineMs, () => {
     const database = openFile(path, options.readOnly);
-    try {
-      return new EmbeddedLog(database, realpathSync(path), options.deadlineMs);
-    } catch (error) {
-      database.close();
-      throw error;
-    }
+    return database.orClose(
+      () => new EmbeddedLog(database, realpathSync(path), options.deadlineMs),
+    );
+  }).catch((error) => {
+    throw explain(error, path, "read");
   });
 }
 
-function prepare(database: Database.Database) {
+function prepare(database: Database) {
   return {
-    last: database
-      .prepare<[string], number | null>("SELECT max(revision) FROM entries WHERE stream = ?")
-      .pluck(),
-    holds: database.prepare<[string, number, Buffer]>(
+    last: database.prepare<{ last: number | null }>(
+      "SELECT max(revision) AS last FROM entries WHERE stream = ?",
+    ),
+    holds: database.prepare(
       "SELECT 1 FROM entries WHERE stream = ? AND revision = ? AND entry = ?",
     ),
-    insert: database.prepare<[string, number, Buffer]>("INSERT INTO entries VALUES (?, ?, ?)"),
-    range: database.prepare<[string, number, number], { revision: number; entry: Buffer }>(
+    insert: database.prepare("INSERT INTO entries VALUES (?, ?, ?)"),
+    range: database.prepare<{ revision: number; entry: Buffer }>(
       `SELECT revision, CAST(entry AS BLOB) AS entry FROM entries
        WHERE stream = ? AND revision >= ? ORDER BY revision LIMIT ?`,
     ),
-    drop: database.prepare<[string, number]>(
-      "DELETE FROM entries WHERE stream = ? AND revision < ?",
-    ),
-    /** Changes whenever another connection commits. */
-    version: database.prepare<[], number>("PRAGMA data_version").pluck(),
-    transaction: database.transaction((action: () => void) => action()),
+    drop: database.prepare("DELETE FROM entries WHERE stream = ? AND revision < ?"),
   };
 }
 
 class EmbeddedLog implements Log {
   private readonly statements: ReturnType<typeof prepare>;
   private readonly waiters = new Waiters();
-  private readonly poller: FilePoller;
-  private polledVersion: number | undefined;
+  private readonly watcher: CommitWatcher;
 
   constructor(
-    private readonly database: Database.Database,
+    private readonly database: Database,
     private readonly path: string,
     private readonly deadlineMs: number,
   ) {
     this.statements = prepare(database);
-    this.poller = new FilePoller(`${path}-wal`, () => this.poll());
+    this.watcher = new CommitWatcher(database, `${path}-wal`, {
+      isWaiting: () => this.waiters.size > 0,
+      committed: () => this.look(this.waiters.streams()),
+    });
     openLogs.add(this);
   }
 
@@ -67,9 +62,9 @@ class EmbeddedLog implements Log {
   }
 
   append(stream: string, revision: number, entry: Buffer): Promise<void> {
-    const { transaction, insert, holds } = this.statements;
+    const { insert, holds } = this.statements;
     return this.run("write", () => {
-      transaction.immediate(() => {
+      this.database.write(() => {
         if (revision === this.lengthNow(stream)) insert.run(stream, revision, entry);
         else if (!holds.get(stream, revision, entry)) throw fenced(stream, revision);
       });
@@ -96,8 +91,12 @@ class EmbeddedLog implements Log {
     signal?: AbortSignal,
   ): Promise<void> {
     const woken = this.waiters.wait(stream, revision, waitMs, signal);
-    this.poll(stream);
-    this.poller.start();
+    this.watcher.start();
+    try {
+      this.look([stream]);
+    } catch {
+      // The caller's next read reports a fault that lasts.
+    }
     await woken;
   }
 
@@ -110,39 +109,25 @@ class EmbeddedLog implements Log {
 
   async close(): Promise<void> {
     openLogs.delete(this);
-    this.poller.stop();
+    this.watcher.stop();
     this.waiters.wakeAll();
     this.database.close();
   }
 
   private lengthNow(stream: string): number {
-    return (this.statements.last.get(stream) ?? -1) + 1;
+    return (this.statements.last.get(stream)?.last ?? -1) + 1;
   }
 
-  /** Looks at `stream`, or else at every awaited stream if another connection has written. */
-  private poll(stream?: string): boolean {
-    if (this.waiters.size === 0) return false;
-    const look = (name: string): void => this.waiters.reached(name, this.lengthNow(name));
-    try {
-      if (stream !== undefined) look(stream);
-      else {
-        const version = this.statements.version.get();
-        if (version === this.polledVersion) return true;
-        this.waiters.streams().forEach(look);
-        this.polledVersion = version;
-        this.poller.changed();
-      }
-    } catch {
-      // The next poll looks again, and the caller's next read reports a fault that lasts.
-      this.polledVersion = undefined;
-    }
-    return true;
+  private look(streams: string[]): void {
+    for (const stream of streams) this.waiters.reached(stream, this.lengthNow(stream));
   }
 
   private async run<T>(kind: "read" | "write", action: () => T): Promise<T> {
-    const result = await whenFree(this.path, this.deadlineMs, kind, () => {
-      if (!this.database.open) throw closed();
+    const result = await whenFree(this.deadlineMs, () => {
+      if (!this.database.isOpen) throw closed();
       return action();
+    }).catch((error) => {
+      throw explain(error, this.path, kind);
     });
     // SQLite is synchronous: without this, a loop over a backlog would starve timers and signals.
     await nextTurn();

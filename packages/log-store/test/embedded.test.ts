@@ -1,10 +1,10 @@
 import { cpSync, readdirSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { waitUntil } from "@earmark/infra";
-import Database from "better-sqlite3";
+import { Database } from "@earmark/sqlite";
 import { expect, onTestFinished, test } from "vitest";
 import { openEmbedded } from "../src/embedded.js";
-import { openFile, whenFree } from "../src/embedded-file.js";
+import { explain, openFile } from "../src/embedded-file.js";
 import { logContract } from "./contract.js";
 import {
   acknowledged,
@@ -29,7 +29,7 @@ function sqlite(dataDir) {
 
 test("every commit is flushed to a write-ahead log", () => {
   const database = openFile(join(tempDir(), "new", "log.db"), false);
-  const settings = ["journal_mode", "synchronous"].map((name) => database.pragma(name)[0]);
+  const settings = ["journal_mode", "synchronous"].map((name) => database.get(`PRAGMA ${name}`));
   database.close();
   expect(settings).toEqual([{ journal_mode: "wal" }, { synchronous: 2 }]);
 });
@@ -61,7 +61,7 @@ test("a copy of a live directory is read with all that its write-ahead log holds
 test("a later format, a foreign database and a damaged file are each named", async () => {
   const [later, foreign, damaged] = [tempDir(), tempDir(), tempDir()];
   await (await open({ dataDir: later })).close();
-  sqlite(later).pragma("user_version = 2");
+  sqlite(later).exec("PRAGMA user_version = 2");
   sqlite(foreign).exec("CREATE TABLE recipes (name)");
   writeFileSync(join(damaged, "log.db"), "not a database".repeat(100));
 
@@ -157,14 +157,14 @@ test("a file that cannot grow is unavailable, and the log goes on once it can", 
   const length = acknowledged(writer).length;
   expect((await readAll(log, "s")).length).toBe(length);
   await log.append("s", length, bytes("more"));
-  expect(sqlite(dataDir).pragma("integrity_check", { simple: true })).toBe("ok");
+  expect(sqlite(dataDir).value("PRAGMA integrity_check")).toBe("ok");
 });
 
 test("SQLite's own report of a full disk is unavailable", async () => {
   const database = openFile(join(tempDir(), "log.db"), false);
-  database.pragma("max_page_count = 4");
-  const insert = () => database.exec("INSERT INTO entries VALUES ('s', 0, zeroblob(100000))");
-  await expect(whenFree("log.db", 10, "write", insert)).rejects.toMatchObject(
+  database.exec("PRAGMA max_page_count = 4");
+  const insert = async () => database.exec("INSERT INTO entries VALUES ('s', 0, zeroblob(100000))");
+  expect(await insert().catch((error) => explain(error, "log.db", "write"))).toMatchObject(
     fault("unavailable", /disk is full.*SQLITE_FULL/),
   );
   database.close();

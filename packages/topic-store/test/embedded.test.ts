@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { runToEnd, startChild } from "@earmark/infra";
-import Sqlite from "better-sqlite3";
+import { Database } from "@earmark/sqlite";
 import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { commitError } from "../src/embedded/database.js";
 import { openEmbeddedTopics } from "../src/index.js";
@@ -29,7 +29,7 @@ const open = closedAfterEach(() => openEmbeddedTopics(directory));
 const PEER = ["--import", "tsx", fileURLToPath(new URL("embedded-peer.ts", import.meta.url))];
 
 function alter(sql) {
-  const database = new Sqlite(join(directory, "topics.db"));
+  const database = new Database(join(directory, "topics.db"));
   database.exec(sql);
   database.close();
 }
@@ -81,7 +81,7 @@ test("times never go backwards across topics or restarts, though the clock does"
 test("a publish waits out another process's transaction, and closing waits for it", async () => {
   const topics = await open();
   const name = await create(topics, "input");
-  const rival = new Sqlite(join(directory, "topics.db")).exec("BEGIN IMMEDIATE");
+  const rival = new Database(join(directory, "topics.db")).exec("BEGIN IMMEDIATE");
   setTimeout(() => rival.close(), 300);
   const [ranges] = await Promise.all([topics.publish(name, 0, [record("a")]), topics.close()]);
   expect(ranges).toEqual([{ first: 0, end: 1 }]);
@@ -107,7 +107,7 @@ test.each([
   ["SQLITE_FULL", "unavailable"],
   ["SQLITE_IOERR_FSYNC", "outcome_unknown"],
 ])("a commit that ends in %s is %s", (cause, code) => {
-  const error = commitError(new Sqlite.SqliteError("failed", cause), "topics.db");
+  const error = commitError(Object.assign(new Error("failed"), { code: cause }), "topics.db");
   expect(error).toMatchObject({ code, message: expect.stringMatching(/disk is full/) });
 });
 

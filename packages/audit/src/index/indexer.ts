@@ -1,8 +1,9 @@
 import { performance } from "node:perf_hooks";
 import type { Commit, Head, Journal } from "@earmark/journal";
 import { backoffMs, type Clock, EarmarkError, type Logger, messageOf } from "@earmark/runtime";
+import { isBusy } from "@earmark/sqlite";
 import type { Progress } from "../progress.js";
-import { asFault, IndexDamage, IndexFile, isBusy, isDamage, latestGeneration } from "./file.js";
+import { asFault, IndexDamage, IndexFile, isDamage, latestGeneration } from "./file.js";
 import { IndexWriter } from "./writer.js";
 
 /** How much of the log one transaction takes. A commit is never split. */

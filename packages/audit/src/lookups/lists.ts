@@ -1,3 +1,4 @@
+import { wholeText } from "@earmark/sqlite";
 import { type IndexFile, sound, storedJson } from "../index/file.js";
 import { LedgerRows } from "../index/ledger-rows.js";
 import { ID_ROLE, LAST_PLACE } from "../index/schema.js";
@@ -27,7 +28,7 @@ export function listLedgers(
 ): Page<LedgerList> {
   const among = allowed ? "AND name IN (SELECT value FROM json_each(?))" : "";
   const names = file.all<{ name: string }>(
-    `SELECT name FROM ledgers WHERE name > ? ${among} ORDER BY name LIMIT ?`,
+    `SELECT ${wholeText("name")} FROM ledgers WHERE name > ? ${among} ORDER BY name LIMIT ?`,
     after,
     ...(allowed ? [JSON.stringify([...allowed])] : []),
     limit + 1,
@@ -62,7 +63,7 @@ function* namesFrom(
   const column = table === "ids" ? "id" : "account";
   const next = (comparison: string, from: string): string | undefined =>
     file.get<{ name: string }>(
-      `SELECT ${column} AS name FROM ${table} WHERE ledger = ? AND ${column} ${comparison} ?
+      `SELECT ${wholeText(column, "name")} FROM ${table} WHERE ledger = ? AND ${column} ${comparison} ?
        ORDER BY ${column} LIMIT 1`,
       number,
       from,

@@ -1,7 +1,5 @@
-import { mkdirSync } from "node:fs";
-import { dirname } from "node:path";
-import { backoffMs, EarmarkError, messageOf, systemClock } from "@earmark/runtime";
-import Database from "better-sqlite3";
+import { EarmarkError, messageOf } from "@earmark/runtime";
+import { Database, failureOf, type Statement, whenFree } from "@earmark/sqlite";
 import { laterFormat, MODEL_FORMAT } from "./port.js";
 
 // Amounts are text: SQLite's integers stop at 64 bits.
@@ -24,49 +22,30 @@ const SCHEMA = `
     shard INTEGER, id TEXT, account TEXT, PRIMARY KEY (shard, id, account)) WITHOUT ROWID;
   PRAGMA user_version = ${MODEL_FORMAT};`;
 
-/** SQLite's own wait for a lock blocks the event loop, so it is short and `run` does the rest. */
-const BLOCKING_WAIT_MS = 3;
 const DEADLINE_MS = 5000;
 
 /** The embedded read model's SQLite file, opened when first used. */
 export class ModelFile {
-  private database: Database.Database | null = null;
-  private readonly statements = new Map<string, Database.Statement<unknown[]>>();
+  private database: Database | undefined;
   private isClosed = false;
 
   constructor(private readonly path: string) {}
 
   /** Only within `run`. */
-  sql<Row = never>(text: string): Database.Statement<unknown[], Row> {
-    let statement = this.statements.get(text);
-    if (!statement) {
-      statement = this.open().prepare(text);
-      this.statements.set(text, statement);
-    }
-    return statement as Database.Statement<unknown[], Row>;
+  sql<Row = never>(text: string): Statement<Row> {
+    return this.open().prepare(text);
   }
 
   /** Runs `work` as one transaction, again while another process holds the lock. */
-  async run<T>(kind: "read" | "write", work: () => T): Promise<T> {
-    const endMs = performance.now() + DEADLINE_MS;
-    for (let attempt = 0; ; attempt++) {
-      try {
-        const transaction = this.open().transaction(work);
-        return kind === "write" ? transaction.immediate() : transaction.deferred();
-      } catch (error) {
-        const code = error instanceof Error && "code" in error ? String(error.code) : "";
-        if (!/^(SQLITE_|E[A-Z]+$)/.test(code)) throw error;
-        if (!/^SQLITE_(BUSY|PROTOCOL)/.test(code) || performance.now() > endMs) {
-          throw this.explain(code, error);
-        }
-      }
-      await systemClock.sleep(backoffMs(attempt, 1, 10));
-    }
+  run<T>(kind: "read" | "write", work: () => T): Promise<T> {
+    return whenFree(DEADLINE_MS, () => this.open()[kind](work)).catch((error) => {
+      throw failureOf(error) ? this.explain(error) : error;
+    });
   }
 
   /** Changes whenever another process has written. */
   foreignWrites(): Promise<number | undefined> {
-    return this.run("read", () => this.sql<number>("PRAGMA data_version").pluck().get());
+    return this.run("read", () => this.open().dataVersion);
   }
 
   close(): void {
@@ -74,30 +53,25 @@ export class ModelFile {
     this.database?.close();
   }
 
-  private open(): Database.Database {
+  private open(): Database {
     if (this.isClosed) throw new EarmarkError("unavailable", "the read model is closed");
     if (this.database) return this.database;
-    mkdirSync(dirname(this.path), { recursive: true });
-    const database = new Database(this.path, { timeout: BLOCKING_WAIT_MS });
-    try {
-      const format = Number(database.pragma("user_version", { simple: true }));
+    const database = new Database(this.path);
+    database.orClose(() => {
+      const format = Number(database.value("PRAGMA user_version"));
       if (format > MODEL_FORMAT) throw laterFormat(this.path, format);
-      database.pragma("journal_mode = WAL");
       // A power cut may undo the last writes. It stops the scheduler too, and no answer is given
       // until every charge that was published is decided and projected.
-      database.pragma("synchronous = NORMAL");
-      if (format === 0) database.transaction(() => database.exec(SCHEMA)).immediate();
-    } catch (error) {
-      database.close();
-      throw error;
-    }
+      database.writeAhead("NORMAL");
+      if (format === 0) database.write(() => database.exec(SCHEMA));
+    });
     this.database = database;
     return database;
   }
 
-  private explain(code: string, cause: unknown): EarmarkError {
+  private explain(cause: unknown): EarmarkError {
     const what = `the read model at ${this.path}`;
-    if (/^SQLITE_(CORRUPT|NOTADB)/.test(code)) {
+    if (failureOf(cause) === "damaged") {
       const message = `${what} is damaged; stop what uses it and delete it, and it is made anew from the log`;
       return new EarmarkError("corrupt", message, { cause });
     }

@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { present } from "@earmark/core";
+import { wholeText } from "@earmark/sqlite";
 import { ModelFile } from "./embedded-file.js";
 import type {
   Applied,
@@ -45,6 +46,7 @@ type AccountRow = Record<"settled" | "reserved" | "pending", string> &
   Record<"waiting" | "entire", number>;
 type ShardRow = { revision: number; hash: string; place: string | null; stamp: number };
 type ChargeRow = { account: string; amount: string; digest: string };
+const CHARGE = `${wholeText("account")}, amount, digest`;
 
 const blockOf = ({ entire, waiting }: Account): Figures["block"] => {
   if (entire) return "entire_balance_reserved";
@@ -130,7 +132,7 @@ class EmbeddedShard implements Shard {
         this.run(`DELETE FROM ${table} WHERE shard = ?`);
       }
       for (const { account, amount } of this.all<ChargeRow>(
-        "SELECT * FROM charges WHERE shard = ?",
+        `SELECT ${CHARGE} FROM charges WHERE shard = ?`,
       ))
         this.change(account).pending += BigInt(amount);
     });
@@ -143,7 +145,8 @@ class EmbeddedShard implements Shard {
     );
     if (seen && seen.digest !== digest) return "id_conflict";
     if (seen) return seen.approved ? "approved" : "already_refused";
-    const [pending] = this.all<ChargeRow>("SELECT * FROM charges WHERE shard = ? AND id = ?", id);
+    const text = `SELECT ${CHARGE} FROM charges WHERE shard = ? AND id = ?`;
+    const [pending] = this.all<ChargeRow>(text, id);
     if (pending && pending.digest !== digest) return "id_conflict";
     if (!pending) {
       if (isOld) return "too_old";
@@ -164,7 +167,7 @@ class EmbeddedShard implements Shard {
 
   private applyWaiting({ stoppedWaiting, beganWaiting }: Changes): void {
     for (const id of stoppedWaiting) {
-      const text = "DELETE FROM waiters WHERE shard = ? AND id = ? RETURNING account";
+      const text = `DELETE FROM waiters WHERE shard = ? AND id = ? RETURNING ${wholeText("account")}`;
       for (const { account } of this.all<{ account: string }>(text, id))
         this.change(account).waiting--;
     }
@@ -190,7 +193,7 @@ class EmbeddedShard implements Shard {
   }
 
   private dropCharges(condition: string, ...values: unknown[]): ChargeRow[] {
-    const text = `DELETE FROM charges WHERE shard = ? AND ${condition} RETURNING *`;
+    const text = `DELETE FROM charges WHERE shard = ? AND ${condition} RETURNING ${CHARGE}`;
     const gone = this.all<ChargeRow>(text, ...values);
     for (const { account, amount } of gone) this.change(account).pending -= BigInt(amount);
     return gone;

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Database, Transaction } from "better-sqlite3";
+import type { Database } from "@earmark/sqlite";
 import { commitError, whenUnlocked } from "./database.js";
 
 interface Job {
@@ -10,16 +10,13 @@ interface Job {
 
 /** Puts the writes of one turn of the event loop in one transaction, and so under one sync. */
 export class Committer {
-  readonly #transaction: Transaction<(jobs: Job[]) => (() => void)[]>;
   #jobs: Job[] = [];
   #draining: Promise<void> | undefined;
 
   constructor(
     private readonly database: Database,
     private readonly committed: () => void,
-  ) {
-    this.#transaction = database.transaction((jobs: Job[]) => jobs.map((job) => job.run()));
-  }
+  ) {}
 
   /** Jobs run in the order given. One that throws fails all that share its transaction. */
   write<T>(work: () => T): Promise<T> {
@@ -43,11 +40,12 @@ export class Committer {
       const jobs = this.#jobs;
       this.#jobs = [];
       try {
-        const reports = await whenUnlocked(() => this.#transaction.immediate(jobs));
+        const runAll = () => jobs.map((job) => job.run());
+        const reports = await whenUnlocked(() => this.database.write(runAll));
         for (const report of reports) report();
         this.committed();
       } catch (error) {
-        const fault = commitError(error, this.database.name);
+        const fault = commitError(error, this.database.path);
         for (const job of jobs) job.fail(fault);
       }
     }

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
-import type { Database } from "better-sqlite3";
+import { Database, isBusy } from "@earmark/sqlite";
 import type { GroupListener, Membership } from "../port.js";
-import { isBusy, openSqlite, storeError } from "./database.js";
+import { storeError, whenUnlocked } from "./database.js";
 
 const STANDBY_POLL_MS = 200;
 
@@ -18,9 +18,11 @@ export async function joinByLock(
 ): Promise<Membership> {
   const name = createHash("sha256").update(group).digest("hex").slice(0, 16);
   const path = join(dataDir, `group-${name}.lock`);
-  const lock = await openSqlite(path, 0).catch((error) => {
-    throw storeError(error, path);
-  });
+  const lock = await whenUnlocked(() => new Database(path, { blockingWaitMs: 0 })).catch(
+    (error) => {
+      throw storeError(error, path);
+    },
+  );
   let timer: NodeJS.Timeout | undefined;
   const attempt = (isFirst: boolean): void => {
     let owns: boolean;

@@ -1,7 +1,7 @@
 import { join, resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { EarmarkError } from "@earmark/runtime";
-import type { Database } from "better-sqlite3";
+import type { Database } from "@earmark/sqlite";
 import { alreadyClosed, checkSizes, checkSpecs, commonCount, spentWriter } from "../checks.js";
 import type {
   Chunk,
@@ -25,13 +25,13 @@ import { Store } from "./store.js";
 /** Durable topics in `dataDir`, which any number of processes on one machine may share. */
 export async function openEmbeddedTopics(dataDir: string): Promise<Topics> {
   const directory = resolve(dataDir);
-  const database = await openDatabase(join(directory, "topics.db"));
-  try {
-    return new EmbeddedTopics(directory, database, await whenUnlocked(() => new Store(database)));
-  } catch (error) {
-    database.close();
-    throw storeError(error, database.name);
-  }
+  const path = join(directory, "topics.db");
+  return whenUnlocked(() => {
+    const database = openDatabase(path);
+    return new EmbeddedTopics(directory, database, new Store(database));
+  }).catch((error) => {
+    throw storeError(error, path);
+  });
 }
 
 class EmbeddedTopics implements Topics {
@@ -45,7 +45,7 @@ class EmbeddedTopics implements Topics {
     private readonly database: Database,
     private readonly store: Store,
   ) {
-    this.#changes = new Changes(join(directory, "topics.bell"), () => store.dataVersion());
+    this.#changes = new Changes(database, join(directory, "topics.bell"));
     this.#committer = new Committer(database, () => this.#changes.announce());
   }
 
@@ -184,7 +184,7 @@ class EmbeddedTopics implements Topics {
     try {
       return query();
     } catch (error) {
-      throw storeError(error, this.database.name);
+      throw storeError(error, this.database.path);
     }
   }
 }

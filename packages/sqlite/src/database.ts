@@ -1,0 +1,139 @@
+import { mkdirSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, resolve } from "node:path";
+import type { DatabaseSyncInstance, SqliteModule } from "@photostructure/sqlite";
+import { named } from "./failures.js";
+import { Statement } from "./statement.js";
+
+export interface DatabaseOptions {
+  readonly readOnly?: boolean;
+  /** SQLite's own wait for a lock blocks the event loop, so it is short and `whenFree` does the rest. */
+  readonly blockingWaitMs?: number;
+}
+
+/** Only these must be told that the file is meant. Other statements find its tables by name. */
+const inFile = (sql: string): string =>
+  sql.replace(/\b(PRAGMA|CREATE (UNIQUE )?(TABLE|INDEX)( IF NOT EXISTS)?) /g, "$&file.");
+
+/**
+ * One SQLite file. The binding cannot finalize a statement, so its `close` would keep the file, and
+ * its locks, until garbage is collected. The file is therefore attached to an empty database in
+ * memory: detaching it lets go at once.
+ */
+export class Database {
+  private readonly connection: DatabaseSyncInstance;
+  private readonly statements = new Map<string, Statement>();
+
+  constructor(
+    readonly path: string,
+    { readOnly = false, blockingWaitMs = 3 }: DatabaseOptions = {},
+  ) {
+    if (!readOnly) mkdirSync(dirname(path), { recursive: true });
+    // Loaded only now: a process on Kafka and PostgreSQL never needs it.
+    const binding: SqliteModule = createRequire(import.meta.url)("@photostructure/sqlite");
+    this.connection = new binding.DatabaseSync(":memory:", { readOnly, timeout: blockingWaitMs });
+    this.orClose(() => {
+      // So that a table which `inFile` missed fails, and is not kept in memory.
+      this.connection.exec("PRAGMA main.max_page_count = 1");
+      this.run("ATTACH ? AS file", resolve(path));
+    });
+  }
+
+  get isOpen(): boolean {
+    return this.connection.isOpen;
+  }
+
+  /** Changes whenever another connection commits. */
+  get dataVersion(): number {
+    return Number(this.value("PRAGMA data_version"));
+  }
+
+  /** Whose file this is, and in which format. Null while it is empty. */
+  header(): { owner: number; format: number } | null {
+    return this.read(() => {
+      if (!this.get("SELECT 1 FROM file.sqlite_schema")) return null;
+      const owner = Number(this.value("PRAGMA application_id"));
+      return { owner, format: Number(this.value("PRAGMA user_version")) };
+    });
+  }
+
+  /** Turns on the write-ahead log. With "NORMAL", a power cut may undo the last whole transactions. */
+  writeAhead(synchronous: "FULL" | "NORMAL", keptMiB = 32): void {
+    this.exec(`PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = ${keptMiB * 2 ** 20}`);
+    // On macOS a plain fsync leaves data in the drive's cache.
+    this.exec(`PRAGMA synchronous = ${synchronous}; PRAGMA fullfsync = ${synchronous === "FULL"}`);
+  }
+
+  /** Runs the rest of an opening, and closes the file if that fails. */
+  orClose<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+  }
+
+  exec(sql: string): this {
+    try {
+      this.connection.exec(inFile(sql));
+      return this;
+    } catch (error) {
+      throw named(error);
+    }
+  }
+
+  /** Each text is compiled once, and kept. */
+  prepare<Row>(sql: string): Statement<Row> {
+    if (!this.statements.has(sql)) {
+      this.statements.set(sql, new Statement(this.connection, inFile(sql)));
+    }
+    return this.statements.get(sql) as Statement<Row>;
+  }
+
+  run(sql: string, ...values: unknown[]): { changes: number } {
+    return this.prepare(sql).run(...values);
+  }
+
+  get<Row>(sql: string, ...values: unknown[]): Row | undefined {
+    return this.prepare<Row>(sql).get(...values);
+  }
+
+  all<Row>(sql: string, ...values: unknown[]): Row[] {
+    return this.prepare<Row>(sql).all(...values);
+  }
+
+  /** The first column of the first row. */
+  value<T>(sql: string, ...values: unknown[]): T | undefined {
+    return Object.values(this.get<Record<string, T>>(sql, ...values) ?? {})[0];
+  }
+
+  read<T>(work: () => T): T {
+    return this.transaction("BEGIN", work);
+  }
+
+  write<T>(work: () => T): T {
+    return this.transaction("BEGIN IMMEDIATE", work);
+  }
+
+  close(): void {
+    if (!this.isOpen) return;
+    if (this.connection.isTransaction) this.run("ROLLBACK");
+    if (this.connection.location("file") !== null) this.exec("DETACH file");
+    this.connection.close();
+  }
+
+  /** Within another, it is only a part of that one. */
+  private transaction<T>(begin: string, work: () => T): T {
+    if (this.connection.isTransaction) return work();
+    this.run(begin);
+    try {
+      const result = work();
+      this.run("COMMIT");
+      return result;
+    } finally {
+      // After some failures SQLite has rolled back already.
+      if (this.isOpen && this.connection.isTransaction) this.run("ROLLBACK");
+    }
+  }
+}
