@@ -9,3 +9,4 @@ export * from "./settings.js";
 export { NO_VERSION, type Primitives, versionOrNull } from "./state.js";
 export { Heap, type HeapItem } from "./structures/heap.js";
 export { present, unreachable } from "./structures/invariant.js";
+export { keyedHash } from "./structures/keyed-hash.js";

@@ -1,38 +1,25 @@
 import { randomInt } from "node:crypto";
+import { keyedHash } from "@earmark/core";
 
 const FIRST_SLOTS = 64;
 const LAST_STAMP = 2 ** 30;
 /** Decides where keys lie, and never a verdict. Secret, so that nobody can choose keys that collide. */
-const [SEED_LOW, SEED_HIGH] = [randomInt(2 ** 32) | 0, randomInt(2 ** 32) | 0];
+const SECRET = [randomInt(2 ** 32), randomInt(2 ** 32)] as const;
 
-const rotate = (word: number, bits: number): number => (word << bits) | (word >>> (32 - bits));
+let scratch = new Uint8Array(1024);
 
-/** HalfSipHash-1-3's rounds, over the key's UTF-16 units and then its kind and length. */
 export function hashKey(kind: number, key: string): number {
-  let [a, b, c, d] = [SEED_LOW, SEED_HIGH, SEED_LOW ^ 0x6c796765, SEED_HIGH ^ 0x74656462];
-  const { length } = key;
-  const words = (length + 1) >> 1;
-  for (let round = 0; round < words + 4; round++) {
-    let word = 0;
-    if (round < words) {
-      const at = 2 * round;
-      word = key.charCodeAt(at) | (at + 1 < length ? key.charCodeAt(at + 1) << 16 : 0);
-    } else if (round === words) word = (length << 2) | kind;
-    else if (round === words + 1) c ^= 0xff;
-    d ^= word;
-    a = (a + b) | 0;
-    b = rotate(b, 5) ^ a;
-    c = (c + d) | 0;
-    d = rotate(d, 8) ^ c;
-    a = (rotate(a, 16) + d) | 0;
-    d = rotate(d, 7) ^ a;
-    c = (c + b) | 0;
-    b = rotate(b, 13) ^ c;
-    c = rotate(c, 16);
-    a ^= word;
+  if (scratch.length <= 3 * key.length) scratch = new Uint8Array(6 * key.length);
+  let end = 0;
+  scratch[end++] = kind;
+  for (let at = 0; at < key.length; at++) {
+    // Seven bits to a byte. Node's own encoders cost more to call than a short key does to hash.
+    let unit = key.charCodeAt(at);
+    for (; unit >= 0x80; unit >>= 7) scratch[end++] = unit | 0x80;
+    scratch[end++] = unit;
   }
   // The kind stays in the hash, so that equal hashes and equal keys mean the same resource.
-  return ((b ^ d) << 2) | kind;
+  return (keyedHash(SECRET, scratch, 0, end) << 2) | kind;
 }
 
 /**
