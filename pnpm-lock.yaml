@@ -170,6 +170,9 @@ importers:
       '@earmark/audit':
         specifier: workspace:*
         version: link:../audit
+      '@earmark/client':
+        specifier: workspace:*
+        version: link:../client
 
   packages/core: {}
 
@@ -593,6 +596,9 @@ importers:
       '@earmark/audit':
         specifier: workspace:*
         version: link:../packages/audit
+      '@earmark/client':
+        specifier: workspace:*
+        version: link:../packages/client
       '@earmark/core':
         specifier: workspace:*
         version: link:../packages/core

@@ -1,7 +1,7 @@
+import { EventParser } from "@earmark/client/event-stream";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { grouped } from "../../packages/console/src/format.js";
-import { EventParser } from "../../packages/console/src/live/event-stream.js";
 import { Feed, MAX_ROWS } from "../../packages/console/src/live/feed.js";
 import { amountScale, tickLabel, versionScale } from "../../packages/console/src/plot/scale.js";
 import { href, parseRoute } from "../../packages/console/src/route.js";

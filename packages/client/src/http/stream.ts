@@ -3,6 +3,7 @@ import { backoffMs, systemClock } from "@earmark/runtime";
 import type { OutputTopic } from "@earmark/topics";
 import { ClientError } from "../errors.js";
 import type { StreamItem, StreamOptions } from "../transport.js";
+import { EventParser, type ServerEvent } from "./event-stream.js";
 import { errorFromProblem, type Link } from "./link.js";
 
 export const STREAM_PATHS: Record<OutputTopic, string> = {
@@ -25,10 +26,10 @@ export async function* readStream(
     if (ledger !== undefined) query.set("ledger", ledger);
     try {
       const lines = link.lines("GET", `${STREAM_PATHS[topic]}?${query}`, { signal });
-      for await (const { id, event, data } of eventsIn(lines)) {
-        if (event === "end" || signal.aborted) return;
-        if (event === "problem") throw errorFromProblem(JSON.parse(data ?? ""));
-        if (id === undefined) continue;
+      for await (const { name, id, data } of eventsIn(lines)) {
+        if (name === "end" || signal.aborted) return;
+        if (name === "problem") throw errorFromProblem(JSON.parse(data ?? ""));
+        if (id === null) continue;
         if (id !== position) failures = 0;
         position = id;
         yield { output: data ? outputFrom(JSON.parse(data)) : null, position };
@@ -42,15 +43,7 @@ export async function* readStream(
   }
 }
 
-type Fields = Partial<Record<string, string>>;
-
-async function* eventsIn(lines: AsyncIterable<string>): AsyncGenerator<Fields> {
-  let fields: Fields = {};
-  for await (const line of lines) {
-    const name = /^(id|event|data): /.exec(line)?.[1];
-    if (name) fields[name] = line.slice(name.length + 2);
-    if (line !== "") continue;
-    yield fields;
-    fields = {};
-  }
+async function* eventsIn(lines: AsyncIterable<string>): AsyncGenerator<ServerEvent> {
+  const parser = new EventParser();
+  for await (const line of lines) for (const event of parser.push(`${line}\n`)) yield event;
 }

@@ -1,6 +1,6 @@
+import { EventParser } from "@earmark/client/event-stream";
 import { type Gateway, Problem, problemOf, sleep } from "../gateway.js";
 import type { DecisionList } from "../shapes.js";
-import { EventParser } from "./event-stream.js";
 import { Feed } from "./feed.js";
 
 /** The gateway sends a heartbeat every 15 seconds, so a longer silence is a dead connection. */

@@ -1,3 +1,5 @@
+// The console runs this too, so it must import nothing of Node's.
+
 export interface ServerEvent {
   readonly name: string;
   readonly id: string | null;
