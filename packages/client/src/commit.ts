@@ -1,5 +1,5 @@
 import type { Commit, HoldChanged } from "@earmark/core";
-import { backoffMs, childController, messageOf, systemClock, whenAborted } from "@earmark/runtime";
+import { abortAfter, backoffMs, messageOf, systemClock, whenAborted } from "@earmark/runtime";
 import { questionFrom } from "./answers.js";
 import {
   aborted,
@@ -69,7 +69,9 @@ export async function commitHold(
   for (let attempt = 1; ; attempt++) {
     if (signal?.aborted) throw aborted(signal);
     caller.signal.throwIfAborted();
-    const failure = await readBalances(checker, commit, accounts, seen, limitMs, signal);
+    const failure = await abortAfter(limitMs, `no answer in ${limitMs} ms`, signal, (stop) =>
+      readBalances(checker, commit, accounts, seen, stop),
+    );
     if (signal?.aborted) throw aborted(signal);
     const isLast = attempt === attempts;
     if (failure && isLast && options.onCheckerFailure !== "proceed") {
@@ -94,12 +96,8 @@ async function readBalances(
   { ledger, id }: Commit,
   accounts: readonly string[],
   seen: Map<string, bigint>,
-  limitMs: number,
-  outer: AbortSignal | undefined,
+  signal: AbortSignal,
 ): Promise<PromiseRejectedResult | undefined> {
-  const stop = outer ? childController(outer) : new AbortController();
-  const { signal } = stop;
-  const timer = setTimeout(() => stop.abort(new Error(`no answer in ${limitMs} ms`)), limitMs);
   // A checker need not heed its signal.
   const expired = whenAborted(signal).then(() => Promise.reject(signal.reason));
   const results = await Promise.allSettled(
@@ -111,7 +109,5 @@ async function readBalances(
       }
     }),
   );
-  clearTimeout(timer);
-  stop.abort();
   return results.find((result) => result.status === "rejected");
 }

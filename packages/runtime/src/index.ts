@@ -7,4 +7,5 @@ export * from "./logger.js";
 export * from "./metrics.js";
 export * from "./monitor.js";
 export * from "./secrets.js";
+export * from "./send-queue.js";
 export * from "./supervise.js";

@@ -53,10 +53,11 @@ export async function supervise<T>(
 }
 
 /** A controller that also aborts with `parent`. Abort it when done, which lets go of the parent. */
-export function childController(parent: AbortSignal): AbortController {
+export function childController(parent: AbortSignal | undefined): AbortController {
   const child = new AbortController();
-  if (parent.aborted) child.abort(parent.reason);
-  else parent.addEventListener("abort", () => child.abort(parent.reason), { signal: child.signal });
+  if (parent?.aborted) child.abort(parent.reason);
+  else
+    parent?.addEventListener("abort", () => child.abort(parent.reason), { signal: child.signal });
   return child;
 }
 

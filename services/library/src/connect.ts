@@ -1,6 +1,6 @@
 import { Client, ClientError, checkNames, clientErrorOf } from "@earmark/client";
 import { type AuditMethods, type AuditOptions, auditMethods } from "./audit.js";
-import type { Opened } from "./opened.js";
+import type { Opened } from "./connection.js";
 import type {
   EmbeddedConnectOptions,
   GatewayConnectOptions,

@@ -1,5 +1,14 @@
+import type { Caller } from "@earmark/client";
+import type { JsonObject } from "@earmark/protocol";
 import type { Environment } from "@earmark/runtime";
 import type { Stores } from "@earmark/stores";
+
+export interface Opened {
+  readonly caller: Caller;
+  readonly connection: Connection;
+  /** Follows the caller's own close. */
+  close(): Promise<void>;
+}
 
 /** What `connect` has opened, for the parts of the client that add methods to it. */
 export type Connection = GatewayConnection | DirectConnection;
@@ -7,11 +16,7 @@ export type Connection = GatewayConnection | DirectConnection;
 export interface GatewayConnection {
   readonly kind: "gateway";
   /** Sends JSON with the token, resolves with the parsed answer, and throws a problem as the client's error. */
-  request(
-    method: "GET" | "POST",
-    path: string,
-    options?: { body?: unknown; signal?: AbortSignal | undefined },
-  ): Promise<unknown>;
+  request(method: "GET" | "POST", path: string, body?: JsonObject): Promise<unknown>;
 }
 
 /** Over Kafka, or the embedded stores. */

@@ -8,6 +8,7 @@ import {
   requestToJson,
 } from "@earmark/precheck";
 import type { JsonObject } from "@earmark/protocol";
+import { SendQueue } from "@earmark/runtime";
 import type { GatewayConnection } from "./connection.js";
 
 /** Small enough that the gateway works on one request while the next is made. */
@@ -23,8 +24,8 @@ type Result = { answer: AnswerJson<CheckAnswer> } | { problem: ProblemJson };
 
 /** Sends the calls made in one turn of the event loop as one request. */
 export class GatewayPrecheck {
-  private calls: Call[] = [];
-  private bytes = 0;
+  // Their order does not matter, so no request waits for the one before.
+  private readonly queue = new SendQueue<Call>(() => void this.sendNext());
 
   constructor(private readonly connection: GatewayConnection) {}
 
@@ -37,33 +38,28 @@ export class GatewayPrecheck {
   }
 
   private add(request: Check | Charge): Promise<CheckAnswer> {
-    return new Promise((resolve, reject) => {
-      const json = requestToJson(request);
-      const bytes = Buffer.byteLength(JSON.stringify(json));
-      if (this.calls.length === CALLS_PER_REQUEST || this.bytes + bytes > BATCH_BYTES / 2)
-        this.send();
-      this.bytes += bytes;
-      if (this.calls.push({ json, resolve, reject }) === 1) setImmediate(() => this.send());
-    });
+    return new Promise((resolve, reject) =>
+      this.queue.add({ json: requestToJson(request), resolve, reject }),
+    );
   }
 
-  private send(): void {
-    const { calls } = this;
-    if (calls.length === 0) return;
-    this.calls = [];
-    this.bytes = 0;
-    this.connection
-      .request("POST", "/v1/precheck/batch", { body: { calls: calls.map(({ json }) => json) } })
-      .then((body) => {
-        const { results } = body as { results: Result[] };
-        for (const [index, call] of calls.entries()) {
-          const result = results[index] as Result;
-          if ("problem" in result) call.reject(errorFromProblem(result.problem));
-          else call.resolve({ ...result.answer, available: BigInt(result.answer.available) });
-        }
-      })
-      .catch((error: unknown) => {
-        for (const call of calls) call.reject(error);
-      });
+  private async sendNext(): Promise<void> {
+    let bytes = 0;
+    const calls = this.queue.take(CALLS_PER_REQUEST, ({ json }) => {
+      bytes += Buffer.byteLength(JSON.stringify(json));
+      return bytes <= BATCH_BYTES / 2;
+    });
+    try {
+      const body = { calls: calls.map(({ json }) => json) };
+      const reply = await this.connection.request("POST", "/v1/precheck/batch", body);
+      const { results } = reply as { results: Result[] };
+      for (const [index, call] of calls.entries()) {
+        const result = results[index] as Result;
+        if ("problem" in result) call.reject(errorFromProblem(result.problem));
+        else call.resolve({ ...result.answer, available: BigInt(result.answer.available) });
+      }
+    } catch (error) {
+      for (const call of calls) call.reject(error);
+    }
   }
 }

@@ -1,10 +1,7 @@
 import { Caller, HttpTransport, Link } from "@earmark/client";
-import { childController } from "@earmark/runtime";
-import type { Opened } from "./opened.js";
+import { abortAfter } from "@earmark/runtime";
+import type { Opened } from "./connection.js";
 import type { GatewayConnectOptions } from "./options.js";
-
-const withDigits = (_: string, value: unknown): unknown =>
-  typeof value === "bigint" ? value.toString() : value;
 
 /** Contacts nobody: a gateway that is down fails the calls, not the application's start. */
 export function openGateway(options: GatewayConnectOptions): Opened {
@@ -15,19 +12,12 @@ export function openGateway(options: GatewayConnectOptions): Opened {
     close: async () => {},
     connection: {
       kind: "gateway",
-      async request(method, path, { body, signal } = {}) {
+      async request(method, path, body) {
         caller.signal.throwIfAborted();
-        const stop = signal ? childController(signal) : new AbortController();
         const { timeoutMs } = caller;
-        const expire = (): void => stop.abort(new Error(`no answer after ${timeoutMs} ms`));
-        const timer = setTimeout(expire, timeoutMs);
-        try {
-          const json = JSON.stringify(body, withDigits);
-          return await link.json(method, path, { body: json, signal: stop.signal });
-        } finally {
-          clearTimeout(timer);
-          stop.abort();
-        }
+        return abortAfter(timeoutMs, `no answer after ${timeoutMs} ms`, undefined, (signal) =>
+          link.json(method, path, { body: JSON.stringify(body), signal }),
+        );
       },
     },
   };

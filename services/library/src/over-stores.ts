@@ -2,8 +2,8 @@ import { Caller, ClientError, checkWhole, DirectTransport } from "@earmark/clien
 import type { KafkaOptions } from "@earmark/kafka";
 import { createEnvironment, registerSecret, silentLogger } from "@earmark/runtime";
 import { DEFAULT_DATA_DIR, Stores } from "@earmark/stores";
+import type { Opened } from "./connection.js";
 import { runEmbedded, settingsOf } from "./embedded.js";
-import type { Opened } from "./opened.js";
 import type { EmbeddedConnectOptions, KafkaConnectOptions } from "./options.js";
 
 /** Failures in a row before a method that reads the stores gives up. */

@@ -1,7 +1,6 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { needsSettlementRight } from "@earmark/core";
 import { encodeEvent, type Format, LIMITS } from "@earmark/protocol";
-import { hasCode, runTogether } from "@earmark/runtime";
+import { hasCode, runTogether, SendQueue } from "@earmark/runtime";
 import { type Layout, OUTPUT_TOPICS, Publisher, readOutputs } from "@earmark/topics";
 import type { Question } from "../answers.js";
 import { outcomeUnknown } from "../errors.js";
@@ -15,13 +14,12 @@ interface Outgoing {
   readonly event: Question;
 }
 
-/** The calls for one partition. Those that gather during one publish make up the next. */
+/** The calls for one partition. */
 export class PartitionCalls {
-  private readonly queue = new Set<Call>();
+  private readonly queue = new SendQueue<Call>(() => this.sendNext());
   private readonly matcher = new Matcher();
   private readonly publisher: Publisher;
   private readonly closed = new AbortController();
-  private isPumping = false;
   private tail: Promise<void> | null = null;
 
   constructor(
@@ -34,7 +32,6 @@ export class PartitionCalls {
 
   send(call: Call): void {
     this.queue.add(call);
-    if (!this.isPumping) void this.pump();
   }
 
   forget(call: Call): void {
@@ -47,30 +44,18 @@ export class PartitionCalls {
     await this.tail;
   }
 
-  private async pump(): Promise<void> {
-    this.isPumping = true;
-    while (this.queue.size > 0) {
-      await nextTurn();
-      try {
-        if (!this.tail) await this.startTail();
-      } catch (error) {
-        for (const call of this.queue) call.fail(error);
-      }
-      await this.publish(this.nextRun());
+  private async sendNext(): Promise<void> {
+    try {
+      if (!this.tail) await this.startTail();
+    } catch (error) {
+      for (const call of this.queue.take()) call.fail(error);
     }
-    this.isPumping = false;
-  }
-
-  /** Calls for one topic only, so that a failure says the same of them all. */
-  private nextRun(): Outgoing[] {
-    const run: Outgoing[] = [];
-    for (const call of this.queue) {
-      const first = run[0]?.event ?? call.event;
-      if (needsSettlementRight(first) !== needsSettlementRight(call.event)) break;
-      this.queue.delete(call);
-      if (run.push({ call, event: this.matcher.expect(call) }) === MOST_IN_A_PUBLISH) break;
-    }
-    return run;
+    // Calls for one topic only, so that a failure says the same of them all.
+    const calls = this.queue.take(
+      MOST_IN_A_PUBLISH,
+      (call, first) => needsSettlementRight(call.event) === needsSettlementRight(first.event),
+    );
+    await this.publish(calls.map((call) => ({ call, event: this.matcher.expect(call) })));
   }
 
   /** Never sends twice: a commit that was refused and then granted would make our answer a lie. */

@@ -66,7 +66,7 @@ async function* interleave(
   signal: AbortSignal | undefined,
   read: (partition: number, signal: AbortSignal) => AsyncGenerator<OutputChunk>,
 ): AsyncGenerator<[number, OutputChunk]> {
-  const stop = signal ? childController(signal) : new AbortController();
+  const stop = childController(signal);
   setMaxListeners(0, stop.signal);
   const sources = partitions.map((partition) => ({
     partition,

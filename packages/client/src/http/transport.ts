@@ -1,6 +1,6 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
-import type { WithdrawalWaiting } from "@earmark/core";
+import { present, type WithdrawalWaiting } from "@earmark/core";
 import { eventToJson, type JsonObject, outputFrom } from "@earmark/protocol";
+import { SendQueue } from "@earmark/runtime";
 import type { OutputTopic } from "@earmark/topics";
 import { answerFrom } from "../answers.js";
 import { LONGEST_TIMEOUT_MS } from "../caller.js";
@@ -24,7 +24,7 @@ export interface BatchLine {
   readonly problem?: ProblemJson;
 }
 
-interface Batch {
+interface OpenBatch {
   /** Those whose last line has not come. */
   readonly open: Set<Call>;
   readonly stop: AbortController;
@@ -34,9 +34,9 @@ interface Batch {
 
 /** Sends concurrent calls as one request, whose answers stream back as each is ready. */
 export class HttpTransport implements Transport {
-  private readonly queue = new Map<Call, string>();
-  private readonly batchOf = new Map<Call, Batch>();
-  private isPumping = false;
+  private readonly queue = new SendQueue<Call>(() => this.sendNext());
+  private readonly unsent = new Map<Call, string>();
+  private readonly batchOf = new Map<Call, OpenBatch>();
 
   constructor(private readonly link: Link) {}
 
@@ -44,12 +44,13 @@ export class HttpTransport implements Transport {
     const { event } = call;
     const json = eventToJson(event);
     if (event.type === "settlement") json.previous = event.previous;
-    this.queue.set(call, JSON.stringify(json));
-    if (!this.isPumping) void this.pump();
+    this.unsent.set(call, JSON.stringify(json));
+    this.queue.add(call);
   }
 
   forget(call: Call): void {
     this.queue.delete(call);
+    this.unsent.delete(call);
     const batch = this.batchOf.get(call);
     this.batchOf.delete(call);
     if (!batch) return;
@@ -65,26 +66,17 @@ export class HttpTransport implements Transport {
   async close(): Promise<void> {}
 
   /** The gateway's headers say that a batch is published; waiting for them keeps the calls in order. */
-  private async pump(): Promise<void> {
-    this.isPumping = true;
-    while (this.queue.size > 0) {
-      await nextTurn();
-      const calls: Call[] = [];
-      const texts: string[] = [];
-      let bytes = ENVELOPE_BYTES;
-      for (const [call, text] of this.queue) {
-        bytes += Buffer.byteLength(text) + 1;
-        if (calls.length === MOST_IN_A_BATCH || (calls.length > 0 && bytes > BATCH_BYTES)) break;
-        this.queue.delete(call);
-        calls.push(call);
-        texts.push(text);
-      }
-      if (calls.length === 0) continue;
-      await new Promise<void>((published) => {
-        void this.post(calls, `{"events":[${texts.join(",")}]}`, published).then(published);
-      });
-    }
-    this.isPumping = false;
+  private async sendNext(): Promise<void> {
+    const textOf = (call: Call): string => present(this.unsent.get(call));
+    let bytes = ENVELOPE_BYTES;
+    const calls = this.queue.take(MOST_IN_A_BATCH, (call) => {
+      bytes += Buffer.byteLength(textOf(call)) + 1;
+      return bytes <= BATCH_BYTES;
+    });
+    if (calls.length === 0) return;
+    const body = `{"events":[${calls.map(textOf).join(",")}]}`;
+    for (const call of calls) this.unsent.delete(call);
+    await new Promise<void>((published) => void this.post(calls, body, published).then(published));
   }
 
   private async post(calls: readonly Call[], body: string, published: () => void): Promise<void> {

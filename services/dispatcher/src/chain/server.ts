@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import { EarmarkError, messageOf } from "@earmark/runtime";
+import { textOf } from "../rail/body.js";
 import { headToJson, statusToJson, submissionFrom } from "../rail/json.js";
 import { SIGNATURE_HEADER, verifyRailRequest } from "../rail/signature.js";
 import {
@@ -61,17 +62,6 @@ export async function startSimulatedChain(
   };
 }
 
-async function bodyOf(request: IncomingMessage): Promise<string> {
-  const chunks: Buffer[] = [];
-  let bytes = 0;
-  for await (const chunk of request) {
-    bytes += chunk.length;
-    if (bytes > LARGEST_REQUEST_BYTES) throw new Error("the request is too large");
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString();
-}
-
 function routeOf({ method, url, headers }: IncomingMessage): [ChainCall, string] | null {
   if (method === "GET" && url === "/head") return ["head", ""];
   if (method === "POST" && url === "/bundles") return ["submit", `${headers["idempotency-key"]}`];
@@ -94,7 +84,7 @@ class Endpoint {
   }
 
   async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const body = await bodyOf(request);
+    const body = await textOf(request, LARGEST_REQUEST_BYTES, "the request is too large");
     const { secret } = this.options;
     const signed = { method: request.method ?? "", path: request.url ?? "", body };
     if (secret && !verifyRailRequest(secret, signed, `${request.headers[SIGNATURE_HEADER]}`))

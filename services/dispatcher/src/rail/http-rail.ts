@@ -6,13 +6,15 @@ import {
   RailThrottled,
 } from "@earmark/dispatcher-core";
 import { parseJson } from "@earmark/protocol";
-import { childController, EarmarkError, messageOf, registerSecret } from "@earmark/runtime";
+import { abortAfter, EarmarkError, messageOf, registerSecret } from "@earmark/runtime";
+import { textOf } from "./body.js";
 import { headFrom, statusFrom, submissionToJson } from "./json.js";
 import { SIGNATURE_HEADER, signRailRequest } from "./signature.js";
 
 export const DEFAULT_RAIL_TIMEOUT_MS = 10_000;
 const SHORTEST_SECRET = 16;
 const LARGEST_ANSWER_BYTES = 8 * 2 ** 20;
+const TOO_LONG = `the answer is longer than ${LARGEST_ANSWER_BYTES} bytes`;
 const DEFAULT_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 600_000;
 /** The rail has read the submission, and finds fault with it. */
@@ -25,7 +27,7 @@ export interface HttpRailOptions {
   readonly timeoutMs?: number | undefined;
 }
 
-interface Answer {
+interface Reply {
   readonly what: string;
   readonly status: number;
   readonly text: string;
@@ -40,18 +42,6 @@ function pauseMsOf(retryAfter: string | null, now: number): number {
   const text = retryAfter ?? "";
   const pauseMs = /^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - now;
   return pauseMs > 0 ? Math.min(pauseMs, LONGEST_PAUSE_MS) : DEFAULT_PAUSE_MS;
-}
-
-async function textOf({ body }: Response): Promise<string> {
-  const chunks: Uint8Array[] = [];
-  let bytes = 0;
-  for await (const chunk of body ?? []) {
-    bytes += chunk.length;
-    if (bytes > LARGEST_ANSWER_BYTES)
-      throw new Error(`the answer is longer than ${LARGEST_ANSWER_BYTES} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks).toString();
 }
 
 /** A rail behind the HTTP protocol that the manual describes. */
@@ -110,7 +100,7 @@ export class HttpRail implements Rail {
     signal: AbortSignal,
     body = "",
     idempotencyKey?: string,
-  ): Promise<Answer> {
+  ): Promise<Reply> {
     const now = Date.now();
     if (now < this.pausedUntil) throw new RailThrottled(this.pausedUntil - now);
     const { secret, timeoutMs = DEFAULT_RAIL_TIMEOUT_MS } = this.options;
@@ -120,38 +110,37 @@ export class HttpRail implements Rail {
     if (secret) headers.set(SIGNATURE_HEADER, signRailRequest(secret, { method, path, body }, now));
 
     const what = `${method} ${path}`;
-    const call = childController(signal);
-    const timer = setTimeout(
-      () => call.abort(new Error(`no answer in ${timeoutMs} ms`)),
-      timeoutMs,
-    );
-    try {
+    const exchange = async (stop: AbortSignal): Promise<Reply> => {
       // A redirect would carry a signed order to pay to a host that nobody chose.
       const init = { method, headers, body: body || null, redirect: "manual" } as const;
-      const response = await fetch(this.name + path, { ...init, signal: call.signal });
+      const response = await fetch(this.name + path, { ...init, signal: stop });
       const { status } = response;
       const retryAfter = response.headers.get("retry-after");
       if (status !== 429 && (status !== 503 || retryAfter === null))
-        return { what, status, text: await textOf(response) };
+        return {
+          what,
+          status,
+          text: await textOf(response.body ?? [], LARGEST_ANSWER_BYTES, TOO_LONG),
+        };
       const pauseMs = pauseMsOf(retryAfter, Date.now());
       this.pausedUntil = Math.max(this.pausedUntil, Date.now() + pauseMs);
       throw new RailThrottled(pauseMs);
+    };
+    try {
+      return await abortAfter(timeoutMs, `no answer in ${timeoutMs} ms`, signal, exchange);
     } catch (error) {
       if (error instanceof RailThrottled) throw error;
       const cause = (error as Error).cause ?? error;
       throw new EarmarkError("outcome_unknown", `${what}: ${messageOf(cause)}`, { cause });
-    } finally {
-      clearTimeout(timer);
-      call.abort();
     }
   }
 }
 
-function describe({ status, text }: Answer): string {
+function describe({ status, text }: Reply): string {
   return `HTTP ${status} ${text.slice(0, 200).toWellFormed()}`.trim();
 }
 
-function read<T>(answer: Answer, parse: (value: unknown) => T): T {
+function read<T>(answer: Reply, parse: (value: unknown) => T): T {
   try {
     if (answer.status < 200 || answer.status > 299) throw new Error(describe(answer));
     return parse(parseJson(answer.text));
