@@ -3,7 +3,7 @@ import { withdrawFromLane } from "./lanes.js";
 import type { HoldSeen } from "./messages.js";
 import { giveBackNonces } from "./outcomes.js";
 import { letGo } from "./releases.js";
-import { type Membership, type PayoutBundle, payoutKey, type State } from "./state.js";
+import { type Member, type PayoutBundle, payoutKey, type State } from "./state.js";
 
 function isOver({ state }: HoldSeen): boolean {
   return state !== "live" && state !== "committed";
@@ -19,8 +19,8 @@ export function seeHold(state: State, seen: HoldSeen): void {
     state.releases.delete(key);
     return reportEnd(state, seen, owed.reason);
   }
-  const membership = state.members.get(key);
-  if (membership) return seeMember(state, seen, membership);
+  const member = state.members.get(key);
+  if (member) return seeMember(state, seen, member);
   const lane = state.lanes.get(ledger);
   if (lane && seen.state !== "live" && withdrawFromLane(state, lane, id)) reportEnd(state, seen);
 }
@@ -37,33 +37,84 @@ function reportEnd(state: State, { ledger, id, state: fate }: HoldSeen, reason?:
   state.facts.push({ type: "PayoutAlarm", ledger, code, key: null, ids: [id], message });
 }
 
-function seeMember(state: State, seen: HoldSeen, { key, isCommitted }: Membership): void {
-  const { ledger, id } = seen;
-  const bundle = present(state.queue.get(key));
-  const { reserved } = present(bundle.contents.payouts.find((payout) => payout.id === id));
-  const isIntact = !isOver(seen) && areEqual(reserved, seen.reserved);
-  if (bundle.wasSubmitted) {
-    if (!isIntact) loseHold(state, bundle, seen);
-    return;
-  }
-  const isOurs = seen.action === "commit" && seen.correlationId === key;
+/** How far a bundled payout has come. */
+type Standing = "committing" | "committed" | "submitted";
+
+/** What the scheduler's word says of a bundled payout's hold. */
+type News =
+  /** Neither live nor committed. */
+  | "ended"
+  /** The answer to our own commit, with all of the reservation still there. */
+  | "granted"
+  | "denied"
+  /** Committed, but not by the answer at hand. That is news only while we wait for ours. */
+  | "taken"
+  /** Part of the reservation has gone. */
+  | "reduced"
+  | "takenAndReduced"
+  | "unchanged";
+
+type Move = (state: State, bundle: PayoutBundle, seen: HoldSeen) => void;
+
+const stay: Move = () => {};
+const unfunded = abortFor(
+  "insufficient_funds",
+  "at the final check, the balance no longer covered it",
+);
+const changed = abortFor(
+  "reservation_changed",
+  "a settlement took part of its reservation before it was sent",
+);
+
+const MOVES: Record<News, Record<Standing, Move>> = {
+  ended: { committing: giveUp, committed: giveUp, submitted: loseHold },
+  granted: { committing: confirm, committed: stay, submitted: stay },
+  denied: { committing: unfunded, committed: stay, submitted: stay },
+  taken: { committing: giveUp, committed: stay, submitted: stay },
+  reduced: { committing: changed, committed: changed, submitted: loseHold },
+  takenAndReduced: { committing: giveUp, committed: changed, submitted: loseHold },
+  unchanged: { committing: stay, committed: stay, submitted: stay },
+};
+
+function seeMember(state: State, seen: HoldSeen, member: Member): void {
+  const bundle = present(state.queue.get(member.key));
+  MOVES[newsIn(seen, bundle)][standingOf(member, bundle)](state, bundle, seen);
+}
+
+function standingOf({ isCommitted }: Member, { wasSubmitted }: PayoutBundle): Standing {
+  if (wasSubmitted) return "submitted";
+  return isCommitted ? "committed" : "committing";
+}
+
+function newsIn(seen: HoldSeen, { key, contents }: PayoutBundle): News {
+  if (isOver(seen)) return "ended";
+  const { reserved } = present(contents.payouts.find(({ id }) => id === seen.id));
+  const isWhole = areEqual(reserved, seen.reserved);
+  const answersUs = seen.action === "commit" && seen.correlationId === key;
   // The journal has one order, so our own commit's `done` comes before any `repeat` of it.
-  const isForeign =
-    seen.state === "committed" && !isCommitted && !(isOurs && seen.result === "done");
-  if (isOver(seen) || isForeign) reportEnd(state, seen);
-  else if (!isIntact) {
-    const message = "a settlement took part of its reservation before it was sent";
-    letGo(state, "abort", ledger, id, "reservation_changed", message);
-  } else if (isCommitted || !isOurs) return;
-  else if (seen.state === "committed") {
-    state.members.set(payoutKey(ledger, id), { key, isCommitted: true });
-    state.reportPayout(ledger, id, "committed");
-    return queueIfCommitted(state, bundle);
-  } else {
-    const message = "at the final check, the balance no longer covered it";
-    letGo(state, "abort", ledger, id, "insufficient_funds", message);
-  }
-  leaveOut(state, bundle, id);
+  if (seen.state === "committed" && !(answersUs && seen.result === "done"))
+    return isWhole ? "taken" : "takenAndReduced";
+  if (!isWhole) return "reduced";
+  if (!answersUs) return "unchanged";
+  return seen.state === "committed" ? "granted" : "denied";
+}
+
+function confirm(state: State, bundle: PayoutBundle, { ledger, id }: HoldSeen): void {
+  state.members.set(payoutKey(ledger, id), { key: bundle.key, isCommitted: true });
+  state.reportPayout(ledger, id, "committed");
+  queueIfCommitted(state, bundle);
+}
+
+function giveUp(state: State, bundle: PayoutBundle, seen: HoldSeen): void {
+  reportEnd(state, seen);
+  leaveOut(state, bundle, seen.id);
+}
+
+function abortFor(reason: string, message: string): Move {
+  return (state, bundle, { ledger, id }) => {
+    letGo(state, "abort", ledger, id, reason, message);
+    leaveOut(state, bundle, id);
+  };
 }
 
 function leaveOut(state: State, { key, contents }: PayoutBundle, id: string): void {

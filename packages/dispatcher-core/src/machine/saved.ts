@@ -3,7 +3,7 @@ import type { SavedBacklog } from "../backlog.js";
 import type { SavedBundleQueue } from "../bundle-queue.js";
 import type { SavedPool } from "../pool.js";
 import type { Started } from "./messages.js";
-import type { BundleContents, Membership, OwedRelease, State } from "./state.js";
+import type { BundleContents, Member, OwedRelease, State } from "./state.js";
 
 export type DispatchPiece =
   | {
@@ -12,7 +12,7 @@ export type DispatchPiece =
       readonly active: string[];
       readonly unbundled: State["unbundled"];
       readonly queue: SavedBundleQueue<BundleContents>;
-      readonly members: [string, Membership][];
+      readonly members: [string, Member][];
       readonly releases: [string, OwedRelease][];
       readonly settlements: [string, Settlement][];
       readonly unconfirmed: string[];

@@ -35,7 +35,7 @@ export interface BundleContents {
 
 export type PayoutBundle = Bundle<BundleContents>;
 
-export interface Membership {
+export interface Member {
   readonly key: string;
   readonly isCommitted: boolean;
 }
@@ -61,7 +61,7 @@ export class State {
   readonly unbundled = { count: 0, bytes: 0 };
   readonly queue = new BundleQueue<BundleContents>();
   /** By payout, until the rail has answered for its bundle. */
-  readonly members = new Map<string, Membership>();
+  readonly members = new Map<string, Member>();
   /** By payout, and by bundle: what the scheduler has yet to confirm. */
   readonly releases = new Map<string, OwedRelease>();
   readonly settlements = new Map<string, Settlement>();
