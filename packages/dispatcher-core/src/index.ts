@@ -3,7 +3,7 @@ export * from "./bundle-queue.js";
 export { DrainQueue } from "./drain.js";
 export * from "./footprints.js";
 export * from "./machine/dispatch.js";
-export type { OwedEvent, Question } from "./machine/effects.js";
+export type { OwedEvent, RailQuery } from "./machine/effects.js";
 export * from "./machine/messages.js";
 export { paidInFull } from "./machine/receipts.js";
 export type { DispatchPiece } from "./machine/saved.js";

@@ -120,7 +120,7 @@ test("nothing is sent before its final check, and what fails that is left out", 
   it.hold("gone", "release", "released");
   it.hold("cut", "settle", "live", { reserved: [{ account: "alice", amount: 4n }] });
   it.tick();
-  expect(it.dispatch.questions()).toEqual([]);
+  expect(it.dispatch.railQueries()).toEqual([]);
   it.hold("short", "commit", "live", { correlationId, result: "refused" });
   it.tick();
   expect(it.dispatch.submission(correlationId).payouts.map(({ id }) => id)).toEqual(["ok"]);
@@ -237,7 +237,7 @@ test("only the word dead frees a bundle that was sent", () => {
     ["bundle_unknown"],
     [],
   ]);
-  expect(it.dispatch.questions()).toMatchObject([{ key, call: "cancel" }]);
+  expect(it.dispatch.railQueries()).toMatchObject([{ key, call: "cancel" }]);
   it.signal(key, "dead");
   expect(it.owed("abort")).toMatchObject([{ id: "a", payout: true }]);
 });
@@ -251,14 +251,14 @@ test("a payment that comes after an operator said unpaid is still debited, once"
   it.fold(resolution);
   it.tick("down");
   expect(it.owed("abort")[0].note).toBe("resolved_unpaid: resolved by an operator: asked the bank");
-  expect(it.dispatch.questions()).toMatchObject([{ key, call: "cancel" }]);
+  expect(it.dispatch.railQueries()).toMatchObject([{ key, call: "cancel" }]);
   it.signal(key, "accumulated", [paid("a")]);
   expect(it.owed("settlement")).toMatchObject([
     { changes: [{ delta: -10n }], covers: { ids: [] } },
   ]);
   it.settleAll();
   it.signal(key, "accumulated", [paid("a")]);
-  expect([it.owed("settlement"), it.dispatch.questions()]).toEqual([[], []]);
+  expect([it.owed("settlement"), it.dispatch.railQueries()]).toEqual([[], []]);
   expect(it.alarms()).toContain("paid_after_release");
 });
 

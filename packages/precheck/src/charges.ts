@@ -18,7 +18,7 @@ export interface Attempt extends PendingCharge {
   readonly isEstimated: boolean;
 }
 
-export interface Outcome {
+export interface ChargeResult {
   readonly verdict: Verdict;
   readonly available: bigint;
   readonly position: number;
@@ -30,12 +30,12 @@ export interface ChargeStore {
 }
 
 // The first attempt at a pending charge may have died unpublished, and the scheduler ignores a repeat.
-const needsPublishing = ({ verdict }: Pick<Outcome, "verdict">): boolean =>
+const needsPublishing = ({ verdict }: Pick<ChargeResult, "verdict">): boolean =>
   verdict === "counted" || verdict === "pending";
 
 /** Counts one partition's charges in the read model, then in the cache, and publishes them. */
 export class Charges {
-  private readonly writes = new Batcher<Attempt, Outcome & { delivered: Promise<void> }>(
+  private readonly writes = new Batcher<Attempt, ChargeResult & { delivered: Promise<void> }>(
     CHARGES_PER_WRITE,
     (attempts) => this.write(attempts),
   );
@@ -46,14 +46,16 @@ export class Charges {
     private readonly publisher: Pick<Publisher, "publish">,
   ) {}
 
-  async make(attempt: Attempt): Promise<Outcome> {
-    const outcome = await this.writes.add(attempt);
-    if (needsPublishing(outcome)) await outcome.delivered;
-    return outcome;
+  async make(attempt: Attempt): Promise<ChargeResult> {
+    const result = await this.writes.add(attempt);
+    if (needsPublishing(result)) await result.delivered;
+    return result;
   }
 
   /** The next write does not wait for this one's charges to be published. */
-  private async write(attempts: Attempt[]): Promise<(Outcome & { delivered: Promise<void> })[]> {
+  private async write(
+    attempts: Attempt[],
+  ): Promise<(ChargeResult & { delivered: Promise<void> })[]> {
     const beganMs = performance.now();
     const sorted = attempts.toSorted((a, b) => +(a.account > b.account) - +(a.account < b.account));
     const flush = attempts.some(({ isEstimated }) => !isEstimated);

@@ -19,7 +19,7 @@ export interface PartitionBundles {
   readonly ended: readonly PayoutBundle[];
 }
 
-export interface Verdict {
+export interface Resolution {
   readonly key: string;
   /** `paid`: each payout at what is reserved for it. Or the rail's receipt. */
   readonly outcome: "paid" | "unpaid" | readonly PayoutResult[];
@@ -60,7 +60,7 @@ export async function* listBundles(
 export async function resolveBundle(
   journals: Journals,
   surroundings: Surroundings,
-  { key, outcome, note }: Verdict,
+  { key, outcome, note }: Resolution,
 ): Promise<PayoutBundle> {
   for await (const recovery of recoveries(journals, surroundings)) {
     const { dispatch } = recovery.keeper;

@@ -7,8 +7,8 @@ import { REVOKED } from "@earmark/workers";
 import { Follower, type Sink } from "./follower.js";
 import type { DispatcherMetrics } from "./metrics.js";
 import type { DispatcherOptions } from "./options.js";
-import { Outbox } from "./outbox.js";
-import { RailLink } from "./rail-link.js";
+import { RailPoller } from "./rail-poller.js";
+import { Resender } from "./resender.js";
 import type { Journaling } from "./takeover.js";
 
 const TICK_MS = 50;
@@ -35,8 +35,8 @@ export class Worker implements Sink {
   private readonly dispatch: Dispatch;
   private readonly follower: Follower;
   private readonly snapshotter: Snapshotter;
-  private readonly outbox: Outbox;
-  private readonly link: RailLink;
+  private readonly resender: Resender;
+  private readonly poller: RailPoller;
   private readonly stop: AbortController;
   private waiting = new AbortController();
   private head: Head;
@@ -58,8 +58,8 @@ export class Worker implements Sink {
     this.snapshotter = snapshotter;
     this.stop = childController(signal);
     this.follower = new Follower(scheduler, keeper.read);
-    this.outbox = new Outbox(publisher, options.resendMs, clock, logger, wake);
-    this.link = new RailLink({
+    this.resender = new Resender(publisher, options.resendMs, clock, logger, wake);
+    this.poller = new RailPoller({
       ...options,
       clock,
       logger,
@@ -78,7 +78,7 @@ export class Worker implements Sink {
     const { follower } = this;
     metrics.watched.set(own.partition, {
       dispatch: this.dispatch,
-      isRailUp: () => this.link.isUp,
+      isRailUp: () => this.poller.isUp,
       lag: () => Math.max(0, follower.seen - follower.place.approvals.revision),
     });
     try {
@@ -87,7 +87,11 @@ export class Worker implements Sink {
     } finally {
       metrics.watched.delete(own.partition);
       this.stop.abort();
-      await Promise.all([this.link.settled(), this.outbox.settled(), this.snapshotter.settled()]);
+      await Promise.all([
+        this.poller.settled(),
+        this.resender.settled(),
+        this.snapshotter.settled(),
+      ]);
     }
   }
 
@@ -119,16 +123,16 @@ export class Worker implements Sink {
     const isCaughtUp = await this.follower.read(this);
     // Topics that this log's scheduler does not read may well belong to another system.
     const mayAct = isCaughtUp && this.follower.place.inputs === inputs;
-    for (const signal of this.link.takeSignals()) this.take(signal);
-    const { tick } = this.link;
+    for (const signal of this.poller.takeSignals()) this.take(signal);
+    const { tick } = this.poller;
     if (mayAct && tick && (this.steps.length > 0 || clock.now() >= this.tickAt)) {
       this.take(tick);
       this.tickAt = this.steps.length > 0 ? 0 : clock.now() + TICK_MS / 2;
     }
     const hasChanged = await this.commit();
     if (mayAct) {
-      this.outbox.send(this.dispatch.owedEvents());
-      this.link.ask(this.dispatch);
+      this.resender.send(this.dispatch.owedEvents());
+      this.poller.ask(this.dispatch);
     }
     if (isCaughtUp) this.remind();
     return hasChanged || !isCaughtUp;

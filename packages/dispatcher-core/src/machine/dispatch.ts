@@ -1,6 +1,12 @@
 import { present } from "@earmark/core";
 import type { RailSubmission } from "../rail.js";
-import { type OwedEvent, owedEvents, type Question, questions, submissionOf } from "./effects.js";
+import {
+  type OwedEvent,
+  owedEvents,
+  type RailQuery,
+  railQueries,
+  submissionOf,
+} from "./effects.js";
 import { seeHold } from "./holds.js";
 import { approve, decline } from "./lanes.js";
 import type { DispatchFact, DispatchInput, Resolved, Started } from "./messages.js";
@@ -75,8 +81,8 @@ export class Dispatch {
     return owedEvents(this.state);
   }
 
-  questions(): Question[] {
-    return questions(this.state);
+  railQueries(): RailQuery[] {
+    return railQueries(this.state);
   }
 
   submission(key: string): RailSubmission {

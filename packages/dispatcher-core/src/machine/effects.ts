@@ -12,7 +12,7 @@ export interface OwedEvent {
 }
 
 /** What to ask the rail about a bundle. Safe to ask any number of times. */
-export interface Question {
+export interface RailQuery {
   readonly key: string;
   /** `submit`: until the rail has answered that version, and for its status from then on. */
   readonly call: "submit" | "status" | "cancel";
@@ -33,7 +33,7 @@ export function* owedEvents(state: State): Generator<OwedEvent> {
   for (const [key, { event }] of state.releases) yield { name: `${event.type} ${key}`, event };
 }
 
-export function questions(state: State): Question[] {
+export function railQueries(state: State): RailQuery[] {
   const open = state.queue.openBundles().filter(isInDoubt);
   const failed = [...state.unconfirmed].flatMap((key) => state.queue.get(key) ?? []);
   return [...open, ...failed].map(({ key, version, state: stage }) => {

@@ -111,8 +111,8 @@ export function addResolve(program: Command): void {
       // So that a slip in --data is reported, and leaves no empty store behind.
       await (await stores.readOnlyJournals()).existingManifest();
       const outcome = flags.receipt ?? (flags.paid ? "paid" : "unpaid");
-      const verdict = { key, outcome, note: remark } as const;
-      const { contents } = await resolveBundle(await stores.journals(), environment, verdict);
+      const resolution = { key, outcome, note: remark } as const;
+      const { contents } = await resolveBundle(await stores.journals(), environment, resolution);
       const payouts = contents.payouts.length;
       const resolved = flags.receipt ? "receipt" : outcome;
       const deed = flags.unpaid ? "release" : "settle";

@@ -1,7 +1,7 @@
 import {
   type Dispatch,
-  type Question,
   type Rail,
+  type RailQuery,
   type RailStatus,
   RailThrottled,
   type Signal,
@@ -13,9 +13,9 @@ const IDLE_PROBE_MS = 30_000;
 /** Repeated failures, and cancellations that get no verdict, slow to this many polls apart. */
 const SLOWEST_POLLS = 20;
 
-export type RailCall = Question["call"] | "head";
+export type RailCall = RailQuery["call"] | "head";
 
-export interface RailLinkContext {
+export interface RailPollerContext {
   readonly rail: Rail;
   readonly pollMs: number;
   readonly clock: Clock;
@@ -25,7 +25,7 @@ export interface RailLinkContext {
   count(call: RailCall, result: "ok" | "failed" | "throttled"): void;
 }
 
-interface Conversation extends Question {
+interface Conversation extends RailQuery {
   isDelivered: boolean;
   isWaiting: boolean;
   setbacks: number;
@@ -33,7 +33,7 @@ interface Conversation extends Question {
 }
 
 /** Asks the rail what the state wants asked, in the background, and gathers the answers. */
-export class RailLink {
+export class RailPoller {
   private signals: Signal[] = [];
   private conversations = new Map<string, Conversation>();
   private readonly calls = new Set<Promise<void>>();
@@ -43,7 +43,7 @@ export class RailLink {
   private wasIdle = false;
   private pausedUntil = 0;
 
-  constructor(private readonly context: RailLinkContext) {}
+  constructor(private readonly context: RailPollerContext) {}
 
   get isUp(): boolean {
     return this.probe?.tick.rail === "up";
@@ -75,13 +75,13 @@ export class RailLink {
     if (!this.isProbing && ageMs >= (isIdle ? IDLE_PROBE_MS : pollMs)) this.track(this.look());
 
     const conversations = new Map<string, Conversation>();
-    for (const question of dispatch.questions()) {
-      const known = this.conversations.get(question.key);
-      const isSame = known?.call === question.call && known.version === question.version;
+    for (const query of dispatch.railQueries()) {
+      const known = this.conversations.get(query.key);
+      const isSame = known?.call === query.call && known.version === query.version;
       const conversation = isSame
         ? known
-        : { ...question, isDelivered: false, isWaiting: false, setbacks: 0, notBefore: now };
-      conversations.set(question.key, conversation);
+        : { ...query, isDelivered: false, isWaiting: false, setbacks: 0, notBefore: now };
+      conversations.set(query.key, conversation);
       if (!conversation.isWaiting && now >= conversation.notBefore)
         this.track(this.converse(conversation, dispatch));
     }

@@ -6,7 +6,7 @@ import type { Publisher } from "@earmark/topics";
 const MOST_AT_ONCE = 2000;
 
 /** Publishes what is owed to the scheduler, and again if it stays owed. It holds up nothing else. */
-export class Outbox {
+export class Resender {
   private sentAt = new Map<string, number>();
   private publishing: Promise<void> | null = null;
   private failures = 0;
