@@ -8,7 +8,7 @@ export * from "./machine/messages.js";
 export { paidInFull } from "./machine/receipts.js";
 export type { DispatchPiece } from "./machine/saved.js";
 export { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "./machine/settings.js";
-export type { PayoutBundle } from "./machine/state.js";
+export { needsOperator, type PayoutBundle } from "./machine/state.js";
 export * from "./planning.js";
 export * from "./pool.js";
 export * from "./rail.js";

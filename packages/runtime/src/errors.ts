@@ -31,6 +31,10 @@ export class EarmarkError extends Error {
   }
 }
 
+export function misconfigured(message: string): never {
+  throw new EarmarkError("bad_configuration", message);
+}
+
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is EarmarkError {
   return error instanceof EarmarkError && codes.includes(error.code);
 }

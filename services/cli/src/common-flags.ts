@@ -1,7 +1,7 @@
 import { DEFAULT_LOG_NAME } from "@earmark/journal";
 import type { KafkaSasl } from "@earmark/kafka";
 import type { Format } from "@earmark/protocol";
-import { EarmarkError, LOG_LEVELS, type LogLevel, registerSecret } from "@earmark/runtime";
+import { LOG_LEVELS, type LogLevel, misconfigured, registerSecret } from "@earmark/runtime";
 import { DEFAULT_DATA_DIR, type StoreOptions } from "@earmark/stores";
 import { DEFAULT_TOPIC_PREFIX } from "@earmark/topics";
 import type { Option } from "commander";
@@ -70,18 +70,15 @@ export const commonFlags = (): Option[] => [
 export function storeOptionsOf(flags: CommonFlags): StoreOptions {
   const { kafka: brokers, kafkaCa: ca, kafkaCert: cert, kafkaKey: key } = flags;
   const { kafkaSasl: mechanism, kafkaUsername: username, kafkaPassword: password } = flags;
-  const refuse = (message: string): never => {
-    throw new EarmarkError("bad_configuration", message);
-  };
   if (password) registerSecret(password);
   const hasTls = Boolean(flags.kafkaTls || ca || cert || key);
-  if (!cert !== !key) refuse("--kafka-cert and --kafka-key go together");
+  if (!cert !== !key) misconfigured("--kafka-cert and --kafka-key go together");
   const sasl = mechanism && username && password ? { mechanism, username, password } : undefined;
   if (!sasl && (mechanism || username || password)) {
-    refuse("--kafka-sasl, --kafka-username and --kafka-password go together");
+    misconfigured("--kafka-sasl, --kafka-username and --kafka-password go together");
   }
   if (!brokers) {
-    if (hasTls || sasl) refuse("TLS and SASL flags need --kafka");
+    if (hasTls || sasl) misconfigured("TLS and SASL flags need --kafka");
     return { ...flags, kafka: undefined };
   }
   const { replicationFactor, sessionTimeoutMs } = flags;

@@ -8,9 +8,9 @@ import { commonFlags } from "./common-flags.js";
 import { auditFeature } from "./features/audit.js";
 import { consoleFeature } from "./features/console.js";
 import type { Feature } from "./features/feature.js";
-import { gatewayFeature } from "./features/gateway.js";
 import { payoutsFeature } from "./features/payouts.js";
 import { precheckFeature } from "./features/precheck.js";
+import { gatewayService } from "./services/gateway.js";
 import { projector } from "./services/projector.js";
 import { scheduler, schedulerInThread } from "./services/scheduler.js";
 import { note } from "./terminal.js";
@@ -37,9 +37,12 @@ export function createProgram(): Command {
     .exitOverride();
   for (const option of commonFlags()) program.addOption(option);
 
-  const extras: Feature[] = [auditFeature, consoleFeature, precheckFeature, payoutsFeature];
-  const features = [gatewayFeature(extras), ...extras];
-  const services = [projector, ...features.flatMap((feature) => feature.services ?? [])];
+  const features: Feature[] = [auditFeature, consoleFeature, precheckFeature, payoutsFeature];
+  const services = [
+    projector,
+    gatewayService(features),
+    ...features.flatMap((feature) => feature.services ?? []),
+  ];
 
   program.commandsGroup("Deciding:");
   addRun(program);

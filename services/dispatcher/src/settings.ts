@@ -1,6 +1,6 @@
 import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "@earmark/dispatcher-core";
 import { suggest } from "@earmark/protocol";
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 
 const YEAR_MS = 366 * 86_400_000;
 const MILLION = 1_000_000;
@@ -35,19 +35,16 @@ export const SETTING_FLAGS: Record<keyof DispatchSettings, SettingFlag> = {
 
 /** Fills in the defaults, and holds each setting to its flag's range. */
 export function dispatchSettingsOf(given: Partial<DispatchSettings> = {}): DispatchSettings {
-  const refuse = (message: string): never => {
-    throw new EarmarkError("bad_configuration", message);
-  };
   const stated = Object.entries(given).filter(([, value]) => value !== undefined);
   for (const [name, value] of stated) {
     if (!Object.hasOwn(SETTING_FLAGS, name))
-      refuse(`${name} is not a setting; ${suggest(name, Object.keys(SETTING_FLAGS))}`);
+      misconfigured(`${name} is not a setting; ${suggest(name, Object.keys(SETTING_FLAGS))}`);
     const [, , least, most] = SETTING_FLAGS[name as keyof DispatchSettings];
     if (!Number.isInteger(value) || value < least || value > most)
-      refuse(`${name} must be a whole number from ${least} to ${most}`);
+      misconfigured(`${name} must be a whole number from ${least} to ${most}`);
   }
   const settings = { ...DEFAULT_DISPATCH_SETTINGS, ...Object.fromEntries(stated) };
   if (settings.bundleWaitMs >= settings.ttlMs)
-    refuse("--bundle-wait-ms must be below --pool-ttl-ms, or payouts expire as they wait");
+    misconfigured("--bundle-wait-ms must be below --pool-ttl-ms, or payouts expire as they wait");
   return settings;
 }

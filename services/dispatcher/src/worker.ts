@@ -1,4 +1,4 @@
-import type { Dispatch, DispatchInput } from "@earmark/dispatcher-core";
+import { type Dispatch, type DispatchInput, needsOperator } from "@earmark/dispatcher-core";
 import { encodePayoutSteps, type PayoutKeeper, type PayoutStep } from "@earmark/dispatcher-journal";
 import type { Head, Snapshotter, Turn } from "@earmark/journal";
 import { childController, EarmarkError, runTogether } from "@earmark/runtime";
@@ -169,7 +169,7 @@ export class Worker implements Sink {
     if (isAstray) logger.warn({ ours: inputs, theirs }, "waiting for a scheduler on our topics");
     const bundles = this.dispatch
       .openBundles()
-      .filter(({ state, contents }) => state === "unknown" && !contents.resolution)
+      .filter(needsOperator)
       .map(({ key }) => key);
     if (bundles.length > 0) {
       const message = "funds are held for unknown bundles; see earmark bundles and earmark resolve";

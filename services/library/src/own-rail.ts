@@ -1,7 +1,7 @@
 import { checkWhole } from "@earmark/client";
 import { DEFAULT_DISPATCHER_OPTIONS, dispatchSettingsOf, runDispatcher } from "@earmark/dispatcher";
 import type { DispatchSettings, Rail } from "@earmark/dispatcher-core";
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 import type { EmbeddedConnectOptions, KafkaConnectOptions } from "./options.js";
 import { openStores } from "./over-stores.js";
 
@@ -21,11 +21,9 @@ export async function runOwnRail(options: DispatchPayoutsOptions): Promise<void>
   const { rail, signal, adoptRail = false, pollMs = defaults.pollMs, format = "avro" } = options;
   const settings = dispatchSettingsOf(options.dispatch);
   checkWhole("pollMs", pollMs, 10, 3_600_000);
-  const refuse = (message: string): never => {
-    throw new EarmarkError("bad_configuration", message);
-  };
-  if (typeof rail?.name !== "string") refuse("the dispatcher needs a rail, with a name");
-  if (!options.log && !options.data) refuse("the dispatcher needs the scheduler's log or data");
+  if (typeof rail?.name !== "string") misconfigured("the dispatcher needs a rail, with a name");
+  if (!options.log && !options.data)
+    misconfigured("the dispatcher needs the scheduler's log or data");
   const { connection, close } = await openStores({ ...options, services: false });
   try {
     if (connection.kind !== "direct") return;

@@ -1,10 +1,12 @@
 import { counted, grouped, inWords, sentence } from "../format.js";
 import type { AlarmView, RejectionView } from "../shapes.js";
 import { Icon } from "./icon.js";
+import { Empty } from "./layout.js";
 import { Prose } from "./prose.js";
 import { AccountLink, Time, WithdrawalLink } from "./text.js";
 
 export function Alarms({ alarms }: { alarms: readonly AlarmView[] }) {
+  if (alarms.length === 0) return <Empty icon="check" title="No alarms" />;
   return (
     <ul class="items trouble">
       {alarms.map(({ ledger, code, message, account, id, version, settlementId, at }) => (
@@ -34,6 +36,7 @@ export function Alarms({ alarms }: { alarms: readonly AlarmView[] }) {
 }
 
 export function Rejections({ rejections }: { rejections: readonly RejectionView[] }) {
+  if (rejections.length === 0) return <Empty icon="check" title="No rejections" />;
   return (
     <ul class="items trouble">
       {rejections.map(({ ledger, id, code, message, origin, excerpt, size, at }) => (

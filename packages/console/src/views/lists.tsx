@@ -55,15 +55,7 @@ export function AlarmsView({ ledger, summary }: ViewProps) {
         title={summary ? counted(summary.alarms, "alarm") : "Alarms"}
         aside={order(summary?.alarms)}
       >
-        <Loaded resource={list}>
-          {({ alarms }) =>
-            alarms.length === 0 ? (
-              <Empty icon="check" title="No alarms" />
-            ) : (
-              <Alarms alarms={alarms} />
-            )
-          }
-        </Loaded>
+        <Loaded resource={list}>{({ alarms }) => <Alarms alarms={alarms} />}</Loaded>
       </Card>
     </>
   );
@@ -85,13 +77,7 @@ export function RejectionsView({ route, ledger }: ViewProps) {
       </Heading>
       <Card title={order(list.value?.rejections.length)} aside={other}>
         <Loaded resource={list}>
-          {({ rejections }) =>
-            rejections.length === 0 ? (
-              <Empty icon="check" title="No rejections" />
-            ) : (
-              <Rejections rejections={rejections} />
-            )
-          }
+          {({ rejections }) => <Rejections rejections={rejections} />}
         </Loaded>
       </Card>
     </>

@@ -56,15 +56,7 @@ export function LiveView({ ledger, summary, live }: ViewProps & { live: Live }) 
             </Loaded>
           </Card>
           <Card title="Latest alarms" aside={<a href={href("alarms", { ledger })}>See all</a>}>
-            <Loaded resource={alarms}>
-              {({ alarms }) =>
-                alarms.length === 0 ? (
-                  <Empty icon="check" title="No alarms" />
-                ) : (
-                  <Alarms alarms={alarms} />
-                )
-              }
-            </Loaded>
+            <Loaded resource={alarms}>{({ alarms }) => <Alarms alarms={alarms} />}</Loaded>
           </Card>
         </div>
       </div>

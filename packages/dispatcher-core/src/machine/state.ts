@@ -53,6 +53,10 @@ export function idsOf(bundle: PayoutBundle): string[] {
   return bundle.contents.payouts.map(({ id }) => id);
 }
 
+export function needsOperator({ state, contents }: PayoutBundle): boolean {
+  return state === "unknown" && !contents.resolution;
+}
+
 export class State {
   started: Started | null = null;
   readonly lanes = new Map<string, Lane>();

@@ -1,17 +1,13 @@
 import { listBundles, resolveBundle, resultsFrom } from "@earmark/dispatcher";
-import type { PayoutBundle, PayoutResult } from "@earmark/dispatcher-core";
+import { needsOperator, type PayoutBundle, type PayoutResult } from "@earmark/dispatcher-core";
 import { parseJson } from "@earmark/protocol";
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { messageOf, misconfigured } from "@earmark/runtime";
 import { type Command, InvalidArgumentError } from "commander";
 import { addCommand } from "../context.js";
 import { fileContent, flag } from "../flags.js";
 import { counted, note, print, Table } from "../terminal.js";
 
 const LONGEST_NOTE = 250;
-
-function needsOperator({ state, contents }: PayoutBundle): boolean {
-  return state === "unknown" && !contents.resolution;
-}
 
 function bundleToJson(partition: number, bundle: PayoutBundle): string {
   const { key, number, state, version, anchor, since, contents } = bundle;
@@ -101,13 +97,11 @@ export function addResolve(program: Command): void {
       flag("--note <text>", "how you know; recorded, and shown to users if unpaid"),
     ],
     async run({ flags, stores, environment }, key = "") {
-      const refuse = (message: string): never => {
-        throw new EarmarkError("bad_configuration", message);
-      };
       if ([flags.paid, flags.unpaid, flags.receipt].filter(Boolean).length !== 1)
-        refuse("give one of --paid, --unpaid and --receipt");
+        misconfigured("give one of --paid, --unpaid and --receipt");
       const remark = flags.note?.toWellFormed() ?? "no note";
-      if (remark.length > LONGEST_NOTE) refuse(`--note takes up to ${LONGEST_NOTE} characters`);
+      if (remark.length > LONGEST_NOTE)
+        misconfigured(`--note takes up to ${LONGEST_NOTE} characters`);
       // So that a slip in --data is reported, and leaves no empty store behind.
       await (await stores.readOnlyJournals()).existingManifest();
       const outcome = flags.receipt ?? (flags.paid ? "paid" : "unpaid");

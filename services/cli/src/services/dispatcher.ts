@@ -1,30 +1,28 @@
 import {
   DEFAULT_DISPATCHER_OPTIONS,
   DEFAULT_RAIL_TIMEOUT_MS,
+  type DispatcherOptions,
   dispatchSettingsOf,
   HttpRail,
   runDispatcher,
   SETTING_FLAGS,
 } from "@earmark/dispatcher";
 import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "@earmark/dispatcher-core";
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 import type { Option } from "commander";
 import type { Context } from "../context.js";
 import { flag, grouped, wholeNumber } from "../flags.js";
 import { awaitStores, type Service } from "./service.js";
 
-/** How to reach a rail. Whatever is absent has its default. */
-export interface DispatcherRun {
-  readonly rail: string;
-  readonly railSecret?: string | undefined;
-  readonly railTimeoutMs?: number | undefined;
-  readonly railPollMs?: number | undefined;
-  readonly adoptRail?: boolean | undefined;
-  readonly snapshotBytes?: number | undefined;
-  readonly settings?: Partial<DispatchSettings> | undefined;
+interface DispatcherFlags extends Record<string, unknown> {
+  readonly rail?: string;
+  readonly railSecret?: string;
+  readonly railTimeoutMs: number;
+  readonly railPollMs: number;
+  readonly adoptRail?: boolean;
+  /** The scheduler's flag, under `serve`. */
+  readonly snapshotBytes?: number;
 }
-
-type DispatcherFlags = Partial<Omit<DispatcherRun, "settings">> & Record<string, unknown>;
 
 function settingOptions(): [setting: string, option: Option][] {
   return Object.entries(SETTING_FLAGS).map(([setting, [spec, description, least, most]]) => [
@@ -35,35 +33,26 @@ function settingOptions(): [setting: string, option: Option][] {
   ]);
 }
 
-/** Runs a dispatcher over the context's stores, against an HTTP rail, until `signal` aborts. */
-export async function runDispatcherWith(
-  context: Context,
-  run: DispatcherRun,
-  signal: AbortSignal,
-): Promise<void> {
-  const { environment, flags } = context;
-  const rail = new HttpRail({
-    url: run.rail,
-    secret: run.railSecret,
-    timeoutMs: run.railTimeoutMs,
-  });
+function optionsOf({ environment, flags }: Context<DispatcherFlags>): DispatcherOptions {
+  const defaults = DEFAULT_DISPATCHER_OPTIONS;
+  const {
+    format,
+    railPollMs: pollMs,
+    adoptRail = false,
+    snapshotBytes = defaults.snapshotBytes,
+  } = flags;
+  const url = flags.rail ?? misconfigured("the dispatcher needs --rail URL");
+  const rail = new HttpRail({ url, secret: flags.railSecret, timeoutMs: flags.railTimeoutMs });
   if (rail.isExposed) {
     const message = "the rail's answers decide what is debited, and are not protected; use https";
     environment.logger.warn({ rail: rail.name }, message);
   }
-  const defaults = DEFAULT_DISPATCHER_OPTIONS;
-  const settings = dispatchSettingsOf(run.settings);
-  const options = {
-    ...defaults,
-    rail,
-    settings,
-    pollMs: run.railPollMs ?? defaults.pollMs,
-    adoptRail: run.adoptRail ?? false,
-    snapshotBytes: run.snapshotBytes ?? defaults.snapshotBytes,
-    format: flags.format,
-  };
-  const stores = await awaitStores(context, "dispatcher", signal);
-  if (stores) await runDispatcher(environment, stores.layout, stores.journals, options, signal);
+  const given = settingOptions().map(([setting, option]) => [
+    setting,
+    flags[option.attributeName()],
+  ]);
+  const settings = dispatchSettingsOf(Object.fromEntries(given));
+  return { ...defaults, rail, settings, pollMs, adoptRail, snapshotBytes, format };
 }
 
 export const dispatcher: Service<DispatcherFlags> = {
@@ -89,13 +78,9 @@ export const dispatcher: Service<DispatcherFlags> = {
     ]),
   isWanted: (flags) => flags.rail !== undefined,
   async run(context, signal) {
-    const { flags } = context;
-    const { rail } = flags;
-    if (rail === undefined)
-      throw new EarmarkError("bad_configuration", "the dispatcher needs --rail URL");
-    const settings = Object.fromEntries(
-      settingOptions().map(([setting, option]) => [setting, flags[option.attributeName()]]),
-    );
-    await runDispatcherWith(context, { ...flags, rail, settings }, signal);
+    const options = optionsOf(context);
+    const stores = await awaitStores(context, "dispatcher", signal);
+    if (stores)
+      await runDispatcher(context.environment, stores.layout, stores.journals, options, signal);
   },
 };

@@ -11,7 +11,13 @@ import {
   startGateway,
   Tokens,
 } from "@earmark/gateway";
-import { childController, EarmarkError, messageOf, supervise, whenAborted } from "@earmark/runtime";
+import {
+  childController,
+  messageOf,
+  misconfigured,
+  supervise,
+  whenAborted,
+} from "@earmark/runtime";
 import type { Option } from "commander";
 import manifest from "../../../../package.json" with { type: "json" };
 import type { Context } from "../context.js";
@@ -58,23 +64,20 @@ const ownFlags = (): Option[] =>
     limit("--stall-ms <ms>", "before a reader that takes nothing is dropped", 1, 3_600_000),
   ]);
 
-function refuse(message: string): never {
-  throw new EarmarkError("bad_configuration", message);
-}
-
 function optionsOf({ flags }: Context<GatewayFlags>): GatewayOptions {
   const { host, port, format, tlsCert: cert, tlsKey: key } = flags;
   if (flags.tokens !== undefined && flags.tokensFile !== undefined) {
-    refuse("give --tokens or --tokens-file, not both");
+    misconfigured("give --tokens or --tokens-file, not both");
   }
   const list = flags.tokens ?? flags.tokensFile;
   const hasTls = cert !== undefined || key !== undefined;
   const tls = cert && key ? { cert, key } : undefined;
-  if (hasTls && !tls) refuse("--tls-cert and --tls-key go together, and neither may be empty");
+  if (hasTls && !tls)
+    misconfigured("--tls-cert and --tls-key go together, and neither may be empty");
   try {
     if (tls) createSecureContext(tls);
   } catch (error) {
-    refuse(`--tls-cert and --tls-key cannot be used: ${messageOf(error)}`);
+    misconfigured(`--tls-cert and --tls-key cannot be used: ${messageOf(error)}`);
   }
   const tokens = list === undefined ? null : new Tokens(list);
   const limits = Object.fromEntries(

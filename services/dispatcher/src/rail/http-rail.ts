@@ -6,7 +6,13 @@ import {
   RailThrottled,
 } from "@earmark/dispatcher-core";
 import { parseJson } from "@earmark/protocol";
-import { abortAfter, EarmarkError, messageOf, registerSecret } from "@earmark/runtime";
+import {
+  abortAfter,
+  EarmarkError,
+  messageOf,
+  misconfigured,
+  registerSecret,
+} from "@earmark/runtime";
 import { textOf } from "./body.js";
 import { headFrom, statusFrom, submissionToJson } from "./json.js";
 import { SIGNATURE_HEADER, signRailRequest } from "./signature.js";
@@ -33,10 +39,6 @@ interface Reply {
   readonly text: string;
 }
 
-function refuse(message: string): never {
-  throw new EarmarkError("bad_configuration", message);
-}
-
 /** Seconds, or a date. */
 function pauseMsOf(retryAfter: string | null, now: number): number {
   const text = retryAfter ?? "";
@@ -57,14 +59,14 @@ export class HttpRail implements Rail {
     if (secret) registerSecret(secret);
     const url = URL.canParse(options.url) ? new URL(options.url) : null;
     if (!url || !/^https?:$/.test(url.protocol))
-      refuse("the rail's URL must start with https:// or http://");
+      misconfigured("the rail's URL must start with https:// or http://");
     if (url.username || url.password || url.search || url.hash)
-      refuse("the rail's URL cannot have a user, a password, a query or a fragment");
+      misconfigured("the rail's URL cannot have a user, a password, a query or a fragment");
     const isLoopback = /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname);
     if (secret === undefined && !isLoopback)
-      refuse("a rail that is not on loopback needs --rail-secret, to sign requests with");
+      misconfigured("a rail that is not on loopback needs --rail-secret, to sign requests with");
     if (secret !== undefined && secret.length < SHORTEST_SECRET)
-      refuse(`the rail's secret must have at least ${SHORTEST_SECRET} characters`);
+      misconfigured(`the rail's secret must have at least ${SHORTEST_SECRET} characters`);
     this.name = url.origin + url.pathname.replace(/\/+$/, "");
     this.isExposed = !isLoopback && url.protocol === "http:";
   }
