@@ -28,9 +28,10 @@ export class SendQueue<Item> {
     const batch: Item[] = [];
     for (const item of this.waiting) {
       if (!fits(item, batch[0] ?? item) && batch.length > 0) break;
-      this.waiting.delete(item);
       if (batch.push(item) === most) break;
     }
+    if (batch.length === this.waiting.size) this.waiting.clear();
+    else for (const item of batch) this.waiting.delete(item);
     return batch;
   }
 
