@@ -291,3 +291,43 @@ test("a rejected settlement raises an alarm and stays owed, under a new date", (
   expect(it.owed("settlement")).toMatchObject([{ id: key, createdAt: 777 }]);
   expect(it.alarms()).toEqual(["settlement_rejected"]);
 });
+
+const FOUR = [{ account: "alice", amount: 4n }];
+/** The action, the hold's state and the rest, given the key that our own commit carries. */
+const WORDS = {
+  "a release": () => ["release", "released"],
+  "our commit, done": (key) => ["commit", "committed", { correlationId: key }],
+  "our commit, refused": (key) => ["commit", "live", { correlationId: key, result: "refused" }],
+  "our commit, a repeat": (key) => [
+    "commit",
+    "committed",
+    { correlationId: key, result: "repeat" },
+  ],
+  "another's commit": () => ["commit", "committed"],
+  "a settlement of part": () => ["settle", "live", { reserved: FOUR }],
+  "a settlement of a committed part": () => ["settle", "committed", { reserved: FOUR }],
+  "an extension": () => ["amend", "live"],
+};
+
+test.each([
+  // The word, and what it brings about while we commit, once we have, and once the rail has it.
+  ["a release", "released", "released", "hold_lost"],
+  ["our commit, done", "committed", "", ""],
+  ["our commit, refused", "releasing", "", ""],
+  ["our commit, a repeat", "abandoned committed_elsewhere", "", ""],
+  ["another's commit", "abandoned committed_elsewhere", "", ""],
+  ["a settlement of part", "releasing", "releasing", "hold_lost"],
+  ["a settlement of a committed part", "abandoned committed_elsewhere", "releasing", "hold_lost"],
+  ["an extension", "", "", ""],
+])("a bundled payout hears of %s", (word, ...expected) => {
+  const brought = [0, 1, 2].map((steps) => {
+    const it = start();
+    it.approve("p");
+    it.tick();
+    for (const step of [it.commitAll, it.tick].slice(0, steps)) step();
+    const before = it.stages("p").length;
+    it.hold("p", ...WORDS[word](it.dispatch.openBundles()[0].key));
+    return [...it.stages("p").slice(before), ...it.alarms()].join(" ");
+  });
+  expect(brought).toEqual(expected);
+});
