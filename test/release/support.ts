@@ -30,3 +30,14 @@ export const noRelease = skips("the release suite", releaseMissing());
 
 export const today = productIn(ROOT);
 export const released = noRelease ? undefined : productIn(await builtRelease());
+
+/** Damages an embedded journal near its start, so that only a snapshot can bring its state back. */
+export async function spoilFirstStep(data, service) {
+  const standIn = join(released.root, "node_modules", "better-sqlite3", "index.js");
+  const { default: Database } = await import(pathToFileURL(standIn).href);
+  const log = new Database(join(data, "log.db"), { timeout: 1000 });
+  const spoil = "UPDATE entries SET entry = x'00' WHERE stream GLOB ? AND revision = 0";
+  const { changes } = log.prepare(spoil).run(`*-${service}-[0-9]`);
+  log.close();
+  if (changes === 0) throw new Error(`the log has no journal of the ${service}`);
+}
