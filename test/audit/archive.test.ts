@@ -4,10 +4,10 @@ import { join } from "node:path";
 import {
   exportArchive,
   findingOf,
-  historyOf,
   importArchive,
   parseHead,
-  verifyHistory,
+  readerOf,
+  verifyLog,
   withArchive,
 } from "@earmark/audit";
 import { genesis, Journals, sealCommit } from "@earmark/journal";
@@ -39,18 +39,18 @@ const newPath = () => join(temporaryDirectory(), "log.avro");
 
 async function exported({ journals }) {
   const path = newPath();
-  await exportArchive(await historyOf(journals), path);
+  await exportArchive(await readerOf(journals), path);
   return path;
 }
 
 const verify = (path, noted) =>
-  withArchive(path, (history) => verifyHistory(history, { noted: noted && parseHead(noted) }));
+  withArchive(path, (reader) => verifyLog(reader, { noted: noted && parseHead(noted) }));
 const findingIn = (path, noted) => verify(path, noted).then(() => "sound", findingOf);
 
 beforeAll(async () => {
   log = await logOf(100);
   archive = await exported(log);
-  ({ head } = await verifyHistory(await historyOf(log.journals)));
+  ({ head } = await verifyLog(await readerOf(log.journals)));
 });
 afterAll(async () => {
   await Promise.all(logs.map((each) => each.close()));
@@ -173,17 +173,17 @@ describe("a head hash noted earlier", () => {
 describe("export", () => {
   test("replaces a file only when told to, and leaves nothing behind when it fails", async () => {
     const path = newPath();
-    const history = await historyOf(log.journals);
-    const stopped = exportArchive(history, path, { signal: AbortSignal.abort() });
+    const reader = await readerOf(log.journals);
+    const stopped = exportArchive(reader, path, { signal: AbortSignal.abort() });
     await expect(stopped).rejects.toThrow("stopped");
     // The name is taken while it writes.
-    const overtaken = exportArchive(history, path, { progress: () => writeFileSync(path, "mine") });
+    const overtaken = exportArchive(reader, path, { progress: () => writeFileSync(path, "mine") });
     await expect(overtaken).rejects.toThrow("--overwrite");
     expect([readdirSync(join(path, "..")), readFileSync(path, "utf8")]).toEqual([
       ["log.avro"],
       "mine",
     ]);
-    await exportArchive(history, path, { overwrite: true });
+    await exportArchive(reader, path, { overwrite: true });
     expect((await verify(path)).head).toBe(head);
   });
 });
@@ -218,6 +218,6 @@ describe("import", () => {
 
     await into(archive);
     expect(await target.manifest()).toEqual({ format: 1, partitions: 1, importedLengths: [5] });
-    expect((await verifyHistory(await historyOf(target))).head).toBe(head);
+    expect((await verifyLog(await readerOf(target))).head).toBe(head);
   });
 });

@@ -99,6 +99,20 @@ describe("explain", () => {
     );
   });
 
+  test("names a release as the cause of its refusal, though an expiry came in the same step", async () => {
+    const { ask } = await given([
+      settlement(1, { bo: 100 }),
+      withdrawal("h", null, { bo: 80 }, { holdMs: 3000 }),
+      withdrawal("big", 2, { bo: 500 }),
+      withdrawal("small", 2, { bo: 5 }),
+      { type: "release", id: "big" },
+    ]);
+    for (const id of ["big", "small"]) {
+      expect((await ask.explain(id)).decidedBy).toMatchObject({ kind: "release", id: "big" });
+    }
+    expect((await ask.explain("h")).reservation.endedBy).toMatchObject({ at: second(5) });
+  });
+
   test("keeps apart the uses of an id that was forgotten", async () => {
     const { ask } = await given(
       [

@@ -1,4 +1,4 @@
-import { historyOf, replay, verifyHistory, whatIf } from "@earmark/audit";
+import { readerOf, replay, verifyLog, whatIf } from "@earmark/audit";
 import { outputToJson } from "@earmark/protocol";
 import { afterAll, expect, test } from "vitest";
 import { cleanUp } from "../support/cli.js";
@@ -128,6 +128,6 @@ test.each(seeds)("the index agrees with the rules on random history, seed %i", a
 
   expect((await audit.decisions({ limit: 1000 })).decisions.toReversed()).toEqual(decisions);
   expect((await collect(whatIf(log.journals, log.book.settings))).flat()).toEqual([]);
-  expect((await verifyHistory(await historyOf(log.journals))).decisions).toBe(decisions.length);
+  expect((await verifyLog(await readerOf(log.journals))).decisions).toBe(decisions.length);
   await log.close();
 });

@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { exportArchive, findingOf, historyOf, verifyHistory, withArchive } from "@earmark/audit";
+import { exportArchive, findingOf, readerOf, verifyLog, withArchive } from "@earmark/audit";
 import { startSimulatedChain } from "@earmark/dispatcher";
 import { encodePayoutSteps, payoutStepsIn } from "@earmark/dispatcher-journal";
 import { Journals, sealCommit } from "@earmark/journal";
@@ -12,7 +12,7 @@ import { collect } from "./support.js";
 
 const SECRET = "a secret of the test's own";
 let log;
-let history;
+let reader;
 let explained;
 
 beforeAll(async () => {
@@ -41,7 +41,7 @@ beforeAll(async () => {
     await chain.close();
   }
   log = await openLog({ dataDir: data, readOnly: true });
-  history = await historyOf(new Journals(log));
+  reader = await readerOf(new Journals(log));
 });
 afterAll(async () => {
   await log?.close();
@@ -63,8 +63,8 @@ test("explain follows a payout to its end", () => {
 
 test("an archive has the dispatcher's journal, and the schema that reads it", async () => {
   const path = join(temporaryDirectory(), "log.avro");
-  await exportArchive(history, path);
-  expect(await withArchive(path, verifyHistory)).toEqual(await verifyHistory(history));
+  await exportArchive(reader, path);
+  expect(await withArchive(path, verifyLog)).toEqual(await verifyLog(reader));
 
   const [{ start }, ...rest] = await collect(avro.createFileDecoder(path));
   const schema = start.schemas
@@ -87,26 +87,26 @@ test("an archive has the dispatcher's journal, and the schema that reads it", as
 });
 
 test("verify derives the dispatcher's facts anew", async () => {
-  const dispatcher = history.journals[1];
+  const dispatcher = reader.journals[1];
   let head = new Journals(log).journal("dispatcher", 0).chain().head;
   const withoutFacts = async function* () {
-    for await (const entry of history.entries(dispatcher)) {
+    for await (const entry of reader.entries(dispatcher)) {
       const steps = payoutStepsIn(entry.subarray(80)).map((step) => ({ ...step, facts: [] }));
       const [sealed] = sealCommit(head, encodePayoutSteps(steps));
       head = sealed.after;
       yield sealed.bytes;
     }
   };
-  const entries = (journal) => (journal === dispatcher ? withoutFacts() : history.entries(journal));
-  expect(await verifyHistory({ ...history, entries }).catch(findingOf)).toMatchObject({
+  const entries = (journal) => (journal === dispatcher ? withoutFacts() : reader.entries(journal));
+  expect(await verifyLog({ ...reader, entries }).catch(findingOf)).toMatchObject({
     journal: "earmark-dispatcher-0",
     cause: expect.stringContaining("it records nothing"),
   });
 });
 
 test("verify notices a scheduler's journal that ends before what the dispatcher has read", async () => {
-  const journals = [{ ...history.journals[0], length: 1 }, history.journals[1]];
-  expect(await verifyHistory({ ...history, journals }).catch(findingOf)).toMatchObject({
+  const journals = [{ ...reader.journals[0], length: 1 }, reader.journals[1]];
+  expect(await verifyLog({ ...reader, journals }).catch(findingOf)).toMatchObject({
     journal: "earmark-scheduler-0",
     entry: 1,
   });

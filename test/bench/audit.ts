@@ -4,7 +4,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { exportArchive, historyOf, verifyHistory, withArchive } from "@earmark/audit";
+import { exportArchive, readerOf, verifyLog, withArchive } from "@earmark/audit";
 import { randomFrom, TestLog } from "../audit/support.js";
 import { cleanUp, earmarkJson, temporaryDirectory } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
@@ -119,21 +119,21 @@ async function prepare(decisions, accounts) {
 }
 
 async function readWhole({ log, decisions }) {
-  const history = await historyOf(log.journals);
+  const reader = await readerOf(log.journals);
   const archive = join(log.data, "archive.avro");
   await report(
     "verify",
     decisions,
-    () => verifyHistory(history),
+    () => verifyLog(reader),
     () => [join(log.data, "log.db")],
   );
   await report(
     "export",
     decisions,
-    () => exportArchive(history, archive),
+    () => exportArchive(reader, archive),
     () => [archive],
   );
-  await report("verify the archive of", decisions, () => withArchive(archive, verifyHistory));
+  await report("verify the archive of", decisions, () => withArchive(archive, verifyLog));
 }
 
 export async function main(args: string[]) {

@@ -4,15 +4,15 @@ import { present, type Withdrawal } from "@earmark/core";
 import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
 import { avroEvents } from "@earmark/protocol";
 import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
-import { recoverBook, stepsIn } from "@earmark/scheduler-journal";
-import { partitionFor } from "@earmark/topic-store";
+import { recoverBook, requestsIn, stepsIn } from "@earmark/scheduler-journal";
 import type { Layout } from "@earmark/topics";
 import { IndexDamage, type IndexFile } from "./index/file.js";
 import { Indexer, type IndexerOptions } from "./index/indexer.js";
-import { LedgerRows } from "./index/ledger-rows.js";
-import { turnOf } from "./index/schema.js";
+import { LedgerRows, startOf } from "./index/ledger-rows.js";
+import { partitionsOf } from "./log-reader.js";
 import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
 import { explainUnknown, explainUse } from "./lookups/explain.js";
+import { amountsView } from "./lookups/format.js";
 import * as lists from "./lookups/lists.js";
 import { placeOfTime, placeOfVersion } from "./lookups/moments.js";
 import { findUse, type Use } from "./lookups/uses.js";
@@ -34,7 +34,6 @@ import {
   timeIn,
   wholeIn,
 } from "./queries.js";
-import { requestsIn } from "./requests.js";
 import type * as views from "./views.js";
 
 /** How long an impatient audit lets a look-up wait for the index: an exact answer, and a list. */
@@ -124,13 +123,8 @@ export class Audit {
     const recovery = await recoverBook(journal, this.options.logger);
     await recovery.catchUp();
     const { start, book } = recovery.keeper;
-    await this.provenance?.check(
-      await this.options.journals(),
-      [journal],
-      () => start && turnOf(start),
-    );
-    const { settled, reserved, available } = book.balance(ledger, account);
-    return { settled: String(settled), reserved: String(reserved), available: String(available) };
+    await this.provenance?.check(await this.options.journals(), [journal], () => start);
+    return amountsView(book.balance(ledger, account));
   }
 
   async statement(account: string, query: StatementQuery = {}): Promise<views.StatementPage> {
@@ -293,7 +287,7 @@ export class Audit {
         throw new EarmarkError("unavailable", message);
       }
       await this.provenance?.check(await this.options.journals(), journals, (name) =>
-        file.turn(name),
+        startOf(file, name),
       );
       return read({ file, journals, behind });
     });
@@ -302,9 +296,7 @@ export class Audit {
   /** Those of one ledger's partition, or all. */
   private async journalsOf(ledger: string | null): Promise<Journal[]> {
     const journals = await this.options.journals();
-    const { partitions } = await journals.existingManifest();
-    const numbers =
-      ledger === null ? [...Array(partitions).keys()] : [partitionFor(ledger, partitions)];
+    const numbers = await partitionsOf(journals, ledger);
     return numbers.flatMap((number) => JOURNAL_KINDS.map((kind) => journals.journal(kind, number)));
   }
 }

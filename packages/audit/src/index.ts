@@ -3,7 +3,7 @@ export { importArchive } from "./archive/import.js";
 export { withArchive } from "./archive/read.js";
 export * from "./audit.js";
 export { statementCsv } from "./csv.js";
-export { type History, historyOf } from "./history.js";
+export { type LogReader, readerOf } from "./log-reader.js";
 export { NotFound } from "./not-found.js";
 export { openAudit } from "./open.js";
 export type { Progress } from "./progress.js";

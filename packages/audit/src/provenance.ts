@@ -1,9 +1,9 @@
 import type { Journal, Journals } from "@earmark/journal";
 import { type Clock, EarmarkError, isTransient, type Logger } from "@earmark/runtime";
+import type { Start } from "@earmark/scheduler-journal";
 import { decodeCheckpoint, type Layout } from "@earmark/topics";
-import type { Turn } from "./index/schema.js";
 
-type TurnOf = (journal: string) => Turn | null;
+type StartOf = (journal: string) => Start | null;
 
 /** How long a log that was found to be the right one is believed. */
 const BELIEVED_MS = 5000;
@@ -18,13 +18,13 @@ export class Provenance {
     private readonly logger: Logger,
   ) {}
 
-  async check(log: Journals, journals: readonly Journal[], turnOf: TurnOf): Promise<void> {
+  async check(log: Journals, journals: readonly Journal[], startOf: StartOf): Promise<void> {
     for (const journal of journals) {
       if (journal.kind !== "scheduler") continue;
       const checkedAt = this.checkedAt.get(journal.name);
       if (checkedAt !== undefined && this.clock.now() - checkedAt < BELIEVED_MS) continue;
       try {
-        await this.compare(log, journal, turnOf);
+        await this.compare(log, journal, startOf);
       } catch (error) {
         // A broker's outage is when the log is needed most, and does not change which log it is.
         if (checkedAt === undefined || !isTransient(error)) throw error;
@@ -34,7 +34,7 @@ export class Provenance {
     }
   }
 
-  private async compare(log: Journals, journal: Journal, turnOf: TurnOf): Promise<void> {
+  private async compare(log: Journals, journal: Journal, startOf: StartOf): Promise<void> {
     const { topics, names, partitions } = await this.layout();
     const manifest = await log.existingManifest();
     const refuse = (why: string): never => {
@@ -51,10 +51,14 @@ export class Provenance {
       return;
     }
     // Nothing has been published yet, so all that can be asked is what the log's scheduler reads.
-    const turn = turnOf(journal.name);
-    if (!turn || manifest.importedLengths?.[journal.partition] === (await journal.length())) return;
-    if (turn.withdrawalsTopic !== names.withdrawals || turn.store !== (await topics.identity())) {
-      refuse(`it was written from ${turn.withdrawalsTopic} on ${turn.store}`);
+    const start = startOf(journal.name);
+    if (!start || manifest.importedLengths?.[journal.partition] === (await journal.length()))
+      return;
+    if (
+      start.withdrawals.topic !== names.withdrawals ||
+      start.store !== (await topics.identity())
+    ) {
+      refuse(`it was written from ${start.withdrawals.topic} on ${start.store}`);
     }
   }
 }

@@ -39,7 +39,7 @@ export interface StatementQuery extends InLedger, Limited, Period {
 }
 
 export const DEFAULT_LEDGER = "main";
-export const DEFAULT_LIMIT = 50;
+const DEFAULT_LIMIT = 50;
 export const DEFAULT_POINTS = 200;
 export const MAX_LIMIT = 1000;
 

@@ -2,24 +2,7 @@ import type { AlarmCode, HoldAction, HoldState, Outcome, Reason } from "@earmark
 
 /*
  * The answers of the audit, as JSON: the same on the command line, in the client and over HTTP.
- * Amounts are strings of digits, and times are ISO 8601.
- *
- * Every route is a GET that needs the `read` scope. Names go in the query; `ledger` defaults to `main`.
- *
- *   /v1/audit/ledgers     ?after&limit                       LedgerList
- *   /v1/audit/search      ?ledger&prefix&limit               SearchResult
- *   /v1/audit/decisions   ?ledger&account&before&limit       DecisionList
- *   /v1/audit/waiting     ?ledger&account&after&limit        WaitingList
- *   /v1/audit/alarms      ?ledger&limit                      AlarmList       (no ledger: all the token's)
- *   /v1/audit/rejections  ?ledger&limit                      RejectionList   (no ledger: all the token's)
- *   /v1/audit/series      ?ledger&account&points             Series
- *   /v1/audit/explain     ?ledger&id&sequence                Explanation     (404 for an unknown id)
- *   /v1/audit/balance     ?ledger&account&atVersion|at       PastBalance     (404 for a future version)
- *   /v1/audit/statement   ?ledger&account&fromVersion&toVersion&since&until&after&limit&format
- *                                                            StatementPage; with format=csv, the whole as CSV
- *
- * `limit` is 50 by default and at most 1,000; `points` 200 and 1,000. `before` and `after` take the
- * `next` of the page before. Without the log that is behind its topics, a gateway answers 503.
+ * Amounts are strings of digits, and times are ISO 8601. docs/audit.md lists the routes.
  */
 
 export type Amount = string;
@@ -177,7 +160,7 @@ export interface PastBalance extends Amounts {
   readonly settledVersion: number | null;
 }
 
-export type StatementKind = "reserve" | "settle" | "release" | "expire" | "abort" | "amend";
+export type StatementKind = "reserve" | Exclude<HoldAction, "commit">;
 
 /** The amounts are those after the line: the line before, plus the two changes. */
 export interface StatementLine extends Amounts {

@@ -1,4 +1,4 @@
-import type { AccountAmount, Amend, Claim } from "./events.js";
+import type { AccountAmount, Claim, LedgerEvent } from "./events.js";
 import type { Decision } from "./facts.js";
 import type { BookSettings } from "./settings.js";
 
@@ -27,13 +27,13 @@ export function entireOf(claims: readonly Claim[]): string[] {
   return claims.filter(({ amount }) => amount === "all").map(({ account }) => account);
 }
 
-/** Those that stay locked once a reservation holds `amounts`. An amendment's new amounts end them all. */
+/** Those still locked once `event` leaves a reservation with `amounts`. Amended amounts lock none. */
 export function entireAfter(
   entire: readonly string[] | null,
   amounts: readonly AccountAmount[],
-  amendment: Amend | null,
+  event: LedgerEvent | null,
 ): string[] {
-  if (!entire || amendment?.reservations) return [];
+  if (!entire || (event?.type === "amend" && event.reservations)) return [];
   const held = new Set(amounts.map(({ account }) => account));
   return entire.filter((account) => held.has(account));
 }

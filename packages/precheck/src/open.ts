@@ -3,13 +3,9 @@ import { EarmarkError, type Environment, hasCode } from "@earmark/runtime";
 import type { Stores } from "@earmark/stores";
 import { Precheck } from "./precheck.js";
 import type { GivenSettings } from "./settings.js";
+import type { PrecheckStores } from "./stores.js";
 
-export interface PrecheckSetup extends GivenSettings {
-  /** The shared read model, as `postgres://…`. Embedded, in the data directory, when absent. */
-  readonly postgres?: string | undefined;
-  /** The shared estimates, as `redis://…`. Needs `postgres`. */
-  readonly redis?: string | undefined;
-}
+export type PrecheckSetup = GivenSettings & Omit<PrecheckStores, "dataDir">;
 
 export function precheckOver(
   stores: Stores,

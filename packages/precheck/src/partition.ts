@@ -1,4 +1,4 @@
-import { MAX_CLOCK_SKEW_MS } from "@earmark/core";
+import { isFromFuture } from "@earmark/core";
 import type { Journal } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
@@ -125,7 +125,7 @@ export class Partition {
     const { ledger, account, id, amount } = charge;
     const now = this.context.environment.clock.now();
     const createdAt = charge.createdAt ?? now;
-    if (createdAt > now + MAX_CLOCK_SKEW_MS) throw new RejectedCharge("created_in_future");
+    if (isFromFuture(createdAt, now)) throw new RejectedCharge("created_in_future");
     const key = keyOf(ledger, account);
     const estimate = await this.estimate(charge, key);
     const isEstimated = estimate !== null && this.isAmple(estimate, charge);

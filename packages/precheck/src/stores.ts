@@ -9,9 +9,9 @@ import type { ReadModel } from "./model/port.js";
 export interface PrecheckStores {
   /** Where the embedded read model lives. */
   readonly dataDir: string;
-  /** The read model, as `postgres://…`. Embedded when absent. */
+  /** The shared read model, as `postgres://…`. Embedded, in the data directory, when absent. */
   readonly postgres?: string | undefined;
-  /** The estimates, as `redis://…` or `rediss://…`. */
+  /** The shared estimates, as `redis://…` or `rediss://…`. Needs `postgres`. */
   readonly redis?: string | undefined;
 }
 

@@ -293,6 +293,8 @@ export function precheckContract(newStores) {
     await world.fold(withdrawal("sweep", { ann: "all" }, { holdMs: 3_600_000 }));
     await world.deposit("ann", MILLION);
     expect(await reasons()).toEqual(["entire_balance_reserved", "entire_balance_reserved"]);
+    await world.fold({ type: "amend", id: "sweep", amendmentId: "longer", holdMs: 7_200_000 });
+    expect(await reasons()).toEqual(["entire_balance_reserved", "entire_balance_reserved"]);
     await world.fold({ type: "release", id: "sweep" });
     expect(await reasons()).toEqual([null, null]);
   });

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { link, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { EarmarkError, messageOf } from "@earmark/runtime";
-import type { History } from "../history.js";
+import type { LogReader } from "../log-reader.js";
 import { type Summary, type WalkOptions, walk } from "../verify/walk.js";
 import { ContainerWriter } from "./container.js";
 import {
@@ -20,9 +20,9 @@ export interface ExportOptions extends WalkOptions {
   readonly overwrite?: boolean | undefined;
 }
 
-/** Writes a history to `path`, checking its chains. The file appears whole and durable, or not at all. */
+/** Writes a log to `path`, checking its chains. The file appears whole and durable, or not at all. */
 export async function exportArchive(
-  history: History,
+  reader: LogReader,
   path: string,
   options: ExportOptions = {},
 ): Promise<Summary> {
@@ -32,7 +32,7 @@ export async function exportArchive(
     const file = await open(draft, "wx");
     let summary: Summary;
     try {
-      summary = await write(history, new ContainerWriter(file), options);
+      summary = await write(reader, new ContainerWriter(file), options);
       await file.sync();
     } finally {
       await file.close();
@@ -48,15 +48,15 @@ export async function exportArchive(
 }
 
 async function write(
-  history: History,
+  reader: LogReader,
   container: ContainerWriter,
   options: WalkOptions,
 ): Promise<Summary> {
   const start: ArchiveStart = {
     format: ARCHIVE_FORMAT,
-    logName: history.logName,
-    partitions: history.partitions,
-    lengths: history.journals.map(({ length }) => length),
+    logName: reader.logName,
+    partitions: reader.partitions,
+    lengths: reader.journals.map(({ length }) => length),
     schemas: payloadSchemas(),
   };
   await container.begin({
@@ -66,7 +66,7 @@ async function write(
   await container.add(encodeRecord({ start }));
   await container.flush();
   const summary = await walk(
-    history,
+    reader,
     "Exporting",
     options,
     ({ kind, partition }) =>

@@ -1,6 +1,6 @@
 import { JOURNAL_KINDS, type Journals } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
-import { type Verified, type VerifyOptions, verifyHistory } from "../verify/verify.js";
+import { type Verified, type VerifyOptions, verifyLog } from "../verify/verify.js";
 import { walk } from "../verify/walk.js";
 import { withArchive } from "./read.js";
 
@@ -14,10 +14,10 @@ export async function importArchive(
   options: VerifyOptions = {},
 ): Promise<Verified> {
   // The log is opened once the file is known to be an archive, and asked before the long check too.
-  const [log, verified] = await withArchive(path, async (history) => {
+  const [log, verified] = await withArchive(path, async (reader) => {
     const log = await openLog();
-    await claim(log, history.partitions);
-    return [log, await verifyHistory(history, options)] as const;
+    await claim(log, reader.partitions);
+    return [log, await verifyLog(reader, options)] as const;
   });
   const { head, partitions } = verified;
 
@@ -29,8 +29,8 @@ export async function importArchive(
   }
 
   const importedLengths: number[] = [];
-  const copied = await withArchive(path, (history) =>
-    walk(history, "Importing", options, async ({ kind, partition, length }) => {
+  const copied = await withArchive(path, (reader) =>
+    walk(reader, "Importing", options, async ({ kind, partition, length }) => {
       if (kind === "scheduler") importedLengths.push(length);
       const journal = log.journal(kind, partition);
       const present = await journal.length();

@@ -2,7 +2,7 @@ import { open } from "node:fs/promises";
 import { BadEntry, JOURNAL_KINDS } from "@earmark/journal";
 import { parseSchema } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
-import { type History, type JournalPart, journalParts } from "../history.js";
+import { type JournalPart, journalParts, type LogReader } from "../log-reader.js";
 import { ContainerFault, ContainerReader, orFault } from "./container.js";
 import { fileFault } from "./export.js";
 import {
@@ -16,10 +16,10 @@ import {
 
 type Records = AsyncGenerator<ArchiveRecord, void>;
 
-/** Gives `use` the history in an archive. Nothing is written anywhere. */
+/** Gives `use` a reader of the log in an archive. Nothing is written anywhere. */
 export async function withArchive<T>(
   path: string,
-  use: (history: History) => Promise<T>,
+  use: (reader: LogReader) => Promise<T>,
 ): Promise<T> {
   const unreadable = (error: unknown): never => {
     throw fileFault(error, `cannot read ${path}`);
@@ -35,7 +35,7 @@ export async function withArchive<T>(
     }
     checkHeader(container);
     const records = recordsIn(container, unreadable);
-    return await use(historyIn(records, await startOf(records)));
+    return await use(readerIn(records, await startOf(records)));
   } catch (error) {
     if (!(error instanceof ContainerFault)) throw error;
     throw new EarmarkError("corrupt", `${path} is not a sound archive: ${error.message}`);
@@ -90,7 +90,7 @@ async function startOf(records: Records): Promise<ArchiveStart> {
   throw new ContainerFault("its start record does not give a length for each journal");
 }
 
-function historyIn(records: Records, start: ArchiveStart): History {
+function readerIn(records: Records, start: ArchiveStart): LogReader {
   const { logName, partitions, lengths } = start;
 
   const entryAt = async (journal: JournalPart, revision: number): Promise<Buffer> => {

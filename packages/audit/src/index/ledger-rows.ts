@@ -1,13 +1,12 @@
-import type { Activity, Decision } from "@earmark/core";
+import type { AccountState, Activity, Claim, Decision } from "@earmark/core";
 import { decodeOutput } from "@earmark/protocol";
+import { avroStarts, type Start } from "@earmark/scheduler-journal";
 import type { AccountAmountView } from "../views.js";
 import { IndexDamage, type IndexFile, sound, stored, storedJson } from "./file.js";
 import {
   type FactRow,
-  HOLD_VERSION,
   LAST_PLACE,
   LINE_ROLE,
-  NO_VERSION,
   type Totals,
   WAY_LENGTH,
   type Way,
@@ -30,10 +29,37 @@ export interface Stored<Kind extends Fact["type"] = Fact["type"]> extends FactRo
   readonly fact: FactsByType[Kind];
 }
 
-/** Which `reservations.version` an approval has, given the settled version at the time. */
-export function reservationVersion(decision: Decision, settledVersion: number | null): number {
-  if (decision.payout || decision.expiresAt !== null) return HOLD_VERSION;
-  return decision.version ?? settledVersion ?? NO_VERSION;
+/** Each table's last statement: spelling one out costs about as much as running it. */
+const inserts = new Map<string, { columns: string[]; sql: string }>();
+
+/** Adds a row of a ledger. Its fields name the other columns. */
+export function insert(
+  file: IndexFile,
+  table: string,
+  ledger: number | string | null,
+  row: object,
+): void {
+  const columns = Object.keys(row);
+  let last = inserts.get(table);
+  if (
+    last?.columns.length !== columns.length ||
+    last.columns.some((name, at) => name !== columns[at])
+  ) {
+    const sql = `INSERT INTO ${table} (ledger, ${columns}) VALUES (?${", ?".repeat(columns.length)})`;
+    last = { columns, sql };
+    inserts.set(table, last);
+  }
+  file.run(last.sql, ledger, ...Object.values(row));
+}
+
+/** The latest of a scheduler's journal, as far as it is indexed. */
+export function startOf(file: IndexFile, journal: string): Start | null {
+  const turn = file.turn(journal);
+  return turn === null ? null : stored(() => avroStarts.decode(Buffer.from(turn, "base64")));
+}
+
+export function amountOf(text: string): Claim["amount"] {
+  return text === "all" ? text : BigInt(text);
 }
 
 /** SQLite merges the two ranges as it goes, and stops at the limit. */
@@ -132,15 +158,30 @@ export class LedgerRows {
     return this.file.all<LineRow>(DECISIONS_BACK, values).map(({ place }) => place);
   }
 
-  /** What the withdrawal that began to wait at `place` asks for, if it still waits. */
-  waitingClaims(place: number): AccountAmountView[] | null {
+  /** What the withdrawal that has waited since `place` asks for. */
+  waitingClaims(place: number): Claim[] {
     const sql = "SELECT claims FROM waiting WHERE ledger = ? AND place = ?";
-    const row = this.file.get<{ claims: string }>(sql, this.number, place);
-    return row ? storedJson(row.claims) : null;
+    const { claims } = sound(this.file.get<{ claims: string }>(sql, this.number, place));
+    return storedJson<AccountAmountView[]>(claims).map(({ account, amount }) => ({
+      account,
+      amount: amountOf(amount),
+    }));
+  }
+
+  /** An account now, as the core judges claims by it. Places stand for arrivals. */
+  account(name: string): AccountState {
+    const placeIn = (rows: string): number | undefined =>
+      this.file.get<{ place: number }>(`SELECT place FROM ${rows} LIMIT 1`, this.number, name)
+        ?.place;
+    const own = "WHERE ledger = ? AND account = ?";
+    const entire = !!placeIn(`reservations INDEXED BY entire_reservations ${own} AND entire = 1`);
+    const arrival = placeIn(`queues ${own} ORDER BY place`);
+    const waiter = arrival && { id: this.fact(arrival, "WithdrawalWaiting").fact.id, arrival };
+    return { ...this.lineAt(name), entire, head: waiter ? { waiter } : null };
   }
 
   /** What stands on an account now, for a withdrawal that arrived at `arrival`. */
-  way(account: string, arrival: number): Way {
+  way(account: string, arrival = LAST_PLACE): Way {
     const pairs = (sql: string, ...values: unknown[]): [number, string][] =>
       this.file
         .all<{ place: number; amount: string }>(sql, this.number, account, ...values)
@@ -148,7 +189,7 @@ export class LedgerRows {
     return {
       reservations: pairs(
         `SELECT place, amount FROM reservations WHERE ledger = ? AND account = ?
-         ORDER BY version, place LIMIT ${WAY_LENGTH}`,
+         ORDER BY clearing, place LIMIT ${WAY_LENGTH}`,
       ),
       waiting:
         this.totals.waiting === 0

@@ -1,8 +1,7 @@
 import type { Outcome } from "@earmark/core";
-import type { Start } from "@earmark/scheduler-journal";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 3;
+export const INDEX_FORMAT = 4;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -15,7 +14,7 @@ export const SCHEMA = `
   CREATE TABLE ledgers (number INTEGER PRIMARY KEY, name TEXT UNIQUE, journal TEXT, totals TEXT);
   CREATE TABLE facts (
     ledger INTEGER, place INTEGER, at INTEGER, version INTEGER, lastDecision INTEGER,
-    entry INTEGER, step INTEGER, item INTEGER, cause INTEGER, way TEXT, bytes BLOB,
+    entry INTEGER, step INTEGER, item INTEGER, cause INTEGER, way TEXT, clearing INTEGER, bytes BLOB,
     PRIMARY KEY (ledger, place)) WITHOUT ROWID;
   CREATE TABLE ids (
     ledger INTEGER, id TEXT, role INTEGER, place INTEGER,
@@ -28,16 +27,14 @@ export const SCHEMA = `
   CREATE TABLE versions (
     ledger INTEGER, version INTEGER, place INTEGER, PRIMARY KEY (ledger, version)) WITHOUT ROWID;
 
-  -- Only what is live now. Ordered by version, so that covers.through deletes one range.
+  -- Only what is live now. clearing: as in facts, so that covers.through deletes one range.
   CREATE TABLE reservations (
-    ledger INTEGER, account TEXT, version INTEGER, place INTEGER, amount TEXT, entire INTEGER,
-    PRIMARY KEY (ledger, account, version, place)) WITHOUT ROWID;
+    ledger INTEGER, account TEXT, clearing INTEGER, place INTEGER, amount TEXT, entire INTEGER,
+    PRIMARY KEY (ledger, account, clearing, place)) WITHOUT ROWID;
   CREATE INDEX entire_reservations ON reservations (ledger, account) WHERE entire = 1;
-  -- covers.through ends a version's reservations together, so it is noted once for them all.
-  CREATE TABLE uncleared (ledger INTEGER, version INTEGER, PRIMARY KEY (ledger, version)) WITHOUT ROWID;
+  -- The place of the settlement whose covers.through cleared each approval.
   CREATE TABLE clearings (
-    ledger INTEGER, version INTEGER, place INTEGER,
-    PRIMARY KEY (ledger, version, place)) WITHOUT ROWID;
+    ledger INTEGER, approval INTEGER, place INTEGER, PRIMARY KEY (ledger, approval)) WITHOUT ROWID;
 
   -- Only what waits now. claims: AccountAmountViews, in JSON.
   CREATE TABLE waiting (
@@ -63,9 +60,8 @@ export const SCHEMA = `
 export const ID_ROLE = { decision: 0, waiting: 1, change: 2, repeat: 3 } as const;
 export const LINE_ROLE = { approval: 0, refusal: 1, movement: 2 } as const;
 
-/** In `reservations.version`. Holds sort below everything that covers.through can reach. */
-export const NO_VERSION = -1;
-export const HOLD_VERSION = -2;
+/** The `clearing` of what no covers.through clears. It sorts first, so that holds are listed first. */
+export const NEVER_CLEARED = -2;
 
 export const LAST_PLACE = Number.MAX_SAFE_INTEGER;
 
@@ -79,16 +75,8 @@ export interface Totals {
   settlements: number;
 }
 
-/** From the latest `Start` of a scheduler's journal. */
-export interface Turn {
-  readonly store: string;
-  readonly withdrawalsTopic: string;
-  readonly isNaive: boolean;
-}
-
-export function turnOf({ store, withdrawals, settings }: Start): Turn {
-  return { store, withdrawalsTopic: withdrawals.topic, isNaive: settings.scheduler === "naive" };
-}
+/** The latest `Start` of a scheduler's journal as the log has it, in base64. */
+export type Turn = string;
 
 export interface FactRow {
   readonly place: number;
@@ -106,6 +94,8 @@ export interface FactRow {
   readonly cause: number | null;
   /** For a refusal or a wait: a `Way`, in JSON. */
   readonly way: string | null;
+  /** For a decision: the least covers.through that clears what it reserved. */
+  readonly clearing: number | null;
   readonly bytes: Buffer;
 }
 

@@ -1,4 +1,4 @@
-import type { Alarm, LedgerEvent } from "@earmark/core";
+import type { Alarm, BookSettings } from "@earmark/core";
 import { payoutEventsIn, payoutStepsIn } from "@earmark/dispatcher-journal";
 import { BadEntry, type Commit, type Journal } from "@earmark/journal";
 import {
@@ -9,16 +9,26 @@ import {
   outputToJson,
   type Rejection,
 } from "@earmark/protocol";
-import { avroStarts, type Step, stepsIn } from "@earmark/scheduler-journal";
-import { requestsIn } from "../requests.js";
+import {
+  eventIn,
+  pairOutputs,
+  requestsIn,
+  type Step,
+  settingsIn,
+  stepsIn,
+} from "@earmark/scheduler-journal";
+import { timeView } from "../lookups/format.js";
+import { DEFAULT_LEDGER } from "../queries.js";
 import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
-import type { IndexFile } from "./file.js";
+import { type IndexFile, sound } from "./file.js";
+import { insert, startOf } from "./ledger-rows.js";
 import { LedgerWriter } from "./ledger-writer.js";
-import { turnOf } from "./schema.js";
 
 /** Ledgers and accounts kept in memory between transactions. Past this, all are read again. */
 const MOST_CACHED = 200_000;
 const EXCERPT_BYTES = 600;
+
+type Notice = Pick<Alarm | Rejection, "type" | "ledger" | "id" | "at">;
 
 /** Adds commits to the index. Spent after a failure, and once another process has written. */
 export class IndexWriter {
@@ -56,121 +66,109 @@ export class IndexWriter {
     if (cached > MOST_CACHED) this.ledgers.clear();
   }
 
-  private addSteps(journal: string, commit: Commit): void {
-    for (const [number, step] of stepsIn(commit.payload).entries()) {
-      if (step.origin === "start") this.addTurn(journal, step);
-      else if (step.outputs.length > 0) this.addStep(journal, commit.revision, number, step);
+  private addSteps(journal: string, { revision: entry, payload }: Commit): void {
+    let settings: BookSettings | undefined;
+    for (const [number, step] of stepsIn(payload).entries()) {
+      if (step.origin === "start") {
+        const turn = JSON.stringify(step.input.toString("base64"));
+        this.file.run("UPDATE heads SET turn = ? WHERE journal = ?", turn, journal);
+        settings = undefined;
+      } else {
+        settings ??= settingsIn(sound(startOf(this.file, journal)));
+        this.addStep(journal, entry, number, step, settings);
+      }
     }
+  }
+
+  private addStep(
+    journal: string,
+    entry: number,
+    step: number,
+    recorded: Step,
+    settings: BookSettings,
+  ): void {
+    const event = eventIn(recorded);
+    const outputs = recorded.outputs.map((bytes) => avroOutputs.decode(bytes));
+    const concerned = new Set<LedgerWriter>();
+    const writerOf = ({ ledger }: { ledger: string }): LedgerWriter => {
+      const writer = this.ledger(ledger, journal);
+      concerned.add(writer);
+      return writer;
+    };
+    let answered = 0;
+    for (const [index, { output, request }] of pairOutputs(requestsIn(event), outputs).entries()) {
+      const bytes = sound(recorded.outputs[index]);
+      const source = { entry, step, bytes, item: request && answered++, request };
+      switch (output.type) {
+        case "Decision":
+          writerOf(output).decision(output, source, settings);
+          break;
+        case "WithdrawalWaiting":
+          writerOf(output).waiting(output, source);
+          break;
+        case "HoldChanged":
+          writerOf(output).holdChanged(output, source, event);
+          break;
+        case "SettlementRecorded":
+          writerOf(output).settlementRecorded(output, source);
+          break;
+        case "BalancesChanged":
+          writerOf(output).balancesChanged(output);
+          break;
+        case "Alarm":
+          this.addNotice(output, outputToJson(output));
+          break;
+        case "Rejection": {
+          // A record that could be read as far as its id, and names no ledger, was meant for the default.
+          const ledger = output.ledger ?? (output.id === null ? null : DEFAULT_LEDGER);
+          this.addNotice({ ...output, ledger }, rejectionView(output));
+          break;
+        }
+        default:
+          output.type satisfies "BalanceReported";
+      }
+    }
+    for (const writer of concerned) writer.endCause();
   }
 
   private addPayouts(commit: Commit): void {
     for (const { ledger, id, at, stage, details, sentence } of payoutEventsIn(commit)) {
-      const view: PayoutStage = { at: new Date(at).toISOString(), stage, details, text: sentence };
-      this.file.run(
-        "INSERT INTO payouts VALUES (?, ?, ?, ?)",
-        ledger,
-        id,
-        at,
-        JSON.stringify(view),
-      );
+      const view: PayoutStage = { at: timeView(at), stage, details, text: sentence };
+      insert(this.file, "payouts", ledger, { id, at, view: JSON.stringify(view) });
     }
-    for (const { time, facts } of payoutStepsIn(commit.payload)) {
+    for (const { time: at, facts } of payoutStepsIn(commit.payload)) {
       for (const fact of facts) {
         if (fact.type !== "PayoutAlarm") continue;
         const { ledger, code, message, ids } = fact;
-        const at = new Date(time).toISOString();
         const unset = { account: null, shortfall: null, settlementId: null, version: null };
-        const view: AlarmView = {
+        const alarm = {
           type: "Alarm",
           ledger,
           code,
           message,
           id: ids[0] ?? null,
           ...unset,
-          at,
-        };
+        } as const;
         // Under no id: each payout's explanation already tells of it.
-        this.storeNotice("Alarm", ledger, null, time, view);
+        this.addNotice({ ...alarm, id: null, at }, {
+          ...alarm,
+          at: timeView(at),
+        } satisfies AlarmView);
       }
     }
   }
 
-  private addTurn(journal: string, { input }: Step): void {
-    const turn = turnOf(avroStarts.decode(input));
-    this.file.run("UPDATE heads SET turn = ? WHERE journal = ?", JSON.stringify(turn), journal);
-  }
-
-  private addStep(journal: string, entry: number, step: number, { input, outputs }: Step): void {
-    // What a settlement did is all in its facts.
-    const event: LedgerEvent | null =
-      input.length > 0 && avroEvents.typeOf(input) !== "settlement"
-        ? avroEvents.decode(input)
-        : null;
-    const requests = requestsIn(event);
-    let settling: LedgerWriter | undefined;
-    for (const [index, bytes] of outputs.entries()) {
-      const output = avroOutputs.decode(bytes);
-      if (output.type === "BalanceReported") continue;
-      if (output.type === "Alarm" || output.type === "Rejection") {
-        this.addNotice(output);
-        continue;
-      }
-      const item = index - (outputs.length - requests.length);
-      const request = item < 0 ? undefined : requests[item];
-      const source = { entry, step, item: request ? item : null, request, event, bytes };
-      const ledger = this.ledger(output.ledger, journal);
-      if (output.type === "Decision") ledger.decision(output, source);
-      else if (output.type === "WithdrawalWaiting") ledger.waiting(output, source);
-      else if (output.type === "HoldChanged") ledger.holdChanged(output, source);
-      else if (output.type === "BalancesChanged") ledger.balancesChanged(output);
-      else {
-        ledger.settlementRecorded(output, source);
-        settling = ledger;
-      }
-    }
-    settling?.endSettlement();
-  }
-
-  private addNotice(notice: Alarm | Rejection): void {
-    const { type, id, at } = notice;
-    // A record that could be read as far as its id, and names no ledger, was meant for the default.
-    const ledger = notice.ledger ?? (id === null ? null : "main");
-    this.storeNotice(
-      type,
-      ledger,
-      id,
-      at,
-      type === "Alarm" ? outputToJson(notice) : rejectionView(notice),
-    );
-  }
-
-  private storeNotice(
-    type: string,
-    ledger: string | null,
-    id: string | null,
-    at: number,
-    view: object,
-  ): void {
-    this.file.run(
-      "INSERT INTO notices VALUES (?, ?, ?, ?, ?)",
-      type,
-      ledger,
-      id,
-      at,
-      JSON.stringify(view),
-    );
+  private addNotice({ type, ledger, id, at }: Notice, view: object): void {
+    insert(this.file, "notices", ledger, { type, id, at, view: JSON.stringify(view) });
     if (ledger === null) return;
-    const count =
-      "INSERT INTO notice_counts VALUES (?, ?, 1) ON CONFLICT DO UPDATE SET count = count + 1";
-    this.file.run(count, ledger, type);
+    const sql = `INSERT INTO notice_counts (ledger, type, count) VALUES (?, ?, 1)
+      ON CONFLICT DO UPDATE SET count = count + 1`;
+    this.file.run(sql, ledger, type);
   }
 
   private ledger(name: string, journal: string): LedgerWriter {
-    let ledger = this.ledgers.get(name);
-    if (!ledger) {
-      ledger = new LedgerWriter(this.file, name, journal);
-      this.ledgers.set(name, ledger);
-    }
+    const ledger = this.ledgers.get(name) ?? new LedgerWriter(this.file, name, journal);
+    this.ledgers.set(name, ledger);
     this.touched.add(ledger);
     return ledger;
   }
@@ -179,7 +177,7 @@ export class IndexWriter {
 function rejectionView(rejection: Rejection): RejectionView {
   const { type, ledger, id, code, message, origin, bytes, size, at } = rejection;
   const excerpt = textOf(bytes).slice(0, EXCERPT_BYTES).toWellFormed();
-  return { type, ledger, id, code, message, origin, excerpt, size, at: new Date(at).toISOString() };
+  return { type, ledger, id, code, message, origin, excerpt, size, at: timeView(at) };
 }
 
 /** An event in Avro is shown in its JSON form, and anything else as it came. */

@@ -1,8 +1,8 @@
-import { type Outcome, sumByAccount, type Withdrawal } from "@earmark/core";
+import { isHold, type Outcome, sumByAccount, type Withdrawal } from "@earmark/core";
 import { eventToJson } from "@earmark/protocol";
 import { sound, storedJson } from "../index/file.js";
-import { type LedgerRows, reservationVersion, type Stored } from "../index/ledger-rows.js";
-import { HOLD_VERSION, ID_ROLE, LAST_PLACE } from "../index/schema.js";
+import type { LedgerRows, Stored } from "../index/ledger-rows.js";
+import { ID_ROLE, LAST_PLACE } from "../index/schema.js";
 import { NotFound } from "../not-found.js";
 import type {
   AlarmView,
@@ -31,7 +31,7 @@ const STATUSES: Record<Outcome, Explanation["status"]> = {
 export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal): Explanation {
   const { first, waited, decided, end } = use;
   const { id } = withdrawal;
-  const claims = claimsView(sumByAccount(withdrawal.reservations));
+  const claims = sumByAccount(withdrawal.reservations);
   // Times tell an id's uses apart, and no more: the dispatcher's clock may trail the broker's.
   const isFirstUse = ledger.placesOf(id, ID_ROLE.decision, 1, 0, first.place).length === 0;
   const during: During = [
@@ -44,18 +44,17 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
   const repeats = later(ID_ROLE.repeat).map((place) =>
     ledger.fact(place, "Decision", "WithdrawalWaiting", "HoldChanged"),
   );
-  const ending = decided?.fact.outcome === "SufficientBalance" && fateOf(ledger, decided, changes);
+  const fate =
+    decided?.fact.outcome === "SufficientBalance" ? fateOf(ledger, decided, changes) : null;
 
   const findings = {
     request: requestView(ledger, first, withdrawal),
     waited: waited && pastSituation(ledger, claims, waited),
-    met: decided
-      ? pastSituation(ledger, claims, decided)
-      : presentSituation(ledger, claims, first.place),
+    met: decided ? pastSituation(ledger, claims, decided) : presentSituation(ledger, first.place),
     decision: decided && decisionView(decided.fact),
     evidence: decided && { journal: ledger.journal, entry: decided.entry },
     decidedBy: decided?.cause ? causeAt(ledger, decided.cause) : null,
-    reservation: ending ? ending.reservation : null,
+    reservation: fate?.reservation ?? null,
     payout: payoutStages(ledger, id, during),
     rejections: noticesOf<RejectionView>(ledger, "Rejection", id, during),
   };
@@ -63,7 +62,7 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
     ...findings,
     use,
     facts: [...changes, ...repeats],
-    clearedAt: ending ? ending.clearedAt : null,
+    clearedAt: fate?.clearedAt ?? null,
     alarms: noticesOf<AlarmView>(ledger, "Alarm", id, during),
   });
   const status = decided ? STATUSES[decided.fact.outcome] : "waiting";
@@ -137,18 +136,13 @@ function fateOf(
   const last = changes.at(-1);
   if (last?.fact.reserved.length === 0) return ended(last.fact.state, last.place);
 
-  const version = reservationVersion(approval.fact, approval.version);
-  const clearing = ledger.file.get<{ place: number }>(
-    "SELECT place FROM clearings WHERE ledger = ? AND version = ? AND place > ? ORDER BY place LIMIT 1",
-    ledger.number,
-    version,
-    approval.place,
-  );
+  const sql = "SELECT place FROM clearings WHERE ledger = ? AND approval = ?";
+  const clearing = ledger.file.get<{ place: number }>(sql, ledger.number, approval.place);
   if (clearing) return ended("settled", clearing.place);
 
   const { reserved, expiresAt } = (last ?? approval).fact;
   const reservation: ReservationView = {
-    state: last?.fact.state ?? (version === HOLD_VERSION ? "live" : "reserved"),
+    state: last?.fact.state ?? (isHold(approval.fact) ? "live" : "reserved"),
     reserved: claimsView(reserved),
     expiresAt: expiresAt === null ? null : timeView(expiresAt),
     endedBy: null,

@@ -11,7 +11,7 @@ import type {
   WaitingList,
   WaitingView,
 } from "../views.js";
-import { amountsView, decisionView, timeView } from "./format.js";
+import { amountsView, claimsView, decisionView, shortfallView, timeView } from "./format.js";
 import { presentShortfall } from "./situation.js";
 import { waitingText } from "./words.js";
 
@@ -146,10 +146,10 @@ export function listWaiting(
 
 function waitingView(ledger: LedgerRows, place: number): WaitingView {
   const { id, version, at } = ledger.fact(place, "WithdrawalWaiting").fact;
-  const reservations = sound(ledger.waitingClaims(place));
-  const shortfall = presentShortfall(ledger, reservations, place);
+  const claims = ledger.waitingClaims(place);
+  const shortfall = shortfallView(presentShortfall(ledger, claims, place));
   const text = waitingText(version, shortfall);
-  return { id, version, since: timeView(at), reservations, shortfall, text };
+  return { id, version, since: timeView(at), reservations: claimsView(claims), shortfall, text };
 }
 
 export function recentNotices<View>(

@@ -1,7 +1,17 @@
-import { storedJson } from "../index/file.js";
-import { type LedgerRows, reservationVersion, type Stored } from "../index/ledger-rows.js";
-import { HOLD_VERSION, NO_VERSION, WAY_LENGTH, type Way } from "../index/schema.js";
-import type { AccountAmountView, InTheWay, ShortfallView, Situation } from "../views.js";
+import {
+  type Claim,
+  countedVersion,
+  findObstacle,
+  isHold,
+  NO_VERSION,
+  type Shortfall,
+  versionOrNull,
+} from "@earmark/core";
+import { settingsIn } from "@earmark/scheduler-journal";
+import { sound, storedJson } from "../index/file.js";
+import { type LedgerRows, type Stored, startOf } from "../index/ledger-rows.js";
+import { type FactRow, WAY_LENGTH, type Way } from "../index/schema.js";
+import type { InTheWay, Situation } from "../views.js";
 import { amountsView, shortfallView, timeView } from "./format.js";
 
 const CLEAR_WAY: Way = { reservations: [], waiting: [] };
@@ -9,86 +19,57 @@ const CLEAR_WAY: Way = { reservations: [], waiting: [] };
 /** What a withdrawal met when this fact answered it. */
 export function pastSituation(
   ledger: LedgerRows,
-  claims: readonly AccountAmountView[],
+  claims: readonly Claim[],
   { place, at, version, way, fact }: Stored<"Decision" | "WithdrawalWaiting">,
 ): Situation {
-  const shortfall = shortfallView(fact.shortfall);
-  return {
-    at: timeView(at),
-    settledVersion: version,
-    balances: balancesAt(ledger, claims, place - 1),
-    shortfall,
-    inTheWay:
-      shortfall &&
-      inTheWay(ledger, shortfall.account, place - 1, way ? storedJson(way) : CLEAR_WAY),
-  };
+  const moment = { place: place - 1, at, version };
+  return situation(ledger, claims, moment, fact.shortfall, way ? storedJson(way) : CLEAR_WAY);
 }
 
 /** What a withdrawal that has waited since `arrival` meets now. */
-export function presentSituation(
-  ledger: LedgerRows,
-  claims: readonly AccountAmountView[],
-  arrival: number,
-): Situation {
-  const { place, lastAt, settledVersion } = ledger.totals;
+export function presentSituation(ledger: LedgerRows, arrival: number): Situation {
+  const { place, lastAt: at, settledVersion: version } = ledger.totals;
+  const claims = ledger.waitingClaims(arrival);
   const shortfall = presentShortfall(ledger, claims, arrival);
-  return {
-    at: timeView(lastAt),
-    settledVersion,
-    balances: balancesAt(ledger, claims, place),
-    shortfall,
-    inTheWay:
-      shortfall &&
-      inTheWay(ledger, shortfall.account, place, ledger.way(shortfall.account, arrival)),
-  };
+  const way = shortfall ? ledger.way(shortfall.account, arrival) : CLEAR_WAY;
+  return situation(ledger, claims, { place, at, version }, shortfall, way);
 }
 
-/** In the order that the rules look: first for a claim that does not fit, then for a queue. */
 export function presentShortfall(
   ledger: LedgerRows,
-  claims: readonly AccountAmountView[],
+  claims: readonly Claim[],
   arrival: number,
-): ShortfallView | null {
-  const { file, number } = ledger;
-  const shortfalls = claims.map(({ account, amount }) => {
-    const { available } = amountsView(ledger.lineAt(account));
-    return { account, requested: amount, available, behind: null };
-  });
-  const entire = `SELECT 1 FROM reservations INDEXED BY entire_reservations
-    WHERE ledger = ? AND account = ? AND entire = 1`;
-  const misfit = shortfalls.find((each) => isShort(each) || file.get(entire, number, each.account));
-  if (misfit || file.turn(ledger.journal)?.isNaive) return misfit ?? null;
-  for (const shortfall of shortfalls) {
-    const sql = "SELECT min(place) AS place FROM queues WHERE ledger = ? AND account = ?";
-    const place = file.get<{ place: number | null }>(sql, number, shortfall.account)?.place;
-    if (!place || place >= arrival) continue;
-    return { ...shortfall, behind: ledger.fact(place, "WithdrawalWaiting").fact.id };
-  }
-  return null;
+): Shortfall | null {
+  const settings = settingsIn(sound(startOf(ledger.file, ledger.journal)));
+  return findObstacle(settings, ledger, claims, arrival)?.shortfall ?? null;
 }
 
-export function isShort({ requested, available }: ShortfallView): boolean {
-  return BigInt(available) < (requested === "all" ? 1n : BigInt(requested));
-}
-
-function balancesAt(
+function situation(
   ledger: LedgerRows,
-  claims: readonly AccountAmountView[],
-  place: number,
-): Situation["balances"] {
-  return claims.map(({ account, amount }) => ({
-    account,
-    requested: amount,
-    ...amountsView(ledger.lineAt(account, place)),
-  }));
+  claims: readonly Claim[],
+  { place, at, version }: Pick<FactRow, "place" | "at" | "version">,
+  shortfall: Shortfall | null,
+  way: Way,
+): Situation {
+  return {
+    at: timeView(at),
+    settledVersion: version,
+    balances: claims.map(({ account, amount }) => ({
+      account,
+      requested: String(amount),
+      ...amountsView(ledger.lineAt(account, place)),
+    })),
+    shortfall: shortfallView(shortfall),
+    inTheWay: shortfall && inTheWay(ledger, shortfall.account, place, way),
+  };
 }
 
 function inTheWay(ledger: LedgerRows, account: string, place: number, way: Way): InTheWay {
   const reservations = way.reservations.map(([approved, amount]) => {
     const { fact, version: settled } = ledger.fact(approved, "Decision");
-    const version = reservationVersion(fact, settled);
-    const isHold = version === HOLD_VERSION;
-    return { id: fact.id, amount, version: version <= NO_VERSION ? fact.version : version, isHold };
+    const counted = versionOrNull(countedVersion(fact, settled ?? NO_VERSION));
+    const version = isHold(fact) ? fact.version : counted;
+    return { id: fact.id, amount, version, isHold: isHold(fact) };
   });
   const listed = reservations.reduce((sum, { amount }) => sum + BigInt(amount), 0n);
   return {

@@ -1,4 +1,6 @@
-import type { HoldChanged, HoldRefusal } from "@earmark/core";
+import { fits, type HoldChanged, type HoldRefusal } from "@earmark/core";
+import { sound } from "../index/file.js";
+import { amountOf } from "../index/ledger-rows.js";
 import type {
   AccountAmountView,
   Cause,
@@ -9,7 +11,6 @@ import type {
   Situation,
 } from "../views.js";
 import { claimsView, shortfallView, timeView } from "./format.js";
-import { isShort } from "./situation.js";
 
 /** A withdrawal may name a thousand accounts, and a sentence should not. */
 const MOST_NAMED = 5;
@@ -21,7 +22,7 @@ function amountText(amount: string): string {
   return amount === "all" ? "the entire balance" : amount;
 }
 
-export function amountsText(amounts: readonly AccountAmountView[]): string {
+function amountsText(amounts: readonly AccountAmountView[]): string {
   const parts = amounts
     .slice(0, MOST_NAMED)
     .map(({ account, amount }) => `${amountText(amount)} on ${named(account)}`);
@@ -29,7 +30,7 @@ export function amountsText(amounts: readonly AccountAmountView[]): string {
   return parts.length > 1 ? `${parts.slice(0, -1).join(", ")} and ${parts.at(-1)}` : parts.join("");
 }
 
-export function causeText({ kind, id, version }: Cause): string {
+function causeText({ kind, id, version }: Cause): string {
   if (kind !== "settlement") {
     const noun = { release: "release", expire: "expiry", abort: "abort", amend: "amendment" }[kind];
     return `the ${noun} of ${named(id ?? "")}`;
@@ -43,7 +44,7 @@ function obstacleText(shortfall: ShortfallView, is: "is" | "was", wasRefused = f
   if (behind !== null) {
     return `${named(behind)} ${is} ${wasRefused ? "refused" : "waiting"} ahead of it on ${named(account)}`;
   }
-  if (!isShort(shortfall))
+  if (fits(amountOf(requested), BigInt(available)))
     return `the entire balance of ${named(account)} ${is} reserved by another`;
   return `${named(account)} ${is === "is" ? "has" : "had"} ${available} available, and it ${is === "is" ? "asks" : "asked"} for ${amountText(requested)}`;
 }
@@ -69,18 +70,24 @@ export function requestText({ reservations, version, holdMs, payout }: RequestVi
 }
 
 export function decisionText(decision: DecisionView, met: Situation, cause: Cause | null): string {
-  const { outcome, reason, reserved, shortfall, version } = decision;
+  const { reason, reserved, shortfall, version } = decision;
   const when = cause ? ` after ${causeText(cause)}` : "";
-  if (outcome === "SufficientBalance") return `Approved${when}: reserved ${amountsText(reserved)}.`;
-  if (!shortfall) {
-    return `Already executed: its version, ${version}, was below the settled version, ${met.settledVersion}.`;
+  switch (reason) {
+    case null:
+      return `Approved${when}: reserved ${amountsText(reserved)}.`;
+    case "duplicate":
+      return "Already executed: it repeats an earlier request.";
+    case "version_settled":
+      return `Already executed: its version, ${version}, was below the settled version, ${met.settledVersion}.`;
+    case "released":
+      return "Refused, because it was released while it waited.";
+    case "entire_balance_reserved":
+      return `Refused${when}, because the entire balance of ${named(sound(shortfall).account)} was reserved by another.`;
+    case "insufficient_funds":
+    case "behind_waiting":
+    case "behind_refusal":
+      return `Refused${when}, because ${obstacleText(sound(shortfall), "was", reason === "behind_refusal")}.`;
   }
-  if (reason === "released") return "Refused, because it was released while it waited.";
-  const obstacle =
-    reason === "entire_balance_reserved"
-      ? `the entire balance of ${named(shortfall.account)} was reserved by another`
-      : obstacleText(shortfall, "was", reason === "behind_refusal");
-  return `Refused${when}, because ${obstacle}.`;
 }
 
 export function situationDetails({ balances, inTheWay }: Situation): string[] {

@@ -1,5 +1,6 @@
-import type { Decision, Withdrawal } from "@earmark/core";
+import { countedVersion, type Decision, NO_VERSION, present, type Withdrawal } from "@earmark/core";
 import type { Output } from "@earmark/protocol";
+import { pairOutputs } from "@earmark/scheduler-journal";
 import { type Bounds, boundsIn, nameIn, type Period } from "../queries.js";
 
 /** A withdrawal without a version counts at the version that was settled when it was decided. */
@@ -8,11 +9,20 @@ export interface ReplayFilter extends Period {
   readonly account?: string | undefined;
 }
 
-/** Picks decisions out of one partition's outputs. It must be shown all of them, in order. */
+/** The last word on one request. It has no decision if it was rejected, or waits. */
+export interface Answer {
+  readonly request: Withdrawal;
+  readonly decision: Decision | null;
+  /** It was taken for a repeat, so it has no answer of its own. */
+  readonly isRepeat: boolean;
+  /** It has a decision that passes the filter. */
+  readonly isPicked: boolean;
+}
+
+/** Follows one partition's requests to their answers. It must be shown all outputs, in order. */
 export class Picker {
   private readonly bounds: Bounds;
-  /** The waiting withdrawals that name the account. A refusal tells only of the one that was short. */
-  private readonly waiting = new Set<string>();
+  private readonly waiting = new Map<string, Withdrawal>();
   private readonly settledVersions = new Map<string, number | null>();
 
   constructor(private readonly filter: ReplayFilter) {
@@ -21,45 +31,48 @@ export class Picker {
     if (filter.account !== undefined) nameIn("account", filter.account);
   }
 
-  /** The decisions among a step's outputs that pass. */
-  pick(outputs: readonly Output[], requests: readonly Withdrawal[]): Decision[] {
-    const picked: Decision[] = [];
-    for (const [index, output] of outputs.entries()) {
-      const item = index - (outputs.length - requests.length);
-      const request = item < 0 ? undefined : requests[item];
+  *answersIn(requests: readonly Withdrawal[], outputs: readonly Output[]): Generator<Answer> {
+    for (const { output, request } of pairOutputs(requests, outputs)) {
       if (output.type === "SettlementRecorded") {
         this.settledVersions.set(output.ledger, output.settledVersion);
-      } else if (output.type === "WithdrawalWaiting") {
-        if (request && this.names(request)) this.waiting.add(keyOf(output));
       } else if (output.type === "Decision") {
-        if (this.isOnAccount(output, request) && this.isWithin(output)) picked.push(output);
-      }
+        yield this.decided(request ?? this.endWait(output), output);
+      } else if (request && output.type === "WithdrawalWaiting" && !output.repeat) {
+        this.waiting.set(keyOf(request), request);
+      } else if (request) yield undecided(request, output.type === "WithdrawalWaiting");
     }
-    return picked;
   }
 
-  private names({ reservations }: Withdrawal): boolean {
-    return reservations.some(({ account }) => account === this.filter.account);
+  stillWaiting(): Answer[] {
+    return [...this.waiting.values()].map((request) => undecided(request, false));
   }
 
-  private isOnAccount(decision: Decision, request: Withdrawal | undefined): boolean {
-    if (this.filter.account === undefined) return true;
-    return request ? this.names(request) : this.waiting.delete(keyOf(decision));
+  private endWait(decision: Decision): Withdrawal {
+    const request = present(this.waiting.get(keyOf(decision)));
+    this.waiting.delete(keyOf(decision));
+    return request;
   }
 
-  private isWithin({ ledger, version, decidedAt }: Decision): boolean {
+  private decided(request: Withdrawal, decision: Decision): Answer {
+    const { ledger, decidedAt } = decision;
+    const { account } = this.filter;
     const { fromVersion, toVersion, since, until } = this.bounds;
-    const counted = version ?? this.settledVersions.get(ledger) ?? -1;
-    return (
+    const counted = countedVersion(decision, this.settledVersions.get(ledger) ?? NO_VERSION);
+    const isPicked =
       ledger === (this.filter.ledger ?? ledger) &&
+      (account === undefined || request.reservations.some((each) => each.account === account)) &&
       counted >= (fromVersion ?? counted) &&
       counted <= (toVersion ?? counted) &&
       decidedAt >= (since ?? decidedAt) &&
-      decidedAt <= (until ?? decidedAt)
-    );
+      decidedAt <= (until ?? decidedAt);
+    return { request, decision, isRepeat: decision.original !== null, isPicked };
   }
 }
 
-export function keyOf({ ledger, id }: { readonly ledger: string; readonly id: string }): string {
+function undecided(request: Withdrawal, isRepeat: boolean): Answer {
+  return { request, decision: null, isRepeat, isPicked: false };
+}
+
+function keyOf({ ledger, id }: Decision | Withdrawal): string {
   return `${ledger.length}:${ledger}${id}`;
 }

@@ -1,9 +1,8 @@
 import type { Decision } from "@earmark/core";
 import type { Commit, Journal, Journals } from "@earmark/journal";
-import { Bookkeeper, refoldCommit } from "@earmark/scheduler-journal";
-import { partitionFor } from "@earmark/topic-store";
+import { Bookkeeper, refoldCommit, requestsIn } from "@earmark/scheduler-journal";
+import { partitionsOf } from "../log-reader.js";
 import type { Progress } from "../progress.js";
-import { requestsIn } from "../requests.js";
 import { Picker, type ReplayFilter } from "./filter.js";
 
 export interface Replayed {
@@ -17,12 +16,9 @@ export async function journalsToReplay(
   { ledger }: ReplayFilter,
   progress?: Progress,
 ): Promise<Replayed[]> {
-  const { partitions } = await log.existingManifest();
-  const numbers =
-    ledger === undefined ? [...Array(partitions).keys()] : [partitionFor(ledger, partitions)];
   const replayed: Replayed[] = [];
   let total = 0;
-  for (const partition of numbers) {
+  for (const partition of await partitionsOf(log, ledger ?? null)) {
     const journal = log.journal("scheduler", partition);
     const [before, length] = [total, await journal.length()];
     total += length;
@@ -49,7 +45,9 @@ export async function* replay(
     for await (const commit of commits) {
       const decisions: Decision[] = [];
       refoldCommit(keeper, journal.name, commit, ({ event, outputs }) => {
-        for (const decision of picker.pick(outputs, requestsIn(event))) decisions.push(decision);
+        for (const { decision, isPicked } of picker.answersIn(requestsIn(event), outputs)) {
+          if (decision && isPicked) decisions.push(decision);
+        }
       });
       yield decisions;
     }

@@ -1,10 +1,9 @@
 import type { Decision, Settings, Withdrawal } from "@earmark/core";
 import type { Journals } from "@earmark/journal";
-import { decodeOutput, type Output } from "@earmark/protocol";
-import { Bookkeeper, refoldCommit } from "@earmark/scheduler-journal";
+import { decodeOutput } from "@earmark/protocol";
+import { Bookkeeper, refoldCommit, requestsIn } from "@earmark/scheduler-journal";
 import type { Progress } from "../progress.js";
-import { requestsIn } from "../requests.js";
-import { keyOf, Picker, type ReplayFilter } from "./filter.js";
+import { type Answer, Picker, type ReplayFilter } from "./filter.js";
 import { journalsToReplay } from "./replay.js";
 
 /** One request, answered in two ways. Null: still waiting at the end of the log, or rejected. */
@@ -24,85 +23,45 @@ export async function* whatIf(
 ): AsyncGenerator<Difference[]> {
   for (const { journal, commits } of await journalsToReplay(log, filter, progress)) {
     const keeper = new Bookkeeper(journal.partition, overrides);
-    const pairing = new Pairing(filter);
+    const [recorded, supposed] = [new Picker(filter), new Picker(filter)];
+    const pairing = new Pairing();
     for await (const commit of commits) {
-      refoldCommit(keeper, journal.name, commit, ({ event, outputs }, recorded) => {
-        pairing.add(requestsIn(event), recorded.outputs.map(decodeOutput), outputs);
+      refoldCommit(keeper, journal.name, commit, ({ event, outputs }, step) => {
+        const requests = requestsIn(event);
+        pairing.add("recorded", recorded.answersIn(requests, step.outputs.map(decodeOutput)));
+        pairing.add("whatIf", supposed.answersIn(requests, outputs));
       });
-      yield pairing.take();
+      yield pairing.differences.splice(0);
     }
-    pairing.end();
-    yield pairing.take();
+    pairing.add("recorded", recorded.stillWaiting());
+    pairing.add("whatIf", supposed.stillWaiting());
+    yield pairing.differences;
   }
-}
-
-/** One request. It is kept only while a side has it waiting, so the limit on waiting bounds these. */
-interface Pair {
-  readonly decisions: [recorded: Decision | null, whatIf: Decision | null];
-  open: number;
-  isPicked: boolean;
-  /** A side took it for a repeat, so it has no answer of its own there. */
-  isRepeat: boolean;
 }
 
 /** Brings the two answers to each request together, however far apart they come. */
 class Pairing {
-  private readonly sides: readonly { picker: Picker; waiting: Map<string, Pair> }[];
-  private differences: Difference[] = [];
+  readonly differences: Difference[] = [];
+  /** Kept only while the other side has the request waiting, so the limit on waiting bounds these. */
+  private readonly firsts = new Map<Withdrawal, Answer>();
 
-  constructor(filter: ReplayFilter) {
-    this.sides = [0, 1].map(() => ({ picker: new Picker(filter), waiting: new Map() }));
-  }
-
-  add(requests: readonly Withdrawal[], ...both: (readonly Output[])[]): void {
-    const pairs = requests.map(
-      (): Pair => ({ decisions: [null, null], open: 2, isPicked: false, isRepeat: false }),
-    );
-    for (const [side, { picker, waiting }] of this.sides.entries()) {
-      const outputs = both[side] ?? [];
-      const picked = new Set<Output>(picker.pick(outputs, requests));
-      for (const [index, output] of outputs.entries()) {
-        const item = index - (outputs.length - requests.length);
-        let pair = item < 0 ? undefined : pairs[item];
-        if (output.type === "Decision") {
-          if (!pair) {
-            pair = waiting.get(keyOf(output));
-            waiting.delete(keyOf(output));
-          }
-          if (!pair) continue;
-          pair.decisions[side] = output;
-          pair.isPicked ||= picked.has(output);
-        } else if (pair && output.type === "WithdrawalWaiting" && !output.repeat) {
-          waiting.set(keyOf(output), pair);
-          continue;
-        }
-        if (pair) this.close(pair, output);
-      }
+  add(side: "recorded" | "whatIf", answers: Iterable<Answer>): void {
+    for (const answer of answers) {
+      const first = this.firsts.get(answer.request);
+      if (!first) this.firsts.set(answer.request, answer);
+      else if (side === "whatIf") this.compare(first, answer);
+      else this.compare(answer, first);
     }
   }
 
-  end(): void {
-    for (const { waiting } of this.sides) for (const pair of waiting.values()) this.close(pair);
-  }
-
-  take(): Difference[] {
-    const { differences } = this;
-    this.differences = [];
-    return differences;
-  }
-
-  private close(pair: Pair, answer?: Output): void {
-    const isRepeat =
-      answer?.type === "WithdrawalWaiting" || (answer?.type === "Decision" && !!answer.original);
+  private compare(recorded: Answer, whatIf: Answer): void {
+    this.firsts.delete(recorded.request);
     // Sent again on both sides, it only echoes a first request, which is compared by itself.
-    const isEcho = isRepeat && pair.isRepeat;
-    pair.isRepeat = isRepeat;
-    if (--pair.open > 0 || isEcho || !pair.isPicked) return;
-    const [recorded, whatIf] = pair.decisions;
-    const either = recorded ?? whatIf;
-    if (either && gistOf(recorded) !== gistOf(whatIf)) {
-      this.differences.push({ ledger: either.ledger, id: either.id, recorded, whatIf });
-    }
+    if (recorded.isRepeat && whatIf.isRepeat) return;
+    if (!recorded.isPicked && !whatIf.isPicked) return;
+    if (gistOf(recorded.decision) === gistOf(whatIf.decision)) return;
+    const { ledger, id } = recorded.request;
+    this.differences.push({ ledger, id, recorded: recorded.decision, whatIf: whatIf.decision });
   }
 }
 

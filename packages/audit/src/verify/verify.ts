@@ -2,7 +2,7 @@ import { PayoutKeeper } from "@earmark/dispatcher-journal";
 import { BadEntry, type Commit, genesis, type Head } from "@earmark/journal";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import { Bookkeeper, replayCommit } from "@earmark/scheduler-journal";
-import type { History, JournalPart } from "../history.js";
+import type { JournalPart, LogReader } from "../log-reader.js";
 import { headHash, type NotedHead } from "./head.js";
 import { type Summary, type WalkOptions, walk } from "./walk.js";
 
@@ -16,10 +16,7 @@ export interface Verified extends Summary {
 }
 
 /** Checks every chain, and that each recorded input gives what was recorded. Throws at the first fault. */
-export async function verifyHistory(
-  history: History,
-  options: VerifyOptions = {},
-): Promise<Verified> {
+export async function verifyLog(reader: LogReader, options: VerifyOptions = {}): Promise<Verified> {
   const { noted } = options;
   const passed: Head[] = [];
   let decisions = 0;
@@ -27,7 +24,7 @@ export async function verifyHistory(
   const replayerOf = ({ kind, partition, name }: JournalPart): ((commit: Commit) => void) => {
     if (kind === "dispatcher") {
       const payouts = new PayoutKeeper(partition);
-      const followed = history.journals.find((each) => each.partition === partition);
+      const followed = reader.journals.find((each) => each.partition === partition);
       return (commit) => {
         payouts.replay(name, commit);
         const read = payouts.read.answers.revision;
@@ -42,7 +39,7 @@ export async function verifyHistory(
         for (const output of outputs) if (output.type === "Decision") decisions++;
       });
   };
-  const summary = await walk(history, "Verifying", options, (journal, index) => {
+  const summary = await walk(reader, "Verifying", options, (journal, index) => {
     const replay = replayerOf(journal);
     passed[index] = genesis(journal.kind, journal.partition);
     return (_bytes, after, commit) => {
@@ -50,11 +47,11 @@ export async function verifyHistory(
       if (after.revision === noted?.lengths[index]) passed[index] = after;
     };
   });
-  if (noted) checkNoted(history, noted, passed);
+  if (noted) checkNoted(reader, noted, passed);
   return { ...summary, decisions };
 }
 
-function checkNoted({ journals }: History, noted: NotedHead, passed: readonly Head[]): void {
+function checkNoted({ journals }: LogReader, noted: NotedHead, passed: readonly Head[]): void {
   if (noted.lengths.length !== journals.length) {
     const message = `the head hash given is of another log, which had ${noted.lengths.length} journals where this has ${journals.length}`;
     throw new EarmarkError("corrupt", message);
@@ -83,7 +80,7 @@ export interface Finding {
   readonly cause: string;
 }
 
-/** Null for an error that says nothing about the history, such as a store that is down. */
+/** Null for an error that says nothing about the log, such as a store that is down. */
 export function findingOf(error: unknown): Finding | null {
   if (error instanceof BadEntry) {
     return { journal: error.journal, entry: error.revision, cause: error.problem };

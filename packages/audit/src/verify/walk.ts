@@ -1,6 +1,6 @@
 import { Chain, type Commit, genesis, type Head } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
-import type { History, JournalPart } from "../history.js";
+import type { JournalPart, LogReader } from "../log-reader.js";
 import type { Progress } from "../progress.js";
 import { headHash } from "./head.js";
 
@@ -24,18 +24,18 @@ export interface Summary {
 
 /** Follows every journal's chain from its start, holding one entry at a time. */
 export async function walk(
-  history: History,
+  reader: LogReader,
   activity: string,
   { progress, signal }: WalkOptions,
   visitorOf: (journal: JournalPart, index: number) => EntryVisitor | Promise<EntryVisitor>,
 ): Promise<Summary> {
-  const total = history.journals.reduce((sum, { length }) => sum + length, 0);
+  const total = reader.journals.reduce((sum, { length }) => sum + length, 0);
   const heads: Head[] = [];
   let entries = 0;
-  for (const [index, journal] of history.journals.entries()) {
+  for (const [index, journal] of reader.journals.entries()) {
     const chain = new Chain(journal.name, genesis(journal.kind, journal.partition));
     const visit = await visitorOf(journal, index);
-    for await (const bytes of history.entries(journal)) {
+    for await (const bytes of reader.entries(journal)) {
       if (signal?.aborted) throw new EarmarkError("unavailable", "stopped before the end");
       const commit = chain.push(bytes);
       await visit(bytes, chain.head, commit);
@@ -45,6 +45,6 @@ export async function walk(
     heads.push(chain.head);
   }
   const head = headHash(heads);
-  await history.end(head);
-  return { head, partitions: history.partitions, entries };
+  await reader.end(head);
+  return { head, partitions: reader.partitions, entries };
 }

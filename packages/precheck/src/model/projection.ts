@@ -1,7 +1,26 @@
-import { type Decision, present, type Withdrawal, withdrawalsOf } from "@earmark/core";
+import {
+  type Decision,
+  entireAfter,
+  entireOf,
+  type HoldChanged,
+  keepsQueues,
+  type LedgerEvent,
+  present,
+  sumByAccount,
+  type Withdrawal,
+} from "@earmark/core";
 import type { Commit } from "@earmark/journal";
-import { avroEvents, avroOutputs, type Output } from "@earmark/protocol";
-import { avroStarts, type Step, stepsIn } from "@earmark/scheduler-journal";
+import { avroOutputs } from "@earmark/protocol";
+import {
+  avroStarts,
+  eventIn,
+  type Paired,
+  pairOutputs,
+  requestsIn,
+  type Step,
+  settingsIn,
+  stepsIn,
+} from "@earmark/scheduler-journal";
 import { digestOf, keyOf, NOT_A_CHARGE } from "../keys.js";
 import type { AccountChange, Changes, Place } from "./port.js";
 
@@ -48,49 +67,34 @@ export class Projection implements Changes {
     this.bytes += payload.length;
   }
 
-  private addStep({ origin, offset, time, input, outputs }: Step): void {
+  private addStep(step: Step): void {
+    const { origin, offset, time, input } = step;
     const { place } = this;
     this.time = Math.max(this.time, time);
     if (origin === "start") {
-      const { store, withdrawals, settlements, settings } = avroStarts.decode(input);
+      const start = avroStarts.decode(input);
+      const { store, withdrawals, settlements, settings } = start;
       Object.assign(place, { store, withdrawals, settlements, idWindow: settings.idWindow });
-      place.hasQueues = settings.scheduler !== "naive";
+      place.hasQueues = keepsQueues(settingsIn(start));
       return;
     }
     if (origin !== "clock") place[origin] = { topic: place[origin].topic, next: offset + 1 };
 
-    // Each withdrawal of the input has one answer, in order; other outputs may come between.
-    const asked = withdrawalsIn(input);
-    let answered = 0;
-    for (const bytes of outputs) {
-      const output = avroOutputs.decode(bytes);
-      const next = asked[answered];
-      const own = next && isAnswer(output, next) ? next : null;
-      if (own) answered++;
-      this.addOutput(output, own);
-    }
+    const event = eventIn(step);
+    const outputs = step.outputs.map((bytes) => avroOutputs.decode(bytes));
+    for (const paired of pairOutputs(requestsIn(event), outputs)) this.addOutput(paired, event);
   }
 
-  private addOutput(output: Output, asked: Withdrawal | null): void {
+  private addOutput({ output, request }: Paired, event: LedgerEvent | null): void {
     switch (output.type) {
       case "Decision":
-        return this.addDecision(output, asked);
+        return this.addDecision(output, request);
       case "Rejection":
-        if (asked) this.rejected.push({ id: idOf(asked), digest: digestOf(asked) });
+        if (request) this.rejected.push({ id: idOf(request), digest: digestOf(request) });
         return;
-      case "WithdrawalWaiting": {
-        if (output.repeat) return;
-        const id = idOf(output);
-        this.see(id, NOT_A_CHARGE, false);
-        if (!this.place.hasQueues) return;
-        const names = present(asked).reservations.map(({ account }) => account);
-        for (const name of names) this.account(output.ledger, name);
-        this.beganWaiting.set(
-          id,
-          [...new Set(names)].map((name) => keyOf(output.ledger, name)),
-        );
+      case "WithdrawalWaiting":
+        if (!output.repeat) this.addWait(present(request));
         return;
-      }
       case "BalancesChanged":
         for (const { account, delta, cleared } of output.balances) {
           const change = this.account(output.ledger, account);
@@ -100,39 +104,49 @@ export class Projection implements Changes {
         }
         return;
       case "HoldChanged":
-        for (const { account, amount } of output.moved) {
-          const change = this.account(output.ledger, account);
-          change.reserved += amount;
-          change.entire = false;
-        }
-        if (output.action !== "amend" || output.result !== "done") return;
-        for (const { account } of output.reserved)
-          this.account(output.ledger, account).entire = false;
+        if (output.result === "done") this.addHoldChange(output, event);
+        return;
+      default:
+        output.type satisfies "SettlementRecorded" | "BalanceReported" | "Alarm";
     }
   }
 
-  /**
-   * The log does not say which reservation a settlement cleared, so any change to what is reserved
-   * is taken to end an `all`. If it did not, the scheduler's next refusal marks the account again.
-   */
-  private addDecision(decision: Decision, asked: Withdrawal | null): void {
+  private addDecision(decision: Decision, request: Withdrawal | null): void {
     const { ledger, reserved, shortfall, reason } = decision;
     const id = idOf(decision);
     const approved = (decision.original ?? decision).outcome === "SufficientBalance";
-    const mayHaveWaited = decision.version !== null;
-    this.see(id, asked && !mayHaveWaited ? digestOf(asked) : NOT_A_CHARGE, approved);
-    // An expiry can decide a waiting withdrawal in the very step that repeats it.
-    if (mayHaveWaited) {
+    this.see(id, request ? digestOf(request) : NOT_A_CHARGE, approved);
+    if (!request) {
       this.beganWaiting.delete(id);
       this.stoppedWaiting.push(id);
     }
     for (const { account, amount } of reserved) this.account(ledger, account).reserved += amount;
-    for (const { account, amount } of reserved.length > 0 && asked ? asked.reservations : []) {
-      if (amount === "all") this.account(ledger, account).entire = true;
-    }
-    if (reason === "entire_balance_reserved" && shortfall && !decision.original) {
-      this.account(ledger, shortfall.account).entire = true;
-    }
+    const locked = request && reserved.length > 0 ? entireOf(request.reservations) : [];
+    if (reason === "entire_balance_reserved" && shortfall) locked.push(shortfall.account);
+    for (const account of locked) this.account(ledger, account).entire = true;
+  }
+
+  private addWait(request: Withdrawal): void {
+    const { ledger } = request;
+    this.see(idOf(request), NOT_A_CHARGE, false);
+    if (!this.place.hasQueues) return;
+    const names = sumByAccount(request.reservations).map(({ account }) => account);
+    for (const name of names) this.account(ledger, name);
+    this.beganWaiting.set(
+      idOf(request),
+      names.map((name) => keyOf(ledger, name)),
+    );
+  }
+
+  /**
+   * The model does not keep which reservation has an account's `all`, so here and in a settlement it
+   * is taken to be the one that changes. If it was not, the scheduler's next refusal marks it again.
+   */
+  private addHoldChange({ ledger, moved, reserved }: HoldChanged, event: LedgerEvent | null): void {
+    for (const { account, amount } of moved) this.account(ledger, account).reserved += amount;
+    const names = [...moved, ...reserved].map(({ account }) => account);
+    const kept = new Set(entireAfter(names, reserved, event));
+    for (const name of names) if (!kept.has(name)) this.account(ledger, name).entire = false;
   }
 
   private see(id: string, digest: string, approved: boolean): void {
@@ -158,18 +172,4 @@ export class Projection implements Changes {
 
 function idOf({ ledger, id }: { ledger: string; id: string }): string {
   return keyOf(ledger, id);
-}
-
-function withdrawalsIn(input: Buffer): Withdrawal[] {
-  const type = input.length > 0 && avroEvents.typeOf(input);
-  if (type !== "withdrawal" && type !== "batch") return [];
-  const event = avroEvents.decode(input);
-  if (event.type === "batch") return withdrawalsOf(event);
-  return event.type === "withdrawal" ? [event] : [];
-}
-
-function isAnswer(output: Output, asked: Withdrawal): boolean {
-  const { type } = output;
-  if (type !== "Decision" && type !== "Rejection" && type !== "WithdrawalWaiting") return false;
-  return output.id === asked.id && output.ledger === asked.ledger;
 }

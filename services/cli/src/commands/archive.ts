@@ -1,4 +1,4 @@
-import { exportArchive, historyOf, importArchive, type NotedHead } from "@earmark/audit";
+import { exportArchive, importArchive, type NotedHead, readerOf } from "@earmark/audit";
 import type { Command } from "commander";
 import { addCommand } from "../context.js";
 import { flag } from "../flags.js";
@@ -13,10 +13,10 @@ export function addExport(program: Command): void {
     flags: [flag("--overwrite", "replace the file if it exists")],
     stopsCleanly: true,
     async run({ stores, flags, signal }, archive) {
-      const history = await historyOf(await stores.readOnlyJournals());
+      const reader = await readerOf(await stores.readOnlyJournals());
       const { overwrite, json } = flags;
       const summary = await withProgress((progress) =>
-        exportArchive(history, archive, { overwrite, progress, signal }),
+        exportArchive(reader, archive, { overwrite, progress, signal }),
       );
       const text = `Exported ${counted(summary.entries, "entry", "entries")} to ${printable(archive)}.`;
       await print(

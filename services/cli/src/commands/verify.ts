@@ -1,12 +1,12 @@
 import {
   compareWithTopics,
   findingOf,
-  historyOf,
   type NotedHead,
   type Progress,
+  readerOf,
   type TopicComparison,
   type Verified,
-  verifyHistory,
+  verifyLog,
   withArchive,
 } from "@earmark/audit";
 import { EarmarkError } from "@earmark/runtime";
@@ -30,7 +30,7 @@ async function verify(
 ): Promise<Result> {
   const options = { noted: flags.head, progress };
   if (archive !== undefined) {
-    if (!flags.topics) return withArchive(archive, (history) => verifyHistory(history, options));
+    if (!flags.topics) return withArchive(archive, (reader) => verifyLog(reader, options));
     throw new EarmarkError(
       "bad_configuration",
       "--topics compares with the live log, not an archive",
@@ -38,7 +38,7 @@ async function verify(
   }
   const log = await stores.readOnlyJournals();
   const layout = flags.topics ? await stores.existingLayout() : undefined;
-  const verified = await verifyHistory(await historyOf(log), options);
+  const verified = await verifyLog(await readerOf(log), options);
   return layout
     ? { ...verified, topics: await compareWithTopics(log, layout, progress) }
     : verified;

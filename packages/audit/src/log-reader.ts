@@ -1,4 +1,5 @@
 import { BadEntry, JOURNAL_KINDS, type JournalKind, type Journals } from "@earmark/journal";
+import { partitionFor } from "@earmark/topic-store";
 
 export interface JournalPart {
   readonly name: string;
@@ -7,8 +8,8 @@ export interface JournalPart {
   readonly length: number;
 }
 
-/** A whole log up to some moment, in a store or in an archive. */
-export interface History {
+/** Reads a whole log once, up to some moment, from a store or from an archive. */
+export interface LogReader {
   readonly logName: string;
   readonly partitions: number;
   /** Partition by partition, and within one in the order of `JOURNAL_KINDS`. */
@@ -34,8 +35,14 @@ export function journalParts(
   ).flat();
 }
 
+/** The one that has this ledger, or all. */
+export async function partitionsOf(log: Journals, ledger: string | null): Promise<number[]> {
+  const { partitions } = await log.existingManifest();
+  return ledger === null ? [...Array(partitions).keys()] : [partitionFor(ledger, partitions)];
+}
+
 /** The log as far as it goes now. It may grow while it is read. */
-export async function historyOf(log: Journals): Promise<History> {
+export async function readerOf(log: Journals): Promise<LogReader> {
   const { partitions, importedLengths } = await log.existingManifest();
   const beyond = log.journal("scheduler", partitions);
   if ((await beyond.length()) > 0) {
