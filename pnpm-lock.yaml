@@ -236,6 +236,9 @@ importers:
 
   packages/log-store:
     dependencies:
+      '@earmark/postgres':
+        specifier: workspace:*
+        version: link:../postgres
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
@@ -247,6 +250,12 @@ importers:
         specifier: workspace:*
         version: link:../../infra
 
+  packages/postgres:
+    dependencies:
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+
   packages/precheck:
     dependencies:
       '@earmark/core':
@@ -255,6 +264,9 @@ importers:
       '@earmark/journal':
         specifier: workspace:*
         version: link:../journal
+      '@earmark/postgres':
+        specifier: workspace:*
+        version: link:../postgres
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../protocol

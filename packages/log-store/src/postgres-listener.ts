@@ -1,5 +1,5 @@
+import type { PostgresPool } from "@earmark/postgres";
 import { backoffMs, systemClock, within } from "@earmark/runtime";
-import type { PostgresPool } from "./postgres-pool.js";
 import { CHANNEL } from "./postgres-sql.js";
 
 export interface ListenerEvents {
@@ -40,7 +40,7 @@ async function listenOnce(
   signal.addEventListener("abort", end);
   try {
     await client.connect();
-    await within(pool.deadlineMs, client.query(`LISTEN ${CHANNEL}`));
+    await within(pool.options.deadlineMs, client.query(`LISTEN ${CHANNEL}`));
     events.listening(true);
     await lost;
     events.listening(false);

@@ -1,6 +1,5 @@
 import { READ_BYTES } from "./store.js";
 
-export const FORMAT = 1;
 export const CHANNEL = "earmark_log";
 /** The first half of our advisory lock keys: "EMLG". */
 const LOCKS = 0x454d4c47;
@@ -16,25 +15,10 @@ const BEGIN_WRITE = `
   END IF;`;
 
 /**
- * One message, which the server runs and commits without hearing from us again.
- *
  * Writes are procedures that commit for themselves. A plain statement with parameters commits only
  * when the client's next message (Sync) arrives, so a client paused just then would keep its locks.
  */
-export const CREATE_SCHEMA = `
-SELECT pg_advisory_xact_lock(${LOCKS});
-DO $schema$ BEGIN
-  IF EXISTS (SELECT FROM pg_tables WHERE schemaname = 'earmark' AND tablename = 'log_format') THEN
-    RETURN;
-  END IF;
-  -- IF NOT EXISTS would need the right to create schemas even where ours was made for us.
-  IF NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = 'earmark') THEN
-    CREATE SCHEMA earmark;
-  END IF;
-
-  CREATE TABLE earmark.log_format (version integer PRIMARY KEY);
-  INSERT INTO earmark.log_format VALUES (${FORMAT});
-
+const contents = `
   CREATE TABLE earmark.entries (
     stream text COLLATE "C" NOT NULL,
     revision bigint NOT NULL,
@@ -64,21 +48,17 @@ DO $schema$ BEGIN
       DELETE FROM earmark.entries WHERE stream = $1 AND revision < $2;
     END IF;
     COMMIT;
-  END $$;
-END $schema$`;
+  END $$;`;
 
-// Each check must see what was committed before its lock was granted, whatever the server's default.
-// Plans keep to the index, because one made while the table was small outlives that.
-export const sessionSettings = (deadlineMs: number): string => `
-  SET default_transaction_isolation = 'read committed';
-  SET lock_timeout = ${Math.ceil(deadlineMs)};
-  SET enable_seqscan = off;
-  SET enable_bitmapscan = off;
-  SET jit = off`;
+export const SCHEMA = {
+  name: "earmark",
+  formatTable: "log_format",
+  format: 1,
+  lock: LOCKS,
+  contents,
+};
 
 export const STATEMENTS = {
-  exists: "SELECT FROM pg_tables WHERE schemaname = 'earmark' AND tablename = 'log_format'",
-  format: "SELECT max(version) AS version FROM earmark.log_format",
   append: "CALL earmark.append_entry($1, $2, $3, NULL)",
   truncate: "CALL earmark.truncate_stream($1, $2, NULL)",
   lengths: `SELECT name, ${lengthOf("name")} AS length FROM unnest($1::text[]) name`,

@@ -1,26 +1,43 @@
+import { type Failure, PostgresPool, storedFormat } from "@earmark/postgres";
 import { EarmarkError } from "@earmark/runtime";
 import type { Log } from "./port.js";
 import { listen } from "./postgres-listener.js";
-import { PostgresPool } from "./postgres-pool.js";
-import { CREATE_SCHEMA, FORMAT, STATEMENTS } from "./postgres-sql.js";
-import { fenced, laterFormat, notBelowLength, Page, type StoreOptions } from "./store.js";
+import { SCHEMA, STATEMENTS } from "./postgres-sql.js";
+import { closed, fenced, laterFormat, notBelowLength, Page, type StoreOptions } from "./store.js";
 import { Waiters } from "./waiters.js";
 
 /** Even while listening we poll, because a connection can die in silence. */
 const POLL_LISTENING_MS = 1000;
 const POLL_DEAF_MS = 50;
 
+const FAULTS = {
+  unusable_url: ["bad_configuration", "cannot be used as its URL says"],
+  refused: ["bad_configuration", "refused us"],
+  bad_value: ["bad_configuration", "refused us"],
+  damaged: ["corrupt", "is damaged"],
+  unconfirmed: ["outcome_unknown", "did not confirm a write"],
+  unavailable: ["unavailable", "is unavailable"],
+} as const;
+
+function fault(failure: Failure, cause: string, place: string): EarmarkError {
+  if (failure === "closed") return closed();
+  if (failure === "malformed_url") {
+    const message = `The log's URL is not of the form postgres://USER:PASSWORD@HOST:PORT/DATABASE: ${cause}.`;
+    return new EarmarkError("bad_configuration", message);
+  }
+  const [code, what] = FAULTS[failure];
+  return new EarmarkError(code, `The log at ${place} ${what}: ${cause}.`);
+}
+
 export async function openPostgres(url: string, options: StoreOptions): Promise<Log> {
-  const pool = new PostgresPool(url, options.deadlineMs);
+  const { deadlineMs, readOnly } = options;
+  const pool = new PostgresPool(url, { applicationName: "earmark", deadlineMs, fault });
   try {
-    if ((await pool.query("read", { text: STATEMENTS.exists })).length === 0) {
-      if (options.readOnly) {
-        throw new EarmarkError("bad_configuration", `There is no log at ${pool.place}.`);
-      }
-      await pool.query("write", { text: CREATE_SCHEMA });
+    const format = await storedFormat(pool, SCHEMA, !readOnly);
+    if (format === null) {
+      throw new EarmarkError("bad_configuration", `There is no log at ${pool.place}.`);
     }
-    const [format] = await pool.query<{ version: number }>("read", { text: STATEMENTS.format });
-    if (format && format.version > FORMAT) throw laterFormat(pool.place, format.version, FORMAT);
+    if (format > SCHEMA.format) throw laterFormat(pool.place, format, SCHEMA.format);
     return new PostgresLog(pool);
   } catch (error) {
     await pool.close();

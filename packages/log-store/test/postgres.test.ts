@@ -1,7 +1,8 @@
 import { postgresMissing, skips, startPostgres, waitUntil } from "@earmark/infra";
+import { sessionSettings } from "@earmark/postgres";
 import pg from "pg";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { STATEMENTS, sessionSettings } from "../src/postgres-sql.js";
+import { STATEMENTS } from "../src/postgres-sql.js";
 import { logContract } from "./contract.js";
 import {
   bytes,
@@ -101,7 +102,7 @@ describe.skipIf(noOwnServer)("PostgreSQL under faults", () => {
     const url = await server.createDatabase();
     await open({ url });
     const database = await admin(url);
-    await database.query(`${sessionSettings(10_000)}; SET plan_cache_mode = force_generic_plan;
+    await database.query(`${sessionSettings({ deadlineMs: 10_000 })}; SET plan_cache_mode = force_generic_plan;
       INSERT INTO earmark.entries VALUES ('first', 0, 'a'); ANALYZE earmark.entries`);
     await database.query(`
       PREPARE page AS ${STATEMENTS.read}; EXECUTE page('first', 0, 3);

@@ -1,7 +1,5 @@
 import { MODEL_FORMAT } from "./port.js";
 
-/** "EMPC". */
-const SCHEMA_LOCK = 0x454d5043;
 const NOW_MS = "(extract(epoch FROM clock_timestamp()) * 1000)::bigint";
 
 /** Locks the shard's row until the commit, which is what makes its writes take turns. */
@@ -29,20 +27,7 @@ const HEX_ACCOUNTS = "coalesce(json_agg(encode(account, 'hex')), '[]')";
  * plain statement commits only on the client's next message, so a paused gateway would keep its lock.
  * Such a procedure cannot have a search path of its own, and uses the session's.
  */
-export const CREATE_SCHEMA = `
-SELECT pg_advisory_xact_lock(${SCHEMA_LOCK});
-DO $schema$ BEGIN
-  IF EXISTS (SELECT FROM pg_tables WHERE schemaname = 'earmark_precheck' AND tablename = 'format') THEN
-    RETURN;
-  END IF;
-  -- IF NOT EXISTS would need the right to create schemas even where ours was made for us.
-  IF NOT EXISTS (SELECT FROM pg_namespace WHERE nspname = 'earmark_precheck') THEN
-    CREATE SCHEMA earmark_precheck;
-  END IF;
-
-  CREATE TABLE format (version integer PRIMARY KEY);
-  INSERT INTO format VALUES (${MODEL_FORMAT});
-
+const contents = `
   CREATE TABLE shards (
     shard integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     log text NOT NULL,
@@ -269,23 +254,20 @@ DO $schema$ BEGIN
     ON CONFLICT DO NOTHING;
     SELECT to_json(shard) INTO result FROM shards WHERE log = _log AND partition = _partition;
     COMMIT;
-  END $$;
-END $schema$`;
+  END $$;`;
 
-// Each write must see what was committed before its turn came, whatever the server's default.
-// Plans keep to the keys, because one made while a table was small outlives that.
-export const sessionSettings = (deadlineMs: number): string => `
-  SET search_path = earmark_precheck;
-  SET default_transaction_isolation = 'read committed';
-  SET lock_timeout = ${deadlineMs};
-  SET plan_cache_mode = force_generic_plan;
-  SET enable_seqscan = off;
-  SET enable_bitmapscan = off;
-  SET jit = off`;
+/** The lock is "EMPC". */
+export const SCHEMA = {
+  name: "earmark_precheck",
+  formatTable: "format",
+  format: MODEL_FORMAT,
+  lock: 0x454d5043,
+  contents,
+};
+
+export const SETTINGS = `SET search_path = ${SCHEMA.name}; SET plan_cache_mode = force_generic_plan`;
 
 export const STATEMENTS = {
-  exists: "SELECT FROM pg_tables WHERE schemaname = 'earmark_precheck' AND tablename = 'format'",
-  format: "SELECT max(version) AS version FROM format",
   open: "CALL open_shard($1, $2, NULL)",
   place: "SELECT place FROM shards WHERE shard = $1",
   check: "SELECT * FROM exact_check($1, $2, $3)",

@@ -1,4 +1,5 @@
 import { present } from "@earmark/core";
+import { type Failure, PostgresPool, storedFormat } from "@earmark/postgres";
 import { EarmarkError } from "@earmark/runtime";
 import type { Block } from "../messages.js";
 import {
@@ -14,9 +15,9 @@ import {
   type Shard,
   type Verdict,
 } from "./port.js";
-import { PostgresPool } from "./postgres-pool.js";
-import { CREATE_SCHEMA, STATEMENTS } from "./postgres-sql.js";
+import { SCHEMA, SETTINGS, STATEMENTS } from "./postgres-sql.js";
 
+const DEADLINE_MS = 5000;
 const RESET_DEADLINE_MS = 600_000;
 /** One commit may hold a settlement of millions of accounts. */
 const applyDeadlineMs = (rows: number): number => 15_000 + Math.ceil(rows / 5);
@@ -44,16 +45,30 @@ function figuresOf(row: FiguresRow, account = fromHex(row.account)): Figures {
   };
 }
 
+/** A write that fails may have landed. Each of ours is safe to repeat or to leave. */
+function fault(failure: Failure, cause: string, place: string): EarmarkError {
+  if (failure === "malformed_url") {
+    const message =
+      "the read model's URL is not of the form postgres://USER:PASSWORD@HOST:PORT/DATABASE";
+    return new EarmarkError("bad_configuration", message);
+  }
+  return failure === "refused" || failure === "unusable_url"
+    ? new EarmarkError("bad_configuration", `the read model at ${place} refused us: ${cause}`)
+    : new EarmarkError("unavailable", `the read model at ${place} is unavailable: ${cause}`);
+}
+
 export function openPostgresModel(url: string): ReadModel {
-  const pool = new PostgresPool(url);
+  const pool = new PostgresPool(url, {
+    applicationName: "earmark precheck",
+    deadlineMs: DEADLINE_MS,
+    settings: SETTINGS,
+    fault,
+  });
   return {
     async shard(log, partition) {
-      if ((await pool.query({ text: STATEMENTS.exists })).length === 0) {
-        await pool.query({ text: CREATE_SCHEMA });
-      }
-      const [format] = await pool.query<{ version: number }>({ text: STATEMENTS.format });
-      if (format && format.version > MODEL_FORMAT) throw laterFormat(pool.place, format.version);
-      const [row] = await pool.query<{ result: number }>({
+      const format = present(await storedFormat(pool, SCHEMA));
+      if (format > MODEL_FORMAT) throw laterFormat(pool.place, format);
+      const [row] = await pool.query<{ result: number }>("write", {
         text: STATEMENTS.open,
         values: [log, partition],
       });
@@ -142,7 +157,7 @@ class PostgresShard implements Shard {
   }
 
   async now(): Promise<number> {
-    const [row] = await this.pool.query<{ now: string }>({ text: STATEMENTS.now });
+    const [row] = await this.pool.query<{ now: string }>("read", { text: STATEMENTS.now });
     return Number(present(row).now);
   }
 
@@ -153,10 +168,10 @@ class PostgresShard implements Shard {
   private rows<Row extends object>(
     name: keyof typeof STATEMENTS,
     values: unknown[],
-    deadlineMs?: number,
+    deadlineMs = DEADLINE_MS,
   ): Promise<Row[]> {
     const query = { name, text: STATEMENTS[name], values: [this.shard, ...values] };
-    return this.pool.query<Row>(query, deadlineMs);
+    return this.pool.query<Row>("write", query, deadlineMs);
   }
 
   private async row<Row extends object>(

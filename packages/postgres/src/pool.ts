@@ -1,14 +1,42 @@
 import { Socket } from "node:net";
-import { EarmarkError, hideSecrets, messageOf, within } from "@earmark/runtime";
+import { type EarmarkError, hideSecrets, messageOf, within } from "@earmark/runtime";
 import pg from "pg";
-import { sessionSettings } from "./postgres-sql.js";
-import { closed } from "./store.js";
 
 /** Further calls queue for a connection, until their deadline. */
 const MAX_CONNECTIONS = 8;
 const GOODBYE_MS = 1000;
 
 const ignore = (): void => {};
+
+/** `unconfirmed` is a write that may have landed. */
+export type Failure =
+  | "malformed_url"
+  | "unusable_url"
+  | "refused"
+  | "bad_value"
+  | "damaged"
+  | "unconfirmed"
+  | "unavailable"
+  | "closed";
+
+export interface PoolOptions {
+  readonly applicationName: string;
+  readonly deadlineMs: number;
+  /** Further SET statements for each connection. */
+  readonly settings?: string;
+  /** Puts a failure in the owner's words. Neither text holds a secret. */
+  fault(failure: Failure, cause: string, place: string): EarmarkError;
+}
+
+// Each check must see what was committed before its lock was granted, whatever the server's default.
+// Plans keep to the indexes, because one made while a table was small outlives that.
+export const sessionSettings = ({ deadlineMs, settings = "" }: PoolOptions): string => `
+  SET default_transaction_isolation = 'read committed';
+  SET lock_timeout = ${Math.ceil(deadlineMs)};
+  SET enable_seqscan = off;
+  SET enable_bitmapscan = off;
+  SET jit = off;
+  ${settings}`;
 
 /** Connections to one database, with a deadline on every call and our codes on every failure. */
 export class PostgresPool {
@@ -23,12 +51,12 @@ export class PostgresPool {
 
   constructor(
     url: string,
-    readonly deadlineMs: number,
+    readonly options: PoolOptions,
   ) {
     this.config = {
       connectionString: url,
-      fallback_application_name: "earmark",
-      connectionTimeoutMillis: deadlineMs,
+      fallback_application_name: options.applicationName,
+      connectionTimeoutMillis: options.deadlineMs,
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
       stream: () => {
@@ -41,10 +69,7 @@ export class PostgresPool {
       const { host, port, database } = this.newClient();
       this.place = `postgres://${host}:${port}/${database}`;
     } catch (error) {
-      throw new EarmarkError(
-        "bad_configuration",
-        `The log's URL is not of the form postgres://USER:PASSWORD@HOST:PORT/DATABASE: ${hideSecrets(messageOf(error))}.`,
-      );
+      throw options.fault("malformed_url", hideSecrets(messageOf(error)), "");
     } finally {
       this.sockets.clear();
     }
@@ -59,29 +84,36 @@ export class PostgresPool {
     return new pg.Client(this.config).on("error", ignore);
   }
 
-  async query<Row extends object>(kind: "read" | "write", query: pg.QueryConfig): Promise<Row[]> {
-    const endMs = performance.now() + this.deadlineMs;
+  /** One deadline covers the wait for a connection and the query, unless that has `ownMs`. */
+  async query<Row extends object>(
+    kind: "read" | "write",
+    query: pg.QueryConfig,
+    ownMs?: number,
+  ): Promise<Row[]> {
+    const endMs = performance.now() + this.options.deadlineMs;
     const leftMs = (): number => Math.max(1, Math.ceil(endMs - performance.now()));
     let client: pg.PoolClient | undefined;
     let mayHaveWritten = false;
     try {
       client = await this.connect();
       if (!this.configured.has(client)) {
-        await within(leftMs(), client.query(sessionSettings(this.deadlineMs)));
+        await within(leftMs(), client.query(sessionSettings(this.options)));
         this.configured.add(client);
       }
       mayHaveWritten = kind === "write";
-      const { rows } = await within(leftMs(), client.query<Row>(query));
+      const { rows } = await within(ownMs ?? leftMs(), client.query<Row>(query));
       client.release();
       return rows;
     } catch (error) {
       client?.release(true);
-      throw this.pool.ending && !mayHaveWritten ? closed() : this.explain(error, mayHaveWritten);
+      const isClosed = this.pool.ending && !mayHaveWritten;
+      const failure = isClosed ? "closed" : failureOf(error, mayHaveWritten);
+      throw this.options.fault(failure, hideSecrets(messageOf(error)), this.place);
     }
   }
 
   async close(): Promise<void> {
-    for (const fail of this.queued) fail(closed());
+    for (const fail of this.queued) fail(new Error("it is closed"));
     this.queued.clear();
     await within(GOODBYE_MS, this.pool.end()).catch(ignore);
     // A silent server would never close its side, and so keep this process alive.
@@ -98,25 +130,18 @@ export class PostgresPool {
       });
     });
   }
+}
 
-  private explain(error: unknown, mayHaveWritten: boolean): EarmarkError {
-    const cause = hideSecrets(messageOf(error));
-    const fault = (code: EarmarkError["code"], what: string): EarmarkError =>
-      new EarmarkError(code, `The log at ${this.place} ${what}: ${cause}.`);
-
-    if (error instanceof pg.DatabaseError) {
-      const state = error.code ?? "";
-      if (/^(0A|22|28|2D|3D|3F|42)/.test(state)) return fault("bad_configuration", "refused us");
-      if (/^XX00[12]/.test(state)) return fault("corrupt", "is damaged");
-      // A standby, a conflict, a full disk or a lock: each is raised before the commit.
-      if (/^(25006|40001|40P01|53|55P03)/.test(state) && error.severity === "ERROR") {
-        return fault("unavailable", "is unavailable");
-      }
-    } else if (/^SASL|does not support SSL|certificate/.test(cause)) {
-      return fault("bad_configuration", "cannot be used as its URL says");
+function failureOf(error: unknown, mayHaveWritten: boolean): Failure {
+  if (error instanceof pg.DatabaseError) {
+    const state = error.code ?? "";
+    if (/^(0A|28|2D|3D|3F|42)/.test(state)) return "refused";
+    if (/^22/.test(state)) return "bad_value";
+    if (/^XX00[12]/.test(state)) return "damaged";
+    // A standby, a conflict, a full disk or a lock: each is raised before the commit.
+    if (/^(25006|40001|40P01|53|55P03)/.test(state) && error.severity === "ERROR") {
+      return "unavailable";
     }
-    return mayHaveWritten
-      ? fault("outcome_unknown", "did not confirm a write")
-      : fault("unavailable", "is unavailable");
-  }
+  } else if (/^SASL|does not support SSL|certificate/.test(messageOf(error))) return "unusable_url";
+  return mayHaveWritten ? "unconfirmed" : "unavailable";
 }
