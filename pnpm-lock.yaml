@@ -93,9 +93,6 @@ importers:
       preact:
         specifier: ^11.3.0
         version: 11.3.0
-      testcontainers:
-        specifier: ^11.14.0
-        version: 11.14.0(bare-buffer@3.7.4)
       tsx:
         specifier: ^4.23.16
         version: 4.23.16
@@ -112,7 +109,11 @@ importers:
         specifier: ^2.9.1
         version: 2.9.1
 
-  infra: {}
+  infra:
+    optionalDependencies:
+      testcontainers:
+        specifier: ^11.14.0
+        version: 11.14.0(bare-buffer@3.7.4)
 
   packages/audit:
     dependencies:
@@ -2460,7 +2461,8 @@ packages:
 
 snapshots:
 
-  '@balena/dockerignore@1.0.2': {}
+  '@balena/dockerignore@1.0.2':
+    optional: true
 
   '@biomejs/biome@2.6.11':
     optionalDependencies:
@@ -2648,6 +2650,7 @@ snapshots:
       long: 5.3.2
       protobufjs: 7.6.6
       yargs: 17.7.3
+    optional: true
 
   '@grpc/proto-loader@0.8.1':
     dependencies:
@@ -2666,6 +2669,7 @@ snapshots:
       strip-ansi-cjs: strip-ansi@6.0.1
       wrap-ansi: 8.1.0
       wrap-ansi-cjs: wrap-ansi@7.0.0
+    optional: true
 
   '@jridgewell/sourcemap-codec@1.6.0': {}
 
@@ -2676,6 +2680,7 @@ snapshots:
       debug: 4.4.3
     transitivePeerDependencies:
       - supports-color
+    optional: true
 
   '@lukeed/ms@2.0.2': {}
 
@@ -2800,12 +2805,14 @@ snapshots:
     dependencies:
       '@types/node': 20.19.43
       '@types/ssh2': 1.15.6
+    optional: true
 
   '@types/dockerode@4.0.2':
     dependencies:
       '@types/docker-modem': 3.0.6
       '@types/node': 20.19.43
       '@types/ssh2': 1.15.6
+    optional: true
 
   '@types/estree@1.0.11': {}
 
@@ -2818,6 +2825,7 @@ snapshots:
   '@types/node@18.19.130':
     dependencies:
       undici-types: 5.26.5
+    optional: true
 
   '@types/node@20.19.43':
     dependencies:
@@ -2832,15 +2840,18 @@ snapshots:
   '@types/ssh2-streams@0.1.13':
     dependencies:
       '@types/node': 20.19.43
+    optional: true
 
   '@types/ssh2@0.5.52':
     dependencies:
       '@types/node': 20.19.43
       '@types/ssh2-streams': 0.1.13
+    optional: true
 
   '@types/ssh2@1.15.6':
     dependencies:
       '@types/node': 18.19.130
+    optional: true
 
   '@typescript/typescript-aix-ppc64@7.1.2':
     optional: true
@@ -2949,6 +2960,7 @@ snapshots:
   abort-controller@3.0.0:
     dependencies:
       event-target-shim: 5.0.1
+    optional: true
 
   abstract-logging@2.0.1: {}
 
@@ -2971,7 +2983,8 @@ snapshots:
     dependencies:
       color-convert: 2.0.1
 
-  ansi-styles@6.2.3: {}
+  ansi-styles@6.2.3:
+    optional: true
 
   archiver-utils@5.0.2:
     dependencies:
@@ -2982,6 +2995,7 @@ snapshots:
       lodash: 4.18.1
       normalize-path: 3.0.0
       readable-stream: 4.8.0
+    optional: true
 
   archiver@7.0.1(bare-buffer@3.7.4):
     dependencies:
@@ -2996,16 +3010,20 @@ snapshots:
       - bare-abort-controller
       - bare-buffer
       - react-native-b4a
+    optional: true
 
   asn1@0.2.6:
     dependencies:
       safer-buffer: 2.1.2
+    optional: true
 
   assertion-error@2.0.1: {}
 
-  async-lock@1.5.0: {}
+  async-lock@1.5.0:
+    optional: true
 
-  async@3.2.6: {}
+  async@3.2.6:
+    optional: true
 
   atomic-sleep@1.0.0: {}
 
@@ -3016,13 +3034,17 @@ snapshots:
       '@fastify/error': 4.3.0
       fastq: 1.20.5
 
-  b4a@1.9.1: {}
+  b4a@1.9.1:
+    optional: true
 
-  balanced-match@1.0.2: {}
+  balanced-match@1.0.2:
+    optional: true
 
-  bare-buffer@3.7.4: {}
+  bare-buffer@3.7.4:
+    optional: true
 
-  bare-events@2.10.3: {}
+  bare-events@2.10.3:
+    optional: true
 
   bare-fs@4.10.0(bare-buffer@3.7.4):
     dependencies:
@@ -3035,8 +3057,10 @@ snapshots:
     transitivePeerDependencies:
       - bare-abort-controller
       - react-native-b4a
+    optional: true
 
-  bare-path@3.1.3: {}
+  bare-path@3.1.3:
+    optional: true
 
   bare-stream@2.13.4(bare-buffer@3.7.4)(bare-events@2.10.3):
     dependencies:
@@ -3048,17 +3072,21 @@ snapshots:
       bare-events: 2.10.3
     transitivePeerDependencies:
       - react-native-b4a
+    optional: true
 
   bare-url@2.7.0:
     dependencies:
       bare-buffer: 3.7.4
       bare-path: 3.1.3
+    optional: true
 
-  base64-js@1.5.1: {}
+  base64-js@1.5.1:
+    optional: true
 
   bcrypt-pbkdf@1.0.2:
     dependencies:
       tweetnacl: 0.14.5
+    optional: true
 
   bintrees@1.0.2: {}
 
@@ -3067,31 +3095,38 @@ snapshots:
       buffer: 5.7.1
       inherits: 2.0.4
       readable-stream: 3.6.2
+    optional: true
 
   brace-expansion@2.1.8:
     dependencies:
       balanced-match: 1.0.2
+    optional: true
 
-  buffer-crc32@1.0.0: {}
+  buffer-crc32@1.0.0:
+    optional: true
 
   buffer@5.7.1:
     dependencies:
       base64-js: 1.5.1
       ieee754: 1.2.1
+    optional: true
 
   buffer@6.0.3:
     dependencies:
       base64-js: 1.5.1
       ieee754: 1.2.1
+    optional: true
 
   buildcheck@0.0.7:
     optional: true
 
-  byline@5.0.0: {}
+  byline@5.0.0:
+    optional: true
 
   chai@6.3.0: {}
 
-  chownr@1.1.4: {}
+  chownr@1.1.4:
+    optional: true
 
   cliui@8.0.1:
     dependencies:
@@ -3116,12 +3151,14 @@ snapshots:
       is-stream: 2.0.1
       normalize-path: 3.0.0
       readable-stream: 4.8.0
+    optional: true
 
   convert-source-map@2.0.0: {}
 
   cookie@2.0.2: {}
 
-  core-util-is@1.0.3: {}
+  core-util-is@1.0.3:
+    optional: true
 
   cpu-features@0.0.10:
     dependencies:
@@ -3129,18 +3166,21 @@ snapshots:
       nan: 2.30.0
     optional: true
 
-  crc-32@1.2.2: {}
+  crc-32@1.2.2:
+    optional: true
 
   crc32-stream@6.0.0:
     dependencies:
       crc-32: 1.2.2
       readable-stream: 4.8.0
+    optional: true
 
   cross-spawn@7.1.2:
     dependencies:
       path-key: 3.1.1
       shebang-command: 2.0.0
       which: 2.0.2
+    optional: true
 
   csv-parse@7.0.3: {}
 
@@ -3157,6 +3197,7 @@ snapshots:
   docker-compose@1.5.0:
     dependencies:
       yaml: 2.9.1
+    optional: true
 
   docker-modem@5.0.7:
     dependencies:
@@ -3166,6 +3207,7 @@ snapshots:
       ssh2: 1.17.0
     transitivePeerDependencies:
       - supports-color
+    optional: true
 
   dockerode@4.0.12:
     dependencies:
@@ -3178,18 +3220,22 @@ snapshots:
       uuid: 10.0.0
     transitivePeerDependencies:
       - supports-color
+    optional: true
 
-  eastasianwidth@0.2.0: {}
+  eastasianwidth@0.2.0:
+    optional: true
 
   emoji-regex@10.6.0: {}
 
   emoji-regex@8.0.0: {}
 
-  emoji-regex@9.2.2: {}
+  emoji-regex@9.2.2:
+    optional: true
 
   end-of-stream@1.4.5:
     dependencies:
       once: 1.4.0
+    optional: true
 
   es-module-lexer@2.3.2: {}
 
@@ -3228,15 +3274,18 @@ snapshots:
     dependencies:
       '@types/estree': 1.0.11
 
-  event-target-shim@5.0.1: {}
+  event-target-shim@5.0.1:
+    optional: true
 
   events-universal@1.0.1:
     dependencies:
       bare-events: 2.10.3
     transitivePeerDependencies:
       - bare-abort-controller
+    optional: true
 
-  events@3.3.0: {}
+  events@3.3.0:
+    optional: true
 
   expect-type@1.4.0: {}
 
@@ -3248,7 +3297,8 @@ snapshots:
 
   fast-deep-equal@3.1.3: {}
 
-  fast-fifo@1.3.2: {}
+  fast-fifo@1.3.2:
+    optional: true
 
   fast-json-stringify@7.4.2:
     dependencies:
@@ -3307,8 +3357,10 @@ snapshots:
     dependencies:
       cross-spawn: 7.1.2
       signal-exit: 4.1.0
+    optional: true
 
-  fs-constants@1.0.0: {}
+  fs-constants@1.0.0:
+    optional: true
 
   fsevents@2.3.3:
     optional: true
@@ -3319,7 +3371,8 @@ snapshots:
 
   get-east-asian-width@1.7.0: {}
 
-  get-port@7.2.0: {}
+  get-port@7.2.0:
+    optional: true
 
   glob@10.5.0:
     dependencies:
@@ -3329,18 +3382,22 @@ snapshots:
       minipass: 7.1.3
       package-json-from-dist: 1.0.1
       path-scurry: 1.11.1
+    optional: true
 
   google-protobuf@3.21.4: {}
 
-  graceful-fs@4.2.12: {}
+  graceful-fs@4.2.12:
+    optional: true
 
   iconv-lite@0.7.3:
     dependencies:
       safer-buffer: 2.1.2
 
-  ieee754@1.2.1: {}
+  ieee754@1.2.1:
+    optional: true
 
-  inherits@2.0.4: {}
+  inherits@2.0.4:
+    optional: true
 
   ioredis@5.11.1:
     dependencies:
@@ -3360,17 +3417,21 @@ snapshots:
 
   is-fullwidth-code-point@3.0.0: {}
 
-  is-stream@2.0.1: {}
+  is-stream@2.0.1:
+    optional: true
 
-  isarray@1.0.0: {}
+  isarray@1.0.0:
+    optional: true
 
-  isexe@2.0.0: {}
+  isexe@2.0.0:
+    optional: true
 
   jackspeak@3.4.3:
     dependencies:
       '@isaacs/cliui': 8.0.2
     optionalDependencies:
       '@pkgjs/parseargs': 0.11.0
+    optional: true
 
   json-schema-ref-resolver@3.0.1:
     dependencies:
@@ -3391,6 +3452,7 @@ snapshots:
   lazystream@1.0.1:
     dependencies:
       readable-stream: 2.3.8
+    optional: true
 
   light-my-request@6.8.4:
     dependencies:
@@ -3450,11 +3512,13 @@ snapshots:
 
   lodash.camelcase@4.3.0: {}
 
-  lodash@4.18.1: {}
+  lodash@4.18.1:
+    optional: true
 
   long@5.3.2: {}
 
-  lru-cache@10.4.3: {}
+  lru-cache@10.4.3:
+    optional: true
 
   lz4js@0.2.0: {}
 
@@ -3465,16 +3529,21 @@ snapshots:
   minimatch@5.1.9:
     dependencies:
       brace-expansion: 2.1.8
+    optional: true
 
   minimatch@9.0.9:
     dependencies:
       brace-expansion: 2.1.8
+    optional: true
 
-  minipass@7.1.3: {}
+  minipass@7.1.3:
+    optional: true
 
-  mkdirp-classic@0.5.3: {}
+  mkdirp-classic@0.5.3:
+    optional: true
 
-  mkdirp@3.0.1: {}
+  mkdirp@3.0.1:
+    optional: true
 
   ms@2.1.3: {}
 
@@ -3490,7 +3559,8 @@ snapshots:
 
   node-gyp-build@4.8.4: {}
 
-  normalize-path@3.0.0: {}
+  normalize-path@3.0.0:
+    optional: true
 
   obug@2.2.1: {}
 
@@ -3499,17 +3569,21 @@ snapshots:
   once@1.4.0:
     dependencies:
       wrappy: 1.0.2
+    optional: true
 
   openapi-types@12.1.3: {}
 
-  package-json-from-dist@1.0.1: {}
+  package-json-from-dist@1.0.1:
+    optional: true
 
-  path-key@3.1.1: {}
+  path-key@3.1.1:
+    optional: true
 
   path-scurry@1.11.1:
     dependencies:
       lru-cache: 10.4.3
       minipass: 7.1.3
+    optional: true
 
   pathe@2.0.3: {}
 
@@ -3594,11 +3668,13 @@ snapshots:
 
   preact@11.3.0: {}
 
-  process-nextick-args@2.0.1: {}
+  process-nextick-args@2.0.1:
+    optional: true
 
   process-warning@5.1.1: {}
 
-  process@0.11.10: {}
+  process@0.11.10:
+    optional: true
 
   prom-client@15.1.3:
     dependencies:
@@ -3610,6 +3686,7 @@ snapshots:
       graceful-fs: 4.2.12
       retry: 0.12.0
       signal-exit: 3.0.7
+    optional: true
 
   properties-reader@3.0.1:
     dependencies:
@@ -3617,6 +3694,7 @@ snapshots:
       mkdirp: 3.0.1
     transitivePeerDependencies:
       - supports-color
+    optional: true
 
   protobufjs@7.6.6:
     dependencies:
@@ -3636,6 +3714,7 @@ snapshots:
     dependencies:
       end-of-stream: 1.4.5
       once: 1.4.0
+    optional: true
 
   pure-rand@8.4.2: {}
 
@@ -3650,12 +3729,14 @@ snapshots:
       safe-buffer: 5.1.2
       string_decoder: 1.1.1
       util-deprecate: 1.0.2
+    optional: true
 
   readable-stream@3.6.2:
     dependencies:
       inherits: 2.0.4
       string_decoder: 1.4.0
       util-deprecate: 1.0.2
+    optional: true
 
   readable-stream@4.8.0:
     dependencies:
@@ -3664,10 +3745,12 @@ snapshots:
       events: 3.3.0
       process: 0.11.10
       string_decoder: 1.4.0
+    optional: true
 
   readdir-glob@1.1.3:
     dependencies:
       minimatch: 5.1.9
+    optional: true
 
   real-require@1.0.0: {}
 
@@ -3683,7 +3766,8 @@ snapshots:
 
   ret@0.5.1: {}
 
-  retry@0.12.0: {}
+  retry@0.12.0:
+    optional: true
 
   reusify@1.1.0: {}
 
@@ -3711,9 +3795,11 @@ snapshots:
       '@rolldown/binding-win32-arm64-msvc': 1.5.1
       '@rolldown/binding-win32-x64-msvc': 1.5.1
 
-  safe-buffer@5.1.2: {}
+  safe-buffer@5.1.2:
+    optional: true
 
-  safe-buffer@5.2.1: {}
+  safe-buffer@5.2.1:
+    optional: true
 
   safe-regex2@5.1.2:
     dependencies:
@@ -3732,14 +3818,18 @@ snapshots:
   shebang-command@2.0.0:
     dependencies:
       shebang-regex: 3.0.0
+    optional: true
 
-  shebang-regex@3.0.0: {}
+  shebang-regex@3.0.0:
+    optional: true
 
   siginfo@2.0.0: {}
 
-  signal-exit@3.0.7: {}
+  signal-exit@3.0.7:
+    optional: true
 
-  signal-exit@4.1.0: {}
+  signal-exit@4.1.0:
+    optional: true
 
   snappyjs@0.7.0: {}
 
@@ -3749,7 +3839,8 @@ snapshots:
 
   source-map-js@1.3.0: {}
 
-  split-ca@1.0.1: {}
+  split-ca@1.0.1:
+    optional: true
 
   split2@4.2.0: {}
 
@@ -3757,6 +3848,7 @@ snapshots:
     dependencies:
       '@types/ssh2': 0.5.52
       ssh2: 1.17.0
+    optional: true
 
   ssh2@1.17.0:
     dependencies:
@@ -3765,6 +3857,7 @@ snapshots:
     optionalDependencies:
       cpu-features: 0.0.10
       nan: 2.30.0
+    optional: true
 
   stackback@0.0.2: {}
 
@@ -3780,6 +3873,7 @@ snapshots:
     transitivePeerDependencies:
       - bare-abort-controller
       - react-native-b4a
+    optional: true
 
   string-width@4.2.3:
     dependencies:
@@ -3792,6 +3886,7 @@ snapshots:
       eastasianwidth: 0.2.0
       emoji-regex: 9.2.2
       strip-ansi: 7.2.0
+    optional: true
 
   string-width@7.2.0:
     dependencies:
@@ -3802,10 +3897,12 @@ snapshots:
   string_decoder@1.1.1:
     dependencies:
       safe-buffer: 5.1.2
+    optional: true
 
   string_decoder@1.4.0:
     dependencies:
       safe-buffer: 5.2.1
+    optional: true
 
   strip-ansi@6.0.1:
     dependencies:
@@ -3821,6 +3918,7 @@ snapshots:
       mkdirp-classic: 0.5.3
       pump: 3.0.4
       tar-stream: 2.2.0
+    optional: true
 
   tar-fs@3.1.4(bare-buffer@3.7.4):
     dependencies:
@@ -3833,6 +3931,7 @@ snapshots:
       - bare-abort-controller
       - bare-buffer
       - react-native-b4a
+    optional: true
 
   tar-stream@2.2.0:
     dependencies:
@@ -3841,6 +3940,7 @@ snapshots:
       fs-constants: 1.0.0
       inherits: 2.0.4
       readable-stream: 3.6.2
+    optional: true
 
   tar-stream@3.3.0(bare-buffer@3.7.4):
     dependencies:
@@ -3852,6 +3952,7 @@ snapshots:
       - bare-abort-controller
       - bare-buffer
       - react-native-b4a
+    optional: true
 
   tdigest@0.1.3:
     dependencies:
@@ -3863,6 +3964,7 @@ snapshots:
     transitivePeerDependencies:
       - bare-abort-controller
       - react-native-b4a
+    optional: true
 
   testcontainers@11.14.0(bare-buffer@3.7.4):
     dependencies:
@@ -3886,12 +3988,14 @@ snapshots:
       - bare-buffer
       - react-native-b4a
       - supports-color
+    optional: true
 
   text-decoder@1.2.7:
     dependencies:
       b4a: 1.9.1
     transitivePeerDependencies:
       - react-native-b4a
+    optional: true
 
   thread-stream@4.2.1:
     dependencies:
@@ -3908,7 +4012,8 @@ snapshots:
 
   tinyrainbow@3.2.1: {}
 
-  tmp@0.2.7: {}
+  tmp@0.2.7:
+    optional: true
 
   toad-cache@3.7.4: {}
 
@@ -3927,7 +4032,8 @@ snapshots:
       '@turbo/windows-64': 2.11.14
       '@turbo/windows-arm64': 2.11.14
 
-  tweetnacl@0.14.5: {}
+  tweetnacl@0.14.5:
+    optional: true
 
   typescript@7.1.2:
     optionalDependencies:
@@ -3953,15 +4059,19 @@ snapshots:
       '@typescript/typescript-win32-arm64': 7.1.2
       '@typescript/typescript-win32-x64': 7.1.2
 
-  undici-types@5.26.5: {}
+  undici-types@5.26.5:
+    optional: true
 
   undici-types@6.21.0: {}
 
-  undici@7.30.5: {}
+  undici@7.30.5:
+    optional: true
 
-  util-deprecate@1.0.2: {}
+  util-deprecate@1.0.2:
+    optional: true
 
-  uuid@10.0.0: {}
+  uuid@10.0.0:
+    optional: true
 
   uuid@8.3.2: {}
 
@@ -4011,6 +4121,7 @@ snapshots:
   which@2.0.2:
     dependencies:
       isexe: 2.0.0
+    optional: true
 
   why-is-node-running@2.3.0:
     dependencies:
@@ -4028,8 +4139,10 @@ snapshots:
       ansi-styles: 6.2.3
       string-width: 5.1.2
       strip-ansi: 7.2.0
+    optional: true
 
-  wrappy@1.0.2: {}
+  wrappy@1.0.2:
+    optional: true
 
   xtend@4.0.2: {}
 
@@ -4054,3 +4167,4 @@ snapshots:
       archiver-utils: 5.0.2
       compress-commons: 6.0.2
       readable-stream: 4.8.0
+    optional: true
