@@ -1,8 +1,10 @@
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 import { buildConsole } from "../packages/console/build.mjs";
-import { root } from "./setup.mjs";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
 
 /** Puts the console's built files in place of their builder, which an installed package cannot run. */
 const builtConsole = {
@@ -45,3 +47,5 @@ export async function bundle() {
     renameSync(`${path}.${process.pid}`, path);
   }
 }
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) await bundle();

@@ -2,15 +2,28 @@ import type { AccountAmount, HoldChanged } from "@earmark/core";
 import { type Logger, messageOf } from "@earmark/runtime";
 import type { Decided } from "./answers.js";
 import type { CallOptions } from "./caller.js";
-import type { Client } from "./client.js";
 import type { CommitOptions } from "./commit.js";
 import "./disposal.js";
 import { ClientError } from "./errors.js";
-import type { Amendment } from "./requests.js";
+import type {
+  AbortRequest,
+  Amendment,
+  AmendRequest,
+  CommitRequest,
+  ReleaseRequest,
+} from "./requests.js";
 
 export interface NoteOptions extends CallOptions {
   /** Why, in words for people. It is kept in the log. */
   readonly note?: string | undefined;
+}
+
+/** What a guard needs of its client. */
+interface HoldCalls {
+  commit(request: CommitRequest, options?: CommitOptions): Promise<HoldChanged>;
+  amend(request: AmendRequest, options?: CallOptions): Promise<HoldChanged>;
+  release(request: ReleaseRequest, options?: CallOptions): Promise<HoldChanged>;
+  abort(request: AbortRequest, options?: CallOptions): Promise<HoldChanged>;
 }
 
 /** What `reserve` gives when nothing was reserved. `await using` takes it too. */
@@ -32,14 +45,14 @@ export class Hold {
    * since, so this guard releases only when told to.
    */
   readonly repeat: boolean;
-  readonly #client: Client;
+  readonly #client: HoldCalls;
   readonly #logger: Logger;
   #known: Pick<HoldChanged, "state" | "reserved" | "expiresAt">;
   /** Of amendments whose outcome is unknown: the final check must cover them too. */
   readonly #accountsInDoubt = new Set<string>();
 
   constructor(
-    client: Client,
+    client: HoldCalls,
     logger: Logger,
     readonly decision: Decided,
   ) {
