@@ -1,13 +1,15 @@
-import { setUp, step } from "./setup.mjs";
+import { spawnSync } from "node:child_process";
+import { install, root, step } from "./setup.mjs";
 
-await setUp();
-process.env.TURBO_TELEMETRY_DISABLED = "1";
-process.env.TURBO_NO_UPDATE_NOTIFIER = "1";
+install();
+const committed = spawnSync("git", ["rev-parse", "HEAD^{tree}"], { cwd: root, encoding: "utf8" });
+Object.assign(process.env, {
+  TURBO_TELEMETRY_DISABLED: "1",
+  TURBO_NO_UPDATE_NOTIFIER: "1",
+  // For turbo's hashes. A result holds for one Node, and test/package installs what is committed.
+  NODE_AND_PLATFORM: `${process.version} ${process.platform} ${process.arch}`,
+  COMMITTED_TREE: committed.stdout ?? "",
+});
 // One package at a time: several of them start a broker or a database.
-step(
-  "turbo",
-  ["run", "lint", "typecheck", "test", "--concurrency=1", "--continue", ...process.argv.slice(2)],
-  {
-    stdio: "inherit",
-  },
-);
+const tasks = ["lint", "typecheck", "test", "--concurrency=1", "--continue"];
+step("turbo", ["run", ...tasks, ...process.argv.slice(2)], { stdio: "inherit" });
