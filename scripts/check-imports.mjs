@@ -1,5 +1,5 @@
 // The rules between packages. Biome checks the rest: no circles of files, and no I/O in the cores.
-// Its own rule on manifests does not fit, since all outside dependencies are in the root's.
+// Its own rule on manifests does not fit, since outside dependencies are in the root's.
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { join, posix } from "node:path";
@@ -55,6 +55,7 @@ function faultOfName(owner, name, isSource) {
     if (!mayCompose) return `only ${ENTRY_POINTS.join(" and ")} may import a service`;
   }
   if (target !== owner && dependsOn(target, owner)) return "that closes a circle of packages";
+  if (owner.optionalDependencies?.[name]) return null;
   const manifest = target ? owner : root;
   const isShipped = isSource && (target || !NOT_INSTALLED.includes(owner.directory));
   const allowed = isShipped ? Object.keys(manifest.dependencies ?? {}) : declared(manifest);
