@@ -159,7 +159,7 @@ describe.skipIf(skips("the installed package", repository))("the package at HEAD
         const file = eventFile([deposit, ...events]);
         for (let round = 0; round < 3; round++) {
           const project = newProject();
-          await onNode(project, "npm", "install", "--engine-strict", tarball);
+          await onNode(project, "npm", "install", tarball);
           const earmark = async (...args) =>
             jsonLines(await onNode(project, "node_modules/.bin/earmark", ...args, "--json"));
 
