@@ -4,7 +4,8 @@ WORKDIR /app
 COPY . .
 # Installing builds dist/. The second install leaves only what that needs at run time.
 RUN npx --yes pnpm@10.34.9 install --frozen-lockfile \
-  && CI=true npx --yes pnpm@10.34.9 install --frozen-lockfile --prod --no-optional --ignore-scripts \
+  && rm -rf node_modules \
+  && npx --yes pnpm@10.34.9 install --frozen-lockfile --prod --no-optional --ignore-scripts \
   && node -e 'require("@photostructure/sqlite")'
 
 FROM node:22-bookworm-slim

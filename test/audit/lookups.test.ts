@@ -227,6 +227,14 @@ describe("past balances and statements", () => {
   });
 });
 
+test("ledgers whose names differ only after a NUL are listed apart", async () => {
+  const names = ["l\0a", "l\0b"];
+  const { ask } = await given(names.map((ledger) => settlement(1, { al: 1 }, { ledger })));
+  for (const allowed of [null, new Set(names)]) {
+    expect((await ask.ledgers(allowed)).ledgers.map(({ ledger }) => ledger)).toEqual(names);
+  }
+});
+
 test("lists: totals, search, pages, and only the ledgers asked for", async () => {
   const { ask } = await given([
     settlement(1, { al: 10, alma: 1 }),

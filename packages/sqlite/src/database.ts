@@ -118,8 +118,12 @@ export class Database {
 
   close(): void {
     if (!this.isOpen) return;
-    if (this.connection.isTransaction) this.run("ROLLBACK");
-    if (this.connection.location("file") !== null) this.exec("DETACH file");
+    try {
+      if (this.connection.isTransaction) this.run("ROLLBACK");
+      this.exec("DETACH file");
+    } catch {
+      // It was never attached, or its schema cannot be read. Then it is let go of later.
+    }
     this.connection.close();
   }
 

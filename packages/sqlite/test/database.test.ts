@@ -79,6 +79,15 @@ test("closing lets go of the file at once, and undoes what was not committed", (
   expect(again.write(() => again.all("SELECT x FROM t"))).toEqual([{ x: "kept" }]);
 });
 
+test("a file that was ruined while open can still be closed", () => {
+  const database = open().exec("CREATE TABLE t (x)");
+  open(database.path).exec("CREATE TABLE u (x)").close();
+  writeFileSync(database.path, readFileSync(database.path).fill(0xff, 100));
+  expect(failure(() => database.all("SELECT x FROM t"))).toEqual(["SQLITE_CORRUPT", "damaged"]);
+  database.close();
+  expect(database.isOpen).toBe(false);
+});
+
 test("a table is made in the file or not at all", () => {
   const database = open().exec("CREATE TABLE t (x)");
   expect(database.value("SELECT sql FROM file.sqlite_schema")).toBe("CREATE TABLE t (x)");
