@@ -14,7 +14,7 @@ import { runScheduler } from "@earmark/scheduler";
 import { Stores } from "@earmark/stores";
 import type { FromThread, SchedulerJob, ToThread } from "./services/scheduler-thread.js";
 
-const job: SchedulerJob & { attempts: number } = workerData;
+const job: SchedulerJob & { attempts: number; exited: Int32Array } = workerData;
 const port = present(parentPort);
 const send = (message: FromThread): void => port.postMessage(message);
 
@@ -33,7 +33,12 @@ const stop = new AbortController();
 
 port.on("message", async (message: ToThread) => {
   if (message === "stop") stop.abort();
+  else if (message === "exit") process.exit();
   else send({ kind: "metrics", text: await environment.metrics.metrics() });
+});
+process.on("exit", () => {
+  Atomics.store(job.exited, 0, 1);
+  Atomics.notify(job.exited, 0);
 });
 
 try {

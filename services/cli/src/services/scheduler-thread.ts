@@ -11,7 +11,7 @@ export interface SchedulerJob {
   readonly logLevel: LogLevel;
 }
 
-export type ToThread = "stop" | "metrics";
+export type ToThread = "stop" | "exit" | "metrics";
 
 export type FromThread =
   | { readonly kind: "health"; readonly part: string; readonly problem: string | null }
@@ -19,6 +19,7 @@ export type FromThread =
   | { readonly kind: "fault"; readonly code: ErrorCode; readonly message: string };
 
 const PART = "scheduler thread";
+const EXIT_WAIT_MS = 5000;
 
 /**
  * Where the scheduler shares a process, it gets a thread: a core of its own, and a large settlement
@@ -29,14 +30,21 @@ export function runSchedulerThread(
   job: SchedulerJob,
   signal: AbortSignal,
 ): Promise<void> {
+  const exited = new Int32Array(new SharedArrayBuffer(4));
   // The bundle puts scheduler-main.ts beside every chunk.
   const thread = new Worker(new URL("./scheduler-main.js", import.meta.url), {
-    workerData: { ...job, attempts },
+    workerData: { ...job, attempts, exited },
     // Room for a reservation to be cleared before it is copied into the old generation.
     resourceLimits: { maxYoungGenerationSizeMb: 192 },
   });
   const send = (message: ToThread): void => thread.postMessage(message);
   const stop = (): void => send("stop");
+  // A thread that is cut off inside SQLite's binding aborts the process, so it must leave by itself.
+  const leaveFirst = (): void => {
+    send("exit");
+    Atomics.wait(exited, 0, 0, EXIT_WAIT_MS);
+  };
+  process.on("exit", leaveFirst);
   const scrapes: ((text: string) => void)[] = [];
   const scrape = (): Promise<string> =>
     new Promise((resolve) => {
@@ -65,6 +73,7 @@ export function runSchedulerThread(
       failure = error;
     });
     thread.on("exit", () => {
+      process.off("exit", leaveFirst);
       signal.removeEventListener("abort", stop);
       metrics.threads.delete(scrape);
       answerScrapes("");
