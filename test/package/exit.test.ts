@@ -8,6 +8,5 @@ test("a sudden exit, as after `| head`, keeps its status while the scheduler's t
   const preload = JSON.stringify(join(import.meta.dirname, "busy-thread.cjs"));
   const env = { NODE_OPTIONS: `--require ${preload}` };
   const server = start(["serve", "--port", 0, "--data", temporaryDirectory()], { env });
-  await server.logged("deciding");
-  expect(await server.stop("SIGUSR2")).toMatchObject({ status: 7 });
+  expect(await server.exited).toMatchObject({ status: 7 });
 });
