@@ -10,9 +10,10 @@ export function keyOf(ledger: string, name: string): string {
 export const NOT_A_CHARGE = "";
 
 /** Equal for a charge and a withdrawal exactly when the scheduler takes one for a repeat of the other. */
-export function digestOf({ version, holdMs, payout, reservations, metadata }: Withdrawal): string {
+export function digestOf({ reservations, metadata, ...rest }: Withdrawal): string {
+  const { type, ledger, id, createdAt, correlationId, ...beyondCharges } = rest;
   const [claim, ...more] = sumByAccount(reservations);
-  if (version !== null || holdMs !== null || payout || !claim || more.length > 0) {
+  if (Object.values(beyondCharges).some((value) => value != null) || !claim || more.length > 0) {
     return NOT_A_CHARGE;
   }
   const entries = Object.entries(metadata ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
