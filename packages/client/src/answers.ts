@@ -1,11 +1,4 @@
-import type {
-  BalanceReported,
-  Batch,
-  Decision,
-  HoldChanged,
-  LedgerEvent,
-  SettlementRecorded,
-} from "@earmark/core";
+import type { Activity, Batch, Decision, HoldChanged, LedgerEvent } from "@earmark/core";
 import {
   eventFrom,
   InvalidEvent,
@@ -27,15 +20,22 @@ export interface Decided extends Decision {
   readonly repeat: boolean;
 }
 
-export type Answer = Decided | SettlementRecorded | HoldChanged | BalanceReported;
+export const ANSWER_TYPES = {
+  withdrawal: "Decision",
+  settlement: "SettlementRecorded",
+  release: "HoldChanged",
+  commit: "HoldChanged",
+  amend: "HoldChanged",
+  abort: "HoldChanged",
+  inquiry: "BalanceReported",
+} as const;
 
-export type AnswerTo<Asked extends Question> = Asked["type"] extends "withdrawal"
-  ? Decided
-  : Asked["type"] extends "settlement"
-    ? SettlementRecorded
-    : Asked["type"] extends "inquiry"
-      ? BalanceReported
-      : HoldChanged;
+export type AnswerTo<Asked extends Question> = Extract<
+  Decided | Activity,
+  { type: (typeof ANSWER_TYPES)[Asked["type"]] }
+>;
+
+export type Answer = AnswerTo<Question>;
 
 export type QuestionOf<Type extends Question["type"]> = Extract<Question, { type: Type }>;
 

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
-import type { Decision, WithdrawalWaiting } from "@earmark/core";
+import type { Alarm, BalancesChanged, Decision, WithdrawalWaiting } from "@earmark/core";
 import type { Output } from "@earmark/protocol";
-import type { Question } from "../answers.js";
+import { ANSWER_TYPES, type Question } from "../answers.js";
 import { ClientError } from "../errors.js";
 import type { Call } from "../transport.js";
 
@@ -13,16 +13,6 @@ interface Expected {
   /** A decision on its id that answered another call. It is ours only with `joined`. */
   overheard?: Decision;
 }
-
-const ANSWER_TYPES = {
-  withdrawal: "Decision",
-  settlement: "SettlementRecorded",
-  inquiry: "BalanceReported",
-  release: "HoldChanged",
-  commit: "HoldChanged",
-  amend: "HoldChanged",
-  abort: "HoldChanged",
-} as const;
 
 /**
  * Finds each call's answer among everyone's outputs. An id alone never does: its decision may be on
@@ -74,7 +64,7 @@ export class Matcher {
     }
   }
 
-  private answer(expected: Expected, output: Output): void {
+  private answer(expected: Expected, output: Exclude<Output, Alarm | BalancesChanged>): void {
     const { call } = expected;
     const { event } = call;
     switch (output.type) {
@@ -90,8 +80,7 @@ export class Matcher {
         // One who sends the parts by hand hears of each; one whose settlement we cut, of the whole.
         if (output.status === "partial" && !("part" in event && event.part)) return;
         return call.answer(output);
-      case "HoldChanged":
-      case "BalanceReported":
+      default:
         return call.answer(output);
     }
   }

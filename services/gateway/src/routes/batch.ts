@@ -1,4 +1,10 @@
-import { answerToJson, type Caller, MOST_IN_A_BATCH, questionFrom } from "@earmark/client";
+import {
+  ANSWER_TYPES,
+  answerToJson,
+  type Caller,
+  MOST_IN_A_BATCH,
+  questionFrom,
+} from "@earmark/client";
 import { EVENT_SCHEMAS, InvalidEvent, outputAsOf, outputToJson } from "@earmark/protocol";
 import type { FastifyInstance } from "fastify";
 import type { Access } from "../extension.js";
@@ -12,7 +18,7 @@ const LINE = {
   properties: {
     index: { type: "integer" },
     answer: {
-      anyOf: ["Decided", "SettlementRecorded", "HoldChanged", "BalanceReported"].map(ref),
+      anyOf: [...new Set(Object.values({ ...ANSWER_TYPES, withdrawal: "Decided" }))].map(ref),
     },
     waiting: ref("WithdrawalWaiting"),
     problem: ref("Problem"),
