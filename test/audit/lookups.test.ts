@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { replay, statementCsv, whatIf } from "@earmark/audit";
 import { sealCommit } from "@earmark/journal";
 import { MAX_AMOUNT } from "@earmark/protocol";
+import { RULES_VERSION, startStep } from "@earmark/scheduler-journal";
 import { Database } from "@earmark/sqlite";
 import { parse } from "csv-parse/sync";
 import { afterAll, afterEach, describe, expect, test } from "vitest";
@@ -421,4 +422,17 @@ describe("replay", () => {
     expect(await under({ scheduler: "naive" }, { account: "bo" })).toEqual([ahead]);
     expect(await journal.length()).toBe(2);
   });
+});
+
+test("a log that goes on under later rules is refused, by the index as by a replay", async () => {
+  const log = await TestLog.create();
+  logs.push(log);
+  log.steps.add(startStep({ ...log.keeper.start, rules: RULES_VERSION + 1 }, EPOCH));
+  await log.commit();
+  const refusal = {
+    code: "unsupported_format",
+    message: expect.stringContaining(`rules version ${RULES_VERSION + 1}`),
+  };
+  await expect(collect(replay(log.journals))).rejects.toMatchObject(refusal);
+  await expect(log.audit().balance("ann")).rejects.toMatchObject(refusal);
 });

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { RULES_VERSION } from "@earmark/core";
 import { waitUntil } from "@earmark/infra";
 import { encodeCheckpoint } from "@earmark/topics";
 import { describe, expect, test } from "vitest";
@@ -90,4 +91,13 @@ test.each([
 ])("%j is refused before anything is opened", async (options, message) => {
   const world = await createWorld();
   expect(() => world.gateway(options)).toThrow(message);
+});
+
+test("a log that goes on under later rules is refused", async () => {
+  const world = await createWorld();
+  await world.restart({ rules: RULES_VERSION + 1 });
+  await expect(world.gateway().check("ann", 1n)).rejects.toMatchObject({
+    code: "unsupported_format",
+    message: expect.stringContaining(`rules version ${RULES_VERSION + 1}`),
+  });
 });

@@ -66,6 +66,7 @@ export async function createWorld(stores = {}, settings = {}) {
     journals,
     journal,
     book: keeper.book,
+    restart: (changes) => append([startStep({ ...keeper.start, ...changes }, Date.now())]),
     position: () => head.revision,
     published: () => topics.offset(names.withdrawals, 0, "end"),
     publish: (...events) => publisher.publish(events.map(eventFrom)),

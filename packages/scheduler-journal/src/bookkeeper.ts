@@ -16,8 +16,7 @@ import {
   type RejectionCode,
   type Sender,
 } from "@earmark/protocol";
-import { EarmarkError } from "@earmark/runtime";
-import { avroStarts, RULES_VERSION, type Start, settingsIn } from "./start.js";
+import { avroStarts, type Start, settingsIn } from "./start.js";
 import type { InputOrigin, Step } from "./step.js";
 
 const NO_BYTES = Buffer.alloc(0);
@@ -149,12 +148,8 @@ export class Bookkeeper {
   }
 
   private follow(start: Start): void {
-    if (start.rules > RULES_VERSION) {
-      const message = `the log was written under rules version ${start.rules}, by a later release; upgrade Earmark`;
-      throw new EarmarkError("unsupported_format", message);
-    }
-    this.start = start;
     this.book.settings = { ...settingsIn(start), ...this.overrides };
+    this.start = start;
     this.current = {
       withdrawals: present(this.position(start.store, start.withdrawals.topic)),
       settlements: present(this.position(start.store, start.settlements.topic)),

@@ -1,5 +1,6 @@
-import type { BookSettings, Settings } from "@earmark/core";
+import { type BookSettings, RULES_VERSION, type Settings } from "@earmark/core";
 import { avro, MessageSet } from "@earmark/protocol";
+import { EarmarkError } from "@earmark/runtime";
 
 export { RULES_VERSION } from "@earmark/core";
 
@@ -20,8 +21,11 @@ export interface Start {
   readonly settlements: InputTopic;
 }
 
+/** Refuses later rules, under which even the recorded outputs may mean something else. */
 export function settingsIn({ rules, settings }: Start): BookSettings {
-  return { ...settings, rules };
+  if (rules <= RULES_VERSION) return { ...settings, rules };
+  const message = `the log was written under rules version ${rules}, by a later release; upgrade Earmark`;
+  throw new EarmarkError("unsupported_format", message);
 }
 
 const { field, record } = avro;
