@@ -197,7 +197,7 @@ export class World {
       while (!stop.signal.aborted) {
         try {
           const recovery = await recoverPayouts(context.own, context.logger);
-          const taken = await takeOver(context, recovery, context.options, stop.signal);
+          const taken = await takeOver(context, recovery, stop.signal);
           if (taken) await new Worker(context, taken, stop.signal).run();
         } catch (error) {
           if (!isTransient(error)) return void this.errors.push(error);

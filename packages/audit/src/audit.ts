@@ -8,7 +8,7 @@ import { recoverBook, requestsIn, stepsIn } from "@earmark/scheduler-journal";
 import type { Layout } from "@earmark/topics";
 import { IndexDamage, type IndexFile } from "./index/file.js";
 import { Indexer, type IndexerOptions } from "./index/indexer.js";
-import { LedgerRows, startOf } from "./index/ledger-rows.js";
+import { LedgerRows } from "./index/ledger-rows.js";
 import { partitionsOf } from "./log-reader.js";
 import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
 import { explainUnknown, explainUse } from "./lookups/explain.js";
@@ -72,8 +72,8 @@ export class Audit {
 
   constructor(private readonly options: AuditOptions) {
     this.indexer = new Indexer(options);
-    const { layout, clock, logger } = options;
-    this.provenance = layout && new Provenance(layout, clock, logger);
+    const { journals, layout, clock, logger } = options;
+    this.provenance = layout && new Provenance(journals, layout, clock, logger);
   }
 
   async explain(id: string, query: ExplainQuery = {}): Promise<views.Explanation> {
@@ -123,7 +123,7 @@ export class Audit {
     const recovery = await recoverBook(journal, this.options.logger);
     await recovery.catchUp();
     const { start, book } = recovery.keeper;
-    await this.provenance?.check(await this.options.journals(), [journal], () => start);
+    await this.provenance?.check([journal], () => start);
     return amountsView(book.balance(ledger, account));
   }
 
@@ -286,9 +286,7 @@ export class Audit {
         const message = `the index has ${behind} entries of the log still to read; try again shortly`;
         throw new EarmarkError("unavailable", message);
       }
-      await this.provenance?.check(await this.options.journals(), journals, (name) =>
-        startOf(file, name),
-      );
+      await this.provenance?.check(journals, (name) => file.start(name));
       return read({ file, journals, behind });
     });
   }

@@ -20,17 +20,18 @@ export interface LogReader {
   end(head: string): Promise<void>;
 }
 
+/** Those that `lengths` leaves out are empty. */
 export function journalParts(
-  logName: string,
+  log: string,
   partitions: number,
-  lengthOf: (index: number) => number,
+  lengths: readonly number[],
 ): JournalPart[] {
   return Array.from({ length: partitions }, (_, partition) =>
     JOURNAL_KINDS.map((kind, index) => ({
-      name: `${logName}-${kind}-${partition}`,
+      name: `${log}-${kind}-${partition}`,
       kind,
       partition,
-      length: lengthOf(partition * JOURNAL_KINDS.length + index),
+      length: lengths[partition * JOURNAL_KINDS.length + index] ?? 0,
     })),
   ).flat();
 }
@@ -52,20 +53,19 @@ export async function readerOf(log: Journals): Promise<LogReader> {
 
   // Last to first, so that a dispatcher's journal never tells of decisions that are left out.
   const lengths: number[] = [];
-  for (const { kind, partition, name } of journalParts(log.name, partitions, () => 0).reverse()) {
+  for (const { kind, partition, name } of journalParts(log.name, partitions, []).reverse()) {
     const length = await log.journal(kind, partition).length();
     const imported = kind === "scheduler" ? (importedLengths?.[partition] ?? 0) : 0;
     if (length < imported) {
       throw new BadEntry(name, length, `it is missing, though ${imported} entries were imported`);
     }
-    lengths.push(length);
+    lengths.unshift(length);
   }
-  lengths.reverse();
 
   return {
     logName: log.name,
     partitions,
-    journals: journalParts(log.name, partitions, (index) => lengths[index] ?? 0),
+    journals: journalParts(log.name, partitions, lengths),
     async *entries({ kind, partition, length, name }) {
       const journal = log.journal(kind, partition);
       for (let next = 0; next < length; ) {

@@ -1,5 +1,5 @@
 import type { Journal, Journals } from "@earmark/journal";
-import { type Clock, EarmarkError, isTransient, type Logger } from "@earmark/runtime";
+import { type Clock, isTransient, type Logger, misconfigured } from "@earmark/runtime";
 import type { Start } from "@earmark/scheduler-journal";
 import { decodeCheckpoint, type Layout } from "@earmark/topics";
 
@@ -13,18 +13,19 @@ export class Provenance {
   private readonly checkedAt = new Map<string, number>();
 
   constructor(
+    private readonly log: () => Promise<Journals>,
     private readonly layout: () => Promise<Layout>,
     private readonly clock: Clock,
     private readonly logger: Logger,
   ) {}
 
-  async check(log: Journals, journals: readonly Journal[], startOf: StartOf): Promise<void> {
+  async check(journals: readonly Journal[], startOf: StartOf): Promise<void> {
     for (const journal of journals) {
       if (journal.kind !== "scheduler") continue;
       const checkedAt = this.checkedAt.get(journal.name);
       if (checkedAt !== undefined && this.clock.now() - checkedAt < BELIEVED_MS) continue;
       try {
-        await this.compare(log, journal, startOf);
+        await this.compare(await this.log(), journal, startOf);
       } catch (error) {
         // A broker's outage is when the log is needed most, and does not change which log it is.
         if (checkedAt === undefined || !isTransient(error)) throw error;
@@ -39,7 +40,7 @@ export class Provenance {
     const manifest = await log.existingManifest();
     const refuse = (why: string): never => {
       const message = `the log "${log.name}" is not the one behind ${names.decisions}: ${why}; give the --log and --log-name that the scheduler has`;
-      throw new EarmarkError("bad_configuration", message);
+      misconfigured(message);
     };
     if (manifest.partitions !== partitions) refuse("their partition counts differ");
 

@@ -43,6 +43,18 @@ const DEFAULT_LIMIT = 50;
 export const DEFAULT_POINTS = 200;
 export const MAX_LIMIT = 1000;
 
+/** A question that is well put, about something that the log does not hold. */
+export class NotFound extends Error {
+  override name = "NotFound";
+
+  constructor(
+    readonly code: "unknown_id" | "version_not_settled",
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 export function refuse(message: string): never {
   throw new EarmarkError("invalid_input", message);
 }

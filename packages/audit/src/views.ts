@@ -1,4 +1,12 @@
-import type { AlarmCode, HoldAction, HoldState, Outcome, Reason } from "@earmark/core";
+import type {
+  Alarm,
+  AlarmCode,
+  Decision,
+  HoldAction,
+  HoldState,
+  Outcome,
+  Shortfall,
+} from "@earmark/core";
 
 /*
  * The answers of the audit, as JSON: the same on the command line, in the client and over HTTP.
@@ -7,6 +15,9 @@ import type { AlarmCode, HoldAction, HoldState, Outcome, Reason } from "@earmark
 
 export type Amount = string;
 export type Time = string;
+
+/** A fact of the core, with the fields that JSON shows in another form. */
+type Shown<Fact, Fields> = Omit<Fact, keyof Fields> & Readonly<Fields>;
 
 export interface Amounts {
   readonly settled: Amount;
@@ -20,32 +31,20 @@ export interface AccountAmountView {
   readonly amount: Amount;
 }
 
-export interface ShortfallView {
-  readonly account: string;
-  /** May be `all`. */
-  readonly requested: Amount;
-  readonly available: Amount;
-  readonly behind: string | null;
-}
+/** `requested` may be `all`. */
+export type ShortfallView = Shown<Shortfall, { requested: Amount; available: Amount }>;
 
 /** A record of the decisions topic, in its JSON form. */
-export interface DecisionView {
-  readonly type: "Decision";
-  readonly ledger: string;
-  readonly id: string;
-  readonly outcome: Outcome;
-  readonly reason: Reason | null;
-  readonly sequence: number;
-  readonly reserved: readonly AccountAmountView[];
-  readonly shortfall: ShortfallView | null;
-  readonly version: number | null;
-  readonly expiresAt: Time | null;
-  readonly payout: Readonly<Record<string, unknown>> | null;
-  readonly metadata: Readonly<Record<string, string>> | null;
-  readonly createdAt: Time | null;
-  readonly decidedAt: Time;
-  readonly correlationId: string | null;
-  readonly original: DecisionView | null;
+export type DecisionView = Shown<Decision, DecisionJson>;
+
+interface DecisionJson {
+  reserved: readonly AccountAmountView[];
+  shortfall: ShortfallView | null;
+  expiresAt: Time | null;
+  payout: Readonly<Record<string, unknown>> | null;
+  createdAt: Time | null;
+  decidedAt: Time;
+  original: DecisionView | null;
 }
 
 /** A list does not wait long for the index. */
@@ -102,19 +101,11 @@ export interface WaitingList extends Listing {
   readonly next: number | null;
 }
 
-export interface AlarmView {
-  readonly type: "Alarm";
-  readonly ledger: string;
-  /** The scheduler's, or the dispatcher's. For a bundle, `id` is its first payout. */
-  readonly code: AlarmCode | (string & {});
-  readonly message: string;
-  readonly account: string | null;
-  readonly id: string | null;
-  readonly shortfall: Amount | null;
-  readonly settlementId: string | null;
-  readonly version: number | null;
-  readonly at: Time;
-}
+/** The code is the scheduler's, or the dispatcher's. For a bundle, `id` is its first payout. */
+export type AlarmView = Shown<
+  Alarm,
+  { code: AlarmCode | (string & {}); shortfall: Amount | null; at: Time }
+>;
 
 /** Newest first. */
 export interface AlarmList extends Listing {

@@ -1,7 +1,7 @@
 import { Dispatch, type DispatchFact, type DispatchPiece } from "@earmark/dispatcher-core";
 import { BadEntry, type Commit, genesis, type Journal, Recovery } from "@earmark/journal";
 import { JsonForm } from "@earmark/protocol";
-import { EarmarkError, type Logger, messageOf } from "@earmark/runtime";
+import { EarmarkError, hasCode, type Logger, messageOf } from "@earmark/runtime";
 import { avroPayoutFacts, type PayoutInput, type Read } from "./schemas.js";
 import { type PayoutStep, payoutStepsIn } from "./steps.js";
 
@@ -44,7 +44,7 @@ export class PayoutKeeper {
         }
       }
     } catch (error) {
-      if (error instanceof EarmarkError && error.code === "unsupported_format") throw error;
+      if (hasCode(error, "unsupported_format")) throw error;
       throw new BadEntry(journal, commit.revision, messageOf(error));
     }
   }

@@ -70,6 +70,11 @@ const results = list(
   ]),
 );
 
+export const ANCHOR_SCHEMA = record("Anchor", "A recent block.", [
+  field("slot", "long"),
+  field("hash", "string"),
+]);
+
 const railHead = record("RailHead", "Where a rail with slots stands.", [
   field("slot", "long"),
   field("slotMs", "long"),
@@ -154,10 +159,7 @@ export const avroPayoutFacts = new MessageSet<DispatchFact>({
     field("number", "long"),
     field("version", "long"),
     field("state", enumeration("BundleState", BUNDLE_STATES)),
-    optional(
-      "anchor",
-      record("Anchor", "A recent block.", [field("slot", "long"), field("hash", "string")]),
-    ),
+    optional("anchor", ANCHOR_SCHEMA),
     ids,
     message,
   ]),

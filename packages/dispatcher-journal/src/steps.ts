@@ -9,12 +9,6 @@ export interface PayoutStep {
   readonly facts: readonly DispatchFact[];
 }
 
-interface StoredStep {
-  readonly time: number;
-  readonly input: Buffer;
-  readonly facts: readonly Buffer[];
-}
-
 /** Inputs and facts are single objects, so that each names its own schema. */
 export const PAYOUT_STEP_SCHEMA = avro.record(
   "PayoutStep",
@@ -26,17 +20,16 @@ export const PAYOUT_STEP_SCHEMA = avro.record(
   ],
 );
 
-const codec = compile<StoredStep>(PAYOUT_STEP_SCHEMA);
+const codec = compile<{ time: number; input: Buffer; facts: Buffer[] }>(PAYOUT_STEP_SCHEMA);
 
 export function encodePayoutSteps(steps: readonly PayoutStep[]): Buffer {
   const sink = new Sink();
   for (const { time, input, facts } of steps) {
-    const stored: StoredStep = {
+    codec.write(sink, {
       time,
       input: avroPayoutInputs.encode(input),
       facts: facts.map((fact) => avroPayoutFacts.encode(fact)),
-    };
-    codec.write(sink, stored);
+    });
   }
   return sink.take();
 }

@@ -1,6 +1,6 @@
-import { closeSync, existsSync, fsyncSync, openSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
-import { codeOf, EarmarkError, messageOf } from "@earmark/runtime";
+import { codeOf, EarmarkError, messageOf, misconfigured, syncDirectory } from "@earmark/runtime";
 import { Database, failureOf } from "@earmark/sqlite";
 import { laterFormat } from "./store.js";
 
@@ -38,6 +38,7 @@ export function openFile(path: string, readOnly: boolean): Database {
     database.writeAhead("FULL");
     if (!exists) {
       database.write(() => hasSchema(database) || database.exec(SCHEMA));
+      // SQLite makes its files' names durable, but not the name of the directory that holds them.
       syncDirectory(dirname(dirname(path)));
     }
     flushRecovered(database);
@@ -50,7 +51,7 @@ function hasSchema(database: Database): boolean {
   const header = database.header();
   if (!header) return false;
   if (header.owner !== APPLICATION_ID) {
-    throw new EarmarkError("bad_configuration", `${path} is a database, but not an Earmark log.`);
+    misconfigured(`${path} is a database, but not an Earmark log.`);
   }
   if (header.format > FORMAT) throw laterFormat(path, header.format, FORMAT);
   return true;
@@ -63,20 +64,6 @@ function flushRecovered(database: Database): void {
   } catch (error) {
     // The flush comes first. That there is no room for the rest must not keep the log from opening.
     if (!/^SQLITE_(FULL|IOERR_WRITE)/.test(codeOf(error))) throw error;
-  }
-}
-
-/** SQLite makes its files' names durable, but not the name of the directory that holds them. */
-function syncDirectory(path: string): void {
-  try {
-    const descriptor = openSync(path, "r");
-    try {
-      fsyncSync(descriptor);
-    } finally {
-      closeSync(descriptor);
-    }
-  } catch {
-    // Windows cannot open a directory, and a parent that we may not read is not one that we made.
   }
 }
 

@@ -22,25 +22,16 @@ export function openEmbedded(dataDir: string, options: StoreOptions): Promise<Lo
   });
 }
 
-function prepare(database: Database) {
-  return {
-    last: database.prepare<{ last: number | null }>(
-      "SELECT max(revision) AS last FROM entries WHERE stream = ?",
-    ),
-    holds: database.prepare(
-      "SELECT 1 FROM entries WHERE stream = ? AND revision = ? AND entry = ?",
-    ),
-    insert: database.prepare("INSERT INTO entries VALUES (?, ?, ?)"),
-    range: database.prepare<{ revision: number; entry: Buffer }>(
-      `SELECT revision, CAST(entry AS BLOB) AS entry FROM entries
-       WHERE stream = ? AND revision >= ? ORDER BY revision LIMIT ?`,
-    ),
-    drop: database.prepare("DELETE FROM entries WHERE stream = ? AND revision < ?"),
-  };
-}
+export const SQL = {
+  last: "SELECT max(revision) FROM entries WHERE stream = ?",
+  holds: "SELECT 1 FROM entries WHERE stream = ? AND revision = ? AND entry = ?",
+  insert: "INSERT INTO entries VALUES (?, ?, ?)",
+  range: `SELECT revision, CAST(entry AS BLOB) AS entry FROM entries
+          WHERE stream = ? AND revision >= ? ORDER BY revision LIMIT ?`,
+  drop: "DELETE FROM entries WHERE stream = ? AND revision < ?",
+};
 
 class EmbeddedLog implements Log {
-  private readonly statements: ReturnType<typeof prepare>;
   private readonly waiters = new Waiters();
   private readonly watcher: CommitWatcher;
 
@@ -49,7 +40,8 @@ class EmbeddedLog implements Log {
     private readonly path: string,
     private readonly deadlineMs: number,
   ) {
-    this.statements = prepare(database);
+    // A file whose table is damaged fails here, at its opening.
+    for (const sql of Object.values(SQL)) database.prepare(sql);
     this.watcher = new CommitWatcher(database, `${path}-wal`, {
       isWaiting: () => this.waiters.size > 0,
       committed: () => this.look(this.waiters.streams()),
@@ -62,11 +54,11 @@ class EmbeddedLog implements Log {
   }
 
   append(stream: string, revision: number, entry: Buffer): Promise<void> {
-    const { insert, holds } = this.statements;
+    const { database } = this;
     return this.run("write", () => {
-      this.database.write(() => {
-        if (revision === this.lengthNow(stream)) insert.run(stream, revision, entry);
-        else if (!holds.get(stream, revision, entry)) throw fenced(stream, revision);
+      database.write(() => {
+        if (revision === this.lengthNow(stream)) database.run(SQL.insert, stream, revision, entry);
+        else if (!database.get(SQL.holds, stream, revision, entry)) throw fenced(stream, revision);
       });
       for (const log of openLogs) {
         if (log.path === this.path) log.waiters.reached(stream, revision + 1);
@@ -77,7 +69,8 @@ class EmbeddedLog implements Log {
   read(stream: string, from: number, limit: number): Promise<Buffer[]> {
     return this.run("read", () => {
       const page = new Page(stream, from);
-      for (const { revision, entry } of this.statements.range.iterate(stream, from, limit)) {
+      const range = this.database.prepare<{ revision: number; entry: Buffer }>(SQL.range);
+      for (const { revision, entry } of range.iterate(stream, from, limit)) {
         if (!page.add(revision, entry)) break;
       }
       return page.entries;
@@ -103,7 +96,7 @@ class EmbeddedLog implements Log {
   truncate(stream: string, before: number): Promise<void> {
     return this.run("write", () => {
       if (before >= this.lengthNow(stream)) throw notBelowLength(stream, before);
-      this.statements.drop.run(stream, before);
+      this.database.run(SQL.drop, stream, before);
     });
   }
 
@@ -115,7 +108,7 @@ class EmbeddedLog implements Log {
   }
 
   private lengthNow(stream: string): number {
-    return (this.statements.last.get(stream)?.last ?? -1) + 1;
+    return (this.database.value<number>(SQL.last, stream) ?? -1) + 1;
   }
 
   private look(streams: string[]): void {

@@ -96,12 +96,8 @@ class EventStoreLog implements Log {
     const held = await this.call("write", async (leftMs) => {
       if (await this.write(stream, revision, event, leftMs)) return true;
       // A stream copied from another server holds the same bytes under other ids.
-      let same = false;
-      await this.scan(stream, { fromRevision: BigInt(revision), maxCount: 1 }, leftMs, (found) => {
-        same = found.revision === BigInt(revision) && this.entryOf(found).equals(entry);
-        return true;
-      });
-      return same;
+      const found = await this.first(stream, { fromRevision: BigInt(revision) }, leftMs);
+      return found?.revision === BigInt(revision) && this.entryOf(found).equals(entry);
     });
     if (!held) throw fenced(stream, revision);
     this.waiters.reached(stream, revision + 1);
@@ -178,18 +174,14 @@ class EventStoreLog implements Log {
     }
   }
 
-  private async last(stream: string, leftMs: () => number): Promise<RecordedEvent | undefined> {
-    let last: RecordedEvent | undefined;
-    await this.scan(
-      stream,
-      { fromRevision: END, direction: BACKWARDS, maxCount: 1 },
-      leftMs,
-      (e) => {
-        last = e;
-        return true;
-      },
-    );
-    return last;
+  private last(stream: string, leftMs: () => number): Promise<RecordedEvent | undefined> {
+    return this.first(stream, { fromRevision: END, direction: BACKWARDS }, leftMs);
+  }
+
+  private async first(stream: string, options: ReadStreamOptions, leftMs: () => number) {
+    const found: RecordedEvent[] = [];
+    await this.scan(stream, { ...options, maxCount: 1 }, leftMs, (each) => found.push(each) > 0);
+    return found[0];
   }
 
   /** Hands events to `take` until it gives false. The client puts no deadline on reads. */

@@ -1,4 +1,4 @@
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 import type { Log } from "./port.js";
 import { checked, type StoreOptions } from "./store.js";
 
@@ -31,8 +31,7 @@ async function openStore({ url, dataDir }: LogOptions, options: StoreOptions): P
     checkPassword(url.slice(scheme.length));
     return (await import("./eventstore.js")).openEventStore(url, options);
   }
-  throw new EarmarkError(
-    "bad_configuration",
+  misconfigured(
     `The log's URL must start with esdb://, esdb+discover://, postgres:// or postgresql://${scheme ? `, not ${scheme}` : ""}. Leave it out for the embedded log.`,
   );
 }
@@ -40,8 +39,7 @@ async function openStore({ url, dataDir }: LogOptions, options: StoreOptions): P
 /** A driver would take part of such a password for the host or database, and quote it in errors. */
 function checkPassword(afterScheme: string): void {
   if (/^[^@]*:[^@]*[/?#].*@|@.*@/s.test(afterScheme)) {
-    throw new EarmarkError(
-      "bad_configuration",
+    misconfigured(
       "The log's URL is ambiguous. In a user name, password or option, write @ as %40, / as %2F, ? as %3F and # as %23.",
     );
   }

@@ -1,8 +1,7 @@
 import { type Failure, PostgresPool, storedFormat } from "@earmark/postgres";
-import { EarmarkError } from "@earmark/runtime";
+import { backoffMs, EarmarkError, misconfigured, systemClock, within } from "@earmark/runtime";
 import type { Log } from "./port.js";
-import { listen } from "./postgres-listener.js";
-import { SCHEMA, STATEMENTS } from "./postgres-sql.js";
+import { CHANNEL, SCHEMA, STATEMENTS } from "./postgres-sql.js";
 import { closed, fenced, laterFormat, notBelowLength, Page, type StoreOptions } from "./store.js";
 import { Waiters } from "./waiters.js";
 
@@ -34,9 +33,7 @@ export async function openPostgres(url: string, options: StoreOptions): Promise<
   const pool = new PostgresPool(url, { applicationName: "earmark", deadlineMs, fault });
   try {
     const format = await storedFormat(pool, SCHEMA, !readOnly);
-    if (format === null) {
-      throw new EarmarkError("bad_configuration", `There is no log at ${pool.place}.`);
-    }
+    if (format === null) misconfigured(`There is no log at ${pool.place}.`);
     if (format > SCHEMA.format) throw laterFormat(pool.place, format, SCHEMA.format);
     return new PostgresLog(pool);
   } catch (error) {
@@ -74,7 +71,7 @@ class PostgresLog implements Log {
 
   waitFor(stream: string, revision: number, waitMs: number, signal?: AbortSignal): Promise<void> {
     const woken = this.waiters.wait(stream, revision, waitMs, signal);
-    if (this.listener === "unstarted") this.startListening();
+    if (this.listener === "unstarted") void this.keepListening();
     void this.look([stream]);
     if (!this.pollTimer) this.schedulePoll();
     return woken;
@@ -122,18 +119,45 @@ class PostgresLog implements Log {
     this.pollTimer = setTimeout(poll, pauseMs).unref();
   }
 
-  private startListening(): void {
+  /** Until the log is closed. Never rejects. */
+  private async keepListening(): Promise<void> {
+    const { signal } = this.closing;
     this.listener = "deaf";
-    void listen(
-      this.pool,
-      {
-        appended: (stream, revision) => this.waiters.reached(stream, revision + 1),
-        listening: (now) => {
-          this.listener = now ? "listening" : "deaf";
-          void this.look(this.waiters.streams());
-        },
-      },
-      this.closing.signal,
-    );
+    for (let attempt = 0; !signal.aborted; attempt++) {
+      try {
+        await this.listen(signal);
+        attempt = 0;
+      } catch {
+        // A standby never lets us listen, and a stopped server not yet. Polling covers both.
+      }
+      await systemClock.sleep(backoffMs(attempt, 50, 5000), signal);
+    }
+  }
+
+  private async listen(signal: AbortSignal): Promise<void> {
+    const client = this.pool.newClient();
+    const end = (): void => void client.end().catch(() => {});
+    const lost = new Promise((resolve) => client.once("end", resolve).once("error", resolve));
+    client.on("notification", ({ payload = "" }) => {
+      const space = payload.indexOf(" ");
+      this.waiters.reached(payload.slice(space + 1), Number(payload.slice(0, space)) + 1);
+    });
+    signal.addEventListener("abort", end);
+    try {
+      await client.connect();
+      await within(this.pool.options.deadlineMs, client.query(`LISTEN ${CHANNEL}`));
+      this.become("listening");
+      await lost;
+      this.become("deaf");
+    } finally {
+      signal.removeEventListener("abort", end);
+      end();
+    }
+  }
+
+  /** Whatever was appended in between went unannounced. */
+  private become(listener: "deaf" | "listening"): void {
+    this.listener = listener;
+    void this.look(this.waiters.streams());
   }
 }

@@ -1,4 +1,4 @@
-import { EarmarkError } from "@earmark/runtime";
+import { EarmarkError, misconfigured } from "@earmark/runtime";
 import { type Log, MAX_ENTRY_BYTES } from "./port.js";
 
 /** A read stops adding entries once it holds this much. */
@@ -69,18 +69,17 @@ export function checked(store: Log, readOnly: boolean): Log {
     if (closing) throw closed();
     // EventStoreDB keeps "$" for itself; PostgreSQL's text holds no NUL; UTF-8 has no lone surrogate.
     if (/^$|^\$|[\p{Cc}\p{Cs}]/u.test(stream) || Buffer.byteLength(stream) > MAX_STREAM_BYTES) {
-      throw new EarmarkError(
-        "bad_configuration",
+      misconfigured(
         `${JSON.stringify(stream.slice(0, 100))} cannot name a stream: use 1 to ${MAX_STREAM_BYTES} bytes of printable text, not starting with "$".`,
       );
     }
     for (const [name, value] of Object.entries(numbers)) {
       if (Number.isSafeInteger(value) && value >= 0) continue;
-      throw new EarmarkError("bad_configuration", `${name} must be a whole number, not ${value}.`);
+      misconfigured(`${name} must be a whole number, not ${value}.`);
     }
   };
   const checkWrite = (): void => {
-    if (readOnly) throw new EarmarkError("bad_configuration", "The log was opened read-only.");
+    if (readOnly) misconfigured("The log was opened read-only.");
   };
 
   return {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { waitUntil } from "@earmark/infra";
 import { Database } from "@earmark/sqlite";
 import { expect, onTestFinished, test } from "vitest";
-import { openEmbedded } from "../src/embedded.js";
+import { openEmbedded, SQL } from "../src/embedded.js";
 import { explain, openFile } from "../src/embedded-file.js";
 import { logContract } from "./contract.js";
 import {
@@ -92,7 +92,7 @@ test("no statement scans or sorts, so a long stream costs what a short one does"
   onTestFinished(() => log.close());
   const database = sqlite(dataDir);
   for (const name of ["last", "holds", "range", "drop"]) {
-    const { source } = log.statements[name];
+    const source = SQL[name];
     const plan = database.prepare(`EXPLAIN QUERY PLAN ${source.replaceAll("?", "1")}`).all();
     expect(plan.map(({ detail }) => detail)).toEqual([expect.stringMatching(/^SEARCH .* INDEX/)]);
   }

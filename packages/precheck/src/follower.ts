@@ -1,5 +1,6 @@
+import { EventEmitter, once } from "node:events";
 import { present } from "@earmark/core";
-import type { Journal } from "@earmark/journal";
+import type { Journal, Journals } from "@earmark/journal";
 import { backoffMs, childController, type Environment, messageOf } from "@earmark/runtime";
 import type { Layout } from "@earmark/topics";
 import type { Place, ReadModel, Shard } from "./model/port.js";
@@ -12,7 +13,7 @@ export interface FollowerContext {
   readonly environment: Environment;
   readonly layout: Layout;
   readonly model: ReadModel;
-  readonly logName: string;
+  readonly journals: Journals;
 }
 
 export interface FollowerListener {
@@ -35,7 +36,7 @@ export class Follower {
   private isInDoubt = false;
   /** The length of the log when the shard was last found at an unexpected place. */
   private backlogEnd = 0;
-  private change = signalled();
+  private readonly changes = new EventEmitter().setMaxListeners(0);
 
   constructor(
     private readonly context: FollowerContext,
@@ -57,8 +58,8 @@ export class Follower {
   }
 
   /** Resolves when `place`, `problem` or `isAtEnd` may have changed. */
-  changed(): Promise<void> {
-    return this.change.promise;
+  changed(): Promise<unknown> {
+    return once(this.changes, "change");
   }
 
   /** Looks at the log now, without waiting to be told of it. */
@@ -85,18 +86,18 @@ export class Follower {
           logger.warn(fields, "precheck cannot follow the log");
         }
         this.problem = error;
-        this.notify();
+        this.changes.emit("change");
         await clock.sleep(backoffMs(failures, 50, LONGEST_PAUSE_MS), signal);
       }
     }
-    this.notify();
+    this.changes.emit("change");
   }
 
   private async follow(signal: AbortSignal): Promise<void> {
     const { journal } = this;
-    const { layout, model, logName } = this.context;
+    const { layout, model, journals } = this.context;
     if (!this.opened) await checkLogAgainstTopics(journal, layout);
-    this.opened = await model.shard(logName, journal.partition);
+    this.opened = await model.shard(journals.name, journal.partition);
     this.isInDoubt = false;
     const found = await placeIn(journal, this.opened);
     this.backlogEnd = await journal.length();
@@ -112,7 +113,7 @@ export class Follower {
         if (advance) await this.show(advance);
         this.problem = null;
         this.isAtEnd = !advance;
-        this.notify();
+        this.changes.emit("change");
         // Not for the entry after the place: a commit that was never completed may be there.
         if (!advance) await journal.waitFor(length, IDLE_WAIT_MS, this.pause.signal);
       } finally {
@@ -135,18 +136,4 @@ export class Follower {
     this.place = place;
     return this.listener.wentBack();
   }
-
-  private notify(): void {
-    const { resolve } = this.change;
-    this.change = signalled();
-    resolve();
-  }
-}
-
-function signalled(): { promise: Promise<void>; resolve(): void } {
-  let resolve = (): void => {};
-  const promise = new Promise<void>((done) => {
-    resolve = done;
-  });
-  return { promise, resolve };
 }

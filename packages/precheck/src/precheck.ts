@@ -8,7 +8,7 @@ import type { Charge, ChargeAnswer, Check, CheckAnswer } from "./messages.js";
 import { PrecheckMetrics } from "./metrics.js";
 import { Partition, type PartitionContext } from "./partition.js";
 import { type GivenSettings, type PrecheckSettings, settingsFrom } from "./settings.js";
-import { checkStores, openStores, type PrecheckStores, systemOf } from "./stores.js";
+import { checkStores, openStores, type PrecheckStores } from "./stores.js";
 
 /** Calls under way. Past this, a call fails at once as `unavailable`. */
 const MAX_CALLS = 50_000;
@@ -22,10 +22,6 @@ export interface PrecheckOptions extends PrecheckStores, GivenSettings {
   open(): Promise<{ layout: Layout; journals: Journals }>;
 }
 
-interface Running extends PartitionContext {
-  readonly journals: Journals;
-}
-
 /** Answers checks and charges. It opens nothing, and follows no log, until it is used or started. */
 export class Precheck {
   private readonly settings: PrecheckSettings;
@@ -33,8 +29,8 @@ export class Precheck {
   private readonly stop = new AbortController();
   private readonly partitions = new Map<number, Partition>();
   private readonly tasks: Promise<unknown>[] = [];
-  private opening: Promise<Running> | null = null;
-  private running: Running | null = null;
+  private opening: Promise<PartitionContext> | null = null;
+  private running: PartitionContext | null = null;
   private closing: Promise<void> | null = null;
   private calls = 0;
   private whenIdle: (() => void) | null = null;
@@ -112,7 +108,7 @@ export class Precheck {
     }
   }
 
-  private partition(running: Running, index: number): Partition {
+  private partition(running: PartitionContext, index: number): Partition {
     let partition = this.partitions.get(index);
     if (!partition) {
       partition = new Partition(running, running.journals.journal("scheduler", index));
@@ -121,7 +117,7 @@ export class Precheck {
     return partition;
   }
 
-  private open(): Promise<Running> {
+  private open(): Promise<PartitionContext> {
     this.opening ??= this.openOnce().catch((error: unknown) => {
       this.opening = null;
       throw error;
@@ -129,12 +125,12 @@ export class Precheck {
     return this.opening;
   }
 
-  private async openOnce(): Promise<Running> {
+  private async openOnce(): Promise<PartitionContext> {
     const { options, settings, metrics } = this;
     const { environment } = options;
     const { layout, journals } = await options.open();
     const lifeMs = ENTRY_LIFE_PERIODS * settings.reconcileMs;
-    const system = await systemOf(layout, journals);
+    const system = [await layout.topics.identity(), layout.names.withdrawals, journals.name];
     const stores = await openStores(options, system, lifeMs, environment.logger);
     // Every partition waits on it.
     setMaxListeners(0, this.stop.signal);
@@ -145,7 +141,6 @@ export class Precheck {
       journals,
       settings,
       metrics,
-      logName: journals.name,
       publisher: new Publisher(layout, options.format),
       signal: this.stop.signal,
     };

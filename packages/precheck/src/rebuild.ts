@@ -4,11 +4,6 @@ import type { Place } from "./model/port.js";
 import { projectNext } from "./model/project.js";
 import { checkStores, openStores, type PrecheckStores } from "./stores.js";
 
-export interface Rebuilt {
-  readonly partition: number;
-  readonly position: number;
-}
-
 /**
  * Empties the read model and projects the log into it again, a partition at a time. Pending charges
  * go on counting. Gateways may run meanwhile: they help, and do not answer from a shard that is behind.
@@ -17,7 +12,7 @@ export async function* rebuildReadModel(
   journals: Journals,
   { dataDir, postgres }: PrecheckStores,
   logger: Logger,
-): AsyncGenerator<Rebuilt> {
+): AsyncGenerator<{ partition: number; position: number }> {
   const stores = { dataDir, postgres };
   checkStores(stores);
   const { partitions } = await journals.existingManifest();

@@ -1,4 +1,4 @@
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 
 export interface PrecheckSettings {
   /** The estimate is trusted only where it is above the amount times this. */
@@ -30,17 +30,12 @@ export const PRECHECK_RANGES = {
 export type GivenSettings = { readonly [Name in keyof PrecheckSettings]?: number | undefined };
 
 export function settingsFrom(given: GivenSettings): PrecheckSettings {
-  const take = (name: keyof PrecheckSettings): number => {
-    const value = given[name] ?? DEFAULT_PRECHECK_SETTINGS[name];
+  const settings = { ...DEFAULT_PRECHECK_SETTINGS };
+  for (const name of Object.keys(settings) as (keyof PrecheckSettings)[]) {
+    const value = given[name] ?? settings[name];
     const [least, most] = PRECHECK_RANGES[name];
-    if (Number.isInteger(value) && value >= least && value <= most) return value;
-    const message = `precheck's ${name} must be a whole number from ${least} to ${most}`;
-    throw new EarmarkError("bad_configuration", message);
-  };
-  return {
-    safetyMultiple: take("safetyMultiple"),
-    exactSizeBytes: take("exactSizeBytes"),
-    reconcileMs: take("reconcileMs"),
-    maxLagMs: take("maxLagMs"),
-  };
+    if (Number.isInteger(value) && value >= least && value <= most) settings[name] = value;
+    else misconfigured(`precheck's ${name} must be a whole number from ${least} to ${most}`);
+  }
+  return settings;
 }

@@ -1,7 +1,5 @@
 import { createHash } from "node:crypto";
-import type { Journals } from "@earmark/journal";
-import { EarmarkError, type Logger } from "@earmark/runtime";
-import type { Layout } from "@earmark/topics";
+import { type Logger, misconfigured } from "@earmark/runtime";
 import { MemoryCache } from "./cache/memory.js";
 import { type Cache, noCache } from "./cache/port.js";
 import type { ReadModel } from "./model/port.js";
@@ -22,13 +20,13 @@ export function checkStores({ postgres, redis }: PrecheckStores): void {
   if (postgres !== undefined) return;
   const message =
     "precheck takes Redis only beside PostgreSQL: shared estimates need a shared read model";
-  throw new EarmarkError("bad_configuration", message);
+  misconfigured(message);
 }
 
 /** The URL is never quoted, since it may hold a password. */
 function checkUrl(what: string, url: string, schemes: readonly string[]): void {
   const refuse = (problem: string): never => {
-    throw new EarmarkError("bad_configuration", `precheck's ${what} URL ${problem}`);
+    misconfigured(`precheck's ${what} URL ${problem}`);
   };
   const scheme = schemes.find((each) => url.startsWith(each));
   if (!scheme) return refuse(`must start with ${schemes.join(" or ")}`);
@@ -54,8 +52,4 @@ export async function openStores(
   const name = createHash("sha256").update(JSON.stringify(system)).digest("hex").slice(0, 16);
   const { RedisCache } = await import("./cache/redis.js");
   return { model, cache: await RedisCache.open(redis, name, entryLifeMs, logger) };
-}
-
-export async function systemOf({ topics, names }: Layout, journals: Journals): Promise<string[]> {
-  return [await topics.identity(), names.withdrawals, journals.name];
 }

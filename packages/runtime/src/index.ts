@@ -1,5 +1,6 @@
 export * from "./clock.js";
 export * from "./deadline.js";
+export * from "./directory.js";
 export * from "./environment.js";
 export * from "./errors.js";
 export * from "./health.js";

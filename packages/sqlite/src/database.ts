@@ -103,6 +103,11 @@ export class Database {
     return this.prepare<Row>(sql).all(...values);
   }
 
+  /** The first column of every row. */
+  column<T>(sql: string, ...values: unknown[]): T[] {
+    return this.all<object>(sql, ...values).map((row) => Object.values(row)[0]);
+  }
+
   /** The first column of the first row. */
   value<T>(sql: string, ...values: unknown[]): T | undefined {
     return Object.values(this.get<Record<string, T>>(sql, ...values) ?? {})[0];

@@ -2,19 +2,19 @@ import type { DatabaseSyncInstance, StatementSyncInstance } from "@photostructur
 import { named } from "./failures.js";
 
 /** Strings and comments are matched only to be passed over. */
-const PARAMETERS = /'[^']*'|--.*|(\?|[@:$]\w+)/g;
+const PARAMETERS = /'[^']*'|--.*|(\?)/g;
 const AS_TEXT = " as text";
 
 /** Selects a column of users' text. Selected plainly, it would end at its first NUL. */
-export const wholeText = (column: string, name = column): string =>
-  `CAST(${column} AS BLOB) AS "${name}${AS_TEXT}"`;
+export const wholeText = (column: string): string =>
+  `CAST(${column} AS BLOB) AS "${column}${AS_TEXT}"`;
 
 const hasNul = (value: unknown): value is string =>
   typeof value === "string" && value.includes("\0");
 
-/** Takes a value for each `?`, or one object for `@names`. Blobs come back as Buffers. */
+/** Takes a value for each `?`. Blobs come back as Buffers. */
 export class Statement<Row = unknown> {
-  private readonly parameters: string[];
+  private readonly parameters: number;
   private readonly plain: StatementSyncInstance;
   /** By which values hold a NUL. */
   private readonly casting = new Map<string, StatementSyncInstance>();
@@ -24,7 +24,7 @@ export class Statement<Row = unknown> {
     private readonly connection: DatabaseSyncInstance,
     readonly source: string,
   ) {
-    this.parameters = [...source.matchAll(PARAMETERS)].flatMap(([, name]) => name?.slice(1) ?? []);
+    this.parameters = [...source.matchAll(PARAMETERS)].filter(([, mark]) => mark).length;
     this.plain = this.compile([]);
     this.columns = this.plain
       .columns()
@@ -56,7 +56,11 @@ export class Statement<Row = unknown> {
   }
 
   private call(method: "run" | "get" | "all" | "iterate", given: unknown[]): unknown {
-    const values = this.inOrder(given);
+    // The binding would take a missing value for null.
+    if (given.length !== this.parameters) {
+      throw new RangeError(`The values do not fit the parameters of: ${this.source}`);
+    }
+    const values = given.map((value) => value ?? null);
     try {
       if (!values.some(hasNul)) return this.plain[method](...values);
       // The binding cuts text at a NUL, which would make two accounts one. So it goes as bytes.
@@ -67,17 +71,6 @@ export class Statement<Row = unknown> {
     } catch (error) {
       throw named(error);
     }
-  }
-
-  /** The binding is twice as slow with names, and takes a missing value for null. */
-  private inOrder(given: unknown[]): unknown[] {
-    const values = given[0] as Record<string, unknown>;
-    return this.parameters.map((name, index) => {
-      if (name ? name in values : given.length === this.parameters.length) {
-        return (name ? values[name] : given[index]) ?? null;
-      }
-      throw new RangeError(`The values do not fit the parameters of: ${this.source}`);
-    });
   }
 
   private compile(casts: boolean[]): StatementSyncInstance {

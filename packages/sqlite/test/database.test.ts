@@ -34,7 +34,7 @@ const WAYS = {
 test("text is stored as its UTF-8, and found and read whole, with or without a NUL", () => {
   const database = open().exec("CREATE TABLE t (key TEXT PRIMARY KEY, note TEXT) WITHOUT ROWID");
   const keys = ["", "\0", "a", "a\0", "a\0b", "a\0c", "\ufeffZoë 🐝"];
-  for (const key of keys) database.run("INSERT INTO t VALUES (@key, '@key?')", { key });
+  for (const key of keys) database.run("INSERT INTO t VALUES (?, '@key?')", key);
   const sql = `SELECT ${wholeText("key")}, hex(key) AS hex, typeof(key) AS type, note FROM t`;
   const rows = keys.map((key) => {
     return {
@@ -57,10 +57,9 @@ test("blobs and numbers come back as they went, and never rounded", () => {
   expect(() => database.value("SELECT ?", 2n ** 53n + 1n)).toThrow(/too large/);
 });
 
-test("a missing or surplus value is refused, and a name may be repeated or unused", () => {
+test("a missing, surplus or named value is refused", () => {
   const database = open();
-  expect(database.value("SELECT @a + :b + @a", { a: 1, b: 10, c: 100 })).toBe(12);
-  expect(() => database.get("SELECT @a, @b", { a: 1 })).toThrow(/do not fit/);
+  expect(() => database.get("SELECT @a", { a: 1 })).toThrow(/do not fit/);
   expect(() => database.get("SELECT ?, ?", 1)).toThrow(/do not fit/);
   expect(() => database.get("SELECT ?", 1, 2)).toThrow(/do not fit/);
 });

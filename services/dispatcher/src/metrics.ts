@@ -19,32 +19,17 @@ const OPEN_STATES = BUNDLE_STATES.filter((state) => state !== "finalized" && sta
 export class DispatcherMetrics {
   readonly watched: PartitionGauges<Watched>;
   readonly railCalls: Counter<"call" | "result">;
-  private readonly payouts: Counter<"stage">;
-  private readonly releases: Counter<"reason">;
-  private readonly bundles: Counter<"state">;
-  private readonly alarms: Counter<"code">;
+  private readonly payouts: Counter;
+  private readonly releases: Counter;
+  private readonly bundles: Counter;
+  private readonly alarms: Counter;
 
   constructor(registry: Registry) {
-    this.payouts = labelledCounter(
-      registry,
-      "payout_changes",
-      "Payouts that reached a stage.",
-      "stage",
-    );
-    this.releases = labelledCounter(
-      registry,
-      "payouts_released",
-      "Payouts that ended unpaid.",
-      "reason",
-    );
-    this.bundles = labelledCounter(
-      registry,
-      "bundle_changes",
-      "Bundles that reached a state.",
-      "state",
-    );
-    this.alarms = labelledCounter(
-      registry,
+    const counter = labelledCounter.bind(null, registry);
+    this.payouts = counter("payout_changes", "Payouts that reached a stage.", "stage");
+    this.releases = counter("payouts_released", "Payouts that ended unpaid.", "reason");
+    this.bundles = counter("bundle_changes", "Bundles that reached a state.", "state");
+    this.alarms = counter(
       "payout_alarms",
       "Alarms raised by the dispatcher.",
       "code",
@@ -59,9 +44,7 @@ export class DispatcherMetrics {
 
     const watched = new PartitionGauges<Watched>(registry);
     this.watched = watched;
-    watched.gaugeBy("stage", "payouts", "Payouts under way.", ({ dispatch }) => ({
-      ...dispatch.counts(),
-    }));
+    watched.gaugeBy("stage", "payouts", "Payouts under way.", ({ dispatch }) => dispatch.counts());
     watched.gaugeBy(
       "state",
       "bundles",

@@ -13,12 +13,6 @@ const ATTEMPTS = 500;
 
 type Surroundings = Pick<Environment, "clock" | "logger">;
 
-export interface PartitionBundles {
-  readonly partition: number;
-  readonly open: readonly PayoutBundle[];
-  readonly ended: readonly PayoutBundle[];
-}
-
 export interface Resolution {
   readonly key: string;
   /** `paid`: each payout at what is reserved for it. Or the rail's receipt. */
@@ -42,7 +36,7 @@ async function* recoveries(
 export async function* listBundles(
   journals: Journals,
   surroundings: Surroundings,
-): AsyncGenerator<PartitionBundles> {
+): AsyncGenerator<{ partition: number; open: PayoutBundle[]; ended: PayoutBundle[] }> {
   for await (const { journal, keeper } of recoveries(journals, surroundings)) {
     const { dispatch } = keeper;
     yield {

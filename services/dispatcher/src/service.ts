@@ -39,14 +39,14 @@ export async function runDispatcher(
     };
     while (!signal.aborted) {
       const recovery = await recoverPayouts(context.own, logger);
-      const turn = await takeOver(context, recovery, options, signal);
+      const turn = await takeOver(context, recovery, signal);
       if (!turn) return;
       logger.info({ revision: turn.head.revision, rail: options.rail.name }, "dispatching");
       ready();
       const worker = new Worker(context, turn, signal);
       await worker.run().catch(async (error: unknown) => {
         // An operator is no rival, so there is no need to stand back.
-        if (!hasCode(error, "fenced") || !(await isResolution(context.own, worker.durableHead)))
+        if (!hasCode(error, "fenced") || !(await isResolution(context.own, worker.head)))
           throw error;
       });
     }

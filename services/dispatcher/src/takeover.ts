@@ -5,29 +5,21 @@ import {
   PAYOUT_RULES_VERSION,
   type PayoutKeeper,
 } from "@earmark/dispatcher-journal";
-import type { Journal, Recovery, Turn } from "@earmark/journal";
-import { type Clock, EarmarkError, type Logger } from "@earmark/runtime";
-import type { DispatcherOptions } from "./options.js";
-
-export interface Journaling {
-  readonly own: Journal;
-  readonly scheduler: Journal;
-  readonly clock: Clock;
-  readonly logger: Logger;
-}
+import type { Recovery, Turn } from "@earmark/journal";
+import { misconfigured } from "@earmark/runtime";
+import type { WorkerContext } from "./worker.js";
 
 /** Opens a turn with a `Started`, if the journals and the rail still fit. Null if aborted first. */
 export function takeOver(
-  { own, scheduler, clock }: Journaling,
+  { own, scheduler, clock, options }: WorkerContext,
   recovery: Recovery<PayoutKeeper>,
-  options: DispatcherOptions,
   signal: AbortSignal,
 ): Promise<Turn<PayoutKeeper> | null> {
   const { keeper } = recovery;
   const open = async () => {
     if (!(await scheduler.contains(keeper.read.answers))) {
       const message = `${own.name} follows entries up to ${keeper.read.answers.revision - 1} that ${scheduler.name} does not have; restore both from the same moment`;
-      throw new EarmarkError("bad_configuration", message);
+      misconfigured(message);
     }
     const before = keeper.dispatch.started;
     const rail = options.rail.name;
@@ -35,7 +27,7 @@ export function takeOver(
     // Another rail would call them dead in good faith, while the first goes on to pay them.
     if (before && before.rail !== rail && sent > 0 && !options.adoptRail) {
       const message = `${sent} open bundle(s) were sent to ${before.rail}, not ${rail}; let them end there, or start once with --adopt-rail if it is the same rail at a new address`;
-      throw new EarmarkError("bad_configuration", message);
+      misconfigured(message);
     }
     const input: Started = {
       type: "Started",

@@ -1,7 +1,13 @@
 import { type Dispatch, type DispatchInput, needsOperator } from "@earmark/dispatcher-core";
 import { encodePayoutSteps, type PayoutKeeper, type PayoutStep } from "@earmark/dispatcher-journal";
-import type { Head, Snapshotter, Turn } from "@earmark/journal";
-import { childController, EarmarkError, runTogether } from "@earmark/runtime";
+import type { Head, Journal, Turn } from "@earmark/journal";
+import {
+  type Clock,
+  childController,
+  EarmarkError,
+  type Logger,
+  runTogether,
+} from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
 import { REVOKED } from "@earmark/workers";
 import { Follower, type Sink } from "./follower.js";
@@ -9,7 +15,6 @@ import type { DispatcherMetrics } from "./metrics.js";
 import type { DispatcherOptions } from "./options.js";
 import { RailPoller } from "./rail-poller.js";
 import { Resender } from "./resender.js";
-import type { Journaling } from "./takeover.js";
 
 const TICK_MS = 50;
 const IDLE_MS = 1000;
@@ -18,7 +23,11 @@ const WATCH_MS = 5000;
 const ENTRIES_PER_BOOKMARK = 1000;
 const REMIND_EVERY_MS = 60_000;
 
-export interface WorkerContext extends Journaling {
+export interface WorkerContext {
+  readonly own: Journal;
+  readonly scheduler: Journal;
+  readonly clock: Clock;
+  readonly logger: Logger;
   readonly options: DispatcherOptions;
   readonly publisher: Pick<Publisher, "publish">;
   /** The topics that `publisher` writes. */
@@ -31,15 +40,14 @@ export interface WorkerContext extends Journaling {
  * new state. If an append fails, the state is thrown away with the worker.
  */
 export class Worker implements Sink {
-  private readonly keeper: PayoutKeeper;
+  /** What is durable of this turn ends here. */
+  head: Head;
   private readonly dispatch: Dispatch;
   private readonly follower: Follower;
-  private readonly snapshotter: Snapshotter;
   private readonly resender: Resender;
   private readonly poller: RailPoller;
   private readonly stop: AbortController;
   private waiting = new AbortController();
-  private head: Head;
   private isAppending = false;
   private steps: PayoutStep[] = [];
   private tickAt = 0;
@@ -47,17 +55,15 @@ export class Worker implements Sink {
 
   constructor(
     private readonly context: WorkerContext,
-    { keeper, head, snapshotter }: Turn<PayoutKeeper>,
+    private readonly turn: Turn<PayoutKeeper>,
     private readonly signal: AbortSignal,
   ) {
     const { scheduler, options, publisher, metrics, clock, logger } = context;
     const wake = (): void => this.waiting.abort();
-    this.keeper = keeper;
-    this.dispatch = keeper.dispatch;
-    this.head = head;
-    this.snapshotter = snapshotter;
+    this.dispatch = turn.keeper.dispatch;
+    this.head = turn.head;
     this.stop = childController(signal);
-    this.follower = new Follower(scheduler, keeper.read);
+    this.follower = new Follower(scheduler, turn.keeper.read);
     this.resender = new Resender(publisher, options.resendMs, clock, logger, wake);
     this.poller = new RailPoller({
       ...options,
@@ -67,10 +73,6 @@ export class Worker implements Sink {
       wake,
       count: (call, result) => metrics.railCalls.inc({ call, result }),
     });
-  }
-
-  get durableHead(): Head {
-    return this.head;
   }
 
   async run(): Promise<void> {
@@ -83,14 +85,14 @@ export class Worker implements Sink {
     });
     try {
       await runTogether(this.signal, [(stop) => this.work(stop), (stop) => this.watch(stop)]);
-      if (this.signal.reason !== REVOKED) await this.snapshotter.finish(this.head);
+      if (this.signal.reason !== REVOKED) await this.turn.snapshotter.finish(this.head);
     } finally {
       metrics.watched.delete(own.partition);
       this.stop.abort();
       await Promise.all([
         this.poller.settled(),
         this.resender.settled(),
-        this.snapshotter.settled(),
+        this.turn.snapshotter.settled(),
       ]);
     }
   }
@@ -100,7 +102,7 @@ export class Worker implements Sink {
   }
 
   take(input: DispatchInput): void {
-    const step = this.keeper.fold(input, this.context.clock.now());
+    const step = this.turn.keeper.fold(input, this.context.clock.now());
     if (step.facts.length > 0) this.steps.push(step);
   }
 
@@ -141,15 +143,15 @@ export class Worker implements Sink {
   private async commit(): Promise<boolean> {
     const { own, clock, metrics, logger } = this.context;
     const { place } = this.follower;
-    const { read } = this.keeper;
+    const { read } = this.turn.keeper;
     const unrecorded = place.approvals.revision - read.approvals.revision;
     if (this.steps.length === 0 && unrecorded < ENTRIES_PER_BOOKMARK) return false;
     const steps = this.steps.splice(0);
-    if (place !== read) steps.push(this.keeper.fold(place, clock.now()));
+    if (place !== read) steps.push(this.turn.keeper.fold(place, clock.now()));
     const payload = encodePayoutSteps(steps);
     this.isAppending = true;
     const appended = own.append(this.head, payload);
-    this.snapshotter.appending(payload.length, appended);
+    this.turn.snapshotter.appending(payload.length, appended);
     this.head = await appended;
     this.isAppending = false;
     for (const fact of steps.flatMap(({ facts }) => facts)) {

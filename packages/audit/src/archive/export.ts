@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { existsSync } from "node:fs";
 import { link, open, rename, rm } from "node:fs/promises";
 import { dirname } from "node:path";
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { EarmarkError, messageOf, syncDirectory } from "@earmark/runtime";
 import type { LogReader } from "../log-reader.js";
 import { type Summary, type WalkOptions, walk } from "../verify/walk.js";
 import { ContainerWriter } from "./container.js";
@@ -38,7 +38,7 @@ export async function exportArchive(
       await file.close();
     }
     await (options.overwrite ? rename(draft, path) : nameIfFree(draft, path));
-    await syncDirectory(dirname(path));
+    syncDirectory(dirname(path));
     return summary;
   } catch (error) {
     throw fileFault(error, `cannot write ${path}`);
@@ -93,13 +93,6 @@ async function nameIfFree(draft: string, path: string): Promise<void> {
     if (existsSync(path)) throw alreadyThere(path);
     await rename(draft, path);
   }
-}
-
-async function syncDirectory(path: string): Promise<void> {
-  // Windows cannot open a directory, and needs no such flush.
-  const directory = await open(path, "r").catch(() => null);
-  await directory?.sync().catch(() => {});
-  await directory?.close();
 }
 
 /** A fault of the file system as one of ours. Anything else is returned as it is. */

@@ -1,5 +1,6 @@
-import { JOURNAL_KINDS, type Journals } from "@earmark/journal";
-import { EarmarkError } from "@earmark/runtime";
+import type { Journals } from "@earmark/journal";
+import { EarmarkError, misconfigured } from "@earmark/runtime";
+import { journalParts } from "../log-reader.js";
 import { type Verified, type VerifyOptions, verifyLog } from "../verify/verify.js";
 import { walk } from "../verify/walk.js";
 import { withArchive } from "./read.js";
@@ -25,7 +26,7 @@ export async function importArchive(
   if (importing === undefined) await log.writeManifest(revision++, { partitions, importing: head });
   else if (importing !== head) {
     const message = `the log "${log.name}" holds an unfinished import of another archive, with the head hash ${importing}; finish that one, or import into another log`;
-    throw new EarmarkError("bad_configuration", message);
+    misconfigured(message);
   }
 
   const importedLengths: number[] = [];
@@ -65,16 +66,11 @@ async function claim(
 ): Promise<{ revision: number; importing: string | undefined }> {
   const { manifest, revision } = await log.lastManifest();
   if (manifest?.importing !== undefined) return { revision, importing: manifest.importing };
-  for (
-    let partition = 0;
-    partition < Math.max(partitions, manifest?.partitions ?? 0);
-    partition++
-  ) {
-    for (const kind of JOURNAL_KINDS) {
-      if ((await log.journal(kind, partition).length()) === 0) continue;
-      const message = `the log "${log.name}" is not empty; import into another --data, --log or --log-name`;
-      throw new EarmarkError("bad_configuration", message);
-    }
+  const most = Math.max(partitions, manifest?.partitions ?? 0);
+  for (const { kind, partition } of journalParts(log.name, most, [])) {
+    if ((await log.journal(kind, partition).length()) === 0) continue;
+    const message = `the log "${log.name}" is not empty; import into another --data, --log or --log-name`;
+    misconfigured(message);
   }
   return { revision, importing: undefined };
 }

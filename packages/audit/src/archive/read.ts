@@ -3,6 +3,7 @@ import { BadEntry, JOURNAL_KINDS } from "@earmark/journal";
 import { parseSchema } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
 import { type JournalPart, journalParts, type LogReader } from "../log-reader.js";
+import { refuse } from "../queries.js";
 import { ContainerFault, ContainerReader, orFault } from "./container.js";
 import { fileFault } from "./export.js";
 import {
@@ -27,12 +28,7 @@ export async function withArchive<T>(
   const file = await open(path, "r").catch(unreadable);
   try {
     const container = await ContainerReader.open(file).catch(unreadable);
-    if (!container) {
-      throw new EarmarkError(
-        "invalid_input",
-        `${path} is not an archive: it is no Avro container file`,
-      );
-    }
+    if (!container) refuse(`${path} is not an archive: it is no Avro container file`);
     checkHeader(container);
     const records = recordsIn(container, unreadable);
     return await use(readerIn(records, await startOf(records)));
@@ -118,7 +114,7 @@ function readerIn(records: Records, start: ArchiveStart): LogReader {
   return {
     logName,
     partitions,
-    journals: journalParts(logName, partitions, (index) => lengths[index] ?? 0),
+    journals: journalParts(logName, partitions, lengths),
     async *entries(journal) {
       for (let revision = 0; revision < journal.length; revision++) {
         yield await entryAt(journal, revision);

@@ -15,23 +15,11 @@ export interface ArchiveStart {
   readonly schemas: readonly string[];
 }
 
-export interface ArchiveEntry {
-  readonly kind: string;
-  readonly partition: number;
-  readonly revision: number;
-  readonly bytes: Buffer;
-}
-
-export interface ArchiveEnd {
-  readonly head: string;
-  readonly startHash: string;
-}
-
 /** Exactly one of the three is set. */
 export interface ArchiveRecord {
   readonly start: ArchiveStart | null;
-  readonly entry: ArchiveEntry | null;
-  readonly end: ArchiveEnd | null;
+  readonly entry: { kind: string; partition: number; revision: number; bytes: Buffer } | null;
+  readonly end: { head: string; startHash: string } | null;
 }
 
 // Without docs or defaults: nothing in the header can then change and leave the schema the same.

@@ -2,8 +2,9 @@ import { mkdirSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 import type { Head } from "@earmark/journal";
 import { codeOf, EarmarkError, messageOf } from "@earmark/runtime";
+import { avroStarts, type Start } from "@earmark/scheduler-journal";
 import { Database, failureOf } from "@earmark/sqlite";
-import { INDEX_FORMAT, SCHEMA, type Turn } from "./schema.js";
+import { INDEX_FORMAT, SCHEMA } from "./schema.js";
 
 const CACHE_KIB = 64_000;
 
@@ -82,12 +83,10 @@ export class IndexFile extends Database {
     return this.get("SELECT revision, hash FROM heads WHERE journal = ?", journal);
   }
 
-  turn(journal: string): Turn | null {
-    const row = this.get<{ turn: string | null }>(
-      "SELECT turn FROM heads WHERE journal = ?",
-      journal,
-    );
-    return row?.turn ? storedJson(row.turn) : null;
+  /** The latest of a scheduler's journal, as far as it is indexed. */
+  start(journal: string): Start | null {
+    const bytes = this.value<Buffer>("SELECT start FROM heads WHERE journal = ?", journal);
+    return bytes ? stored(() => avroStarts.decode(bytes)) : null;
   }
 
   private inodeNow(): bigint | undefined {

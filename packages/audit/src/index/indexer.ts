@@ -1,4 +1,3 @@
-import { performance } from "node:perf_hooks";
 import type { Commit, Head, Journal } from "@earmark/journal";
 import { backoffMs, type Clock, EarmarkError, type Logger, messageOf } from "@earmark/runtime";
 import { isBusy } from "@earmark/sqlite";
@@ -27,9 +26,6 @@ export interface IndexerOptions {
   readonly gentle?: boolean | undefined;
   readonly progress?: Progress | undefined;
 }
-
-/** The file was closed, for a successor, while some work was waiting. */
-class Superseded extends Error {}
 
 /** Keeps the index in step with the log, beside any other process that does the same. */
 export class Indexer {
@@ -127,7 +123,8 @@ export class Indexer {
   private async slice(file: IndexFile, journal: Journal, end: number): Promise<number> {
     const { clock, gentle } = this.options;
     const headNow = (): Head => {
-      if (!file.isOpen) throw new Superseded("the index is replaced again and again");
+      // It was closed, for a successor, while this work was waiting.
+      if (!file.isOpen) throw new Error("the index is replaced again and again");
       return file.head(journal.name) ?? journal.chain().head;
     };
     if (headNow().revision >= end) return end;

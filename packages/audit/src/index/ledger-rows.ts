@@ -1,6 +1,5 @@
 import type { AccountState, Activity, Claim, Decision } from "@earmark/core";
 import { decodeOutput } from "@earmark/protocol";
-import { avroStarts, type Start } from "@earmark/scheduler-journal";
 import type { AccountAmountView } from "../views.js";
 import { IndexDamage, type IndexFile, sound, stored, storedJson } from "./file.js";
 import {
@@ -52,33 +51,17 @@ export function insert(
   file.run(last.sql, ledger, ...Object.values(row));
 }
 
-/** The latest of a scheduler's journal, as far as it is indexed. */
-export function startOf(file: IndexFile, journal: string): Start | null {
-  const turn = file.turn(journal);
-  return turn === null ? null : stored(() => avroStarts.decode(Buffer.from(turn, "base64")));
-}
-
 export function amountOf(text: string): Claim["amount"] {
   return text === "all" ? text : BigInt(text);
 }
 
+const LINES_OF_ROLE = `SELECT place, settled, reserved FROM lines
+  WHERE ledger = ? AND account = ? AND role = ? AND place > ? AND place <= ?`;
 /** SQLite merges the two ranges as it goes, and stops at the limit. */
-function linesOfTwoRoles(other: number, range: string, order: string): string {
-  const side = (role: number): string =>
-    `SELECT place, settled, reserved FROM lines
-     WHERE ledger = @ledger AND account = @account AND role = ${role} AND ${range}`;
-  return `${side(LINE_ROLE.approval)} UNION ALL ${side(other)} ORDER BY place ${order} LIMIT @limit`;
-}
+const LINES_ON = `${LINES_OF_ROLE} UNION ALL ${LINES_OF_ROLE} ORDER BY place ASC LIMIT ?`;
+const LINES_BACK = LINES_ON.replace("ASC", "DESC");
 
-const LINES_BACK = linesOfTwoRoles(LINE_ROLE.movement, "place <= @to", "DESC");
-const LINES_ON = linesOfTwoRoles(LINE_ROLE.movement, "place > @after AND place <= @to", "ASC");
-const DECISIONS_BACK = linesOfTwoRoles(LINE_ROLE.refusal, "place < @before", "DESC");
-
-interface LineRow {
-  readonly place: number;
-  readonly settled: string;
-  readonly reserved: string;
-}
+type LineRow = { place: number; settled: string; reserved: string };
 
 function lineOf({ place, settled, reserved }: LineRow): Line {
   return stored(() => ({ place, settled: BigInt(settled), reserved: BigInt(reserved) }));
@@ -132,36 +115,28 @@ export class LedgerRows {
   placesOf(id: string, role: number, limit: number, after = 0, before = LAST_PLACE): number[] {
     const sql = `SELECT place FROM ids WHERE ledger = ? AND id = ? AND role = ?
       AND place > ? AND place < ? ORDER BY place DESC LIMIT ?`;
-    return this.file
-      .all<{ place: number }>(sql, this.number, id, role, after, before, limit)
-      .map(({ place }) => place);
+    return this.file.column(sql, this.number, id, role, after, before, limit);
   }
 
   /** The account's last line up to and including `place`. */
   lineAt(account: string, place = LAST_PLACE): Line {
-    const row = this.file.get<LineRow>(LINES_BACK, {
-      ledger: this.number,
-      account,
-      to: place,
-      limit: 1,
-    });
+    const [row] = this.approvalsAnd(LINE_ROLE.movement, account, [0, place], LINES_BACK, 1);
     return row ? lineOf(row) : { place: 0, settled: 0n, reserved: 0n };
   }
 
   lines(account: string, after: number, to: number, limit: number): Line[] {
-    const values = { ledger: this.number, account, after, to, limit };
-    return this.file.all<LineRow>(LINES_ON, values).map(lineOf);
+    return this.approvalsAnd(LINE_ROLE.movement, account, [after, to], LINES_ON, limit).map(lineOf);
   }
 
   decisionPlaces(account: string, before: number, limit: number): number[] {
-    const values = { ledger: this.number, account, before, limit };
-    return this.file.all<LineRow>(DECISIONS_BACK, values).map(({ place }) => place);
+    const rows = this.approvalsAnd(LINE_ROLE.refusal, account, [0, before - 1], LINES_BACK, limit);
+    return rows.map(({ place }) => place);
   }
 
   /** What the withdrawal that has waited since `place` asks for. */
   waitingClaims(place: number): Claim[] {
     const sql = "SELECT claims FROM waiting WHERE ledger = ? AND place = ?";
-    const { claims } = sound(this.file.get<{ claims: string }>(sql, this.number, place));
+    const claims = sound(this.file.value<string>(sql, this.number, place));
     return storedJson<AccountAmountView[]>(claims).map(({ account, amount }) => ({
       account,
       amount: amountOf(amount),
@@ -171,8 +146,7 @@ export class LedgerRows {
   /** An account now, as the core judges claims by it. Places stand for arrivals. */
   account(name: string): AccountState {
     const placeIn = (rows: string): number | undefined =>
-      this.file.get<{ place: number }>(`SELECT place FROM ${rows} LIMIT 1`, this.number, name)
-        ?.place;
+      this.file.value(`SELECT place FROM ${rows} LIMIT 1`, this.number, name);
     const own = "WHERE ledger = ? AND account = ?";
     const entire = !!placeIn(`reservations INDEXED BY entire_reservations ${own} AND entire = 1`);
     const arrival = placeIn(`queues ${own} ORDER BY place`);
@@ -200,5 +174,10 @@ export class LedgerRows {
               arrival,
             ),
     };
+  }
+
+  private approvalsAnd(role: number, account: string, span: number[], sql: string, limit: number) {
+    const ofRole = (each: number) => [this.number, account, each, ...span];
+    return this.file.all<LineRow>(sql, ...ofRole(LINE_ROLE.approval), ...ofRole(role), limit);
   }
 }

@@ -149,8 +149,7 @@ export class LedgerWriter {
       WHERE ledger = ? AND account = ? AND clearing = ? AND place = ? RETURNING entire`;
     const entire: string[] = [];
     for (const { account } of before.fact.reserved) {
-      const row = rows.file.get<{ entire: number }>(sql, rows.number, account, clearing, place);
-      if (sound(row).entire) entire.push(account);
+      if (sound(rows.file.value(sql, rows.number, account, clearing, place))) entire.push(account);
     }
     this.reserve({ place, clearing }, reserved, entireAfter(entire, reserved, event));
   }

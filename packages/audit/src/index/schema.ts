@@ -1,15 +1,15 @@
 import type { Outcome } from "@earmark/core";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 4;
+export const INDEX_FORMAT = 5;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
  * Amounts are text, since SQLite's integers end at 2^63.
  */
 export const SCHEMA = `
-  -- How far each journal has been read. turn: a Turn, in JSON.
-  CREATE TABLE heads (journal TEXT PRIMARY KEY, revision INTEGER, hash TEXT, turn TEXT);
+  -- How far each journal has been read. start: a scheduler's latest Start, as the log has it.
+  CREATE TABLE heads (journal TEXT PRIMARY KEY, revision INTEGER, hash TEXT, start BLOB);
   -- totals: Totals, in JSON.
   CREATE TABLE ledgers (number INTEGER PRIMARY KEY, name TEXT UNIQUE, journal TEXT, totals TEXT);
   CREATE TABLE facts (
@@ -74,9 +74,6 @@ export interface Totals {
   waiting: number;
   settlements: number;
 }
-
-/** The latest `Start` of a scheduler's journal as the log has it, in base64. */
-export type Turn = string;
 
 export interface FactRow {
   readonly place: number;

@@ -10,6 +10,7 @@ import {
   type Rejection,
 } from "@earmark/protocol";
 import {
+  avroStarts,
   eventIn,
   pairOutputs,
   requestsIn,
@@ -21,7 +22,7 @@ import { timeView } from "../lookups/format.js";
 import { DEFAULT_LEDGER } from "../queries.js";
 import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
 import { type IndexFile, sound } from "./file.js";
-import { insert, startOf } from "./ledger-rows.js";
+import { insert } from "./ledger-rows.js";
 import { LedgerWriter } from "./ledger-writer.js";
 
 /** Ledgers and accounts kept in memory between transactions. Past this, all are read again. */
@@ -70,11 +71,10 @@ export class IndexWriter {
     let settings: BookSettings | undefined;
     for (const [number, step] of stepsIn(payload).entries()) {
       if (step.origin === "start") {
-        const turn = JSON.stringify(step.input.toString("base64"));
-        this.file.run("UPDATE heads SET turn = ? WHERE journal = ?", turn, journal);
-        settings = undefined;
+        this.file.run("UPDATE heads SET start = ? WHERE journal = ?", step.input, journal);
+        settings = settingsIn(avroStarts.decode(step.input));
       } else {
-        settings ??= settingsIn(sound(startOf(this.file, journal)));
+        settings ??= settingsIn(sound(this.file.start(journal)));
         this.addStep(journal, entry, number, step, settings);
       }
     }
@@ -141,19 +141,10 @@ export class IndexWriter {
         if (fact.type !== "PayoutAlarm") continue;
         const { ledger, code, message, ids } = fact;
         const unset = { account: null, shortfall: null, settlementId: null, version: null };
-        const alarm = {
-          type: "Alarm",
-          ledger,
-          code,
-          message,
-          id: ids[0] ?? null,
-          ...unset,
-        } as const;
+        const about = { type: "Alarm", ledger, code, message, id: ids[0] ?? null } as const;
+        const view: AlarmView = { ...about, ...unset, at: timeView(at) };
         // Under no id: each payout's explanation already tells of it.
-        this.addNotice({ ...alarm, id: null, at }, {
-          ...alarm,
-          at: timeView(at),
-        } satisfies AlarmView);
+        this.addNotice({ ...about, id: null, at }, view);
       }
     }
   }

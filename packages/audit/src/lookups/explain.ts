@@ -3,7 +3,7 @@ import { eventToJson } from "@earmark/protocol";
 import { sound, storedJson } from "../index/file.js";
 import type { LedgerRows, Stored } from "../index/ledger-rows.js";
 import { ID_ROLE, LAST_PLACE } from "../index/schema.js";
-import { NotFound } from "../not-found.js";
+import { NotFound } from "../queries.js";
 import type {
   AlarmView,
   Cause,
@@ -137,8 +137,8 @@ function fateOf(
   if (last?.fact.reserved.length === 0) return ended(last.fact.state, last.place);
 
   const sql = "SELECT place FROM clearings WHERE ledger = ? AND approval = ?";
-  const clearing = ledger.file.get<{ place: number }>(sql, ledger.number, approval.place);
-  if (clearing) return ended("settled", clearing.place);
+  const clearing = ledger.file.value<number>(sql, ledger.number, approval.place);
+  if (clearing) return ended("settled", clearing);
 
   const { reserved, expiresAt } = (last ?? approval).fact;
   const reservation: ReservationView = {
@@ -161,15 +161,15 @@ function noticesOf<View>(
   const sql = `SELECT view FROM notices INDEXED BY notices_by_id
     WHERE type = ? AND ledger = ? AND id = ? AND at BETWEEN ? AND ?
     ORDER BY at DESC, rowid DESC LIMIT ${MOST_TOLD}`;
-  const rows = file.all<{ view: string }>(sql, type, name, id, ...during);
-  return rows.reverse().map(({ view }) => storedJson(view));
+  const views = file.column<string>(sql, type, name, id, ...during);
+  return views.reverse().map(storedJson<View>);
 }
 
 function payoutStages({ file, name }: LedgerRows, id: string, during: During): PayoutStage[] {
   const sql = `SELECT view FROM payouts WHERE ledger = ? AND id = ? AND at BETWEEN ? AND ?
     ORDER BY at DESC, rowid DESC LIMIT ${MOST_PAYOUT_STAGES}`;
-  const rows = file.all<{ view: string }>(sql, name, id, ...during);
-  return rows.reverse().map(({ view }) => storedJson(view));
+  const views = file.column<string>(sql, name, id, ...during);
+  return views.reverse().map(storedJson<PayoutStage>);
 }
 
 function otherUsesOf(ledger: LedgerRows, id: string, own?: number): Explanation["otherUses"] {

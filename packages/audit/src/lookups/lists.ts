@@ -20,6 +20,14 @@ export type Page<List extends Listing> = Omit<List, "behind">;
 /** Null stands for every ledger. */
 export type Ledgers = ReadonlySet<string> | null;
 
+/** `found` was sought with a limit one higher, which shows whether another page follows. */
+function pageOf<Key>(found: Key[], limit: number): { page: Key[]; next: Key | null } {
+  return {
+    page: found.slice(0, limit),
+    next: found.length > limit ? sound(found[limit - 1]) : null,
+  };
+}
+
 export function listLedgers(
   file: IndexFile,
   allowed: Ledgers,
@@ -27,19 +35,19 @@ export function listLedgers(
   limit: number,
 ): Page<LedgerList> {
   const among = allowed ? "AND name IN (SELECT value FROM json_each(?))" : "";
-  const names = file.all<{ name: string }>(
+  const names = file.column<string>(
     `SELECT ${wholeText("name")} FROM ledgers WHERE name > ? ${among} ORDER BY name LIMIT ?`,
     after,
     ...(allowed ? [JSON.stringify([...allowed])] : []),
     limit + 1,
   );
-  const ledgers = names.slice(0, limit).map(({ name }) => summary(LedgerRows.find(file, name)));
-  return { ledgers, next: names.length > limit ? sound(ledgers.at(-1)).ledger : null };
+  const { page, next } = pageOf(names, limit);
+  return { ledgers: page.map((name) => summary(LedgerRows.find(file, name))), next };
 }
 
 function summary({ file, name, totals }: LedgerRows): LedgerSummary {
   const sql = "SELECT count FROM notice_counts WHERE ledger = ? AND type = ?";
-  const count = (type: string): number => file.get<{ count: number }>(sql, name, type)?.count ?? 0;
+  const count = (type: string): number => file.value<number>(sql, name, type) ?? 0;
   const { settledVersion, decisions, waiting, settlements, lastAt } = totals;
   return {
     ledger: name,
@@ -62,12 +70,12 @@ function* namesFrom(
 ): Generator<string> {
   const column = table === "ids" ? "id" : "account";
   const next = (comparison: string, from: string): string | undefined =>
-    file.get<{ name: string }>(
-      `SELECT ${wholeText(column, "name")} FROM ${table} WHERE ledger = ? AND ${column} ${comparison} ?
+    file.value(
+      `SELECT ${wholeText(column)} FROM ${table} WHERE ledger = ? AND ${column} ${comparison} ?
        ORDER BY ${column} LIMIT 1`,
       number,
       from,
-    )?.name;
+    );
   let name = next(">=", prefix);
   for (let count = 0; count < limit && name?.startsWith(prefix); count++) {
     yield name;
@@ -106,11 +114,8 @@ export function recentDecisions(
     account === undefined
       ? decisionPlaces(ledger, before ?? LAST_PLACE, limit + 1)
       : ledger.decisionPlaces(account, before ?? LAST_PLACE, limit + 1);
-  const page = places.slice(0, limit);
-  return {
-    decisions: page.map((place) => decisionView(ledger.fact(place, "Decision").fact)),
-    next: places.length > limit ? sound(page.at(-1)) : null,
-  };
+  const { page, next } = pageOf(places, limit);
+  return { decisions: page.map((at) => decisionView(ledger.fact(at, "Decision").fact)), next };
 }
 
 function decisionPlaces(ledger: LedgerRows, before: number, limit: number): number[] {
@@ -129,7 +134,7 @@ export function listWaiting(
   after: number,
   limit: number,
 ): Page<WaitingList> {
-  const rows = ledger.file.all<{ place: number }>(
+  const places = ledger.file.column<number>(
     `SELECT place FROM ${account === undefined ? "waiting WHERE" : "queues WHERE account = ? AND"}
      ledger = ? AND place > ? ORDER BY place LIMIT ?`,
     ...(account === undefined ? [] : [account]),
@@ -137,11 +142,8 @@ export function listWaiting(
     after,
     limit + 1,
   );
-  const page = rows.slice(0, limit);
-  return {
-    waiting: page.map(({ place }) => waitingView(ledger, place)),
-    next: rows.length > limit ? sound(page.at(-1)).place : null,
-  };
+  const { page, next } = pageOf(places, limit);
+  return { waiting: page.map((place) => waitingView(ledger, place)), next };
 }
 
 function waitingView(ledger: LedgerRows, place: number): WaitingView {

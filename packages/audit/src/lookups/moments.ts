@@ -1,11 +1,11 @@
 import type { LedgerRows } from "../index/ledger-rows.js";
-import { NotFound } from "../not-found.js";
+import { NotFound } from "../queries.js";
 
 /** Where the last settlement at or below `version` left the ledger. 0 if there is none. */
 export function placeAtOrBelow({ file, number }: LedgerRows, version: number): number {
   const sql = `SELECT place FROM versions WHERE ledger = ? AND version <= ?
     ORDER BY version DESC LIMIT 1`;
-  return file.get<{ place: number }>(sql, number, version)?.place ?? 0;
+  return file.value<number>(sql, number, version) ?? 0;
 }
 
 /** As `placeAtOrBelow`, but only where the answer can never change. */

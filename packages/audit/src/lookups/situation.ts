@@ -9,7 +9,7 @@ import {
 } from "@earmark/core";
 import { settingsIn } from "@earmark/scheduler-journal";
 import { sound, storedJson } from "../index/file.js";
-import { type LedgerRows, type Stored, startOf } from "../index/ledger-rows.js";
+import type { LedgerRows, Stored } from "../index/ledger-rows.js";
 import { type FactRow, WAY_LENGTH, type Way } from "../index/schema.js";
 import type { InTheWay, Situation } from "../views.js";
 import { amountsView, shortfallView, timeView } from "./format.js";
@@ -40,7 +40,7 @@ export function presentShortfall(
   claims: readonly Claim[],
   arrival: number,
 ): Shortfall | null {
-  const settings = settingsIn(sound(startOf(ledger.file, ledger.journal)));
+  const settings = settingsIn(sound(ledger.file.start(ledger.journal)));
   return findObstacle(settings, ledger, claims, arrival)?.shortfall ?? null;
 }
 

@@ -16,14 +16,6 @@ import { type DispatchPiece, load, save } from "./saved.js";
 import { type PayoutBundle, State } from "./state.js";
 import { tick } from "./tick.js";
 
-export interface DispatchCounts {
-  readonly backlog: number;
-  readonly queued: number;
-  readonly pending: number;
-  readonly bundled: number;
-  readonly releasing: number;
-}
-
 /**
  * One partition's pools, footprints and bundle queue, joined. It has no I/O, clock or randomness:
  * what it wants done follows from its state, so a restart loses no effect.
@@ -99,7 +91,7 @@ export class Dispatch {
     return fault && `the receipt does not fit: ${fault}`;
   }
 
-  counts(): DispatchCounts {
+  counts(): Record<"backlog" | "queued" | "pending" | "bundled" | "releasing", number> {
     const { state } = this;
     let [backlog, queued, pending] = [0, 0, 0];
     for (const ledger of state.active) {

@@ -1,8 +1,9 @@
-import type { AccountAmount, HoldAction, HoldState } from "@earmark/core";
+import type { AccountAmount, HoldChanged } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
-import type { BundleState } from "../bundle-queue.js";
+import type { Bundle } from "../bundle-queue.js";
+import type { ClosedGap } from "../pool.js";
 import type { PayoutResult, RailStatus } from "../rail.js";
-import type { Anchor, RailHead } from "../slots.js";
+import type { RailHead } from "../slots.js";
 import type { DispatchSettings } from "./settings.js";
 
 export type DispatchInput =
@@ -32,15 +33,12 @@ export interface Declined {
 }
 
 /** The scheduler's word on a hold, whoever asked. */
-export interface HoldSeen {
+export interface HoldSeen
+  extends Pick<
+    HoldChanged,
+    "ledger" | "id" | "action" | "result" | "state" | "reserved" | "correlationId"
+  > {
   readonly type: "HoldSeen";
-  readonly ledger: string;
-  readonly id: string;
-  readonly action: HoldAction;
-  readonly result: "done" | "repeat" | "refused";
-  readonly state: HoldState;
-  readonly reserved: readonly AccountAmount[];
-  readonly correlationId: string | null;
 }
 
 export interface SettlementSeen {
@@ -104,24 +102,17 @@ export interface PayoutChanged {
   readonly debits: readonly AccountAmount[];
 }
 
-export interface BundleChanged {
+export interface BundleChanged
+  extends Pick<Bundle<unknown>, "key" | "number" | "version" | "state" | "anchor"> {
   readonly type: "BundleChanged";
   readonly ledger: string;
-  readonly key: string;
-  readonly number: number;
-  readonly version: number;
-  readonly state: BundleState;
-  readonly anchor: Anchor | null;
   readonly ids: readonly string[];
   readonly message: string | null;
 }
 
-export interface NoncesSkipped {
+export interface NoncesSkipped extends Omit<ClosedGap, "promoted"> {
   readonly type: "NoncesSkipped";
   readonly ledger: string;
-  readonly sender: string;
-  readonly first: number;
-  readonly last: number;
 }
 
 export const PAYOUT_ALARMS = [

@@ -150,7 +150,7 @@ function bill(
   results: readonly PayoutResult[],
   ids: readonly string[],
 ): boolean {
-  const debits = [...debitsByAccount(results)];
+  const debits = debitsByAccount(results);
   if (debits.length === 0) return false;
   const event: Settlement = {
     type: "settlement",
@@ -158,7 +158,7 @@ function bill(
     id: key,
     version: null,
     previous: null,
-    changes: debits.map(([account, amount]) => ({ account, delta: -amount, balance: null })),
+    changes: debits.map(({ account, amount }) => ({ account, delta: -amount, balance: null })),
     covers: { through: null, ids, amounts: [] },
     part: null,
     createdAt: state.now,

@@ -1,14 +1,14 @@
+import { type AccountAmount, sumByAccount } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
 import type { PayoutResult } from "../rail.js";
 
 /** The largest change that a settlement can carry. */
 const MAX_DEBIT = 2n ** 256n - 1n;
 
-export function debitsByAccount(results: readonly PayoutResult[]): Map<string, bigint> {
-  const totals = new Map<string, bigint>();
-  for (const { account, amount } of results.flatMap(({ debits }) => debits))
-    if (amount !== 0n) totals.set(account, (totals.get(account) ?? 0n) + amount);
-  return totals;
+export function debitsByAccount(results: readonly PayoutResult[]): readonly AccountAmount[] {
+  return sumByAccount(
+    results.flatMap(({ debits }) => debits).filter(({ amount }) => amount !== 0n),
+  );
 }
 
 /** Why these cannot be the results of those payouts, if they cannot. */
@@ -32,12 +32,12 @@ export function receiptFault(
       return `it says that ${name} was paid, and debits nothing`;
   }
   for (const id of unanswered.keys()) return `it says nothing of ${JSON.stringify(id)}`;
-  const isTooLarge = [...debitsByAccount(results).values()].some((total) => total > MAX_DEBIT);
+  const isTooLarge = debitsByAccount(results).some(({ amount }) => amount > MAX_DEBIT);
   return isTooLarge ? "it debits more than 2^256 − 1 from one account" : null;
 }
 
 export function isOverpaid({ reserved }: ApprovedPayout, result: PayoutResult): boolean {
-  const debits = debitsByAccount([result]);
+  const debits = new Map(debitsByAccount([result]).map(({ account, amount }) => [account, amount]));
   return reserved.some(({ account, amount }) => (debits.get(account) ?? 0n) > amount);
 }
 

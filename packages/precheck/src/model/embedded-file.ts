@@ -1,5 +1,5 @@
 import { EarmarkError, messageOf } from "@earmark/runtime";
-import { Database, failureOf, type Statement, whenFree } from "@earmark/sqlite";
+import { Database, failureOf, whenFree } from "@earmark/sqlite";
 import { laterFormat, MODEL_FORMAT } from "./port.js";
 
 // Amounts are text: SQLite's integers stop at 64 bits.
@@ -26,36 +26,27 @@ const DEADLINE_MS = 5000;
 
 /** The embedded read model's SQLite file, opened when first used. */
 export class ModelFile {
-  private database: Database | undefined;
+  private opened: Database | undefined;
   private isClosed = false;
 
   constructor(private readonly path: string) {}
 
-  /** Only within `run`. */
-  sql<Row = never>(text: string): Statement<Row> {
-    return this.open().prepare(text);
-  }
-
   /** Runs `work` as one transaction, again while another process holds the lock. */
   run<T>(kind: "read" | "write", work: () => T): Promise<T> {
-    return whenFree(DEADLINE_MS, () => this.open()[kind](work)).catch((error) => {
+    return whenFree(DEADLINE_MS, () => this.database[kind](work)).catch((error) => {
       throw failureOf(error) ? this.explain(error) : error;
     });
   }
 
-  /** Changes whenever another process has written. */
-  foreignWrites(): Promise<number | undefined> {
-    return this.run("read", () => this.open().dataVersion);
-  }
-
   close(): void {
     this.isClosed = true;
-    this.database?.close();
+    this.opened?.close();
   }
 
-  private open(): Database {
+  /** Only within `run`. */
+  get database(): Database {
     if (this.isClosed) throw new EarmarkError("unavailable", "the read model is closed");
-    if (this.database) return this.database;
+    if (this.opened) return this.opened;
     const database = new Database(this.path);
     database.orClose(() => {
       const format = Number(database.value("PRAGMA user_version"));
@@ -65,7 +56,7 @@ export class ModelFile {
       database.writeAhead("NORMAL");
       if (format === 0) database.write(() => database.exec(SCHEMA));
     });
-    this.database = database;
+    this.opened = database;
     return database;
   }
 

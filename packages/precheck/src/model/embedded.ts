@@ -8,28 +8,23 @@ import type {
   Figures,
   PendingCharge,
   Place,
-  ReadModel,
   Recorded,
   Shard,
   Verdict,
 } from "./port.js";
 
-export interface EmbeddedModel extends ReadModel {
-  foreignWrites(): Promise<number | undefined>;
-}
-
-export function openEmbeddedModel(dataDir: string): EmbeddedModel {
+export function openEmbeddedModel(dataDir: string) {
   const file = new ModelFile(join(dataDir, "precheck.db"));
   return {
-    shard: (log, partition) =>
+    shard: (log: string, partition: number): Promise<Shard> =>
       file.run("write", () => {
-        file.sql("INSERT OR IGNORE INTO shards (log, partition) VALUES (?, ?)").run(log, partition);
-        const find = file.sql<{ shard: number }>(
-          "SELECT shard FROM shards WHERE log = ? AND partition = ?",
-        );
-        return new EmbeddedShard(file, present(find.get(log, partition)).shard);
+        const { database } = file;
+        database.run("INSERT OR IGNORE INTO shards (log, partition) VALUES (?, ?)", log, partition);
+        const sql = "SELECT shard FROM shards WHERE log = ? AND partition = ?";
+        return new EmbeddedShard(file, present(database.value<number>(sql, log, partition)));
       }),
-    foreignWrites: () => file.foreignWrites(),
+    /** Changes whenever another process has written. */
+    foreignWrites: () => file.run("read", () => file.database.dataVersion),
     close: async () => file.close(),
   };
 }
@@ -131,10 +126,8 @@ class EmbeddedShard implements Shard {
       for (const table of ["accounts", "seen", "waiters"]) {
         this.run(`DELETE FROM ${table} WHERE shard = ?`);
       }
-      for (const { account, amount } of this.all<ChargeRow>(
-        `SELECT ${CHARGE} FROM charges WHERE shard = ?`,
-      ))
-        this.change(account).pending += BigInt(amount);
+      const pending = this.all<ChargeRow>(`SELECT ${CHARGE} FROM charges WHERE shard = ?`);
+      for (const { account, amount } of pending) this.change(account).pending += BigInt(amount);
     });
   }
 
@@ -214,9 +207,9 @@ class EmbeddedShard implements Shard {
   }
 
   private moveTo(place: Place | null): void {
-    this.file
-      .sql("UPDATE shards SET revision = ?, hash = ?, place = ? WHERE shard = ?")
-      .run(place?.revision ?? 0, place?.hash ?? "", place && JSON.stringify(place), this.shard);
+    const sql = "UPDATE shards SET revision = ?, hash = ?, place = ? WHERE shard = ?";
+    const values = [place?.revision ?? 0, place?.hash ?? "", place && JSON.stringify(place)];
+    this.file.database.run(sql, ...values, this.shard);
   }
 
   private read(key: string): Account {
@@ -244,9 +237,8 @@ class EmbeddedShard implements Shard {
   private write<T>(work: () => T): Promise<T> {
     return this.file.run("write", () => {
       try {
-        this.file
-          .sql("UPDATE shards SET stamp = max(stamp + 1, ?) WHERE shard = ?")
-          .run(Date.now() * 1000, this.shard);
+        const sql = "UPDATE shards SET stamp = max(stamp + 1, ?) WHERE shard = ?";
+        this.file.database.run(sql, Date.now() * 1000, this.shard);
         const result = work();
         for (const [key, { settled, reserved, pending, waiting, entire }] of this.changing) {
           const values = [key, ...[settled, reserved, pending].map(String), waiting, +entire];
@@ -261,10 +253,10 @@ class EmbeddedShard implements Shard {
 
   /** In this and `all`, the first parameter is the shard. */
   private run(text: string, ...values: unknown[]): void {
-    this.file.sql(text).run(this.shard, ...values);
+    this.file.database.run(text, this.shard, ...values);
   }
 
   private all<Row>(text: string, ...values: unknown[]): Row[] {
-    return this.file.sql<Row>(text).all(this.shard, ...values);
+    return this.file.database.all(text, this.shard, ...values);
   }
 }

@@ -1,5 +1,5 @@
 import type { Journal } from "@earmark/journal";
-import { EarmarkError } from "@earmark/runtime";
+import { EarmarkError, misconfigured } from "@earmark/runtime";
 import { decodeCheckpoint, type Layout } from "@earmark/topics";
 import type { Place, Shard } from "./port.js";
 import { Projection } from "./projection.js";
@@ -25,8 +25,7 @@ export async function projectNext(
   end: number,
 ): Promise<Advance | null> {
   const projection = new Projection(from);
-  const head = from ? { revision: from.revision, hash: from.hash } : undefined;
-  for await (const commit of journal.commits(journal.chain(head), end)) {
+  for await (const commit of journal.commits(journal.chain(from ?? undefined), end)) {
     projection.add(commit);
     if (projection.bytes >= WRITE_BYTES) break;
   }
@@ -43,8 +42,7 @@ export async function projectNext(
 export async function placeIn(journal: Journal, shard: Shard): Promise<Place | null> {
   const place = await shard.place();
   if (!place || (await journal.contains(place))) return place;
-  throw new EarmarkError(
-    "bad_configuration",
+  misconfigured(
     `the read model holds entry ${place.revision - 1} of another log than this ${journal.name}; check --log and --log-name, or run "earmark precheck rebuild"`,
   );
 }

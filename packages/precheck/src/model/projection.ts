@@ -130,12 +130,10 @@ export class Projection implements Changes {
     const { ledger } = request;
     this.see(idOf(request), NOT_A_CHARGE, false);
     if (!this.place.hasQueues) return;
-    const names = sumByAccount(request.reservations).map(({ account }) => account);
-    for (const name of names) this.account(ledger, name);
-    this.beganWaiting.set(
-      idOf(request),
-      names.map((name) => keyOf(ledger, name)),
-    );
+    const claims = sumByAccount(request.reservations);
+    for (const { account } of claims) this.account(ledger, account);
+    const keys = claims.map(({ account }) => keyOf(ledger, account));
+    this.beganWaiting.set(idOf(request), keys);
   }
 
   /**
@@ -161,11 +159,8 @@ export class Projection implements Changes {
 
   private account(ledger: string, name: string): AccountChange {
     const key = keyOf(ledger, name);
-    let change = this.accounts.get(key);
-    if (!change) {
-      change = { settled: 0n, reserved: 0n, entire: null };
-      this.accounts.set(key, change);
-    }
+    const change = this.accounts.get(key) ?? { settled: 0n, reserved: 0n, entire: null };
+    this.accounts.set(key, change);
     return change;
   }
 }

@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { SendQueue } from "@earmark/runtime";
 import type { Database } from "@earmark/sqlite";
 import { commitError, whenUnlocked } from "./database.js";
 
@@ -10,8 +10,8 @@ interface Job {
 
 /** Puts the writes of one turn of the event loop in one transaction, and so under one sync. */
 export class Committer {
-  #jobs: Job[] = [];
-  #draining: Promise<void> | undefined;
+  readonly #jobs = new SendQueue<Job>(() => this.#commit());
+  #last: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly database: Database,
@@ -20,35 +20,30 @@ export class Committer {
 
   /** Jobs run in the order given. One that throws fails all that share its transaction. */
   write<T>(work: () => T): Promise<T> {
-    return new Promise((resolve, fail) => {
+    const written = new Promise<T>((resolve, fail) => {
       const run = (): (() => void) => {
         const result = work();
         return () => resolve(result);
       };
-      this.#jobs.push({ run, fail });
-      this.#draining ??= this.#drain();
+      this.#jobs.add({ run, fail });
     });
+    this.#last = written;
+    return written;
   }
 
   async settled(): Promise<void> {
-    await this.#draining;
+    await this.#last.catch(() => {});
   }
 
-  async #drain(): Promise<void> {
-    while (this.#jobs.length > 0) {
-      await nextTurn();
-      const jobs = this.#jobs;
-      this.#jobs = [];
-      try {
-        const runAll = () => jobs.map((job) => job.run());
-        const reports = await whenUnlocked(() => this.database.write(runAll));
-        for (const report of reports) report();
-        this.committed();
-      } catch (error) {
-        const fault = commitError(error, this.database.path);
-        for (const job of jobs) job.fail(fault);
-      }
+  async #commit(): Promise<void> {
+    const jobs = this.#jobs.take();
+    try {
+      const runAll = () => jobs.map((job) => job.run());
+      for (const report of await whenUnlocked(() => this.database.write(runAll))) report();
+      this.committed();
+    } catch (error) {
+      const fault = commitError(error, this.database.path);
+      for (const job of jobs) job.fail(fault);
     }
-    this.#draining = undefined;
   }
 }

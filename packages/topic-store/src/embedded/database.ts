@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { codeOf, EarmarkError, messageOf } from "@earmark/runtime";
+import { codeOf, EarmarkError, messageOf, misconfigured } from "@earmark/runtime";
 import { Database, failureOf, whenFree } from "@earmark/sqlite";
 
 const FORMAT_VERSION = 1;
@@ -52,9 +52,7 @@ function isEmpty(database: Database): boolean {
   const { path } = database;
   const header = database.header();
   if (!header) return true;
-  if (header.owner !== APPLICATION_ID) {
-    throw new EarmarkError("bad_configuration", `${path} is not an Earmark topic store.`);
-  }
+  if (header.owner !== APPLICATION_ID) misconfigured(`${path} is not an Earmark topic store.`);
   if (header.format <= FORMAT_VERSION) return false;
   throw new EarmarkError(
     "unsupported_format",

@@ -15,29 +15,24 @@ export interface Row {
 }
 
 type Envelope = [key: string, headers: TopicRecord["headers"]];
+type Member = { readonly record: OutgoingRecord; readonly envelope: string };
 
 export function encodeRows(records: readonly OutgoingRecord[]): Row[] {
   const rows: Row[] = [];
-  let members: OutgoingRecord[] = [];
-  let envelopes: string[] = [];
+  let members: Member[] = [];
   let bytes = 0;
-  let previous: OutgoingRecord | undefined;
   for (const record of records) {
+    const previous = members.at(-1)?.record;
     const repeats = previous?.key === record.key && previous.headers === record.headers;
     const envelope = repeats ? "" : encodeEnvelope(record);
-    members.push(record);
-    envelopes.push(envelope);
+    members.push({ record, envelope });
     bytes += LENGTHS_BYTES + record.value.length + (repeats ? 0 : Buffer.byteLength(envelope));
-    previous = record;
-    if (bytes >= FULL_ROW_BYTES) {
-      rows.push(encodeRow(members, envelopes, bytes));
-      members = [];
-      envelopes = [];
-      bytes = 0;
-      previous = undefined;
-    }
+    if (bytes < FULL_ROW_BYTES) continue;
+    rows.push(encodeRow(members, bytes));
+    members = [];
+    bytes = 0;
   }
-  if (members.length > 0) rows.push(encodeRow(members, envelopes, bytes));
+  if (members.length > 0) rows.push(encodeRow(members, bytes));
   return rows;
 }
 
@@ -46,12 +41,11 @@ function encodeEnvelope({ key, headers }: OutgoingRecord): string {
   return JSON.stringify(envelope);
 }
 
-function encodeRow(records: OutgoingRecord[], envelopes: string[], bytes: number): Row {
+function encodeRow(members: Member[], bytes: number): Row {
   const body = Buffer.allocUnsafe(bytes);
   let at = 0;
-  let index = 0;
-  for (const { value } of records) {
-    const envelope = envelopes[index++];
+  for (const { record, envelope } of members) {
+    const { value } = record;
     const envelopeAt = at + LENGTHS_BYTES + value.length;
     const envelopeBytes = envelope ? body.write(envelope, envelopeAt) : 0;
     body.writeUInt32LE(value.length, at);
@@ -59,7 +53,7 @@ function encodeRow(records: OutgoingRecord[], envelopes: string[], bytes: number
     body.set(value, at + LENGTHS_BYTES);
     at = envelopeAt + envelopeBytes;
   }
-  return { count: records.length, body };
+  return { count: members.length, body };
 }
 
 export interface StoredRow {

@@ -1,4 +1,4 @@
-import { EarmarkError } from "@earmark/runtime";
+import { EarmarkError, misconfigured } from "@earmark/runtime";
 import type { Database } from "@earmark/sqlite";
 import { noSuchPartition, outOfRange } from "../checks.js";
 import type { Chunk, OffsetRange, TopicRecord, TopicSpec } from "../port.js";
@@ -46,8 +46,7 @@ export class Store {
     const existing = this.database.value<TopicSpec["role"]>(SQL.role, name);
     if (existing === undefined) return false;
     if (existing === role || (existing === "input" && role === "output")) return true;
-    throw new EarmarkError(
-      "bad_configuration",
+    misconfigured(
       `Topic ${name} was created for ${existing}, and cannot serve for ${role}. Choose another name.`,
     );
   }

@@ -1,4 +1,4 @@
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { EarmarkError } from "@earmark/runtime";
 import type { Database } from "@earmark/sqlite";
@@ -19,33 +19,27 @@ import { Changes } from "./changes.js";
 import { Committer } from "./committer.js";
 import { openDatabase, storeError, whenUnlocked } from "./database.js";
 import { joinByLock } from "./membership.js";
-import { encodeRows, type Row } from "./rows.js";
+import { encodeRows } from "./rows.js";
 import { Store } from "./store.js";
 
 /** Durable topics in `dataDir`, which any number of processes on one machine may share. */
 export async function openEmbeddedTopics(dataDir: string): Promise<Topics> {
-  const directory = resolve(dataDir);
-  const path = join(directory, "topics.db");
-  return whenUnlocked(() => {
-    const database = openDatabase(path);
-    return new EmbeddedTopics(directory, database, new Store(database));
-  }).catch((error) => {
+  const path = resolve(dataDir, "topics.db");
+  return whenUnlocked(() => new EmbeddedTopics(openDatabase(path))).catch((error) => {
     throw storeError(error, path);
   });
 }
 
 class EmbeddedTopics implements Topics {
+  private readonly store: Store;
   readonly #changes: Changes;
   readonly #committer: Committer;
   readonly #closers = new Set<() => Promise<void>>();
   #closing: Promise<void> | undefined;
 
-  constructor(
-    private readonly directory: string,
-    private readonly database: Database,
-    private readonly store: Store,
-  ) {
-    this.#changes = new Changes(database, join(directory, "topics.bell"));
+  constructor(private readonly database: Database) {
+    this.store = new Store(database);
+    this.#changes = new Changes(database, join(dirname(database.path), "topics.bell"));
     this.#committer = new Committer(database, () => this.#changes.announce());
   }
 
@@ -112,7 +106,8 @@ class EmbeddedTopics implements Topics {
     listener: GroupListener,
   ): Promise<Membership> {
     const counts = this.#read(() => topics.map((topic) => this.store.partitionCount(topic)));
-    const member = await joinByLock(this.directory, group, commonCount(topics, counts), listener);
+    const directory = dirname(this.database.path);
+    const member = await joinByLock(directory, group, commonCount(topics, counts), listener);
     const leave = (): Promise<void> => {
       this.#closers.delete(leave);
       return member.leave();
@@ -166,11 +161,7 @@ class EmbeddedTopics implements Topics {
     this.database.close();
   }
 
-  #prepare(
-    topic: string,
-    partition: number,
-    records: readonly OutgoingRecord[],
-  ): { id: number; rows: Row[] } {
+  #prepare(topic: string, partition: number, records: readonly OutgoingRecord[]) {
     checkSizes(topic, records);
     return { id: this.#partitionId(topic, partition), rows: encodeRows(records) };
   }

@@ -113,9 +113,7 @@ export class SimulatedChain {
     this.advance(now);
     const entry = this.entries.get(key);
     if (!entry) return answer("absent");
-    const results = entry.payments.map(({ id, paid, debits, reason }) => {
-      return { id, paid, debits, reason };
-    });
+    const results = entry.payments.map(({ key, ledger, sender, nonce, ...result }) => result);
     return { state: entry.state, results, reason: null };
   }
 

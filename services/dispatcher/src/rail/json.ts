@@ -5,6 +5,7 @@ import {
   type RailStatus,
   type RailSubmission,
 } from "@earmark/dispatcher-core";
+import { ANCHOR_SCHEMA } from "@earmark/dispatcher-journal";
 import { avro, JsonForm, quote, sharedSchemas } from "@earmark/protocol";
 
 const { field, list, optional, record } = avro;
@@ -20,10 +21,7 @@ const submissions = new JsonForm<RailSubmission & { type: "bundle" }>(
       field("ledger", "string"),
       field("number", "long"),
       field("version", "long"),
-      optional(
-        "anchor",
-        record("Anchor", "A recent block.", [field("slot", "long"), field("hash", "string")]),
-      ),
+      optional("anchor", ANCHOR_SCHEMA),
       field("expiresAt", avro.timestamp),
       field(
         "payouts",
