@@ -22,7 +22,7 @@ export interface Context<Flags = object> {
   readonly signal: AbortSignal;
 }
 
-export interface CommandSpec<Flags> {
+export interface CommandSpec<Flags = object> {
   /** The name and its arguments, as in `run <file>`. */
   readonly usage: string;
   readonly summary: string;
@@ -37,25 +37,24 @@ export interface CommandSpec<Flags> {
   run(context: Context<Flags>, ...args: string[]): Promise<number>;
 }
 
-export function addCommand<Flags = object>(parent: Command, spec: CommandSpec<Flags>): void {
+export function addCommand(parent: Command, spec: CommandSpec): void {
   const command = parent.command(spec.usage).summary(spec.summary);
   command.description(
     `${spec.summary[0]?.toUpperCase()}${spec.summary.slice(1)}.${spec.details ? `\n\n${spec.details}` : ""}`,
   );
   for (const option of spec.flags ?? []) command.addOption(option);
   command.action(async () => {
-    const flags = command.optsWithGlobals<CommonFlags & Flags>();
-    const level: LogLevel = flags.logLevel ?? (spec.isService ? "info" : "warn");
-    const logger = createLogger(level);
+    // With the command's own flags too, which are all else that it reads.
+    const flags = command.optsWithGlobals<CommonFlags>();
+    const logLevel = flags.logLevel ?? (spec.isService ? "info" : "warn");
+    const logger = createLogger(logLevel);
     const stores = new Stores(storeOptionsOf(flags), logger);
     const environment = createEnvironment(logger, spec.isService ? undefined : COMMAND_ATTEMPTS);
     const signal =
       spec.isService || spec.stopsCleanly ? stopSignal(logger) : new AbortController().signal;
+    const context = { flags, logLevel, stores, environment, signal };
     try {
-      process.exitCode = await spec.run(
-        { flags, logLevel: level, stores, environment, signal },
-        ...command.args,
-      );
+      process.exitCode = await spec.run(context, ...command.args);
     } finally {
       await stores.close();
     }

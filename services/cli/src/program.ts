@@ -1,16 +1,23 @@
 import { Command } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
-import { addTopicPrinters } from "./commands/decisions.js";
-import { addPublish } from "./commands/publish.js";
-import { addRun } from "./commands/run.js";
-import { addServe, addService } from "./commands/services.js";
+import { exportCommand, importCommand } from "./commands/archive.js";
+import { balanceCommand } from "./commands/balance.js";
+import { bundlesCommand, resolveCommand } from "./commands/bundles.js";
+import { topicCommands } from "./commands/decisions.js";
+import { explainCommand } from "./commands/explain.js";
+import { rebuildCommand } from "./commands/precheck.js";
+import { publishCommand } from "./commands/publish.js";
+import { reindexCommand } from "./commands/reindex.js";
+import { replayCommand } from "./commands/replay.js";
+import { runCommand } from "./commands/run.js";
+import { serveCommand, serviceCommand } from "./commands/services.js";
+import { statementCommand } from "./commands/statement.js";
+import { verifyCommand } from "./commands/verify.js";
 import { commonFlags } from "./common-flags.js";
-import { auditFeature } from "./features/audit.js";
-import { consoleFeature } from "./features/console.js";
-import type { Feature } from "./features/feature.js";
-import { payoutsFeature } from "./features/payouts.js";
-import { precheckFeature } from "./features/precheck.js";
-import { gatewayService } from "./services/gateway.js";
+import { addCommand, type CommandSpec } from "./context.js";
+import { demo } from "./demo/service.js";
+import { dispatcher } from "./services/dispatcher.js";
+import { gateway } from "./services/gateway.js";
 import { projector } from "./services/projector.js";
 import { scheduler, schedulerInThread } from "./services/scheduler.js";
 import { note } from "./terminal.js";
@@ -37,25 +44,19 @@ export function createProgram(): Command {
     .exitOverride();
   for (const option of commonFlags()) program.addOption(option);
 
-  const features: Feature[] = [auditFeature, consoleFeature, precheckFeature, payoutsFeature];
-  const services = [
-    projector,
-    gatewayService(features),
-    ...features.flatMap((feature) => feature.services ?? []),
-  ];
-
+  const add = (...specs: CommandSpec[]): void => {
+    for (const spec of specs) addCommand(program, spec);
+  };
   program.commandsGroup("Deciding:");
-  addRun(program);
-  addPublish(program);
-  addTopicPrinters(program);
+  add(runCommand, publishCommand, ...topicCommands);
   program.commandsGroup("Services:");
-  addServe(program, [
-    schedulerInThread,
-    ...services,
-    ...features.flatMap((feature) => feature.serveParts ?? []),
-  ]);
-  for (const service of [scheduler, ...services]) addService(program, service);
+  add(serveCommand([schedulerInThread, projector, gateway, dispatcher, demo]));
+  add(...[scheduler, projector, gateway, dispatcher].map(serviceCommand));
   program.commandsGroup("Audit and operation:");
-  for (const feature of features) feature.addCommands?.(program);
+  add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);
+  add(exportCommand, importCommand, reindexCommand);
+  const precheck = program.command("precheck").description("look after precheck's read model");
+  addCommand(precheck, rebuildCommand);
+  add(bundlesCommand, resolveCommand);
   return program;
 }

@@ -16,6 +16,10 @@ export async function print(lines: readonly string[]): Promise<void> {
     await once(process.stdout, "drain");
 }
 
+/** A command's one result: as JSON, or in words. */
+export const printResult = (json: boolean | undefined, result: object, ...words: string[]) =>
+  print(json ? [JSON.stringify(result)] : words);
+
 /** Everything else goes to standard error. */
 export function note(text: string): void {
   process.stderr.write(`${hideSecrets(text).split("\n").map(printable).join("\n")}\n`);

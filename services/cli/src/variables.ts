@@ -1,5 +1,5 @@
 import { suggest } from "@earmark/protocol";
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 import type { Command, Option } from "commander";
 
 function optionsUnder(command: Command): Option[] {
@@ -21,9 +21,8 @@ export function checkVariables(program: Command, variables: NodeJS.ProcessEnv): 
       warnings.push(`${name} is not a setting; ${suggest(name, known).split(" Known:")[0]}`);
     else if (value === "" || (option.isBoolean() && /^(0|false|no|off)$/i.test(value)))
       delete variables[name];
-    else if (option.isBoolean() && !/^(1|true|yes|on)$/i.test(value)) {
-      throw new EarmarkError("bad_configuration", `${name} must be true or false`);
-    }
+    else if (option.isBoolean() && !/^(1|true|yes|on)$/i.test(value))
+      misconfigured(`${name} must be true or false`);
   }
   return warnings;
 }

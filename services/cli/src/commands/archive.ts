@@ -1,48 +1,39 @@
 import { exportArchive, importArchive, type NotedHead, readerOf } from "@earmark/audit";
-import type { Command } from "commander";
-import { addCommand } from "../context.js";
+import type { CommandSpec } from "../context.js";
 import { flag } from "../flags.js";
-import { counted, print, printable } from "../terminal.js";
+import { counted, printable, printResult } from "../terminal.js";
 import { headFlag, withProgress } from "./audit-shared.js";
 
-export function addExport(program: Command): void {
-  addCommand<{ overwrite?: boolean }>(program, {
-    usage: "export <archive>",
-    summary: "write the log to one Avro file, which can be verified anywhere",
-    details: "Services may go on running. The file appears whole, or not at all.",
-    flags: [flag("--overwrite", "replace the file if it exists")],
-    stopsCleanly: true,
-    async run({ stores, flags, signal }, archive) {
-      const reader = await readerOf(await stores.readOnlyJournals());
-      const { overwrite, json } = flags;
-      const summary = await withProgress((progress) =>
-        exportArchive(reader, archive, { overwrite, progress, signal }),
-      );
-      const text = `Exported ${counted(summary.entries, "entry", "entries")} to ${printable(archive)}.`;
-      await print(
-        json ? [JSON.stringify({ archive, ...summary })] : [text, `Head hash: ${summary.head}`],
-      );
-      return 0;
-    },
-  });
-}
+export const exportCommand: CommandSpec<{ overwrite?: boolean }> = {
+  usage: "export <archive>",
+  summary: "write the log to one Avro file, which can be verified anywhere",
+  details: "Services may go on running. The file appears whole, or not at all.",
+  flags: [flag("--overwrite", "replace the file if it exists")],
+  stopsCleanly: true,
+  async run({ stores, flags, signal }, archive) {
+    const reader = await readerOf(await stores.readOnlyJournals());
+    const { overwrite, json } = flags;
+    const summary = await withProgress((progress) =>
+      exportArchive(reader, archive, { overwrite, progress, signal }),
+    );
+    const text = `Exported ${counted(summary.entries, "entry", "entries")} to ${printable(archive)}.`;
+    await printResult(json, { archive, ...summary }, text, `Head hash: ${summary.head}`);
+    return 0;
+  },
+};
 
-export function addImport(program: Command): void {
-  addCommand<{ head?: NotedHead }>(program, {
-    usage: "import <archive>",
-    summary: "verify an archive, and restore it into an empty log",
-    details: "If it is interrupted, run it again: services refuse the log until it has finished.",
-    flags: [headFlag()],
-    async run({ stores, flags }, archive) {
-      const summary = await withProgress((progress) =>
-        importArchive(archive, () => stores.journals(), { noted: flags.head, progress }),
-      );
-      const { decisions, entries, head } = summary;
-      const text = `Imported ${counted(decisions, "decision")} in ${counted(entries, "entry", "entries")}.`;
-      await print(
-        flags.json ? [JSON.stringify({ archive, ...summary })] : [text, `Head hash: ${head}`],
-      );
-      return 0;
-    },
-  });
-}
+export const importCommand: CommandSpec<{ head?: NotedHead }> = {
+  usage: "import <archive>",
+  summary: "verify an archive, and restore it into an empty log",
+  details: "If it is interrupted, run it again: services refuse the log until it has finished.",
+  flags: [headFlag()],
+  async run({ stores, flags }, archive) {
+    const summary = await withProgress((progress) =>
+      importArchive(archive, () => stores.journals(), { noted: flags.head, progress }),
+    );
+    const { decisions, entries, head } = summary;
+    const text = `Imported ${counted(decisions, "decision")} in ${counted(entries, "entry", "entries")}.`;
+    await printResult(flags.json, { archive, ...summary }, text, `Head hash: ${head}`);
+    return 0;
+  },
+};

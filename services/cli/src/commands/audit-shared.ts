@@ -1,7 +1,6 @@
 import {
   type Audit,
   DEFAULT_LEDGER,
-  type NotedHead,
   NotFound,
   openAudit,
   type Period,
@@ -9,10 +8,9 @@ import {
   parseHead,
 } from "@earmark/audit";
 import { InvalidEvent, timeFrom } from "@earmark/protocol";
-import { messageOf } from "@earmark/runtime";
 import { InvalidArgumentError, type Option } from "commander";
-import type { Context } from "../context.js";
-import { flag, wholeNumber } from "../flags.js";
+import type { CommandSpec, Context } from "../context.js";
+import { flag, parser, wholeFlag } from "../flags.js";
 import { note } from "../terminal.js";
 
 export const ledgerFlag = (): Option =>
@@ -28,8 +26,8 @@ export function time(text: string): number {
 }
 
 export const periodFlags = (): Option[] => [
-  flag("--from-version <n>", "from this version on").argParser(wholeNumber(0)),
-  flag("--to-version <n>", "up to and including this version").argParser(wholeNumber(0)),
+  wholeFlag("--from-version <n>", "from this version on", 0),
+  wholeFlag("--to-version <n>", "up to and including this version", 0),
   flag("--since <time>", "from this time on, such as 2026-01-31T00:00:00Z").argParser(time),
   flag("--until <time>", "up to and including this time").argParser(time),
 ];
@@ -40,13 +38,7 @@ export function periodOf({ fromVersion, toVersion, since, until }: Period): Peri
 
 export const headFlag = (): Option =>
   flag("--head <hash>", "a head hash noted earlier, which the history must have had").argParser(
-    (text): NotedHead => {
-      try {
-        return parseHead(text);
-      } catch (error) {
-        throw new InvalidArgumentError(messageOf(error));
-      }
-    },
+    parser(parseHead),
   );
 
 const REDRAW_MS = 200;
@@ -75,25 +67,25 @@ export async function withProgress<T>(
   }
 }
 
-/** Runs a command's look-ups, and gives its exit status. */
-export function withAudit(
-  { stores, environment }: Context,
-  work: (audit: Audit) => Promise<void>,
-): Promise<number> {
-  // Whoever names Kafka and no log may get some other system's, lying in the default --data.
-  const { kafka, log } = stores.options;
-  const layout = kafka && log === undefined ? () => stores.existingLayout() : undefined;
-  return withProgress(async (progress) => {
-    const audit = openAudit(stores, environment, { progress, layout });
-    try {
-      await work(audit);
-      return 0;
-    } catch (error) {
-      if (!(error instanceof NotFound)) throw error;
-      note(`earmark: ${error.message}`);
-      return 1;
-    } finally {
-      await audit.close();
-    }
-  });
+/** The `run` of a command that makes look-ups. */
+export function withAudit<Flags>(
+  work: (audit: Audit, flags: Context<Flags>["flags"], argument: string) => Promise<void>,
+): CommandSpec<Flags>["run"] {
+  return ({ stores, environment, flags }, argument = "") =>
+    withProgress(async (progress) => {
+      // Whoever names Kafka and no log may get some other system's, lying in the default --data.
+      const { kafka, log } = stores.options;
+      const layout = kafka && log === undefined ? () => stores.existingLayout() : undefined;
+      const audit = openAudit(stores, environment, { progress, layout });
+      try {
+        await work(audit, flags, argument);
+        return 0;
+      } catch (error) {
+        if (!(error instanceof NotFound)) throw error;
+        note(`earmark: ${error.message}`);
+        return 1;
+      } finally {
+        await audit.close();
+      }
+    });
 }

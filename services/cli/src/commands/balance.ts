@@ -1,33 +1,26 @@
 import type { Amounts, Audit, BalanceQuery } from "@earmark/audit";
-import type { Command } from "commander";
-import { addCommand } from "../context.js";
-import { flag, wholeNumber } from "../flags.js";
+import type { CommandSpec } from "../context.js";
+import { flag, wholeFlag } from "../flags.js";
 import { note, print } from "../terminal.js";
 import { ledgerFlag, time, withAudit } from "./audit-shared.js";
 
-export function addBalance(program: Command): void {
-  addCommand<BalanceQuery>(program, {
-    usage: "balance <account>",
-    summary: "print an account's settled, reserved and available amounts, now or in the past",
-    details:
-      "At a version, they are as that version's settlement left them, with the waiting withdrawals that it decided.",
-    flags: [
-      ledgerFlag(),
-      flag("--at-version <n>", "as of this settled version")
-        .argParser(wholeNumber(0))
-        .conflicts("at"),
-      flag("--at <time>", "as of this time, such as 2026-01-31T12:00:00Z").argParser(time),
-    ],
-    run: (context, account) =>
-      withAudit(context, async (audit) => {
-        const { ledger, atVersion, at } = context.flags;
-        const { settled, reserved, available } = await (atVersion === undefined && at === undefined
-          ? audit.currentAmounts(account, { ledger })
-          : pastAmounts(audit, account, { ledger, atVersion, at }));
-        await print([JSON.stringify({ settled, reserved, available })]);
-      }),
-  });
-}
+export const balanceCommand: CommandSpec<BalanceQuery> = {
+  usage: "balance <account>",
+  summary: "print an account's settled, reserved and available amounts, now or in the past",
+  details:
+    "At a version, they are as that version's settlement left them, with the waiting withdrawals that it decided.",
+  flags: [
+    ledgerFlag(),
+    wholeFlag("--at-version <n>", "as of this settled version", 0).conflicts("at"),
+    flag("--at <time>", "as of this time, such as 2026-01-31T12:00:00Z").argParser(time),
+  ],
+  run: withAudit(async (audit, { ledger, atVersion, at }, account) => {
+    const { settled, reserved, available } = await (atVersion === undefined && at === undefined
+      ? audit.currentAmounts(account, { ledger })
+      : pastAmounts(audit, account, { ledger, atVersion, at }));
+    await print([JSON.stringify({ settled, reserved, available })]);
+  }),
+};
 
 async function pastAmounts(audit: Audit, account: string, query: BalanceQuery): Promise<Amounts> {
   const balance = await audit.balance(account, query);

@@ -1,8 +1,7 @@
 import { outputToJson } from "@earmark/protocol";
 import { runTogether } from "@earmark/runtime";
 import { OUTPUT_TOPICS, type OutputTopic, readOutputs } from "@earmark/topics";
-import type { Command } from "commander";
-import { addCommand, type Context } from "../context.js";
+import type { CommandSpec, Context } from "../context.js";
 import { DecisionPrinter } from "../decision-printer.js";
 import { flag } from "../flags.js";
 import { print } from "../terminal.js";
@@ -43,14 +42,12 @@ async function printTopic(
   return signal.aborted && !follow ? 1 : 0;
 }
 
-export function addTopicPrinters(program: Command): void {
-  for (const which of OUTPUT_TOPICS) {
-    addCommand<Flags>(program, {
-      usage: which,
-      summary: SUMMARIES[which],
-      flags: [flag("--follow", "go on printing what comes, until stopped")],
-      stopsCleanly: true,
-      run: (context) => printTopic(context, which),
-    });
-  }
-}
+export const topicCommands = OUTPUT_TOPICS.map(
+  (which): CommandSpec<Flags> => ({
+    usage: which,
+    summary: SUMMARIES[which],
+    flags: [flag("--follow", "go on printing what comes, until stopped")],
+    stopsCleanly: true,
+    run: (context) => printTopic(context, which),
+  }),
+);

@@ -1,19 +1,11 @@
 import type { ExplainQuery, Explanation } from "@earmark/audit";
-import type { Command } from "commander";
-import { addCommand } from "../context.js";
-import { flag, wholeNumber } from "../flags.js";
+import type { CommandSpec } from "../context.js";
+import { wholeFlag } from "../flags.js";
 import { print, printable } from "../terminal.js";
 import { ledgerFlag, withAudit } from "./audit-shared.js";
 
-function inWords({
-  ledger,
-  id,
-  decision,
-  evidence,
-  summary,
-  story,
-  otherUses,
-}: Explanation): string[] {
+function inWords(explanation: Explanation): string[] {
+  const { ledger, id, decision, evidence, summary, story, otherUses } = explanation;
   const title = `Withdrawal ${JSON.stringify(id)} in the ledger ${JSON.stringify(ledger)}`;
   const lines = [title, summary, ""];
   for (const { at, text, details } of story) {
@@ -33,21 +25,15 @@ function inWords({
   return lines.map(printable);
 }
 
-export function addExplain(program: Command): void {
-  addCommand<ExplainQuery>(program, {
-    usage: "explain <id>",
-    summary: "tell why a withdrawal was decided as it was, and what became of it",
-    flags: [
-      ledgerFlag(),
-      flag("--sequence <n>", "for an id used more than once: the use with this decision").argParser(
-        wholeNumber(1),
-      ),
-    ],
-    run: (context, id) =>
-      withAudit(context, async (audit) => {
-        const { ledger, sequence, json } = context.flags;
-        const explanation = await audit.explain(id, { ledger, sequence });
-        await print(json ? [JSON.stringify(explanation)] : inWords(explanation));
-      }),
-  });
-}
+export const explainCommand: CommandSpec<ExplainQuery> = {
+  usage: "explain <id>",
+  summary: "tell why a withdrawal was decided as it was, and what became of it",
+  flags: [
+    ledgerFlag(),
+    wholeFlag("--sequence <n>", "for an id used more than once: the use with this decision", 1),
+  ],
+  run: withAudit(async (audit, { ledger, sequence, json }, id) => {
+    const explanation = await audit.explain(id, { ledger, sequence });
+    await print(json ? [JSON.stringify(explanation)] : inWords(explanation));
+  }),
+};

@@ -1,9 +1,9 @@
 import { type EventFile, openEventFile } from "@earmark/files";
 import { Publisher, type Receipt, withCreatedAt } from "@earmark/topics";
-import type { Command, Option } from "commander";
-import { addCommand, type Context } from "../context.js";
+import type { Option } from "commander";
+import type { CommandSpec, Context } from "../context.js";
 import { flag } from "../flags.js";
-import { counted, note, print } from "../terminal.js";
+import { counted, note, printResult } from "../terminal.js";
 
 export interface FileFlags {
   readonly encoding?: string;
@@ -51,22 +51,16 @@ export async function publishFile(
   return receipts;
 }
 
-export function addPublish(program: Command): void {
-  addCommand<FileFlags>(program, {
-    usage: "publish <file>",
-    summary: "publish a file's events, to be folded in its order",
-    details: `${FILE_HELP}\nAfter a failure, publish the same file again: ids and versions keep anything from counting twice.`,
-    flags: fileFlags(),
-    run: (context, path) =>
-      withEventFile(path, context.flags, async (file) => {
-        await publishFile(context, file);
-        const { count } = file;
-        await print([
-          context.flags.json
-            ? JSON.stringify({ published: count })
-            : `Published ${counted(count, "event")}.`,
-        ]);
-        return 0;
-      }),
-  });
-}
+export const publishCommand: CommandSpec<FileFlags> = {
+  usage: "publish <file>",
+  summary: "publish a file's events, to be folded in its order",
+  details: `${FILE_HELP}\nAfter a failure, publish the same file again: ids and versions keep anything from counting twice.`,
+  flags: fileFlags(),
+  run: (context, path) =>
+    withEventFile(path, context.flags, async (file) => {
+      await publishFile(context, file);
+      const text = `Published ${counted(file.count, "event")}.`;
+      await printResult(context.flags.json, { published: file.count }, text);
+      return 0;
+    }),
+};

@@ -3,8 +3,7 @@ import { decodeOutput } from "@earmark/protocol";
 import { childController, runTogether, systemClock } from "@earmark/runtime";
 import { type Step, stepsIn } from "@earmark/scheduler-journal";
 import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/topics";
-import type { Command } from "commander";
-import { addCommand, type Context } from "../context.js";
+import type { CommandSpec, Context } from "../context.js";
 import { projector } from "../services/projector.js";
 import { type SchedulerFlags, schedulerInThread as scheduler } from "../services/scheduler.js";
 import { FILE_HELP, type FileFlags, fileFlags, publishFile, withEventFile } from "./publish.js";
@@ -104,12 +103,10 @@ function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promis
   });
 }
 
-export function addRun(program: Command): void {
-  addCommand(program, {
-    usage: "run <file>",
-    summary: "decide a file's events, print the decisions and exit",
-    details: `${FILE_HELP}\nState carries over in --data. Exit status 1 means that an event was rejected.`,
-    flags: [...fileFlags(), ...scheduler.flags()],
-    run,
-  });
-}
+export const runCommand: CommandSpec<FileFlags & SchedulerFlags> = {
+  usage: "run <file>",
+  summary: "decide a file's events, print the decisions and exit",
+  details: `${FILE_HELP}\nState carries over in --data. Exit status 1 means that an event was rejected.`,
+  flags: [...fileFlags(), ...scheduler.flags()],
+  run,
+};

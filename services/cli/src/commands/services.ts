@@ -1,7 +1,6 @@
 import { runTogether, serveMonitor } from "@earmark/runtime";
-import type { Command, Option } from "commander";
-import { addCommand, type Context } from "../context.js";
-import { flag, grouped, port } from "../flags.js";
+import type { CommandSpec, Context } from "../context.js";
+import { flag, grouped, portFlag } from "../flags.js";
 import type { Service } from "../services/service.js";
 
 interface MonitorFlags {
@@ -9,13 +8,10 @@ interface MonitorFlags {
   readonly metricsHost: string;
 }
 
-const monitorFlags = (): Option[] =>
-  grouped("Monitoring", [
-    flag("--metrics-port <n>", "serve /metrics, /healthz and /readyz; off when absent").argParser(
-      port,
-    ),
-    flag("--metrics-host <address>", "where they listen").default("127.0.0.1"),
-  ]);
+const monitorFlags = grouped("Monitoring", [
+  portFlag("--metrics-port <n>", "serve /metrics, /healthz and /readyz; off when absent"),
+  flag("--metrics-host <address>", "where they listen").default("127.0.0.1"),
+]);
 
 async function runServices(
   context: Context<MonitorFlags>,
@@ -32,7 +28,7 @@ async function runServices(
     // Commander has parsed each service's own flags, which is all that it reads.
     await runTogether(
       signal,
-      services.map((service) => (stop) => service.run(context as Context<never>, stop)),
+      services.map((service) => (stop) => service.run(context, stop)),
     );
   } finally {
     await monitor?.close();
@@ -41,30 +37,28 @@ async function runServices(
   return 0;
 }
 
-export function addServe(program: Command, parts: readonly Service[]): void {
+export function serveCommand(parts: readonly Service[]): CommandSpec<MonitorFlags> {
   const flags = new Map(
     parts.flatMap((part) => part.flags()).map((option) => [option.long, option]),
   );
-  addCommand<MonitorFlags>(program, {
+  return {
     usage: "serve",
     summary: "run every service in one process",
-    flags: [...flags.values(), ...monitorFlags()],
+    flags: [...flags.values(), ...monitorFlags],
     isService: true,
     run: (context) =>
       runServices(
         context,
-        parts.filter((part) => part.isWanted?.(context.flags as never) ?? true),
+        parts.filter((part) => part.isWanted?.(context.flags) ?? true),
       ),
-  });
+  };
 }
 
-export function addService(program: Command, service: Service): void {
-  addCommand<MonitorFlags>(program, {
-    usage: service.name,
-    summary: service.summary,
-    details: service.details,
-    flags: [...service.flags(), ...monitorFlags()],
-    isService: true,
-    run: (context) => runServices(context, [service]),
-  });
-}
+export const serviceCommand = (service: Service): CommandSpec<MonitorFlags> => ({
+  usage: service.name,
+  summary: service.summary,
+  details: service.details,
+  flags: [...service.flags(), ...monitorFlags],
+  isService: true,
+  run: (context) => runServices(context, [service]),
+});

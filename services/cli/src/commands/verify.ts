@@ -9,11 +9,10 @@ import {
   verifyLog,
   withArchive,
 } from "@earmark/audit";
-import { EarmarkError } from "@earmark/runtime";
-import type { Command } from "commander";
-import { addCommand, type Context } from "../context.js";
+import { misconfigured } from "@earmark/runtime";
+import type { CommandSpec, Context } from "../context.js";
 import { flag } from "../flags.js";
-import { counted, print } from "../terminal.js";
+import { counted, print, printResult } from "../terminal.js";
 import { headFlag, withProgress } from "./audit-shared.js";
 
 interface Flags {
@@ -30,11 +29,8 @@ async function verify(
 ): Promise<Result> {
   const options = { noted: flags.head, progress };
   if (archive !== undefined) {
-    if (!flags.topics) return withArchive(archive, (reader) => verifyLog(reader, options));
-    throw new EarmarkError(
-      "bad_configuration",
-      "--topics compares with the live log, not an archive",
-    );
+    if (flags.topics) misconfigured("--topics compares with the live log, not an archive");
+    return withArchive(archive, (reader) => verifyLog(reader, options));
   }
   const log = await stores.readOnlyJournals();
   const layout = flags.topics ? await stores.existingLayout() : undefined;
@@ -61,24 +57,22 @@ function inWords({ decisions, entries, head, topics }: Result, isNoted: boolean)
   return [...lines, `Head hash: ${head}`];
 }
 
-export function addVerify(program: Command): void {
-  addCommand<Flags>(program, {
-    usage: "verify [archive]",
-    summary: "check the hash chain, and that replay gives what was recorded",
-    details:
-      "It checks the log, or an archive, which needs nothing else. Note the head hash that it prints: given later as --head, it shows that the history was neither rewritten nor cut off.",
-    flags: [headFlag(), flag("--topics", "also compare the log with the decisions topic")],
-    async run(context, archive?: string) {
-      const { json, head } = context.flags;
-      try {
-        const result = await withProgress((progress) => verify(context, archive, progress));
-        await print(json ? [JSON.stringify({ ok: true, ...result })] : inWords(result, !!head));
-        return 0;
-      } catch (error) {
-        const finding = findingOf(error);
-        if (finding && json) await print([JSON.stringify({ ok: false, ...finding })]);
-        throw error;
-      }
-    },
-  });
-}
+export const verifyCommand: CommandSpec<Flags> = {
+  usage: "verify [archive]",
+  summary: "check the hash chain, and that replay gives what was recorded",
+  details:
+    "It checks the log, or an archive, which needs nothing else. Note the head hash that it prints: given later as --head, it shows that the history was neither rewritten nor cut off.",
+  flags: [headFlag(), flag("--topics", "also compare the log with the decisions topic")],
+  async run(context, archive?: string) {
+    const { json, head } = context.flags;
+    try {
+      const result = await withProgress((progress) => verify(context, archive, progress));
+      await printResult(json, { ok: true, ...result }, ...inWords(result, !!head));
+      return 0;
+    } catch (error) {
+      const finding = findingOf(error);
+      if (finding && json) await print([JSON.stringify({ ok: false, ...finding })]);
+      throw error;
+    }
+  },
+};

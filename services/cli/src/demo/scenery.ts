@@ -1,4 +1,4 @@
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 
 export interface DemoAccount {
   readonly name: string;
@@ -65,8 +65,7 @@ export const DEMO_LEDGERS: readonly DemoLedger[] = [MARKETPLACE, EXCHANGE];
 /** The demo mints money, and must never do so in a real ledger. */
 export function requireDemoLedger(name: string): void {
   if (name.startsWith("demo")) return;
-  const message = `the demo leaves the ledger ${JSON.stringify(name)} alone`;
-  throw new EarmarkError("bad_configuration", message);
+  misconfigured(`the demo leaves the ledger ${JSON.stringify(name)} alone`);
 }
 
 export const accountsOf = (ledger: DemoLedger): DemoAccount[] => [

@@ -1,4 +1,4 @@
-import { EarmarkError, hasCode, runTogether, supervise } from "@earmark/runtime";
+import { hasCode, misconfigured, runTogether, supervise } from "@earmark/runtime";
 import { Publisher } from "@earmark/topics";
 import type { CommonFlags } from "../common-flags.js";
 import type { Context } from "../context.js";
@@ -14,8 +14,9 @@ type DemoFlags = CommonFlags & { readonly demo?: boolean; readonly rail?: string
 function refuseRealSystems(flags: DemoFlags): void {
   const given = (["kafka", "log", "rail"] as const).find((name) => flags[name] !== undefined);
   if (!given) return;
-  const message = `--demo makes money up, so it keeps to the embedded stores and a simulated chain; leave out --${given} (or EARMARK_${given.toUpperCase()})`;
-  throw new EarmarkError("bad_configuration", message);
+  misconfigured(
+    `--demo makes money up, so it keeps to the embedded stores and a simulated chain; leave out --${given} (or EARMARK_${given.toUpperCase()})`,
+  );
 }
 
 async function runDemo(context: Context<DemoFlags>, signal: AbortSignal): Promise<void> {

@@ -7,14 +7,13 @@ import {
   runDispatcher,
   SETTING_FLAGS,
 } from "@earmark/dispatcher";
-import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "@earmark/dispatcher-core";
+import { DEFAULT_DISPATCH_SETTINGS } from "@earmark/dispatcher-core";
 import { misconfigured } from "@earmark/runtime";
-import type { Option } from "commander";
 import type { Context } from "../context.js";
-import { flag, grouped, wholeNumber } from "../flags.js";
+import { flag, grouped, settingFlags, wholeFlag } from "../flags.js";
 import { awaitStores, type Service } from "./service.js";
 
-interface DispatcherFlags extends Record<string, unknown> {
+interface DispatcherFlags {
   readonly rail?: string;
   readonly railSecret?: string;
   readonly railTimeoutMs: number;
@@ -24,34 +23,19 @@ interface DispatcherFlags extends Record<string, unknown> {
   readonly snapshotBytes?: number;
 }
 
-function settingOptions(): [setting: string, option: Option][] {
-  return Object.entries(SETTING_FLAGS).map(([setting, [spec, description, least, most]]) => [
-    setting,
-    flag(spec, description)
-      .argParser(wholeNumber(least, most))
-      .default(DEFAULT_DISPATCH_SETTINGS[setting as keyof DispatchSettings]),
-  ]);
-}
+const SETTINGS = settingFlags(DEFAULT_DISPATCH_SETTINGS, SETTING_FLAGS);
 
 function optionsOf({ environment, flags }: Context<DispatcherFlags>): DispatcherOptions {
   const defaults = DEFAULT_DISPATCHER_OPTIONS;
-  const {
-    format,
-    railPollMs: pollMs,
-    adoptRail = false,
-    snapshotBytes = defaults.snapshotBytes,
-  } = flags;
+  const { format, railPollMs: pollMs, adoptRail = false } = flags;
+  const snapshotBytes = flags.snapshotBytes ?? defaults.snapshotBytes;
   const url = flags.rail ?? misconfigured("the dispatcher needs --rail URL");
   const rail = new HttpRail({ url, secret: flags.railSecret, timeoutMs: flags.railTimeoutMs });
   if (rail.isExposed) {
     const message = "the rail's answers decide what is debited, and are not protected; use https";
     environment.logger.warn({ rail: rail.name }, message);
   }
-  const given = settingOptions().map(([setting, option]) => [
-    setting,
-    flags[option.attributeName()],
-  ]);
-  const settings = dispatchSettingsOf(Object.fromEntries(given));
+  const settings = dispatchSettingsOf(SETTINGS.read(flags));
   return { ...defaults, rail, settings, pollMs, adoptRail, snapshotBytes, format };
 }
 
@@ -67,14 +51,14 @@ export const dispatcher: Service<DispatcherFlags> = {
         "--rail-secret <secret>",
         "signs requests; prefer the variable, which others cannot list",
       ),
-      flag("--rail-timeout-ms <ms>", "for each request")
-        .argParser(wholeNumber(1, 600_000))
-        .default(DEFAULT_RAIL_TIMEOUT_MS),
-      flag("--rail-poll-ms <ms>", "between questions about a bundle")
-        .argParser(wholeNumber(10, 3_600_000))
-        .default(DEFAULT_DISPATCHER_OPTIONS.pollMs),
+      wholeFlag("--rail-timeout-ms <ms>", "for each request", 1, 600_000).default(
+        DEFAULT_RAIL_TIMEOUT_MS,
+      ),
+      wholeFlag("--rail-poll-ms <ms>", "between questions about a bundle", 10, 3_600_000).default(
+        DEFAULT_DISPATCHER_OPTIONS.pollMs,
+      ),
       flag("--adopt-rail", "the rail that has our open bundles has moved to this address"),
-      ...settingOptions().map(([, option]) => option),
+      ...SETTINGS.options,
     ]),
   isWanted: (flags) => flags.rail !== undefined,
   async run(context, signal) {

@@ -1,6 +1,10 @@
 import { Worker } from "node:worker_threads";
-import type { ProcessEnvironment } from "@earmark/runtime";
-import { EarmarkError, type ErrorCode, type LogLevel } from "@earmark/runtime";
+import {
+  EarmarkError,
+  type ErrorCode,
+  type LogLevel,
+  type ProcessEnvironment,
+} from "@earmark/runtime";
 import type { SchedulerOptions } from "@earmark/scheduler";
 import type { StoreOptions } from "@earmark/stores";
 

@@ -3,8 +3,16 @@ import { DEFAULT_SNAPSHOT_BYTES } from "@earmark/journal";
 import { avroEvents, LIMITS } from "@earmark/protocol";
 import { messageOf } from "@earmark/runtime";
 import { runScheduler, type SchedulerOptions } from "@earmark/scheduler";
-import { InvalidArgumentError, type Option } from "commander";
-import { amount, commaSeparated, fileContent, flag, grouped, wholeNumber } from "../flags.js";
+import { InvalidArgumentError } from "commander";
+import {
+  amount,
+  commaSeparated,
+  fileContent,
+  flag,
+  grouped,
+  settingFlags,
+  wholeFlag,
+} from "../flags.js";
 import { limitGarbage } from "./garbage.js";
 import { runSchedulerThread } from "./scheduler-thread.js";
 import { awaitStores, type Service } from "./service.js";
@@ -16,15 +24,22 @@ export type SchedulerFlags = Partial<
 /** Each of these fills one `Map`, which can throw not far above this. */
 const MOST_IN_A_MAP = 8_000_000;
 
-function limit(
-  spec: string,
-  description: string,
-  key: keyof Settings,
-  least: number,
-  most: number,
-): Option {
-  return flag(spec, description).argParser(wholeNumber(least, most)).default(DEFAULT_SETTINGS[key]);
-}
+const LIMIT_FLAGS = settingFlags(DEFAULT_SETTINGS, {
+  idWindow: [
+    "--id-window <n>",
+    "decisions of a partition whose ids are remembered",
+    1,
+    200_000_000,
+  ],
+  maxWaiting: ["--max-waiting <n>", "waiting withdrawals in a partition", 0, MOST_IN_A_MAP],
+  maxParked: ["--max-parked <n>", "parked settlements in a partition", 0, MOST_IN_A_MAP],
+  maxSettlementItems: [
+    "--max-settlement-items <n>",
+    "changes and covers in a settlement sent in parts",
+    1,
+    MOST_IN_A_MAP,
+  ],
+}).options;
 
 function acceptWriterSchemas(paths: string): unknown[] {
   return commaSeparated(paths).map((path) => {
@@ -64,41 +79,19 @@ export const scheduler: Service<SchedulerFlags> = {
         .choices(["refuse", "retry"])
         .default(DEFAULT_SETTINGS.afterRefusal),
       flag("--strict-settlements", "reject a versioned settlement that lacks covers or previous"),
-      limit(
-        "--id-window <n>",
-        "decisions of a partition whose ids are remembered",
-        "idWindow",
-        1,
-        200_000_000,
-      ),
-      limit(
-        "--max-waiting <n>",
-        "waiting withdrawals in a partition",
-        "maxWaiting",
-        0,
-        MOST_IN_A_MAP,
-      ),
-      limit("--max-parked <n>", "parked settlements in a partition", "maxParked", 0, MOST_IN_A_MAP),
-      limit(
-        "--max-settlement-items <n>",
-        "changes and covers in a settlement sent in parts",
-        "maxSettlementItems",
-        1,
-        MOST_IN_A_MAP,
-      ),
+      ...LIMIT_FLAGS,
       flag("--payout-min-fee-rate <n>", "reject payouts that offer less")
         .argParser(amount)
         .default(DEFAULT_SETTINGS.payoutMinFeeRate, String(DEFAULT_SETTINGS.payoutMinFeeRate)),
-      limit(
+      wholeFlag(
         "--payout-max-payload-bytes <n>",
         "reject payouts that carry more",
-        "payoutMaxPayloadBytes",
         0,
         LIMITS.payloadBytes,
+      ).default(DEFAULT_SETTINGS.payoutMaxPayloadBytes),
+      wholeFlag("--snapshot-bytes <n>", "least growth of the log between snapshots", 1).default(
+        DEFAULT_SNAPSHOT_BYTES,
       ),
-      flag("--snapshot-bytes <n>", "least growth of the log between snapshots")
-        .argParser(wholeNumber(1))
-        .default(DEFAULT_SNAPSHOT_BYTES),
       flag(
         "--writer-schema <files>",
         "other versions of our .avsc files that producers write with",
@@ -110,13 +103,8 @@ export const scheduler: Service<SchedulerFlags> = {
     limitGarbage();
     const stores = await awaitStores(context, "scheduler", signal);
     if (!stores) return;
-    await runScheduler(
-      context.environment,
-      stores.layout,
-      stores.journals,
-      schedulerOptionsOf(context.flags),
-      signal,
-    );
+    const options = schedulerOptionsOf(context.flags);
+    await runScheduler(context.environment, stores.layout, stores.journals, options, signal);
   },
 };
 

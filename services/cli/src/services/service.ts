@@ -5,7 +5,7 @@ import type { Option } from "commander";
 import type { Context } from "../context.js";
 
 /** Something that runs until stopped: as a command of its own, and as a part of `serve`. */
-export interface Service<Flags = never> {
+export interface Service<Flags = object> {
   readonly name: string;
   readonly summary: string;
   readonly details?: string;
