@@ -174,6 +174,9 @@ importers:
       '@earmark/client':
         specifier: workspace:*
         version: link:../client
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
 
   packages/core: {}
 

@@ -1,5 +1,4 @@
 import { text } from "node:stream/consumers";
-import { sendEvents } from "@earmark/gateway";
 import { EarmarkError, whenAborted } from "@earmark/runtime";
 import { afterAll, expect, test } from "vitest";
 import { cleanUp, eventually } from "../support/cli.js";
@@ -8,7 +7,7 @@ import { eventsIn, gatewayWith, recordsIn, withdrawal } from "./support.js";
 afterAll(cleanUp);
 
 const streaming = (source) => ({
-  register: (app) => void app.get("/events", (_, reply) => sendEvents(reply, source)),
+  register: (app) => void app.get("/events", (_, reply) => app.streams.sendEvents(reply, source)),
 });
 
 test("a stream resumes from Last-Event-ID, which overrides the URL", async () => {

@@ -1,7 +1,6 @@
 import type { Activity, Batch, Decision, HoldChanged, LedgerEvent } from "@earmark/core";
 import {
   eventFrom,
-  InvalidEvent,
   type JsonObject,
   OUTPUT_VERSION,
   outputAsOf,
@@ -9,7 +8,7 @@ import {
   outputToJson,
 } from "@earmark/protocol";
 import { withCreatedAt } from "@earmark/topics";
-import { ClientError } from "./errors.js";
+import { badField, ClientError } from "./errors.js";
 
 /** An event that has exactly one answer. */
 export type Question = Exclude<LedgerEvent, Batch>;
@@ -46,29 +45,25 @@ export function questionFrom<Type extends Question["type"]>(
 ): QuestionOf<Type> {
   const isObject = typeof fields === "object" && fields !== null && !Array.isArray(fields);
   const event = eventFrom(isObject ? { type, ...fields } : fields) as Question;
-  if (event.type !== type) refuse("type", `must be "${type}" here, or left out`);
+  if (event.type !== type) badField("type", `must be "${type}" here, or left out`);
   if (event.correlationId !== null) {
-    refuse("correlationId", "is set for you; use metadata to tag a withdrawal");
+    badField("correlationId", "is set for you; use metadata to tag a withdrawal");
   }
   if (event.type === "settlement") {
     if (!event.covers) {
-      refuse(
+      badField(
         "covers",
         "is missing; name what these changes have paid, or give {} if they have paid no withdrawal",
       );
     }
     if (event.version !== null && (fields as { previous?: unknown }).previous === undefined) {
-      refuse(
+      badField(
         "previous",
         "is missing; give the version that this one follows, or null for a ledger's first",
       );
     }
   }
   return withCreatedAt(event, Date.now()) as QuestionOf<Type>;
-}
-
-function refuse(field: string, problem: string): never {
-  throw new InvalidEvent("invalid_field", field, problem);
 }
 
 /**

@@ -181,7 +181,7 @@ export class Client {
     stopped.throwIfAborted();
     checkNames(options, ["ledger", "from", "follow", "signal"]);
     if (ledger !== undefined && !isName(ledger)) throw invalid("ledger", "is not a ledger's name");
-    const stop = signal ? childController(signal) : new AbortController();
+    const stop = childController(signal);
     stopped.addEventListener("abort", () => stop.abort(), { signal: stop.signal });
     try {
       const items = this.#caller.transport.stream(topic, {

@@ -8,7 +8,7 @@ import {
   type CallOptions,
   LONGEST_TIMEOUT_MS,
 } from "./caller.js";
-import { ClientError } from "./errors.js";
+import { badOption, ClientError } from "./errors.js";
 import { checkNames, checkWhole } from "./options.js";
 import type { Amount } from "./requests.js";
 
@@ -54,11 +54,9 @@ export async function commitHold(
   if (!checker) {
     // A checker that is undefined by mistake must not turn the outside check off.
     if (!("checker" in options)) return caller.ask(commit, options);
-    throw new ClientError("bad_configuration", "checker must be a function, or be left out");
+    badOption("checker must be a function, or be left out");
   }
-  if (accounts.length === 0) {
-    throw new ClientError("bad_configuration", "with a checker, name the hold's accounts");
-  }
+  if (accounts.length === 0) badOption("with a checker, name the hold's accounts");
   const attempts = checkWhole("attempts", options.attempts ?? 4, 1, 100);
   const firstMs = checkWhole("backoffMs", options.backoffMs ?? 100, 0, LONGEST_BACKOFF_MS);
   const limitMs = options.checkerTimeoutMs ?? 5000;

@@ -62,6 +62,14 @@ export function clientErrorOf(error: unknown): unknown {
   return new ClientError(error.code, error.message, { cause: error });
 }
 
+export function badField(field: string | null, problem: string): never {
+  throw new InvalidEvent("invalid_field", field, problem);
+}
+
+export function badOption(message: string): never {
+  throw new ClientError("bad_configuration", message);
+}
+
 export function outcomeUnknown(why: string, cause?: unknown): ClientError {
   const message = `the outcome is unknown: ${why}${cause ? ` (${messageOf(cause)})` : ""}`;
   return new ClientError("outcome_unknown", message, { cause });

@@ -1,10 +1,9 @@
 import { suggest } from "@earmark/protocol";
-import { ClientError } from "./errors.js";
+import { badOption } from "./errors.js";
 
 export function checkWhole(name: string, value: number, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
-  const message = `${name} must be a whole number from ${least} to ${most}, not ${value}`;
-  throw new ClientError("bad_configuration", message);
+  badOption(`${name} must be a whole number from ${least} to ${most}, not ${value}`);
 }
 
 /** A mistyped `checker` or `ledger` must not change a call's meaning in silence. */
@@ -14,6 +13,5 @@ export function checkNames<Options extends object | undefined>(
 ): Options {
   const unknown = Object.keys(options ?? {}).find((name) => !known.includes(name));
   if (unknown === undefined) return options;
-  const message = `${unknown} is not an option here; ${suggest(unknown, known)}`;
-  throw new ClientError("bad_configuration", message);
+  badOption(`${unknown} is not an option here; ${suggest(unknown, known)}`);
 }

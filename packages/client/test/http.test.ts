@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
 import { expect, onTestFinished, test } from "vitest";
-import { BATCH_BYTES, Caller, HttpTransport, Link } from "../src/index.js";
+import { BATCH_BYTES, Caller, GatewayLink, HttpTransport } from "../src/index.js";
 import { withdrawal } from "./support.js";
 
 /** A stand-in for a gateway, or for a proxy in front of one. */
@@ -15,7 +15,7 @@ async function serving(respond) {
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => server.close().closeAllConnections());
-  const link = new Link({ url: `http://127.0.0.1:${server.address().port}/behind/` });
+  const link = new GatewayLink({ url: `http://127.0.0.1:${server.address().port}/behind/` });
   const caller = new Caller(new HttpTransport(link), { timeoutMs: 100_000 });
   const send = (event, options = {}) => caller.ask(event, options).catch(({ code }) => code);
   return { server, requests, send };

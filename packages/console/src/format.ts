@@ -33,7 +33,7 @@ export function duration(ms: number): string {
 /** `below_reserved` and `feeRate` as "Below reserved" and "Fee rate". For our codes, not users' text. */
 export function inWords(code: string): string {
   const words = code.replaceAll("_", " ").replace(/([a-z])([A-Z])/g, "$1 $2");
-  return words.charAt(0).toUpperCase() + words.slice(1).toLowerCase();
+  return sentence(words.toLowerCase());
 }
 
 export const sentence = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);

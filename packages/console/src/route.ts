@@ -1,4 +1,4 @@
-import { useEffect, useState } from "preact/hooks";
+import { useWatched } from "./use-watched.js";
 
 /** Views live in the fragment, so links work behind any proxy path and never reach a server's log. */
 export interface Route {
@@ -26,13 +26,4 @@ export function numberIn({ query }: Route, name: string): number | null {
   return /^\d{1,16}$/.test(text) ? Number(text) : null;
 }
 
-export function useRoute(): Route {
-  const [fragment, setFragment] = useState(location.hash);
-  useEffect(() => {
-    const read = (): void => setFragment(location.hash);
-    addEventListener("hashchange", read);
-    read();
-    return () => removeEventListener("hashchange", read);
-  }, []);
-  return parseRoute(fragment);
-}
+export const useRoute = (): Route => parseRoute(useWatched("hashchange", () => location.hash));

@@ -1,5 +1,6 @@
+import { sleep } from "@earmark/runtime/pauses";
 import { useContext, useEffect, useState } from "preact/hooks";
-import { GatewayContext, type Problem, problemOf, sleep } from "./gateway.js";
+import { GatewayContext, type Problem, problemOf } from "./gateway.js";
 import { type Query, queryString } from "./route.js";
 import type * as shapes from "./shapes.js";
 

@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { LedgerEvent } from "@earmark/core";
 import { avroEvents, Sink, Source } from "@earmark/protocol";
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { EarmarkError, messageOf, misconfigured } from "@earmark/runtime";
 
 const BLOCK_EVENTS = 1000;
 const BLOCK_BYTES = 256 * 1024;
@@ -37,7 +37,7 @@ export class Spool {
       await this.file.writeFile(Buffer.concat(this.held));
     } catch (cause) {
       const message = `cannot keep the checked events in ${tmpdir()} (${messageOf(cause)}); set TMPDIR to a directory with room`;
-      throw new EarmarkError("bad_configuration", message, { cause });
+      misconfigured(message, cause);
     }
     for (const block of this.held) this.writtenSizes.push(block.length);
     this.held = [];

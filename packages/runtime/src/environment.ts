@@ -9,9 +9,8 @@ export class ProcessMetrics extends Registry {
   readonly threads = new Set<() => Promise<string>>();
 
   override async metrics(): Promise<string> {
-    return (await Promise.all([super.metrics(), ...[...this.threads].map((read) => read())])).join(
-      "\n",
-    );
+    const others = [...this.threads].map((read) => read());
+    return (await Promise.all([super.metrics(), ...others])).join("\n");
   }
 }
 

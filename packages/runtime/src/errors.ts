@@ -31,8 +31,8 @@ export class EarmarkError extends Error {
   }
 }
 
-export function misconfigured(message: string): never {
-  throw new EarmarkError("bad_configuration", message);
+export function misconfigured(message: string, cause?: unknown): never {
+  throw new EarmarkError("bad_configuration", message, cause === undefined ? {} : { cause });
 }
 
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is EarmarkError {

@@ -18,6 +18,12 @@ export function labelledCounter<Label extends string>(
   return counter;
 }
 
+/** A gauge that is read when scraped. */
+export function addGauge(registry: Registry, name: string, help: string, read: () => number): void {
+  const collect = (): void => gauge.set(read());
+  const gauge: Gauge = new Gauge({ name: `earmark_${name}`, help, registers: [registry], collect });
+}
+
 /** Gauges that are read, when scraped, off the state of each partition that this process owns. */
 export class PartitionGauges<State> extends Map<number, State> {
   constructor(private readonly registry: Registry) {
@@ -25,22 +31,13 @@ export class PartitionGauges<State> extends Map<number, State> {
   }
 
   gauge(name: string, help: string, read: (state: State) => number): void {
-    this.add(name, help, null, (state) => ({ "": read(state) }));
+    this.gaugeBy(null, name, help, (state) => ({ "": read(state) }));
   }
 
   gaugeBy(
-    label: string,
-    name: string,
-    help: string,
-    read: (state: State) => Record<string, number>,
-  ): void {
-    this.add(name, help, label, read);
-  }
-
-  private add(
-    name: string,
-    help: string,
     label: string | null,
+    name: string,
+    help: string,
     read: (state: State) => Record<string, number>,
   ): void {
     const gauge: Gauge = new Gauge({

@@ -1,9 +1,10 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { collectDefaultMetrics, Gauge, type Registry } from "prom-client";
-import { EarmarkError, messageOf } from "./errors.js";
+import { collectDefaultMetrics, type Registry } from "prom-client";
+import { messageOf, misconfigured } from "./errors.js";
 import type { Health } from "./health.js";
+import { addGauge } from "./metrics.js";
 import { hideSecrets } from "./secrets.js";
 
 export interface Monitor {
@@ -20,12 +21,7 @@ export async function serveMonitor(
 ): Promise<Monitor> {
   // The default sampling of the event loop, every 10 ms, would be most of an idle service's work.
   collectDefaultMetrics({ register: metrics, eventLoopMonitoringPrecision: 500 });
-  const ready: Gauge = new Gauge({
-    name: "earmark_ready",
-    help: "What /readyz says: 1 or 0.",
-    registers: [metrics],
-    collect: () => ready.set(Number(health.isReady)),
-  });
+  addGauge(metrics, "ready", "What /readyz says: 1 or 0.", () => Number(health.isReady));
   const answer = async (path: string): Promise<[status: number, type: string, body: string]> => {
     if (path === "/metrics") return [200, metrics.contentType, await metrics.metrics()];
     if (path === "/healthz") return [200, "application/json", '{"alive":true}'];
@@ -41,11 +37,9 @@ export async function serveMonitor(
       () => response.writeHead(500).end(),
     );
   });
-  await once(server.listen(port, host), "listening").catch((cause: unknown) => {
-    throw new EarmarkError("bad_configuration", `cannot serve metrics: ${messageOf(cause)}`, {
-      cause,
-    });
-  });
+  await once(server.listen(port, host), "listening").catch((cause: unknown) =>
+    misconfigured(`cannot serve metrics: ${messageOf(cause)}`, cause),
+  );
   return {
     port: (server.address() as AddressInfo).port,
     close: async () => {

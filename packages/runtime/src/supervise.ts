@@ -1,8 +1,9 @@
 import type { Registry } from "prom-client";
-import { backoffMs, type Clock } from "./clock.js";
+import type { Clock } from "./clock.js";
 import { hasCode, isTransient } from "./errors.js";
 import type { Health } from "./health.js";
 import type { Logger } from "./logger.js";
+import { backoffMs } from "./pauses.js";
 
 /** What every service is given to run in. */
 export interface Environment {

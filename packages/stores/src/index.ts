@@ -1,8 +1,8 @@
 import { Journals } from "@earmark/journal";
 import { type KafkaOptions, openKafkaTopics } from "@earmark/kafka";
-import { type Log, openLog } from "@earmark/log-store";
+import { openLog } from "@earmark/log-store";
 import type { Format } from "@earmark/protocol";
-import { EarmarkError, type Logger } from "@earmark/runtime";
+import { type Logger, misconfigured } from "@earmark/runtime";
 import { openEmbeddedTopics, type Topics } from "@earmark/topic-store";
 import {
   ensureLayout,
@@ -36,8 +36,7 @@ export class Stores {
     private readonly logger: Logger,
   ) {
     if (options.logName !== undefined && !/^[\w.-]{1,200}$/.test(options.logName)) {
-      const message = "a log's name has up to 200 letters, digits, dots, hyphens and underscores";
-      throw new EarmarkError("bad_configuration", message);
+      misconfigured("a log's name has up to 200 letters, digits, dots, hyphens and underscores");
     }
   }
 
@@ -59,18 +58,12 @@ export class Stores {
   }
 
   journals(): Promise<Journals> {
-    return this.once(
-      "journals",
-      async () => new Journals(await this.log(false), this.options.logName),
-    );
+    return this.once("journals", () => this.openJournals(false));
   }
 
   /** Creates nothing, and cannot write. */
   readOnlyJournals(): Promise<Journals> {
-    return this.once(
-      "read-only",
-      async () => new Journals(await this.log(true), this.options.logName),
-    );
+    return this.once("read-only", () => this.openJournals(true));
   }
 
   /** All that a service needs, with the topics made to match the log. */
@@ -95,10 +88,9 @@ export class Stores {
     );
   }
 
-  private async log(readOnly: boolean): Promise<Log> {
-    return this.closing(
-      await openLog({ url: this.options.log, dataDir: this.options.data, readOnly }),
-    );
+  private async openJournals(readOnly: boolean): Promise<Journals> {
+    const { log: url, data: dataDir, logName } = this.options;
+    return new Journals(this.closing(await openLog({ url, dataDir, readOnly })), logName);
   }
 
   private closing<Store extends { close(): Promise<void> }>(store: Store): Store {

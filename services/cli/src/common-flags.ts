@@ -5,7 +5,7 @@ import { LOG_LEVELS, type LogLevel, misconfigured, registerSecret } from "@earma
 import { DEFAULT_DATA_DIR, type StoreOptions } from "@earmark/stores";
 import { DEFAULT_TOPIC_PREFIX } from "@earmark/topics";
 import type { Option } from "commander";
-import { commaSeparated, fileContent, flag, wholeNumber } from "./flags.js";
+import { commaSeparated, fileContent, flag, wholeFlag } from "./flags.js";
 
 export interface CommonFlags extends Omit<StoreOptions, "kafka"> {
   readonly json?: boolean;
@@ -36,20 +36,27 @@ export const commonFlags = (): Option[] => [
   ),
   flag("--withdrawals-topic <name>", "instead of PREFIX.withdrawals"),
   flag("--settlements-topic <name>", "instead of PREFIX.settlements; may be the withdrawals topic"),
-  flag(
+  wholeFlag(
     "--partitions <n>",
     "for topics that are created; fixed from then on (default: 1)",
-  ).argParser(wholeNumber(1, 4096)),
+    1,
+    4096,
+  ),
   flag("--format <format>", "of what is written to topics; both are read")
     .choices(["avro", "json"])
     .default("avro"),
-  flag("--replication-factor <n>", "for topics that are created (default: the broker's)").argParser(
-    wholeNumber(1, 32),
+  wholeFlag(
+    "--replication-factor <n>",
+    "for topics that are created (default: the broker's)",
+    1,
+    32,
   ),
-  flag(
+  wholeFlag(
     "--session-timeout-ms <ms>",
     "silence before a standby takes over (default: 10000)",
-  ).argParser(wholeNumber(100, 1_800_000)),
+    100,
+    1_800_000,
+  ),
   flag("--kafka-tls", "connect with TLS; implied by the next three"),
   flag("--kafka-ca <file>", "certificates to trust, in PEM").argParser(fileContent),
   flag("--kafka-cert <file>", "our certificate, in PEM").argParser(fileContent),

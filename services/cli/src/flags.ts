@@ -10,19 +10,16 @@ export function flag(spec: string, description: string): Option {
 
 const UNBOUNDED = Number.MAX_SAFE_INTEGER - 1;
 
-export function wholeNumber(least: number, most = UNBOUNDED): (text: string) => number {
-  return (text) => {
+type Whole = readonly [spec: string, description: string, least: number, most?: number];
+
+export function wholeFlag(...[spec, description, least, most = UNBOUNDED]: Whole): Option {
+  return flag(spec, description).argParser((text) => {
     const value = /^\d+$/.test(text) ? Number(text) : Number.NaN;
     if (value >= least && value <= most) return value;
     const range = most < UNBOUNDED ? `from ${least} to ${most}` : `of ${least} or more`;
     throw new InvalidArgumentError(`Expected a whole number ${range}.`);
-  };
+  });
 }
-
-type Whole = readonly [spec: string, description: string, least: number, most?: number];
-
-export const wholeFlag = (...[spec, description, least, most]: Whole): Option =>
-  flag(spec, description).argParser(wholeNumber(least, most));
 
 export const portFlag = (spec: string, description: string): Option =>
   wholeFlag(spec, description, 0, 65_535);

@@ -5,6 +5,7 @@ import type { FastifyInstance, FastifyReply } from "fastify";
 import type { Guards } from "./guards.js";
 import type { GatewayLimits, GatewayOptions } from "./options.js";
 import { PROBLEM_TYPE, Problem, problemOf, stopping } from "./problem.js";
+import { SCHEMAS } from "./routes/schemas.js";
 import { Streams } from "./streaming.js";
 import type { Grant } from "./tokens.js";
 
@@ -48,6 +49,11 @@ export async function createApp(
   app.setNotFoundHandler(({ method }) => {
     throw new Problem(404, "not_found", `there is no such ${method} route; see /openapi.json`);
   });
+
+  // Fastify's own would coerce types, and drop whatever a schema does not spell out, before our checks.
+  app.setValidatorCompiler(() => () => true);
+  app.setSerializerCompiler(() => JSON.stringify);
+  for (const schema of SCHEMAS) app.addSchema(schema);
 
   // JSON alone: a page of any origin can send text or a form without asking first.
   app.removeAllContentTypeParsers();

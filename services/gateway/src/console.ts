@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { ConsoleFile } from "@earmark/console";
-import type { GatewayExtension } from "./extension.js";
+import type { GatewayExtension } from "./options.js";
 
 const ROUTES: readonly (readonly [path: string, file: ConsoleFile, type: string])[] = [
   ["/", "index.html", "text/html"],

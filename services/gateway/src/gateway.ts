@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import type { AddressInfo } from "node:net";
 import { Caller, DirectTransport } from "@earmark/client";
-import { EarmarkError, type Environment, type Logger, messageOf } from "@earmark/runtime";
+import { type Environment, type Logger, messageOf, misconfigured } from "@earmark/runtime";
 import type { Layout } from "@earmark/topics";
 import type { FastifyInstance } from "fastify";
 import { createApp } from "./app.js";
@@ -16,7 +16,6 @@ import {
 } from "./options.js";
 import { addBatch } from "./routes/batch.js";
 import { addCalls } from "./routes/calls.js";
-import { SCHEMAS } from "./routes/schemas.js";
 import { addStreams } from "./routes/streams.js";
 
 /** For the last answers to reach their readers, once every call has ended. */
@@ -68,10 +67,6 @@ export async function startGateway(
       reply.code(health.isReady ? 200 : 503).send({ ready: health.isReady }),
     );
     await app.register(async (api) => {
-      // Fastify's validator would coerce types and drop unknown fields before `eventFrom` saw them.
-      api.setValidatorCompiler(() => () => true);
-      api.setSerializerCompiler(() => JSON.stringify);
-      for (const schema of SCHEMAS) api.addSchema(schema);
       addCalls(api, guards, caller);
       addBatch(api, guards, caller);
       addStreams(api, guards, layout);
@@ -100,8 +95,6 @@ async function listen(
       logger.warn({ taken: DEFAULT_PORT }, "the default port is taken, so using a free one");
       return listen(app, { host, port: 0 }, logger);
     }
-    throw new EarmarkError("bad_configuration", `the gateway cannot listen: ${messageOf(cause)}`, {
-      cause,
-    });
+    misconfigured(`the gateway cannot listen: ${messageOf(cause)}`, cause);
   }
 }

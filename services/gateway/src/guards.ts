@@ -1,9 +1,8 @@
 import { isIPv4 } from "node:net";
 import { quote } from "@earmark/protocol";
 import type { FastifyRequest } from "fastify";
-import type { Access, Scope } from "./extension.js";
 import { Problem } from "./problem.js";
-import { type Grant, SCOPES, type Tokens } from "./tokens.js";
+import { type Grant, SCOPES, type Scope, type Tokens } from "./tokens.js";
 
 declare module "fastify" {
   interface FastifyContextConfig {
@@ -20,7 +19,7 @@ export function isLoopback(host: string): boolean {
 }
 
 /** Who may do what: by token, or without tokens, anyone on this machine but another site's page. */
-export class Guards implements Access {
+export class Guards {
   private readonly grants = new WeakMap<FastifyRequest, Grant | undefined>();
 
   constructor(private readonly tokens: Tokens | null) {}
@@ -42,6 +41,7 @@ export class Guards implements Access {
     else if (!isPublic) this.granted(request);
   }
 
+  /** Throws the 401 or 403 problem unless the token has `scope`, and `ledger` if one is given. */
   require(request: FastifyRequest, scope: Scope, ledger?: string): void {
     const { scopes, ledgers } = this.granted(request);
     if (!scopes.has(scope)) throw forbidden(`this token lacks the scope "${scope}"`);
@@ -50,6 +50,7 @@ export class Guards implements Access {
     }
   }
 
+  /** Null when the token has every ledger. */
   ledgersOf(request: FastifyRequest): ReadonlySet<string> | null {
     return this.granted(request).ledgers;
   }

@@ -1,8 +1,8 @@
 import { DEFAULT_MAX_PENDING, DEFAULT_TIMEOUT_MS } from "@earmark/client";
 import type { Format } from "@earmark/protocol";
-import { EarmarkError } from "@earmark/runtime";
-import type { GatewayExtension } from "./extension.js";
-import { isLoopback } from "./guards.js";
+import { misconfigured } from "@earmark/runtime";
+import type { FastifyInstance } from "fastify";
+import { type Guards, isLoopback } from "./guards.js";
 import type { Tokens } from "./tokens.js";
 
 export const DEFAULT_HOST = "127.0.0.1";
@@ -22,21 +22,28 @@ export const DEFAULT_LIMITS = {
 
 export type GatewayLimits = Readonly<typeof DEFAULT_LIMITS>;
 
+/** More routes, behind the gateway's own guards, limits, error format and OpenAPI document. */
+export interface GatewayExtension {
+  register(app: FastifyInstance, guards: Guards): void | Promise<void>;
+  close?(): Promise<void>;
+}
+
 export interface GatewayOptions {
-  readonly host?: string | undefined;
+  readonly host?: string;
   /** When absent: the default port, or a free one if that is taken. */
-  readonly port?: number | undefined;
-  readonly tokens?: Tokens | null | undefined;
-  readonly tls?: { readonly cert: string; readonly key: string } | undefined;
-  readonly format?: Format | undefined;
-  readonly limits?: Partial<GatewayLimits> | undefined;
-  readonly extensions?: readonly GatewayExtension[] | undefined;
+  readonly port?: number;
+  readonly tokens?: Tokens | null;
+  readonly tls?: { readonly cert: string; readonly key: string };
+  readonly format?: Format;
+  readonly limits?: Partial<GatewayLimits>;
+  readonly extensions?: readonly GatewayExtension[];
   /** The product's, for the OpenAPI document. */
-  readonly version?: string | undefined;
+  readonly version?: string;
 }
 
 export function checkExposure({ host = DEFAULT_HOST, tokens }: GatewayOptions): void {
   if (tokens || isLoopback(host)) return;
-  const message = `anyone who can reach ${JSON.stringify(host)} could move money; give --tokens-file or EARMARK_TOKENS, or listen on ${DEFAULT_HOST}`;
-  throw new EarmarkError("bad_configuration", message);
+  misconfigured(
+    `anyone who can reach ${JSON.stringify(host)} could move money; give --tokens-file or EARMARK_TOKENS, or listen on ${DEFAULT_HOST}`,
+  );
 }

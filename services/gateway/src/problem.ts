@@ -2,6 +2,7 @@ import { STATUS_CODES } from "node:http";
 import { ClientError, clientErrorOf } from "@earmark/client";
 import { type JsonObject, outputToJson } from "@earmark/protocol";
 import { hideSecrets } from "@earmark/runtime";
+import type { FastifyError } from "fastify";
 
 export const PROBLEM_TYPE = "application/problem+json";
 
@@ -66,7 +67,6 @@ const STATUSES: Record<ClientError["code"], number> = {
 const CODES: Record<number, string> = {
   404: "not_found",
   413: "too_large",
-  415: "unsupported_media_type",
   429: "rate_limited",
 };
 
@@ -84,10 +84,7 @@ export function problemOf(thrown: unknown): Problem {
       ...(waiting && { waiting: outputToJson(waiting) }),
     });
   }
-  const { statusCode = 500, message = "" } = Object(error) as {
-    statusCode?: number;
-    message?: string;
-  };
+  const { statusCode = 500, message = "" }: Partial<FastifyError> = Object(error);
   if (statusCode === 415) {
     return new Problem(415, "unsupported_media_type", "send the body as application/json");
   }

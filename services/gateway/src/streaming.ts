@@ -6,14 +6,14 @@ import { Problem, stopping } from "./problem.js";
 const HEARTBEAT_MS = 15_000;
 
 export interface ServerEvent {
-  readonly id?: string | undefined;
-  readonly event?: string | undefined;
+  readonly id?: string;
+  readonly event?: string;
   /** Sent as JSON. */
   readonly data?: unknown;
 }
 
 /** If it throws before it has returned, the answer is an ordinary problem. */
-export type EventProducer = (
+type EventProducer = (
   signal: AbortSignal,
 ) => AsyncIterable<ServerEvent> | Promise<AsyncIterable<ServerEvent>>;
 
@@ -23,17 +23,9 @@ declare module "fastify" {
   }
 }
 
-/**
- * Answers with server-sent events, within the gateway's limit on streams. Nothing is pulled from the
- * source ahead of the reader. Its signal aborts when the reader leaves or the gateway stops.
- */
-export function sendEvents(reply: FastifyReply, source: EventProducer): Promise<void> {
-  return reply.server.streams.sendEvents(reply, source);
-}
-
 /** Aborts when the response is over, or its connection is gone. */
 export function whileConnected(reply: FastifyReply, parent?: AbortSignal): AbortController {
-  const stop = parent ? childController(parent) : new AbortController();
+  const stop = childController(parent);
   if (reply.raw.destroyed) stop.abort();
   else reply.raw.once("close", () => stop.abort());
   return stop;
@@ -49,6 +41,10 @@ export class Streams {
     readonly report: (error: unknown) => Problem,
   ) {}
 
+  /**
+   * Answers with server-sent events, within the gateway's limit on streams. Nothing is pulled from the
+   * source ahead of the reader. Its signal aborts when the reader leaves or the gateway stops.
+   */
   async sendEvents(reply: FastifyReply, source: EventProducer): Promise<void> {
     if (this.stopped.aborted) throw stopping();
     if (this.open >= this.limits.maxStreams) {

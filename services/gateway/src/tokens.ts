@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
 import { isName, parseJson, suggest } from "@earmark/protocol";
-import { EarmarkError, registerSecret } from "@earmark/runtime";
-import type { Scope } from "./extension.js";
+import { misconfigured, registerSecret } from "@earmark/runtime";
+
+export type Scope = "read" | "withdraw" | "settle";
 
 /** What one token allows. */
 export interface Grant {
@@ -18,7 +19,7 @@ const SHORTEST_TOKEN = 16;
 const digestOf = (token: string): string => createHash("sha256").update(token).digest("hex");
 
 function refuse(problem: string): never {
-  throw new EarmarkError("bad_configuration", `tokens: ${problem}`);
+  misconfigured(`tokens: ${problem}`);
 }
 
 /** Tokens are looked up by their hash, so the time taken says nothing of a guess. */

@@ -9,7 +9,7 @@ import {
   type StatementPage,
   type StatementQuery,
 } from "@earmark/audit";
-import { ClientError, clientErrorOf } from "@earmark/client";
+import { badOption, ClientError, clientErrorOf } from "@earmark/client";
 import type { Balance } from "@earmark/core";
 import { InvalidEvent, suggest, timeFrom } from "@earmark/protocol";
 import type { Connection, DirectConnection, GatewayConnection } from "./connection.js";
@@ -73,8 +73,7 @@ function overStores({ stores, environment, hasLog, onClose }: DirectConnection):
   return () => {
     if (isClosed) throw new ClientError("closed", "the client has been closed");
     if (!hasLog) {
-      const message = "this call reads the log; give connect a log, or use a gateway that has one";
-      throw new ClientError("bad_configuration", message);
+      badOption("this call reads the log; give connect a log, or use a gateway that has one");
     }
     audit ??= openAudit(stores, environment, {
       gentle: true,

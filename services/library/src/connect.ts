@@ -1,4 +1,4 @@
-import { Client, ClientError, checkNames, clientErrorOf } from "@earmark/client";
+import { badOption, Client, checkNames, clientErrorOf } from "@earmark/client";
 import { type AuditMethods, type AuditOptions, auditMethods } from "./audit.js";
 import type { Opened } from "./connection.js";
 import type {
@@ -51,9 +51,9 @@ async function open(options: TransportOptions): Promise<Opened> {
   const given = Object.entries(options ?? {}).filter(([name]) => /^(url|kafka|data)$/.test(name));
   // An unset variable must not quietly open a second, local book.
   const empty = given.find(([name, value]) => !value && !(name === "data" && given.length > 1));
-  if (empty) throw new ClientError("bad_configuration", `${empty[0]} is given, but has no value`);
+  if (empty) badOption(`${empty[0]} is given, but has no value`);
   if (given.length === 0 || ("url" in options && given.length > 1)) {
-    throw new ClientError("bad_configuration", "connect needs one of url, kafka and data");
+    badOption("connect needs one of url, kafka and data");
   }
   if ("url" in options) return openGateway(checkNames(options, GATEWAY_OPTIONS));
   checkNames(options, "kafka" in options ? KAFKA_OPTIONS : EMBEDDED_OPTIONS);

@@ -3,9 +3,9 @@ import type { JsonObject } from "@earmark/protocol";
 import type { Environment } from "@earmark/runtime";
 import type { Stores } from "@earmark/stores";
 
-export interface Opened {
+export interface Opened<Kind = Connection> {
   readonly caller: Caller;
-  readonly connection: Connection;
+  readonly connection: Kind;
   /** Follows the caller's own close. */
   close(): Promise<void>;
 }

@@ -1,4 +1,4 @@
-import { ClientError } from "@earmark/client";
+import { badOption } from "@earmark/client";
 import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
 import { DEFAULT_SNAPSHOT_BYTES, type Journals } from "@earmark/journal";
 import { runProjector } from "@earmark/projector";
@@ -17,7 +17,7 @@ export function settingsOf(given: Partial<Settings> = {}): Settings {
   const entries = Object.entries(given).filter(([, value]) => value !== undefined);
   for (const [name, value] of entries) {
     const fault = faultIn(name, value);
-    if (fault) throw new ClientError("bad_configuration", `settings.${name} ${fault}`);
+    if (fault) badOption(`settings.${name} ${fault}`);
   }
   return { ...DEFAULT_SETTINGS, ...Object.fromEntries(entries) };
 }

@@ -2,9 +2,9 @@ import { BATCH_BYTES, errorFromProblem, type ProblemJson } from "@earmark/client
 import {
   type AnswerJson,
   type Charge,
-  type ChargeAnswer,
   type Check,
   type CheckAnswer,
+  type Precheck,
   requestToJson,
 } from "@earmark/precheck";
 import type { JsonObject } from "@earmark/protocol";
@@ -23,35 +23,23 @@ interface Call {
 type Result = { answer: AnswerJson<CheckAnswer> } | { problem: ProblemJson };
 
 /** Sends the calls made in one turn of the event loop as one request. */
-export class GatewayPrecheck {
+export function gatewayPrecheck(connection: GatewayConnection): Pick<Precheck, "check" | "charge"> {
   // Their order does not matter, so no request waits for the one before.
-  private readonly queue = new SendQueue<Call>(() => void this.sendNext());
+  const queue = new SendQueue<Call>(() => void sendNext());
+  const add = <Answer extends CheckAnswer>(request: Check | Charge): Promise<Answer> =>
+    new Promise<CheckAnswer>((resolve, reject) =>
+      queue.add({ json: requestToJson(request), resolve, reject }),
+    ) as Promise<Answer>;
 
-  constructor(private readonly connection: GatewayConnection) {}
-
-  check(check: Check): Promise<CheckAnswer> {
-    return this.add(check);
-  }
-
-  charge(charge: Charge): Promise<ChargeAnswer> {
-    return this.add(charge) as Promise<ChargeAnswer>;
-  }
-
-  private add(request: Check | Charge): Promise<CheckAnswer> {
-    return new Promise((resolve, reject) =>
-      this.queue.add({ json: requestToJson(request), resolve, reject }),
-    );
-  }
-
-  private async sendNext(): Promise<void> {
+  async function sendNext(): Promise<void> {
     let bytes = 0;
-    const calls = this.queue.take(CALLS_PER_REQUEST, ({ json }) => {
+    const calls = queue.take(CALLS_PER_REQUEST, ({ json }) => {
       bytes += Buffer.byteLength(JSON.stringify(json));
       return bytes <= BATCH_BYTES / 2;
     });
     try {
       const body = { calls: calls.map(({ json }) => json) };
-      const reply = await this.connection.request("POST", "/v1/precheck/batch", body);
+      const reply = await connection.request("POST", "/v1/precheck/batch", body);
       const { results } = reply as { results: Result[] };
       for (const [index, call] of calls.entries()) {
         const result = results[index] as Result;
@@ -62,4 +50,6 @@ export class GatewayPrecheck {
       for (const call of calls) call.reject(error);
     }
   }
+
+  return { check: add, charge: add };
 }

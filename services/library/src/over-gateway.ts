@@ -1,11 +1,11 @@
-import { Caller, HttpTransport, Link } from "@earmark/client";
+import { Caller, GatewayLink, HttpTransport } from "@earmark/client";
 import { abortAfter } from "@earmark/runtime";
 import type { Opened } from "./connection.js";
 import type { GatewayConnectOptions } from "./options.js";
 
 /** Contacts nobody: a gateway that is down fails the calls, not the application's start. */
 export function openGateway(options: GatewayConnectOptions): Opened {
-  const link = new Link(options);
+  const link = new GatewayLink(options);
   const caller = new Caller(new HttpTransport(link), options);
   return {
     caller,

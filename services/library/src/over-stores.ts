@@ -1,8 +1,8 @@
-import { Caller, ClientError, checkWhole, DirectTransport } from "@earmark/client";
+import { badOption, Caller, checkWhole, DirectTransport } from "@earmark/client";
 import type { KafkaOptions } from "@earmark/kafka";
 import { createEnvironment, registerSecret, silentLogger } from "@earmark/runtime";
 import { DEFAULT_DATA_DIR, Stores } from "@earmark/stores";
-import type { Opened } from "./connection.js";
+import type { DirectConnection, Opened } from "./connection.js";
 import { runEmbedded, settingsOf } from "./embedded.js";
 import type { EmbeddedConnectOptions, KafkaConnectOptions } from "./options.js";
 
@@ -11,11 +11,9 @@ const ATTEMPTS = 4;
 
 type Options = Partial<KafkaConnectOptions & EmbeddedConnectOptions>;
 
-export async function openStores(options: Options): Promise<Opened> {
+export async function openStores(options: Options): Promise<Opened<DirectConnection>> {
   const { data = DEFAULT_DATA_DIR, format = "avro", logger = silentLogger } = options;
-  if (format !== "avro" && format !== "json") {
-    throw new ClientError("bad_configuration", 'format must be "avro" or "json"');
-  }
+  if (format !== "avro" && format !== "json") badOption('format must be "avro" or "json"');
   if (options.partitions !== undefined) checkWhole("partitions", options.partitions, 1, 4096);
   const kafka = options.kafka === undefined ? undefined : kafkaOptionsOf(options.kafka);
   const runsServices = !kafka && options.services !== false;

@@ -26,7 +26,6 @@ export async function runOwnRail(options: DispatchPayoutsOptions): Promise<void>
     misconfigured("the dispatcher needs the scheduler's log or data");
   const { connection, close } = await openStores({ ...options, services: false });
   try {
-    if (connection.kind !== "direct") return;
     const { layout, journals } = await connection.stores.both();
     const environment = { ...connection.environment, attempts: Number.POSITIVE_INFINITY };
     const all = { ...defaults, rail, settings, pollMs, adoptRail, format };

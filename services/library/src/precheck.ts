@@ -1,5 +1,6 @@
 import {
   type Amount,
+  badOption,
   ClientError,
   clientErrorOf,
   DEFAULT_MAX_PENDING,
@@ -19,7 +20,7 @@ import {
 } from "@earmark/precheck";
 import { suggest } from "@earmark/protocol";
 import type { Connection } from "./connection.js";
-import { GatewayPrecheck } from "./gateway-precheck.js";
+import { gatewayPrecheck } from "./gateway-precheck.js";
 
 export type { ChargeAnswer, CheckAnswer, PrecheckReason } from "@earmark/precheck";
 export type { PrecheckSetup };
@@ -89,23 +90,20 @@ function targetOf(
   connection: Connection,
   setup: PrecheckSetup | undefined,
 ): () => Pick<Precheck, "check" | "charge"> {
-  const refuse = (message: string): never => {
-    throw new ClientError("bad_configuration", message);
-  };
   if (connection.kind === "gateway") {
-    if (setup) refuse("precheck is set up on the gateway, not on its client");
-    const gateway = new GatewayPrecheck(connection);
+    if (setup) badOption("precheck is set up on the gateway, not on its client");
+    const gateway = gatewayPrecheck(connection);
     return () => gateway;
   }
   if (!connection.hasLog) {
     const needsLog = (): never =>
-      refuse("over Kafka, precheck needs the scheduler's log: give `log`");
+      badOption("over Kafka, precheck needs the scheduler's log: give `log`");
     return setup ? needsLog() : needsLog;
   }
   // A mistyped store would leave this process counting its charges alone.
   const known = ["postgres", "redis", ...Object.keys(DEFAULT_PRECHECK_SETTINGS)];
   const unknown = Object.keys(setup ?? {}).find((name) => !known.includes(name));
-  if (unknown) refuse(`precheck.${unknown} is unknown; ${suggest(unknown, known)}`);
+  if (unknown) badOption(`precheck.${unknown} is unknown; ${suggest(unknown, known)}`);
 
   const precheck = precheckOver(connection.stores, connection.environment, setup ?? {});
   let isClosed = false;

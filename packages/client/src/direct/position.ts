@@ -1,5 +1,6 @@
-import { InvalidEvent, quote } from "@earmark/protocol";
+import { quote } from "@earmark/protocol";
 import type { OutputTopic } from "@earmark/topics";
+import { badField } from "../errors.js";
 
 // A position is the topic's initial, the format's version, and the next offset of each partition
 // that has been read: d1.0-12.3-40. Users store it, and treat it as opaque.
@@ -23,5 +24,5 @@ export function parsePosition(
   }
   if (tag === `${topic[0]}1` && offsets.size === pairs.length) return offsets;
   const problem = `${quote(position)} is not "start", "now" or a position on this ${topic} topic`;
-  throw new InvalidEvent("invalid_field", "from", problem);
+  badField("from", problem);
 }

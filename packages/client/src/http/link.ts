@@ -1,9 +1,9 @@
 import type { HoldChanged } from "@earmark/core";
 import { OUTPUT_VERSION, outputFrom } from "@earmark/protocol";
 import { childController, messageOf, registerSecret } from "@earmark/runtime";
-import { ClientError, type ClientErrorCode, outcomeUnknown } from "../errors.js";
+import { badOption, ClientError, type ClientErrorCode, outcomeUnknown } from "../errors.js";
 
-export interface LinkOptions {
+export interface GatewayLinkOptions {
   /** Such as `http://127.0.0.1:8080`. A path in it is kept, for a gateway behind a proxy. */
   readonly url: string | URL;
   readonly token?: string | undefined;
@@ -27,21 +27,20 @@ const LONGEST_LINE = 16 * 1024 * 1024;
 const SILENCE_MS = 45_000;
 
 /** Requests to one gateway, with its problems as our errors. */
-export class Link {
+export class GatewayLink {
   private readonly base: string;
   readonly #headers: Record<string, string> = { [VERSION_HEADER]: String(OUTPUT_VERSION) };
 
-  constructor({ url, token }: LinkOptions) {
+  constructor({ url, token }: GatewayLinkOptions) {
     const parsed = URL.canParse(String(url)) ? new URL(url) : null;
     if (!parsed || !/^https?:$/.test(parsed.protocol) || parsed.username || parsed.password) {
-      const message = "url must start with http:// or https://, and hold no user or password";
-      throw new ClientError("bad_configuration", message);
+      badOption("url must start with http:// or https://, and hold no user or password");
     }
     this.base = parsed.origin + parsed.pathname.replace(/\/+$/, "");
     if (token === undefined) return;
     // Otherwise fetch would quote the token in its own complaint.
     if (!/^[\x21-\x7e]+$/.test(token)) {
-      throw new ClientError("bad_configuration", "token must be printable ASCII, without spaces");
+      badOption("token must be printable ASCII, without spaces");
     }
     registerSecret(token);
     this.#headers.authorization = `Bearer ${token}`;

@@ -4,7 +4,7 @@ import type { OutputTopic } from "@earmark/topics";
 import { ClientError } from "../errors.js";
 import type { StreamItem, StreamOptions } from "../transport.js";
 import { EventParser, type ServerEvent } from "./event-stream.js";
-import { errorFromProblem, type Link } from "./link.js";
+import { errorFromProblem, type GatewayLink } from "./link.js";
 
 export const STREAM_PATHS: Record<OutputTopic, string> = {
   decisions: "/v1/decisions",
@@ -16,7 +16,7 @@ const PASSING = ["unavailable", "rate_limited", "too_many_streams", "closed"];
 
 /** Reads the gateway's server-sent events. While following, it resumes after any break. */
 export async function* readStream(
-  link: Link,
+  link: GatewayLink,
   topic: OutputTopic,
   { ledger, from = "start", follow = true, signal = new AbortController().signal }: StreamOptions,
 ): AsyncGenerator<StreamItem> {

@@ -6,7 +6,7 @@ import { answerFrom } from "../answers.js";
 import { LONGEST_TIMEOUT_MS } from "../caller.js";
 import { ClientError, outcomeUnknown } from "../errors.js";
 import type { Call, StreamItem, StreamOptions, Transport } from "../transport.js";
-import { errorFromProblem, type Link, type ProblemJson } from "./link.js";
+import { errorFromProblem, type GatewayLink, type ProblemJson } from "./link.js";
 import { readStream } from "./stream.js";
 
 export const MOST_IN_A_BATCH = 1000;
@@ -38,7 +38,7 @@ export class HttpTransport implements Transport {
   private readonly unsent = new Map<Call, string>();
   private readonly batchOf = new Map<Call, OpenBatch>();
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly link: GatewayLink) {}
 
   send(call: Call): void {
     const { event } = call;

@@ -1,5 +1,6 @@
 import { EventParser } from "@earmark/client/event-stream";
-import { type Gateway, Problem, problemOf, sleep } from "../gateway.js";
+import { backoffMs, sleep } from "@earmark/runtime/pauses";
+import { type Gateway, Problem, problemOf } from "../gateway.js";
 import type { DecisionList } from "../shapes.js";
 import { Feed } from "./feed.js";
 
@@ -45,7 +46,7 @@ export class Follower {
       if (this.position !== before) failures = 0;
       // The topic was replaced or cut, so the position means nothing now.
       if ([400, 410].includes(this.problem.status)) this.position = null;
-      await sleep(Math.min(LONGEST_PAUSE_MS, 250 * 2 ** failures), this.signal);
+      await sleep(backoffMs(failures, 250, LONGEST_PAUSE_MS), this.signal);
     }
   }
 
@@ -100,7 +101,7 @@ export class Follower {
       const isDone = list && feed.addHistory(list.decisions, list.behind === 0);
       this.hasAskedForHistory ||= isDone !== false;
       if (isDone) return;
-      await sleep(Math.min(LONGEST_PAUSE_MS, 250 * 2 ** tries), signal);
+      await sleep(backoffMs(tries, 250, LONGEST_PAUSE_MS), signal);
     }
   }
 }

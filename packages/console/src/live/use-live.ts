@@ -1,6 +1,7 @@
 import { useContext, useEffect, useState } from "preact/hooks";
 import { GatewayContext, type Problem } from "../gateway.js";
 import type { DecisionView } from "../shapes.js";
+import { useWatched } from "../use-watched.js";
 import { type Beat, Feed } from "./feed.js";
 import { Follower } from "./follower.js";
 
@@ -26,20 +27,10 @@ const STARTING: Live = {
   beats: new Feed().pulse(0),
 };
 
-function useIsVisible(): boolean {
-  const [isVisible, setVisible] = useState(!document.hidden);
-  useEffect(() => {
-    const read = (): void => setVisible(!document.hidden);
-    document.addEventListener("visibilitychange", read);
-    return () => document.removeEventListener("visibilitychange", read);
-  }, []);
-  return isVisible;
-}
-
 /** A hidden tab lets go of its stream: a browser allows a host only six connections in all. */
 export function useLive(ledger: string | null): Live {
   const gateway = useContext(GatewayContext);
-  const isVisible = useIsVisible();
+  const isVisible = useWatched("visibilitychange", () => !document.hidden);
   const [last, setLast] = useState<Live & { ledger: string }>();
   useEffect(() => {
     if (ledger === null || !isVisible) return;

@@ -1,7 +1,7 @@
-import type { ComponentChildren } from "preact";
 import { grouped } from "../format.js";
 import { ratio } from "../plot/scale.js";
 import type { Amounts } from "../shapes.js";
+import { Line } from "./lines.js";
 
 const percent = (part: bigint, whole: bigint): string =>
   `${100 * Math.max(0, Math.min(1, ratio(part, whole)))}%`;
@@ -45,23 +45,14 @@ export function Funded({ requested, available }: { requested: string; available:
   );
 }
 
-export function Tile(props: { label: string; mark?: string; children: ComponentChildren }) {
-  return (
-    <div class="tile">
-      <dt class={props.mark && `key ${props.mark}`}>{props.label}</dt>
-      <dd>{props.children}</dd>
-    </div>
-  );
-}
-
 /** The figure shrinks as it grows longer, to stay on one line. */
 export function CountTile(props: { label: string; mark?: string; count: number | null }) {
   const text = props.count === null ? "–" : grouped(props.count);
   return (
-    <Tile label={props.label} mark={props.mark}>
+    <Line class="tile" label={props.label} mark={props.mark}>
       <span class="fitted" style={{ "--length": String(text.length) }}>
         {text}
       </span>
-    </Tile>
+    </Line>
   );
 }

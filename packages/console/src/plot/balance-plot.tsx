@@ -1,6 +1,7 @@
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { grouped } from "../format.js";
-import { Amount, Time } from "../parts/text.js";
+import { AmountLines, Line } from "../parts/lines.js";
+import { Time } from "../parts/text.js";
 import type { SeriesPoint } from "../shapes.js";
 import { amountScale, tickLabel, versionScale } from "./scale.js";
 
@@ -29,13 +30,8 @@ function useWidth() {
 }
 
 /** Available from the ground up, with what is reserved on top of it: together, the settled line. */
-export function BalancePlot({
-  points,
-  height,
-}: {
-  points: readonly SeriesPoint[];
-  height: number;
-}) {
+export function BalancePlot(props: { points: readonly SeriesPoint[]; height: number }) {
+  const { points, height } = props;
   const { box, width } = useWidth();
   const [chosen, choose] = useState<number | null>(null);
   const index = Math.min(chosen ?? points.length, points.length - 1);
@@ -74,20 +70,10 @@ export function BalancePlot({
   return (
     <div class="plot">
       <dl class="readout">
-        <div class="when">
-          <dt>{when}</dt>
-          <dd>
-            <Time at={point.at} />
-          </dd>
-        </div>
-        {(["settled", "reserved", "available"] as const).map((key) => (
-          <div key={key}>
-            <dt class={`key ${key}`}>{key}</dt>
-            <dd>
-              <Amount of={point[key]} />
-            </dd>
-          </div>
-        ))}
+        <Line class="when" label={when}>
+          <Time at={point.at} />
+        </Line>
+        <AmountLines of={point} />
       </dl>
       <div
         ref={box}

@@ -1,7 +1,6 @@
 import { useState } from "preact/hooks";
 import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
-import { Tile } from "../parts/meters.js";
-import { Amount } from "../parts/text.js";
+import { AmountLines } from "../parts/lines.js";
 import { WaitingList } from "../parts/waiting-list.js";
 import { BalancePlot } from "../plot/balance-plot.js";
 import { useRecentPoints } from "../plot/use-history.js";
@@ -34,11 +33,7 @@ export function AccountView(props: ViewProps) {
       <Heading kind="Account" title={account} />
       {now && (
         <dl class="tiles three">
-          {(["settled", "reserved", "available"] as const).map((key) => (
-            <Tile key={key} label={key} mark={key}>
-              <Amount of={now[key]} />
-            </Tile>
-          ))}
+          <AmountLines of={now} class="tile" />
         </dl>
       )}
       <div class="stack">

@@ -1,17 +1,8 @@
-import type { ComponentChildren } from "preact";
 import { duration, grouped, inWords } from "../format.js";
 import { Card } from "../parts/layout.js";
+import { Line } from "../parts/lines.js";
 import { AccountLink, Amount, Time } from "../parts/text.js";
 import type { Evidence, Explanation } from "../shapes.js";
-
-function Line({ label, children }: { label: ComponentChildren; children: ComponentChildren }) {
-  return (
-    <div>
-      <dt>{label}</dt>
-      <dd>{children}</dd>
-    </div>
-  );
-}
 
 const place = ({ journal, entry }: Evidence): string => `${journal}, entry ${entry}`;
 

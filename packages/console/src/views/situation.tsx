@@ -1,8 +1,12 @@
 import { grouped } from "../format.js";
 import { Card } from "../parts/layout.js";
+import { AmountLines, Line } from "../parts/lines.js";
 import { Split } from "../parts/meters.js";
 import { AccountLink, Amount, WithdrawalLink } from "../parts/text.js";
 import type { InTheWay, Situation } from "../shapes.js";
+
+const SHORT = { class: "asked short", mark: "short" };
+const MET = { class: "asked", mark: "plain" };
 
 /** The balances that a withdrawal met, and what stood in its way. */
 export function SituationCard(props: { title: string; ledger: string; situation: Situation }) {
@@ -16,22 +20,10 @@ export function SituationCard(props: { title: string; ledger: string; situation:
           <AccountLink ledger={ledger} account={balance.account} />
           <Split amounts={balance} requested={balance.requested} />
           <dl class="sum">
-            {(["settled", "reserved", "available"] as const).map((key) => (
-              <div key={key}>
-                <dt class={`key ${key}`}>{key}</dt>
-                <dd>
-                  <Amount of={balance[key]} />
-                </dd>
-              </div>
-            ))}
-            <div class={shortfall?.account === balance.account ? "asked short" : "asked"}>
-              <dt class={shortfall?.account === balance.account ? "key short" : "key plain"}>
-                Requested
-              </dt>
-              <dd>
-                <Amount of={balance.requested} />
-              </dd>
-            </div>
+            <AmountLines of={balance} />
+            <Line label="Requested" {...(shortfall?.account === balance.account ? SHORT : MET)}>
+              <Amount of={balance.requested} />
+            </Line>
           </dl>
           {inTheWay?.account === balance.account && <Obstacles ledger={ledger} found={inTheWay} />}
         </div>
@@ -52,22 +44,14 @@ function Obstacles({ ledger, found }: { ledger: string; found: InTheWay }) {
       <h3>In the way</h3>
       <dl class="sum">
         {lines.map(({ id, amount, note }) => (
-          <div key={id}>
-            <dt>
-              <WithdrawalLink ledger={ledger} id={id} /> {note}
-            </dt>
-            <dd>
-              <Amount of={amount} />
-            </dd>
-          </div>
+          <Line key={id} label={[<WithdrawalLink key="id" ledger={ledger} id={id} />, ` ${note}`]}>
+            <Amount of={amount} />
+          </Line>
         ))}
         {otherReserved !== "0" && (
-          <div>
-            <dt>Further reservations</dt>
-            <dd>
-              <Amount of={otherReserved} />
-            </dd>
-          </div>
+          <Line label="Further reservations">
+            <Amount of={otherReserved} />
+          </Line>
         )}
       </dl>
       {moreWaiting && <p class="faint">More are waiting.</p>}

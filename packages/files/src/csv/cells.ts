@@ -9,10 +9,17 @@ const SPREADSHEET_ERROR =
   /^(?:#N\/A|#NAME\?|#(?:REF|VALUE|DIV\/0|NUM|NULL|SPILL|CALC|ERROR)!|#{3,})$/;
 /** A spreadsheet keeps 15 digits of a number, and writes zeros for the rest. */
 const CUT_TO_15_DIGITS = /^[+-]?[1-9]\d{12}(?!00)\d\d0+$/;
+const LOOKS_CUT = "ends in zeros after 15 digits, as when a spreadsheet has rounded it";
 const PLAIN_NAME = /^[a-z][\w.:@/-]*$/i;
+const SPLIT_ACCENTS = "has accents as separate characters, so differs from its usual form";
 const AS_TEXT = "format the column as text and enter the value again";
 
-const NUMBER_PROBLEMS: readonly (readonly [RegExp, string])[] = [
+type Verdicts = readonly (readonly [RegExp, string])[];
+
+const verdictOn = (text: string, verdicts: Verdicts): string | undefined =>
+  verdicts.find(([pattern]) => pattern.test(text))?.[1];
+
+const NUMBER_PROBLEMS: Verdicts = [
   [/^[+-]?[\d.,]+e[+-]?\d+$/i, `is in scientific notation, which may have lost digits; ${AS_TEXT}`],
   [
     /^[+-]?\d{1,3}[.,]\d{3}$/,
@@ -27,8 +34,14 @@ const NUMBER_PROBLEMS: readonly (readonly [RegExp, string])[] = [
   [SPREADSHEET_ERROR, "is a spreadsheet's error, not a number"],
 ];
 
-const NAME_DOUBTS: readonly (readonly [RegExp, string])[] = [
-  [CUT_TO_15_DIGITS, "ends in zeros after 15 digits, as when a spreadsheet has rounded it"],
+const NAME_PROBLEMS: Verdicts = [
+  [ROUNDED_NAME, `is a number that a spreadsheet has rounded; ${AS_TEXT}`],
+  [SPREADSHEET_ERROR, "is a spreadsheet's error, not a name"],
+  [/^\?[?\s]+$/, 'has lost its letters; save the sheet as "CSV UTF-8"'],
+];
+
+const NAME_DOUBTS: Verdicts = [
+  [CUT_TO_15_DIGITS, LOOKS_CUT],
   [
     /^\d{1,2}-(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:-\d+)?$|^\d{1,2}\/\d{1,2}\/\d{4}$/,
     "looks like a name that a spreadsheet has turned into a date",
@@ -79,12 +92,7 @@ export class Row {
     if (text === undefined) return text;
     if (!WHOLE.test(text))
       return text.toLowerCase() === "all" ? "all" : this.refuseNumber("amount", text);
-    if (text.length > 15 && CUT_TO_15_DIGITS.test(text))
-      this.doubt(
-        "amount",
-        text,
-        "ends in zeros after 15 digits, as when a spreadsheet has rounded it",
-      );
+    if (text.length > 15 && CUT_TO_15_DIGITS.test(text)) this.doubt("amount", text, LOOKS_CUT);
     return text;
   }
 
@@ -100,26 +108,15 @@ export class Row {
 
   private checkName(column: Column, text: string): string {
     if (PLAIN_NAME.test(text)) return text;
-    if (ROUNDED_NAME.test(text))
-      this.refuse(column, `${quote(text)} is a number that a spreadsheet has rounded; ${AS_TEXT}`);
-    if (SPREADSHEET_ERROR.test(text))
-      this.refuse(column, `${quote(text)} is a spreadsheet's error, not a name`);
-    if (/^\?[?\s]+$/.test(text))
-      this.refuse(column, `${quote(text)} has lost its letters; save the sheet as "CSV UTF-8"`);
-    const doubt = NAME_DOUBTS.find(([pattern]) => pattern.test(text));
-    if (doubt) this.doubt(column, text, doubt[1]);
-    else if (text !== text.normalize())
-      this.doubt(
-        column,
-        text,
-        "has accents as separate characters, so differs from its usual form",
-      );
+    const problem = verdictOn(text, NAME_PROBLEMS);
+    if (problem) this.refuse(column, `${quote(text)} ${problem}`);
+    const doubt = verdictOn(text, NAME_DOUBTS) ?? (text !== text.normalize() && SPLIT_ACCENTS);
+    if (doubt) this.doubt(column, text, doubt);
     return text;
   }
 
   private refuseNumber(column: Column, text: string): never {
-    const shown = text.slice(0, 200);
-    const cause = NUMBER_PROBLEMS.find(([pattern]) => pattern.test(shown))?.[1];
+    const cause = verdictOn(text.slice(0, 200), NUMBER_PROBLEMS);
     this.refuse(column, `${quote(text)} ${cause ?? "is not a whole number; write digits only"}`);
   }
 

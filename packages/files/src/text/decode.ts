@@ -1,5 +1,5 @@
 import { quote } from "@earmark/protocol";
-import { EarmarkError } from "@earmark/runtime";
+import { misconfigured } from "@earmark/runtime";
 import iconv from "iconv-lite";
 import { Fault, type Report } from "../report.js";
 import { decoderFor } from "./decoders.js";
@@ -11,7 +11,7 @@ const SNIFFED_BYTES = 4096;
 
 export function checkEncoding(encoding: string): void {
   const message = `the encoding ${quote(encoding)} is unknown; use a name such as utf-8, windows-1251 or shift_jis`;
-  if (!iconv.encodingExists(encoding)) throw new EarmarkError("bad_configuration", message);
+  if (!iconv.encodingExists(encoding)) misconfigured(message);
 }
 
 /** A file's text, without a byte-order mark and with "\n" for every line end. */

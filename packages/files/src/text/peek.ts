@@ -1,14 +1,8 @@
-export interface Peeked<Piece> {
-  readonly head: Piece[];
-  /** Every piece, the head included. */
-  readonly all: AsyncIterable<Piece>;
-}
-
-/** Looks at the first `length` units or more. A pipe may deliver them a few at a time. */
+/** Looks at the first `length` units or more, which a pipe may deliver singly. `all` has them too. */
 export async function peek<Piece extends { readonly length: number }>(
   pieces: AsyncIterable<Piece>,
   length: number,
-): Promise<Peeked<Piece>> {
+): Promise<{ head: Piece[]; all: AsyncIterable<Piece> }> {
   const iterator = pieces[Symbol.asyncIterator]();
   const head: Piece[] = [];
   for (let seen = 0; seen < length; ) {

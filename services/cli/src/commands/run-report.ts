@@ -12,6 +12,8 @@ export class RunReport {
   private readonly waiting = new Map<string, string>();
   private readonly parked = new Map<string, string>();
   private readonly remarks = {
+    waiting: new Remarks(),
+    parked: new Remarks(),
     rejected: new Remarks(),
     alarm: new Remarks(),
     "not applied": new Remarks(),
@@ -37,11 +39,9 @@ export class RunReport {
 
   async finish(): Promise<void> {
     await this.printer.flush();
-    const open = {
-      waiting: Remarks.of(this.waiting.values()),
-      parked: Remarks.of(this.parked.values()),
-    };
-    for (const [kind, { shown, count }] of Object.entries({ ...open, ...this.remarks })) {
+    for (const text of this.waiting.values()) this.remarks.waiting.add(text);
+    for (const text of this.parked.values()) this.remarks.parked.add(text);
+    for (const [kind, { shown, count }] of Object.entries(this.remarks)) {
       for (const text of shown) note(`${kind}: ${text}`);
       if (count > shown.length)
         note(`${kind}: and ${counted(count - shown.length, "more", "more")}`);
@@ -93,12 +93,6 @@ export class RunReport {
 class Remarks {
   readonly shown: string[] = [];
   count = 0;
-
-  static of(texts: Iterable<string>): Remarks {
-    const remarks = new Remarks();
-    for (const text of texts) remarks.add(text);
-    return remarks;
-  }
 
   add(text: string): void {
     if (this.count++ < MOST_SHOWN) this.shown.push(text);

@@ -18,10 +18,7 @@ const SLOT_MS = 1000;
  */
 export async function claimDirectory(dataDir: string, layout: Layout): Promise<ChainMemory | null> {
   const memory = new ChainMemory(dataDir);
-  if (memory.exists()) {
-    memory.load();
-    return memory;
-  }
+  if (memory.load()) return memory;
   for (const topic of inputTopics(layout.names)) {
     for (let partition = 0; partition < layout.partitions; partition++)
       if ((await layout.topics.offset(topic, partition, "end")) > 0) return null;

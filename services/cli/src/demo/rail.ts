@@ -18,17 +18,16 @@ export class ChainMemory {
     this.path = join(dataDir, "demo-chain.bin");
   }
 
-  exists(): boolean {
-    return existsSync(this.path);
-  }
-
-  load(): void {
+  /** False if there is no file. */
+  load(): boolean {
+    if (!existsSync(this.path)) return false;
     try {
       const { format, bundles } = deserialize(readFileSync(this.path));
       if (format === FORMAT) for (const bundle of bundles) this.bundles.set(bundle.key, bundle);
     } catch {
-      // Missing or damaged. At worst a few made-up bundles end as unknown.
+      // Damaged. At worst a few made-up bundles end as unknown.
     }
+    return true;
   }
 
   save(): void {

@@ -118,12 +118,10 @@ export class HttpRail implements Rail {
       const response = await fetch(this.name + path, { ...init, signal: stop });
       const { status } = response;
       const retryAfter = response.headers.get("retry-after");
-      if (status !== 429 && (status !== 503 || retryAfter === null))
-        return {
-          what,
-          status,
-          text: await textOf(response.body ?? [], LARGEST_ANSWER_BYTES, TOO_LONG),
-        };
+      if (status !== 429 && (status !== 503 || retryAfter === null)) {
+        const text = await textOf(response.body ?? [], LARGEST_ANSWER_BYTES, TOO_LONG);
+        return { what, status, text };
+      }
       const pauseMs = pauseMsOf(retryAfter, Date.now());
       this.pausedUntil = Math.max(this.pausedUntil, Date.now() + pauseMs);
       throw new RailThrottled(pauseMs);

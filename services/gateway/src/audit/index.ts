@@ -1,10 +1,11 @@
 import { type Audit, DEFAULT_LEDGER, NotFound, statementCsv } from "@earmark/audit";
-import { InvalidEvent } from "@earmark/protocol";
+import { badField } from "@earmark/client";
 import { hasCode, hideSecrets } from "@earmark/runtime";
 import type { FastifyInstance, FastifyReply } from "fastify";
-import type { Access, GatewayExtension } from "../extension.js";
+import type { Guards } from "../guards.js";
+import type { GatewayExtension } from "../options.js";
 import { Problem } from "../problem.js";
-import { responses } from "../routes/schemas.js";
+import { objectOf, responses } from "../routes/schemas.js";
 import { PARAMETERS, type Parameter, parse, type Query, wholeOf } from "./parameters.js";
 
 /** Statements in CSV that are being sent at once. More are refused. */
@@ -103,7 +104,7 @@ function routesOf(audit: Audit): Record<string, Route> {
           return download(reply, statementCsv(audit.wholeStatement(account, query)));
         }
         const problem = "must be json, or csv, which is not paged and takes no after or limit";
-        throw new InvalidEvent("invalid_field", "format", problem);
+        badField("format", problem);
       },
     },
   };
@@ -112,19 +113,12 @@ function routesOf(audit: Audit): Record<string, Route> {
 async function sendCsv(reply: FastifyReply, rows: AsyncGenerator<string>): Promise<void> {
   // Until the first rows are there, a fault can still be an ordinary problem.
   const first = await rows.next();
-  const { streams } = reply.server;
-  const all = async function* (): AsyncGenerator<string> {
-    try {
-      yield first.value;
-      yield* rows;
-    } catch (error) {
-      // A statement that stops short must not look complete.
-      streams.report(error);
-      reply.raw.destroy();
-    }
-  };
+  async function* all(): AsyncGenerator<string> {
+    yield first.value;
+    yield* rows;
+  }
   reply.header("content-disposition", 'attachment; filename="statement.csv"');
-  await streams.send(reply, "text/csv", "", all());
+  await reply.server.streams.send(reply, "text/csv", "", all());
 }
 
 function problemFor(error: unknown): unknown {
@@ -134,22 +128,22 @@ function problemFor(error: unknown): unknown {
   return new Problem(503, error.code, detail);
 }
 
-function addRoute(app: FastifyInstance, access: Access, name: string, route: Route): void {
+function addRoute(app: FastifyInstance, guards: Guards, name: string, route: Route): void {
   const { summary, required = [], optional, spansLedgers } = route;
   const properties = [...required, ...optional].map((each) => [each, PARAMETERS[each]]);
   const schema = {
     operationId: `audit${name[0]?.toUpperCase()}${name.slice(1)}`,
     summary,
     tags: ["audit"],
-    querystring: { type: "object", required, properties: Object.fromEntries(properties) },
-    response: responses("application/json", { type: "object" }, "See docs/audit.md."),
+    querystring: objectOf(Object.fromEntries(properties), required),
+    response: responses({ type: "object" }, "See docs/audit.md."),
   };
   app.get(`/v1/audit/${name}`, { schema, exposeHeadRoute: false }, async (request, reply) => {
-    access.require(request, "read");
+    guards.require(request, "read");
     const query = parse(request, required);
     const ledger = query.ledger ?? (spansLedgers ? undefined : DEFAULT_LEDGER);
-    access.require(request, "read", ledger);
-    const among = ledger === undefined ? access.ledgersOf(request) : new Set([ledger]);
+    guards.require(request, "read", ledger);
+    const among = ledger === undefined ? guards.ledgersOf(request) : new Set([ledger]);
     return route.answer(query, among, reply).catch((error: unknown) => {
       throw problemFor(error);
     });
@@ -161,14 +155,9 @@ export function auditExtension(audit: Audit): GatewayExtension {
   const stop = new AbortController();
   const following = audit.follow(stop.signal);
   return {
-    async register(app, access) {
-      await app.register(async (api) => {
-        // Fastify's own would coerce types, and drop whatever its schemas do not spell out.
-        api.setValidatorCompiler(() => () => true);
-        api.setSerializerCompiler(() => JSON.stringify);
-        for (const [name, route] of Object.entries(routesOf(audit)))
-          addRoute(api, access, name, route);
-      });
+    register(app, guards) {
+      for (const [name, route] of Object.entries(routesOf(audit)))
+        addRoute(app, guards, name, route);
     },
     async close() {
       stop.abort();

@@ -1,5 +1,5 @@
 import { MAX_LIMIT } from "@earmark/audit";
-import { InvalidEvent } from "@earmark/protocol";
+import { badField } from "@earmark/client";
 import type { FastifyRequest } from "fastify";
 import { queryOf } from "../routes/query.js";
 
@@ -36,13 +36,13 @@ export type Query = {
 export function wholeOf(name: Parameter, value: string | undefined): number | undefined {
   if (value === undefined) return undefined;
   if (/^\d{1,16}$/.test(value)) return Number(value);
-  throw new InvalidEvent("invalid_field", name, "must be a whole number");
+  badField(name, "must be a whole number");
 }
 
 export function parse(request: FastifyRequest, required: readonly Parameter[]): Query {
   const given = queryOf(request);
   const missing = required.find((name) => given[name] === undefined);
-  if (missing) throw new InvalidEvent("invalid_field", missing, "is missing");
+  if (missing) badField(missing, "is missing");
   const entries = Object.entries(given) as [Parameter, string][];
   return Object.fromEntries(
     entries.map(([name, value]) => [

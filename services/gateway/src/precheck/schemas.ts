@@ -1,15 +1,15 @@
 import { PRECHECK_REASONS } from "@earmark/precheck";
-import { ref, responses } from "../routes/schemas.js";
+import { listBody } from "../routes/list.js";
+import { INTEGER, objectOf, ref, responses, TEXT } from "../routes/schemas.js";
 
-export const MOST_CALLS = 1000;
+export const CALLS = listBody("calls", 1000, ["Check", "Charge"]);
 
-const TEXT = { type: "string" };
 const DIGITS = { type: "string", pattern: "^-?[0-9]+$", description: "Whole minor units." };
 
 const checkFields = {
   ledger: { type: "string", description: "main when absent." },
   account: TEXT,
-  amount: { anyOf: [DIGITS, { type: "integer" }] },
+  amount: { anyOf: [DIGITS, INTEGER] },
   sizeBytes: {
     type: "integer",
     description: "Of what is paid for. A large one is checked exactly.",
@@ -44,7 +44,7 @@ export const SCHEMAS = [
       id: TEXT,
       ...checkFields,
       metadata: { type: "object", additionalProperties: TEXT },
-      createdAt: { anyOf: [{ type: "string", format: "date-time" }, { type: "integer" }] },
+      createdAt: { anyOf: [{ type: "string", format: "date-time" }, INTEGER] },
     },
     ["id", "account", "amount"],
   ),
@@ -58,46 +58,27 @@ export const CHECK = {
   operationId: "precheck",
   summary: "Ask whether an amount fits, without reserving it",
   body: ref("Check"),
-  response: responses("application/json", ref("CheckAnswer"), NO_IS_200),
+  response: responses(ref("CheckAnswer"), NO_IS_200),
 };
 
 export const CHARGE = {
   operationId: "charge",
   summary: "Publish a withdrawal if it fits, without waiting for its decision",
   body: ref("Charge"),
-  response: responses("application/json", ref("ChargeAnswer"), NO_IS_200),
+  response: responses(ref("ChargeAnswer"), NO_IS_200),
 };
 
-const result = {
-  type: "object",
-  properties: {
-    answer: { anyOf: [ref("ChargeAnswer"), ref("CheckAnswer")] },
-    problem: ref("Problem"),
-  },
-};
+const result = objectOf({
+  answer: { anyOf: [ref("ChargeAnswer"), ref("CheckAnswer")] },
+  problem: ref("Problem"),
+});
 
 export const BATCH = {
   operationId: "precheckBatch",
   summary: "Send several checks and charges, each with its type",
-  body: {
-    type: "object",
-    properties: {
-      calls: {
-        type: "array",
-        maxItems: MOST_CALLS,
-        items: { anyOf: [ref("Check"), ref("Charge")] },
-      },
-    },
-    required: ["calls"],
-    additionalProperties: false,
-  },
+  body: CALLS.schema,
   response: responses(
-    "application/json",
-    {
-      type: "object",
-      properties: { results: { type: "array", items: result } },
-      required: ["results"],
-    },
+    objectOf({ results: { type: "array", items: result } }, ["results"]),
     "For each call, in order, its `answer` or its `problem`.",
   ),
 };

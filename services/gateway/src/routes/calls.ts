@@ -8,10 +8,11 @@ import {
 import { needsSettlementRight } from "@earmark/core";
 import { EVENT_SCHEMAS, type JsonObject } from "@earmark/protocol";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
-import type { Access, Scope } from "../extension.js";
+import type { Guards } from "../guards.js";
 import { whileConnected } from "../streaming.js";
+import type { Scope } from "../tokens.js";
 import { queryOf, TIMEOUT_PARAMETER, timeoutOf } from "./query.js";
-import { ref, responses } from "./schemas.js";
+import { objectOf, ref, responses, TEXT } from "./schemas.js";
 
 const OPERATIONS = [
   {
@@ -70,13 +71,13 @@ export function scopeFor(event: Question): Scope {
 }
 
 /** One request, one event, one answer. */
-export function addCalls(app: FastifyInstance, access: Access, caller: Caller): void {
+export function addCalls(app: FastifyInstance, guards: Guards, caller: Caller): void {
   async function ask(
     request: FastifyRequest,
     reply: FastifyReply,
     event: Question,
   ): Promise<JsonObject> {
-    access.require(request, scopeFor(event), event.ledger);
+    guards.require(request, scopeFor(event), event.ledger);
     const { signal } = whileConnected(reply);
     const answer = await caller.ask(event, { timeoutMs: timeoutOf(request), signal });
     const isLeave = event.type === "commit" || event.type === "amend";
@@ -86,13 +87,13 @@ export function addCalls(app: FastifyInstance, access: Access, caller: Caller): 
   for (const { url, type, answer, ...about } of OPERATIONS) {
     const schema = {
       ...about,
-      querystring: { type: "object", properties: TIMEOUT_PARAMETER },
+      querystring: objectOf(TIMEOUT_PARAMETER),
       body: ref(EVENT_SCHEMAS[type].name),
-      response: responses("application/json", ref(answer), "The scheduler's answer."),
+      response: responses(ref(answer), "The scheduler's answer."),
     };
     app.post(url, { schema }, async (request, reply) => {
       // A token that cannot settle is told so, whatever else is wrong with its settlement.
-      if (type === "settlement") access.require(request, "settle");
+      if (type === "settlement") guards.require(request, "settle");
       return ask(request, reply, questionFrom(type, request.body));
     });
   }
@@ -100,12 +101,8 @@ export function addCalls(app: FastifyInstance, access: Access, caller: Caller): 
   const schema = {
     operationId: "balance",
     summary: "An account's balance, after every request that has been answered",
-    querystring: {
-      type: "object",
-      properties: { account: { type: "string" }, ledger: { type: "string" }, ...TIMEOUT_PARAMETER },
-      required: ["account"],
-    },
-    response: responses("application/json", ref("BalanceReported"), "The scheduler's answer."),
+    querystring: objectOf({ account: TEXT, ledger: TEXT, ...TIMEOUT_PARAMETER }, ["account"]),
+    response: responses(ref("BalanceReported"), "The scheduler's answer."),
   };
   app.get("/v1/balance", { schema, exposeHeadRoute: false }, async (request, reply) => {
     const { account, ledger } = queryOf(request);

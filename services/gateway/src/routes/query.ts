@@ -1,6 +1,7 @@
-import { LONGEST_TIMEOUT_MS, VERSION_HEADER } from "@earmark/client";
+import { badField, LONGEST_TIMEOUT_MS, VERSION_HEADER } from "@earmark/client";
 import { InvalidEvent, suggest } from "@earmark/protocol";
 import type { FastifyRequest } from "fastify";
+import { objectOf } from "./schemas.js";
 
 /** The query's parameters. One that is not in the route's schema is refused, like an unknown field. */
 export function queryOf(request: FastifyRequest): Partial<Record<string, string>> {
@@ -11,7 +12,7 @@ export function queryOf(request: FastifyRequest): Partial<Record<string, string>
     if (!known.includes(name)) {
       throw new InvalidEvent("unknown_field", name, `unknown parameter; ${suggest(name, known)}`);
     }
-    if (typeof value !== "string") throw new InvalidEvent("invalid_field", name, "is given twice");
+    if (typeof value !== "string") badField(name, "is given twice");
   }
   for (const pair of request.url.split(/\?(.*)/s)[1]?.split("&") ?? []) {
     try {
@@ -19,7 +20,7 @@ export function queryOf(request: FastifyRequest): Partial<Record<string, string>
     } catch {
       // Fastify would keep such text undecoded, and so read the balance of another account.
       const [name = null] = pair.split("=");
-      throw new InvalidEvent("invalid_field", name, "is not percent-encoded UTF-8");
+      badField(name, "is not percent-encoded UTF-8");
     }
   }
   return query as Record<string, string>;
@@ -40,23 +41,20 @@ export function timeoutOf(request: FastifyRequest): number | undefined {
   if (/^[1-9]\d*$/.test(timeoutMs) && Number(timeoutMs) <= LONGEST_TIMEOUT_MS) {
     return Number(timeoutMs);
   }
-  throw new InvalidEvent("invalid_field", "timeoutMs", `must be from 1 to ${LONGEST_TIMEOUT_MS}`);
+  badField("timeoutMs", `must be from 1 to ${LONGEST_TIMEOUT_MS}`);
 }
 
-export const VERSION_HEADERS = {
-  type: "object",
-  properties: {
-    [VERSION_HEADER]: {
-      type: "integer",
-      minimum: 1,
-      description: "Leaves out the fields and kinds of later versions. 1 when absent.",
-    },
+export const VERSION_HEADERS = objectOf({
+  [VERSION_HEADER]: {
+    type: "integer",
+    minimum: 1,
+    description: "Leaves out the fields and kinds of later versions. 1 when absent.",
   },
-};
+});
 
 /** The first client names no version, and fails at any field or kind that it does not know. */
 export function versionOf(request: FastifyRequest): number {
   const version = String(request.headers[VERSION_HEADER] ?? 1);
   if (/^[1-9]\d{0,8}$/.test(version)) return Number(version);
-  throw new InvalidEvent("invalid_field", VERSION_HEADER, "must be a whole number from 1");
+  badField(VERSION_HEADER, "must be a whole number from 1");
 }

@@ -1,4 +1,5 @@
 import { avro, EVENT_SCHEMAS, type JsonObject, OUTPUT_SCHEMAS } from "@earmark/protocol";
+import { PROBLEM_TYPE } from "../problem.js";
 
 // The OpenAPI document's schemas follow from the Avro ones, as the JSON form itself does. They
 // describe; `eventFrom` validates.
@@ -6,26 +7,32 @@ import { avro, EVENT_SCHEMAS, type JsonObject, OUTPUT_SCHEMAS } from "@earmark/p
 type Direction = "in" | "out";
 
 const DIGITS = { type: "string", pattern: "^[+-]?[0-9]+$", description: "Whole minor units." };
+export const TEXT = { type: "string" };
+export const INTEGER = { type: "integer" };
 const TIME = { type: "string", format: "date-time" };
 const SCALARS: Record<string, JsonObject> = {
   null: { type: "null" },
   boolean: { type: "boolean" },
-  int: { type: "integer" },
+  int: INTEGER,
   long: { type: "integer", format: "int64" },
-  string: { type: "string" },
+  string: TEXT,
   bytes: { type: "string", contentEncoding: "base64" },
 };
 
 export const ref = (name: string): JsonObject => ({ $ref: `${name}#` });
+
+export function objectOf(properties: JsonObject, required?: readonly string[]): JsonObject {
+  return { type: "object", properties, ...(required && { required: [...required] }) };
+}
 
 function describe(schema: avro.Schema, direction: Direction): JsonObject {
   if (typeof schema === "string") return { ...SCALARS[schema] };
   if (avro.isUnion(schema)) return { anyOf: schema.map((each) => describe(each, direction)) };
   switch (schema.type) {
     case "bytes":
-      return direction === "in" ? { anyOf: [DIGITS, { type: "integer" }] } : DIGITS;
+      return direction === "in" ? { anyOf: [DIGITS, INTEGER] } : DIGITS;
     case "long":
-      return direction === "in" ? { anyOf: [TIME, { type: "integer" }] } : TIME;
+      return direction === "in" ? { anyOf: [TIME, INTEGER] } : TIME;
     case "enum":
       return { type: "string", enum: [...schema.symbols] };
     case "array":
@@ -89,22 +96,19 @@ export const SCHEMAS: JsonObject[] = [
   {
     $id: "Decided",
     description: "The first decision on an id. `repeat` is true if another request sent it first.",
-    allOf: [
-      ref("Decision"),
-      { type: "object", properties: { repeat: { type: "boolean" } }, required: ["repeat"] },
-    ],
+    allOf: [ref("Decision"), objectOf({ repeat: { type: "boolean" } }, ["repeat"])],
   },
   {
     $id: "Problem",
     type: "object",
     description: "Problem details (RFC 9457). `code` is stable.",
     properties: {
-      type: { type: "string" },
-      title: { type: "string" },
-      status: { type: "integer" },
-      code: { type: "string" },
-      detail: { type: "string" },
-      field: { type: "string" },
+      type: TEXT,
+      title: TEXT,
+      status: INTEGER,
+      code: TEXT,
+      detail: TEXT,
+      field: TEXT,
       hold: ref("HoldChanged"),
       waiting: ref("WithdrawalWaiting"),
     },
@@ -112,12 +116,16 @@ export const SCHEMAS: JsonObject[] = [
   },
 ];
 
-export function responses(type: string, schema: JsonObject, description: string): object {
+export function responses(
+  schema: JsonObject,
+  description: string,
+  type = "application/json",
+): object {
   return {
     200: { description, content: { [type]: { schema } } },
     default: {
       description: "A problem. After outcome_unknown, it is safe to send the same again.",
-      content: { "application/problem+json": { schema: ref("Problem") } },
+      content: { [PROBLEM_TYPE]: { schema: ref("Problem") } },
     },
   };
 }

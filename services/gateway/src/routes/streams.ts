@@ -1,11 +1,11 @@
-import { openStream, STREAM_PATHS, type StreamItem } from "@earmark/client";
-import { InvalidEvent, isName, outputAsOf, outputToJson } from "@earmark/protocol";
+import { badField, openStream, STREAM_PATHS, type StreamItem } from "@earmark/client";
+import { isName, outputAsOf, outputToJson } from "@earmark/protocol";
 import { type Layout, OUTPUT_TOPICS } from "@earmark/topics";
 import type { FastifyInstance } from "fastify";
-import type { Access } from "../extension.js";
-import { type ServerEvent, sendEvents } from "../streaming.js";
+import type { Guards } from "../guards.js";
+import type { ServerEvent } from "../streaming.js";
 import { queryOf, VERSION_HEADERS, versionOf } from "./query.js";
-import { responses } from "./schemas.js";
+import { objectOf, responses, TEXT } from "./schemas.js";
 
 const ABOUT = {
   decisions: { operationId: "decisions", summary: "Decisions, as server-sent events" },
@@ -13,44 +13,37 @@ const ABOUT = {
   rejected: { operationId: "rejections", summary: "Records that were not folded" },
 };
 
-const querystring = {
-  type: "object",
-  properties: {
-    ledger: { type: "string", description: "By default, every ledger of the token." },
-    from: {
-      type: "string",
-      description: "start (the default), now, or an event's id. Last-Event-ID overrides it.",
-    },
-    follow: { type: "boolean", description: "With false, it stops at what exists now." },
+const querystring = objectOf({
+  ledger: { type: "string", description: "By default, every ledger of the token." },
+  from: {
+    type: "string",
+    description: "start (the default), now, or an event's id. Last-Event-ID overrides it.",
   },
-};
+  follow: { type: "boolean", description: "With false, it stops at what exists now." },
+});
 
 const response = responses(
-  "text/event-stream",
-  { type: "string" },
+  TEXT,
   "Each event's data is one record, and its id the position after it. An event named `end` or `problem` is the last.",
+  "text/event-stream",
 );
 
-export function addStreams(app: FastifyInstance, access: Access, layout: Layout): void {
+export function addStreams(app: FastifyInstance, guards: Guards, layout: Layout): void {
   for (const topic of OUTPUT_TOPICS) {
     const schema = { ...ABOUT[topic], querystring, headers: VERSION_HEADERS, response };
     app.get(STREAM_PATHS[topic], { schema, exposeHeadRoute: false }, async (request, reply) => {
       const { ledger, from, follow = "true" } = queryOf(request);
-      access.require(request, "read", ledger);
-      if (ledger !== undefined && !isName(ledger)) {
-        throw new InvalidEvent("invalid_field", "ledger", "is not a ledger's name");
-      }
-      if (follow !== "true" && follow !== "false") {
-        throw new InvalidEvent("invalid_field", "follow", "must be true or false");
-      }
+      guards.require(request, "read", ledger);
+      if (ledger !== undefined && !isName(ledger)) badField("ledger", "is not a ledger's name");
+      if (follow !== "true" && follow !== "false") badField("follow", "must be true or false");
       const version = versionOf(request);
       const options = {
-        ledgers: ledger === undefined ? access.ledgersOf(request) : new Set([ledger]),
+        ledgers: ledger === undefined ? guards.ledgersOf(request) : new Set([ledger]),
         // A browser reconnects to the same URL, with the position in this header.
         from: request.headers["last-event-id"]?.toString() || from,
         follow: follow === "true",
       };
-      await sendEvents(reply, async (signal) =>
+      await app.streams.sendEvents(reply, async (signal) =>
         eventsOf(await openStream(layout, topic, { ...options, signal }), version),
       );
     });
