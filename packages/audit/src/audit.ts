@@ -59,12 +59,6 @@ export function indexDirectory(data: string, logName: string, logUrl: string | u
   return join(data, "index", `${logName}-${store ?? "embedded"}`);
 }
 
-interface Seen {
-  readonly file: IndexFile;
-  readonly journals: readonly Journal[];
-  readonly behind: number;
-}
-
 /** Answers questions about a log, from an index that it first brings up to date. */
 export class Audit {
   private readonly indexer: Indexer;
@@ -80,7 +74,7 @@ export class Audit {
     nameIn("id", id);
     const sequence = wholeIn("sequence", query.sequence, 1);
     const name = ledgerIn(query);
-    return this.lookUp(name, "answer", async ({ file, journals }) => {
+    return this.lookUp(name, "answer", async (file, _, journals) => {
       const inLedger = <T>(read: (ledger: LedgerRows) => T): T =>
         file.read(() => read(LedgerRows.find(file, name)));
       for (let request: { place: number; withdrawal: Withdrawal } | undefined; ; ) {
@@ -251,7 +245,7 @@ export class Audit {
 
   private answer<T>(query: InLedger, read: (ledger: LedgerRows) => T): Promise<T> {
     const name = ledgerIn(query);
-    return this.lookUp(name, "answer", async ({ file }) =>
+    return this.lookUp(name, "answer", (file) =>
       file.read(() => read(LedgerRows.find(file, name))),
     );
   }
@@ -265,7 +259,7 @@ export class Audit {
     read: (file: IndexFile) => T,
     ledger: string | null = null,
   ): Promise<T & views.Listing> {
-    return this.lookUp(ledger, "list", async ({ file, behind }) => ({
+    return this.lookUp(ledger, "list", (file, behind) => ({
       ...file.read(() => read(file)),
       behind,
     }));
@@ -275,7 +269,7 @@ export class Audit {
   private async lookUp<T>(
     ledger: string | null,
     kind: "answer" | "list",
-    read: (seen: Seen) => Promise<T>,
+    read: (file: IndexFile, behind: number, journals: Journal[]) => T | Promise<T>,
   ): Promise<T> {
     const journals = await this.journalsOf(ledger);
     const patienceMs = kind === "list" ? LIST_PATIENCE_MS : ANSWER_PATIENCE_MS;
@@ -287,7 +281,7 @@ export class Audit {
         throw new EarmarkError("unavailable", message);
       }
       await this.provenance?.check(journals, (name) => file.start(name));
-      return read({ file, journals, behind });
+      return read(file, behind, journals);
     });
   }
 

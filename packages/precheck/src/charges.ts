@@ -1,7 +1,6 @@
 import { present, type Withdrawal } from "@earmark/core";
-import { EarmarkError, hasCode } from "@earmark/runtime";
+import { Batcher, EarmarkError, hasCode } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
-import { Batcher } from "./batcher.js";
 import type { Cache } from "./cache/port.js";
 import type { PendingCharge, Recorded, Verdict } from "./model/port.js";
 

@@ -1,4 +1,4 @@
-import { Batcher } from "./batcher.js";
+import { Batcher } from "@earmark/runtime";
 import type { Cache } from "./cache/port.js";
 import type { PrecheckMetrics } from "./metrics.js";
 import type { Figures } from "./model/port.js";

@@ -1,5 +1,6 @@
 import { present } from "@earmark/core";
 import {
+  Batcher,
   childController,
   EarmarkError,
   type Environment,
@@ -8,7 +9,6 @@ import {
   within,
 } from "@earmark/runtime";
 import { inputTopics, type Layout } from "@earmark/topics";
-import { Batcher } from "./batcher.js";
 import type { Follower } from "./follower.js";
 import { notTheLog } from "./model/project.js";
 

@@ -1,3 +1,4 @@
+export * from "./batcher.js";
 export * from "./clock.js";
 export * from "./deadline.js";
 export * from "./directory.js";

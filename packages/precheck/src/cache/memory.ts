@@ -1,4 +1,4 @@
-import { Batcher } from "../batcher.js";
+import { Batcher } from "@earmark/runtime";
 import type { Figures } from "../model/port.js";
 import type { Cache } from "./port.js";
 

@@ -1,7 +1,6 @@
 import { randomBytes } from "node:crypto";
-import { backoffMs, hideSecrets, type Logger, messageOf, within } from "@earmark/runtime";
+import { Batcher, backoffMs, hideSecrets, type Logger, messageOf, within } from "@earmark/runtime";
 import { Redis } from "ioredis";
-import { Batcher } from "../batcher.js";
 import type { Block } from "../messages.js";
 import type { Figures } from "../model/port.js";
 import type { Cache } from "./port.js";

@@ -6,24 +6,9 @@ import { decodeRow, type Row, type StoredRow } from "./rows.js";
 
 const FULL_CHUNK_BYTES = 1_000_000;
 
-const SQL = {
-  role: "SELECT role FROM partitions WHERE topic = ? LIMIT 1",
-  count: "SELECT count(*) FROM partitions WHERE topic = ?",
-  id: "SELECT id FROM partitions WHERE topic = ? AND number = ?",
-  create: "INSERT INTO partitions (topic, number, role) VALUES (?, ?, ?)",
-  end: "SELECT max(next) FROM batches WHERE partition_id = ?",
-  lastTime: "SELECT time FROM batches ORDER BY id DESC LIMIT 1",
-  append: "INSERT INTO batches (partition_id, first, next, time, body) VALUES (?, ?, ?, ?, ?)",
-  rows: "SELECT first, next, time, body FROM batches WHERE partition_id = ? AND next > ? ORDER BY next",
-  checkpoint: "SELECT checkpoint FROM partitions WHERE topic = ? AND number = ?",
-  fence: `UPDATE partitions SET writer_epoch = writer_epoch + 1 WHERE id = ?
-          RETURNING writer_epoch AS epoch, checkpoint`,
-  setCheckpoint: "UPDATE partitions SET checkpoint = ? WHERE id = ? AND writer_epoch = ?",
-};
-
 type Writer = { epoch: number; checkpoint: Buffer | null };
 
-/** The queries, all synchronous. Those that write run inside the committer's transaction. */
+/** The queries, all synchronous. Those that write run inside the caller's transaction. */
 export class Store {
   constructor(private readonly database: Database) {}
 
@@ -32,18 +17,21 @@ export class Store {
   }
 
   partitionCount(topic: string): number {
-    return this.database.value<number>(SQL.count, topic) ?? 0;
+    const sql = "SELECT count(*) FROM partitions WHERE topic = ?";
+    return this.database.value<number>(sql, topic) ?? 0;
   }
 
   partitionId(topic: string, partition: number): number {
-    const id = this.database.value<number>(SQL.id, topic, partition);
+    const sql = "SELECT id FROM partitions WHERE topic = ? AND number = ?";
+    const id = this.database.value<number>(sql, topic, partition);
     if (id === undefined) throw noSuchPartition(topic, partition);
     return id;
   }
 
   /** Whether the topic exists. Fails if it was made for a role that does not suit. */
   has({ name, role }: TopicSpec): boolean {
-    const existing = this.database.value<TopicSpec["role"]>(SQL.role, name);
+    const sql = "SELECT role FROM partitions WHERE topic = ? LIMIT 1";
+    const existing = this.database.value<TopicSpec["role"]>(sql, name);
     if (existing === undefined) return false;
     if (existing === role || (existing === "input" && role === "output")) return true;
     misconfigured(
@@ -53,21 +41,25 @@ export class Store {
 
   create({ name, role }: TopicSpec, partitions: number): void {
     if (this.partitionCount(name) > 0) return;
-    for (let number = 0; number < partitions; number++)
-      this.database.run(SQL.create, name, number, role);
+    const sql = "INSERT INTO partitions (topic, number, role) VALUES (?, ?, ?)";
+    for (let number = 0; number < partitions; number++) this.database.run(sql, name, number, role);
   }
 
   end(partitionId: number): number {
-    return this.database.value<number>(SQL.end, partitionId) ?? 0;
+    const sql = "SELECT max(next) FROM batches WHERE partition_id = ?";
+    return this.database.value<number>(sql, partitionId) ?? 0;
   }
 
   append(partitionId: number, rows: readonly Row[]): OffsetRange {
     // Order across topics is told by time, so a clock that steps back must not show.
-    const time = Math.max(Date.now(), this.database.value<number>(SQL.lastTime) ?? 0);
+    const last = this.database.value<number>("SELECT time FROM batches ORDER BY id DESC LIMIT 1");
+    const time = Math.max(Date.now(), last ?? 0);
     const first = this.end(partitionId);
     let end = first;
+    const sql =
+      "INSERT INTO batches (partition_id, first, next, time, body) VALUES (?, ?, ?, ?, ?)";
     for (const { count, body } of rows) {
-      this.database.run(SQL.append, partitionId, end, end + count, time, body);
+      this.database.run(sql, partitionId, end, end + count, time, body);
       end += count;
     }
     return { first, end };
@@ -83,7 +75,9 @@ export class Store {
     let next = offset;
     let bytes = 0;
     if (offset === stable) return { records, next, stable };
-    for (const row of this.database.prepare<StoredRow>(SQL.rows).iterate(id, offset)) {
+    const sql =
+      "SELECT first, next, time, body FROM batches WHERE partition_id = ? AND next > ? ORDER BY next";
+    for (const row of this.database.prepare<StoredRow>(sql).iterate(id, offset)) {
       if (row.first > next) break;
       decodeRow(row, offset, records);
       next = row.next;
@@ -97,17 +91,21 @@ export class Store {
   }
 
   checkpoint(topic: string, partition: number): Buffer | null {
-    return this.database.value<Buffer>(SQL.checkpoint, topic, partition) ?? null;
+    const sql = "SELECT checkpoint FROM partitions WHERE topic = ? AND number = ?";
+    return this.database.value<Buffer>(sql, topic, partition) ?? null;
   }
 
   fence(partitionId: number): Writer {
-    const writer = this.database.get<Writer>(SQL.fence, partitionId);
+    const sql = `UPDATE partitions SET writer_epoch = writer_epoch + 1 WHERE id = ?
+          RETURNING writer_epoch AS epoch, checkpoint`;
+    const writer = this.database.get<Writer>(sql, partitionId);
     if (!writer) throw new EarmarkError("corrupt", "A partition is missing from the store.");
     return writer;
   }
 
   /** False, with nothing changed, if a later writer has taken over. */
   setCheckpoint(partitionId: number, epoch: number, checkpoint: Buffer): boolean {
-    return this.database.run(SQL.setCheckpoint, checkpoint, partitionId, epoch).changes === 1;
+    const sql = "UPDATE partitions SET checkpoint = ? WHERE id = ? AND writer_epoch = ?";
+    return this.database.run(sql, checkpoint, partitionId, epoch).changes === 1;
   }
 }

@@ -1,6 +1,6 @@
 import { dirname, join, resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { EarmarkError } from "@earmark/runtime";
+import { Batcher, EarmarkError } from "@earmark/runtime";
 import type { Database } from "@earmark/sqlite";
 import { alreadyClosed, checkSizes, checkSpecs, commonCount, spentWriter } from "../checks.js";
 import type {
@@ -16,8 +16,7 @@ import type {
   Topics,
 } from "../port.js";
 import { Changes } from "./changes.js";
-import { Committer } from "./committer.js";
-import { openDatabase, storeError, whenUnlocked } from "./database.js";
+import { commitError, openDatabase, storeError, whenUnlocked } from "./database.js";
 import { joinByLock } from "./membership.js";
 import { encodeRows } from "./rows.js";
 import { Store } from "./store.js";
@@ -30,17 +29,20 @@ export async function openEmbeddedTopics(dataDir: string): Promise<Topics> {
   });
 }
 
+type Work<T = unknown> = () => T;
+
 class EmbeddedTopics implements Topics {
   private readonly store: Store;
   readonly #changes: Changes;
-  readonly #committer: Committer;
+  /** The writes of one turn of the event loop share one transaction, and so one sync. */
+  readonly #writes = new Batcher(Number.POSITIVE_INFINITY, (works: Work[]) => this.#commit(works));
+  #lastWrite: Promise<unknown> | undefined;
   readonly #closers = new Set<() => Promise<void>>();
   #closing: Promise<void> | undefined;
 
   constructor(private readonly database: Database) {
     this.store = new Store(database);
     this.#changes = new Changes(database, join(dirname(database.path), "topics.bell"));
-    this.#committer = new Committer(database, () => this.#changes.announce());
   }
 
   async identity(): Promise<string> {
@@ -51,7 +53,7 @@ class EmbeddedTopics implements Topics {
     checkSpecs(topics, partitions);
     const missing = this.#read(() => topics.filter((topic) => !this.store.has(topic)));
     if (missing.length === 0) return;
-    await this.#committer.write(() => {
+    await this.#write(() => {
       for (const topic of missing) this.store.create(topic, partitions);
     });
     // Another process may have got there first, with another role.
@@ -74,7 +76,7 @@ class EmbeddedTopics implements Topics {
   ): Promise<OffsetRange[]> {
     const { id, rows } = this.#prepare(topic, partition, records);
     if (rows.length === 0) return [];
-    return this.#committer.write(() => [this.store.append(id, rows)]);
+    return this.#write(() => [this.store.append(id, rows)]);
   }
 
   reader(topic: string, partition: number): Reader {
@@ -119,7 +121,7 @@ class EmbeddedTopics implements Topics {
 
   async exclusiveWriter(checkpointTopic: string, partition: number): Promise<ExclusiveWriter> {
     const id = this.#partitionId(checkpointTopic, partition);
-    const { epoch, checkpoint } = await this.#committer.write(() => this.store.fence(id));
+    const { epoch, checkpoint } = await this.#write(() => this.store.fence(id));
     let state: "ready" | "spent" | "closed" = "ready";
     return {
       checkpoint,
@@ -129,7 +131,7 @@ class EmbeddedTopics implements Topics {
         checkSizes(checkpointTopic, [{ key: "checkpoint", value: next }]);
         const parts = batches.map(({ topic, records }) => this.#prepare(topic, partition, records));
         if (this.#closing) throw alreadyClosed();
-        const written = await this.#committer.write(() => {
+        const written = await this.#write(() => {
           if (!this.store.setCheckpoint(id, epoch, next)) return false;
           for (const part of parts) this.store.append(part.id, part.rows);
           return true;
@@ -156,7 +158,7 @@ class EmbeddedTopics implements Topics {
 
   async #shutDown(): Promise<void> {
     await Promise.all([...this.#closers].map((close) => close()));
-    await this.#committer.settled();
+    await this.#lastWrite?.catch(() => {});
     this.#changes.close();
     this.database.close();
   }
@@ -170,7 +172,25 @@ class EmbeddedTopics implements Topics {
     return this.#read(() => this.store.partitionId(topic, partition));
   }
 
-  #read<T>(query: () => T): T {
+  /** Writes run in the order given. One that throws fails all that share its transaction. */
+  #write<T>(work: Work<T>): Promise<T> {
+    this.#lastWrite = this.#writes.add(work);
+    return this.#lastWrite as Promise<T>;
+  }
+
+  async #commit(works: Work[]): Promise<unknown[]> {
+    const { database } = this;
+    try {
+      const results = await whenUnlocked(() => database.write(() => works.map((work) => work())));
+      this.#changes.announce();
+      return results;
+    } catch (error) {
+      // Not thrown, which would fail the writes behind these too.
+      return works.map(() => Promise.reject(commitError(error, database.path)));
+    }
+  }
+
+  #read<T>(query: Work<T>): T {
     if (this.#closing) throw alreadyClosed();
     try {
       return query();

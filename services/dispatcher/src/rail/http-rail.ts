@@ -34,7 +34,6 @@ export interface HttpRailOptions {
 }
 
 interface Reply {
-  readonly what: string;
   readonly status: number;
   readonly text: string;
 }

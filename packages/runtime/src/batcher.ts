@@ -1,4 +1,4 @@
-import { SendQueue } from "@earmark/runtime";
+import { SendQueue } from "./send-queue.js";
 
 interface Call<Item, Result> {
   readonly item: Item;
