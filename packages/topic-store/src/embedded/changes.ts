@@ -1,9 +1,10 @@
 import { closeSync, constants, openSync, writeSync } from "node:fs";
+import { childController, systemClock } from "@earmark/runtime";
 import { CommitWatcher, type Database } from "@earmark/sqlite";
 
 /** Wakes readers when anyone commits. Each process touches a file after its commit, for the others. */
 export class Changes {
-  readonly #waiters = new Set<() => void>();
+  readonly #waiters = new Set<AbortController>();
   readonly #watcher: CommitWatcher;
   #bell: number | undefined;
 
@@ -20,19 +21,13 @@ export class Changes {
   }
 
   /** Resolves at the next commit, after `ms`, or when `signal` aborts. */
-  wait(ms: number, signal: AbortSignal): Promise<void> {
-    return new Promise((resolve) => {
-      const wake = (): void => {
-        clearTimeout(timer);
-        signal.removeEventListener("abort", wake);
-        this.#waiters.delete(wake);
-        resolve();
-      };
-      const timer = setTimeout(wake, Math.min(ms, 2 ** 31 - 1));
-      signal.addEventListener("abort", wake);
-      this.#waiters.add(wake);
-      this.#watcher.start();
-    });
+  async wait(ms: number, signal: AbortSignal): Promise<void> {
+    const waiter = childController(signal);
+    this.#waiters.add(waiter);
+    this.#watcher.start();
+    await systemClock.sleep(ms, waiter.signal);
+    this.#waiters.delete(waiter);
+    waiter.abort("over");
   }
 
   announce(): void {
@@ -52,6 +47,6 @@ export class Changes {
   }
 
   #wakeAll(): void {
-    for (const wake of this.#waiters) wake();
+    for (const waiter of this.#waiters) waiter.abort("woken");
   }
 }

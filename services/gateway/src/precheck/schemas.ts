@@ -26,8 +26,15 @@ const answerFields = {
   position: { type: "integer", description: "How many entries of the log the answer reflects." },
 };
 
-function request($id: string, type: string, fields: object, required: string[]): object {
-  const properties = { type: { type: "string", enum: [type] }, ...fields };
+const chargeFields = {
+  id: TEXT,
+  ...checkFields,
+  metadata: { type: "object", additionalProperties: TEXT },
+  createdAt: { anyOf: [{ type: "string", format: "date-time" }, INTEGER] },
+};
+
+function request($id: string, fields: object, required: string[]): object {
+  const properties = { type: { type: "string", enum: [$id.toLowerCase()] }, ...fields };
   return { $id, type: "object", properties, required, additionalProperties: false };
 }
 
@@ -36,37 +43,24 @@ function answer($id: string, properties: object): object {
 }
 
 export const SCHEMAS = [
-  request("Check", "check", checkFields, ["account", "amount"]),
-  request(
-    "Charge",
-    "charge",
-    {
-      id: TEXT,
-      ...checkFields,
-      metadata: { type: "object", additionalProperties: TEXT },
-      createdAt: { anyOf: [{ type: "string", format: "date-time" }, INTEGER] },
-    },
-    ["id", "account", "amount"],
-  ),
+  request("Check", checkFields, ["account", "amount"]),
+  request("Charge", chargeFields, ["id", "account", "amount"]),
   answer("CheckAnswer", answerFields),
   answer("ChargeAnswer", { id: TEXT, ...answerFields, repeat: { type: "boolean" } }),
 ];
 
-const NO_IS_200 = "A no is an answer too, with status 200: read `allowed`.";
+function call(name: string, operationId: string, summary: string): object {
+  const about = "A no is an answer too, with status 200: read `allowed`.";
+  const response = responses(ref(`${name}Answer`), about);
+  return { operationId, summary, body: ref(name), response };
+}
 
-export const CHECK = {
-  operationId: "precheck",
-  summary: "Ask whether an amount fits, without reserving it",
-  body: ref("Check"),
-  response: responses(ref("CheckAnswer"), NO_IS_200),
-};
-
-export const CHARGE = {
-  operationId: "charge",
-  summary: "Publish a withdrawal if it fits, without waiting for its decision",
-  body: ref("Charge"),
-  response: responses(ref("ChargeAnswer"), NO_IS_200),
-};
+export const CHECK = call("Check", "precheck", "Ask whether an amount fits, without reserving it");
+export const CHARGE = call(
+  "Charge",
+  "charge",
+  "Publish a withdrawal if it fits, without waiting for its decision",
+);
 
 const result = objectOf({
   answer: { anyOf: [ref("ChargeAnswer"), ref("CheckAnswer")] },
