@@ -34,6 +34,7 @@ export interface HttpRailOptions {
 }
 
 interface Reply {
+  readonly what: string;
   readonly status: number;
   readonly text: string;
 }
