@@ -14,9 +14,7 @@ import { BATCH, CALLS, CHARGE, CHECK, SCHEMAS } from "./schemas.js";
 /** The routes under /v1/precheck. The gateway closes `precheck` when it stops. */
 export function precheckExtension(precheck: Precheck): GatewayExtension {
   return {
-    register: async (app, guards) => {
-      await app.register(async (api) => addRoutes(api, guards, precheck));
-    },
+    register: (app, guards) => addRoutes(app, guards, precheck),
     close: () => precheck.close(),
   };
 }
