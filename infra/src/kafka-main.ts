@@ -1,13 +1,14 @@
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { kafkaJars, startLocalKafka } from "./kafka.js";
+import { kafkaJars, startKafkaCluster, startLocalKafka } from "./kafka.js";
 
-const USAGE = `Usage: npm run kafka -- [--port N] [--data DIR]
+const USAGE = `Usage: npm run kafka -- [--port N] [--data DIR] [--brokers N]
 
 Runs Apache Kafka on 127.0.0.1 until interrupted. Needs Java 17 or later, and Maven.
 
-  --port N     where clients connect (default: 9092)
-  --data DIR   keeps the topics between runs (default: a temporary directory, removed at the end)
+  --port N      where clients connect (default: 9092)
+  --data DIR    keeps the topics between runs (default: a temporary directory, removed at the end)
+  --brokers N   a cluster of up to 9, on that port and those after it (default: 1)
 `;
 
 function fail(status: number, error: unknown, advice = ""): never {
@@ -15,10 +16,11 @@ function fail(status: number, error: unknown, advice = ""): never {
   process.exit(status);
 }
 
-function readFlags(): { port: number; dataDir: string | undefined } {
+function readFlags(): { port: number; brokers: number; dataDir: string | undefined } {
   const { values } = parseArgs({
     options: {
       port: { type: "string", default: "9092" },
+      brokers: { type: "string", default: "1" },
       data: { type: "string" },
       help: { type: "boolean", short: "h" },
     },
@@ -31,9 +33,25 @@ function readFlags(): { port: number; dataDir: string | undefined } {
   if (!/^\d+$/.test(values.port) || port < 1 || port > 65_535) {
     throw new Error(`--port must be from 1 to 65535, not "${values.port}".`);
   }
+  if (!/^[1-9]$/.test(values.brokers)) {
+    throw new Error(`--brokers must be from 1 to 9, not "${values.brokers}".`);
+  }
+  const brokers = Number(values.brokers);
+  if (port + brokers > 65_536) throw new Error(`--port leaves no room for ${brokers} brokers.`);
   if (values.data === "") throw new Error("--data must name a directory.");
   // npm runs scripts in the package's root, and says here where it was called from.
-  return { port, dataDir: values.data && resolve(process.env.INIT_CWD ?? ".", values.data) };
+  const dataDir = values.data && resolve(process.env.INIT_CWD ?? ".", values.data);
+  return { port, brokers, dataDir };
+}
+
+/** `child` is the process that nothing works without. A cluster outlasts any of its brokers. */
+async function launch(flags: ReturnType<typeof readFlags>) {
+  if (flags.brokers === 1) return startLocalKafka({ ...flags, fullJit: true });
+  const cluster = await startKafkaCluster(flags);
+  for (const { id, child } of cluster.brokers) {
+    process.stderr.write(`Broker ${id} is process ${child.pid}.\n`);
+  }
+  return { ...cluster, child: cluster.controller.child };
 }
 
 async function serve(flags: ReturnType<typeof readFlags>): Promise<void> {
@@ -47,7 +65,7 @@ async function serve(flags: ReturnType<typeof readFlags>): Promise<void> {
       });
     }
   });
-  const kafka = await startLocalKafka({ ...flags, fullJit: true });
+  const kafka = await launch(flags);
   if (!interrupted) process.stdout.write(`Kafka is ready on ${kafka.address}\n`);
   await Promise.race([interruption, kafka.child.exited]);
   await kafka.stop();

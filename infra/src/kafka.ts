@@ -1,3 +1,4 @@
+export { type KafkaCluster, startKafkaCluster } from "./kafka/cluster.js";
 export {
   cacheDirectory,
   type Jars,

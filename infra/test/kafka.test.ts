@@ -33,12 +33,10 @@ test("a port in use is reported before anything starts", async () => {
   await expect(startLocalKafka({ port })).rejects.toThrow(`cannot listen on port ${port}`);
 });
 
-test("a bad flag is bad usage", async () => {
-  await expect(
-    promisify(execFile)(process.execPath, [...MAIN, "--port", "x"]),
-  ).rejects.toMatchObject({
+test.each(["--port", "--brokers"])("a bad %s is bad usage", async (flag) => {
+  await expect(promisify(execFile)(process.execPath, [...MAIN, flag, "x"])).rejects.toMatchObject({
     code: 2,
-    stderr: expect.stringMatching(/--port must be.*Usage/s),
+    stderr: expect.stringMatching(RegExp(`${flag} must be.*Usage`, "s")),
   });
 });
 
@@ -75,6 +73,28 @@ test.skipIf(skips("The test of `npm run kafka`", localKafkaMissing()))(
         server.listen(port, LOOPBACK, () => server.close(() => resolve(true)));
       });
     await waitUntil("the broker to end", portIsFree);
+  },
+  600_000,
+);
+
+test.skipIf(skips("The test of `npm run kafka -- --brokers 3`", localKafkaMissing()))(
+  "three brokers take consecutive ports, and give a topic three replicas",
+  async () => {
+    // Below the range from which the system gives out ports.
+    const port = 20_000 + ((await freePort()) % 10_000);
+    const child = startChild(process.execPath, [...MAIN, "--port", `${port}`, "--brokers", "3"]);
+    onTestFinished(() => void child.kill());
+    const brokers = [0, 1, 2].map((index) => `${LOOPBACK}:${port + index}`);
+    const ready = () => child.output().includes(`Kafka is ready on ${brokers.join(",")}\n`);
+    await waitUntil("the ready line", ready, { child, timeoutMs: 280_000 });
+    const admin = new kafkajs.Kafka({ brokers, logLevel: 0 }).admin();
+    await admin.connect();
+    await admin.createTopics({ topics: [{ topic: "spread" }], waitForLeaders: false });
+    const replicas = async () =>
+      (await admin.fetchTopicMetadata({ topics: ["spread"] })).topics[0].partitions[0].replicas;
+    await waitUntil("three replicas", async () => (await replicas()).length === 3);
+    await admin.disconnect();
+    expect(await child.stop("SIGINT", 60_000)).toEqual({ code: 0, signal: null });
   },
   600_000,
 );

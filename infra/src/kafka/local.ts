@@ -1,29 +1,22 @@
-import { randomBytes } from "node:crypto";
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { createServer } from "node:net";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import { type Child, freePort, LOOPBACK, startChild, waitUntil } from "../process.js";
-import { type Jars, kafkaJars, QUICK_JVM, QUIET_LOGS, runKafkaTool } from "./jars.js";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { type Child, freePort, LOOPBACK } from "../process.js";
+import { type Jars, kafkaJars } from "./jars.js";
+import { checkFree, dataDirectory, KafkaNode, type NodeOptions } from "./node.js";
 import { prepareSecurity, type SecureListener } from "./security.js";
-import { formatProperties, type Settings, SINGLE_NODE } from "./settings.js";
+import { type Settings, SINGLE_NODE } from "./settings.js";
 
-const START_TIMEOUT_MS = 240_000;
-const READY_LINE = "Kafka Server started";
-
-export interface LocalKafkaOptions {
+export interface LocalKafkaOptions extends Omit<NodeOptions, "jvmFlags"> {
   /** A free one when absent. */
   port?: number;
   /** Kept, and reusable. When absent, a temporary one that `stop` removes. */
   dataDir?: string;
   /** Adds a listener with TLS and SASL. Its users are made when the data directory is. */
   secure?: boolean;
-  /** For benchmarks: the optimising compiler and a larger heap, at the price of a slower start. */
-  fullJit?: boolean;
+  /** Adds an authorizer to that listener, and these users of SASL PLAIN, who start with no rights. */
+  restrictedUsers?: string[];
   /** Broker settings, over ours. */
   settings?: Settings;
-  /** The broker's warnings and errors. */
-  onOutput?(text: string): void;
 }
 
 export interface LocalKafka extends Jars {
@@ -43,28 +36,49 @@ export interface LocalKafka extends Jars {
 export async function startLocalKafka(options: LocalKafkaOptions = {}): Promise<LocalKafka> {
   if (options.port !== undefined) await checkFree(options.port);
   const jars = await kafkaJars();
-  const temporary = options.dataDir === undefined;
-  const directory = resolve(options.dataDir ?? mkdtempSync(join(tmpdir(), "earmark-kafka-")));
-  const discard = (): void => {
-    if (temporary) rmSync(directory, { recursive: true, force: true });
-  };
+  const { path, isTemporary, discard } = dataDirectory(options.dataDir);
   try {
-    const { address, secure, configFile } = await configure(jars, directory, options);
-    let child = await launch(jars, configFile, options);
+    if (existsSync(join(path, "controller"))) {
+      throw new Error(`${path} holds the data of a cluster, not of a single broker.`);
+    }
+    const [port, controllerPort, securePort] = await Promise.all([
+      options.port ?? freePort(),
+      freePort(),
+      freePort(),
+    ]);
+    const address = `${LOOPBACK}:${port}`;
+    const controller = `${LOOPBACK}:${controllerPort}`;
+    const security = options.secure
+      ? await prepareSecurity(path, securePort, options.restrictedUsers)
+      : undefined;
+    const listeners = [`PLAINTEXT://${address}`];
+    if (security) listeners.push(`SASL_SSL://${security.listener.address}`);
+    const settings = {
+      ...SINGLE_NODE,
+      "process.roles": "broker,controller",
+      listeners: [...listeners, `CONTROLLER://${controller}`].join(","),
+      "advertised.listeners": listeners.join(","),
+      "controller.quorum.voters": `1@${controller}`,
+      ...security?.settings,
+      ...options.settings,
+    };
+    const node = new KafkaNode(jars, 1, path, settings, {
+      ...options,
+      jvmFlags: security?.jvmFlags,
+    });
+    await node.format(security?.formatArguments);
+    await node.start();
     return {
       ...jars,
       address,
-      secure,
+      secure: security?.listener,
       get child() {
-        return child;
+        return node.child;
       },
-      kill: async () => void (await child.kill()),
-      restart: async () => {
-        await child.stop();
-        child = await launch(jars, configFile, options);
-      },
+      kill: () => node.kill(),
+      restart: () => node.start(),
       stop: async () => {
-        await (temporary ? child.kill() : child.stop());
+        await (isTemporary ? node.kill() : node.stop());
         discard();
       },
     };
@@ -72,76 +86,4 @@ export async function startLocalKafka(options: LocalKafkaOptions = {}): Promise<
     discard();
     throw error;
   }
-}
-
-async function configure(jars: Jars, directory: string, options: LocalKafkaOptions) {
-  if (directory.includes(","))
-    throw new Error(`Kafka cannot use a path with a comma: ${directory}`);
-  mkdirSync(directory, { recursive: true });
-  const [port, controllerPort, securePort] = await Promise.all([
-    options.port ?? freePort(),
-    freePort(),
-    freePort(),
-  ]);
-  const address = `${LOOPBACK}:${port}`;
-  const controller = `${LOOPBACK}:${controllerPort}`;
-  const security = options.secure ? await prepareSecurity(directory, securePort) : undefined;
-  const listeners = [`PLAINTEXT://${address}`];
-  if (security) listeners.push(`SASL_SSL://${security.listener.address}`);
-  const logs = join(directory, "logs");
-  const configFile = join(directory, "server.properties");
-  const settings = {
-    ...SINGLE_NODE,
-    "process.roles": "broker,controller",
-    "node.id": 1,
-    "log.dirs": logs,
-    listeners: [...listeners, `CONTROLLER://${controller}`].join(","),
-    "advertised.listeners": listeners.join(","),
-    "listener.security.protocol.map": "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL",
-    "controller.listener.names": "CONTROLLER",
-    "controller.quorum.voters": `1@${controller}`,
-    // After a crash, the broker may register again only once its old session has expired.
-    "broker.heartbeat.interval.ms": 500,
-    "broker.session.timeout.ms": 5000,
-    ...security?.settings,
-    ...options.settings,
-  };
-  writeFileSync(configFile, formatProperties(settings), { mode: 0o600 });
-  if (!existsSync(join(logs, "meta.properties"))) {
-    const clusterId = randomBytes(16).toString("base64url").replace(/^-/, "A");
-    await runKafkaTool(jars, "kafka.tools.StorageTool", [
-      ...["format", "--cluster-id", clusterId, "--config", configFile],
-      ...(security?.formatArguments ?? []),
-    ]);
-  }
-  return { address, secure: security?.listener, configFile };
-}
-
-async function launch(jars: Jars, configFile: string, options: LocalKafkaOptions): Promise<Child> {
-  const flags = [
-    ...(options.fullJit ? ["-Xms1g", "-Xmx1g"] : ["-Xms128m", "-Xmx512m", ...QUICK_JVM]),
-    ...QUIET_LOGS,
-    "-Dorg.slf4j.simpleLogger.log.kafka.server.KafkaRaftServer=info",
-  ];
-  const child = startChild(jars.java, [...flags, "kafka.Kafka", configFile], {
-    env: { CLASSPATH: jars.classpath },
-    onOutput: options.onOutput,
-  });
-  try {
-    const ready = (): boolean => child.output().includes(READY_LINE);
-    await waitUntil("Kafka to start", ready, { child, timeoutMs: START_TIMEOUT_MS });
-    return child;
-  } catch (error) {
-    await child.kill();
-    throw error;
-  }
-}
-
-function checkFree(port: number): Promise<void> {
-  return new Promise((done, fail) => {
-    const server = createServer().once("error", (error) => {
-      fail(new Error(`Kafka cannot listen on port ${port}: ${error.message}`));
-    });
-    server.listen(port, LOOPBACK, () => server.close(() => done()));
-  });
 }

@@ -18,6 +18,19 @@ export const SINGLE_NODE: Settings = {
   "background.threads": 2,
 };
 
+/** What differs for a cluster of this many: up to three replicas, of which one may be away. */
+export function replicated(brokers: number): Settings {
+  const replicas = Math.min(3, brokers);
+  const inSync = Math.max(1, replicas - 1);
+  return {
+    "default.replication.factor": replicas,
+    "min.insync.replicas": inSync,
+    "offsets.topic.replication.factor": replicas,
+    "transaction.state.log.replication.factor": replicas,
+    "transaction.state.log.min.isr": inSync,
+  };
+}
+
 /** Java's properties format, which is Latin-1 with escapes. */
 export function formatProperties(settings: Settings): string {
   const escaped = (character: string): string =>
