@@ -97,3 +97,23 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "The scheduler refused charges that precheck had accepted."
+
+  # With a scrape every 10 s, these fire within 30 s of the input that is kept waiting.
+  - name: earmark-stalls
+    interval: 5s
+    rules:
+      - alert: EarmarkInputStalled
+        expr: max by (partition) (earmark_scheduler_oldest_waiting_seconds and earmark_scheduler_stalled == 1)
+        labels: { severity: critical }
+        annotations:
+          summary: "Input on partition {{ $labels.partition }} has waited {{ $value | humanizeDuration }} for a decision. The scheduler's /readyz says why."
+      - alert: EarmarkOutputStalled
+        expr: max by (partition) (earmark_projector_oldest_waiting_seconds and earmark_projector_stalled == 1)
+        labels: { severity: critical }
+        annotations:
+          summary: "Decisions on partition {{ $labels.partition }} have waited {{ $value | humanizeDuration }} to be published. The projector's /readyz says why."
+      - alert: EarmarkCutOff
+        expr: min(earmark_scheduler_cut_off) == 1 or min(earmark_projector_cut_off) == 1
+        labels: { severity: critical }
+        annotations:
+          summary: "No scheduler, or no projector, can reach its group in Kafka, so no partition has an owner."

@@ -44,11 +44,12 @@ export class Group {
     const active = this.members.filter(({ isActive }) => isActive);
     const shift = this.world.random.between(0, 5);
     const all = Array.from({ length: this.partitions }, (_, partition) => partition);
-    for (const [index, member] of active.entries())
-      this.tell(
-        member,
-        all.filter((partition) => (partition + shift) % active.length === index),
-      );
+    for (const [index, member] of active.entries()) {
+      const owned = all.filter((partition) => (partition + shift) % active.length === index);
+      // Some, so that a take-over finds a book warm, half recovered or absent.
+      const standby = all.filter((each) => !owned.includes(each) && (each + shift) % 3 > 0);
+      this.tell(member, owned, standby);
+    }
   }
 
   /** One member loses the coordinator but not the stores, and works on beside its successor. */
@@ -75,11 +76,11 @@ export class Group {
     this.rebalance();
   }
 
-  private tell(member: Member, partitions: number[]): void {
+  private tell(member: Member, partitions: number[], standby: number[] = []): void {
     const { random, timeline } = this.world;
     member.toldAt = Math.max(member.toldAt, timeline.now + random.between(0, 80));
     timeline.after(member.toldAt - timeline.now, () =>
-      member.host.deliver(() => member.listener.assigned(partitions)),
+      member.host.deliver(() => member.listener.assigned(partitions, standby)),
     );
   }
 }

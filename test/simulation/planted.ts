@@ -8,7 +8,7 @@ export interface PlantedBug extends Tampering {
 
 const SCHEDULER = "services/scheduler/src";
 const PROJECTOR = "services/projector/src/service.ts";
-const RESUME = /(if \(next >= first\) return \{ topic, next) \}/;
+const RESUME = /(if \(next >= first\) return \{ topic, next),/;
 
 /** Bugs that the simulator must find, or its silence would mean nothing. */
 export const PLANTED_BUGS: Record<string, PlantedBug> = {
@@ -72,12 +72,12 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
 
   "scheduler-resumes-one-late": {
     caughtBy: "input",
-    edits: [[`${SCHEDULER}/resume.ts`, RESUME, "$1: next > 0 ? next + 1 : 0 }"]],
+    edits: [[`${SCHEDULER}/resume.ts`, RESUME, "$1: next > 0 ? next + 1 : 0,"]],
   },
 
   "scheduler-resumes-one-early": {
     caughtBy: "input",
-    edits: [[`${SCHEDULER}/resume.ts`, RESUME, "$1: Math.max(first, next - 1) }"]],
+    edits: [[`${SCHEDULER}/resume.ts`, RESUME, "$1: Math.max(first, next - 1),"]],
   },
 
   "projector-resumes-one-late": {
@@ -96,7 +96,7 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
     edits: [
       [PROJECTOR, /let read = published;/, "$& let before = read;"],
       [PROJECTOR, /read = commit\.head;/, "before = read; $&"],
-      [PROJECTOR, /encodeCheckpoint\(read\)/, "encodeCheckpoint(before)"],
+      [PROJECTOR, /\.\.\.read, last/, "...before, last"],
     ],
   },
 
@@ -107,7 +107,7 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
 
   "merge-ignores-open-transactions": {
     caughtBy: "order",
-    edits: [[`${SCHEDULER}/merge.ts`, /this\.partition, "end"/, 'this.partition, "stable"']],
+    edits: [[`${SCHEDULER}/read-ahead.ts`, /this\.partition, "end"/, 'this.partition, "stable"']],
   },
 
   "withdrawal-wins-a-tie": {

@@ -113,7 +113,7 @@ export class Audit {
       (await this.journalsOf(ledger)).find(({ kind }) => kind === "scheduler"),
     );
     const indexed = await this.indexer.use(async (file) => file.head(journal.name)?.revision ?? 0);
-    if (indexed >= (await journal.snapshots.newestRevision())) return this.balance(account, query);
+    if (indexed >= (await journal.snapshots.newest()).revision) return this.balance(account, query);
     const recovery = await recoverBook(journal, this.options.logger);
     await recovery.catchUp();
     const { start, book } = recovery.keeper;

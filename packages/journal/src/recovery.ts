@@ -7,6 +7,8 @@ import { Snapshotter } from "./snapshotter.js";
 
 /** Past these, whoever keeps writing is taken to be the owner, and we back off. */
 const TAKEOVER_ATTEMPTS = 20;
+/** How much of the journal a standby folds between two looks at its snapshots. */
+const NOTE_SNAPSHOTS_BYTES = 2 ** 20;
 
 /** How one kind of journal becomes state. */
 export interface Keeping<State extends Keeper> {
@@ -37,15 +39,20 @@ export interface Turn<State extends Keeper> {
 export class Recovery<State extends Keeper> {
   /** How much of the journal follows the snapshot. */
   private tailBytes = 0;
+  /** Snapshots up to this revision are accounted for. */
+  private snapshotRevision: number;
+  private unnotedBytes = 0;
 
   private constructor(
     readonly journal: Journal,
     readonly keeper: State,
     private readonly keeping: Keeping<State>,
     private readonly chain: Chain,
-    private readonly snapshotBytes: number,
+    private snapshotBytes: number,
     private readonly logger: Logger,
-  ) {}
+  ) {
+    this.snapshotRevision = chain.head.revision;
+  }
 
   /** From the newest sound snapshot, or from nothing. `catchUp` comes next. */
   static async begin<State extends Keeper>(
@@ -72,9 +79,32 @@ export class Recovery<State extends Keeper> {
     }
   }
 
+  /** As `catchUp`, for a standby. It notes the owner's snapshots, so as not to owe one when it takes over. */
+  async keepUp(signal: AbortSignal): Promise<void> {
+    const before = this.tailBytes;
+    await this.catchUp(signal);
+    this.unnotedBytes += this.tailBytes - before;
+    if (this.unnotedBytes < NOTE_SNAPSHOTS_BYTES || signal.aborted) return;
+    this.unnotedBytes = 0;
+    const { revision, bytes } = await this.journal.snapshots.newest();
+    if (revision <= this.snapshotRevision || revision > this.head.revision) return;
+    // No hash covers the pointer's figure, but a state grows no faster than its journal.
+    this.snapshotBytes = Math.min(bytes, this.snapshotBytes + this.tailBytes);
+    this.snapshotRevision = revision;
+    this.tailBytes = 0;
+  }
+
+  /** Goes on after a turn that ended with all that it had folded durable, up to `head`. */
+  resume({ snapshotter }: Turn<State>, head: Head): void {
+    this.chain.head = head;
+    this.snapshotRevision = head.revision;
+    this.snapshotBytes = snapshotter.lastSnapshotBytes;
+    this.tailBytes = snapshotter.grownBytes;
+  }
+
   /**
    * Catches up and appends, proposing anew whenever another writer gets there first. Null if aborted
-   * before that. A recovery that has appended is spent.
+   * before that. A recovery that has appended is spent, until `resume`.
    */
   async append(
     attempts: number,

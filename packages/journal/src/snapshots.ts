@@ -103,13 +103,14 @@ export class Snapshots {
     return null;
   }
 
-  /** The revision that the newest snapshot claims to stand for, unchecked; 0 without one. */
-  async newestRevision(): Promise<number> {
+  /** The revision that the newest snapshot claims to stand for, and its size, unchecked; 0 without one. */
+  async newest(): Promise<{ revision: number; bytes: number }> {
+    const none = { revision: 0, bytes: 0 };
     const count = await this.log.length(this.pointers);
-    if (count === 0) return 0;
+    if (count === 0) return none;
     return this.pointer(count - 1)
-      .then(({ head }) => head.revision)
-      .catch(() => 0);
+      .then(({ head, bytes }) => ({ revision: head.revision, bytes: bytes || 0 }))
+      .catch(() => none);
   }
 
   private async pointer(number: number): Promise<Pointer> {

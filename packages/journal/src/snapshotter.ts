@@ -18,8 +18,8 @@ export class Snapshotter {
     private readonly logger: Logger,
     /** The least growth of the journal between two snapshots. */
     private readonly leastBytes: number,
-    private lastSnapshotBytes: number,
-    private grownBytes: number,
+    public lastSnapshotBytes: number,
+    public grownBytes: number,
   ) {}
 
   /** Call as a commit's append starts, while the state is exactly what that commit leaves. */

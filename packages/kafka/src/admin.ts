@@ -1,12 +1,14 @@
 import { EarmarkError } from "@earmark/runtime";
 import type { TopicSpec } from "@earmark/topic-store";
-import type { Cluster } from "./cluster.js";
+import { addressIn } from "./brokers.js";
+import { type Cluster, listOffset } from "./cluster.js";
 import { BrokerError, checked, MissingError, retrying } from "./faults.js";
 import type { LinkSet } from "./link-set.js";
+import { TOPIC_RESOURCE } from "./messages.js";
 import { formatAddress, parseBrokers } from "./options.js";
 
-const TOPIC_RESOURCE = 2;
 const UNKNOWN_TOPIC = 3;
+const NOT_CONTROLLER = 41;
 const TOPIC_ALREADY_EXISTS = 36;
 const BROKER_DEFAULT = -1;
 const CREATE_TIMEOUT_MS = 10_000;
@@ -51,7 +53,9 @@ export async function ensureTopic(
   if ((await cluster.partitionCount(spec.name)) === 0)
     await create(cluster, linkSet, spec, partitions);
   await retrying(`check the settings of ${spec.name}`, cluster.signal, () => check(cluster, spec));
-  await retrying(`use topic ${spec.name}`, cluster.signal, () => probe(cluster, spec.name));
+  await retrying(`use topic ${spec.name}`, cluster.signal, () =>
+    probe(cluster, linkSet, spec.name),
+  );
 }
 
 function create(
@@ -69,26 +73,26 @@ function create(
       ...(spec.role === "checkpoints" ? [SMALL_SEGMENTS] : []),
     ],
   };
-  const controller = cluster.controller(linkSet);
-  return retrying(`create topic ${spec.name}`, linkSet.signal, () =>
-    controller.use(async (link) => {
-      const request = { topics: [topic], timeout: CREATE_TIMEOUT_MS };
-      const [result] = (await link.call("CreateTopics", request)).topicErrors;
-      if (result?.errorCode === TOPIC_ALREADY_EXISTS) return;
-      if (result?.errorCode) throw new BrokerError(result.errorCode, result.errorMessage);
-      cluster.options.logger.info({ topic: spec.name, partitions }, "Created a topic");
-    }),
-  );
+  return retrying(`create topic ${spec.name}`, linkSet.signal, async () => {
+    const [metadata] = await cluster.brokers.metadata([]);
+    const controller = addressIn(metadata, metadata.controllerId);
+    if (!controller) throw new BrokerError(NOT_CONTROLLER);
+    const request = { topics: [topic], timeout: CREATE_TIMEOUT_MS };
+    const [result] = (await linkSet.link(controller).call("CreateTopics", request)).topicErrors;
+    if (result?.errorCode === TOPIC_ALREADY_EXISTS) return;
+    if (result?.errorCode) throw new BrokerError(result.errorCode, result.errorMessage);
+    cluster.options.logger.info({ topic: spec.name, partitions }, "Created a topic");
+  });
 }
 
 async function check(cluster: Cluster, { name: topic, role }: TopicSpec): Promise<void> {
   const requirements = REQUIREMENTS[role];
-  const { resources } = await cluster.askAny("DescribeConfigs", {
+  const [answer] = await cluster.brokers.ask("DescribeConfigs", {
     resources: [
       { type: TOPIC_RESOURCE, name: topic, configNames: requirements.map(({ name }) => name) },
     ],
   });
-  const entries = checked(resources[0]).configEntries;
+  const entries = checked(answer?.resources[0]).configEntries;
   const actual = new Map(entries.map((entry) => [entry.configName, entry.configValue]));
   const unmet = requirements.filter(({ name, value }) => actual.get(name) !== value);
   if (unmet.length === 0) return;
@@ -102,12 +106,14 @@ async function check(cluster: Cluster, { name: topic, role }: TopicSpec): Promis
 }
 
 /** Succeeds once every partition's leader answers. The topic is known to exist. */
-async function probe(cluster: Cluster, topic: string): Promise<void> {
+async function probe(cluster: Cluster, linkSet: LinkSet, topic: string): Promise<void> {
   const count = await cluster.partitionCount(topic);
   if (count === 0) throw new BrokerError(UNKNOWN_TOPIC);
   try {
     await Promise.all(
-      Array.from({ length: count }, (_, at) => cluster.tryOffset(topic, at, "end")),
+      Array.from({ length: count }, (_, at) =>
+        cluster.leaders.use(linkSet, topic, at, (link, lead) => listOffset(link, lead, "end")),
+      ),
     );
   } catch (error) {
     throw error instanceof MissingError ? new BrokerError(UNKNOWN_TOPIC) : error;

@@ -3,7 +3,7 @@ import type { OffsetRange, OutgoingRecord } from "@earmark/topic-store";
 import { encodeBatch } from "./batch-encoder.js";
 import type { Cluster } from "./cluster.js";
 import { checked, isBrokerError, LinkError, persist, translate } from "./faults.js";
-import type { LinkSet, Route } from "./link-set.js";
+import type { LinkSet } from "./link-set.js";
 import type { ProducerIdentity } from "./messages.js";
 
 /** Under a broker's default limit of 1,048,588. */
@@ -12,39 +12,43 @@ const REPLICATION_TIMEOUT_MS = 10_000;
 const SEQUENCES = 2 ** 31;
 
 const TOO_LARGE = ["MESSAGE_TOO_LARGE", "RECORD_LIST_TOO_LARGE"];
+const FORGOTTEN = ["OUT_OF_ORDER_SEQUENCE_NUMBER", "UNKNOWN_PRODUCER_ID"];
 /** Given before the append. Any other answer, even "not the leader", can follow one. */
 const REFUSALS = [
   ...TOO_LARGE,
+  ...FORGOTTEN,
   "CORRUPT_MESSAGE",
   "INVALID_RECORD",
   "INVALID_TIMESTAMP",
   "NOT_ENOUGH_REPLICAS",
-  "OUT_OF_ORDER_SEQUENCE_NUMBER",
-  "UNKNOWN_PRODUCER_ID",
   "INVALID_PRODUCER_EPOCH",
   "TOPIC_AUTHORIZATION_FAILED",
   "CLUSTER_AUTHORIZATION_FAILED",
 ];
+
+/** The broker has forgotten the sequence, as it does an idle producer's. A new one can send the batch. */
+export class ForgottenProducer extends EarmarkError {
+  constructor(topic: string) {
+    super("unavailable", `The leader of ${topic} no longer knows this producer.`);
+  }
+}
 
 /**
  * One producer's sequence on one partition, with one batch in flight. A batch is retried byte for
  * byte, so the broker drops a repeat. After a failure the sequence is unknown: discard the producer.
  */
 export class Appender {
-  readonly #leader: Route;
   #sequence = 0;
   #limitBytes = FULL_BATCH_BYTES;
 
   constructor(
-    cluster: Cluster,
-    linkSet: LinkSet,
+    private readonly cluster: Cluster,
+    private readonly linkSet: LinkSet,
     private readonly topic: string,
     private readonly partition: number,
     private readonly producer: ProducerIdentity,
     private readonly transactionalId: string | null,
-  ) {
-    this.#leader = cluster.leader(linkSet, topic, partition);
-  }
+  ) {}
 
   /** Appends one batch: the records from index `from`, as many as fit. */
   async append(records: readonly OutgoingRecord[], from: number): Promise<OffsetRange> {
@@ -57,13 +61,16 @@ export class Appender {
       });
       const doubt = { mayHaveLanded: false };
       try {
-        const first = await persist(this.#leader.linkSet.signal, () => this.#send(bytes, doubt));
+        const first = await persist(this.linkSet.signal, () => this.#send(bytes, doubt));
         this.#sequence = (this.#sequence + count) % SEQUENCES;
         return { first, end: first + count };
       } catch (error) {
         // What lands in a transaction that is never committed is never seen.
         if (doubt.mayHaveLanded && this.transactionalId === null) {
           throw unknownOutcome(this.topic, error);
+        }
+        if (this.#sequence > 0 && isBrokerError(error, ...FORGOTTEN)) {
+          throw new ForgottenProducer(this.topic);
         }
         if (doubt.mayHaveLanded || count === 1 || !isBrokerError(error, ...TOO_LARGE)) {
           throw translate(error, `publish to ${this.topic}`);
@@ -76,7 +83,7 @@ export class Appender {
 
   #send(batch: Buffer, doubt: { mayHaveLanded: boolean }): Promise<number> {
     const { topic, partition, transactionalId } = this;
-    return this.#leader.use(async (link) => {
+    return this.cluster.leaders.use(this.linkSet, topic, partition, async (link) => {
       try {
         const request = {
           topic,

@@ -1,5 +1,5 @@
 import { EarmarkError, messageOf } from "@earmark/runtime";
-import type { TopicRecord } from "@earmark/topic-store";
+import type { Chunk, TopicRecord } from "@earmark/topic-store";
 import { AT, ATTRIBUTES, MAGIC } from "./batch-layout.js";
 import { decompress } from "./compression.js";
 import { crc32c } from "./crc32c.js";
@@ -7,6 +7,8 @@ import type { Fetched } from "./messages.js";
 
 /** Past this many bytes after decompression, the remaining batches are left for the next fetch. */
 const FULL_CHUNK_BYTES = 4 * 1024 * 1024;
+/** Each costs far more memory as an object than the two bytes in which it can come. */
+const MOST_ITEMS = 1_000_000;
 const ABORT_MARKER = 0;
 
 /** The committed records of a fetch, from offset `from`, and where to fetch next. */
@@ -14,41 +16,45 @@ export function decodeBatches(
   { batches, aborted }: Pick<Fetched, "batches" | "aborted">,
   from: number,
   source: string,
-): { records: TopicRecord[]; next: number } {
+): Omit<Chunk, "stable"> {
   const records: TopicRecord[] = [];
   const upcoming = aborted.toSorted((one, other) => other.firstOffset - one.firstOffset);
   const aborting = new Set<bigint>();
   let next = from;
+  let epoch: number | undefined;
   let decodedBytes = 0;
 
-  const take = (batch: Buffer): number => {
+  const take = (batch: Buffer): void => {
     checkIntact(batch);
-    const last = readLong(batch, AT.firstOffset) + batch.readInt32BE(AT.lastOffsetDelta);
-    for (let open = upcoming.at(-1); open && open.firstOffset <= last; open = upcoming.at(-1)) {
+    const header = readHeader(batch);
+    for (
+      let open = upcoming.at(-1);
+      open && open.firstOffset <= header.last;
+      open = upcoming.at(-1)
+    ) {
       aborting.add(open.producerId);
       upcoming.pop();
     }
-    const attributes = batch.readInt16BE(AT.attributes);
     const producerId = batch.readBigInt64BE(AT.producerId);
     // Only the header tells a marker from a record: a record's key may look just like a marker's.
-    if (attributes & ATTRIBUTES.control) {
+    if (header.attributes & ATTRIBUTES.control) {
       if (isAbortMarker(batch)) aborting.delete(producerId);
-    } else if (!(attributes & ATTRIBUTES.transactional && aborting.has(producerId))) {
-      decodedBytes += decodeRecords(batch, from, records);
+    } else if (!(header.attributes & ATTRIBUTES.transactional && aborting.has(producerId))) {
+      decodedBytes += decodeOrStandIn(batch, header, from, records);
     }
-    return last + 1;
+    if (header.last < next) return;
+    // From the header, so that it passes records that compaction removed from the batch's end.
+    next = header.last + 1;
+    epoch = header.epoch;
   };
 
   for (let at = 0; at + AT.leaderEpoch <= batches.length && decodedBytes < FULL_CHUNK_BYTES; ) {
     const end = at + AT.leaderEpoch + batches.readUInt32BE(at + AT.length);
     if (end > batches.length) break;
-    const kept = records.length;
     try {
-      // From the header, so that it passes records that compaction removed from the batch's end.
-      next = Math.max(next, take(batches.subarray(at, end)));
+      take(batches.subarray(at, end));
     } catch (error) {
-      records.length = kept;
-      // What precedes a bad batch is delivered first.
+      // What precedes a damaged batch is delivered first.
       if (next > from) break;
       throw new EarmarkError(
         "corrupt",
@@ -58,7 +64,51 @@ export function decodeBatches(
     }
     at = end;
   }
-  return { records, next };
+  return { records, next, epoch };
+}
+
+function readHeader(batch: Buffer) {
+  const attributes = batch.readInt16BE(AT.attributes);
+  const first = readLong(batch, AT.firstOffset);
+  const epoch = batch.readInt32BE(AT.leaderEpoch);
+  const isProducerTime = attributes & ATTRIBUTES.logAppendTime ? undefined : (true as const);
+  return {
+    attributes,
+    first,
+    last: first + batch.readInt32BE(AT.lastOffsetDelta),
+    epoch: epoch < 0 ? undefined : epoch,
+    isProducerTime,
+    time: readLong(batch, isProducerTime ? AT.firstTime : AT.lastTime),
+  };
+}
+
+type Header = ReturnType<typeof readHeader>;
+
+/**
+ * Gives the work that it took, in bytes. With a sound checksum, whatever is wrong is as the producer
+ * sent it, and no replica has better. One record then stands in for the batch, so that reading goes on.
+ */
+function decodeOrStandIn(batch: Buffer, header: Header, from: number, into: TopicRecord[]): number {
+  const kept = into.length;
+  try {
+    return decodeRecords(batch, header, from, into);
+  } catch (error) {
+    into.length = kept;
+    const { first, last, time, isProducerTime, epoch } = header;
+    const unreadable = { first: Math.max(first, from), cause: messageOf(error) };
+    if (last >= from) {
+      into.push({
+        offset: last,
+        time,
+        value: null,
+        headers: null,
+        isProducerTime,
+        epoch,
+        unreadable,
+      });
+    }
+    return FULL_CHUNK_BYTES;
+  }
 }
 
 function checkIntact(batch: Buffer): void {
@@ -80,34 +130,34 @@ function isAbortMarker(batch: Buffer): boolean {
 }
 
 /** Gives the size of the records once decompressed. */
-function decodeRecords(batch: Buffer, from: number, records: TopicRecord[]): number {
+function decodeRecords(batch: Buffer, header: Header, from: number, into: TopicRecord[]): number {
+  const { attributes, first, isProducerTime, epoch } = header;
   const count = batch.readInt32BE(AT.count);
   if (count === 0) return 0;
-  const attributes = batch.readInt16BE(AT.attributes);
   const body = decompress(attributes & ATTRIBUTES.compression, batch.subarray(AT.records));
-  const firstOffset = readLong(batch, AT.firstOffset);
-  const stamped = (attributes & ATTRIBUTES.logAppendTime) !== 0;
-  const baseTime = readLong(batch, stamped ? AT.lastTime : AT.firstTime);
   const cursor = new Cursor(body);
-  for (let index = 0; index < count; index++) {
+  for (let index = 0, items = count, least = first; index < count; index++) {
     const end = cursor.varint() + cursor.at;
     cursor.skip(1); // attributes
     const timeDelta = cursor.varint();
-    const offset = firstOffset + cursor.varint();
+    const offset = first + cursor.varint();
+    if (offset < least || offset > header.last) throw new Error("its offsets are out of order");
+    least = offset + 1;
     cursor.skip(Math.max(0, cursor.varint())); // key
     const value = cursor.bytes();
-    const headers = readHeaders(cursor);
+    const headerCount = Math.max(0, cursor.varint());
+    items += headerCount;
+    if (items > MOST_ITEMS) throw new Error(`it has over ${MOST_ITEMS} records and headers`);
+    const headers = headerCount > 0 ? readHeaders(cursor, headerCount) : null;
     if (cursor.at !== end) throw new Error("a record's length is wrong");
-    const time = stamped ? baseTime : baseTime + timeDelta;
-    if (offset >= from) records.push({ offset, time, value, headers });
+    const time = isProducerTime ? header.time + timeDelta : header.time;
+    if (offset >= from) into.push({ offset, time, value, headers, isProducerTime, epoch });
   }
   if (cursor.at !== body.length) throw new Error("its count of records is wrong");
   return body.length;
 }
 
-function readHeaders(cursor: Cursor): TopicRecord["headers"] {
-  const count = cursor.varint();
-  if (count <= 0) return null;
+function readHeaders(cursor: Cursor, count: number): TopicRecord["headers"] {
   const headers = new Map<string, string>();
   for (let index = 0; index < count; index++) {
     headers.set(cursor.bytes()?.toString() ?? "", cursor.bytes()?.toString() ?? "");

@@ -1,140 +1,100 @@
 import type { OffsetKind } from "@earmark/topic-store";
-import { noSuchPartition } from "@earmark/topic-store";
-import { BrokerError, checked, LinkError, MissingError, retrying } from "./faults.js";
-import { LinkSet, Route } from "./link-set.js";
-import {
-  type Api,
-  READ_COMMITTED,
-  READ_UNCOMMITTED,
-  type Request,
-  type Response,
-} from "./messages.js";
-import { type Address, formatAddress, type KafkaOptions, parseBrokers } from "./options.js";
+import { Brokers } from "./brokers.js";
+import { Coordinator, type CoordinatorKind } from "./coordinator.js";
+import { checked, retrying } from "./faults.js";
+import { type Lead, Leaders } from "./leaders.js";
+import type { Dialer, Link } from "./link.js";
+import { LinkSet } from "./link-set.js";
+import { READ_COMMITTED, READ_UNCOMMITTED } from "./messages.js";
+import type { KafkaOptions } from "./options.js";
+import { Tokens } from "./tokens.js";
+import { Witnesses } from "./witnesses.js";
 
-const UNKNOWN_TOPIC = 3;
-const LEADER_NOT_AVAILABLE = 5;
-const COORDINATOR_TYPES = { group: 0, transaction: 1 };
 const EARLIEST = -2;
 const LATEST = -1;
 
-/** Finds brokers, and answers the questions that never wait on one. */
+/** Finds leaders and coordinators, and answers the questions that never wait for a record. */
 export class Cluster {
-  readonly #seeds: Address[];
-  readonly #metadataLinks: LinkSet;
+  readonly brokers: Brokers;
+  readonly leaders: Leaders;
+  readonly witnesses: Witnesses;
+  readonly #dialer: Dialer;
   readonly #offsetLinks: LinkSet;
-  readonly #offsetRoutes = new Map<string, Route>();
-  #discovered: Address[] = [];
-  #preferred: Address | undefined;
 
   constructor(readonly options: KafkaOptions) {
-    this.#seeds = parseBrokers(options.brokers);
-    this.#metadataLinks = new LinkSet(options);
-    this.#offsetLinks = new LinkSet(options);
+    const { sasl } = options;
+    const tokens = sasl?.mechanism === "oauthbearer" ? new Tokens(sasl) : undefined;
+    this.#dialer = { options, tokens };
+    this.brokers = new Brokers(this.#dialer);
+    this.leaders = new Leaders(this.brokers);
+    this.witnesses = new Witnesses(this.brokers, this.leaders);
+    this.#offsetLinks = this.newLinks();
   }
 
   get signal(): AbortSignal {
-    return this.#metadataLinks.signal;
+    return this.brokers.signal;
   }
 
-  /** Asks the broker that last answered, then each of the others. */
-  async askAny<Name extends Api>(api: Name, request: Request<Name>): Promise<Response<Name>> {
-    const known = [
-      ...(this.#preferred ? [this.#preferred] : []),
-      ...this.#seeds,
-      ...this.#discovered,
-    ];
-    let failure: unknown;
-    for (const address of new Map(known.map((each) => [formatAddress(each), each])).values()) {
-      try {
-        const response = await this.#metadataLinks.link(address).call(api, request);
-        this.#preferred = address;
-        return response;
-      } catch (error) {
-        if (!(error instanceof LinkError)) throw error;
-        failure ??= error;
-      }
-    }
-    throw failure;
+  newLinks(): LinkSet {
+    return new LinkSet(this.#dialer);
+  }
+
+  coordinator(linkSet: LinkSet, kind: CoordinatorKind, id: string): Coordinator {
+    return new Coordinator(this.brokers, linkSet, kind, id);
   }
 
   async identity(): Promise<string> {
-    const metadata = await retrying("reach Kafka", this.signal, () => this.#metadata([]));
+    const [metadata] = await retrying("reach Kafka", this.signal, () => this.brokers.metadata([]));
     return `kafka:${metadata.clusterId}`;
   }
 
   partitionCount(topic: string): Promise<number> {
     return retrying(`look up topic ${topic}`, this.signal, async () => {
-      return (await this.#describe(topic)).partitions.length;
+      return (await this.leaders.describe(topic)).length;
     });
   }
 
   offset(topic: string, partition: number, kind: OffsetKind): Promise<number> {
+    return this.askLeader(topic, partition, (link, lead) => listOffset(link, lead, kind));
+  }
+
+  /** A leader's answer, which counts only if it is shown to have led when it was asked. */
+  askLeader<T>(
+    topic: string,
+    partition: number,
+    ask: (link: Link, lead: Lead) => Promise<T>,
+  ): Promise<T> {
     return retrying(`read the offsets of ${topic}`, this.signal, () =>
-      this.tryOffset(topic, partition, kind),
+      this.leaders.use(this.#offsetLinks, topic, partition, async (link, lead) => {
+        const [answer] = await Promise.all([ask(link, lead), this.witnesses.confirm(lead)]);
+        return answer;
+      }),
     );
   }
 
-  tryOffset(topic: string, partition: number, kind: OffsetKind): Promise<number> {
-    const name = `${topic}/${partition}`;
-    const route = this.#offsetRoutes.get(name) ?? this.leader(this.#offsetLinks, topic, partition);
-    this.#offsetRoutes.set(name, route);
-    return route.use(async (link) => {
-      const timestamp = kind === "first" ? EARLIEST : LATEST;
-      const { responses } = await link.call("ListOffsets", {
-        isolationLevel: kind === "stable" ? READ_COMMITTED : READ_UNCOMMITTED,
-        topics: [{ topic, partitions: [{ partition, timestamp }] }],
-      });
-      return Number(checked(responses[0]?.partitions[0]).offset);
-    });
-  }
-
-  leader(linkSet: LinkSet, topic: string, partition: number): Route {
-    return new Route(linkSet, async () => {
-      const { brokers, partitions } = await this.#describe(topic);
-      const found = partitions.find(({ partitionId }) => partitionId === partition);
-      if (!found) throw new MissingError(noSuchPartition(topic, partition));
-      return addressOf(brokers, found.leader);
-    });
-  }
-
-  controller(linkSet: LinkSet): Route {
-    return new Route(linkSet, async () => {
-      const { brokers, controllerId } = await this.#metadata([]);
-      return addressOf(brokers, controllerId);
-    });
-  }
-
-  coordinator(linkSet: LinkSet, kind: keyof typeof COORDINATOR_TYPES, id: string): Route {
-    return new Route(linkSet, async () => {
-      const request = { groupId: id, coordinatorType: COORDINATOR_TYPES[kind] };
-      const { host, port } = checked(await this.askAny("GroupCoordinator", request)).coordinator;
-      return { host, port };
-    });
-  }
-
   close(): void {
-    this.#metadataLinks.close();
+    this.brokers.close();
     this.#offsetLinks.close();
-  }
-
-  async #metadata(topics: string[]): Promise<Response<"Metadata">> {
-    const metadata = await this.askAny("Metadata", { topics, allowAutoTopicCreation: false });
-    // A broker that is starting or stopping lists none, and its view of topics is not to be trusted.
-    if (metadata.brokers.length === 0) throw new BrokerError(LEADER_NOT_AVAILABLE);
-    this.#discovered = metadata.brokers.map(({ host, port }) => ({ host, port }));
-    return metadata;
-  }
-
-  async #describe(topic: string) {
-    const { brokers, topicMetadata } = await this.#metadata([topic]);
-    const errorCode = topicMetadata[0]?.topicErrorCode ?? UNKNOWN_TOPIC;
-    if (errorCode !== UNKNOWN_TOPIC) checked({ errorCode });
-    return { brokers, partitions: topicMetadata[0]?.partitionMetadata ?? [] };
   }
 }
 
-function addressOf(brokers: Response<"Metadata">["brokers"], id: number): Address {
-  const broker = brokers.find(({ nodeId }) => nodeId === id);
-  if (!broker) throw new BrokerError(LEADER_NOT_AVAILABLE);
-  return { host: broker.host, port: broker.port };
+export async function listOffset(link: Link, lead: Lead, kind: OffsetKind): Promise<number> {
+  const answer = await link.call("ListOffsets", {
+    topic: lead.topic,
+    partition: lead.partition,
+    leaderEpoch: lead.epoch,
+    isolationLevel: kind === "stable" ? READ_COMMITTED : READ_UNCOMMITTED,
+    timestamp: kind === "first" ? EARLIEST : LATEST,
+  });
+  return checked(answer).offset;
+}
+
+/** As `Topics.epochEnd`. */
+export async function epochEnd(link: Link, lead: Lead, epoch: number): Promise<number | null> {
+  if (epoch === lead.epoch || lead.epoch < 0) return Number.POSITIVE_INFINITY;
+  const { topic, partition } = lead;
+  const request = { topic, partition, leaderEpoch: lead.epoch, epoch };
+  const answer = checked(await link.call("OffsetForLeaderEpoch", request));
+  // Of an epoch that it never had, a leader tells where the one before it ended.
+  return answer.epoch === epoch ? answer.end : null;
 }

@@ -100,10 +100,13 @@ const ZSTD_SKIPPABLE_MAGIC = 0x184d2a5;
 const ZSTD_FULL_BLOCK_BYTES = 128 * 1024;
 const ZSTD_BLOCK = { repeated: 1, compressed: 2 };
 const ZSTD_SMALLEST_WINDOW_LOG = 17;
+/** About a second's work. A real producer's largest batch, at the highest level, takes a quarter. */
+const ZSTD_MOST_MOVED_BYTES = 2 ** 33;
 
 function expandZstd(bytes: Buffer): Buffer {
   const parts: Uint8Array[] = [];
   let size = 0;
+  let movedBytes = 0;
   const keep = (part: Uint8Array): void => {
     size += part.length;
     checkSize(size);
@@ -114,11 +117,13 @@ function expandZstd(bytes: Buffer): Buffer {
       at += 8 + bytes.readUInt32LE(at + 4);
       continue;
     }
-    const { blocks, end, mostBytes } = scanZstdFrame(bytes, at);
+    const { blocks, count, end, mostBytes } = scanZstdFrame(bytes, at);
     // fzstd allocates whatever window a frame declares, up to 2 GiB, and moves all of it for each
     // block. No match reaches back past the frame's own output, so we declare no more than that.
     const neededLog = Math.ceil(Math.log2(Math.min(mostBytes, MAX_DECOMPRESSED_BYTES)));
     const windowLog = Math.max(ZSTD_SMALLEST_WINDOW_LOG, neededLog);
+    movedBytes += count * 2 ** windowLog;
+    if (movedBytes > ZSTD_MOST_MOVED_BYTES) throw new Error("too many blocks for its window");
     const header = Buffer.of(0x28, 0xb5, 0x2f, 0xfd, 0, (windowLog - 10) << 3);
     new Decompress(keep).push(Buffer.concat([header, blocks]), true);
     at = end;
@@ -137,7 +142,8 @@ function scanZstdFrame(bytes: Buffer, start: number) {
   const blocksAt = start + 6 - singleSegment + sizeBytes;
   let at = blocksAt;
   let mostBytes = 1;
-  for (let last = false; !last; ) {
+  let count = 0;
+  for (let last = false; !last; count++) {
     const word = bytes.readUIntLE(at, 3);
     const type = (word >> 1) & 3;
     last = (word & 1) === 1;
@@ -146,5 +152,10 @@ function scanZstdFrame(bytes: Buffer, start: number) {
   }
   const end = at + (flags & 4 ? 4 : 0);
   if (end > bytes.length) throw new Error("cut short");
-  return { blocks: bytes.subarray(blocksAt, at), end, mostBytes: Math.min(mostBytes, window) };
+  return {
+    blocks: bytes.subarray(blocksAt, at),
+    count,
+    end,
+    mostBytes: Math.min(mostBytes, window),
+  };
 }

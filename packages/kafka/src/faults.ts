@@ -1,5 +1,5 @@
 import { backoffMs, EarmarkError, systemClock } from "@earmark/runtime";
-import { alreadyClosed } from "@earmark/topic-store";
+import { alreadyClosed, Forbidden } from "@earmark/topic-store";
 import { errorCodes } from "./kafkajs.js";
 
 /** No answer came from a broker. */
@@ -8,9 +8,17 @@ export class LinkError extends Error {
     message: string,
     /** Whether the broker may have received the request. */
     readonly sent: boolean,
+    /** Whether another broker may be about to take its place. */
+    readonly mayFailOver = false,
   ) {
     super(message);
   }
+}
+
+/** The failure of a leader or a coordinator, marked as worth waiting out if it can be replaced. */
+export function failingOver(error: unknown, canBeReplaced: boolean): unknown {
+  if (!(error instanceof LinkError && canBeReplaced)) return error;
+  return new LinkError(error.message, error.sent, true);
 }
 
 /** The cluster's metadata lacks a topic or partition. Just after its creation, that may pass. */
@@ -54,7 +62,7 @@ export function isBrokerError(error: unknown, ...types: string[]): error is Brok
 
 const FENCING = /^(PRODUCER_FENCED|INVALID_(PRODUCER_EPOCH|PRODUCER_ID_MAPPING|TXN_STATE))$/;
 const INCURABLE =
-  /AUTHORIZATION_FAILED|SASL|^UNSUPPORTED|^POLICY_|^INCONSISTENT_|^GROUP_MAX_|^INVALID_(TOPIC|GROUP_ID|SESSION_|TRANSACTION_TIMEOUT|PARTITIONS|REPLICA|CONFIG|REQUEST|RECORD|TIMESTAMP)/;
+  /SASL|^UNSUPPORTED|^POLICY_|^INCONSISTENT_|^GROUP_MAX_|^INVALID_(TOPIC|GROUP_ID|SESSION_|TRANSACTION_TIMEOUT|PARTITIONS|REPLICA|CONFIG|REQUEST|RECORD|TIMESTAMP)/;
 
 /** Gives a failure its code, supposing that nothing was written. Anything else is a bug, and is kept. */
 export function translate(error: unknown, doing: string): unknown {
@@ -63,6 +71,9 @@ export function translate(error: unknown, doing: string): unknown {
   const type = error instanceof BrokerError ? error.type : "";
   const message = `Cannot ${doing}: ${error.message}.`;
   if (FENCING.test(type)) return new EarmarkError("fenced", message);
+  if (type.endsWith("AUTHORIZATION_FAILED")) {
+    return new Forbidden(`${message} The ACLs that it needs are in docs/kafka.md.`);
+  }
   if (INCURABLE.test(type)) return new EarmarkError("bad_configuration", message);
   if (type.endsWith("_TOO_LARGE")) {
     return new EarmarkError("too_large", `${message} Raise the topic's max.message.bytes.`);
@@ -72,11 +83,14 @@ export function translate(error: unknown, doing: string): unknown {
 
 const LONGEST_RETRYING_MS = 30_000;
 
+/** A dead broker is noticed after 9 s by default, and then its successors must be elected. */
+const ELECTION_MS = 20_000;
+
 /** How long one kind of failure is borne. A broker that answers is probably electing a leader. */
 function patienceMs(error: unknown): number {
-  if (error instanceof LinkError) return 4000;
+  if (error instanceof LinkError) return error.mayFailOver ? ELECTION_MS : 4000;
   if (error instanceof MissingError) return 2000;
-  return error instanceof BrokerError && error.retriable ? 20_000 : 0;
+  return error instanceof BrokerError && error.retriable ? ELECTION_MS : 0;
 }
 
 /** Repeats `attempt` while its failure may pass, then throws that failure as it is. */

@@ -1,7 +1,7 @@
 import type { Topics } from "@earmark/topic-store";
 import type { KafkaOptions } from "./options.js";
 
-export type { KafkaOptions, KafkaSasl } from "./options.js";
+export type { KafkaOAuth, KafkaOptions, KafkaSasl, OAuthToken, TokenProvider } from "./options.js";
 
 /**
  * Topics on a Kafka cluster. It connects at the first call, so that is where an unreachable broker

@@ -5,28 +5,22 @@
 import { createRequire } from "node:module";
 import type { Socket } from "node:net";
 import { EarmarkError, type Logger } from "@earmark/runtime";
-import type { Api, Fetched, Request, Response } from "./messages.js";
+import { CODECS, type Codec, type Decoder as Decodes, type Encoder as Encodes } from "./codecs.js";
+import type { Api, Request, Response } from "./messages.js";
 import type { Address, KafkaOptions } from "./options.js";
 
-interface Encoder {
-  writeString(value: string | null): Encoder;
-  writeInt16(value: number): Encoder;
-  writeInt32(value: number): Encoder;
-  writeBytes(value: Buffer): Encoder;
-}
-
-interface Decoder {
-  readString(): string;
-  readInt16(): number;
-  readInt32(): number;
-  readInt64(): { toString(): string };
-  readBytes(): Buffer | null;
-  readArray<T>(read: () => T): T[];
-}
+type Encoded = Encodes & { buffer: Buffer };
 
 interface Exchange {
-  request: { encode(): Promise<Encoder> };
+  request: { encode(): Promise<Encodes> };
   response: { decode(payload: Buffer): Promise<unknown>; parse(decoded: unknown): unknown };
+}
+
+interface Authenticating {
+  saslAuthenticate<Answer>(exchange: {
+    request: { encode(): Promise<Buffer> };
+    response: { decode(payload: Buffer): Promise<Answer>; parse(decoded: Answer): Answer };
+  }): Promise<Answer>;
 }
 
 interface Definition {
@@ -35,7 +29,13 @@ interface Definition {
 }
 
 interface Connection {
-  requestQueue: { pending: unknown[]; scheduleCheckPendingRequests(): void };
+  authenticatedAt: unknown;
+  sessionLifetime: { toNumber(): number };
+  requestQueue: {
+    pending: unknown[];
+    throttledUntil: number;
+    scheduleCheckPendingRequests(): void;
+  };
   connect(): Promise<unknown>;
   authenticate(): Promise<void>;
   send(exchange: Exchange): Promise<unknown>;
@@ -49,8 +49,8 @@ type Versions = Record<number, { maxVersion: number }>;
 
 const require = createRequire(import.meta.url);
 const Connection: new (options: object) => Connection = require("kafkajs/src/network/connection");
-const Encoder: new () => Encoder = require("kafkajs/src/protocol/encoder");
-const Decoder: new (bytes: Buffer) => Decoder = require("kafkajs/src/protocol/decoder");
+const Encoder: new () => Encodes = require("kafkajs/src/protocol/encoder");
+const Decoder: new (bytes: Buffer) => Decodes = require("kafkajs/src/protocol/decoder");
 const definitions: Record<Api, Definition> = require("kafkajs/src/protocol/requests").requests;
 const apiKeys: Record<Api, number> = require("kafkajs/src/protocol/requests/apiKeys");
 
@@ -63,31 +63,47 @@ export const groupProtocol: {
     decode(bytes: Buffer): { userData: Buffer | null };
   };
   MemberAssignment: {
-    encode(value: { version: number; assignment: Record<string, number[]> }): Buffer;
-    decode(bytes: Buffer): { assignment: Record<string, number[]> } | null;
+    encode(value: {
+      version: number;
+      assignment: Record<string, number[]>;
+      userData: Buffer;
+    }): Buffer;
+    decode(bytes: Buffer): { assignment: Record<string, number[]>; userData: Buffer | null } | null;
   };
 } = require("kafkajs/src/consumer/assignerProtocol");
 
-/** The layout that `decodeFetch` reads, and a sign of Kafka 2.3 or later. */
-const FETCH_VERSION = 11;
+const TOO_OLD = "Earmark needs Kafka 2.4 or later.";
+
+/** The broker does not accept a token. It says why in JSON, as RFC 7628 has it. */
+export class TokenRefusal extends Error {}
 
 /** One kafkajs connection. Responses come back as decoded: the caller checks their error codes. */
 export class Wire {
   readonly #connection: Connection;
   #versions: Versions = { [apiKeys.ApiVersions]: { maxVersion: 2 } };
+  #tokenMessage: Buffer = Buffer.alloc(0);
 
   constructor(address: Address, options: KafkaOptions, dial: (connected: () => void) => Socket) {
+    const { sasl } = options;
+    const authenticationProvider = ({ saslAuthenticate }: Authenticating) => ({
+      authenticate: () => this.#presentToken(saslAuthenticate),
+    });
     this.#connection = new Connection({
       ...address,
       clientId: options.clientId ?? "earmark",
       // kafkajs writes to this object.
-      sasl: options.sasl && { ...options.sasl },
+      sasl: sasl && {
+        ...sasl,
+        ...(sasl.mechanism === "oauthbearer" && { authenticationProvider }),
+      },
       logger: quietLogger(options.logger),
       socketFactory: ({ onConnect }: { onConnect(): void }) => dial(onConnect),
       // The caller keeps the deadlines; kafkajs would poll for them ten times a second.
       connectionTimeout: 60_000,
       requestTimeout: 60_000,
       enforceRequestTimeout: false,
+      // And the caller authenticates again: kafkajs would, for each request of a short session.
+      reauthenticationThreshold: -Number.MAX_SAFE_INTEGER,
     });
     // With nothing queued, kafkajs would re-arm this check every millisecond, for ever.
     const queue = this.#connection.requestQueue;
@@ -97,16 +113,25 @@ export class Wire {
     };
   }
 
+  /** What is left of the wait that the broker asked for. kafkajs holds requests back until then. */
+  get throttledMs(): number {
+    return Math.max(0, this.#connection.requestQueue.throttledUntil - Date.now());
+  }
+
   async open(): Promise<void> {
     await this.#connection.connect();
     const { apiVersions } = await this.send("ApiVersions", {});
     this.#versions = Object.fromEntries(apiVersions.map((api) => [api.apiKey, api]));
-    if ((this.#versions[apiKeys.Fetch]?.maxVersion ?? 0) < FETCH_VERSION) {
-      throw new EarmarkError("bad_configuration", "Earmark needs Kafka 2.4 or later.");
-    }
     this.#connection.setVersions(this.#versions);
     this.#connection.setSupportAuthenticationProtocol(true);
+  }
+
+  /** For the first time or again. Gives the milliseconds that the session lasts, or 0 for no end. */
+  async authenticate(tokenMessage?: Buffer): Promise<number> {
+    if (tokenMessage) this.#tokenMessage = tokenMessage;
+    this.#connection.authenticatedAt = null;
     await this.#connection.authenticate();
+    return this.#connection.sessionLifetime.toNumber();
   }
 
   async send<Name extends Api>(api: Name, fields: Request<Name>): Promise<Response<Name>> {
@@ -114,12 +139,8 @@ export class Wire {
     if (!supported) {
       throw new EarmarkError("bad_configuration", `This is no Kafka broker that supports ${api}.`);
     }
-    const definition = definitions[api];
-    const version = Math.min(supported.maxVersion, Math.max(...definition.versions.map(Number)));
-    const { request, response } = definition.protocol({ version })(fields);
-    if (api === "Produce") request.encode = async () => encodeProduce(fields as Request<"Produce">);
-    const decode = api === "Fetch" ? decodeFetch : response.decode;
-    const exchange: Exchange = { request, response: { decode, parse: (decoded) => decoded } };
+    const { request, response } = exchangeOf(api, supported.maxVersion, fields);
+    const exchange = { request, response: { ...response, parse: (decoded: unknown) => decoded } };
     return (await this.#connection.send(exchange)) as Response<Name>;
   }
 
@@ -127,47 +148,32 @@ export class Wire {
     this.#connection.rejectRequests(error);
     void this.#connection.disconnect();
   }
+
+  /** kafkajs's own takes the broker's refusal for consent. */
+  async #presentToken(send: Authenticating["saslAuthenticate"]): Promise<void> {
+    const encode = async () => (new Encoder().writeBytes(this.#tokenMessage) as Encoded).buffer;
+    const decode = async (bytes: Buffer) => new Decoder(bytes).readBytes();
+    const refusal = await send({ request: { encode }, response: { decode, parse: (it) => it } });
+    if (refusal?.length) throw new TokenRefusal(refusal.toString());
+  }
 }
 
-const ALL_REPLICAS = -1;
-
-/** Produce, versions 3 to 7, for one batch that is already encoded. */
-function encodeProduce(request: Request<"Produce">): Encoder {
-  return new Encoder()
-    .writeString(request.transactionalId)
-    .writeInt16(ALL_REPLICAS)
-    .writeInt32(request.timeout)
-    .writeInt32(1)
-    .writeString(request.topic)
-    .writeInt32(1)
-    .writeInt32(request.partition)
-    .writeBytes(request.batch);
-}
-
-/** Fetch, version 11, for one partition, leaving its batches encoded. */
-async function decodeFetch(payload: Buffer): Promise<Fetched & { clientSideThrottleTime: number }> {
-  const decoder = new Decoder(payload);
-  const long = (): string => decoder.readInt64().toString();
-  const clientSideThrottleTime = decoder.readInt32();
-  const nothing = { clientSideThrottleTime, stable: -1, aborted: [], batches: Buffer.alloc(0) };
-  const requestErrorCode = decoder.readInt16();
-  decoder.readInt32(); // session
-  // A client over its quota is answered with no topics at all.
-  if (decoder.readInt32() === 0) return { ...nothing, errorCode: requestErrorCode };
-  decoder.readString(); // topic
-  if (decoder.readInt32() === 0) return { ...nothing, errorCode: requestErrorCode };
-  decoder.readInt32(); // partition
-  const errorCode = decoder.readInt16();
-  long(); // high watermark
-  const stable = Number(long());
-  long(); // first offset
-  const aborted = decoder.readArray(() => ({
-    producerId: BigInt(long()),
-    firstOffset: Number(long()),
-  }));
-  decoder.readInt32(); // preferred replica
-  const batches = decoder.readBytes() ?? nothing.batches;
-  return { clientSideThrottleTime, errorCode, stable, aborted, batches };
+function exchangeOf<Name extends Api>(api: Name, maxVersion: number, fields: Request<Name>) {
+  const theirs = (version: number) => definitions[api].protocol({ version })(fields);
+  const codec: Codec<Name> | undefined = CODECS[api];
+  if (!codec)
+    return theirs(Math.min(maxVersion, Math.max(...definitions[api].versions.map(Number))));
+  const [lowest, highest] = codec.versions;
+  if (maxVersion < lowest) throw new EarmarkError("bad_configuration", TOO_OLD);
+  const apiVersion = Math.min(maxVersion, highest);
+  const encode = async () => codec.encode(new Encoder(), fields);
+  const request = { apiKey: apiKeys[api], apiName: api, apiVersion, encode };
+  if (!codec.decode) return { request, response: theirs(apiVersion).response };
+  const decode = async (payload: Buffer) => {
+    const decoder = new Decoder(payload);
+    return { clientSideThrottleTime: decoder.readInt32(), ...codec.decode?.(decoder) };
+  };
+  return { request, response: { decode } };
 }
 
 /** Failures reach the caller as errors, so they are detail here. Its debug lines hold payloads. */

@@ -1,8 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { alreadyClosed } from "@earmark/topic-store";
-import { isBrokerError } from "./faults.js";
-import { Link } from "./link.js";
-import { type Address, formatAddress, type KafkaOptions } from "./options.js";
+import { type Dialer, Link } from "./link.js";
+import { type Address, formatAddress } from "./options.js";
 
 /** At most one connection to each broker. Requests wait only for others in their own set. */
 export class LinkSet {
@@ -10,8 +9,13 @@ export class LinkSet {
   readonly #closed = new AbortController();
   readonly signal = this.#closed.signal;
 
-  constructor(private readonly options: KafkaOptions) {
+  constructor(private readonly dialer: Dialer) {
     setMaxListeners(0, this.signal);
+  }
+
+  /** What is left of the longest wait that a broker's quota asks for. */
+  get throttledMs(): number {
+    return Math.max(0, ...[...this.#links.values()].map(({ throttledMs }) => throttledMs));
   }
 
   link(address: Address): Link {
@@ -20,7 +24,7 @@ export class LinkSet {
     const existing = this.#links.get(name);
     if (existing?.alive) return existing;
     for (const [other, link] of this.#links) if (!link.alive) this.#links.delete(other);
-    const link = new Link(address, this.options);
+    const link = new Link(address, this.dialer);
     this.#links.set(name, link);
     return link;
   }
@@ -29,26 +33,5 @@ export class LinkSet {
     this.#closed.abort();
     for (const link of this.#links.values()) link.close();
     this.#links.clear();
-  }
-}
-
-/** The way to a leader or a coordinator, which is looked up again after a failure. */
-export class Route {
-  #address: Address | undefined;
-
-  constructor(
-    readonly linkSet: LinkSet,
-    private readonly locate: () => Promise<Address>,
-  ) {}
-
-  async use<T>(exchange: (link: Link) => Promise<T>): Promise<T> {
-    const address = this.#address ?? (await this.locate());
-    this.#address = address;
-    try {
-      return await exchange(this.linkSet.link(address));
-    } catch (error) {
-      if (!isBrokerError(error, "CONCURRENT_TRANSACTIONS")) this.#address = undefined;
-      throw error;
-    }
   }
 }

@@ -1,23 +1,20 @@
 import { backoffMs, isTransient, type Logger, messageOf, systemClock } from "@earmark/runtime";
 import type { GroupListener, Membership } from "@earmark/topic-store";
 import { commonCount } from "@earmark/topic-store";
-import { assignPartitions } from "./assigner.js";
+import { assignPartitions, type Share } from "./assigner.js";
 import type { Cluster } from "./cluster.js";
+import type { Coordinator } from "./coordinator.js";
 import { checked, isBrokerError, translate } from "./faults.js";
-import { groupProtocol } from "./kafkajs.js";
+import { decodeClaim, decodeShare, encodeClaim, encodeShare } from "./group-protocol.js";
 import type { Link } from "./link.js";
-import { LinkSet, type Route } from "./link-set.js";
 import type { Response } from "./messages.js";
 
-const { MemberAssignment, MemberMetadata } = groupProtocol;
-
-/** A member's user data is the partitions that it owns, as 32-bit big-endian numbers. */
-const PROTOCOL = "earmark-copartitioned-1";
 const DEFAULT_SESSION_TIMEOUT_MS = 10_000;
 /** Members hear of a rebalance only through a heartbeat, so these are frequent. */
 const LONGEST_HEARTBEAT_MS = 500;
 const COURTESY_TIMEOUT_MS = 2000;
 const MEMBER_ID_REQUIRED = 79;
+const NO_SHARE: Share = { owned: [], standby: [], awaited: [] };
 
 export async function partitionsOf(cluster: Cluster, topics: readonly string[]): Promise<number> {
   return commonCount(
@@ -30,15 +27,18 @@ export async function partitionsOf(cluster: Cluster, topics: readonly string[]):
 export class KafkaMembership implements Membership {
   readonly #sessionTimeoutMs: number;
   readonly #logger: Logger;
-  readonly #coordinator: Route;
+  readonly #coordinator: Coordinator;
   /** A join can hold its connection for a whole session timeout, so commits have their own. */
-  readonly #sideRoute: Route;
+  readonly #sideRoute: Coordinator;
   readonly #uncommitted = new Map<string, { topic: string; partition: number; offset: number }>();
   #committing: Promise<void> | undefined;
   #leaving: Promise<void> | undefined;
   #memberId = "";
+  /** Absent while we are out of the group. */
   #generation: number | undefined;
-  #owned: readonly number[] | undefined;
+  /** The last that we were given. We claim it even after being out. */
+  #share = { ...NO_SHARE, generation: -1, gainedIn: {} as Record<number, number> };
+  #reported: string | undefined;
   #heardAt = performance.now();
 
   constructor(
@@ -50,8 +50,8 @@ export class KafkaMembership implements Membership {
     const { options } = cluster;
     this.#sessionTimeoutMs = options.sessionTimeoutMs ?? DEFAULT_SESSION_TIMEOUT_MS;
     this.#logger = options.logger.child({ group: groupId });
-    this.#coordinator = cluster.coordinator(new LinkSet(options), "group", groupId);
-    this.#sideRoute = cluster.coordinator(new LinkSet(options), "group", groupId);
+    this.#coordinator = cluster.coordinator(cluster.newLinks(), "group", groupId);
+    this.#sideRoute = cluster.coordinator(cluster.newLinks(), "group", groupId);
     this.#run().catch((error) => {
       void this.leave();
       listener.failed(error);
@@ -59,7 +59,8 @@ export class KafkaMembership implements Membership {
   }
 
   async commit(topic: string, partition: number, next: number): Promise<void> {
-    if (this.#leaving || !this.#owned?.includes(partition)) return;
+    const isOwner = this.#generation !== undefined && this.#share.owned.includes(partition);
+    if (this.#leaving || !isOwner) return;
     this.#uncommitted.set(`${topic}/${partition}`, { topic, partition, offset: next });
     this.#committing ??= this.#sendCommits();
     await this.#committing;
@@ -81,6 +82,7 @@ export class KafkaMembership implements Membership {
         failures = 0;
         this.#heardAt = performance.now();
         await systemClock.sleep(heartbeatMs, signal);
+        if (this.#isAwaited()) joined = false;
       } catch (error) {
         if (signal.aborted) return;
         if (this.#mustRejoin(error, failures)) joined = false;
@@ -102,8 +104,13 @@ export class KafkaMembership implements Membership {
     if (isBrokerError(error, "UNKNOWN_MEMBER_ID")) this.#memberId = "";
     const expelled = isBrokerError(error, "UNKNOWN_MEMBER_ID", "ILLEGAL_GENERATION");
     if (!expelled && performance.now() - this.#heardAt < this.#sessionTimeoutMs) return false;
+    const wasIn = this.#generation !== undefined;
     this.#generation = undefined;
-    if (this.#owned) this.#report([]);
+    const { owned, standby } = this.#share;
+    // What we owned may well come back to us, so its state is worth keeping.
+    if (wasIn) this.#report([], [...standby, ...owned]);
+    this.#reported = undefined;
+    this.listener.cutOff?.(fault.message);
     return true;
   }
 
@@ -117,19 +124,18 @@ export class KafkaMembership implements Membership {
       this.#memberId = joined.memberId;
       joined = await this.#requestJoin(link);
     }
-    const { memberId, leaderId, generationId, members } = checked(joined);
+    const { memberId, leaderId, generationId } = checked(joined);
     this.#memberId = memberId;
-    const groupAssignment = memberId === leaderId ? await this.#assign(members) : [];
+    const groupAssignment = memberId === leaderId ? await this.#assign(joined) : [];
     const request = { groupId: this.groupId, memberId, generationId, groupAssignment };
     const synced = checked(await link.call("SyncGroup", request, this.#rebalanceDeadlineMs()));
-    this.#generation = generationId;
-    const assignment = MemberAssignment.decode(synced.memberAssignment)?.assignment ?? {};
-    this.#report(Object.values(assignment)[0] ?? []);
+    this.#accept(decodeShare(synced.memberAssignment), generationId);
   }
 
   #requestJoin(link: Link): Promise<Response<"JoinGroup">> {
-    const userData = encodeOwned(this.#owned ?? []);
-    const metadata = MemberMetadata.encode({ version: 0, topics: this.topics, userData });
+    const { owned, generation, gainedIn, standby: following } = this.#share;
+    const warm = this.listener.warm?.();
+    const claim = { generation, owned, gainedIn, standby: warm ? { following, warm } : null };
     return link.call(
       "JoinGroup",
       {
@@ -138,7 +144,7 @@ export class KafkaMembership implements Membership {
         sessionTimeout: this.#sessionTimeoutMs,
         rebalanceTimeout: this.#sessionTimeoutMs,
         protocolType: "consumer",
-        groupProtocols: [{ name: PROTOCOL, metadata }],
+        groupProtocols: encodeClaim(this.topics, claim),
       },
       this.#rebalanceDeadlineMs(),
     );
@@ -148,25 +154,38 @@ export class KafkaMembership implements Membership {
     return this.#sessionTimeoutMs + 10_000;
   }
 
-  async #assign(members: Response<"JoinGroup">["members"]) {
-    const claims = members.map(({ memberId, memberMetadata }) => ({
-      memberId,
-      owned: decodeOwned(MemberMetadata.decode(memberMetadata).userData),
-    }));
+  async #assign({ groupProtocol, members }: Response<"JoinGroup">) {
+    const claims = members.map(({ memberId, memberMetadata }) =>
+      decodeClaim(groupProtocol, memberId, memberMetadata),
+    );
     const shares = assignPartitions(claims, await partitionsOf(this.cluster, this.topics));
-    return claims.map(({ memberId }, index) => {
-      const assignment = Object.fromEntries(
-        this.topics.map((topic) => [topic, shares[index] ?? []]),
-      );
-      return { memberId, memberAssignment: MemberAssignment.encode({ version: 0, assignment }) };
-    });
+    return claims.map(({ memberId }, index) => ({
+      memberId,
+      memberAssignment: encodeShare(this.topics, shares[index] ?? NO_SHARE),
+    }));
   }
 
-  #report(partitions: readonly number[]): void {
-    if (this.#coordinator.linkSet.signal.aborted || this.#owned?.join() === partitions.join())
-      return;
-    this.#owned = partitions;
-    this.listener.assigned(partitions);
+  #accept(share: Share, generation: number): void {
+    const before = this.#share.gainedIn;
+    const gainedIn = Object.fromEntries(
+      share.owned.map((each) => [each, before[each] ?? generation]),
+    );
+    this.#share = { ...share, generation, gainedIn };
+    this.#generation = generation;
+    this.#report(share.owned, share.standby);
+  }
+
+  #report(owned: readonly number[], standby: readonly number[]): void {
+    const news = `${owned} ${standby}`;
+    if (this.#coordinator.linkSet.signal.aborted || news === this.#reported) return;
+    this.#reported = news;
+    this.listener.assigned(owned, standby);
+  }
+
+  /** Whether a partition is waiting for us to say that we are warm for it. */
+  #isAwaited(): boolean {
+    const { awaited } = this.#share;
+    return awaited.length > 0 && awaited.some((each) => this.listener.warm?.().includes(each));
   }
 
   #identity() {
@@ -212,15 +231,4 @@ export class KafkaMembership implements Membership {
       this.#logger.debug({ cause: messageOf(error) }, "The group's coordinator was not told");
     }
   }
-}
-
-function encodeOwned(partitions: readonly number[]): Buffer {
-  const bytes = Buffer.alloc(partitions.length * 4);
-  for (const [index, partition] of partitions.entries()) bytes.writeInt32BE(partition, index * 4);
-  return bytes;
-}
-
-function decodeOwned(bytes: Buffer | null): number[] {
-  if (!bytes) return [];
-  return Array.from({ length: bytes.length >> 2 }, (_, index) => bytes.readInt32BE(index * 4));
 }

@@ -1,5 +1,5 @@
-// The fields that we use of each request and response, under kafkajs's names. 64-bit numbers are
-// decimal strings.
+// The fields that we use of each request and response, under kafkajs's names unless the codec is
+// ours. Its 64-bit numbers are decimal strings.
 
 export interface ProducerIdentity {
   readonly producerId: string;
@@ -19,6 +19,21 @@ interface GroupMember {
   memberId: string;
 }
 
+/** A broker refuses it unless this is the partition's epoch as it knows it. */
+interface ToLeader {
+  topic: string;
+  partition: number;
+  leaderEpoch: number;
+}
+
+export interface PartitionState {
+  readonly partition: number;
+  readonly leader: number;
+  readonly epoch: number;
+  readonly replicas: readonly number[];
+  readonly inSync: readonly number[];
+}
+
 export interface Fetched extends Coded {
   stable: number;
   aborted: { producerId: bigint; firstOffset: number }[];
@@ -28,14 +43,11 @@ export interface Fetched extends Coded {
 
 export interface Messages {
   ApiVersions(request: object): Coded & { apiVersions: { apiKey: number; maxVersion: number }[] };
-  Metadata(request: { topics: string[]; allowAutoTopicCreation: false }): {
-    brokers: { nodeId: number; host: string; port: number }[];
+  Metadata(request: { topics: string[] }): {
+    brokers: { id: number; host: string; port: number }[];
     clusterId: string;
     controllerId: number;
-    topicMetadata: {
-      topicErrorCode: number;
-      partitionMetadata: { partitionId: number; leader: number }[];
-    }[];
+    topics: (Coded & { name: string; partitions: PartitionState[] })[];
   };
   CreateTopics(request: {
     timeout: number;
@@ -51,19 +63,20 @@ export interface Messages {
   }): {
     resources: (Coded & { configEntries: { configName: string; configValue: string }[] })[];
   };
-  ListOffsets(request: {
-    isolationLevel: number;
-    topics: { topic: string; partitions: { partition: number; timestamp: number }[] }[];
-  }): { responses: { partitions: (Coded & { offset: string })[] }[] };
-  Fetch(request: {
-    isolationLevel: number;
-    maxWaitTime: number;
-    minBytes: number;
-    maxBytes: number;
-    topics: [
-      { topic: string; partitions: [{ partition: number; fetchOffset: number; maxBytes: number }] },
-    ];
-  }): Fetched;
+  ListOffsets(
+    request: ToLeader & { isolationLevel: number; timestamp: number },
+  ): Coded & { offset: number };
+  OffsetForLeaderEpoch(
+    request: ToLeader & { epoch: number },
+  ): Coded & { epoch: number; end: number };
+  Fetch(
+    request: ToLeader & {
+      isolationLevel: number;
+      offset: number;
+      waitMs: number;
+      mostBytes: number;
+    },
+  ): Fetched;
   Produce(request: {
     transactionalId: string | null;
     timeout: number;
@@ -74,7 +87,7 @@ export interface Messages {
   GroupCoordinator(request: {
     groupId: string;
     coordinatorType: number;
-  }): Coded & { coordinator: { host: string; port: number } };
+  }): Coded & { coordinator: { nodeId: number; host: string; port: number } };
   InitProducerId(request: {
     transactionalId: string | null;
     transactionTimeout: number;
@@ -94,6 +107,7 @@ export interface Messages {
     },
   ): Coded & {
     generationId: number;
+    groupProtocol: string;
     leaderId: string;
     memberId: string;
     members: { memberId: string; memberMetadata: Buffer }[];
@@ -118,5 +132,6 @@ export type Api = keyof Messages;
 export type Request<Name extends Api> = Parameters<Messages[Name]>[0];
 export type Response<Name extends Api> = ReturnType<Messages[Name]>;
 
+export const TOPIC_RESOURCE = 2;
 export const READ_UNCOMMITTED = 0;
 export const READ_COMMITTED = 1;

@@ -1,9 +1,9 @@
 import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
 import type { OffsetRange, OutgoingRecord } from "@earmark/topic-store";
-import { Appender, unknownOutcome } from "./appender.js";
+import { Appender, ForgottenProducer, unknownOutcome } from "./appender.js";
 import type { Cluster } from "./cluster.js";
 import { checked, retrying } from "./faults.js";
-import { LinkSet } from "./link-set.js";
+import type { LinkSet } from "./link-set.js";
 
 const MOST_WAITING_BYTES = 256 * 1024 * 1024;
 
@@ -30,7 +30,7 @@ export class Publisher {
     private readonly topic: string,
     private readonly partition: number,
   ) {
-    this.#linkSet = new LinkSet(cluster.options);
+    this.#linkSet = cluster.newLinks();
   }
 
   publish(records: readonly OutgoingRecord[]): Promise<OffsetRange[]> {
@@ -77,10 +77,9 @@ export class Publisher {
   }
 
   async #send(records: OutgoingRecord[], calls: Call[]): Promise<void> {
-    this.#appender ??= await this.#newProducer();
     let settled = 0;
     for (let sent = 0; sent < records.length; ) {
-      const { first, end } = await this.#appender.append(records, sent);
+      const { first, end } = await this.#append(records, sent);
       const shift = first - sent;
       sent += end - first;
       for (let call = calls[settled]; call && call.from < sent; call = calls[++settled]) {
@@ -90,6 +89,17 @@ export class Publisher {
         if (to < call.to) break;
         call.resolve(call.ranges);
       }
+    }
+  }
+
+  async #append(records: OutgoingRecord[], from: number): Promise<OffsetRange> {
+    this.#appender ??= await this.#newProducer();
+    try {
+      return await this.#appender.append(records, from);
+    } catch (error) {
+      if (!(error instanceof ForgottenProducer)) throw error;
+      this.#appender = await this.#newProducer();
+      return this.#appender.append(records, from);
     }
   }
 
@@ -114,7 +124,7 @@ export class Publisher {
     const { producerId, producerEpoch } = await retrying(
       `publish to ${topic}`,
       this.#linkSet.signal,
-      async () => checked(await cluster.askAny("InitProducerId", request)),
+      async () => checked((await cluster.brokers.ask("InitProducerId", request))[0]),
     );
     return new Appender(
       cluster,

@@ -1,4 +1,3 @@
-import { registerSecret } from "@earmark/runtime";
 import type {
   ExclusiveWriter,
   GroupListener,
@@ -7,16 +6,18 @@ import type {
   OffsetRange,
   OutgoingRecord,
   Reader,
+  ReadPlace,
   TopicSpec,
   Topics,
 } from "@earmark/topic-store";
 import { alreadyClosed, checkSizes, checkSpecs } from "@earmark/topic-store";
 import { ensureTopic } from "./admin.js";
-import { lastValue, settledOffset } from "./checkpoints.js";
-import { Cluster } from "./cluster.js";
-import { LinkSet } from "./link-set.js";
+import { lastCheckpoint, settledOffset } from "./checkpoints.js";
+import { Cluster, epochEnd } from "./cluster.js";
+import type { LinkSet } from "./link-set.js";
 import { KafkaMembership, partitionsOf } from "./membership.js";
-import type { KafkaOptions } from "./options.js";
+import { checkSasl, type KafkaOptions } from "./options.js";
+import { Pace } from "./pace.js";
 import { Publisher } from "./publisher.js";
 import { KafkaReader } from "./reader.js";
 import { openWriter } from "./writer.js";
@@ -24,11 +25,12 @@ import { openWriter } from "./writer.js";
 export class KafkaTopics implements Topics {
   readonly #cluster: Cluster;
   readonly #publishers = new Map<string, Publisher>();
+  readonly #paces = new Map<string, Pace>();
   readonly #closers = new Set<() => Promise<void>>();
   #closing: Promise<void> | undefined;
 
   constructor(options: KafkaOptions) {
-    if (options.sasl) registerSecret(options.sasl.password);
+    checkSasl(options.sasl);
     this.#cluster = new Cluster(options);
   }
 
@@ -54,6 +56,10 @@ export class KafkaTopics implements Topics {
     return this.#cluster.offset(topic, partition, kind);
   }
 
+  epochEnd(topic: string, partition: number, epoch: number): Promise<number | null> {
+    return this.#cluster.askLeader(topic, partition, (link, lead) => epochEnd(link, lead, epoch));
+  }
+
   async publish(
     topic: string,
     partition: number,
@@ -68,10 +74,11 @@ export class KafkaTopics implements Topics {
     return publisher.publish(records);
   }
 
-  reader(topic: string, partition: number): Reader {
-    const reader = new KafkaReader(this.#cluster, topic, partition);
+  reader(topic: string, partition: number, place?: ReadPlace): Reader {
+    const reader = new KafkaReader(this.#cluster, topic, partition, place);
     return {
       fetch: (offset, waitMs) => reader.fetch(offset, waitMs),
+      end: () => reader.end(),
       close: this.#track(() => reader.close()),
     };
   }
@@ -92,10 +99,14 @@ export class KafkaTopics implements Topics {
 
   async exclusiveWriter(checkpointTopic: string, partition: number): Promise<ExclusiveWriter> {
     const { linkSet, close } = this.#newLinks();
+    const name = `${checkpointTopic}/${partition}`;
+    const pace = this.#paces.get(name) ?? new Pace();
+    this.#paces.set(name, pace);
     try {
-      const writer = await openWriter(this.#cluster, linkSet, checkpointTopic, partition);
+      const writer = await openWriter(this.#cluster, linkSet, checkpointTopic, partition, pace);
       return {
         checkpoint: writer.checkpoint,
+        pace,
         commit: (batches, checkpoint) => writer.commit(batches, checkpoint),
         close,
       };
@@ -108,7 +119,7 @@ export class KafkaTopics implements Topics {
   async checkpoint(checkpointTopic: string, partition: number): Promise<Buffer | null> {
     if (partition >= (await this.partitionCount(checkpointTopic))) return null;
     const { stable } = await settledOffset(this.#cluster, checkpointTopic, partition);
-    return lastValue(this.#cluster, checkpointTopic, partition, stable);
+    return lastCheckpoint(this.#cluster, checkpointTopic, partition, stable);
   }
 
   close(): Promise<void> {
@@ -126,7 +137,7 @@ export class KafkaTopics implements Topics {
 
   #newLinks(): { linkSet: LinkSet; close(): Promise<void> } {
     if (this.#closing) throw alreadyClosed();
-    const linkSet = new LinkSet(this.#cluster.options);
+    const linkSet = this.#cluster.newLinks();
     return { linkSet, close: this.#track(async () => linkSet.close()) };
   }
 

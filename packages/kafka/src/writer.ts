@@ -1,35 +1,58 @@
-import { EarmarkError, messageOf } from "@earmark/runtime";
+import { EarmarkError, messageOf, systemClock } from "@earmark/runtime";
 import type { ExclusiveWriter, OutgoingRecord, TopicBatch } from "@earmark/topic-store";
 import { checkSizes, noSuchPartition, spentWriter } from "@earmark/topic-store";
 import { Appender } from "./appender.js";
-import { lastValue, settledOffset } from "./checkpoints.js";
+import { lastCheckpoint, settledOffset } from "./checkpoints.js";
 import type { Cluster } from "./cluster.js";
-import { BrokerError, checked, LinkError, MissingError, retrying, translate } from "./faults.js";
-import type { LinkSet, Route } from "./link-set.js";
+import type { Coordinator } from "./coordinator.js";
+import {
+  BrokerError,
+  checked,
+  isBrokerError,
+  LinkError,
+  MissingError,
+  retrying,
+  translate,
+} from "./faults.js";
+import type { LinkSet } from "./link-set.js";
 import type { ProducerIdentity } from "./messages.js";
+import type { Pace } from "./pace.js";
 
-/** How long a dead writer's open transaction holds readers up, if no successor ends it sooner. */
-const TRANSACTION_TIMEOUT_MS = 20_000;
 const CHECKPOINT_KEY = "checkpoint";
 const UNKNOWN_TOPIC = 3;
 const NOT_ATTEMPTED = 55;
+/** The share of its timeout within which a transaction must have sent everything. */
+const SENDING_SHARE = 0.75;
 
-/** The writer takes the links over, and closes it. */
+interface Producer extends ProducerIdentity {
+  readonly transactionalId: string;
+  readonly timeoutMs: number;
+}
+
+/** The writer takes the links over, and closes them. */
 export async function openWriter(
   cluster: Cluster,
   linkSet: LinkSet,
   topic: string,
   partition: number,
+  pace: Pace,
 ): Promise<ExclusiveWriter> {
   const transactionalId = `${topic}-${partition}`;
   const coordinator = cluster.coordinator(linkSet, "transaction", transactionalId);
-  const request = { transactionalId, transactionTimeout: TRANSACTION_TIMEOUT_MS };
   // This fences earlier writers, and returns only once their last transaction has ended.
-  const { producerId, producerEpoch } = await retrying(
-    `take over ${transactionalId}`,
-    linkSet.signal,
-    () => coordinator.use(async (link) => checked(await link.call("InitProducerId", request))),
-  );
+  const fence = async (): Promise<Producer> => {
+    const request = { transactionalId, transactionTimeout: pace.timeoutMs };
+    try {
+      const { producerId, producerEpoch } = await coordinator.use(async (link) =>
+        checked(await link.call("InitProducerId", request)),
+      );
+      return { transactionalId, producerId, producerEpoch, timeoutMs: request.transactionTimeout };
+    } catch (error) {
+      if (isBrokerError(error, "INVALID_TRANSACTION_TIMEOUT") && pace.shorten()) return fence();
+      throw error;
+    }
+  };
+  const producer = await retrying(`take over ${transactionalId}`, linkSet.signal, fence);
   const { stable, settled } = await settledOffset(cluster, topic, partition);
   if (!settled) {
     throw new EarmarkError(
@@ -37,24 +60,31 @@ export async function openWriter(
       `Another producer has a transaction open on partition ${partition} of ${topic}.`,
     );
   }
-  const checkpoint = await lastValue(cluster, topic, partition, stable);
-  const producer = { transactionalId, producerId, producerEpoch };
-  return new KafkaWriter(cluster, coordinator, producer, topic, partition, checkpoint);
+  const checkpoint = await lastCheckpoint(cluster, topic, partition, stable);
+  if (linkSet.signal.aborted) throw spentWriter();
+  return new KafkaWriter(cluster, coordinator, producer, topic, partition, checkpoint, pace);
 }
 
 class KafkaWriter implements ExclusiveWriter {
+  /** Apart from the coordinator's: over a quota, a broker stops listening to the connection. */
+  readonly #recordLinks: LinkSet;
   readonly #appenders = new Map<string, Appender>();
   /** The topics of the open transaction. */
   readonly #joined = new Set<string>();
+  #beganAt = 0;
 
   constructor(
     private readonly cluster: Cluster,
-    private readonly coordinator: Route,
-    private readonly producer: ProducerIdentity & { transactionalId: string },
+    private readonly coordinator: Coordinator,
+    private readonly producer: Producer,
     private readonly checkpointTopic: string,
     private readonly partition: number,
     readonly checkpoint: Buffer | null,
-  ) {}
+    readonly pace: Pace,
+  ) {
+    this.#recordLinks = cluster.newLinks();
+    coordinator.linkSet.signal.addEventListener("abort", () => this.#recordLinks.close());
+  }
 
   /** A transaction cannot begin until the markers of the one before are written. */
   prepare(topics: readonly string[]): Promise<void> {
@@ -73,8 +103,9 @@ class KafkaWriter implements ExclusiveWriter {
         if (records.length > 0) byTopic.set(topic, byTopic.get(topic)?.concat(records) ?? records);
       }
       await this.#join([...byTopic.keys()]);
-      await Promise.all([...byTopic].map(([topic, records]) => this.#append(topic, records)));
+      const bytes = await this.#send(byTopic);
       await this.#end();
+      this.pace.committed(bytes, this.#costMs());
       this.#joined.clear();
     });
   }
@@ -97,6 +128,12 @@ class KafkaWriter implements ExclusiveWriter {
   async #join(names: string[]): Promise<void> {
     const missing = names.filter((name) => !this.#joined.has(name));
     if (missing.length === 0) return;
+    if (this.#joined.size === 0) {
+      // Waited out first, so that it takes nothing from the transaction's time.
+      const { throttledMs } = this.pace;
+      if (throttledMs > 0) await systemClock.sleep(throttledMs, this.coordinator.linkSet.signal);
+      this.#beganAt = performance.now();
+    }
     for (const name of missing) this.#joined.add(name);
     const topics = missing.map((topic) => ({ topic, partitions: [this.partition] }));
     await retrying("begin a transaction", this.coordinator.linkSet.signal, () =>
@@ -116,23 +153,60 @@ class KafkaWriter implements ExclusiveWriter {
     );
   }
 
-  async #append(topic: string, records: readonly OutgoingRecord[]): Promise<void> {
-    const { cluster, coordinator, partition, producer } = this;
+  /** Gives the bytes sent. Fails as soon as it is clear that the transaction would time out. */
+  async #send(byTopic: Map<string, readonly OutgoingRecord[]>): Promise<number> {
+    // A quota's wait follows the batch that earned it. With the largest last, it falls after the commit.
+    const parts = [...byTopic]
+      .map(([topic, records]) => ({ topic, records, bytes: bytesOf(records) }))
+      .sort((one, other) => one.bytes - other.bytes);
+    const allBytes = parts.reduce((sum, { bytes }) => sum + bytes, 0);
+    let sentBytes = 0;
+    let isLate = false;
+    const send = async ({ topic, records }: TopicBatch): Promise<void> => {
+      const appender = this.#appender(topic);
+      for (let sent = 0; sent < records.length && !isLate; ) {
+        const { first, end } = await appender.append(records, sent);
+        sentBytes += bytesOf(records.slice(sent, sent + end - first));
+        sent += end - first;
+        this.pace.throttle(this.#recordLinks.throttledMs);
+        if (isLate || sentBytes === allBytes) return;
+        isLate = this.#costMs() > this.producer.timeoutMs * SENDING_SHARE;
+        if (isLate) throw this.#overran(sentBytes, allBytes);
+      }
+    };
+    await Promise.all(parts.map(send));
+    return allBytes;
+  }
+
+  /** The time since the transaction began, with the wait that it has earned. */
+  #costMs(): number {
+    return performance.now() - this.#beganAt + this.pace.throttledMs;
+  }
+
+  #overran(sentBytes: number, allBytes: number): EarmarkError {
+    const { pace, producer } = this;
+    pace.overran(sentBytes, allBytes, this.#costMs());
+    const why = pace.throttledMs > 0 ? "Kafka's produce quota" : "A slow broker";
+    return new EarmarkError(
+      "unavailable",
+      `${why} would keep a transaction of ${allBytes} bytes open past ${producer.timeoutMs} ms. The next gets ${pace.timeoutMs} ms.`,
+    );
+  }
+
+  #appender(topic: string): Appender {
+    const { cluster, partition, producer } = this;
     const appender =
       this.#appenders.get(topic) ??
       new Appender(
         cluster,
-        coordinator.linkSet,
+        this.#recordLinks,
         topic,
         partition,
         producer,
         producer.transactionalId,
       );
     this.#appenders.set(topic, appender);
-    for (let sent = 0; sent < records.length; ) {
-      const { first, end } = await appender.append(records, sent);
-      sent += end - first;
-    }
+    return appender;
   }
 
   /** Never repeated: a copy that arrived late would commit half of the next transaction. */
@@ -150,4 +224,8 @@ class KafkaWriter implements ExclusiveWriter {
       );
     }
   }
+}
+
+function bytesOf(records: readonly OutgoingRecord[]): number {
+  return records.reduce((sum, { value }) => sum + value.length, 0);
 }

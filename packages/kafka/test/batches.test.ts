@@ -7,7 +7,7 @@ import { decodeBatches } from "../src/batch-decoder.js";
 import { encodeBatch } from "../src/batch-encoder.js";
 import { AT } from "../src/batch-layout.js";
 import { decompress, MAX_DECOMPRESSED_BYTES } from "../src/compression.js";
-import { crc32c } from "../src/crc32c.js";
+import { plainBatch, sealed } from "./batches.js";
 
 const require = createRequire(import.meta.url);
 const { RecordBatch } = require("kafkajs/src/protocol/recordBatch/v0");
@@ -23,15 +23,6 @@ const origin = {
 };
 const encode = (records) => encodeBatch(records, 0, Infinity, origin).bytes;
 const decode = (batches, from = 0) => decodeBatches({ batches, aborted: [] }, from, "a topic");
-
-function sealed(batch, { body = batch.subarray(AT.records), codec = 0, offset = 0 }) {
-  const bytes = Buffer.concat([batch.subarray(0, AT.records), body]);
-  bytes.writeBigInt64BE(BigInt(offset), AT.firstOffset);
-  bytes.writeInt32BE(bytes.length - AT.leaderEpoch, AT.length);
-  bytes.writeInt16BE(codec, AT.attributes);
-  bytes.writeUInt32BE(crc32c(bytes.subarray(AT.attributes)), AT.crc);
-  return bytes;
-}
 
 const text = fc.string({ unit: "grapheme" });
 const anyRecord = fc.record(
@@ -67,7 +58,14 @@ test("a null value, and a time before the batch's first, are read", async () => 
   const records = [Record({ value: null, timestampDelta: -(2 ** 35) })];
   const { buffer } = await RecordBatch({ firstTimestamp: 2 ** 40, records });
   expect(decode(buffer).records).toEqual([
-    { offset: 0, time: 2 ** 40 - 2 ** 35, value: null, headers: null },
+    {
+      offset: 0,
+      time: 2 ** 40 - 2 ** 35,
+      value: null,
+      headers: null,
+      isProducerTime: true,
+      epoch: 0,
+    },
   ]);
 });
 
@@ -79,13 +77,46 @@ test("a batch cut short by the fetch's limit is left for the next fetch", () => 
   }
 });
 
-test("what precedes an unreadable batch is delivered, then the batch is named", () => {
+test("what precedes a damaged batch is delivered, then the batch is named", () => {
   const good = encode([record("a")]);
-  const bad = sealed(good, { body: Buffer.from("not gzip"), codec: GZIP, offset: 1 });
+  const bad = sealed(good, { offset: 1 });
+  bad[bad.length - 2] ^= 1;
   expect(texts(decode(Buffer.concat([good, bad])).records)).toEqual(["a"]);
-  expect(() => decode(bad, 1)).toThrow(/offset 1 of a topic cannot be read: its gzip data/);
-  good[good.length - 2] ^= 1;
-  expect(() => decode(good)).toThrow(/checksum/);
+  expect(() => decode(bad, 1)).toThrow(/offset 1 of a topic cannot be read: its checksum/);
+});
+
+test("one record stands in for a batch that its producer spoilt, however far it could be read", () => {
+  const { batch, body } = plainBatch(["a", "b", "c"].map((text) => Buffer.from(text)));
+  const headers = Object.fromEntries(Array.from({ length: 1000 }, (_, name) => [name, ""]));
+  const crowded = encode(Array(1000).fill({ ...record(""), headers }));
+  const third = body.length / 3;
+  const spoilt = [
+    [{ body: Buffer.from("not gzip"), codec: GZIP }, /gzip data/],
+    [{ body: Buffer.concat([gzipSync(body), Buffer.from("stray")]), codec: GZIP }, /gzip data/],
+    [{ body: body.subarray(0, -1) }, /cut short/],
+    [{ body: Buffer.concat([body.subarray(third), body.subarray(0, third)]) }, /out of order/],
+  ];
+  for (const [changes, cause] of spoilt) {
+    expect(decode(sealed(batch, { ...changes, offset: 5 }), 5)).toMatchObject({
+      records: [
+        { offset: 7, value: null, unreadable: { first: 5, cause: expect.stringMatching(cause) } },
+      ],
+      next: 8,
+    });
+  }
+  expect(decode(crowded).records[0].unreadable.cause).toMatch(/over 1000000 records and headers/);
+});
+
+test("records carry their batch's leader epoch, and a chunk that of its last offset", () => {
+  const batches = [3, 5].map((epoch, offset) => {
+    const batch = sealed(encode([record("a")]), { offset });
+    batch.writeInt32BE(epoch, AT.leaderEpoch);
+    return batch;
+  });
+  expect(decode(Buffer.concat(batches))).toMatchObject({
+    records: [{ epoch: 3 }, { epoch: 5 }],
+    epoch: 5,
+  });
 });
 
 test("a batch that expands beyond the limit is refused, in every compression", () => {
@@ -125,7 +156,17 @@ test("a zstd frame is read in the window that it needs, not the one that it decl
   expect(decompress(ZSTD, frame).toString()).toBe("hi");
 });
 
-test("any bytes under a valid checksum give records or a `corrupt` error", () => {
+test("a zstd frame of many small blocks in a large window is refused, not worked on for hours", () => {
+  const emptyBlocks = Buffer.concat(Array(100_000).fill(Buffer.from("1400000000", "hex")));
+  const frame = Buffer.concat([
+    Buffer.from("28b52ffd0088", "hex"),
+    emptyBlocks,
+    Buffer.of(1, 0, 0),
+  ]);
+  expect(() => decompress(ZSTD, frame)).toThrow(/too many blocks/);
+});
+
+test("any bytes under a valid checksum give records, or one that stands in for them", () => {
   const batch = encode([record("a"), record("b")]);
   const openings = ["", "1f8b08", "82534e41505059000000000100000001", "04224d186040", "28b52ffd"];
   fc.assert(
@@ -135,11 +176,8 @@ test("any bytes under a valid checksum give records or a `corrupt` error", () =>
       fc.uint8Array(),
       (codec, opening, rest) => {
         const body = Buffer.concat([Buffer.from(opening, "hex"), rest]);
-        try {
-          expect(decode(sealed(batch, { body, codec })).records).toHaveLength(2);
-        } catch (error) {
-          expect(error.code).toBe("corrupt");
-        }
+        const { records, next } = decode(sealed(batch, { body, codec }));
+        expect([records.length, next]).toEqual([records[0].unreadable ? 1 : 2, 2]);
       },
     ),
     { seed: 1, numRuns: 3000 },

@@ -36,6 +36,7 @@ import {
 } from "../../topic-store/test/contract.js";
 import { decompress } from "../src/compression.js";
 import { openKafkaTopics } from "../src/index.js";
+import { Wire } from "../src/kafkajs.js";
 import { API, startProxy } from "./proxy.js";
 
 // A producer may quietly send its batches uncompressed, which would prove nothing.
@@ -44,6 +45,7 @@ const CODECS = ["gzip", "snappy", "lz4", "zstd"];
 const codecsRead = () => decompress.mock.calls.map(([id]) => CODECS[id - 1]);
 beforeEach(() => void decompress.mockClear());
 
+const UNKNOWN_PRODUCER_ID = 59;
 const given = Boolean(process.env.EARMARK_TEST_KAFKA);
 const ownBrokerMissing = given
   ? { component: "a broker of its own", reason: "unset EARMARK_TEST_KAFKA.", optionalInCi: true }
@@ -130,7 +132,17 @@ describe.skipIf(skips("The Kafka adapter's suite", kafkaMissing()))("Kafka", () 
       await eventually(async () => expect(await topics.offset(topic, 0, "stable")).toBe(6));
       expect(texts(await readAll(topics, topic))).toEqual(["plain", "committed"]);
       expect(texts(await readAll(topics, topic, 0, 2))).toEqual(["committed"]);
-      expect(await reader.fetch(5, 0)).toEqual({ records: [], next: 6, stable: 6 });
+      expect(await reader.fetch(5, 0)).toEqual({ records: [], next: 6, stable: 6, epoch: 0 });
+    });
+
+    test("a reader from a place that the partition never had gives neither records nor its end", async () => {
+      const topics = await open();
+      const topic = await create(topics, "input");
+      await topics.publish(topic, 0, [record("a"), record("b")]);
+      expect(await topics.reader(topic, 0, { next: 1, epoch: 0 }).end()).toBe(2);
+      const astray = topics.reader(topic, 0, { next: 1, epoch: 7 });
+      await failsWith(astray.end(), "offset_out_of_range", /unclean leader election/);
+      await failsWith(astray.fetch(1, 0), "offset_out_of_range", /unclean leader election/);
     });
 
     test("records that retention deleted are reported, not skipped", async () => {
@@ -304,6 +316,20 @@ describe.skipIf(skips("The Kafka adapter's suite", kafkaMissing()))("Kafka", () 
       );
     });
 
+    test("a member takes a living owner's partition only once it is warm for it", async () => {
+      const topics = await open();
+      const names = [await create(topics, "input", 2)];
+      const group = randomUUID();
+      const owner = await member(topics, group, names);
+      await eventually(() => expect(owner.owned).toEqual([0, 1]));
+      const [shares, warm] = [[], []];
+      const assigned = (owned, standby) => shares.push({ owned, standby });
+      await topics.join(group, names, { assigned, warm: () => warm, failed: expect.unreachable });
+      await eventually(() => expect(shares).toEqual([{ owned: [], standby: [0, 1] }]));
+      warm.push(0, 1);
+      await eventually(() => expect(shares.at(-1)).toEqual({ owned: [1], standby: [0] }));
+    });
+
     test("a session timeout that the broker refuses ends the membership", async () => {
       const topics = await open({ sessionTimeoutMs: 2_000_000_000 });
       const joined = await member(topics, randomUUID(), [await create(topics, "input")]);
@@ -393,6 +419,48 @@ describe.skipIf(skips("The Kafka adapter's suite", kafkaMissing()))("Kafka", () 
           expect(JSON.stringify([said, error.stack])).not.toContain("hunter2");
         },
       );
+
+      test("a connection authenticates again, with a new token, before its session ends", async () => {
+        const { username, signToken } = kafka.secure;
+        let tokens = 0;
+        const tokenProvider = () => {
+          tokens++;
+          return { value: signToken(username, 10), expiresInMs: 10_000 };
+        };
+        const topics = await open(
+          secured("oauthbearer", { sasl: { mechanism: "oauthbearer", tokenProvider } }),
+        );
+        const topic = await create(topics, "input");
+        await topics.publish(topic, 0, [record("a")]);
+        const [opened, authenticated] = ["open", "authenticate"].map((name) =>
+          vi.spyOn(Wire.prototype, name),
+        );
+        onTestFinished(() => [opened, authenticated].forEach((spy) => void spy.mockRestore()));
+        const firstExpiry = Date.now() + 11_000;
+        while (Date.now() < firstExpiry) {
+          await topics.publish(topic, 0, [record("a")]);
+          await sleep(200);
+        }
+        expect(tokens).toBeGreaterThan(1);
+        // Beyond the one authentication that a new connection would have made.
+        expect(authenticated.mock.calls.length).toBeGreaterThan(opened.mock.calls.length);
+      });
+
+      test("a producer that the broker has forgotten is replaced, and its call succeeds", async () => {
+        const topics = await open();
+        const topic = await create(topics, "input");
+        await topics.publish(topic, 0, [record("a")]);
+        // A stand-in for the answer to one that has been idle for a day.
+        const refusal = { topics: [{ partitions: [{ errorCode: UNKNOWN_PRODUCER_ID }] }] };
+        const send = vi.spyOn(Wire.prototype, "send").mockResolvedValueOnce(refusal);
+        onTestFinished(() => send.mockRestore());
+        await topics.publish(topic, 0, [record("b")]);
+        expect(send.mock.calls.slice(0, 2).map(([api]) => api)).toEqual([
+          "Produce",
+          "InitProducerId",
+        ]);
+        expect(texts(await readAll(topics, topic))).toEqual(["a", "b"]);
+      });
 
       test("security settings that do not match the listener are named", async () => {
         const fails = async (changes, code, message) =>

@@ -4,13 +4,24 @@ import { EarmarkError } from "@earmark/runtime";
 
 export { RULES_VERSION } from "@earmark/core";
 
+/** Where the records of one of a Kafka partition's leaders begin. */
+export interface EpochStart {
+  readonly epoch: number;
+  readonly first: number;
+}
+
 export interface InputTopic {
   readonly topic: string;
   /** The offset from which this scheduler reads. */
   readonly next: number;
+  /** The latest leader epochs of what was folded, oldest first. */
+  readonly epochs?: readonly EpochStart[];
 }
 
-/** Opens every scheduler's turn: it fences the one before, and records what shapes decisions. */
+/**
+ * Opens every scheduler's turn: it fences the one before, and records what shapes decisions. It is
+ * repeated within a turn when an input's leader epoch changes.
+ */
 export interface Start {
   readonly type: "Start";
   readonly rules: number;
@@ -30,9 +41,15 @@ export function settingsIn({ rules, settings }: Start): BookSettings {
 
 const { field, record } = avro;
 
+const epochStart = record("EpochStart", "Where the records of a leader epoch begin.", [
+  field("epoch", "int"),
+  field("first", "long"),
+]);
+
 const inputTopic = record("InputTopic", "An input topic, and the offset to read next.", [
   field("topic", "string"),
   field("next", "long"),
+  avro.later(2, "epochs", avro.list(epochStart)),
 ]);
 
 const settings: avro.SchemaOf<Settings> = record(

@@ -8,6 +8,7 @@ import {
   ensureLayout,
   existingLayout,
   type Layout,
+  permittedLayout,
   type TopicNameOptions,
   topicNames,
 } from "@earmark/topics";
@@ -54,7 +55,12 @@ export class Stores {
 
   /** Creates nothing. */
   async existingLayout(): Promise<Layout> {
-    return existingLayout(await this.topics(), topicNames(this.options));
+    return this.orPermitted(existingLayout(await this.topics(), topicNames(this.options)));
+  }
+
+  /** As `layout`, for one that may have rights only to the topics that it uses. */
+  clientLayout(): Promise<Layout> {
+    return this.once("client layout", () => this.orPermitted(this.layout()));
   }
 
   journals(): Promise<Journals> {
@@ -75,6 +81,13 @@ export class Stores {
   async close(): Promise<void> {
     await Promise.allSettled(this.opened.values());
     await Promise.allSettled(this.closers.splice(0).map((close) => close()));
+  }
+
+  private orPermitted(layout: Promise<Layout>): Promise<Layout> {
+    const { options } = this;
+    return layout.catch(async (error: unknown) =>
+      permittedLayout(await this.topics(), topicNames(options), error, options.partitions),
+    );
   }
 
   private topics(): Promise<Topics> {

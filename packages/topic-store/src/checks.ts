@@ -52,6 +52,20 @@ export function outOfRange(topic: string, partition: number, offset: number): Ea
   );
 }
 
+export function truncated(topic: string, partition: number, next: number): EarmarkError {
+  return new EarmarkError(
+    "offset_out_of_range",
+    `Partition ${partition} of ${topic} no longer holds what was read up to offset ${next - 1}: it lost records, as in an unclean leader election, or the topic was replaced.`,
+  );
+}
+
+/** The store's access rules refuse a call. */
+export class Forbidden extends EarmarkError {
+  constructor(message: string) {
+    super("bad_configuration", message);
+  }
+}
+
 export function alreadyClosed(): EarmarkError {
   return new EarmarkError("unavailable", "The topics were closed.");
 }

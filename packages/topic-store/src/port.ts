@@ -7,6 +7,12 @@ export interface TopicRecord {
   readonly time: number;
   readonly value: Buffer | null;
   readonly headers: Readonly<Record<string, string>> | null;
+  /** Set if `time` is only its producer's word, as on a topic that once lacked `LogAppendTime`. */
+  readonly isProducerTime?: true;
+  /** Of the leader that appended it, in a store whose leaders change. */
+  readonly epoch?: number;
+  /** Set if it stands, with no value, for a batch that cannot be read: from `first` to its `offset`. */
+  readonly unreadable?: { readonly first: number; readonly cause: string };
 }
 
 export interface OutgoingRecord {
@@ -22,6 +28,14 @@ export interface Chunk {
   readonly next: number;
   /** The partition's `stable` offset when this chunk was read. */
   readonly stable: number;
+  /** The leader epoch of the offset before `next`, if the chunk moved on and the store has epochs. */
+  readonly epoch?: number;
+}
+
+/** Where an earlier reader stopped, and the leader epoch of the offset before. */
+export interface ReadPlace {
+  readonly next: number;
+  readonly epoch: number;
 }
 
 /** Reads one partition, outside any consumer group. One fetch at a time. */
@@ -29,8 +43,14 @@ export interface Reader {
   /**
    * About a megabyte of records from `offset`. At the end it waits up to `waitMs` for more, then
    * gives an empty chunk. Fails with `offset_out_of_range` outside `first` to `end`: it never skips.
+   * It fails so too if the partition has lost what was read before `offset`.
    */
   fetch(offset: number, waitMs: number): Promise<Chunk>;
+  /**
+   * In a store that can lose records: the `end` offset, from a leader that still has all that this
+   * reader gave. Else it fails as `fetch` would. Not delayed by a waiting fetch.
+   */
+  end?(): Promise<number>;
   /** Settles a pending fetch at once, with an empty chunk. */
   close(): Promise<void>;
 }
@@ -51,8 +71,18 @@ export interface Membership {
 }
 
 export interface GroupListener {
-  /** Every partition that this member now owns, of all the group's topics alike. None: a standby. */
-  assigned(partitions: readonly number[]): void;
+  /**
+   * Every partition that this member now owns, of all the group's topics alike, and those that it
+   * should be ready to take over.
+   */
+  assigned(partitions: readonly number[], standby?: readonly number[]): void;
+  /**
+   * The partitions whose state it has at hand. A member that answers this is given partitions to
+   * stand by for, and takes one from a living owner only when it is warm.
+   */
+  warm?(): readonly number[];
+  /** It cannot reach its group, and owns nothing until `assigned` is called again. */
+  cutOff?(cause: string): void;
   /** Membership is over, for a reason that trying again cannot cure. */
   failed(error: Error): void;
 }
@@ -66,6 +96,8 @@ export interface TopicBatch {
 export interface ExclusiveWriter {
   /** The last checkpoint committed, read after every earlier writer was fenced. */
   readonly checkpoint: Buffer | null;
+  /** In a store with quotas: the bytes of records that suit one commit, and the wait before the next. */
+  readonly pace?: { readonly roomBytes: number; readonly throttledMs: number };
   /**
    * Does now what the next commit would begin by waiting for, so that the caller can put fresher
    * records into it. `topics` is a guess. A commit must follow soon, and a failure spends the writer.
@@ -98,8 +130,17 @@ export interface Topics {
   /** As of now, never cached. 0 if there is no such topic. */
   partitionCount(topic: string): Promise<number>;
 
-  /** As of some instant during the call, never cached. Not delayed by a waiting fetch. */
+  /**
+   * Never cached, nor from a former leader: `end` covers every record acknowledged before the call.
+   * Not delayed by a waiting fetch.
+   */
   offset(topic: string, partition: number, kind: OffsetKind): Promise<number>;
+
+  /**
+   * In a store with leader epochs: the offset after the partition's records of this one. Infinity
+   * while it lasts, and null if the partition never had it.
+   */
+  epochEnd?(topic: string, partition: number, epoch: number): Promise<number | null>;
 
   /**
    * Appends one or more records in order, and resolves once all are durable with the ranges of offsets that
@@ -111,7 +152,7 @@ export interface Topics {
     records: readonly OutgoingRecord[],
   ): Promise<OffsetRange[]>;
 
-  reader(topic: string, partition: number): Reader;
+  reader(topic: string, partition: number, place?: ReadPlace): Reader;
 
   /**
    * Shares the partitions of `topics` among the group's members, partition n of each to the same one.

@@ -1,6 +1,6 @@
 import { randomUUID } from "node:crypto";
 import { afterEach, expect, test, vi } from "vitest";
-import { MAX_RECORD_BYTES, type Topics } from "../src/index.js";
+import { lastRecord, MAX_RECORD_BYTES, type Topics } from "../src/index.js";
 
 export const record = (text, key = "main") => ({ key, value: Buffer.from(text) });
 export const texts = (records) => records.map(({ value }) => value.toString());
@@ -106,7 +106,7 @@ export function topicsContract(open: () => Promise<Topics>) {
     const read = await readAll(topics, name, 1);
     const time = read[0].time;
     expect(Math.abs(time - before)).toBeLessThan(120_000);
-    expect(read).toEqual([
+    expect(read.map(({ epoch: _, ...rest }) => rest)).toEqual([
       { offset: 0, time, value: Buffer.from("a"), headers },
       { offset: 1, time, value: Buffer.alloc(0), headers: null },
       { offset: 2, time, value: Buffer.from("c"), headers: null },
@@ -195,6 +195,18 @@ export function topicsContract(open: () => Promise<Topics>) {
     const name = await create(topics, "input");
     await topics.publish(name, 0, [record("a")]);
     await failsWith(topics.reader(name, 0).fetch(2, 0), "offset_out_of_range");
+  });
+
+  test("a partition's last record is found", async () => {
+    const topics = await open();
+    const name = await create(topics, "output");
+    expect(await lastRecord(topics, name, 0, 0)).toBeNull();
+    await topics.publish(
+      name,
+      0,
+      [..."abcdefg"].map((text) => record(text)),
+    );
+    expect(texts([await lastRecord(topics, name, 0, 7)])).toEqual(["g"]);
   });
 
   test("a writer commits batches with its checkpoint, until the next one fences it", async () => {

@@ -1,5 +1,5 @@
 import { EarmarkError } from "@earmark/runtime";
-import type { TopicSpec, Topics } from "@earmark/topic-store";
+import { Forbidden, type TopicSpec, type Topics } from "@earmark/topic-store";
 import { inputTopics, OUTPUT_TOPICS, type TopicNames } from "./names.js";
 
 /** Earmark's topics on one store. All have the same number of partitions. */
@@ -30,10 +30,7 @@ export async function ensureLayout(
   // One topic first, so that services that start together with different flags cannot make a mix.
   await topics.ensure(specs.slice(0, 1), options.partitions ?? options.fallback ?? 1);
   const partitions = await topics.partitionCount(names.withdrawals);
-  if (options.partitions !== undefined && options.partitions !== partitions) {
-    const message = `${options.partitions} partitions were asked for, but ${names.withdrawals} has ${partitions}; the count cannot change, because it places each ledger`;
-    throw new EarmarkError("bad_configuration", message);
-  }
+  checkAskedFor(options.partitions, names.withdrawals, partitions);
   await topics.ensure(specs.slice(1), partitions);
   const layout = { topics, names, partitions };
   await checkPartitionCounts(
@@ -48,6 +45,35 @@ export async function existingLayout(topics: Topics, names: TopicNames): Promise
   const partitions = await topics.partitionCount(names.decisions);
   if (partitions > 0) return { topics, names, partitions };
   const message = `there is no topic ${names.decisions}; check --data, --kafka and --topic-prefix, or start a service, which creates it`;
+  throw new EarmarkError("bad_configuration", message);
+}
+
+/**
+ * For a client whose rights end at the topics that it uses, after `refusal` of a wider look. Any topic
+ * that it may see tells the count, and the services have checked the rest.
+ */
+export async function permittedLayout(
+  topics: Topics,
+  names: TopicNames,
+  refusal: unknown,
+  askedFor: number | undefined,
+): Promise<Layout> {
+  if (!(refusal instanceof Forbidden)) throw refusal;
+  for (const name of [...inputTopics(names), ...OUTPUT_TOPICS.map((which) => names[which])]) {
+    const partitions = await topics.partitionCount(name).catch((error: unknown) => {
+      if (error instanceof Forbidden) return 0;
+      throw error;
+    });
+    if (partitions === 0) continue;
+    checkAskedFor(askedFor, name, partitions);
+    return { topics, names, partitions };
+  }
+  throw refusal;
+}
+
+function checkAskedFor(askedFor: number | undefined, topic: string, partitions: number): void {
+  if (askedFor === undefined || askedFor === partitions) return;
+  const message = `${askedFor} partitions were asked for, but ${topic} has ${partitions}; the count cannot change, because it places each ledger`;
   throw new EarmarkError("bad_configuration", message);
 }
 

@@ -1,1 +1,2 @@
 export * from "./group.js";
+export type { Backlog } from "./stalls.js";

@@ -1,10 +1,10 @@
 import { DEFAULT_LOG_NAME } from "@earmark/journal";
-import type { KafkaSasl } from "@earmark/kafka";
+import type { KafkaOAuth, KafkaSasl } from "@earmark/kafka";
 import type { Format } from "@earmark/protocol";
 import { LOG_LEVELS, type LogLevel, misconfigured, registerSecret } from "@earmark/runtime";
 import { DEFAULT_DATA_DIR, type StoreOptions } from "@earmark/stores";
 import { DEFAULT_TOPIC_PREFIX } from "@earmark/topics";
-import type { Option } from "commander";
+import { InvalidArgumentError, type Option } from "commander";
 import { commaSeparated, fileContent, flag, wholeFlag } from "./flags.js";
 
 export interface CommonFlags extends Omit<StoreOptions, "kafka"> {
@@ -16,9 +16,14 @@ export interface CommonFlags extends Omit<StoreOptions, "kafka"> {
   readonly kafkaCa?: string;
   readonly kafkaCert?: string;
   readonly kafkaKey?: string;
-  readonly kafkaSasl?: KafkaSasl["mechanism"];
+  readonly kafkaSasl?: (KafkaSasl | KafkaOAuth)["mechanism"];
   readonly kafkaUsername?: string;
   readonly kafkaPassword?: string;
+  readonly kafkaOauthTokenUrl?: string;
+  readonly kafkaOauthClientId?: string;
+  readonly kafkaOauthClientSecret?: string;
+  readonly kafkaOauthScope?: string;
+  readonly kafkaOauthExtensions?: Record<string, string>;
   readonly replicationFactor?: number;
   readonly sessionTimeoutMs?: number;
 }
@@ -65,9 +70,15 @@ export const commonFlags = (): Option[] => [
     "plain",
     "scram-sha-256",
     "scram-sha-512",
+    "oauthbearer",
   ]),
   flag("--kafka-username <name>", "for SASL"),
   flag("--kafka-password <secret>", "for SASL; prefer the variable, which other users cannot list"),
+  flag("--kafka-oauth-token-url <url>", "for oauthbearer: where client credentials buy a token"),
+  flag("--kafka-oauth-client-id <id>", "for oauthbearer"),
+  flag("--kafka-oauth-client-secret <secret>", "for oauthbearer; prefer the variable"),
+  flag("--kafka-oauth-scope <scope>", "to ask for with the token"),
+  flag("--kafka-oauth-extensions <pairs>", "NAME=VALUE[,…], sent with the token").argParser(pairs),
   flag(
     "--log-level <level>",
     "of the logs on standard error (default: info for services, else warn)",
@@ -76,14 +87,9 @@ export const commonFlags = (): Option[] => [
 
 export function storeOptionsOf(flags: CommonFlags): StoreOptions {
   const { kafka: brokers, kafkaCa: ca, kafkaCert: cert, kafkaKey: key } = flags;
-  const { kafkaSasl: mechanism, kafkaUsername: username, kafkaPassword: password } = flags;
-  if (password) registerSecret(password);
+  const sasl = saslOf(flags);
   const hasTls = Boolean(flags.kafkaTls || ca || cert || key);
   if (!cert !== !key) misconfigured("--kafka-cert and --kafka-key go together");
-  const sasl = mechanism && username && password ? { mechanism, username, password } : undefined;
-  if (!sasl && (mechanism || username || password)) {
-    misconfigured("--kafka-sasl, --kafka-username and --kafka-password go together");
-  }
   if (!brokers) {
     if (hasTls || sasl) misconfigured("TLS and SASL flags need --kafka");
     return { ...flags, kafka: undefined };
@@ -91,4 +97,34 @@ export function storeOptionsOf(flags: CommonFlags): StoreOptions {
   const { replicationFactor, sessionTimeoutMs } = flags;
   const ssl = hasTls && { ca, cert, key };
   return { ...flags, kafka: { brokers, ssl, sasl, replicationFactor, sessionTimeoutMs } };
+}
+
+function saslOf(flags: CommonFlags): KafkaSasl | KafkaOAuth | undefined {
+  const { kafkaSasl: mechanism, kafkaUsername: username, kafkaPassword: password } = flags;
+  const { kafkaOauthTokenUrl: tokenUrl, kafkaOauthScope: scope } = flags;
+  const { kafkaOauthClientId: clientId, kafkaOauthClientSecret: clientSecret } = flags;
+  const extensions = flags.kafkaOauthExtensions;
+  for (const secret of [password, clientSecret]) registerSecret(secret ?? "");
+  if (mechanism === "oauthbearer") {
+    if (tokenUrl && clientId && clientSecret && !username && !password) {
+      return { mechanism, tokenUrl, clientId, clientSecret, scope, extensions };
+    }
+    misconfigured(
+      "--kafka-sasl oauthbearer takes --kafka-oauth-token-url, --kafka-oauth-client-id and --kafka-oauth-client-secret, and no username or password",
+    );
+  }
+  if (tokenUrl || clientId || clientSecret || scope || extensions) {
+    misconfigured("the --kafka-oauth flags need --kafka-sasl oauthbearer");
+  }
+  if (mechanism && username && password) return { mechanism, username, password };
+  if (mechanism || username || password) {
+    misconfigured("--kafka-sasl, --kafka-username and --kafka-password go together");
+  }
+  return undefined;
+}
+
+function pairs(text: string): Record<string, string> {
+  const entries = commaSeparated(text).map((pair) => /^([^=]+)=(.+)$/.exec(pair)?.slice(1));
+  if (entries.every((entry) => entry !== undefined)) return Object.fromEntries(entries);
+  throw new InvalidArgumentError("Expected NAME=VALUE, with commas between several.");
 }

@@ -2,14 +2,7 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { present } from "@earmark/core";
 import { avroEvents } from "@earmark/protocol";
-import {
-  createEnvironment,
-  createLogger,
-  EarmarkError,
-  Health,
-  registerSecret,
-  supervise,
-} from "@earmark/runtime";
+import { createEnvironment, createLogger, EarmarkError, Health, supervise } from "@earmark/runtime";
 import { runScheduler } from "@earmark/scheduler";
 import { Stores } from "@earmark/stores";
 import type { FromThread, SchedulerJob, ToThread } from "./services/scheduler-thread.js";
@@ -24,7 +17,6 @@ class ForwardedHealth extends Health {
   }
 }
 
-registerSecret(job.stores.kafka?.sasl?.password ?? "");
 for (const schema of job.writerSchemas) avroEvents.acceptWriter(schema);
 const logger = createLogger(job.logLevel);
 const environment = { ...createEnvironment(logger, job.attempts), health: new ForwardedHealth() };

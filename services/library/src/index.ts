@@ -43,6 +43,7 @@ export type {
   Shortfall,
   WithdrawalWaiting,
 } from "@earmark/core";
+export type { KafkaOAuth, KafkaSasl, OAuthToken, TokenProvider } from "@earmark/kafka";
 export { type Output, outputToJson as toJson, type Rejection } from "@earmark/protocol";
 export { EarmarkError, type Logger } from "@earmark/runtime";
 export type * from "./audit.js";

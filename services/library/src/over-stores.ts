@@ -1,6 +1,6 @@
 import { badOption, Caller, checkWhole, DirectTransport } from "@earmark/client";
 import type { KafkaOptions } from "@earmark/kafka";
-import { createEnvironment, registerSecret, silentLogger } from "@earmark/runtime";
+import { createEnvironment, silentLogger } from "@earmark/runtime";
 import { DEFAULT_DATA_DIR, Stores } from "@earmark/stores";
 import type { DirectConnection, Opened } from "./connection.js";
 import { runEmbedded, settingsOf } from "./embedded.js";
@@ -29,7 +29,7 @@ export async function openStores(options: Options): Promise<Opened<DirectConnect
     const journals = runsServices ? await stores.journals() : null;
     // The partition count is for life, so a client of a cluster never picks one unasked.
     const mayCreate = !kafka || options.partitions !== undefined;
-    const layout = await (mayCreate ? stores.layout() : stores.existingLayout());
+    const layout = await (mayCreate ? stores.clientLayout() : stores.existingLayout());
     const troubles = (): string[] =>
       Object.entries(environment.health.describe()).map(([part, problem]) => `${part}: ${problem}`);
     const caller = new Caller(new DirectTransport(layout, format), options, troubles);
@@ -48,7 +48,5 @@ export async function openStores(options: Options): Promise<Opened<DirectConnect
 
 function kafkaOptionsOf(kafka: KafkaConnectOptions["kafka"]): Omit<KafkaOptions, "logger"> {
   if (typeof kafka === "string") return { brokers: kafka.split(",") };
-  if (!("brokers" in kafka)) return { brokers: kafka };
-  if (kafka.sasl) registerSecret(kafka.sasl.password);
-  return kafka;
+  return "brokers" in kafka ? kafka : { brokers: kafka };
 }

@@ -1,15 +1,18 @@
-import type { Head, Journal, Journals } from "@earmark/journal";
+import type { Journal, Journals } from "@earmark/journal";
 import type { Format } from "@earmark/protocol";
-import { EarmarkError, type Environment, supervise } from "@earmark/runtime";
+import { type Environment, supervise } from "@earmark/runtime";
 import type { ExclusiveWriter } from "@earmark/topic-store";
-import { decodeCheckpoint, encodeCheckpoint, type Layout } from "@earmark/topics";
+import { decodeCheckpoint, encodeCheckpoint, type Layout, OUTPUT_TOPICS } from "@earmark/topics";
 import { type Assignment, runWorkers } from "@earmark/workers";
 import { ProjectorMetrics } from "./metrics.js";
+import { digestOf, findPlace } from "./place.js";
 import { Outbox } from "./records.js";
 
 /** How much of the log one transaction takes when there is a backlog. A commit is never split. */
 const TRANSACTION_BYTES = 2 * 2 ** 20;
 const WAIT_MS = 5000;
+/** At a stop, a transaction that a quota holds up for longer is left for the successor to abort. */
+const GRACE_MS = 5000;
 
 export interface ProjectorOptions {
   readonly format: Format;
@@ -38,31 +41,51 @@ export async function runProjector(
     writer: ExclusiveWriter,
     { partition, signal, ready }: Assignment,
   ): Promise<void> => {
-    const chain = journal.chain(await resumeFrom(journal, writer, layout));
+    const logger = environment.logger.child({ service: "projector", partition });
+    const checkpoint = decodeCheckpoint(writer.checkpoint);
+    const place = await findPlace(layout, journal, checkpoint, logger, signal);
+    if (!place) return;
+    const chain = journal.chain(place);
+    const last = { ...place.last };
     let published = chain.head;
     let read = published;
     let outbox = new Outbox(format);
     const publish = async (): Promise<void> => {
-      await writer.commit(outbox.batches(names), encodeCheckpoint(read));
+      for (const which of OUTPUT_TOPICS) {
+        const record = outbox.records[which].at(-1);
+        if (record) last[which] = digestOf(record.value);
+      }
+      await writer.commit(outbox.batches(names), encodeCheckpoint({ ...read, last }));
       metrics.published(outbox);
       published = read;
       outbox = new Outbox(format);
     };
+    const isFull = (): boolean =>
+      outbox.bytes >= TRANSACTION_BYTES ||
+      outbox.recordBytes >= (writer.pace?.roomBytes ?? Number.POSITIVE_INFINITY);
+    if (place.revision > (checkpoint?.revision ?? 0)) await publish();
     metrics.lags.set(partition, async () =>
       Math.max(0, (await journal.length()) - published.revision),
     );
-    environment.logger.info(
-      { service: "projector", partition, revision: published.revision },
-      "publishing",
-    );
-    ready();
+    logger.info({ revision: published.revision }, "publishing");
+    ready({
+      // The entries of a commit that was never completed wait for nothing.
+      done: () => [(read === published ? chain.head : published).revision],
+      ends: async () => [await journal.length()],
+      cause: async () => {
+        if (writer.pace?.throttledMs) return "Kafka's produce quota holds the projector back";
+        return read === published
+          ? "the log does not give its entries"
+          : "a transaction on the output topics does not complete";
+      },
+    });
 
     // Up to a fixed end: a busy scheduler could keep us reading, with decisions unpublished.
     const gather = async (): Promise<void> => {
       for await (const commit of journal.commits(chain, await journal.length())) {
         outbox.add(commit.payload);
         read = commit.head;
-        if (outbox.bytes >= TRANSACTION_BYTES) await publish();
+        if (isFull()) await publish();
         if (signal.aborted) return;
       }
     };
@@ -81,9 +104,16 @@ export async function runProjector(
 
   const work = async (assignment: Assignment): Promise<void> => {
     const writer = await topics.exclusiveWriter(names.checkpoints, assignment.partition);
+    const ended = new AbortController();
+    const cutShort = async (): Promise<void> => {
+      await environment.clock.sleep(GRACE_MS, ended.signal);
+      if (!ended.signal.aborted) await writer.close();
+    };
+    assignment.signal.addEventListener("abort", cutShort, { signal: ended.signal });
     try {
       await project(journals.journal("scheduler", assignment.partition), writer, assignment);
     } finally {
+      ended.abort();
       metrics.lags.delete(assignment.partition);
       await writer.close();
     }
@@ -92,20 +122,7 @@ export async function runProjector(
   await runWorkers(
     environment,
     layout,
-    { service: "projector", topics: [names.checkpoints], work },
+    { service: "projector", topics: [names.checkpoints], isWatched: true, work },
     signal,
-  );
-}
-
-async function resumeFrom(
-  journal: Journal,
-  writer: ExclusiveWriter,
-  { names }: Layout,
-): Promise<Head | undefined> {
-  const checkpoint = decodeCheckpoint(writer.checkpoint);
-  if (!checkpoint || (await journal.contains(checkpoint))) return checkpoint;
-  throw new EarmarkError(
-    "bad_configuration",
-    `${names.decisions} was written from another log, or from entries up to ${checkpoint.revision - 1} that ${journal.name} no longer has; check --data, --log and --log-name, or publish this log under a new --topic-prefix`,
   );
 }

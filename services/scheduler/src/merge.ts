@@ -2,19 +2,13 @@ import type { Clock } from "@earmark/runtime";
 import type { InputOrigin } from "@earmark/scheduler-journal";
 import type { TopicRecord, Topics } from "@earmark/topic-store";
 import { AFTER_HEADER } from "@earmark/topics";
-import { ReadAhead } from "./read-ahead.js";
-
-export interface Input {
-  readonly origin: InputOrigin;
-  readonly topic: string;
-  readonly next: number;
-}
+import { type Input, ReadAhead } from "./read-ahead.js";
 
 export interface Consumer {
   /** Returns whether it wants more now. */
   record(origin: InputOrigin, record: TopicRecord): boolean;
   /** Offsets up to this one hold no record. */
-  skip(origin: InputOrigin, offset: number): void;
+  skip(origin: InputOrigin, offset: number, epoch: number | undefined): void;
 }
 
 /** Records of an input below `below` had arrived when the other topic's end was seen to be `otherEnd`. */
@@ -49,8 +43,8 @@ export class InputMerge {
     withdrawals: Input | null,
     private readonly clock: Clock,
   ) {
-    const open = ({ origin, topic, next }: Input): ReadAhead =>
-      new ReadAhead(origin, topic, topics.reader(topic, partition), next, () => this.interrupt());
+    const open = (input: Input): ReadAhead =>
+      new ReadAhead(topics, partition, input, () => this.interrupt());
     this.settlements = open(settlements);
     this.withdrawals = withdrawals ? open(withdrawals) : undefined;
     this.readers = this.withdrawals ? [this.settlements, this.withdrawals] : [this.settlements];
@@ -65,13 +59,13 @@ export class InputMerge {
     const other = this.readers.find((each) => each !== input);
     if (input?.head && other && input.head.offset >= this.proofs[input.origin].below) {
       const below = input.fetched;
-      this.proofs[input.origin] = { below, otherEnd: await this.endOf(other) };
+      this.proofs[input.origin] = { below, otherEnd: await other.askEnd() };
       if (this.drain(consumer)) return true;
     }
     // Recorded, or retention removing a transaction's marker would look like lost input.
     const passed = this.readers.filter(({ head, taken, fetched }) => !head && taken < fetched);
     for (const each of passed) {
-      consumer.skip(each.origin, each.fetched - 1);
+      consumer.skip(each.origin, each.fetched - 1, each.epoch);
       each.taken = each.fetched;
     }
     return passed.length > 0;
@@ -80,7 +74,7 @@ export class InputMerge {
   /** Whether everything acknowledged before this call has been taken. */
   async isCaughtUp(): Promise<boolean> {
     const isRead = async (input: ReadAhead): Promise<boolean> =>
-      (await this.endOf(input)) <= input.taken;
+      (await input.askEnd()) <= input.taken;
     return (await Promise.all(this.readers.map(isRead))).every(Boolean);
   }
 
@@ -105,9 +99,14 @@ export class InputMerge {
     await Promise.all(this.readers.map((input) => input.close()));
   }
 
-  /** The high watermark: a record behind another producer's open transaction was acknowledged too. */
-  private endOf(input: ReadAhead): Promise<number> {
-    return this.topics.offset(input.topic, this.partition, "end");
+  /** Why records that the topics have do not reach us. */
+  async hindrance(): Promise<string> {
+    const unread = this.readers.find(({ head, fetched, end }) => !head && fetched < end);
+    if (!unread) return "the input topics' leaders do not answer";
+    const { topic, fetched } = unread;
+    const stable = await this.topics.offset(topic, this.partition, "stable");
+    if (stable > fetched) return `the leader of ${topic} does not give offset ${fetched}`;
+    return `a producer's transaction is open on ${topic} from offset ${stable}, and holds back all after it`;
   }
 
   private drain(consumer: Consumer): boolean {
@@ -127,7 +126,7 @@ export class InputMerge {
     const settlement = settlements.head;
     const withdrawal = withdrawals.head;
     if (settlement && withdrawal)
-      return goesFirst(settlement, withdrawal) ? settlements : withdrawals;
+      return goesFirst(settlement, withdrawal, withdrawals.brokerTime) ? settlements : withdrawals;
     if (withdrawal)
       return isProven(this.proofs.withdrawals, withdrawal, settlements) ? withdrawals : undefined;
     if (settlement)
@@ -144,8 +143,12 @@ function follows(record: TopicRecord, other: TopicRecord): boolean {
   return record.headers !== null && other.offset < Number(record.headers[AFTER_HEADER]);
 }
 
-/** The settlement's own word on its place counts first: a withdrawal's sender is trusted less. */
-function goesFirst(settlement: TopicRecord, withdrawal: TopicRecord): boolean {
+/**
+ * The settlement's own word on its place counts first: a withdrawal's sender is trusted less. A
+ * producer's time counts for nothing, so the settlement goes first unless it must have come later.
+ */
+function goesFirst(settlement: TopicRecord, withdrawal: TopicRecord, withdrawnBy: number): boolean {
   if (follows(settlement, withdrawal)) return false;
-  return follows(withdrawal, settlement) || settlement.time <= withdrawal.time;
+  if (follows(withdrawal, settlement) || settlement.isProducerTime) return true;
+  return settlement.time <= withdrawnBy;
 }

@@ -6,6 +6,8 @@ export interface SchedulerOptions {
   readonly snapshotBytes: number;
   /** Read other input topics than the log was written from, from their start. */
   readonly adoptTopics: boolean;
-  /** Go on past input that retention deleted before it was read. */
+  /** Go on past input that retention deleted before it was read, or that a broker lost after. */
   readonly acceptInputLoss: boolean;
+  /** Keep no state for other schedulers' partitions. */
+  readonly coldStandby?: boolean;
 }

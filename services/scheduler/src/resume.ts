@@ -1,6 +1,7 @@
 import { EarmarkError, hasCode, type Logger } from "@earmark/runtime";
 import type { Bookkeeper, InputTopic, Position } from "@earmark/scheduler-journal";
 import type { Layout } from "@earmark/topics";
+import { heldUpTo } from "./epochs.js";
 import type { SchedulerOptions } from "./options.js";
 
 export interface Resumption {
@@ -18,6 +19,25 @@ export function inputLost(
   return new EarmarkError(
     "offset_out_of_range",
     `offsets ${next} to ${first - 1} of ${topic}, partition ${partition}, were deleted by retention before they were read; find out what they held, then start once with --accept-input-loss and publish it again`,
+  );
+}
+
+function inputReplaced(topic: string, partition: number, next: number): EarmarkError {
+  return new EarmarkError(
+    "offset_out_of_range",
+    `${topic}, partition ${partition}, no longer holds the record that the log folded at offset ${next - 1}: the topic was made anew or lost data; start once with --adopt-topics to read it from its start`,
+  );
+}
+
+function inputTruncated(
+  topic: string,
+  partition: number,
+  from: number,
+  next: number,
+): EarmarkError {
+  return new EarmarkError(
+    "offset_out_of_range",
+    `${topic}, partition ${partition}, was truncated, as by an unclean leader election: by their leader epochs, offsets ${from} to ${next - 1} no longer hold the records that the log folded; publish again whatever else was lost, and start once with --accept-input-loss to read on from offset ${from}, or with --adopt-topics if the topic was made anew`,
   );
 }
 
@@ -48,18 +68,25 @@ export async function findResumption(
 
   const resume = async (topic: string): Promise<InputTopic> => {
     const position = keeper.position(store, topic) ?? { next: 0, time: null };
-    let { next } = position;
+    const recorded = start?.store === store ? [start.withdrawals, start.settlements] : [];
+    const epochs = recorded.find((input) => input.topic === topic)?.epochs ?? [];
     const first = await topics.offset(topic, partition, "first");
-    if (next > first && (await wasReplaced(layout, topic, partition, position))) {
-      if (!options.adoptTopics) {
-        throw new EarmarkError(
-          "offset_out_of_range",
-          `${topic}, partition ${partition}, no longer holds the record that the log folded at offset ${next - 1}: the topic was made anew or lost data; start once with --adopt-topics to read it from its start`,
-        );
-      }
-      next = first;
+    const next = await heldUpTo(topics, topic, partition, epochs, position.next);
+    const isTruncated = next < position.next;
+    if (isTruncated && options.acceptInputLoss && !options.adoptTopics) {
+      const lost = { topic, from: next, to: position.next - 1 };
+      logger.warn(lost, "reading again offsets whose records a broker lost");
+    } else if (
+      isTruncated ||
+      (next > first && (await wasReplaced(layout, topic, partition, position)))
+    ) {
+      if (options.adoptTopics) return { topic, next: first };
+      throw isTruncated
+        ? inputTruncated(topic, partition, next, position.next)
+        : inputReplaced(topic, partition, next);
     }
-    if (next >= first) return { topic, next };
+    const left = epochs.filter((epoch) => epoch.first < next);
+    if (next >= first) return { topic, next, ...(left.length > 0 && { epochs: left }) };
     if (!options.acceptInputLoss) throw inputLost(topic, partition, next, first);
     logger.warn(
       { topic, from: next, to: first - 1 },
@@ -86,7 +113,8 @@ async function wasReplaced(
   const reader = topics.reader(topic, partition);
   try {
     const [last] = (await reader.fetch(next - 1, 0)).records;
-    return last !== undefined && (last.offset !== next - 1 || last.time !== time);
+    if (last === undefined) return false;
+    return last.offset !== next - 1 || (last.time !== time && !last.isProducerTime);
   } catch (error) {
     // Retention has just removed a record that we had folded. If it took more, reading on will tell.
     if (hasCode(error, "offset_out_of_range")) return false;

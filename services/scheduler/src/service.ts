@@ -1,8 +1,8 @@
 import type { Journals } from "@earmark/journal";
-import { type Environment, runTogether, supervise } from "@earmark/runtime";
-import { recoverBook } from "@earmark/scheduler-journal";
+import { type Environment, isTransient, runTogether, supervise } from "@earmark/runtime";
 import { checkPartitionCounts, inputTopics, type Layout } from "@earmark/topics";
 import { type Assignment, runWorkers } from "@earmark/workers";
+import { Books } from "./books.js";
 import { SchedulerMetrics } from "./metrics.js";
 import type { SchedulerOptions } from "./options.js";
 import { takeOver } from "./takeover.js";
@@ -31,19 +31,37 @@ export async function runScheduler(
     metrics: new SchedulerMetrics(environment.metrics, layout.partitions),
   };
   const topics = inputTopics(layout.names);
+  const books = new Books(environment, journals);
 
   const work = async (assignment: Assignment): Promise<void> => {
     const { partition } = assignment;
     const logger = environment.logger.child({ service: "scheduler", partition });
-    const journal = journals.journal("scheduler", partition);
     const began = clock.now();
-    const recovery = await recoverBook(journal, logger);
-    const turn = await takeOver(context, recovery, logger, assignment.signal);
-    if (!turn) return;
-    logger.info({ revision: turn.head.revision, recoveryMs: clock.now() - began }, "deciding");
-    assignment.ready();
-    await new Worker(context, journal, turn, assignment, logger).run();
+    const wasWarm = books.warm().includes(partition);
+    const recovery = await books.take(partition);
+    const turn = await takeOver(context, recovery, logger, assignment.signal).catch(
+      (error: unknown) => {
+        if (isTransient(error)) books.keep(recovery, false);
+        throw error;
+      },
+    );
+    if (!turn) return books.keep(recovery, false);
+    const recoveryMs = clock.now() - began;
+    logger.info({ revision: turn.head.revision, recoveryMs, wasWarm }, "deciding");
+    const worker = new Worker(context, recovery.journal, turn, assignment, logger);
+    try {
+      await worker.run();
+    } finally {
+      // So that neither a revocation nor an outage of the topics costs a recovery.
+      if (worker.restingHead) {
+        recovery.resume(turn, worker.restingHead);
+        books.keep(recovery, true);
+      }
+    }
   };
+  const standby = options.coldStandby ? undefined : books;
+  const forget = (partition: number): void => books.forget(partition);
+  const group = { service: "scheduler", topics, isWatched: true, standby, forget, work };
 
   const watchTopics = (stop: AbortSignal): Promise<void> =>
     supervise(environment, "scheduler topics", stop, async (ready) => {
@@ -54,8 +72,5 @@ export async function runScheduler(
       }
     });
 
-  await runTogether(signal, [
-    (stop) => runWorkers(environment, layout, { service: "scheduler", topics, work }, stop),
-    watchTopics,
-  ]);
+  await runTogether(signal, [(stop) => runWorkers(environment, layout, group, stop), watchTopics]);
 }

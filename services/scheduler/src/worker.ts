@@ -1,6 +1,6 @@
 import { present } from "@earmark/core";
 import type { Head, Journal, Snapshotter, Turn } from "@earmark/journal";
-import { hasCode, type Logger } from "@earmark/runtime";
+import { hasCode, isTransient, type Logger } from "@earmark/runtime";
 import {
   type Bookkeeper,
   type Folded,
@@ -8,10 +8,12 @@ import {
   StepWriter,
 } from "@earmark/scheduler-journal";
 import type { TopicRecord } from "@earmark/topic-store";
-import { type Assignment, REVOKED } from "@earmark/workers";
+import { type Assignment, type Backlog, REVOKED } from "@earmark/workers";
+import { noteEpoch } from "./epochs.js";
 import { intake } from "./intake.js";
 import { type Consumer, InputMerge } from "./merge.js";
 import { type SchedulerMetrics, Tally } from "./metrics.js";
+import { rejectBatch, withSafeTime } from "./odd-records.js";
 import { findResumption } from "./resume.js";
 import { checkNotOvertaken, type TakeoverContext } from "./takeover.js";
 
@@ -28,6 +30,8 @@ export interface WorkerContext extends TakeoverContext {
  * of the log by at most those two, and is thrown away with the worker if an append fails.
  */
 export class Worker implements Consumer {
+  /** Once it has ended with all that it folded durable: the place that its book is at. */
+  restingHead: Head | null = null;
   private readonly keeper: Bookkeeper;
   private readonly inputs: InputMerge;
   private readonly snapshotter: Snapshotter;
@@ -35,6 +39,10 @@ export class Worker implements Consumer {
   private tally = new Tally();
   private appended: Promise<Head>;
   private hasFailed = false;
+  private appendsUnderWay = 0;
+  /** For each of the inputs' readers, the offset up to which the log has it. */
+  private durable: number[];
+  private hasWarnedOfTime = false;
   /** Durable offsets that lag monitors have not been told of. */
   private unreported: [topic: string, next: number][] = [];
   private reportedAt = 0;
@@ -58,6 +66,7 @@ export class Worker implements Consumer {
       withdrawals.topic === settlements.topic ? null : { origin: "withdrawals", ...withdrawals },
       clock,
     );
+    this.durable = this.inputs.readers.map(({ taken }) => taken);
   }
 
   async run(): Promise<void> {
@@ -66,14 +75,21 @@ export class Worker implements Consumer {
     const interrupt = (): void => this.inputs.interrupt();
     signal.addEventListener("abort", interrupt);
     watched.set(partition, { book: this.keeper.book, readers: this.inputs.readers });
+    this.assignment.ready(this.backlog());
     try {
       while (!signal.aborted && !this.hasFailed) await this.advance();
       const head = await this.appended;
       this.report();
-      if (signal.reason !== REVOKED) await this.snapshotter.finish(head);
+      this.restingHead = head;
+      if (signal.reason === REVOKED) return;
+      this.assignment.release();
+      await this.snapshotter.finish(head);
     } catch (error) {
       // Finding the place again says what happened to the topic, and the cure.
       if (hasCode(error, "offset_out_of_range")) await this.explainLostPlace();
+      if (isTransient(error) && this.steps.bytes === 0) {
+        this.restingHead = await this.appended.catch(() => null);
+      }
       throw error;
     } finally {
       watched.delete(partition);
@@ -82,14 +98,47 @@ export class Worker implements Consumer {
     }
   }
 
-  record(origin: InputOrigin, record: TopicRecord): boolean {
+  record(origin: InputOrigin, given: TopicRecord): boolean {
+    const { keeper } = this;
+    const record = given.isProducerTime ? this.retime(origin, given) : given;
+    this.enterEpoch(origin, record.epoch);
     this.tally.oldest ??= record.time;
-    this.add(intake(this.keeper, this.context.layout, origin, record));
+    this.add(
+      record.unreadable
+        ? rejectBatch(keeper, origin, record, record.unreadable)
+        : intake(keeper, this.context.layout, origin, record),
+    );
     return this.steps.bytes < COMMIT_BYTES;
   }
 
-  skip(origin: InputOrigin, offset: number): void {
+  skip(origin: InputOrigin, offset: number, epoch: number | undefined): void {
+    this.enterEpoch(origin, epoch);
     this.add(this.keeper.skip(origin, offset));
+  }
+
+  private enterEpoch(origin: InputOrigin, epoch: number | undefined): void {
+    if (epoch === undefined || epoch === this.keeper.start?.[origin].epochs?.at(-1)?.epoch) return;
+    this.add(noteEpoch(this.keeper, origin, epoch));
+  }
+
+  private retime(origin: InputOrigin, record: TopicRecord): TopicRecord {
+    if (!this.hasWarnedOfTime) {
+      const where = { topic: this.context.layout.names[origin], offset: record.offset };
+      this.logger.warn(where, "ignoring a producer's timestamp; the topic needs LogAppendTime");
+    }
+    this.hasWarnedOfTime = true;
+    return withSafeTime(record, this.keeper.book, this.inputs.readers, this.context.clock.now());
+  }
+
+  private backlog(): Backlog {
+    const { inputs } = this;
+    return {
+      done: () => this.durable,
+      ends: () => Promise.all(inputs.readers.map((input) => input.askEnd())),
+      cause: async () =>
+        this.appendsUnderWay > 0 ? "the log does not take its commits" : inputs.hindrance(),
+      oldestTime: () => Math.min(...inputs.readers.map(({ brokerTime }) => brokerTime)),
+    };
   }
 
   private add({ step, outputs }: Folded): void {
@@ -123,8 +172,11 @@ export class Worker implements Consumer {
     const offsets = this.inputs.readers.map(({ topic, taken }): [string, number] => [topic, taken]);
     this.tally = new Tally();
     this.appended = this.journal.append(head, payload);
+    this.appendsUnderWay++;
     this.appended.then(
       () => {
+        this.appendsUnderWay--;
+        this.durable = offsets.map(([, next]) => next);
         metrics.committed(tally, clock.now());
         this.logAlarms(tally);
         if (this.unreported.length === 0) this.inputs.interrupt();

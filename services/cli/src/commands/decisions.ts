@@ -21,7 +21,7 @@ async function printTopic(
   which: OutputTopic,
 ): Promise<number> {
   const { follow } = flags;
-  const layout = await (follow ? stores.layout() : stores.existingLayout());
+  const layout = await (follow ? stores.clientLayout() : stores.existingLayout());
   const printer = new DecisionPrinter(flags.json ?? false);
   const readers = Array.from(
     { length: layout.partitions },

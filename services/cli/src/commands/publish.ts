@@ -36,7 +36,7 @@ export async function publishFile(
   file: EventFile,
   signal?: AbortSignal,
 ): Promise<Receipt[]> {
-  const publisher = new Publisher(await stores.layout(), flags.format);
+  const publisher = new Publisher(await stores.clientLayout(), flags.format);
   const receipts: Receipt[] = [];
   for await (const events of file.batches()) {
     signal?.throwIfAborted();

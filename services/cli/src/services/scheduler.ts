@@ -62,6 +62,7 @@ export function schedulerOptionsOf(flags: SchedulerFlags): SchedulerOptions {
     snapshotBytes: flags.snapshotBytes ?? DEFAULT_SNAPSHOT_BYTES,
     adoptTopics: flags.adoptTopics ?? false,
     acceptInputLoss: flags.acceptInputLoss ?? false,
+    coldStandby: flags.coldStandby ?? false,
   };
 }
 
@@ -97,7 +98,8 @@ export const scheduler: Service<SchedulerFlags> = {
         "other versions of our .avsc files that producers write with",
       ).argParser(acceptWriterSchemas),
       flag("--adopt-topics", "move the log to input topics that it was not written from"),
-      flag("--accept-input-loss", "go on past input that retention deleted unread"),
+      flag("--accept-input-loss", "go on past input that retention deleted or a broker lost"),
+      flag("--cold-standby", "keep no state for others' partitions: less memory, slower fail-over"),
     ]),
   async run(context, signal) {
     limitGarbage();
