@@ -26,8 +26,8 @@ export class Traffic {
 export class Client {
   /** The last reason for which a publish had to be repeated. */
   complaint = "";
-  onDecision = (_id: string): void => {};
-  private readonly publisher: Publisher;
+  onDecision = (_decision): void => {};
+  readonly publisher: Publisher;
   private readonly stop = new AbortController();
   private readonly watching: Promise<unknown>;
 
@@ -86,7 +86,7 @@ export class Client {
       positions[partition] = next;
       for (const { output } of outputs) {
         unanswered.delete(output.id);
-        this.onDecision(output.id);
+        this.onDecision(output);
       }
     }
   }

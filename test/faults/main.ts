@@ -5,6 +5,7 @@ import { Command, Option } from "commander";
 import { bundle } from "../../scripts/bundle.mjs";
 import { wholeNumber } from "../simulation/flags.js";
 import { CLEAN } from "./audit.js";
+import { brokersTrial, startThreeBrokers } from "./brokers.js";
 import { clusterTrial } from "./cluster.js";
 import { diskMissing } from "./disk.js";
 import { embeddedTrial } from "./embedded.js";
@@ -17,13 +18,15 @@ const PARTS = {
     missing: serversMissing,
     run: (options) => withServers((servers) => clusterTrial(servers, options)),
   },
+  brokers: {
+    missing: serversMissing,
+    run: (options) => withServers((servers) => brokersTrial(servers, options), startThreeBrokers),
+  },
   embedded: { missing: () => undefined, run: embeddedTrial },
   "full-disk": { missing: diskMissing, run: (options) => fullDiskTrial(options) },
   "fail-over": {
     missing: serversMissing,
-    run: async ({ rounds }) => ({
-      failOverMs: await withServers((servers) => measureFailOver(servers, rounds)),
-    }),
+    run: (options) => withServers((servers) => measureFailOver(servers, options)),
   },
 };
 
@@ -33,6 +36,7 @@ const program = new Command("npm run faults --")
   .option("--withdrawals <n>", "for each part", wholeNumber(1000), 100_000)
   .option("--faults <n>", "for each part", wholeNumber(1), 36)
   .option("--rounds <n>", "fail-overs timed, of each kind", wholeNumber(1), 5)
+  .option("--behind <n>", "decisions made before the fail-overs", wholeNumber(0), 3_000_000)
   .option("--seed <n>", "of the load and the choice of faults", wholeNumber(0), 1)
   .parse();
 const { only = Object.keys(PARTS), ...options } = program.opts();

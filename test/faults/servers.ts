@@ -12,8 +12,8 @@ import { openKafkaTopics } from "@earmark/kafka";
 import { silentLogger } from "@earmark/runtime";
 import type { Topics } from "@earmark/topic-store";
 
-export interface Servers {
-  readonly kafka: LocalKafka;
+export interface Servers<Kafka = LocalKafka> {
+  readonly kafka: Kafka;
   readonly postgres: PostgresServer;
 }
 
@@ -22,9 +22,9 @@ export function serversMissing(): Missing | undefined {
   return localKafkaMissing() ?? postgresMissing({ own: true }) ?? kcat;
 }
 
-/** A broker and a database of our own, since they are to be killed. */
-export async function withServers<T>(use: (servers: Servers) => Promise<T>): Promise<T> {
-  const starting = [startLocalKafka(), startPostgres({ own: true })] as const;
+/** Kafka and a database of our own, since they are to be killed. */
+export async function withServers(use, startKafka = () => startLocalKafka()) {
+  const starting = [startKafka(), startPostgres({ own: true })] as const;
   try {
     const [kafka, postgres] = await Promise.all(starting);
     return await use({ kafka, postgres });
@@ -33,6 +33,10 @@ export async function withServers<T>(use: (servers: Servers) => Promise<T>): Pro
   }
 }
 
-export function topicsOf({ kafka }: Servers): Promise<Topics> {
-  return openKafkaTopics({ brokers: [kafka.address], logger: silentLogger });
+export function topicsOf({ kafka }: Servers<{ address: string }>): Promise<Topics> {
+  return openKafkaTopics({
+    brokers: kafka.address.split(","),
+    clientId: "client",
+    logger: silentLogger,
+  });
 }

@@ -8,6 +8,8 @@ const ACCOUNTS = Array.from({ length: 12 }, (_, index) => `a${index}`);
 const WITHDRAWALS_PER_VERSION = 25;
 /** Together with the amounts asked for, this leaves about a third of the withdrawals short. */
 const MOST_DEPOSIT = 170;
+/** Each odd version pays into this account, and the next takes all of it back. */
+const FLEETING = { account: "fleeting", amount: "100" };
 
 export interface Expected {
   readonly outcome: string;
@@ -16,7 +18,10 @@ export interface Expected {
 }
 
 export interface Workload {
-  /** The events of one version of one ledger: its withdrawals, then the settlement that decides them. */
+  /**
+   * The events of one version of one ledger: its withdrawals, then the settlement that decides them.
+   * After a debit comes one that names no version, and is approved if it overtakes the debit.
+   */
   readonly blocks: object[][];
   /** By id, which is unique across ledgers. */
   readonly expected: Map<string, Expected>;
@@ -53,6 +58,8 @@ export function createWorkload(random: Random, withdrawals: number): Workload {
       for (const paid of book.unpaid) if (paid.account === account) delta -= BigInt(paid.amount);
       return { account, delta: String(delta) };
     });
+    const isDebit = version % 2 === 0;
+    changes.push({ account: FLEETING.account, delta: `${isDebit ? "-" : ""}${FLEETING.amount}` });
     block.push({
       type: "settlement",
       ledger,
@@ -61,6 +68,8 @@ export function createWorkload(random: Random, withdrawals: number): Workload {
       changes: changes.filter(({ delta }) => delta !== "0"),
       covers: { through: version - 1 },
     });
+    if (isDebit && made < withdrawals)
+      block.push({ type: "withdrawal", ledger, id: `w${made++}`, reservations: [FLEETING] });
     for (const event of block) model.fold(event);
     const decisions = model.facts.splice(0).filter(({ kind }) => kind === "decision");
     book.unpaid = decisions.flatMap(({ reserved }) => reserved);
