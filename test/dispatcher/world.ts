@@ -19,6 +19,8 @@ class VirtualClock {
   timers = new Set();
 
   now = () => this.time;
+  monotonic = () => this.time;
+  boot = () => "boot";
   breathe = async () => {};
   sleep = (ms, signal?) =>
     new Promise((resolve) => {

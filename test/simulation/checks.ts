@@ -68,6 +68,8 @@ export class Inspection {
     const { model } = this;
     if (step.origin === "start") {
       model.afterRefusal = avroStarts.decode(step.input).settings.afterRefusal;
+    } else if (step.origin === "clock" && step.input.length > 0) {
+      model.passTime(step.time);
     } else if (step.origin === "clock") {
       const early = Object.values(this.owed)
         .flat()

@@ -39,6 +39,8 @@ export class Host {
 
   readonly clock: Clock = {
     now: () => this.world.timeline.now,
+    monotonic: () => this.world.timeline.now,
+    boot: () => "boot",
     breathe: () => this.clock.sleep(0),
     sleep: (ms, signal) =>
       new Promise((resolve) => {

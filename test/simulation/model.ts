@@ -53,6 +53,8 @@ class Ledger {
   private readonly balances = new Map();
   private readonly requests = new Map();
   private readonly settlementIds = new Set();
+  /** By id, the outcome for a withdrawal that its release or its payment has overtaken. */
+  private readonly foretold = new Map();
 
   constructor(
     private readonly name: string,
@@ -72,7 +74,8 @@ class Ledger {
     }
     const request = { id, version, holdMs, claims, content, sequence: null };
     this.requests.set(id, request);
-    if (version !== null && this.version !== null && version < this.version)
+    if (this.foretold.has(id)) this.decide(request, this.foretold.get(id));
+    else if (version !== null && this.version !== null && version < this.version)
       this.decide(request, "AlreadyExecuted");
     else this.judge(request);
   }
@@ -90,6 +93,7 @@ class Ledger {
   }
 
   release({ id }): void {
+    if (!this.foretold.has(id)) this.foretold.set(id, "InsufficientBalance");
     const request = this.waiting.find((each) => each.id === id);
     if (request) {
       this.waiting = this.waiting.filter((each) => each !== request);
@@ -123,6 +127,12 @@ class Ledger {
     );
     this.version = version ?? this.version;
     this.note("applied", { id, version });
+    for (const id of ids) {
+      this.foretold.set(id, "AlreadyExecuted");
+      const paid = this.waiting.find((each) => each.id === id);
+      if (paid) this.decide(paid, "AlreadyExecuted");
+      this.waiting = this.waiting.filter((each) => each !== paid);
+    }
     this.retry();
   }
 

@@ -42,10 +42,11 @@ export class Partition {
   }
 
   /** Nobody can read it, or anything after it, until `finish`. */
-  begin({ value, headers = null, meaning = undefined }): Slot {
+  begin({ key = null, value, headers = null, meaning = undefined }): Slot {
     const slot: Slot = {
       offset: this.end,
       time: this.timeline.now + this.skewMs,
+      key,
       value,
       headers,
       meaning,
@@ -74,7 +75,7 @@ export class Partition {
     const records = this.slots
       .slice(from, next)
       .filter(({ state }) => state === "committed")
-      .map(({ offset, time, value, headers }) => ({ offset, time, value, headers }));
+      .map(({ offset, time, key, value, headers }) => ({ offset, time, key, value, headers }));
     return { records, next, stable };
   }
 }

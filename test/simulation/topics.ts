@@ -47,7 +47,14 @@ export class SimulatedTopics {
         };
       },
       ensure: unused,
-      publish: unused,
+      publish: (topic, number, records) =>
+        host.write("notice", () => {
+          const partition = this.partition(topic, number);
+          const meaning = { rejection: "wrong_partition" };
+          const slots = records.map((record) => partition.begin({ ...record, meaning }));
+          partition.finish(slots, "committed", false);
+          return [{ first: slots[0].offset, end: partition.end }];
+        }),
       checkpoint: unused,
       close: unused,
     };

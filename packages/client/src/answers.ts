@@ -1,4 +1,11 @@
-import type { Activity, Batch, Decision, HoldChanged, LedgerEvent } from "@earmark/core";
+import {
+  type Activity,
+  type Batch,
+  type Decision,
+  type HoldChanged,
+  type LedgerEvent,
+  wasFreed,
+} from "@earmark/core";
 import {
   eventFrom,
   type JsonObject,
@@ -19,10 +26,19 @@ export interface Decided extends Decision {
   readonly repeat: boolean;
 }
 
+/** An approval whose money was given back is no leave to pay, so it is not told as one again. */
+export function decidedBy(decision: Decision): Decided {
+  const { original, state } = decision;
+  if (!original || wasFreed(decision)) return { ...decision, repeat: original !== null };
+  return { ...original, ...(state && { state }), repeat: true };
+}
+
 export const ANSWER_TYPES = {
   withdrawal: "Decision",
   settlement: "SettlementRecorded",
+  resync: "SettlementRecorded",
   release: "HoldChanged",
+  void: "HoldChanged",
   commit: "HoldChanged",
   amend: "HoldChanged",
   abort: "HoldChanged",
@@ -76,7 +92,9 @@ export function requireGranted(hold: HoldChanged): HoldChanged {
     const { shortfall, reason } = hold;
     const why = shortfall
       ? `${reason}: ${JSON.stringify(shortfall.account)} has ${shortfall.available} available, and ${shortfall.requested} is needed`
-      : `it is ${reason === "payout" ? "a payout's" : reason}`;
+      : reason === "ledger_in_doubt"
+        ? "its ledger is in doubt; try again later"
+        : `it is ${reason === "payout" ? "a payout's" : reason}`;
     throw new ClientError("hold_refused", `cannot ${hold.action} ${name}: ${why}`, { hold });
   }
   if (hold.action === "commit" && hold.result === "repeat") {

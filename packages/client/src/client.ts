@@ -25,6 +25,7 @@ import type {
   InLedger,
   ReleaseRequest,
   ReserveRequest,
+  ResyncRequest,
   SettleRequest,
   WithdrawRequest,
 } from "./requests.js";
@@ -65,7 +66,10 @@ export class Client {
     setMaxListeners(0, caller.signal);
   }
 
-  /** Resolves with the first decision on this id, approved or not. A retry is always safe. */
+  /**
+   * Resolves with the first decision on this id, approved or not, so a retry is always safe. An approval
+   * that has since been released, voided or has expired comes back as `AlreadyExecuted`, with its `state`.
+   */
   async withdraw(request: WithdrawRequest, options?: CallOptions): Promise<Decided> {
     return this.#ask(this.#question("withdrawal", request), options);
   }
@@ -73,6 +77,11 @@ export class Client {
   /** Resolves once the scheduler has recorded it. Its `status` says whether it was applied. */
   async settle(request: SettleRequest, options?: CallOptions): Promise<SettlementRecorded> {
     return this.#ask(this.#question("settlement", request), options);
+  }
+
+  /** States where the ledger stands, whatever its feed has said. It ends any doubt. */
+  async resync(request: ResyncRequest, options?: CallOptions): Promise<SettlementRecorded> {
+    return this.#ask(this.#question("resync", request), options);
   }
 
   /** As of after this client's earlier calls for the ledger, and all that anyone has had answered. */
@@ -89,7 +98,7 @@ export class Client {
     if (event.holdMs === null) throw invalid("holdMs", "is missing; a hold needs a time to live");
     if (event.payout) throw invalid("payout", "the dispatcher guards a payout; use withdraw");
     const decision = await this.#ask(event, options);
-    return decision.outcome === "SufficientBalance"
+    return decision.outcome === "SufficientBalance" && decision.state !== "settled"
       ? new Hold(this, this.#logger, decision)
       : new Refusal(decision);
   }
@@ -127,6 +136,11 @@ export class Client {
   /** Frees a live hold, or refuses a waiting withdrawal. `result` says whether anything changed. */
   async release(request: ReleaseRequest, options?: CallOptions): Promise<HoldChanged> {
     return this.#ask(this.#question("release", request), options);
+  }
+
+  /** States that an approval which is no hold will never be paid, and frees it. */
+  async void(request: ReleaseRequest, options?: CallOptions): Promise<HoldChanged> {
+    return this.#ask(this.#question("void", request), options);
   }
 
   /** States that a hold's money never moved, which frees even a committed one. */

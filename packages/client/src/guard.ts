@@ -41,8 +41,8 @@ export class Hold {
   readonly ledger: string;
   readonly id: string;
   /**
-   * Another call reserved this id first. That caller may still be at work, or the hold may have ended
-   * since, so this guard releases only when told to.
+   * Another call reserved this id first. That caller may still be at work, so this guard releases only
+   * when told to.
    */
   readonly repeat: boolean;
   readonly #client: HoldCalls;
@@ -61,7 +61,7 @@ export class Hold {
     this.ledger = decision.ledger;
     this.id = decision.id;
     this.repeat = decision.repeat;
-    this.#known = { ...decision, state: decision.repeat ? "unknown" : "live" };
+    this.#known = { ...decision, state: decision.state ?? (decision.repeat ? "unknown" : "live") };
   }
 
   /** As of the last answer that this guard had, like `reserved` and `expiresAt`. */

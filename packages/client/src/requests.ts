@@ -8,7 +8,9 @@ import type {
   Footprint,
   Payout,
   Release,
+  Resync,
   Settlement,
+  Void,
   Withdrawal,
 } from "@earmark/core";
 
@@ -46,6 +48,8 @@ export interface WithdrawRequest extends InLedger {
   readonly reservations: readonly AmountRequest[];
   /** With a version that is not yet settled, it may wait for funds. */
   readonly version?: number | null | undefined;
+  /** How long it may wait before it is refused. */
+  readonly waitMs?: number | null | undefined;
   readonly holdMs?: number | null | undefined;
   readonly payout?: PayoutRequest | null | undefined;
   readonly metadata?: Readonly<Record<string, string>> | null | undefined;
@@ -58,9 +62,14 @@ export interface ReserveRequest extends Omit<WithdrawRequest, "holdMs" | "payout
   readonly holdMs: number;
 }
 
-export type ChangeRequest =
-  | { readonly account: string; readonly delta: Amount }
-  | { readonly account: string; readonly balance: Amount };
+export interface BalanceRequest {
+  readonly account: string;
+  readonly balance: Amount;
+  /** Of the row that it was read from. One not above the account's last is skipped. */
+  readonly revision?: number | null | undefined;
+}
+
+export type ChangeRequest = { readonly account: string; readonly delta: Amount } | BalanceRequest;
 
 export interface CoversRequest {
   /** Approvals at versions up to this one have been paid. It never clears a hold. */
@@ -80,6 +89,18 @@ export type SettleRequest = InLedger & {
     /** `previous` is null only for a ledger's first version. */
     | { readonly id?: string; readonly version: number; readonly previous: number | null }
   );
+
+export interface ResyncRequest extends InLedger {
+  readonly id: string;
+  /** The settled version from now on, even a lower one. */
+  readonly version?: number | null | undefined;
+  /** Every account that `changes` does not name becomes 0. */
+  readonly whole?: boolean | undefined;
+  readonly changes?: readonly BalanceRequest[] | undefined;
+  /** The reservations that these balances have paid. No other is freed. */
+  readonly covers?: CoversRequest | undefined;
+  readonly createdAt?: Date | number | string | null | undefined;
+}
 
 export interface HoldRequest extends InLedger {
   readonly id: string;
@@ -120,6 +141,8 @@ export type EveryFieldCanBeGiven = None<
   | Lacking<Claim, AmountRequest>
   | Lacking<Payout, PayoutRequest>
   | Lacking<Omit<Settlement, "part">, SettleRequest>
+  | Lacking<Omit<Resync, "part">, ResyncRequest>
+  | Lacking<Void, ReleaseRequest>
   | Lacking<Change, ChangeRequest>
   | Lacking<Covers, CoversRequest>
   | Lacking<Release, ReleaseRequest>

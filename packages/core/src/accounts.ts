@@ -48,12 +48,17 @@ export function balanceOf(accounts: Accounts, account: string): Balance {
   return { settled, reserved, available: settled - reserved };
 }
 
-/** One claim per account, in the order first named. Validation keeps `all` from meeting an amount. */
+/**
+ * One claim per account, in the order first named, less any of 0 beside others. Validation keeps `all`
+ * from meeting an amount.
+ */
 export function sumByAccount<C extends Claim>(claims: readonly C[]): readonly C[] {
   if (claims.length === 1) return claims;
-  if (claims.length === 2 && claims[0]?.account !== claims[1]?.account) return claims;
+  const [a, b] = claims;
+  if (claims.length === 2 && a?.account !== b?.account && a?.amount && b?.amount) return claims;
   const sums = new Map<string, C>();
   for (const claim of claims) {
+    if (claim.amount === 0n) continue;
     const earlier = sums.get(claim.account)?.amount;
     const isSum = typeof earlier === "bigint" && typeof claim.amount === "bigint";
     sums.set(claim.account, isSum ? { ...claim, amount: earlier + claim.amount } : claim);

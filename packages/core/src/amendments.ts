@@ -1,13 +1,15 @@
 import { findObstacle, sumByAccount } from "./accounts.js";
 import { entireAfter } from "./approvals.js";
 import { amendmentContent } from "./content.js";
+import { sequenceAt } from "./decisions.js";
 import type { AccountAmount, Amend } from "./events.js";
+import { foretoldAt } from "./foretold.js";
 import { refuseHold, reportHold } from "./hold-reports.js";
 import { checkFunded } from "./invariants.js";
 import { rejectConflict } from "./rejections.js";
-import { REMEMBERED_AMENDMENT } from "./remembered.js";
+import { NAMES_ITS_HOLD, REMEMBERED_AMENDMENT } from "./remembered.js";
 import { resizeReservation, setDeadline, standingOf } from "./reservations.js";
-import type { State } from "./state.js";
+import type { Ledger, State } from "./state.js";
 import { ByteWriter } from "./structures/bytes.js";
 import { retryWaiting } from "./waiting.js";
 
@@ -16,7 +18,8 @@ export function amend(state: State, event: Amend): void {
   const ledger = state.peekLedger(event.ledger);
   const key = `${event.id.length}:${event.id}${event.amendmentId}`;
   const ordinal = state.amendmentIds.find(ledger.number, key);
-  if (ordinal >= 0) return answerAgain(state, event, ordinal);
+  if (ordinal >= 0 && !isInherited(state, ledger, event, ordinal))
+    return answerAgain(state, event, ordinal);
 
   const { state: current, reservation } = standingOf(state, ledger, event.id);
   if (current !== "live" || !reservation?.hold) return refuseHold(state, event, "amend", current);
@@ -27,12 +30,18 @@ export function amend(state: State, event: Amend): void {
   const moved = amounts ? difference(reservation.amounts, amounts) : [];
   // A raise is judged like a new withdrawal of the difference, which the hold's own `all` lets by.
   const raises = moved.filter(({ amount }) => amount > 0n);
+  // Not remembered, so that it can be sent again when the doubt has ended.
+  if (raises.length > 0 && ledger.feed.isHalted)
+    return refuseHold(state, event, "amend", "ledger_in_doubt");
   const { entire } = reservation;
   const found = findObstacle(state.settings, ledger, raises, Number.POSITIVE_INFINITY, entire);
 
   const body = new ByteWriter().block(amendmentContent(state, event));
   REMEMBERED_AMENDMENT.write(body, found ?? { reason: null, shortfall: null });
-  state.amendmentIds.add(ledger.number, key, body, 0, state.time, null);
+  const kind = state.settings.rules < 2 ? 0 : NAMES_ITS_HOLD;
+  if (kind) body.uint(reservation.hold.sequence);
+  if (ordinal >= 0) state.amendmentIds.remove(ordinal);
+  state.amendmentIds.add(ledger.number, key, body, kind, state.time, null);
   if (found) return refuseHold(state, event, "amend", found.reason, found.shortfall);
 
   const before = reservation.amounts;
@@ -45,6 +54,18 @@ export function amend(state: State, event: Amend): void {
     ledger,
     before.map(({ account }) => account),
   );
+}
+
+/** Whether a remembered amendment was for an earlier hold of the same id, since forgotten. */
+function isInherited(state: State, ledger: Ledger, { id }: Amend, ordinal: number): boolean {
+  const { amendmentIds, withdrawalIds } = state;
+  const hold = state.settings.rules < 2 ? -1 : withdrawalIds.find(ledger.number, id);
+  if (hold < 0 || foretoldAt(state, hold)) return false;
+  if (amendmentIds.state(ordinal) !== NAMES_ITS_HOLD)
+    return amendmentIds.time(ordinal) < withdrawalIds.time(hold);
+  const reader = amendmentIds.body(ordinal).skipBlock();
+  REMEMBERED_AMENDMENT.read(reader);
+  return reader.uint() !== sequenceAt(state, hold);
 }
 
 function answerAgain(state: State, event: Amend, ordinal: number): void {

@@ -1,12 +1,13 @@
 import { setBalance } from "./accounts.js";
-import { entireAfter } from "./approvals.js";
+import { clearsUnnumbered, entireAfter } from "./approvals.js";
 import type { AccountAmount, CoveredAmount, Settlement } from "./events.js";
 import type { AlarmCode, BalanceChange, HoldState } from "./facts.js";
+import { foretell } from "./foretold.js";
 import { reportHold } from "./hold-reports.js";
 import { endReservation, resizeReservation, standingOf } from "./reservations.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
-import type { Ledger, Reservation, State, Tracked } from "./state.js";
-import { retryWaiting } from "./waiting.js";
+import type { Ledger, Reservation, State, Tracked, Waiter } from "./state.js";
+import { endWait } from "./waiting.js";
 
 /** Keeps one `BalancesChanged` well within a topic's record limit. */
 const BALANCES_PER_FACT = 1000;
@@ -17,15 +18,19 @@ const COVER_ALARMS: Partial<Record<HoldState, AlarmCode>> = {
   expired: "cover_expired",
 };
 
-/** Applies the changes, clears what is covered, then retries the waiting. */
-export function applySettlement(state: State, ledger: Ledger, settlement: Settlement): void {
+/** Applies the changes, and clears what is covered. Returns the accounts on which to retry the waiting. */
+export function applySettlement(state: State, ledger: Ledger, settlement: Settlement): string[] {
   const { version, covers } = settlement;
   const through = covers ? covers.through : version;
   if (version !== null) ledger.settledVersion = version;
   reportSettlement(state, ledger, settlement, "applied", through);
 
   const touches = new Map<string, Touch>();
-  for (const { account, delta, balance } of settlement.changes) {
+  for (const { account, delta, balance, revision } of settlement.changes) {
+    if (revision !== undefined) {
+      if (revision <= (ledger.revisions.get(account) ?? -1)) continue;
+      ledger.revisions.set(account, revision);
+    }
     const touch = touchOf(touches, ledger, account);
     const after = balance ?? touch.settled + (delta ?? 0n);
     touch.delta += after - touch.settled;
@@ -39,7 +44,11 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
   // What is named goes first, so that `through` in the same settlement does not make it look unknown.
   for (const paid of covers?.amounts ?? []) clearing.clearAmount(paid);
   for (const id of new Set(covers?.ids)) clearing.clearNamed(id);
-  if (through !== null) ledger.reservations.takeThrough(through, (due) => clearing.clearWhole(due));
+  if (through !== null) {
+    const clear = (due: Reservation): void => clearing.clearWhole(due);
+    ledger.reservations.takeThrough(through, clear);
+    if (clearsUnnumbered(state.settings)) ledger.unnumbered.takeThrough(through, clear);
+  }
 
   // Those without a change are sorted, because the order of clearing differs after a snapshot.
   const touched = [...touches.values()];
@@ -59,7 +68,11 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
     for (const balance of balances.slice(0, Math.max(0, changedCount - start)))
       checkBalance(state, settlement, balance);
   }
-  retryWaiting(state, ledger, touches.keys());
+  // Only now, so that no decision comes between a settlement's own facts.
+  const unblocked = [...clearing.paidWaiters].flatMap((waiter) =>
+    endWait(state, ledger, waiter, "covered"),
+  );
+  return [...touches.keys(), ...unblocked];
 }
 
 /** An account in one settlement, looked up once: in a large ledger, look-ups are most of the cost. */
@@ -107,6 +120,8 @@ function checkBalance(state: State, settlement: Settlement, balance: BalanceChan
 
 /** The reservations that one settlement clears, totalled by account. */
 class Clearing {
+  /** They were paid before they were approved, and must not be approved now. */
+  readonly paidWaiters = new Set<Waiter>();
   private readonly paidOff = new Set<string>();
 
   constructor(
@@ -161,6 +176,10 @@ class Clearing {
     raiseAlarm(this.state, this.settlement, COVER_ALARMS[state] ?? "cover_not_reserved", message, {
       id,
     });
+    if (this.state.settings.rules < 2) return null;
+    if (state === "unknown") foretell(this.state, this.ledger, id, "covered");
+    const waiter = this.ledger.waiting.get(id);
+    if (waiter) this.paidWaiters.add(waiter);
     return null;
   }
 

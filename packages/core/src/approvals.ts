@@ -1,6 +1,6 @@
 import type { AccountAmount, Claim, LedgerEvent } from "./events.js";
 import type { Decision } from "./facts.js";
-import type { BookSettings } from "./settings.js";
+import { type BookSettings, failsClosed } from "./settings.js";
 
 // What the facts leave unsaid about a reservation. The rules use these, and so do readers of the log.
 
@@ -13,13 +13,15 @@ export function countedVersion({ version }: Decision, settledVersion: number): n
   return version ?? settledVersion;
 }
 
-/** The least `through` that clears an approval, or infinity if none does. Fixed when it is approved. */
-export function clearingVersion(
-  _: BookSettings,
-  approval: Decision,
-  settledVersion: number,
-): number {
-  return isHold(approval) ? Number.POSITIVE_INFINITY : countedVersion(approval, settledVersion);
+/** As a clearing version: above every `through`. */
+export const NEVER_CLEARED = Number.POSITIVE_INFINITY;
+
+/**
+ * The least `through` that clears an approval. A resync makes it `NEVER_CLEARED`, for all that are
+ * reserved or waiting then: their versions may be of another numbering.
+ */
+export function clearingVersion(approval: Decision, settledVersion: number): number {
+  return isHold(approval) ? NEVER_CLEARED : countedVersion(approval, settledVersion);
 }
 
 /** The accounts that an approval of these claims locks: nothing else fits there while it lasts. */
@@ -36,4 +38,22 @@ export function entireAfter(
   if (!entire || (event?.type === "amend" && event.reservations)) return [];
   const held = new Set(amounts.map(({ account }) => account));
   return entire.filter((account) => held.has(account));
+}
+
+/**
+ * Whether the ledger cannot have known of an approval by its version, because it had none. Rules 1
+ * kept no note of that, so their approvals all count as known.
+ */
+export function isUnnumbered({ rules }: BookSettings, { version }: Decision): boolean {
+  return rules >= 2 && version === null;
+}
+
+/** Whether a `through` that is folded under these settings clears unnumbered approvals too. */
+export function clearsUnnumbered(settings: BookSettings): boolean {
+  return !failsClosed(settings);
+}
+
+/** Whether a repeat's reservation was given back unpaid, so that its approval is no leave to pay. */
+export function wasFreed({ state }: Decision): boolean {
+  return state === "released" || state === "expired" || state === "voided";
 }

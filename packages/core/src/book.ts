@@ -1,10 +1,13 @@
 import { balanceOf } from "./accounts.js";
 import { amend } from "./amendments.js";
+import { nameOf, raiseDoubt } from "./doubt.js";
 import { type Inquiry, type LedgerEvent, withdrawalsOf } from "./events.js";
-import type { Balance, Fact, HoldState } from "./facts.js";
-import { abort, commit, expireHolds, release } from "./holds.js";
+import type { Balance, DoubtCause, Fact, HoldState } from "./facts.js";
+import { abort, commit, release } from "./holds.js";
 import { checkFold } from "./invariants.js";
+import { nextDeadline, passTime, reportClock, stepClock } from "./passing-time.js";
 import { standingOf } from "./reservations.js";
+import { postingOf } from "./resync.js";
 import { load, type SavedPiece, save } from "./saved.js";
 import { type BookSettings, DEFAULT_SETTINGS, RULES_VERSION, type Settings } from "./settings.js";
 import { settle } from "./settlements.js";
@@ -16,6 +19,16 @@ export interface BookCounts extends Readonly<Counts> {
   /** Accounts that have a reservation or a waiting withdrawal. */
   readonly trackedAccounts: number;
 }
+
+/** What could be read of a rejected settlement. Without a ledger, it may have been any one's. */
+export interface Unreadable {
+  readonly ledger: string | null;
+  readonly version: number | null;
+  readonly id: string | null;
+}
+
+/** Those that bear on what is already waiting, parked or in doubt. */
+const WATCH_SETTINGS = ["rules", "failClosed", "maxGapMs", "maxSilenceMs", "maxWaitMs"] as const;
 
 /** The ledgers of one partition. The same events at the same times always give the same facts. */
 export class Book {
@@ -31,17 +44,22 @@ export class Book {
 
   /** Holds from the next event on. */
   set settings(settings: BookSettings) {
-    this.state.settings = settings;
+    const { state } = this;
+    const isChanged = WATCH_SETTINGS.some(
+      (name) => (settings[name] || 0) !== (state.settings[name] || 0),
+    );
+    state.settings = settings;
+    if (isChanged) this.leavePending("settings");
   }
 
-  /** The latest time folded. It never goes back. */
+  /** The latest time folded. Only `stepClock` takes it back. */
   get time(): number {
     return this.state.time;
   }
 
-  /** When the next hold expires, if any will. */
+  /** When a hold will expire, a wait will end or a feed will be overdue, if ever. */
   get nextDeadline(): number | null {
-    return this.state.deadlines.peek()?.expiresAt ?? null;
+    return nextDeadline(this.state);
   }
 
   get counts(): BookCounts {
@@ -50,20 +68,38 @@ export class Book {
     return { ...this.state.counts, trackedAccounts };
   }
 
-  /** Moves to `time`, expiring the holds that are due by then, and folds the event if there is one. */
+  /** Moves to `time`, doing what falls due by then, and folds the event if there is one. */
   fold(event: LedgerEvent | null, time: number): Fact[] {
-    const { state } = this;
-    state.facts = [];
-    if (time > state.time) {
-      state.time = time;
-      expireHolds(state);
-    }
+    this.begin(time);
     if (event) this.dispatch(event);
-    checkFold(state);
-    state.withdrawalIds.trim(state.settings.idWindow);
-    state.settlementIds.trim(state.settings.idWindow);
-    state.amendmentIds.trim(state.settings.idWindow);
-    return state.facts;
+    return this.finish();
+  }
+
+  /** Folds the news that a record which may be a settlement was rejected before it got here. */
+  foldUnreadable({ ledger, ...about }: Unreadable, time: number): Fact[] {
+    const state = this.begin(time);
+    const doubted = ledger === null ? state.ledgers.values() : [state.ledger(ledger)];
+    const why = `${nameOf(about)} was rejected as it came in${ledger === null ? ", and nothing names its ledger" : ""}`;
+    for (const each of doubted) raiseDoubt(state, each, "rejected", why, about, ledger !== null);
+    return this.finish();
+  }
+
+  /** Moves to `time`, and then by `byMs` without any time passing. A `problem` raises an alarm. */
+  stepClock(time: number, byMs: number, problem: string | null): Fact[] {
+    const state = this.begin(time);
+    if (byMs !== 0) stepClock(state, byMs);
+    if (problem !== null) reportClock(state, problem);
+    return this.finish();
+  }
+
+  /** Settlements were lost unread. The next fold puts every ledger in doubt. */
+  noteLostInput(): void {
+    this.leavePending("input_lost");
+  }
+
+  /** Why a ledger is in doubt; nothing if it is not. */
+  doubts(ledger: string): DoubtCause[] {
+    return [...new Set(this.state.peekLedger(ledger).feed.doubts.map(({ cause }) => cause))];
   }
 
   balance(ledger: string, account: string): Balance {
@@ -88,6 +124,29 @@ export class Book {
     load(this.state, piece);
   }
 
+  private leavePending(what: State["pending"][number]): void {
+    const { state } = this;
+    if (state.settings.rules >= 2 && state.ledgers.size > 0)
+      state.pending = [...state.pending, what];
+  }
+
+  private begin(time: number): State {
+    this.state.facts = [];
+    passTime(this.state, time);
+    return this.state;
+  }
+
+  private finish(): Fact[] {
+    const { state } = this;
+    const { idWindow } = state.settings;
+    checkFold(state);
+    state.withdrawalIds.trim(idWindow);
+    state.settlementIds.trim(idWindow);
+    state.amendmentIds.trim(idWindow);
+    state.digests.trim(idWindow);
+    return state.facts;
+  }
+
   private dispatch(event: LedgerEvent): void {
     const { state } = this;
     switch (event.type) {
@@ -98,7 +157,10 @@ export class Book {
         return;
       case "settlement":
         return settle(state, event);
+      case "resync":
+        return settle(state, postingOf(event));
       case "release":
+      case "void":
         return release(state, event);
       case "commit":
         return commit(state, event);

@@ -1,6 +1,6 @@
-import type { Amend, Claim, Metadata, Payout, Settlement, Withdrawal } from "./events.js";
-import type { State } from "./state.js";
-import { ByteWriter } from "./structures/bytes.js";
+import type { Amend, Claim, Metadata, Payout, Withdrawal } from "./events.js";
+import type { Posting, State } from "./state.js";
+import { ByteReader, ByteWriter } from "./structures/bytes.js";
 
 // An event's content, as bytes that are equal exactly when the content is. Each result is valid
 // until the next call. Snapshots store them, so a new field adds bytes only where it is used: see
@@ -13,7 +13,7 @@ const LATER_TAG = 2;
 const scratch = new ByteWriter();
 
 /** `later` has the values of the fields that came after version 1, by name. */
-function begin(later: Record<string, unknown> = {}): ByteWriter {
+function begin(later?: Record<string, unknown>): ByteWriter {
   scratch.reset();
   for (const name in later) {
     if (later[name] !== undefined) scratch.uint(LATER_TAG).text(name).text(String(later[name]));
@@ -68,15 +68,25 @@ export function withdrawalContent(
   withdrawal: Withdrawal,
   claims: readonly Claim[],
 ): ByteWriter {
-  begin().optionalUint(withdrawal.version).optionalUint(withdrawal.holdMs);
+  begin(withdrawal.waitMs === undefined ? undefined : { waitMs: withdrawal.waitMs })
+    .optionalUint(withdrawal.version)
+    .optionalUint(withdrawal.holdMs);
   writeClaims(claims);
   writeMetadata(withdrawal.metadata);
   if (withdrawal.payout) writePayout(withdrawal.payout);
   return finish(state);
 }
 
-export function settlementContent(state: State, { changes, covers }: Settlement): ByteWriter {
-  begin().uint(changes.length);
+/** What it does to money. `place` is what else must agree for the purpose at hand. */
+export function settlementContent(
+  state: State,
+  { changes, covers, resync }: Posting,
+  place?: Record<string, unknown>,
+): ByteWriter {
+  const revisions = changes.some(({ revision }) => revision !== undefined)
+    ? changes.map(({ revision }) => revision)
+    : undefined;
+  begin({ resync, revisions, ...place }).uint(changes.length);
   for (const { account, delta, balance } of changes) {
     scratch
       .text(account)
@@ -97,7 +107,12 @@ export function amendmentContent(state: State, amend: Amend): ByteWriter {
   return finish(state);
 }
 
-/** A copy that outlives the next call, to compare with `matchesBlock`. */
+/** A copy that outlives the next call, to compare with `isKept`. */
 export function keep(content: ByteWriter): Uint8Array {
-  return new ByteWriter().block(content).bytes;
+  const { bytes, length } = new ByteWriter().block(content);
+  return bytes.slice(0, length);
+}
+
+export function isKept(kept: Uint8Array, content: ByteWriter): boolean {
+  return new ByteReader(kept, 0).matchesBlock(content);
 }

@@ -1,8 +1,16 @@
 import { balanceOf } from "./accounts.js";
-import { clearingVersion, entireOf, isHold } from "./approvals.js";
+import { clearingVersion, entireOf, isHold, isUnnumbered, NEVER_CLEARED } from "./approvals.js";
 import { withdrawalContent } from "./content.js";
 import type { AccountAmount, Claim, Withdrawal } from "./events.js";
-import { type Decision, HOLD_STATES, type Outcome, type Reason, type Shortfall } from "./facts.js";
+import {
+  type Decision,
+  HOLD_STATES,
+  type HoldState,
+  type Outcome,
+  type Reason,
+  type ReservationState,
+  type Shortfall,
+} from "./facts.js";
 import { checkFunded } from "./invariants.js";
 import { REMEMBERED_DECISION } from "./remembered.js";
 import { openReservation } from "./reservations.js";
@@ -84,6 +92,11 @@ export function recall(
   return decisionOf(first, sequence, ids.time(ordinal), outcome, reason, reserved, shortfall);
 }
 
+/** The sequence of a decided id's first decision. */
+export function sequenceAt(state: State, ordinal: number): number {
+  return REMEMBERED_DECISION.read(state.withdrawalIds.body(ordinal).skipBlock()).sequence;
+}
+
 function isExact(claim: Claim): claim is AccountAmount {
   return claim.amount !== "all";
 }
@@ -100,6 +113,7 @@ export function approve(
   ledger: Ledger,
   withdrawal: Withdrawal,
   claims: readonly Claim[],
+  isRenumbered = false,
 ): void {
   const amounts = claims.every(isExact)
     ? claims
@@ -122,7 +136,8 @@ export function approve(
     : null;
   openReservation(state, {
     ledger,
-    version: clearingVersion(state.settings, decision, ledger.settledVersion),
+    version: isRenumbered ? NEVER_CLEARED : clearingVersion(decision, ledger.settledVersion),
+    isUnnumbered: isUnnumbered(state.settings, decision),
     hold,
     amounts,
     entire,
@@ -141,7 +156,10 @@ export function decline(
   reason: Reason,
   shortfall: Shortfall | null,
 ): void {
-  const outcome = reason === "version_settled" ? "AlreadyExecuted" : "InsufficientBalance";
+  const outcome =
+    reason === "version_settled" || reason === "covered"
+      ? "AlreadyExecuted"
+      : "InsufficientBalance";
   const decision = decisionOf(
     withdrawal,
     ++ledger.sequence,
@@ -154,11 +172,26 @@ export function decline(
   record(state, ledger, withdrawal, claims, decision, null);
 }
 
+const TOLD_AS: Record<HoldState, ReservationState | null> = {
+  live: "live",
+  reserved: "live",
+  committed: "committed",
+  settled: "settled",
+  released: "released",
+  aborted: "released",
+  expired: "expired",
+  voided: "voided",
+  refused: null,
+  waiting: null,
+  unknown: null,
+};
+
 export function repeat(
   state: State,
   ledger: Ledger,
   withdrawal: Withdrawal,
   original: Decision,
+  standing: HoldState,
 ): void {
   const sequence = ++ledger.sequence;
   const decision = decisionOf(
@@ -170,5 +203,6 @@ export function repeat(
     NOTHING,
     null,
   );
-  state.facts.push({ ...decision, original });
+  const since = state.settings.rules >= 2 ? TOLD_AS[standing] : null;
+  state.facts.push({ ...decision, original, ...(since && { state: since }) });
 }

@@ -1,6 +1,6 @@
 /** What the scheduler folds. Events reach the core already validated. */
 export type LedgerEvent =
-  Withdrawal | Batch | Settlement | Release | Commit | Amend | Abort | Inquiry;
+  Withdrawal | Batch | Settlement | Resync | Release | Void | Commit | Amend | Abort | Inquiry;
 
 export type Metadata = Readonly<Record<string, string>>;
 
@@ -54,6 +54,8 @@ export interface Withdrawal extends Request {
   readonly payout: Payout | null;
   readonly metadata: Metadata | null;
   readonly createdAt: number | null;
+  /** How long it may wait before it is refused. */
+  readonly waitMs?: number;
 }
 
 export type BatchItem = Omit<Withdrawal, "type" | "ledger" | "version">;
@@ -70,6 +72,8 @@ export interface Change {
   readonly account: string;
   readonly delta: bigint | null;
   readonly balance: bigint | null;
+  /** Of the row that `balance` was read from. One not above the account's last is skipped. */
+  readonly revision?: number;
 }
 
 /** Part of one reservation that has been paid. The rest stays reserved. */
@@ -98,6 +102,21 @@ export interface Settlement extends Request {
   readonly covers: Covers | null;
   readonly part: Part | null;
   readonly createdAt: number | null;
+}
+
+/** The ledger's word on where it stands, whatever its feed has said. */
+export interface Resync extends Omit<Settlement, "type" | "id" | "previous"> {
+  readonly type: "resync";
+  readonly id: string;
+  /** Every account that it does not name becomes 0. */
+  readonly whole: boolean;
+}
+
+/** States that an approval which is no hold will never be paid. */
+export interface Void extends Request {
+  readonly type: "void";
+  readonly id: string;
+  readonly note: string | null;
 }
 
 export interface Release extends Request {
@@ -153,6 +172,7 @@ export function withdrawalsOf({ ledger, version, withdrawals }: Batch): Withdraw
 export function needsSettlementRight(event: LedgerEvent): boolean {
   switch (event.type) {
     case "settlement":
+    case "resync":
       return true;
     case "commit":
     case "abort":
@@ -160,6 +180,7 @@ export function needsSettlementRight(event: LedgerEvent): boolean {
     case "withdrawal":
     case "batch":
     case "release":
+    case "void":
     case "amend":
     case "inquiry":
       return false;

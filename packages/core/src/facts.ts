@@ -18,6 +18,8 @@ export const REASONS = [
   "released",
   "duplicate",
   "version_settled",
+  "covered",
+  "wait_expired",
 ] as const;
 export type Reason = (typeof REASONS)[number];
 
@@ -49,7 +51,12 @@ export interface Decision {
   readonly correlationId: string | null;
   /** For a repeated id, the first decision. */
   readonly original: Decision | null;
+  /** For a repeat of an approval, what has become of its reservation. */
+  readonly state?: ReservationState;
 }
+
+/** `released` includes aborted. */
+export type ReservationState = "live" | "committed" | "released" | "expired" | "voided" | "settled";
 
 interface Answer {
   readonly ledger: string;
@@ -80,6 +87,8 @@ export interface SettlementRecorded extends Answer {
   readonly through: number | null;
   /** The ledger's settled version afterwards. */
   readonly settledVersion: number | null;
+  /** Set for a resync: whether it made every other account 0. */
+  readonly resync?: "named" | "whole";
 }
 
 export interface BalanceChange {
@@ -115,13 +124,14 @@ export const HOLD_STATES = [
   "refused",
   "waiting",
   "unknown",
+  "voided",
 ] as const;
 export type HoldState = (typeof HOLD_STATES)[number];
 
-export type HoldAction = "release" | "expire" | "commit" | "amend" | "abort" | "settle";
+export type HoldAction = "release" | "expire" | "commit" | "amend" | "abort" | "settle" | "void";
 
 /** Why a change to a hold was refused: the state that forbids it, or what stood in the way. */
-export type HoldRefusal = HoldState | Reason | "payout";
+export type HoldRefusal = HoldState | Reason | "payout" | "ledger_in_doubt";
 
 export interface HoldChanged extends Answer {
   readonly type: "HoldChanged";
@@ -138,6 +148,8 @@ export interface HoldChanged extends Answer {
   readonly expiresAt: number | null;
   readonly shortfall: Shortfall | null;
   readonly note: string | null;
+  /** The id is unknown, and a withdrawal that comes under it will be refused. */
+  readonly remembered?: boolean;
 }
 
 export interface Balance {
@@ -164,8 +176,23 @@ export const ALARM_CODES = [
   "settlement_unreachable",
   "settlement_overtaken",
   "parts_dropped",
+  "ledger_in_doubt",
+  "doubt_ended",
+  "clock_wrong",
 ] as const;
 export type AlarmCode = (typeof ALARM_CODES)[number];
+
+/** What shows that a ledger's balances may be wrong. */
+export const DOUBT_CAUSES = [
+  "conflict",
+  "rejected",
+  "overtaken",
+  "parts_dropped",
+  "input_lost",
+  "gap",
+  "silence",
+] as const;
+export type DoubtCause = (typeof DOUBT_CAUSES)[number];
 
 export interface Alarm {
   readonly type: "Alarm";
@@ -179,6 +206,10 @@ export interface Alarm {
   readonly settlementId: string | null;
   readonly version: number | null;
   readonly at: number;
+  /** For `ledger_in_doubt`. */
+  readonly cause?: DoubtCause;
+  /** For `ledger_in_doubt` and `doubt_ended`: whether approvals on the ledger are stopped from here on. */
+  readonly halted?: boolean;
 }
 
 export const REJECTED_CODES = [
@@ -190,6 +221,7 @@ export const REJECTED_CODES = [
   "settlement_too_large",
   "not_strict",
   "payout_invalid",
+  "ledger_in_doubt",
 ] as const;
 export type RejectedCode = (typeof REJECTED_CODES)[number];
 

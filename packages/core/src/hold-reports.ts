@@ -9,7 +9,7 @@ export interface HoldRequest {
   readonly note?: string | null;
 }
 
-type Details = Partial<Pick<HoldChanged, "reason" | "moved" | "shortfall">>;
+type Details = Partial<Pick<HoldChanged, "reason" | "moved" | "shortfall" | "remembered">>;
 
 /** Emits what became of a request, with the hold as it now stands. */
 export function reportHold(
@@ -35,6 +35,7 @@ export function reportHold(
     note: request.note ?? null,
     at: state.time,
     correlationId: request.correlationId,
+    ...(details.remembered && { remembered: true }),
   });
 }
 

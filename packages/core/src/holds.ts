@@ -1,12 +1,12 @@
-import { balanceOf, findObstacle, obstacle } from "./accounts.js";
-import { decline } from "./decisions.js";
-import type { Abort, Commit, Release } from "./events.js";
+import { balanceOf } from "./accounts.js";
+import type { Abort, Commit, Release, Void } from "./events.js";
 import type { HoldAction, HoldState } from "./facts.js";
+import { foretell } from "./foretold.js";
 import { type HoldRequest, refuseHold, reportHold } from "./hold-reports.js";
 import { endReservation, setDeadline, standingOf } from "./reservations.js";
 import type { Reservation, State } from "./state.js";
 import { present } from "./structures/invariant.js";
-import { dequeue, retryWaiting } from "./waiting.js";
+import { endWait, retryWaiting } from "./waiting.js";
 
 function free(
   state: State,
@@ -26,32 +26,42 @@ function free(
   );
 }
 
-export function release(state: State, event: Release): void {
-  const ledger = state.peekLedger(event.ledger);
+/** Refuses a withdrawal that is not yet decided, now or when it comes. Says whether it was such a one. */
+function cancel(state: State, event: Release | Abort | Void): boolean {
+  const current = standingOf(state, state.peekLedger(event.ledger), event.id).state;
+  if (current !== "waiting" && current !== "unknown") return false;
+  if (state.settings.rules < 2 && (current === "unknown" || event.type !== "release")) return false;
+  const ledger = state.ledger(event.ledger);
   const waiter = ledger.waiting.get(event.id);
   if (waiter) {
-    const { withdrawal, claims } = waiter;
-    const found =
-      findObstacle(state.settings, ledger, claims, waiter.arrival) ??
-      obstacle(ledger, "released", present(claims[0]), null);
-    dequeue(state, ledger, waiter);
-    decline(state, ledger, withdrawal, claims, "released", found.shortfall);
-    reportHold(state, event, "release", "done");
-    return retryWaiting(
-      state,
-      ledger,
-      claims.map(({ account }) => account),
-    );
+    const accounts = endWait(state, ledger, waiter, "released");
+    reportHold(state, event, event.type, "done");
+    retryWaiting(state, ledger, accounts);
+  } else {
+    foretell(state, ledger, event.id, "released");
+    reportHold(state, event, event.type, "refused", { reason: current, remembered: true });
   }
-  const standing = standingOf(state, ledger, event.id);
-  if (standing.state === "live")
-    free(state, present(standing.reservation), event, "release", "released");
-  else if (standing.state === "released") reportHold(state, event, "release", "repeat");
-  else refuseHold(state, event, "release", standing.state);
+  return true;
+}
+
+/** `release` frees a live hold, and `void` an approval that is no hold. */
+export function release(state: State, event: Release | Void): void {
+  if (cancel(state, event)) return;
+  const [from, to] =
+    event.type === "release" ? (["live", "released"] as const) : (["reserved", "voided"] as const);
+  const { state: current, reservation } = standingOf(
+    state,
+    state.peekLedger(event.ledger),
+    event.id,
+  );
+  if (current === from) free(state, present(reservation), event, event.type, to);
+  else if (current === to) reportHold(state, event, event.type, "repeat");
+  else refuseHold(state, event, event.type, current);
 }
 
 /** The explicit word that the money never moved: the one way to free a committed hold unpaid. */
 export function abort(state: State, event: Abort): void {
+  if (cancel(state, event)) return;
   const { state: current, reservation } = standingOf(
     state,
     state.peekLedger(event.ledger),
@@ -72,6 +82,7 @@ export function commit(state: State, event: Commit): void {
   const { hold } = reservation;
   if (hold.isPayout && !event.payout) return refuseHold(state, event, "commit", "payout");
   if (hold.isCommitted) return reportHold(state, event, "commit", "repeat");
+  if (ledger.feed.isHalted) return refuseHold(state, event, "commit", "ledger_in_doubt");
 
   for (const { account, amount } of reservation.amounts) {
     const { settled, reserved } = balanceOf(ledger, account);

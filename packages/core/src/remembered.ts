@@ -38,3 +38,18 @@ export const REMEMBERED_AMENDMENT = struct({
   reason: optional(text as Packing<HoldRefusal>),
   shortfall,
 });
+
+/** As an amendment's state: the sequence of the hold that it was for follows. */
+export const NAMES_ITS_HOLD = 1;
+
+/** As a settlement id's state: it came with a version, and `REMEMBERED_VERSION` follows. */
+export const CAME_WITH_VERSION = 1;
+
+export const REMEMBERED_VERSION = struct({
+  version: uint,
+  /** How many resyncs the ledger had had. */
+  resyncs: uint,
+});
+
+/** As a withdrawal id's state, beside the positions of `HOLD_STATES`: only news of it has come. */
+export const FORETOLD = { released: 100, covered: 101 } as const;

@@ -1,4 +1,5 @@
 import { track, untrackIfIdle } from "./accounts.js";
+import { NEVER_CLEARED } from "./approvals.js";
 import type { AccountAmount } from "./events.js";
 import { HOLD_STATES, type HoldState } from "./facts.js";
 import { checkRemainder } from "./invariants.js";
@@ -31,23 +32,27 @@ function unbind(state: State, { ledger, amounts, entire }: Reservation): void {
   }
 }
 
+function indexOf({ ledger, isUnnumbered }: Reservation): Ledger["reservations"] {
+  return isUnnumbered ? ledger.unnumbered : ledger.reservations;
+}
+
 /** Makes a reservation count, for a new approval and for one read from a snapshot alike. */
 export function openReservation(state: State, reservation: Reservation): void {
-  const { hold, ledger } = reservation;
+  const { hold } = reservation;
   bind(state, reservation);
   state.withdrawalIds.pin(reservation);
   state.counts[hold ? "holds" : "reservations"]++;
   if (hold) setDeadline(state, hold, hold.expiresAt);
-  else ledger.reservations.add(reservation);
+  else if (reservation.version !== NEVER_CLEARED) indexOf(reservation).add(reservation);
 }
 
 export function endReservation(state: State, reservation: Reservation, fate: HoldState): void {
-  const { hold, ledger } = reservation;
+  const { hold } = reservation;
   unbind(state, reservation);
   state.withdrawalIds.unpin(reservation, HOLD_STATES.indexOf(fate));
   state.counts[hold ? "holds" : "reservations"]--;
   if (hold) setDeadline(state, hold, null);
-  else ledger.reservations.remove(reservation);
+  else indexOf(reservation).remove(reservation);
 }
 
 export function resizeReservation(
@@ -78,10 +83,17 @@ export function standingOf(state: State, ledger: Ledger, id: string): Standing {
   if (ledger.waiting.has(id)) return { state: "waiting", reservation: null };
   const ordinal = state.withdrawalIds.find(ledger.number, id);
   if (ordinal < 0) return { state: "unknown", reservation: null };
+  return standingAt(state, ordinal);
+}
+
+export function standingAt(state: State, ordinal: number): Standing {
   const reservation = state.withdrawalIds.pinAt(ordinal);
-  if (!reservation) {
-    return { state: present(HOLD_STATES[state.withdrawalIds.state(ordinal)]), reservation: null };
-  }
+  // An id that is only foretold has no state.
+  if (!reservation)
+    return {
+      state: HOLD_STATES[state.withdrawalIds.state(ordinal)] ?? "unknown",
+      reservation: null,
+    };
   if (!reservation.hold) return { state: "reserved", reservation };
   return { state: reservation.hold.isCommitted ? "committed" : "live", reservation };
 }

@@ -1,15 +1,23 @@
 import { setBalance, sumByAccount } from "./accounts.js";
+import { setDoubts } from "./doubt.js";
 import type { AccountAmount, Settlement, Withdrawal } from "./events.js";
+import { watch } from "./feed-watch.js";
 import { storeParked } from "./parking.js";
 import { openReservation } from "./reservations.js";
 import type { Settings } from "./settings.js";
 import { storePart } from "./settlement-parts.js";
-import type { Hold, Reservation, State } from "./state.js";
+import {
+  type Feed,
+  type Hold,
+  type Posting,
+  type Reservation,
+  type State,
+  WINDOWS,
+} from "./state.js";
 import type { SavedPage, SavedWindow } from "./structures/id-window.js";
 import { unreachable } from "./structures/invariant.js";
 import { enqueue } from "./waiting.js";
 
-const WINDOWS = ["withdrawalIds", "settlementIds", "amendmentIds"] as const;
 type WindowName = (typeof WINDOWS)[number];
 
 type SavedReservation = [
@@ -19,19 +27,26 @@ type SavedReservation = [
   amounts: readonly AccountAmount[],
   entire: readonly string[] | null,
   hold: Omit<Hold, "ledger" | "heapIndex"> | null,
+  isUnnumbered?: boolean,
 ];
 
-/** A book as plain data, in pieces of modest size. Snapshots store these shapes. */
+/** A book as plain data, in pieces of modest size. Snapshots store these shapes, and those of rules 1 lack what is optional. */
 export type SavedPiece =
-  | { kind: "book"; time: number; settings: Settings }
+  | { kind: "book"; time: number; settings: Settings; pending?: State["pending"] }
   | { kind: "ledgers"; items: [name: string, settledVersion: number, sequence: number][] }
   | { kind: "balances"; ledger: string; accounts: string[]; balances: bigint[] }
+  | { kind: "revisions"; ledger: string; items: [account: string, revision: number][] }
+  | { kind: "feeds"; items: [ledger: string, feed: Feed][] }
   | { kind: "window"; name: WindowName; window: SavedWindow }
   | { kind: "page"; name: WindowName; page: SavedPage }
   | { kind: "reservations"; items: SavedReservation[] }
-  | { kind: "waiting"; items: Withdrawal[] }
-  | { kind: "parked"; settlement: Settlement }
-  | { kind: "part"; settlement: Settlement };
+  | {
+      kind: "waiting";
+      items: Withdrawal[];
+      waits?: [since: number | null, isRenumbered: boolean][];
+    }
+  | { kind: "parked"; settlement: Settlement; since?: number | null }
+  | { kind: "part"; settlement: Posting };
 
 const ITEMS_PER_PIECE = 10_000;
 
@@ -52,8 +67,9 @@ function saveReservation({
   amounts,
   entire,
   hold,
+  isUnnumbered,
 }: Reservation): SavedReservation {
-  if (!hold) return [ledger.name, ordinal, version, amounts, entire, null];
+  if (!hold) return [ledger.name, ordinal, version, amounts, entire, null, isUnnumbered];
   const { id, sequence, isPayout, isCommitted, expiresAt } = hold;
   return [
     ledger.name,
@@ -66,14 +82,16 @@ function saveReservation({
 }
 
 export function* save(state: State): Generator<SavedPiece> {
-  yield { kind: "book", time: state.time, settings: state.settings };
+  yield { kind: "book", time: state.time, settings: state.settings, pending: state.pending };
   const ledgers = inPieces(state.ledgers.values(), (ledger): [string, number, number] => [
     ledger.name,
     ledger.settledVersion,
     ledger.sequence,
   ]);
   for (const items of ledgers) yield { kind: "ledgers", items };
-  for (const { name, balances } of state.ledgers.values()) {
+  for (const { name, balances, revisions } of state.ledgers.values()) {
+    for (const items of inPieces(revisions.entries(), (entry) => entry))
+      yield { kind: "revisions", ledger: name, items };
     for (const entries of inPieces(balances.entries(), (entry) => entry)) {
       const accounts = entries.map(([account]) => account);
       yield {
@@ -92,14 +110,25 @@ export function* save(state: State): Generator<SavedPiece> {
     yield { kind: "reservations", items };
   }
   for (const { waiting, parked } of state.ledgers.values()) {
-    for (const items of inPieces(waiting.values(), ({ withdrawal }) => withdrawal)) {
-      yield { kind: "waiting", items };
+    for (const waiters of inPieces(waiting.values(), (waiter) => waiter)) {
+      const items = waiters.map(({ withdrawal }) => withdrawal);
+      yield {
+        kind: "waiting",
+        items,
+        waits: waiters.map(({ since, isRenumbered }) => [since, isRenumbered]),
+      };
     }
     const inOrder = [...parked.keys()]
       .sort((a, b) => a - b)
       .flatMap((key) => parked.get(key) ?? []);
-    for (const { settlement } of inOrder) yield { kind: "parked", settlement };
+    for (const { settlement, since } of inOrder) yield { kind: "parked", settlement, since };
   }
+  // After what is parked, which a ledger's timer depends on.
+  const feeds = inPieces(state.ledgers.values(), ({ name, feed }): [string, Feed] => [
+    name,
+    { ...feed },
+  ]);
+  for (const items of feeds) yield { kind: "feeds", items };
   for (const { parts } of state.assemblies.values()) {
     for (const settlement of parts.values()) yield { kind: "part", settlement };
   }
@@ -110,6 +139,7 @@ export function load(state: State, piece: SavedPiece): void {
   switch (piece.kind) {
     case "book":
       state.time = piece.time;
+      state.pending = piece.pending ?? [];
       // A snapshot of the first rules does not name them.
       state.settings = { rules: 1, ...piece.settings };
       return;
@@ -125,17 +155,37 @@ export function load(state: State, piece: SavedPiece): void {
       }
       return;
     }
+    case "revisions":
+      for (const item of piece.items) state.ledger(piece.ledger).revisions.set(...item);
+      return;
+    case "feeds":
+      for (const [name, feed] of piece.items) {
+        const ledger = state.ledger(name);
+        setDoubts(state, ledger, feed.doubts);
+        Object.assign(ledger.feed, feed);
+        watch(state, ledger);
+      }
+      return;
     case "window":
       return state[piece.name].load(piece.window);
     case "page":
       return state[piece.name].loadPage(piece.page);
     case "reservations":
-      for (const [name, ordinal, version, amounts, entire, saved] of piece.items) {
+      for (const [
+        name,
+        ordinal,
+        version,
+        amounts,
+        entire,
+        saved,
+        isUnnumbered = false,
+      ] of piece.items) {
         const ledger = state.ledger(name);
         const hold = saved && { ledger, ...saved, heapIndex: -1 };
         openReservation(state, {
           ledger,
           version,
+          isUnnumbered,
           hold,
           amounts,
           entire,
@@ -145,17 +195,20 @@ export function load(state: State, piece: SavedPiece): void {
       }
       return;
     case "waiting":
-      for (const withdrawal of piece.items) {
-        enqueue(
-          state,
-          state.ledger(withdrawal.ledger),
-          withdrawal,
-          sumByAccount(withdrawal.reservations),
-        );
+      for (const [index, withdrawal] of piece.items.entries()) {
+        const [since, isRenumbered] = piece.waits?.[index] ?? [null, false];
+        const claims = sumByAccount(withdrawal.reservations);
+        enqueue(state, state.ledger(withdrawal.ledger), withdrawal, claims, since).isRenumbered =
+          isRenumbered;
       }
       return;
     case "parked":
-      return storeParked(state, state.ledger(piece.settlement.ledger), piece.settlement);
+      return storeParked(
+        state,
+        state.ledger(piece.settlement.ledger),
+        piece.settlement,
+        piece.since ?? null,
+      );
     case "part":
       storePart(state, piece.settlement);
       return;

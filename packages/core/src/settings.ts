@@ -2,7 +2,7 @@
  * Raised by a release that would decide an old input differently. Each such rule asks `settings.rules`,
  * and keeps its old way for the inputs that were decided by it.
  */
-export const RULES_VERSION = 1;
+export const RULES_VERSION = 2;
 
 /** What an operator chooses of how to decide. */
 export interface Settings {
@@ -19,6 +19,15 @@ export interface Settings {
   readonly maxSettlementItems: number;
   readonly payoutMinFeeRate: bigint;
   readonly payoutMaxPayloadBytes: number;
+  // What follows came with rules 2. Absent, false or 0, each is off.
+  /** A ledger in doubt approves nothing. Implies `strictSettlements`. */
+  readonly failClosed?: boolean;
+  /** How long a settlement may stay parked before its ledger is in doubt. */
+  readonly maxGapMs?: number;
+  /** How long a ledger's feed may be silent before it is in doubt. */
+  readonly maxSilenceMs?: number;
+  /** The `waitMs` of a withdrawal that has none. */
+  readonly maxWaitMs?: number;
 }
 
 /** Everything besides the events that shapes a decision. The log records it. */
@@ -26,7 +35,7 @@ export interface BookSettings extends Settings {
   readonly rules: number;
 }
 
-export const DEFAULT_SETTINGS: Settings = {
+export const DEFAULT_SETTINGS: Required<Settings> = {
   scheduler: "eager",
   afterRefusal: "refuse",
   strictSettlements: false,
@@ -36,7 +45,15 @@ export const DEFAULT_SETTINGS: Settings = {
   maxSettlementItems: 5_000_000,
   payoutMinFeeRate: 1_000_000_000n,
   payoutMaxPayloadBytes: 32_768,
+  failClosed: false,
+  maxGapMs: 0,
+  maxSilenceMs: 0,
+  maxWaitMs: 0,
 };
 
 /** An id is kept until time passes its `createdAt`, so that must not lie far ahead. */
 export const MAX_CLOCK_SKEW_MS = 3_600_000;
+
+export function failsClosed({ rules, failClosed }: BookSettings): boolean {
+  return rules >= 2 && failClosed === true;
+}

@@ -1,28 +1,18 @@
-import type { Part, Settlement } from "./events.js";
+import { nameOf, raiseDoubt } from "./doubt.js";
+import type { Part } from "./events.js";
 import { reject } from "./rejections.js";
+import { assemblyKey, likenessByDigest, rememberDigest } from "./settlement-memory.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
-import type { Assembly, Ledger, State } from "./state.js";
+import type { Assembly, Ledger, Posting, State } from "./state.js";
 import { present } from "./structures/invariant.js";
 
-export function itemsIn({ changes, covers }: Settlement): number {
+export function itemsIn({ changes, covers }: Posting): number {
   return changes.length + (covers ? covers.ids.length + covers.amounts.length : 0);
 }
 
-/** Parts belong together only if they agree on all that is not a list. */
-function keyOf({ ledger, id, version, previous, covers, part }: Settlement): string {
-  return JSON.stringify([
-    ledger,
-    id,
-    version,
-    previous,
-    covers ? [covers.through] : null,
-    part?.count,
-  ]);
-}
-
 /** Keeps a part. One sent again replaces its earlier self. */
-export function storePart(state: State, settlement: Settlement): Assembly {
-  const key = keyOf(settlement);
+export function storePart(state: State, settlement: Posting): Assembly {
+  const key = assemblyKey(settlement);
   const assembly = state.assemblies.get(key) ?? { parts: new Map(), items: 0 };
   state.assemblies.set(key, assembly);
   const { index } = present(settlement.part);
@@ -34,20 +24,50 @@ export function storePart(state: State, settlement: Settlement): Assembly {
   return assembly;
 }
 
-function discard(state: State, assembly: Assembly): Settlement {
+function discard(state: State, assembly: Assembly): Posting {
   const [some] = assembly.parts.values();
-  state.assemblies.delete(keyOf(present(some)));
+  state.assemblies.delete(assemblyKey(present(some)));
   state.assemblyItems -= assembly.items;
   return present(some);
+}
+
+/** Whether it cannot be applied, and is put together only to be compared. */
+export function isBehind({ settledVersion }: Ledger, { version, resync }: Posting): boolean {
+  return version !== null && !resync && version <= settledVersion;
+}
+
+function drop(state: State, assembly: Assembly): void {
+  const some = discard(state, assembly);
+  const ledger = state.ledger(some.ledger);
+  const isRepeat = (part: Posting): boolean => likenessByDigest(state, ledger, part) === "same";
+  if ([...assembly.parts.values()].every(isRepeat)) return;
+  const message =
+    "the parts of an incomplete settlement were dropped to make room; send all of it again";
+  raiseAlarm(state, some, "parts_dropped", message);
+  raiseDoubt(
+    state,
+    ledger,
+    "parts_dropped",
+    `the parts of ${nameOf(some)} were dropped`,
+    some,
+    true,
+  );
+}
+
+export function discardParts(state: State, ledger: Ledger): void {
+  for (const assembly of state.assemblies.values()) {
+    const [some] = assembly.parts.values();
+    if (some?.ledger === ledger.name) discard(state, assembly);
+  }
 }
 
 /** The whole settlement once its last part has come; until then, null. */
 export function assemble(
   state: State,
   ledger: Ledger,
-  settlement: Settlement,
+  settlement: Posting,
   part: Part,
-): Settlement | null {
+): Posting | null {
   const { maxSettlementItems, maxParked } = state.settings;
   const assembly = storePart(state, settlement);
   if (assembly.items > maxSettlementItems) {
@@ -61,6 +81,8 @@ export function assemble(
     const parts = Array.from({ length: part.count }, (_, index) =>
       present(assembly.parts.get(index)),
     );
+    if (state.settings.rules >= 2 && !isBehind(ledger, settlement))
+      for (const each of parts) rememberDigest(state, ledger, each);
     return {
       ...settlement,
       part: null,
@@ -77,9 +99,7 @@ export function assemble(
   for (const oldest of state.assemblies.values()) {
     if (state.assemblyItems <= maxSettlementItems && state.assemblies.size <= maxParked) break;
     if (oldest === assembly) continue;
-    const message =
-      "the parts of an incomplete settlement were dropped to make room; send all of it again";
-    raiseAlarm(state, discard(state, oldest), "parts_dropped", message);
+    drop(state, oldest);
   }
   reportSettlement(state, ledger, settlement, "partial");
   return null;

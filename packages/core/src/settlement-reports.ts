@@ -1,11 +1,10 @@
-import type { Settlement } from "./events.js";
 import type { Alarm, AlarmCode, SettlementStatus } from "./facts.js";
-import { type Ledger, type State, versionOrNull } from "./state.js";
+import { type Ledger, type Posting, type State, versionOrNull } from "./state.js";
 
 export function reportSettlement(
   state: State,
   ledger: Ledger,
-  settlement: Settlement,
+  settlement: Posting,
   status: SettlementStatus,
   through: number | null = null,
 ): void {
@@ -20,26 +19,31 @@ export function reportSettlement(
     settledVersion: versionOrNull(ledger.settledVersion),
     at: state.time,
     correlationId: settlement.correlationId,
+    ...(settlement.resync && { resync: settlement.resync }),
   });
 }
 
+/** The settlement that an alarm is about, as far as it is known. */
+export type Subject = Pick<Posting, "ledger" | "id" | "version">;
+
 export function raiseAlarm(
   state: State,
-  settlement: Settlement,
+  settlement: Subject,
   code: AlarmCode,
   message: string,
-  about: Partial<Pick<Alarm, "account" | "id" | "shortfall">> = {},
+  about: Partial<Pick<Alarm, "account" | "id" | "shortfall" | "cause" | "halted">> = {},
 ): void {
   state.facts.push({
     type: "Alarm",
     ledger: settlement.ledger,
     code,
     message,
-    account: about.account ?? null,
-    id: about.id ?? null,
-    shortfall: about.shortfall ?? null,
+    account: null,
+    id: null,
+    shortfall: null,
     settlementId: settlement.id,
     version: settlement.version,
     at: state.time,
+    ...about,
   });
 }

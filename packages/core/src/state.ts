@@ -1,5 +1,5 @@
 import type { AccountAmount, Claim, Settlement, Withdrawal } from "./events.js";
-import type { Fact } from "./facts.js";
+import type { DoubtCause, Fact } from "./facts.js";
 import type { BookSettings } from "./settings.js";
 import { Heap } from "./structures/heap.js";
 import { IdWindow } from "./structures/id-window.js";
@@ -37,7 +37,19 @@ export interface Waiter {
   readonly version: number;
   readonly arrival: number;
   readonly places: Place[];
+  /** When it began to wait. Rules 1 kept no such times. */
+  since: number | null;
+  timer: WaitTimer | null;
+  /** A resync came while it waited, so its version may be of another numbering. */
+  isRenumbered: boolean;
   versionIndex: number;
+  heapIndex: number;
+}
+
+export interface WaitTimer {
+  readonly ledger: Ledger;
+  readonly waiter: Waiter;
+  readonly at: number;
   heapIndex: number;
 }
 
@@ -53,7 +65,9 @@ export interface Hold {
 
 export interface Reservation {
   readonly ledger: Ledger;
-  readonly version: number;
+  /** The least `through` that clears it. */
+  version: number;
+  readonly isUnnumbered: boolean;
   readonly hold: Hold | null;
   amounts: readonly AccountAmount[];
   /** The accounts on which it was asked for as `all`. */
@@ -62,7 +76,32 @@ export interface Reservation {
   versionIndex: number;
 }
 
+/** One reason to doubt a ledger's balances. */
+export interface Doubt {
+  readonly cause: DoubtCause;
+  /** The settlement that ends it by coming in good form: by its version, or else its id. */
+  readonly version: number | null;
+  readonly id: string | null;
+  /** What that one changed, if we could read it. */
+  readonly changes: Uint8Array | null;
+}
+
+/** What a ledger's feed has shown of itself. */
+export interface Feed {
+  /** Never changed in place. */
+  doubts: readonly Doubt[];
+  /** What the last alarm said: that doubt has stopped approvals. */
+  isHalted: boolean;
+  heardAt: number | null;
+  /** The version that each resync left the ledger at, in order. */
+  resyncs: readonly number[];
+}
+
 export class Ledger {
+  readonly feed: Feed = { doubts: [], isHalted: false, heardAt: null, resyncs: [] };
+  /** When a gap or silence will put it in doubt, and its place among the ledgers that are watched. */
+  watchedUntil = Number.POSITIVE_INFINITY;
+  heapIndex = -1;
   settledVersion = NO_VERSION;
   sequence = 0;
   /** The last sequence that was seen to leave the book, as a check on `sequence`. */
@@ -70,14 +109,18 @@ export class Ledger {
   /** Accounts at zero are left out. */
   readonly balances = new LargeMap<bigint>();
   readonly tracked = new LargeMap<Tracked>();
-  /** Those that `covers.through` can clear: not holds. */
+  /** Of the accounts whose balances came with one. */
+  revisions = new LargeMap<number>();
+  /** Those that `covers.through` can clear, and apart, those among them that had no version. */
   readonly reservations = new VersionIndex<Reservation>();
+  readonly unnumbered = new VersionIndex<Reservation>();
   /** In arrival order. */
   readonly waiting = new Map<string, Waiter>();
   readonly waitingByVersion = new VersionIndex<Waiter>();
   /** By `previous`. Several may claim to follow one version; the first to arrive wins. */
   readonly parked = new Map<number, Parked[]>();
   readonly parkedByVersion = new VersionIndex<Parked>();
+  readonly parkedByAge = new Heap<Parked>((a, b) => (a.since ?? 0) < (b.since ?? 0));
 
   constructor(
     readonly name: string,
@@ -94,16 +137,23 @@ export class Ledger {
   }
 }
 
+/** A settlement, or a resync in the same shape: they share their parts, ids and reports. */
+export interface Posting extends Settlement {
+  readonly resync?: "named" | "whole";
+}
+
 export interface Parked {
   readonly settlement: Settlement;
   readonly version: number;
   readonly previous: number;
+  since: number | null;
+  heapIndex: number;
   versionIndex: number;
 }
 
 /** A settlement of which some parts have come. */
 export interface Assembly {
-  readonly parts: Map<number, Settlement>;
+  readonly parts: Map<number, Posting>;
   items: number;
 }
 
@@ -122,11 +172,24 @@ export interface Counts {
   /** Reservations and holds with an `all`. */
   entire: number;
   parked: number;
+  /** Ledgers in doubt. */
+  doubted: number;
 }
 
 function expiresFirst(a: Hold, b: Hold): boolean {
   if (a.expiresAt !== b.expiresAt) return (a.expiresAt ?? 0) < (b.expiresAt ?? 0);
   return a.ledger === b.ledger ? a.sequence < b.sequence : a.ledger.number < b.ledger.number;
+}
+
+function givesUpFirst(a: WaitTimer, b: WaitTimer): boolean {
+  if (a.at !== b.at) return a.at < b.at;
+  return a.ledger === b.ledger
+    ? a.waiter.arrival < b.waiter.arrival
+    : a.ledger.number < b.ledger.number;
+}
+
+function isDoubtedFirst(a: Ledger, b: Ledger): boolean {
+  return a.watchedUntil === b.watchedUntil ? a.number < b.number : a.watchedUntil < b.watchedUntil;
 }
 
 /** One partition's state. The rules are functions over it. */
@@ -137,17 +200,30 @@ export class State {
   assemblyItems = 0;
   /** Reservations that may still open, change or end before all are counted up again. */
   changesUntilRecount = 0;
+  /** What a turn's start has left for the next fold, which can report it. */
+  pending: readonly ("settings" | "input_lost")[] = [];
   /** Where the rules put what they bring about. */
   facts: Fact[] = [];
-  readonly counts: Counts = { waiting: 0, reservations: 0, holds: 0, entire: 0, parked: 0 };
+  readonly counts: Counts = {
+    waiting: 0,
+    reservations: 0,
+    holds: 0,
+    entire: 0,
+    parked: 0,
+    doubted: 0,
+  };
   readonly ledgers = new Map<string, Ledger>();
   /** Oldest first. */
   readonly assemblies = new Map<string, Assembly>();
   readonly deadlines = new Heap<Hold>(expiresFirst);
+  readonly waitTimers = new Heap<WaitTimer>(givesUpFirst);
+  readonly watched = new Heap<Ledger>(isDoubtedFirst);
   // Apart, so that those who may only withdraw cannot push a deposit's id out of memory.
   readonly withdrawalIds: IdWindow<Reservation>;
   readonly settlementIds: IdWindow;
   readonly amendmentIds: IdWindow;
+  /** The content of applied versions, and of settlements' parts. */
+  readonly digests: IdWindow;
 
   constructor(
     public settings: BookSettings,
@@ -156,6 +232,7 @@ export class State {
     this.withdrawalIds = new IdWindow(primitives.hashKey);
     this.settlementIds = new IdWindow(primitives.hashKey);
     this.amendmentIds = new IdWindow(primitives.hashKey);
+    this.digests = new IdWindow(primitives.hashKey);
   }
 
   ledger(name: string): Ledger {
@@ -172,6 +249,8 @@ export class State {
     return this.ledgers.get(name) ?? new Ledger(name, this.ledgers.size);
   }
 }
+
+export const WINDOWS = ["withdrawalIds", "settlementIds", "amendmentIds", "digests"] as const;
 
 export function versionOrNull(version: number): number | null {
   return version === NO_VERSION ? null : version;

@@ -10,7 +10,8 @@ export function enqueue(
   ledger: Ledger,
   withdrawal: Withdrawal,
   claims: readonly Claim[],
-): void {
+  since: number | null,
+): Waiter {
   const waiter: Waiter = {
     id: withdrawal.id,
     withdrawal,
@@ -18,6 +19,9 @@ export function enqueue(
     version: present(withdrawal.version),
     arrival: state.arrivals++,
     places: [],
+    since,
+    timer: null,
+    isRenumbered: false,
     versionIndex: -1,
     heapIndex: -1,
   };
@@ -32,9 +36,21 @@ export function enqueue(
   ledger.waiting.set(withdrawal.id, waiter);
   ledger.waitingByVersion.add(waiter);
   state.counts.waiting++;
+  setWaitTimer(state, ledger, waiter);
+  return waiter;
 }
 
-export function dequeue(state: State, ledger: Ledger, waiter: Waiter): void {
+export function setWaitTimer(state: State, ledger: Ledger, waiter: Waiter): void {
+  if (waiter.timer) state.waitTimers.remove(waiter.timer);
+  const waitMs = waiter.withdrawal.waitMs ?? state.settings.maxWaitMs;
+  waiter.timer =
+    waitMs && waiter.since !== null
+      ? { ledger, waiter, at: waiter.since + waitMs, heapIndex: -1 }
+      : null;
+  if (waiter.timer) state.waitTimers.add(waiter.timer);
+}
+
+function dequeue(state: State, ledger: Ledger, waiter: Waiter): void {
   for (const { account, previous, next } of waiter.places) {
     const tracked = track(ledger, account);
     if (previous) previous.next = next;
@@ -45,7 +61,62 @@ export function dequeue(state: State, ledger: Ledger, waiter: Waiter): void {
   }
   ledger.waiting.delete(waiter.withdrawal.id);
   ledger.waitingByVersion.remove(waiter);
+  if (waiter.timer) state.waitTimers.remove(waiter.timer);
   state.counts.waiting--;
+}
+
+type OutsideReason = "released" | "covered" | "wait_expired";
+
+/** Decides for a reason other than the balances. A refusal still tells how its accounts stand. */
+export function declineFor(
+  state: State,
+  ledger: Ledger,
+  withdrawal: Withdrawal,
+  claims: readonly Claim[],
+  reason: OutsideReason,
+  arrival?: number,
+): void {
+  const { shortfall } =
+    findObstacle(state.settings, ledger, claims, arrival) ??
+    obstacle(ledger, reason, present(claims[0]), null);
+  decline(state, ledger, withdrawal, claims, reason, reason === "covered" ? null : shortfall);
+}
+
+/** Returns its accounts, on which the caller retries those behind it. */
+export function endWait(
+  state: State,
+  ledger: Ledger,
+  waiter: Waiter,
+  reason: OutsideReason,
+): string[] {
+  dequeue(state, ledger, waiter);
+  declineFor(state, ledger, waiter.withdrawal, waiter.claims, reason, waiter.arrival);
+  return waiter.claims.map(({ account }) => account);
+}
+
+/** Refuses all whose deadline has come before it retries any, so that none is approved after its own. */
+export function expireWaits(state: State): void {
+  let freed: Map<Ledger, Set<string>> | undefined;
+  for (
+    let next = state.waitTimers.peek();
+    next && next.at <= state.time;
+    next = state.waitTimers.peek()
+  ) {
+    freed ??= new Map();
+    const accounts = freed.get(next.ledger) ?? new Set();
+    freed.set(next.ledger, accounts);
+    for (const account of endWait(state, next.ledger, next.waiter, "wait_expired"))
+      accounts.add(account);
+  }
+  if (freed) for (const [ledger, accounts] of freed) retryWaiting(state, ledger, accounts);
+}
+
+/** For when anything may have changed, as after a doubt. */
+export function retryAllWaiting(state: State, ledger: Ledger): void {
+  const accounts = [...ledger.waiting.values()].flatMap(({ claims }) =>
+    claims.map(({ account }) => account),
+  );
+  retryWaiting(state, ledger, accounts);
 }
 
 /**
@@ -53,7 +124,8 @@ export function dequeue(state: State, ledger: Ledger, waiter: Waiter): void {
  * or that head the queue of a changed account, so no other is looked at.
  */
 export function retryWaiting(state: State, ledger: Ledger, changed: Iterable<string>): void {
-  if (ledger.waiting.size === 0) return;
+  // In doubt a refusal would be as unfounded as an approval, and as final.
+  if (ledger.waiting.size === 0 || ledger.feed.isHalted) return;
   const isEager = state.settings.scheduler === "eager";
   const spreadsRefusal = isEager && state.settings.afterRefusal === "refuse";
   const candidates = new Heap<Waiter>((a, b) => a.arrival < b.arrival);
@@ -75,7 +147,7 @@ export function retryWaiting(state: State, ledger: Ledger, changed: Iterable<str
     if (found && !isDue) continue;
     dequeue(state, ledger, waiter);
     if (found) decline(state, ledger, withdrawal, claims, found.reason, found.shortfall);
-    else approve(state, ledger, withdrawal, claims);
+    else approve(state, ledger, withdrawal, claims, waiter.isRenumbered);
     for (const { account } of claims) {
       if (found && spreadsRefusal) refusedOn.set(account, withdrawal.id);
       considerHead(account);

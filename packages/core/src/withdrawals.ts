@@ -1,14 +1,16 @@
 import { findObstacle, sumByAccount } from "./accounts.js";
-import { keep, withdrawalContent } from "./content.js";
+import { isKept, keep, withdrawalContent } from "./content.js";
 import { approve, decline, recall, repeat } from "./decisions.js";
+import { haltedMessage } from "./doubt.js";
 import type { Payout, Withdrawal } from "./events.js";
 import type { Shortfall } from "./facts.js";
+import { foretoldAt } from "./foretold.js";
 import { reject, rejectConflict, rejectIfUntimely } from "./rejections.js";
+import { standingAt } from "./reservations.js";
 import type { Settings } from "./settings.js";
 import type { State } from "./state.js";
-import { ByteReader } from "./structures/bytes.js";
 import { present } from "./structures/invariant.js";
-import { enqueue } from "./waiting.js";
+import { declineFor, enqueue } from "./waiting.js";
 
 export function withdraw(state: State, withdrawal: Withdrawal): void {
   const ledger = state.ledger(withdrawal.ledger);
@@ -18,21 +20,25 @@ export function withdraw(state: State, withdrawal: Withdrawal): void {
   // A known id comes first: a retry must get its first answer, whatever has changed since.
   const waiter = ledger.waiting.size > 0 ? ledger.waiting.get(id) : undefined;
   if (waiter) {
-    const first = new ByteReader(
-      keep(withdrawalContent(state, waiter.withdrawal, waiter.claims)),
-      0,
-    );
-    if (first.matchesBlock(withdrawalContent(state, withdrawal, claims))) {
+    const first = keep(withdrawalContent(state, waiter.withdrawal, waiter.claims));
+    if (isKept(first, withdrawalContent(state, withdrawal, claims))) {
       reportWaiting(state, withdrawal, waiter.version, null, true);
     } else rejectConflict(state, withdrawal, id);
     return;
   }
   const ordinal = state.withdrawalIds.find(ledger.number, id);
-  if (ordinal >= 0) {
+  const foretold = ordinal >= 0 ? foretoldAt(state, ordinal) : null;
+  if (ordinal >= 0 && !foretold) {
     const original = recall(state, ordinal, withdrawal, claims);
-    if (original) repeat(state, ledger, withdrawal, original);
+    if (original) repeat(state, ledger, withdrawal, original, standingAt(state, ordinal).state);
     else rejectConflict(state, withdrawal, id);
     return;
+  }
+  if (ledger.feed.isHalted)
+    return reject(state, withdrawal, "ledger_in_doubt", haltedMessage(ledger));
+  if (foretold) {
+    state.withdrawalIds.remove(ordinal);
+    return declineFor(state, ledger, withdrawal, claims, foretold);
   }
   if (rejectIfUntimely(state, ledger, state.withdrawalIds, withdrawal)) return;
 
@@ -49,11 +55,13 @@ export function withdraw(state: State, withdrawal: Withdrawal): void {
     approve(state, ledger, withdrawal, claims);
   } else if (isDue) {
     decline(state, ledger, withdrawal, claims, present(found).reason, present(found).shortfall);
+  } else if (withdrawal.waitMs === 0) {
+    declineFor(state, ledger, withdrawal, claims, "wait_expired");
   } else if (state.counts.waiting >= state.settings.maxWaiting) {
     const message = `${state.counts.waiting} withdrawals are waiting, which is the limit; send it again after a settlement`;
     reject(state, withdrawal, "too_many_waiting", message);
   } else {
-    enqueue(state, ledger, withdrawal, claims);
+    enqueue(state, ledger, withdrawal, claims, state.settings.rules < 2 ? null : state.time);
     reportWaiting(state, withdrawal, version, found?.shortfall ?? null, false);
   }
 }

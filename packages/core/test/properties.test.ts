@@ -124,8 +124,8 @@ test("no approval takes available below zero, and a refusal reserves nothing", (
       }
     }),
   );
-  // An approval and each of the seven reasons: the stories reach every verdict.
-  expect(seen.size).toBe(8);
+  // An approval and each reason but `wait_expired`: the stories reach every verdict.
+  expect(seen.size).toBe(9);
 });
 
 test("a book saved at any point goes on exactly as the live one does", () => {

@@ -76,6 +76,9 @@ export const amend = (id, amendmentId, byAccount, holdMs = null) => ({
 /** Among events: from here on, this is the time. */
 export const at = (time) => ({ type: "time", time });
 
+/** Among expected lines: one that the first rules do not give. */
+export const sinceRules2 = (line) => ({ rules: 2, line });
+
 /** A fact in a line. Balances are checked apart. */
 function brief(fact) {
   switch (fact.type) {
@@ -88,6 +91,8 @@ function brief(fact) {
     case "HoldChanged":
       return `${fact.id} ${fact.action} ${fact.reason ? `refused: ${fact.reason}` : fact.result}`;
     case "Alarm":
+      if (fact.code === "ledger_in_doubt") return `doubt: ${fact.cause}`;
+      if (fact.code === "doubt_ended") return "doubt ended";
       return `alarm ${fact.code} ${fact.id ?? fact.account ?? fact.version}`;
     case "Rejected":
       return `rejected ${fact.code}`;
@@ -118,7 +123,8 @@ class Scenario {
 
   /** Exactly these, in this order. */
   expect(...lines) {
-    expect(this.facts.flatMap(brief)).toEqual(lines);
+    const due = lines.filter(({ rules = 1 }) => rules <= this.book.settings.rules);
+    expect(this.facts.flatMap(brief)).toEqual(due.map((each) => each.line ?? each));
     return this;
   }
 
@@ -138,3 +144,10 @@ class Scenario {
 
 export const withSettings = (settings) => new Scenario(settings);
 export const given = (...events) => new Scenario().given(...events);
+
+/** For `describe.each`: old logs replay under the rules that decided them. */
+export const EVERY_RULES = [1, 2].map((rules) => ({
+  rules,
+  withSettings: (settings) => new Scenario({ rules, ...settings }),
+  given: (...events) => new Scenario({ rules }).given(...events),
+}));

@@ -117,7 +117,8 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     id,
     field("action", "string"),
     field("result", "string"),
-    field("state", enumeration("HoldState", HOLD_STATES)),
+    // A payout is a hold, and so is never voided.
+    field("state", enumeration("HoldState", HOLD_STATES.slice(0, HOLD_STATES.indexOf("voided")))),
     field("reserved", amounts),
     sharedSchemas.correlationId,
   ]),

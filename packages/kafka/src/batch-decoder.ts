@@ -100,6 +100,7 @@ function decodeOrStandIn(batch: Buffer, header: Header, from: number, into: Topi
       into.push({
         offset: last,
         time,
+        key: null,
         value: null,
         headers: null,
         isProducerTime,
@@ -143,7 +144,7 @@ function decodeRecords(batch: Buffer, header: Header, from: number, into: TopicR
     const offset = first + cursor.varint();
     if (offset < least || offset > header.last) throw new Error("its offsets are out of order");
     least = offset + 1;
-    cursor.skip(Math.max(0, cursor.varint())); // key
+    const key = cursor.key();
     const value = cursor.bytes();
     const headerCount = Math.max(0, cursor.varint());
     items += headerCount;
@@ -151,7 +152,7 @@ function decodeRecords(batch: Buffer, header: Header, from: number, into: TopicR
     const headers = headerCount > 0 ? readHeaders(cursor, headerCount) : null;
     if (cursor.at !== end) throw new Error("a record's length is wrong");
     const time = isProducerTime ? header.time + timeDelta : header.time;
-    if (offset >= from) into.push({ offset, time, value, headers, isProducerTime, epoch });
+    if (offset >= from) into.push({ offset, time, key, value, headers, isProducerTime, epoch });
   }
   if (cursor.at !== body.length) throw new Error("its count of records is wrong");
   return body.length;
@@ -171,6 +172,7 @@ function readLong(bytes: Buffer, at: number): number {
 
 class Cursor {
   at = 0;
+  #key = { at: 0, length: -1, text: null as string | null };
 
   constructor(private readonly source: Buffer) {}
 
@@ -191,6 +193,20 @@ class Cursor {
     if (length < 0) return null;
     this.skip(length);
     return this.source.subarray(this.at - length, this.at);
+  }
+
+  /** Most repeat the one before, and need no string of their own. */
+  key(): string | null {
+    const length = this.varint();
+    if (length < 0) return null;
+    const { source, at } = this;
+    const last = this.#key;
+    this.skip(length);
+    let isSame = length === last.length;
+    for (let index = 0; isSame && index < length; index++)
+      isSame = source[at + index] === source[last.at + index];
+    if (!isSame) this.#key = { at, length, text: source.toString("utf8", at, this.at) };
+    return this.#key.text;
   }
 
   skip(length: number): void {

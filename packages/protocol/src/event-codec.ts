@@ -1,11 +1,11 @@
 import { isUtf8 } from "node:buffer";
-import type { LedgerEvent } from "@earmark/core";
+import type { LedgerEvent, Unreadable } from "@earmark/core";
 import { isSingleObject, MessageSet } from "./avro/message-set.js";
 import { InvalidEvent } from "./invalid-event.js";
 import { JsonForm, type JsonObject } from "./json/form.js";
 import { parseJson } from "./json/parse.js";
 import { LIMITS } from "./limits.js";
-import { EVENT_SCHEMAS } from "./schemas/events.js";
+import { DEFAULT_LEDGER, EVENT_SCHEMAS } from "./schemas/events.js";
 import { checkEvent, isName } from "./validate.js";
 
 /** Of what is written. Both are always read. */
@@ -51,19 +51,24 @@ export interface Sender {
 
 /** Whatever an invalid record still tells of who is waiting for its answer. */
 export function senderOf(bytes: Buffer): Sender {
-  let fields: Partial<Record<keyof Sender, unknown>> | null = null;
-  try {
-    fields = isSingleObject(bytes) ? avroEvents.decode(bytes) : JSON.parse(bytes.toString());
-  } catch {
-    // It tells nothing; the rejection still has its origin and bytes.
-  }
-  const name = (value: unknown): string | null => (isName(value) ? value : null);
-  return {
-    ledger: name(fields?.ledger),
-    id: name(fields?.id),
-    correlationId: name(fields?.correlationId),
-  };
+  const { ledger, id, correlationId } = fieldsIn(bytes);
+  return { ledger: nameIn(ledger), id: nameIn(id), correlationId: nameIn(correlationId) };
 }
+
+const nameIn = (value: unknown): string | null => (isName(value) ? value : null);
+
+/** Nothing, if it cannot be read at all. */
+function fieldsIn(bytes: Buffer): Record<string, unknown> {
+  try {
+    return Object(
+      isSingleObject(bytes) ? avroEvents.decode(bytes) : JSON.parse(withoutMark(bytes)),
+    );
+  } catch {
+    return {};
+  }
+}
+
+const withoutMark = (bytes: Buffer): string => bytes.toString().replace(/^\uFEFF/, "");
 
 export function jsonIn(bytes: Buffer): unknown {
   const refuse = (problem: string): never => {
@@ -76,5 +81,27 @@ export function jsonIn(bytes: Buffer): unknown {
     );
   }
   if (!isUtf8(bytes)) refuse("the record is neither single-object Avro nor JSON in UTF-8");
-  return parseJson(bytes.toString().replace(/^\uFEFF/, ""));
+  return parseJson(withoutMark(bytes));
+}
+
+/** What an invalid record of the settlements topic may have been: null if surely no settlement. */
+export function settlementIn(bytes: Buffer, key: string | null): Unreadable | null {
+  const fields = fieldsIn(bytes);
+  const isKnown = typeof fields.type === "string" && Object.hasOwn(EVENT_SCHEMAS, fields.type);
+  if (isKnown && fields.type !== "settlement" && fields.type !== "resync") return null;
+  // A ledger that is left out is the default one, unless some other field may be its name mistyped.
+  const known = isKnown ? EVENT_SCHEMAS[fields.type as "settlement"].fields : [];
+  const isPlain =
+    isKnown &&
+    Object.keys(fields).every((each) => each === "type" || known.some(({ name }) => name === each));
+  // No settlement stands for a resync, so none is named.
+  const { id, version }: typeof fields = fields.type === "resync" ? {} : fields;
+  return {
+    ledger: nameIn(fields.ledger ?? (isPlain ? DEFAULT_LEDGER : null)) ?? nameIn(key),
+    id: nameIn(id),
+    version:
+      Number.isSafeInteger(version) && Number(version) >= 0 && Number(version) <= LIMITS.integer
+        ? Number(version)
+        : null,
+  };
 }

@@ -32,6 +32,12 @@ export function checkEvent(event: LedgerEvent): void {
   switch (event.type) {
     case "settlement":
       return checkSettlement(event);
+    case "resync":
+      checkEach("changes", event.changes, ({ balance }) => {
+        if (balance === null)
+          invalid("balance", "is missing; a resync states balances, not deltas");
+      });
+      return checkSettlement({ ...event, type: "settlement", previous: null });
     case "amend":
       return checkAmend(event);
     case "commit":
@@ -41,6 +47,7 @@ export function checkEvent(event: LedgerEvent): void {
         checkSigned("balance", balance);
       });
     case "release":
+    case "void":
     case "abort":
       return checkText("note", event.note ?? "", LIMITS.noteBytes);
     default:
@@ -119,14 +126,22 @@ function checkClaim({ account, amount }: Claim): void {
   if (amount !== "all") checkAmount("amount", amount);
 }
 
+function checkLeg(claim: Claim): void {
+  if (claim.amount === 0n) checkName("account", claim.account);
+  else checkClaim(claim);
+}
+
 function checkClaims(claims: readonly Claim[]): void {
   if (claims.length === 0) invalid("reservations", "is empty");
   checkCount("reservations", claims.length, LIMITS.accountsPerWithdrawal);
-  checkEach("reservations", claims, checkClaim);
+  // A leg of 0, such as a waived fee, is dropped if another is left.
+  const hasOthers = claims.length > 1 && claims.some(({ amount }) => amount !== 0n);
+  checkEach("reservations", claims, hasOthers ? checkLeg : checkClaim);
   const sums = sumByAccount(claims);
   if (sums.length === claims.length) return;
   const seen = new Map<string, Claim>();
   for (const claim of claims) {
+    if (claim.amount === 0n) continue;
     const earlier = seen.get(claim.account);
     if (earlier && (earlier.amount === "all" || claim.amount === "all")) {
       invalid("reservations", `"all" stands beside another amount for ${quote(claim.account)}`);
@@ -143,6 +158,7 @@ function checkWithdrawal(item: BatchItem): void {
   checkName("id", item.id);
   checkClaims(item.reservations);
   checkInteger("holdMs", item.holdMs, 1, LIMITS.holdMs);
+  checkInteger("waitMs", item.waitMs ?? null, 0, LIMITS.holdMs);
   checkCreatedAt(item.createdAt);
   checkName("correlationId", item.correlationId);
   if (item.metadata) checkMetadata(item.metadata);
@@ -193,10 +209,13 @@ function checkSettlement({
   if (previous !== null && (version === null || previous >= version)) {
     invalid("previous", "needs a version, and must be below it");
   }
-  checkEach("changes", changes, ({ account, delta, balance }) => {
+  checkEach("changes", changes, ({ account, delta, balance, revision = null }) => {
     checkName("account", account);
     if ((delta === null) === (balance === null))
       invalid(null, "needs either delta or balance, not both");
+    if (revision !== null && balance === null)
+      invalid("revision", "goes with a balance, not with a delta");
+    checkInteger("revision", revision);
     checkSigned("delta", delta);
     checkSigned("balance", balance);
   });

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { newBook } from "../../core/test/support.js";
+import { newBook, settle } from "../../core/test/support.js";
 import { avro, checkEvent, EVENT_SCHEMAS, InvalidEvent } from "../src/index.js";
 import { faultOf } from "./samples.js";
 
@@ -37,15 +37,21 @@ function withValue(event, path, change) {
 /** What cannot be filled all at once, as it is in each sample. */
 const SETTLEMENTS = [
   { previous: 4, "part.index": 0, "changes.0.delta": null },
-  { previous: 4, "part.index": 0, "changes.0.balance": null },
+  { previous: 4, "part.index": 0, "changes.0.balance": null, "changes.0.revision": null },
 ];
+const VARIANTS = {
+  settlement: SETTLEMENTS,
+  resync: [{ "part.index": 0, "changes.0.delta": null }],
+};
 
-function samplesOf(type, variants = type === "settlement" ? SETTLEMENTS : [{}]) {
+function samplesOf(type, variants = VARIANTS[type] ?? [{}]) {
   const leaves = [];
   const whole = { type, ...filled(EVENT_SCHEMAS[type], "", leaves) };
   return variants.flatMap((variant) => {
+    // A field of a later version is absent where it is unused.
     const event = Object.entries(variant).reduce(
-      (each, [path, value]) => withValue(each, path, () => value),
+      (each, [path, value]) =>
+        withValue(each, path, () => (path.endsWith("revision") ? undefined : value)),
       whole,
     );
     const isLeftOut = (path) =>
@@ -84,8 +90,9 @@ describe("content.ts holds a repeat to", () => {
     ...samplesOf("withdrawal"),
     ...samplesOf("amend"),
     ...samplesOf("settlement", byId),
+    ...samplesOf("resync", [{ part: null, "changes.0.delta": null }]),
   ];
-  const [{ event: funds }] = samplesOf("settlement", byId);
+  const funds = settle("funds", { a: 5n }, { ledger: "a" });
   const [{ event: hold }] = samplesOf("withdrawal", [{ payout: null }]);
 
   test.each(samples)("$type $path", ({ event, path, leaf }) => {

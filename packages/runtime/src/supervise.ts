@@ -33,12 +33,12 @@ export async function supervise<T>(
   health.report(part, "starting");
   try {
     for (let failures = 0; !signal.aborted; ) {
-      const began = clock.now();
+      const began = clock.monotonic();
       try {
         return await work(() => health.report(part, null));
       } catch (error) {
         failures =
-          clock.now() - began > HEALTHY_MS && attempts === Number.POSITIVE_INFINITY
+          clock.monotonic() - began > HEALTHY_MS && attempts === Number.POSITIVE_INFINITY
             ? 1
             : failures + 1;
         if (!isTransient(error) || failures >= attempts) throw error;

@@ -8,10 +8,11 @@ export interface Paired {
   readonly request: Withdrawal | null;
 }
 
-/** A step's event, but for a settlement: those are large, and their outputs tell all that they did. */
+/** A step's event, but for a settlement or a resync: those are large, and their outputs tell all that they did. */
 export function eventIn({ origin, input }: Step): LedgerEvent | null {
-  if (origin === "start" || input.length === 0) return null;
-  return avroEvents.typeOf(input) === "settlement" ? null : avroEvents.decode(input);
+  if (origin === "start" || origin === "clock" || input.length === 0) return null;
+  const type = avroEvents.typeOf(input);
+  return type === "settlement" || type === "resync" ? null : avroEvents.decode(input);
 }
 
 export function requestsIn(event: LedgerEvent | null): readonly Withdrawal[] {

@@ -6,6 +6,7 @@ import {
   present,
   type SavedPiece,
   type Settings,
+  type Unreadable,
 } from "@earmark/core";
 import {
   avroEvents,
@@ -16,6 +17,7 @@ import {
   type RejectionCode,
   type Sender,
 } from "@earmark/protocol";
+import { avroClockNotes, type ClockNote, type Witness } from "./clock-note.js";
 import { avroStarts, type Start, settingsIn } from "./start.js";
 import type { InputOrigin, Step } from "./step.js";
 
@@ -40,7 +42,13 @@ export interface Arrival {
 }
 
 export type BookkeeperPiece =
-  SavedPiece | { kind: "folder"; start: Start | null; positions: [string, Position][] };
+  | SavedPiece
+  | {
+      kind: "folder";
+      start: Start | null;
+      positions: [string, Position][];
+      witness?: Witness | null;
+    };
 
 export function createBook(settings?: Settings): Book {
   const digest = (bytes: Uint8Array): Uint8Array => createHash("sha256").update(bytes).digest();
@@ -52,6 +60,7 @@ export class Bookkeeper {
   readonly book = createBook();
   /** The latest turn. */
   start: Start | null = null;
+  witness: Witness | null = null;
   /** By store and topic, so that a log can go back to topics that it read before. */
   private positions = new Map<string, Position>();
   private current: Record<InputOrigin, Position> | null = null;
@@ -82,7 +91,7 @@ export class Bookkeeper {
     return folded(origin, arrival, input, input === bytes ? null : bytes, event, outputs);
   }
 
-  /** A record that cannot be folded. Its time still passes. */
+  /** A record that cannot be folded. Its time still passes, and if it may be a settlement, it causes doubt. */
   invalid(
     origin: InputOrigin,
     arrival: Arrival,
@@ -90,9 +99,11 @@ export class Bookkeeper {
     code: RejectionCode,
     message: string,
     bytes: Buffer,
+    settlement: Unreadable | null = null,
   ): Folded {
-    const outputs = this.passTime(arrival.time);
-    outputs.push(this.rejection(origin, arrival, sender, code, message, bytes));
+    const outputs = this.passTime(arrival.time, settlement);
+    const rejection = this.rejection(origin, arrival, sender, code, message, bytes);
+    outputs.push({ ...rejection, ...(settlement && { settlement }) });
     this.advance(origin, arrival.offset, arrival.time);
     return folded(origin, arrival, NO_BYTES, null, null, outputs);
   }
@@ -107,6 +118,15 @@ export class Bookkeeper {
     return folded("clock", { offset: 0, time }, NO_BYTES, null, null, this.passTime(time));
   }
 
+  noteClock(time: number, note: ClockNote): Folded {
+    const { byMs, problem, restamped, witness } = note;
+    const outputs = this.book.stepClock(time, byMs, problem).filter(isOutput);
+    this.witness = witness;
+    if (restamped)
+      for (const position of Object.values(present(this.current))) position.time = null;
+    return folded("clock", { offset: 0, time }, avroClockNotes.encode(note), null, null, outputs);
+  }
+
   /** Folds a recorded step's input anew. Whether the same came of it is the caller's to compare. */
   refold(step: Step): Folded {
     const { origin, input } = step;
@@ -114,7 +134,10 @@ export class Bookkeeper {
       this.begin(avroStarts.decode(input));
       return folded(origin, step, input, null, null, []);
     }
-    if (origin === "clock") return this.tick(step.time);
+    if (origin === "clock") {
+      if (input.length === 0) return this.tick(step.time);
+      return this.noteClock(step.time, avroClockNotes.decode(input));
+    }
     if (step.offset < this.currentPosition(origin).next) {
       throw new Error(`offset ${step.offset} of the ${origin} topic was folded before`);
     }
@@ -125,26 +148,31 @@ export class Bookkeeper {
     if (rejection?.type !== "Rejection") return this.skip(origin, step.offset);
     // What validation said then stands, whatever it would say today.
     this.advance(origin, step.offset, step.time);
-    return folded(origin, step, NO_BYTES, null, null, [...this.passTime(step.time), rejection]);
+    const outputs = [...this.passTime(step.time, rejection.settlement), rejection];
+    return folded(origin, step, NO_BYTES, null, null, outputs);
   }
 
   save(): BookkeeperPiece[] {
+    const { start, witness } = this;
     const positions = structuredClone([...this.positions]);
-    return [...this.book.save(), { kind: "folder", start: this.start, positions }];
+    return [...this.book.save(), { kind: "folder", start, positions, witness }];
   }
 
   load(piece: BookkeeperPiece): void {
     if (piece.kind !== "folder") return this.book.load(piece);
     this.positions = new Map(piece.positions);
+    this.witness = piece.witness ?? null;
     if (piece.start) this.follow(piece.start);
   }
 
   private begin(start: Start): void {
+    const read = this.position(start.store, start.settlements.topic)?.next ?? 0;
     for (const { topic, next } of [start.withdrawals, start.settlements]) {
       if (this.position(start.store, topic)?.next === next) continue;
       this.positions.set(`${start.store} ${topic}`, { next, time: null });
     }
     this.follow(start);
+    if (start.settlements.next > read) this.book.noteLostInput();
   }
 
   private follow(start: Start): void {
@@ -167,8 +195,11 @@ export class Bookkeeper {
     position.time = time;
   }
 
-  private passTime(time: number): Output[] {
-    return this.book.fold(null, time).filter(isOutput);
+  private passTime(time: number, rejected?: Unreadable | null): Output[] {
+    const { book } = this;
+    return (rejected ? book.foldUnreadable(rejected, time) : book.fold(null, time)).filter(
+      isOutput,
+    );
   }
 
   private rejection(
@@ -216,12 +247,12 @@ function folded(
 }
 
 /** The step that opens a scheduler's turn. It is folded like any other once it is durable. */
-export function startStep(start: Start, time: number): Step {
+export function startStep(start: Start, time: number, version?: number): Step {
   return {
     origin: "start",
     offset: 0,
     time,
-    input: avroStarts.encode(start),
+    input: avroStarts.encode(start, version),
     original: null,
     outputs: [],
   };

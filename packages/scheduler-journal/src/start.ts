@@ -65,6 +65,10 @@ const settings: avro.SchemaOf<Settings> = record(
     field("maxSettlementItems", "long"),
     field("payoutMinFeeRate", avro.decimal),
     field("payoutMaxPayloadBytes", "long"),
+    avro.later(2, "failClosed", "boolean"),
+    avro.later(2, "maxGapMs", "long"),
+    avro.later(2, "maxSilenceMs", "long"),
+    avro.later(2, "maxWaitMs", "long"),
   ],
 );
 

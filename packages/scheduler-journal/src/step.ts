@@ -14,8 +14,8 @@ export interface Step {
   readonly offset: number;
   readonly time: number;
   /**
-   * An event or a `Start`, in single-object encoding. Empty for the clock, for an invalid record
-   * (its `Rejection` is then the last output), and for offsets that held no record.
+   * An event, a `Start` or a `ClockNote`, in single-object encoding. Empty when time merely passed, for
+   * an invalid record (its `Rejection` is then the last output), and for offsets that held no record.
    */
   readonly input: Buffer;
   /** The record as it came, where that differs from `input` and a rejection must repeat it. */

@@ -1,12 +1,18 @@
 /** The largest value, with its key and headers, that fits a broker's default batch limit. */
 export const MAX_RECORD_BYTES = 1_040_000;
 
+/** Clocks that differ by no more than this count as agreeing. */
+export const CLOCK_TOLERANCE_MS = 10_000;
+
 export interface TopicRecord {
   readonly offset: number;
   /** Milliseconds since the epoch. On an input topic, when the store appended it. */
   readonly time: number;
+  readonly key: string | null;
   readonly value: Buffer | null;
   readonly headers: Readonly<Record<string, string>> | null;
+  /** In a store that knows it whatever the clock did: lower if appended earlier, to any topic. */
+  readonly order?: number;
   /** Set if `time` is only its producer's word, as on a topic that once lacked `LogAppendTime`. */
   readonly isProducerTime?: true;
   /** Of the leader that appended it, in a store whose leaders change. */

@@ -1,4 +1,4 @@
-import type { Batch, LedgerEvent, Settlement } from "@earmark/core";
+import type { Batch, LedgerEvent, Resync, Settlement } from "@earmark/core";
 import { encodeEvent, type Format, LIMITS } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
 
@@ -8,14 +8,15 @@ const NEVER_FITS = 250_000;
 
 /** The event as one record, or, if it is a batch or settlement too large for that, as several. */
 export function encodeInRecords(event: LedgerEvent, format: Format): Buffer[] {
-  if (event.type !== "settlement" || event.changes.length < NEVER_FITS) {
+  const hasParts = event.type === "settlement" || event.type === "resync";
+  if (!hasParts || event.changes.length < NEVER_FITS) {
     const whole = encodeEvent(event, format);
     if (whole.length <= LIMITS.recordBytes) return [whole];
   }
   if (event.type === "batch" && event.withdrawals.length > 1) {
     return halves(event).flatMap((half) => encodeInRecords(half, format));
   }
-  if (event.type === "settlement" && !event.part) {
+  if (hasParts && !event.part) {
     return partsOf(event).map((part) => encodeEvent(part, format));
   }
   const message = `this ${event.type} is larger than the ${LIMITS.recordBytes} bytes of one record`;
@@ -59,10 +60,12 @@ function sizeOfFields(item: object): number {
   return size;
 }
 
-function partsOf(settlement: Settlement): Settlement[] {
+function partsOf<Whole extends Settlement | Resync>(settlement: Whole): Whole[] {
   const { covers } = settlement;
   const none = covers && { through: covers.through, ids: [], amounts: [] };
-  const contents = pieces(settlement.changes).map((changes): Partial<Settlement> => ({ changes }));
+  const contents = pieces(settlement.changes).map(
+    (changes): Partial<Pick<Settlement, "changes" | "covers">> => ({ changes }),
+  );
   if (covers && none) {
     for (const ids of pieces(covers.ids)) contents.push({ covers: { ...none, ids } });
     for (const amounts of pieces(covers.amounts)) contents.push({ covers: { ...none, amounts } });

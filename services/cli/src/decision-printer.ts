@@ -3,8 +3,11 @@ import { outputToJson } from "@earmark/protocol";
 import { print, Table } from "./terminal.js";
 
 /** A decision's reason, in a few words. */
-export function detailOf({ reason, reserved, shortfall, original, version }: Decision): string {
-  if (original) return `a repeat of decision ${original.sequence}, ${original.outcome}`;
+export function detailOf(decision: Decision): string {
+  const { reason, reserved, shortfall, original, version, state } = decision;
+  if (original)
+    return `a repeat of decision ${original.sequence}, ${original.outcome}${state ? `, now ${state}` : ""}`;
+  if (reason === "covered") return "a settlement had covered it already";
   if (reason === "version_settled") return `version ${version} was already settled`;
   if (!shortfall)
     return `reserved ${reserved.map(({ account, amount }) => `${amount} on ${account}`).join(", ")}`;
@@ -14,7 +17,8 @@ export function detailOf({ reason, reserved, shortfall, original, version }: Dec
   if (reason === "behind_refusal") return `${position}, but ${behind} was refused ahead of it`;
   if (reason === "entire_balance_reserved")
     return `${position}, but the entire balance is reserved`;
-  return reason === "released" ? `released while waiting; ${position}` : position;
+  if (reason === "wait_expired") return `waited as long as it may; ${position}`;
+  return reason === "released" ? `released before it was decided; ${position}` : position;
 }
 
 /** One way to print decisions, so that `run`, `decisions` and `replay` give the same lines. */

@@ -60,6 +60,7 @@ const STATUSES: Record<ClientError["code"], number> = {
   too_many_pending: 503,
   too_many_waiting: 503,
   too_many_parked: 503,
+  ledger_in_doubt: 503,
   outcome_unknown: 504,
 };
 

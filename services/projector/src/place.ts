@@ -1,7 +1,8 @@
 import { createHash } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import type { Head, Journal } from "@earmark/journal";
 import { recordOfOutput } from "@earmark/protocol";
-import { type Logger, misconfigured } from "@earmark/runtime";
+import { EarmarkError, type Logger, misconfigured } from "@earmark/runtime";
 import { Forbidden, lastRecord } from "@earmark/topic-store";
 import { type Checkpoint, type Layout, OUTPUT_TOPICS, type OutputTopic } from "@earmark/topics";
 import { forEachOutput } from "./records.js";
@@ -46,9 +47,11 @@ export async function findPlace(
       `${checkpoint ? "the checkpoint does not match the output topics" : `${names.checkpoints} has no checkpoint`} on partition ${journal.partition}, and ${why}, so records might be published twice or left out; bring back the topics that belong together, or publish this log under a new --topic-prefix`,
     );
 
+  const readTails = (): Promise<Tail[]> =>
+    Promise.all(OUTPUT_TOPICS.map((which) => tailOf(layout, journal, which)));
   let tails: Tail[];
   try {
-    tails = await Promise.all(OUTPUT_TOPICS.map((which) => tailOf(layout, journal, which)));
+    tails = await readTails();
   } catch (error) {
     if (!(error instanceof Forbidden)) throw error;
     if (!checkpoint) refuse("the projector may not read the output topics to find its place");
@@ -70,7 +73,12 @@ export async function findPlace(
     signal,
   );
   if (signal.aborted) return null;
-  if (!head) return refuse("the topics' last records mark no one place in the log");
+  if (!head) {
+    // The topics are read one by one, so their ends agree only if nobody wrote meanwhile.
+    if (!isDeepStrictEqual(await readTails(), tails))
+      throw new EarmarkError("fenced", `another projector has written to ${names.decisions}`);
+    return refuse("the topics' last records mark no one place in the log");
+  }
   if (head.revision > from.revision) {
     logger.warn(
       { from: from.revision, to: head.revision },

@@ -1,55 +1,117 @@
-import { type LedgerEvent, needsSettlementRight } from "@earmark/core";
-import { decodeEvent, InvalidEvent, type RejectionCode, senderOf } from "@earmark/protocol";
+import { type LedgerEvent, needsSettlementRight, type Unreadable } from "@earmark/core";
+import {
+  decodeEvent,
+  InvalidEvent,
+  type RejectionCode,
+  type Sender,
+  senderOf,
+  settlementIn,
+} from "@earmark/protocol";
+import { isTransient, type Logger, messageOf } from "@earmark/runtime";
 import type { Bookkeeper, Folded, InputOrigin } from "@earmark/scheduler-journal";
-import { partitionFor, type TopicRecord } from "@earmark/topic-store";
+import { type OutgoingRecord, partitionFor, type TopicRecord } from "@earmark/topic-store";
 import type { Layout } from "@earmark/topics";
 
 const NO_BYTES = Buffer.alloc(0);
 
-/** Folds a topic's record, or rejects it with its cause. No record can stop a partition. */
-export function intake(
-  keeper: Bookkeeper,
-  layout: Layout,
-  origin: InputOrigin,
-  record: TopicRecord,
-): Folded {
-  const bytes = record.value ?? NO_BYTES;
-  let event: LedgerEvent;
-  try {
-    event = decodeEvent(bytes);
-  } catch (error) {
-    if (!(error instanceof InvalidEvent)) throw error;
-    return keeper.invalid(origin, record, senderOf(bytes), error.code, error.message, bytes);
-  }
-  const fault = misdelivery(layout, keeper.partition, origin, event);
-  if (!fault) return keeper.event(origin, record, event, bytes);
-  return keeper.invalid(
-    origin,
-    record,
-    { ...senderOf(bytes), ledger: event.ledger },
-    ...fault,
-    bytes,
-  );
-}
+/** Marks one scheduler's word to another that it rejected a settlement of the other's. Says where. */
+const MISROUTED_HEADER = "earmark-misrouted";
 
-function misdelivery(
-  { names, partitions }: Layout,
-  partition: number,
-  origin: InputOrigin,
-  event: LedgerEvent,
-): [RejectionCode, string] | null {
-  if (origin === "withdrawals" && needsSettlementRight(event)) {
-    const what = event.type === "settlement" ? "a settlement" : `a payout's ${event.type}`;
+type Fault = readonly [code: RejectionCode, message: string];
+
+/** Folds a topic's records, or rejects them with their cause. No record can stop a partition. */
+export class Intake {
+  private readonly notices = new Map<number, OutgoingRecord[]>();
+
+  constructor(
+    private readonly keeper: Bookkeeper,
+    private readonly layout: Layout,
+    private readonly logger: Logger,
+  ) {}
+
+  fold(origin: InputOrigin, record: TopicRecord): Folded {
+    const bytes = record.value ?? NO_BYTES;
+    let event: LedgerEvent;
+    try {
+      event = decodeEvent(bytes);
+    } catch (error) {
+      if (!(error instanceof InvalidEvent)) throw error;
+      const fault = faultOf(record) ?? [error.code, error.message];
+      return this.reject(origin, record, senderOf(bytes), fault);
+    }
+    const fault = this.misdelivery(origin, event);
+    if (!fault) return this.keeper.event(origin, record, event, bytes);
+    return this.reject(origin, record, { ...senderOf(bytes), ledger: event.ledger }, fault);
+  }
+
+  /** Before the rejections are durable, so that a crash sends a notice twice and never loses one. */
+  async sendNotices(): Promise<void> {
+    const { topics, names } = this.layout;
+    for (const [home, notices] of this.notices) {
+      await topics.publish(names.settlements, home, notices).catch((error: unknown) => {
+        if (isTransient(error)) throw error;
+        const fields = { ledger: notices[0]?.key, cause: messageOf(error) };
+        this.logger.error(
+          fields,
+          "cannot put a ledger in doubt, though its settlement was rejected",
+        );
+      });
+    }
+    this.notices.clear();
+  }
+
+  private reject(origin: InputOrigin, record: TopicRecord, sender: Sender, fault: Fault): Folded {
+    const bytes = record.value ?? NO_BYTES;
+    const settlement = origin === "settlements" ? settlementIn(bytes, record.key) : null;
+    const doubted = settlement && this.passOn(settlement, record) ? null : settlement;
+    return this.keeper.invalid(origin, record, sender, ...fault, bytes, doubted);
+  }
+
+  /** Leaves a notice for the partition that the settlement's ledger lives on, if that is another. */
+  private passOn({ ledger, ...name }: Unreadable, { offset }: TopicRecord): boolean {
+    if (ledger === null) return false;
+    const home = partitionFor(ledger, this.layout.partitions);
+    if (home === this.keeper.partition) return false;
+    const notices = this.notices.get(home) ?? [];
+    this.notices.set(home, notices);
+    notices.push({
+      key: ledger,
+      value: Buffer.from(JSON.stringify({ type: "misrouted", ledger, ...name })),
+      headers: { [MISROUTED_HEADER]: `offset ${offset} of partition ${this.keeper.partition}` },
+    });
+    return true;
+  }
+
+  private misdelivery(origin: InputOrigin, event: LedgerEvent): Fault | null {
+    const { names, partitions } = this.layout;
+    const { partition } = this.keeper;
+    if (origin === "withdrawals" && needsSettlementRight(event)) {
+      const what = "payout" in event ? `a payout's ${event.type}` : `a ${event.type}`;
+      return [
+        "wrong_topic",
+        `${what} is not taken from ${names.withdrawals}; publish it to ${names.settlements}`,
+      ];
+    }
+    const home = partitionFor(event.ledger, partitions);
+    if (home === partition) return null;
+    // Forwarding would fold it out of the order in which it was acknowledged.
     return [
-      "wrong_topic",
-      `${what} is not taken from ${names.withdrawals}; publish it to ${names.settlements}`,
+      "wrong_partition",
+      `the ledger ${JSON.stringify(event.ledger)} lives on partition ${home}, not ${partition}; give the record the ledger's name as its key, and use Java's partitioner (in librdkafka and kcat, partitioner=murmur2_random)`,
     ];
   }
-  const home = partitionFor(event.ledger, partitions);
-  if (home === partition) return null;
-  // Forwarding would fold it out of the order in which it was acknowledged.
+}
+
+/** Of a record that only stands for others. */
+function faultOf({ unreadable, offset, headers }: TopicRecord): Fault | null {
+  if (unreadable) {
+    const { first, cause } = unreadable;
+    return ["malformed", `the batch at offsets ${first} to ${offset} cannot be read: ${cause}`];
+  }
+  const place = headers?.[MISROUTED_HEADER]?.slice(0, 100);
+  if (place === undefined) return null;
   return [
     "wrong_partition",
-    `the ledger ${JSON.stringify(event.ledger)} lives on partition ${home}, not ${partition}; give the record the ledger's name as its key, and use Java's partitioner (in librdkafka and kcat, partitioner=murmur2_random)`,
+    `a settlement of this ledger was rejected at ${place}, where it does not belong`,
   ];
 }

@@ -1,3 +1,4 @@
+import { present } from "@earmark/core";
 import type { Clock } from "@earmark/runtime";
 import type { InputOrigin } from "@earmark/scheduler-journal";
 import type { TopicRecord, Topics } from "@earmark/topic-store";
@@ -9,6 +10,7 @@ export interface Consumer {
   record(origin: InputOrigin, record: TopicRecord): boolean;
   /** Offsets up to this one hold no record. */
   skip(origin: InputOrigin, offset: number, epoch: number | undefined): void;
+  isFromFuture(record: TopicRecord): boolean;
 }
 
 /** Records of an input below `below` had arrived when the other topic's end was seen to be `otherEnd`. */
@@ -79,14 +81,14 @@ export class InputMerge {
   }
 
   /** Until something has arrived since the last `take`, `interrupt` is called, or `ms` has passed. */
-  async wait(ms: number | null): Promise<void> {
+  async wait(ms: number): Promise<void> {
     if (this.hasNews) return;
-    const timer = ms === null ? null : new AbortController();
+    const timer = new AbortController();
     await new Promise<void>((resolve) => {
       this.wake = resolve;
-      if (timer) this.clock.sleep(ms ?? 0, timer.signal).then(resolve);
+      this.clock.sleep(ms, timer.signal).then(resolve);
     });
-    timer?.abort(null);
+    timer.abort(null);
   }
 
   interrupt(): void {
@@ -111,7 +113,7 @@ export class InputMerge {
 
   private drain(consumer: Consumer): boolean {
     let hasTaken = false;
-    for (let input = this.nextInput(); input?.head; input = this.nextInput()) {
+    for (let input = this.nextInput(consumer); input?.head; input = this.nextInput(consumer)) {
       const record = input.head;
       input.shift(record);
       hasTaken = true;
@@ -120,13 +122,15 @@ export class InputMerge {
     return hasTaken;
   }
 
-  private nextInput(): ReadAhead | undefined {
+  private nextInput(consumer: Consumer): ReadAhead | undefined {
     const { settlements, withdrawals } = this;
     if (!withdrawals) return settlements;
     const settlement = settlements.head;
     const withdrawal = withdrawals.head;
     if (settlement && withdrawal)
-      return goesFirst(settlement, withdrawal, withdrawals.brokerTime) ? settlements : withdrawals;
+      return goesFirst(settlement, withdrawal, withdrawals.brokerTime, consumer)
+        ? settlements
+        : withdrawals;
     if (withdrawal)
       return isProven(this.proofs.withdrawals, withdrawal, settlements) ? withdrawals : undefined;
     if (settlement)
@@ -145,10 +149,16 @@ function follows(record: TopicRecord, other: TopicRecord): boolean {
 
 /**
  * The settlement's own word on its place counts first: a withdrawal's sender is trusted less. A
- * producer's time counts for nothing, so the settlement goes first unless it must have come later.
+ * producer's time or a wrong clock's counts for nothing, so the settlement then goes first.
  */
-function goesFirst(settlement: TopicRecord, withdrawal: TopicRecord, withdrawnBy: number): boolean {
+function goesFirst(
+  settlement: TopicRecord,
+  withdrawal: TopicRecord,
+  withdrawnBy: number,
+  consumer: Consumer,
+): boolean {
   if (follows(settlement, withdrawal)) return false;
   if (follows(withdrawal, settlement) || settlement.isProducerTime) return true;
-  return settlement.time <= withdrawnBy;
+  if (settlement.order !== undefined) return settlement.order < present(withdrawal.order);
+  return settlement.time <= withdrawnBy || consumer.isFromFuture(settlement);
 }

@@ -3,6 +3,7 @@ import { type Output, REJECTION_CODES } from "@earmark/protocol";
 import { labelledCounter, PartitionGauges } from "@earmark/runtime";
 import { type Counter, Gauge, Histogram, type Registry } from "prom-client";
 import type { ReadAhead } from "./read-ahead.js";
+import type { Timekeeper } from "./timekeeper.js";
 
 /** What a commit brought about, counted cheaply until it is durable. */
 export class Tally {
@@ -22,6 +23,7 @@ export class Tally {
 export interface Watched {
   readonly book: Book;
   readonly readers: readonly ReadAhead[];
+  readonly time: Timekeeper;
 }
 
 export class SchedulerMetrics {
@@ -46,13 +48,7 @@ export class SchedulerMetrics {
       "Settlements read, by what became of them.",
       "status",
     );
-    this.alarms = labelledCounter(
-      registry,
-      "alarms",
-      "Alarms raised by settlements.",
-      "code",
-      ALARM_CODES,
-    );
+    this.alarms = labelledCounter(registry, "alarms", "Alarms raised.", "code", ALARM_CODES);
     this.rejections = labelledCounter(
       registry,
       "rejections",
@@ -85,6 +81,16 @@ export class SchedulerMetrics {
       "parked_settlements",
       "Settlements that wait for the one before them.",
       ({ book }) => book.counts.parked,
+    );
+    watched.gauge(
+      "ledgers_in_doubt",
+      "Ledgers whose feed has shown that their balances may be wrong.",
+      ({ book }) => book.counts.doubted,
+    );
+    watched.gauge(
+      "clock_skew_seconds",
+      "By how much this scheduler's clock is ahead of the log's time.",
+      ({ time }) => time.skewMs() / 1000,
     );
     watched.gaugeBy(
       "type",

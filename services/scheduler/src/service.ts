@@ -19,6 +19,11 @@ export async function runScheduler(
   signal: AbortSignal,
 ): Promise<void> {
   const { clock } = environment;
+  if (!options.settings.failClosed)
+    environment.logger.info(
+      { service: "scheduler" },
+      "without --fail-closed, a ledger whose feed is in doubt goes on approving",
+    );
   const manifest = await supervise(environment, "scheduler log", signal, () =>
     journals.open(layout.partitions),
   );
@@ -36,7 +41,7 @@ export async function runScheduler(
   const work = async (assignment: Assignment): Promise<void> => {
     const { partition } = assignment;
     const logger = environment.logger.child({ service: "scheduler", partition });
-    const began = clock.now();
+    const began = clock.monotonic();
     const wasWarm = books.warm().includes(partition);
     const recovery = await books.take(partition);
     const turn = await takeOver(context, recovery, logger, assignment.signal).catch(
@@ -46,7 +51,7 @@ export async function runScheduler(
       },
     );
     if (!turn) return books.keep(recovery, false);
-    const recoveryMs = clock.now() - began;
+    const recoveryMs = clock.monotonic() - began;
     logger.info({ revision: turn.head.revision, recoveryMs, wasWarm }, "deciding");
     const worker = new Worker(context, recovery.journal, turn, assignment, logger);
     try {

@@ -40,10 +40,12 @@ export function takeOver(
       settings: options.settings,
       ...resumption,
     };
-    const step = startStep(start, clock.now());
+    // First in the first schema, so that an earlier release reads the rules' version and says to upgrade.
+    const versions = keeper.start?.rules === RULES_VERSION ? [undefined] : [1, undefined];
+    const steps = versions.map((version) => startStep(start, clock.now(), version));
     const writer = new StepWriter();
-    writer.add(step);
-    return { payload: writer.take(), fold: () => keeper.refold(step) };
+    for (const step of steps) writer.add(step);
+    return { payload: writer.take(), fold: () => steps.map((step) => keeper.refold(step)) };
   };
   return recovery.takeOver(open, options.snapshotBytes, signal);
 }

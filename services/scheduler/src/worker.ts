@@ -10,16 +10,18 @@ import {
 import type { TopicRecord } from "@earmark/topic-store";
 import { type Assignment, type Backlog, REVOKED } from "@earmark/workers";
 import { noteEpoch } from "./epochs.js";
-import { intake } from "./intake.js";
+import { Intake } from "./intake.js";
 import { type Consumer, InputMerge } from "./merge.js";
 import { type SchedulerMetrics, Tally } from "./metrics.js";
-import { rejectBatch, withSafeTime } from "./odd-records.js";
 import { findResumption } from "./resume.js";
 import { checkNotOvertaken, type TakeoverContext } from "./takeover.js";
+import { LOOK_EVERY_MS, Timekeeper } from "./timekeeper.js";
 
 /** A commit is closed at this size. Under light load it holds whatever came during the last append. */
 const COMMIT_BYTES = 512 * 1024;
 const REPORT_EVERY_MS = 1000;
+/** While there are deadlines. A successor on another machine counts on from the log's last time. */
+const TICK_EVERY_MS = 60_000;
 
 export interface WorkerContext extends TakeoverContext {
   readonly metrics: SchedulerMetrics;
@@ -34,6 +36,8 @@ export class Worker implements Consumer {
   restingHead: Head | null = null;
   private readonly keeper: Bookkeeper;
   private readonly inputs: InputMerge;
+  private readonly intake: Intake;
+  private readonly time: Timekeeper;
   private readonly snapshotter: Snapshotter;
   private readonly steps = new StepWriter();
   private tally = new Tally();
@@ -45,7 +49,8 @@ export class Worker implements Consumer {
   private hasWarnedOfTime = false;
   /** Durable offsets that lag monitors have not been told of. */
   private unreported: [topic: string, next: number][] = [];
-  private reportedAt = 0;
+  private reportedAt = Number.NEGATIVE_INFINITY;
+  private lookedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     private readonly context: WorkerContext,
@@ -59,6 +64,8 @@ export class Worker implements Consumer {
     this.keeper = keeper;
     this.appended = Promise.resolve(head);
     this.snapshotter = snapshotter;
+    this.intake = new Intake(keeper, layout, logger);
+    this.time = new Timekeeper(keeper, clock, (folded) => this.add(folded));
     this.inputs = new InputMerge(
       layout.topics,
       journal.partition,
@@ -74,7 +81,11 @@ export class Worker implements Consumer {
     const { watched } = this.context.metrics;
     const interrupt = (): void => this.inputs.interrupt();
     signal.addEventListener("abort", interrupt);
-    watched.set(partition, { book: this.keeper.book, readers: this.inputs.readers });
+    watched.set(partition, {
+      book: this.keeper.book,
+      readers: this.inputs.readers,
+      time: this.time,
+    });
     this.assignment.ready(this.backlog());
     try {
       while (!signal.aborted && !this.hasFailed) await this.advance();
@@ -99,15 +110,10 @@ export class Worker implements Consumer {
   }
 
   record(origin: InputOrigin, given: TopicRecord): boolean {
-    const { keeper } = this;
-    const record = given.isProducerTime ? this.retime(origin, given) : given;
-    this.enterEpoch(origin, record.epoch);
-    this.tally.oldest ??= record.time;
-    this.add(
-      record.unreadable
-        ? rejectBatch(keeper, origin, record, record.unreadable)
-        : intake(keeper, this.context.layout, origin, record),
-    );
+    const time = given.isProducerTime ? this.retime(origin, given) : this.time.timeOf(given.time);
+    this.enterEpoch(origin, given.epoch);
+    this.tally.oldest ??= time;
+    this.add(this.intake.fold(origin, time === given.time ? given : { ...given, time }));
     return this.steps.bytes < COMMIT_BYTES;
   }
 
@@ -116,18 +122,22 @@ export class Worker implements Consumer {
     this.add(this.keeper.skip(origin, offset));
   }
 
+  isFromFuture({ time }: TopicRecord): boolean {
+    return this.time.isFromFuture(time);
+  }
+
   private enterEpoch(origin: InputOrigin, epoch: number | undefined): void {
     if (epoch === undefined || epoch === this.keeper.start?.[origin].epochs?.at(-1)?.epoch) return;
     this.add(noteEpoch(this.keeper, origin, epoch));
   }
 
-  private retime(origin: InputOrigin, record: TopicRecord): TopicRecord {
+  private retime(origin: InputOrigin, record: TopicRecord): number {
     if (!this.hasWarnedOfTime) {
       const where = { topic: this.context.layout.names[origin], offset: record.offset };
       this.logger.warn(where, "ignoring a producer's timestamp; the topic needs LogAppendTime");
     }
     this.hasWarnedOfTime = true;
-    return withSafeTime(record, this.keeper.book, this.inputs.readers, this.context.clock.now());
+    return this.time.timeBefore(this.inputs.readers.map(({ brokerTime }) => brokerTime));
   }
 
   private backlog(): Backlog {
@@ -148,25 +158,39 @@ export class Worker implements Consumer {
 
   private async advance(): Promise<void> {
     const { clock } = this.context;
-    if (clock.now() >= this.reportedAt + REPORT_EVERY_MS) this.report();
-    if (await this.inputs.take(this)) return this.commit();
+    if (clock.monotonic() >= this.reportedAt + REPORT_EVERY_MS) this.report();
+    const hasTaken = await this.inputs.take(this);
+    this.time.review();
+    if (hasTaken || this.steps.bytes > 0) return this.commit();
 
-    const now = clock.now();
-    const deadline = this.keeper.book.nextDeadline ?? Number.POSITIVE_INFINITY;
-    // A commit that was acknowledged before the deadline must win, even if we have yet to read it.
-    if (deadline <= now && (await this.inputs.isCaughtUp())) {
-      this.add(this.keeper.tick(now));
-      return this.commit();
+    const { book } = this.keeper;
+    const askedAt = clock.monotonic();
+    const now = this.time.now();
+    const { nextDeadline } = book;
+    const tickInMs =
+      nextDeadline === null
+        ? Number.POSITIVE_INFINITY
+        : Math.min(nextDeadline, book.time + TICK_EVERY_MS) - now;
+    if (tickInMs <= 0 || askedAt >= this.lookedAt + LOOK_EVERY_MS) {
+      this.lookedAt = askedAt;
+      // A commit that was acknowledged before the deadline must win, even if we have yet to read it.
+      if (await this.inputs.isCaughtUp()) {
+        this.time.caughtUp(askedAt);
+        if (tickInMs > 0) return;
+        this.add(this.keeper.tick(now));
+        return this.commit();
+      }
     }
     const reportAt =
       this.unreported.length > 0 ? this.reportedAt + REPORT_EVERY_MS : Number.POSITIVE_INFINITY;
-    const wakeAt = Math.min(deadline <= now ? now + REPORT_EVERY_MS : deadline, reportAt);
-    await this.inputs.wait(Number.isFinite(wakeAt) ? wakeAt - now : null);
+    const wakeInMs = Math.min(reportAt, this.lookedAt + LOOK_EVERY_MS) - askedAt;
+    await this.inputs.wait(Math.min(tickInMs <= 0 ? REPORT_EVERY_MS : tickInMs, wakeInMs));
   }
 
   private async commit(): Promise<void> {
     const { clock, metrics } = this.context;
     const head = await this.appended;
+    await this.intake.sendNotices();
     const { tally } = this;
     const payload = this.steps.take();
     const offsets = this.inputs.readers.map(({ topic, taken }): [string, number] => [topic, taken]);
@@ -177,7 +201,7 @@ export class Worker implements Consumer {
       () => {
         this.appendsUnderWay--;
         this.durable = offsets.map(([, next]) => next);
-        metrics.committed(tally, clock.now());
+        metrics.committed(tally, this.time.now());
         this.logAlarms(tally);
         if (this.unreported.length === 0) this.inputs.interrupt();
         this.unreported = offsets;
@@ -195,7 +219,7 @@ export class Worker implements Consumer {
     if (this.unreported.length === 0) return;
     for (const [topic, next] of this.unreported) this.assignment.report(topic, next);
     this.unreported = [];
-    this.reportedAt = this.context.clock.now();
+    this.reportedAt = this.context.clock.monotonic();
   }
 
   /** One line for a commit, however many it raised: the activity topic has them all. */

@@ -4,10 +4,12 @@ import {
   type BookSettings,
   type Claim,
   clearingVersion,
+  clearsUnnumbered,
   type Decision,
   entireAfter,
   entireOf,
   type HoldChanged,
+  isUnnumbered,
   type LedgerEvent,
   NO_VERSION,
   type SettlementRecorded,
@@ -54,8 +56,9 @@ export class LedgerWriter {
     const { id, outcome, shortfall } = decision;
     const waited = source.request ? null : this.endWait(id);
     const claims = waited?.claims ?? sumByAccount(sound(source.request).reservations);
-    const least = clearingVersion(settings, decision, totals.settledVersion ?? NO_VERSION);
-    const clearing = Number.isFinite(least) ? least : NEVER_CLEARED;
+    const least = clearingVersion(decision, totals.settledVersion ?? NO_VERSION);
+    const isClearable = clearsUnnumbered(settings) || !isUnnumbered(settings, decision);
+    const clearing = Number.isFinite(least) && isClearable ? least : NEVER_CLEARED;
     const place = this.addFact(decision.decidedAt, source, {
       cause: waited && this.cause,
       way: shortfall && this.way(shortfall.account, waited?.place),

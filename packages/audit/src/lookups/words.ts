@@ -32,7 +32,13 @@ function amountsText(amounts: readonly AccountAmountView[]): string {
 
 function causeText({ kind, id, version }: Cause): string {
   if (kind !== "settlement") {
-    const noun = { release: "release", expire: "expiry", abort: "abort", amend: "amendment" }[kind];
+    const noun = {
+      release: "release",
+      expire: "expiry",
+      abort: "abort",
+      amend: "amendment",
+      void: "voiding",
+    }[kind];
     return `the ${noun} of ${named(id ?? "")}`;
   }
   const parts = [id !== null && named(id), version !== null && `of version ${version}`];
@@ -79,8 +85,12 @@ export function decisionText(decision: DecisionView, met: Situation, cause: Caus
       return "Already executed: it repeats an earlier request.";
     case "version_settled":
       return `Already executed: its version, ${version}, was below the settled version, ${met.settledVersion}.`;
+    case "covered":
+      return "Already executed: a settlement covered it before it was decided.";
     case "released":
-      return "Refused, because it was released while it waited.";
+      return "Refused, because it was released before it was decided.";
+    case "wait_expired":
+      return "Refused, because it had waited as long as it may.";
     case "entire_balance_reserved":
       return `Refused${when}, because the entire balance of ${named(sound(shortfall).account)} was reserved by another.`;
     case "insufficient_funds":
@@ -145,7 +155,7 @@ export function holdText(change: HoldChanged): string {
   if (action === "amend") {
     return `Amended to ${holds}${expiresAt === null ? "" : `, until ${timeView(expiresAt)}`}.`;
   }
-  const verb = { release: "Released", expire: "Expired", abort: "Aborted" }[action];
+  const verb = { release: "Released", expire: "Expired", abort: "Aborted", void: "Voided" }[action];
   const freed = claimsView(moved.map(({ account, amount }) => ({ account, amount: -amount })));
   return `${verb}${freed.length > 0 ? `, which freed ${amountsText(freed)}` : ""}.${note}`;
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import type { Alarm, BalancesChanged, Decision, WithdrawalWaiting } from "@earmark/core";
 import type { Output } from "@earmark/protocol";
-import { ANSWER_TYPES, type Question } from "../answers.js";
+import { ANSWER_TYPES, decidedBy, type Question } from "../answers.js";
 import { ClientError } from "../errors.js";
 import type { Call } from "../transport.js";
 
@@ -75,7 +75,7 @@ export class Matcher {
         call.waiting(output);
         return answerIfJoined(expected);
       case "Decision":
-        return call.answer({ ...(output.original ?? output), repeat: output.original !== null });
+        return call.answer(decidedBy(output));
       case "SettlementRecorded":
         // One who sends the parts by hand hears of each; one whose settlement we cut, of the whole.
         if (output.status === "partial" && !("part" in event && event.part)) return;

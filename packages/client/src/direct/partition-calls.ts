@@ -78,7 +78,7 @@ export class PartitionCalls {
   }
 
   private fits({ event }: Outgoing): boolean {
-    if (event.type === "settlement" && !event.part) return true;
+    if ("part" in event && !event.part) return true;
     return encodeEvent(event, this.format).length <= LIMITS.recordBytes;
   }
 

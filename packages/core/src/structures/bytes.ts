@@ -108,6 +108,12 @@ export class ByteReader {
     return BigInt(tagged % 4 === 0 ? tagged / 4 : (1 - tagged) / 4);
   }
 
+  skipBlock(): this {
+    const length = this.uint();
+    this.position += length;
+    return this;
+  }
+
   /** Passes a block, and tells whether it holds what `expected` holds. */
   matchesBlock(expected: ByteWriter): boolean {
     const length = this.uint();

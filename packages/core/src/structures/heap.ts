@@ -15,6 +15,11 @@ export class Heap<T extends HeapItem> {
     return this.items[0];
   }
 
+  /** In no order that anything may depend on. */
+  values(): readonly T[] {
+    return this.items;
+  }
+
   /** Adding an item that is there already does nothing. */
   add(item: T): void {
     if (item.heapIndex >= 0) return;

@@ -6,6 +6,8 @@ import { type HashKey, keyedHash } from "./keyed-hash.js";
 const PAGE_SIZE = 4096;
 /** In a record's flags: it outlived its turn, and no longer counts toward the capacity. */
 const CARRIED = 128;
+/** As a record's state: another record has its id now. */
+const REPLACED = 127;
 
 /** Keeps an id remembered for as long as it is attached. */
 export interface Pin {
@@ -75,7 +77,16 @@ export class IdWindow<P extends Pin = never> {
     return createdAt <= (this.horizons.get(ledger) ?? -1);
   }
 
-  /** Remembers an unknown id. `state` is the caller's, from 0 to 127. */
+  /** Makes a record's id unknown, so that it can be added anew. It must have no pin. */
+  remove(ordinal: number): void {
+    const page = this.page(ordinal);
+    const index = ordinal % PAGE_SIZE;
+    this.table.delete(present(page.hashes[index]), ordinal);
+    if (!(present(page.flags[index]) & CARRIED)) this.counted--;
+    page.flags[index] = REPLACED;
+  }
+
+  /** Remembers an unknown id. `state` is the caller's, from 0 to 126. */
   add(
     ledger: number,
     id: string,
@@ -92,7 +103,12 @@ export class IdWindow<P extends Pin = never> {
 
   /** Forgets down to `capacity`. Other ordinals held by the caller are void afterwards, but for pins. */
   trim(capacity: number): void {
-    while (this.counted > capacity) this.retireOldest();
+    while (this.counted > capacity) {
+      if (this.state(this.first) !== REPLACED) this.retireOldest();
+      if (++this.first % PAGE_SIZE !== 0) continue;
+      this.pages.shift();
+      this.base = this.first;
+    }
   }
 
   body(ordinal: number): ByteReader {
@@ -176,7 +192,7 @@ export class IdWindow<P extends Pin = never> {
     if (!isFull) this.open.raw(saved.bytes, 0, saved.bytes.length);
     page.bytes = isFull ? new Uint8Array(saved.bytes) : this.open.bytes;
     for (let index = 0; index < saved.ends.length; index++, this.next++) {
-      if (this.next < this.first) continue;
+      if (this.next < this.first || page.flags[index] === REPLACED) continue;
       const start = page.ends[index - 1] ?? 0;
       const length = new ByteReader(page.bytes, start).uint();
       const keyStart = start + this.key.reset().uint(length).length;
@@ -267,11 +283,6 @@ export class IdWindow<P extends Pin = never> {
       const ledger = reader.uint();
       const created = Number.isNaN(createdAt) ? time : createdAt;
       if (!this.mayHaveForgotten(ledger, created)) this.horizons.set(ledger, created);
-    }
-
-    if (++this.first % PAGE_SIZE === 0) {
-      this.pages.shift();
-      this.base = this.first;
     }
   }
 }

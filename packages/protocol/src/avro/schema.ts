@@ -98,6 +98,11 @@ export function record<Each extends Field>(
   return { type: "record", name, doc, fields };
 }
 
+/** A kind of message that a later version added. */
+export function since<Kind extends RecordSchema>(version: number, kind: Kind): Kind {
+  return { ...kind, since: version };
+}
+
 export function enumeration(name: string, symbols: readonly string[]): EnumSchema {
   return { type: "enum", name, symbols };
 }

@@ -12,16 +12,20 @@ import {
   decimal,
   defaulted,
   field,
+  later,
   list,
   optional,
   record,
   type SchemaOf,
   type SchemasOf,
+  since,
   timestamp,
 } from "../avro/schema.js";
 import { accountAmount, amountOrAll, correlationId, metadata, payout } from "./shared.js";
 
-const ledger = defaulted("ledger", "string", "main", "Also the Kafka record's key.");
+export const DEFAULT_LEDGER = "main";
+
+const ledger = defaulted("ledger", "string", DEFAULT_LEDGER, "Also the Kafka record's key.");
 const id = field("id", "string");
 const version = optional("version", "long");
 const createdAt = optional(
@@ -49,12 +53,24 @@ const request = [
   metadata,
   createdAt,
   correlationId,
+  later(
+    2,
+    "waitMs",
+    "long",
+    "How long it may wait for funds or for its version before it is refused.",
+  ),
 ];
 
 const change: SchemaOf<Change> = record("Change", "Has either a delta or the new balance.", [
   field("account", "string"),
   optional("delta", decimal),
   optional("balance", decimal),
+  later(
+    2,
+    "revision",
+    "long",
+    "Of the balance's row. One not above the account's last is skipped.",
+  ),
 ]);
 
 const coveredAmount: SchemaOf<CoveredAmount> = record(
@@ -117,6 +133,29 @@ export const EVENT_SCHEMAS: SchemasOf<LedgerEvent> = {
     createdAt,
     correlationId,
   ]),
+  resync: since(
+    2,
+    record("Resync", "The ledger's word on where it stands. It ends any doubt.", [
+      ledger,
+      id,
+      optional("version", "long", "The settled version from now on, even a lower one."),
+      defaulted("whole", "boolean", false, "Every account that it does not name becomes 0."),
+      defaulted("changes", list(change), [], "Each with a balance."),
+      optional("covers", covers, "When absent, it covers nothing."),
+      optional("part", part),
+      createdAt,
+      correlationId,
+    ]),
+  ),
+  void: since(
+    2,
+    record("Void", "Frees an approval that is no hold, and will never be paid.", [
+      ledger,
+      id,
+      note,
+      correlationId,
+    ]),
+  ),
   release: record("Release", "Frees a live hold, or refuses a waiting withdrawal.", [
     ledger,
     id,

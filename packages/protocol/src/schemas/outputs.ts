@@ -5,12 +5,14 @@ import {
   OUTCOMES,
   REJECTED_CODES,
   type Shortfall,
+  type Unreadable,
 } from "@earmark/core";
 import {
   decimal,
   defaulted,
   enumeration,
   field,
+  later,
   list,
   optional,
   record,
@@ -44,6 +46,8 @@ export interface Rejection {
   readonly size: number;
   readonly at: number;
   readonly correlationId: string | null;
+  /** Set for an invalid record that may be a settlement, and so causes doubt. */
+  readonly settlement?: Unreadable;
 }
 
 /** A record of one of the three output topics. */
@@ -88,6 +92,7 @@ const decision = record("Decision", "The final answer to a withdrawal.", [
   field("decidedAt", timestamp),
   correlationId,
   defaulted("original", decisionOrNull, null, "For a repeated id, the first decision."),
+  later(2, "state", "string", "For a repeat of an approval, what has become of its reservation."),
 ]);
 decisionOrNull.push(decision);
 
@@ -134,6 +139,7 @@ export const OUTPUT_SCHEMAS: SchemasOf<Output> = {
     settledVersion,
     at,
     correlationId,
+    later(2, "resync", "string", "Set for a resync: named or whole."),
   ]),
   BalancesChanged: record("BalancesChanged", "Accounts that an applied settlement touched.", [
     ledger,
@@ -156,6 +162,12 @@ export const OUTPUT_SCHEMAS: SchemasOf<Output> = {
     optional("note", "string"),
     at,
     correlationId,
+    later(
+      2,
+      "remembered",
+      "boolean",
+      "A withdrawal that comes under this unknown id will be refused.",
+    ),
   ]),
   BalanceReported: record("BalanceReported", "The answer to an inquiry.", [
     ledger,
@@ -177,6 +189,8 @@ export const OUTPUT_SCHEMAS: SchemasOf<Output> = {
     settlementId,
     version,
     at,
+    later(2, "cause", "string", "Why the ledger is in doubt."),
+    later(2, "halted", "boolean", "Whether doubt stops approvals on the ledger from here on."),
   ]),
   Rejection: record("Rejection", "A record that was not folded.", [
     optional("ledger", "string"),
@@ -188,5 +202,14 @@ export const OUTPUT_SCHEMAS: SchemasOf<Output> = {
     field("size", "long"),
     at,
     correlationId,
+    later(
+      2,
+      "settlement",
+      record("RejectedSettlement", "Set if it may be a settlement, and so causes doubt.", [
+        optional("ledger", "string", "When absent, every ledger of the partition is in doubt."),
+        optional("id", "string"),
+        version,
+      ]),
+    ),
   ]),
 };

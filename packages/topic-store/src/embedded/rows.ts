@@ -57,6 +57,7 @@ function encodeRow(members: Member[], bytes: number): Row {
 }
 
 export interface StoredRow {
+  readonly id: number;
   readonly first: number;
   readonly next: number;
   readonly time: number;
@@ -65,29 +66,33 @@ export interface StoredRow {
 
 /** Adds the row's records from offset `from` to `records`. Values share the row's memory. */
 export function decodeRow(row: StoredRow, from: number, records: TopicRecord[]): void {
-  const { body, time } = row;
-  let headers: TopicRecord["headers"] = null;
+  const { body, time, id: order } = row;
+  let [key, headers]: Envelope = ["", null];
   let at = 0;
   for (let offset = row.first; offset < row.next; offset++) {
     const valueAt = at + LENGTHS_BYTES;
     if (valueAt > body.length) throw damaged(row);
     const envelopeAt = valueAt + body.readUInt32LE(at);
     at = envelopeAt + body.readUInt32LE(at + 4);
-    if (at > envelopeAt) headers = decodeHeaders(row, envelopeAt, at);
+    if (at > envelopeAt) [key, headers] = decodeEnvelope(row, envelopeAt, at);
     if (offset >= from) {
-      records.push({ offset, time, value: body.subarray(valueAt, envelopeAt), headers });
+      records.push({
+        offset,
+        time,
+        key,
+        value: body.subarray(valueAt, envelopeAt),
+        headers,
+        order,
+      });
     }
   }
   if (at !== body.length) throw damaged(row);
 }
 
-const CLOSING_BRACE = 0x7d;
-
-function decodeHeaders(row: StoredRow, start: number, end: number): TopicRecord["headers"] {
-  // Most envelopes end in `null]`, and readers have no use for the key.
-  if (row.body[end - 2] !== CLOSING_BRACE) return null;
+function decodeEnvelope(row: StoredRow, start: number, end: number): Envelope {
   try {
-    return (JSON.parse(row.body.toString("utf8", start, end)) as Envelope)[1];
+    const [key, headers] = JSON.parse(row.body.toString("utf8", start, end)) as Envelope;
+    return [key, headers];
   } catch {
     throw damaged(row);
   }

@@ -1,7 +1,13 @@
 import { EarmarkError, misconfigured } from "@earmark/runtime";
 import type { Database } from "@earmark/sqlite";
 import { noSuchPartition, outOfRange } from "../checks.js";
-import type { Chunk, OffsetRange, TopicRecord, TopicSpec } from "../port.js";
+import {
+  type Chunk,
+  CLOCK_TOLERANCE_MS,
+  type OffsetRange,
+  type TopicRecord,
+  type TopicSpec,
+} from "../port.js";
 import { decodeRow, type Row, type StoredRow } from "./rows.js";
 
 const FULL_CHUNK_BYTES = 1_000_000;
@@ -51,9 +57,11 @@ export class Store {
   }
 
   append(partitionId: number, rows: readonly Row[]): OffsetRange {
-    // Order across topics is told by time, so a clock that steps back must not show.
-    const last = this.database.value<number>("SELECT time FROM batches ORDER BY id DESC LIMIT 1");
-    const time = Math.max(Date.now(), last ?? 0);
+    const now = Date.now();
+    const last =
+      this.database.value<number>("SELECT time FROM batches ORDER BY id DESC LIMIT 1") ?? 0;
+    // A clock that steps back a little must not show. One that was far ahead must, or time would stand still.
+    const time = last - now > CLOCK_TOLERANCE_MS ? now : Math.max(now, last);
     const first = this.end(partitionId);
     let end = first;
     const sql =

@@ -25,6 +25,24 @@ export type SchedulerFlags = Partial<
 const MOST_IN_A_MAP = 8_000_000;
 
 const LIMIT_FLAGS = settingFlags(DEFAULT_SETTINGS, {
+  maxGapMs: [
+    "--max-gap-ms <ms>",
+    "doubt a ledger whose missing settlement is this late; 0 for never",
+    0,
+    LIMITS.holdMs,
+  ],
+  maxSilenceMs: [
+    "--max-silence-ms <ms>",
+    "doubt a ledger whose feed is silent for this long; 0 for never",
+    0,
+    LIMITS.holdMs,
+  ],
+  maxWaitMs: [
+    "--max-wait-ms <ms>",
+    "refuse a withdrawal without waitMs after this long a wait; 0 for never",
+    0,
+    LIMITS.holdMs,
+  ],
   idWindow: [
     "--id-window <n>",
     "decisions of a partition whose ids are remembered",
@@ -80,6 +98,10 @@ export const scheduler: Service<SchedulerFlags> = {
         .choices(["refuse", "retry"])
         .default(DEFAULT_SETTINGS.afterRefusal),
       flag("--strict-settlements", "reject a versioned settlement that lacks covers or previous"),
+      flag(
+        "--fail-closed",
+        "approve nothing on a ledger whose feed is in doubt; implies the above",
+      ),
       ...LIMIT_FLAGS,
       flag("--payout-min-fee-rate <n>", "reject payouts that offer less")
         .argParser(amount)

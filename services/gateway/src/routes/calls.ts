@@ -32,6 +32,22 @@ const OPERATIONS = [
     description: "`status` says whether it was applied.",
   },
   {
+    url: "/v1/resyncs",
+    operationId: "resync",
+    type: "resync",
+    answer: "SettlementRecorded",
+    summary: "State where the ledger stands, whatever its feed has said",
+    description: "It ends any doubt, and frees only what `covers` names.",
+  },
+  {
+    url: "/v1/withdrawals/void",
+    operationId: "void",
+    type: "void",
+    answer: "HoldChanged",
+    summary: "Free an approval that is no hold, and will never be paid",
+    description: "`result` says whether anything changed.",
+  },
+  {
     url: "/v1/holds/commit",
     operationId: "commit",
     type: "commit",
@@ -93,7 +109,7 @@ export function addCalls(app: FastifyInstance, guards: Guards, caller: Caller): 
     };
     app.post(url, { schema }, async (request, reply) => {
       // A token that cannot settle is told so, whatever else is wrong with its settlement.
-      if (type === "settlement") guards.require(request, "settle");
+      if (answer === "SettlementRecorded") guards.require(request, "settle");
       return ask(request, reply, questionFrom(type, request.body));
     });
   }

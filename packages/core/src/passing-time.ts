@@ -1,0 +1,83 @@
+import { raiseDoubt, restateDoubt } from "./doubt.js";
+import { doubtOverdueFeeds, reviewDoubts, watch } from "./feed-watch.js";
+import { expireHolds } from "./holds.js";
+import { raiseAlarm } from "./settlement-reports.js";
+import { type Ledger, NO_VERSION, type State } from "./state.js";
+import { expireWaits, retryAllWaiting, setWaitTimer } from "./waiting.js";
+
+/** When the book next has something to do without an event. */
+export function nextDeadline(state: State): number | null {
+  if (state.pending.length > 0) return state.time;
+  const next = Math.min(
+    state.deadlines.peek()?.expiresAt ?? Number.POSITIVE_INFINITY,
+    state.waitTimers.peek()?.at ?? Number.POSITIVE_INFINITY,
+    state.watched.peek()?.watchedUntil ?? Number.POSITIVE_INFINITY,
+  );
+  return Number.isFinite(next) ? next : null;
+}
+
+/** Whatever stops an approval goes first: an expiry frees money, and the waiting are then retried. */
+export function passTime(state: State, time: number): void {
+  if (time <= state.time && state.pending.length === 0) return;
+  state.time = Math.max(time, state.time);
+  const resumed = state.pending.length > 0 ? takeUpPending(state) : null;
+  doubtOverdueFeeds(state);
+  expireWaits(state);
+  expireHolds(state);
+  if (resumed) for (const ledger of resumed) retryAllWaiting(state, ledger);
+}
+
+/** Returns the ledgers that approve again. */
+function takeUpPending(state: State): Ledger[] {
+  const isInputLost = state.pending.includes("input_lost");
+  state.pending = [];
+  return [...state.ledgers.values()].filter((ledger) => {
+    // What rules 1 left without a time counts from now.
+    const hasFeed = ledger.settledVersion !== NO_VERSION || ledger.balances.size > 0;
+    if (hasFeed) ledger.feed.heardAt ??= state.time;
+    retime(state, ledger, (since) => since ?? state.time);
+    if (isInputLost)
+      raiseDoubt(
+        state,
+        ledger,
+        "input_lost",
+        "records of the settlements topic were deleted before they were read",
+      );
+    return reviewDoubts(state, ledger) || restateDoubt(state, ledger);
+  });
+}
+
+/** `change` must keep the order of the times that it is given. */
+function retime(
+  state: State,
+  ledger: Ledger,
+  change: (since: number | null) => number | null,
+): void {
+  for (const parked of ledger.parkedByAge.values()) parked.since = change(parked.since);
+  for (const waiter of ledger.waiting.values()) {
+    waiter.since = change(waiter.since);
+    setWaitTimer(state, ledger, waiter);
+  }
+  watch(state, ledger);
+}
+
+/** The clock was set, and no time passed: every deadline moves with it, and so stays as far away. */
+export function stepClock(state: State, byMs: number): void {
+  const moved = (time: number | null): number | null => (time === null ? null : time + byMs);
+  state.time += byMs;
+  for (const hold of state.deadlines.values()) hold.expiresAt = moved(hold.expiresAt);
+  for (const ledger of state.ledgers.values()) {
+    ledger.feed.heardAt = moved(ledger.feed.heardAt);
+    retime(state, ledger, moved);
+  }
+}
+
+/** A clock is the partition's. The ledgers that have deadlines hear of it, or else one for all. */
+export function reportClock(state: State, message: string): void {
+  const timed = [...state.deadlines.values(), ...state.waitTimers.values()];
+  const ledgers = [...new Set(timed.map(({ ledger }) => ledger.name))].sort();
+  const [first = "main"] = state.ledgers.keys();
+  for (const ledger of ledgers.length > 0 ? ledgers : [first]) {
+    raiseAlarm(state, { ledger, version: null, id: null }, "clock_wrong", message);
+  }
+}
