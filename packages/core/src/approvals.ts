@@ -1,8 +1,8 @@
-import type { AccountAmount, Claim, LedgerEvent } from "./events.js";
+import type { AccountAmount, Claim, LedgerEvent, Withdrawal } from "./events.js";
 import type { Decision } from "./facts.js";
 import { type BookSettings, failsClosed } from "./settings.js";
 
-// What the facts leave unsaid about a reservation. The rules use these, and so do readers of the log.
+// What the facts leave unsaid about a reservation or a wait. The rules use these, and so do readers of the log.
 
 export function isHold({ payout, expiresAt }: Decision): boolean {
   return payout !== null || expiresAt !== null;
@@ -56,4 +56,18 @@ export function clearsUnnumbered(settings: BookSettings): boolean {
 /** Whether a repeat's reservation was given back unpaid, so that its approval is no leave to pay. */
 export function wasFreed({ state }: Decision): boolean {
   return state === "released" || state === "expired" || state === "voided";
+}
+
+/** When a wait that begins at `time` counts from. One of rules 1 counts from the first fold after them. */
+export function waitStart({ rules }: BookSettings, time: number): number | null {
+  return rules < 2 ? null : time;
+}
+
+/** When a wait that counts from `since` ends in a refusal, if ever. A clock step moves `since`. */
+export function waitDeadline(
+  { maxWaitMs }: BookSettings,
+  { waitMs = maxWaitMs }: Pick<Withdrawal, "waitMs">,
+  since: number | null,
+): number | null {
+  return waitMs && since !== null ? since + waitMs : null;
 }

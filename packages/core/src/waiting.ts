@@ -1,4 +1,5 @@
 import { findObstacle, type Obstacle, obstacle, track, untrackIfIdle } from "./accounts.js";
+import { waitDeadline } from "./approvals.js";
 import { approve, decline } from "./decisions.js";
 import type { Claim, Withdrawal } from "./events.js";
 import type { Ledger, Place, State, Waiter } from "./state.js";
@@ -42,11 +43,8 @@ export function enqueue(
 
 export function setWaitTimer(state: State, ledger: Ledger, waiter: Waiter): void {
   if (waiter.timer) state.waitTimers.remove(waiter.timer);
-  const waitMs = waiter.withdrawal.waitMs ?? state.settings.maxWaitMs;
-  waiter.timer =
-    waitMs && waiter.since !== null
-      ? { ledger, waiter, at: waiter.since + waitMs, heapIndex: -1 }
-      : null;
+  const at = waitDeadline(state.settings, waiter.withdrawal, waiter.since);
+  waiter.timer = at === null ? null : { ledger, waiter, at, heapIndex: -1 };
   if (waiter.timer) state.waitTimers.add(waiter.timer);
 }
 

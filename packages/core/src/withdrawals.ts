@@ -1,4 +1,5 @@
 import { findObstacle, sumByAccount } from "./accounts.js";
+import { waitStart } from "./approvals.js";
 import { isKept, keep, withdrawalContent } from "./content.js";
 import { approve, decline, recall, repeat } from "./decisions.js";
 import { haltedMessage } from "./doubt.js";
@@ -61,7 +62,7 @@ export function withdraw(state: State, withdrawal: Withdrawal): void {
     const message = `${state.counts.waiting} withdrawals are waiting, which is the limit; send it again after a settlement`;
     reject(state, withdrawal, "too_many_waiting", message);
   } else {
-    enqueue(state, ledger, withdrawal, claims, state.settings.rules < 2 ? null : state.time);
+    enqueue(state, ledger, withdrawal, claims, waitStart(state.settings, state.time));
     reportWaiting(state, withdrawal, version, found?.shortfall ?? null, false);
   }
 }
