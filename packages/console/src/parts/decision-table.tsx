@@ -9,9 +9,11 @@ const REASONS: Record<NonNullable<DecisionView["reason"]>, string> = {
   entire_balance_reserved: "Whole balance reserved",
   behind_waiting: "Another waits ahead",
   behind_refusal: "Behind a refusal",
-  released: "Released while waiting",
+  released: "Cancelled before its decision",
   duplicate: "Sent again",
   version_settled: "Version had settled",
+  covered: "A settlement had paid it",
+  wait_expired: "Could wait no longer",
 };
 
 function noteOn({ reason, payout, expiresAt, version }: DecisionView): string {
