@@ -106,10 +106,11 @@ export function topicsContract(open: () => Promise<Topics>) {
     const read = await readAll(topics, name, 1);
     const time = read[0].time;
     expect(Math.abs(time - before)).toBeLessThan(120_000);
-    expect(read.map(({ epoch: _, ...rest }) => rest)).toEqual([
-      { offset: 0, time, value: Buffer.from("a"), headers },
-      { offset: 1, time, value: Buffer.alloc(0), headers: null },
-      { offset: 2, time, value: Buffer.from("c"), headers: null },
+    // Only some stores have these two.
+    expect(read.map(({ epoch: _, order: __, ...rest }) => rest)).toEqual([
+      { offset: 0, time, key: "main", value: Buffer.from("a"), headers },
+      { offset: 1, time, key: "ö}", value: Buffer.alloc(0), headers: null },
+      { offset: 2, time, key: "\0\0\0\0", value: Buffer.from("c"), headers: null },
     ]);
     expect(texts(await readAll(topics, name, 1, 2))).toEqual(["c"]);
     const offsets = ["first", "stable", "end"].map((kind) => topics.offset(name, 1, kind));
