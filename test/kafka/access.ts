@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
+import { partitionFor } from "@earmark/topic-store";
 import kafkajs from "kafkajs";
 import { expect, test } from "vitest";
 import { eventFile, eventually, ROOT, temporaryDirectory } from "../support/cli.js";
@@ -10,7 +11,7 @@ import { ids, lastWords, library, settlement, withAdmin, withdrawal } from "./su
 
 const { AclResourceTypes: TYPES, AclOperationTypes: MAY, ResourcePatternTypes: MATCH } = kafkajs;
 const SERVICES = ["scheduler", "projector", "gateway", "dispatcher"];
-export const USERS = ["application", "ledger", ...SERVICES, "older-projector"];
+export const USERS = ["application", "ledger", ...SERVICES, "older-projector", "older-scheduler"];
 
 function tlsFlags({ secure }) {
   const caFile = join(temporaryDirectory(), "ca.pem");
@@ -132,6 +133,36 @@ export function accessTests(broker, system) {
     await unchecked.logged("the checkpoint cannot be checked against the outputs");
     await client.withdraw(call("last"));
     expect(ids(await read("decisions", "last"))).toEqual(["published", "called", "paid", "last"]);
+  });
+
+  test("a misrouted settlement puts its ledger in doubt only if the scheduler has its optional right", async (context) => {
+    const kafka = broker();
+    const { names, topics, service, read } = await system(context, { partitions: 2 });
+    const rights = rightsInManual("scheduler", names);
+    const older = rights
+      .filter(({ operation }) => operation !== MAY.WRITE)
+      .map((right) => ({ ...right, principal: "User:older-scheduler" }));
+    await withAdmin(kafka.address, (admin) => admin.createAcls({ acl: [...rights, ...older] }));
+    const ledger = [..."abcdef"].find((name) => partitionFor(name, 2) === 0);
+    const misroute = (version) => {
+      const value = Buffer.from(JSON.stringify({ ...settlement(version, -1), ledger }));
+      return topics.publish(names.settlements, 1, [{ key: ledger, value }]);
+    };
+
+    const [scheduler] = await Promise.all([
+      service("scheduler", asUser(kafka, "older-scheduler")),
+      service("projector"),
+    ]);
+    await misroute(1);
+    await scheduler.logged("cannot put a ledger in doubt, though its settlement was rejected");
+    await eventually("the rejection", () => scheduler.metric("rejections_total.*wrong_partition"));
+    expect(await scheduler.stop()).toMatchObject({ status: 0 });
+
+    await service("scheduler", asUser(kafka, "scheduler"));
+    await misroute(2);
+    expect(await read("activity", 1)).toMatchObject([
+      { code: "ledger_in_doubt", ledger, version: 2 },
+    ]);
   });
 
   test("services sign in with OAUTHBEARER, and outlast their tokens", async (context) => {

@@ -141,7 +141,8 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
       const json = (event) => Buffer.from(JSON.stringify(event));
       await sendGzipped(names.withdrawals, Array(130).fill(Buffer.alloc(2 ** 20)));
       await sendGzipped(names.withdrawals, [withdrawal("a"), withdrawal("b")].map(json), "stray");
-      await publish(settlement(1, 5), withdrawal("after"));
+      await publish(settlement(1, 5), { ...settlement(1, 5), ledger: "other" });
+      await publish(withdrawal("after"));
 
       const [scheduler] = await Promise.all([service("scheduler"), service("projector")]);
       expect(await read("decisions", 1)).toMatchObject([
@@ -158,14 +159,33 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
         expect.stringMatching(
           /withdrawals the batch at offsets 130 to 131 cannot be read: its gzip/,
         ),
-        expect.stringMatching(/settlements the batch at offsets 1 to 1 cannot be read/),
+        expect.stringMatching(/settlements the batch at offsets 2 to 2 cannot be read/),
+      ]);
+      // Nobody can tell whose settlements it held.
+      const alarms = (await read("activity", 1)).filter(({ type }) => type === "Alarm");
+      expect(alarms).toMatchObject([
+        { code: "ledger_in_doubt", ledger: "main" },
+        { code: "ledger_in_doubt", ledger: "other" },
       ]);
 
       // The last thing folded is then no record, and the next start must still find its place.
       await scheduler.stop();
-      await service("scheduler");
-      await publish(withdrawal("later"));
-      expect(ids(await read("decisions", 2))).toEqual(["after", "later"]);
+      await service("scheduler", ["--fail-closed"]);
+      const changes = [{ account: "ann", balance: "2" }];
+      await publish(
+        withdrawal("doubted"),
+        { type: "resync", id: "r", version: 2, changes },
+        withdrawal("later"),
+        withdrawal("still doubted", 1, { ledger: "other" }),
+      );
+      expect((await read("rejected", 5)).slice(3)).toMatchObject([
+        { id: "doubted", code: "ledger_in_doubt" },
+        { id: "still doubted", code: "ledger_in_doubt" },
+      ]);
+      expect(await read("decisions", 2)).toMatchObject([
+        { id: "after" },
+        { id: "later", outcome: "SufficientBalance" },
+      ]);
     });
 
     test("timestamps that producers left move neither the book's time nor the order", async (context) => {

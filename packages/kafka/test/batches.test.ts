@@ -61,6 +61,7 @@ test("a null value, and a time before the batch's first, are read", async () => 
     {
       offset: 0,
       time: 2 ** 40 - 2 ** 35,
+      key: null,
       value: null,
       headers: null,
       isProducerTime: true,

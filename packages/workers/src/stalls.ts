@@ -13,8 +13,8 @@ export interface Backlog {
   ends(): Promise<readonly number[]>;
   /** Why it is not getting on. */
   cause(): Promise<string>;
-  /** When the oldest input at hand was stored, if it knows. */
-  oldestTime?(): number | undefined;
+  /** How long ago the oldest input at hand was stored, if it knows. Not above 0 if it has none. */
+  oldestAgeMs?(): number;
 }
 
 /**
@@ -36,15 +36,15 @@ export class Watch {
   private isLooking = false;
 
   constructor(private readonly environment: Environment) {
-    this.movedAt = environment.clock.now();
+    this.movedAt = environment.clock.monotonic();
     this.sawAt = this.movedAt;
   }
 
   /** Of the oldest input that waits. */
   get ageMs(): number {
-    const now = this.environment.clock.now();
+    const now = this.environment.clock.monotonic();
     const since = this.sightings[0]?.at ?? (this.problem ? this.sawAt : now);
-    return Math.max(0, now - Math.min(since, this.backlog?.oldestTime?.() ?? now));
+    return Math.max(now - since, this.backlog?.oldestAgeMs?.() ?? 0);
   }
 
   async run(part: string, signal: AbortSignal): Promise<void> {
@@ -52,7 +52,7 @@ export class Watch {
     for (;;) {
       await clock.sleep(LOOK_EVERY_MS, signal);
       if (signal.aborted) return health.report(part, null);
-      const problem = this.judge(clock.now());
+      const problem = this.judge(clock.monotonic());
       if (problem && !this.problem) logger.warn({ part, cause: problem }, "stalled");
       if (this.problem && !problem) logger.info({ part }, "no longer stalled");
       this.problem = problem;
@@ -75,14 +75,14 @@ export class Watch {
 
   private async look(backlog: Backlog): Promise<void> {
     const { clock } = this.environment;
-    const at = clock.now();
+    const at = clock.monotonic();
     this.isLooking = true;
     if (at - this.sawAt < STALLED_MS) this.blindness = "its store does not say where it ends";
     try {
       const ends = await backlog.ends();
       const isStuck = this.sightings.length > 0 && at - this.movedAt > LOOK_EVERY_MS;
       this.cause = isStuck ? await backlog.cause() : "nothing is getting done";
-      this.sawAt = clock.now();
+      this.sawAt = clock.monotonic();
       if (!isBeyond(ends, this.sightings.at(-1)?.ends ?? backlog.done())) return;
       if (this.sightings.push({ ends, at }) > MOST_SIGHTINGS) {
         this.sightings = this.sightings.filter((_, index) => index % 2 === 0);

@@ -65,7 +65,24 @@ test.each([
   expect(problem()).toBeUndefined();
 });
 
-test("so is a worker that never recovers", async () => {
+test.each([-3_600_000, 3_600_000])(
+  "a wall clock that jumps by %i ms neither hides a stall nor makes one",
+  async (ms) => {
+    const { watch, store, problem } = watched();
+    await pass(3000);
+    vi.setSystemTime(Date.now() + ms);
+    await pass(2000);
+    expect(problem()).toBeUndefined();
+    store.end = 1;
+    await pass(3000);
+    vi.setSystemTime(Date.now() + ms);
+    await pass(NOTICED_MS - 3000);
+    expect(problem()).toMatch(/^input has waited 1\d s/);
+    expect(watch.ageMs).toBeLessThanOrEqual(NOTICED_MS);
+  },
+);
+
+test("a worker that never recovers is reported", async () => {
   const { watch, problem } = watched();
   watch.backlog = null;
   await pass(NOTICED_MS);

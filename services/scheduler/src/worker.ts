@@ -147,7 +147,8 @@ export class Worker implements Consumer {
       ends: () => Promise.all(inputs.readers.map((input) => input.askEnd())),
       cause: async () =>
         this.appendsUnderWay > 0 ? "the log does not take its commits" : inputs.hindrance(),
-      oldestTime: () => Math.min(...inputs.readers.map(({ brokerTime }) => brokerTime)),
+      oldestAgeMs: () =>
+        this.time.now() - Math.min(...inputs.readers.map(({ brokerTime }) => brokerTime)),
     };
   }
 
