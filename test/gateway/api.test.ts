@@ -168,7 +168,7 @@ describe("the OpenAPI document", () => {
         .map((path) => path.slice(4))
         .sort(),
     ).toEqual(
-      "activity balance batch decisions holds/abort holds/amend holds/commit holds/release rejections settlements withdrawals".split(
+      "activity balance batch decisions holds/abort holds/amend holds/commit holds/release rejections resyncs settlements withdrawals withdrawals/void".split(
         " ",
       ),
     );
@@ -183,6 +183,13 @@ describe("the OpenAPI document", () => {
 });
 
 describe("an extension", () => {
+  test("that adds a schema does not make the other routes coerce their input", async () => {
+    const register = (app) => void app.addSchema({ $id: "Own", type: "object" });
+    const { call, post } = await gatewayWith({ extensions: [{ register }] });
+    expect((await call("/v1/decisions?follow=false")).status).toBe(200);
+    expect((await post("/v1/withdrawals", withdrawal(7, 1))).body.field).toBe("id");
+  });
+
   test("has its errors sent as problems, with no detail of a bug", async () => {
     const errors = {
       own: new Problem(418, "teapot", "short and stout", { spout: 1 }),

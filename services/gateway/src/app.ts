@@ -41,6 +41,14 @@ export async function createApp(
     requestTimeout: REQUEST_TIMEOUT_MS,
     return503OnClosing: false,
     routerOptions: { maxParamLength: LONGEST_PARAMETER },
+    // Fastify's own would coerce types, and drop whatever a schema does not spell out, before our
+    // checks. As factories, because a scope gets the defaults back whenever a schema is added.
+    schemaController: {
+      compilersFactory: {
+        buildValidator: (() => () => () => true) as never,
+        buildSerializer: () => () => JSON.stringify,
+      },
+    },
     frameworkErrors: (error, _request, reply) => sendProblem(reply, report(error)),
   });
   app.server.maxConnections = limits.maxConnections;
@@ -50,9 +58,6 @@ export async function createApp(
     throw new Problem(404, "not_found", `there is no such ${method} route; see /openapi.json`);
   });
 
-  // Fastify's own would coerce types, and drop whatever a schema does not spell out, before our checks.
-  app.setValidatorCompiler(() => () => true);
-  app.setSerializerCompiler(() => JSON.stringify);
   for (const schema of SCHEMAS) app.addSchema(schema);
 
   // JSON alone: a page of any origin can send text or a form without asking first.
