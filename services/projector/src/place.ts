@@ -47,8 +47,12 @@ export async function findPlace(
       `${checkpoint ? "the checkpoint does not match the output topics" : `${names.checkpoints} has no checkpoint`} on partition ${journal.partition}, and ${why}, so records might be published twice or left out; bring back the topics that belong together, or publish this log under a new --topic-prefix`,
     );
 
-  const readTails = (): Promise<Tail[]> =>
-    Promise.all(OUTPUT_TOPICS.map((which) => tailOf(layout, journal, which)));
+  const readTails = async (): Promise<Tail[]> => {
+    const reads = OUTPUT_TOPICS.map((which) => tailOf(layout, journal, which));
+    // One that fails must not leave the others' readers open behind us.
+    await Promise.allSettled(reads);
+    return Promise.all(reads);
+  };
   let tails: Tail[];
   try {
     tails = await readTails();
