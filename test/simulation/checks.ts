@@ -71,9 +71,11 @@ export class Inspection {
     } else if (step.origin === "clock" && step.input.length > 0) {
       model.passTime(step.time);
     } else if (step.origin === "clock") {
+      // The log's time follows the broker that is ahead.
+      const leadMs = Math.max(0, this.evidence.inputs.settlements.skewMs);
       const early = Object.values(this.owed)
         .flat()
-        .find((slot) => slot.acknowledgedAt < step.time);
+        .find((slot) => slot.acknowledgedAt + leadMs < step.time);
       if (early) this.fail("order", `the clock overtook the record at offset ${early.offset}`);
       this.seen.add("expiry by the clock");
       model.passTime(step.time);
