@@ -10,3 +10,4 @@ export { NO_VERSION, type Primitives, versionOrNull } from "./state.js";
 export { Heap, type HeapItem } from "./structures/heap.js";
 export { present, unreachable } from "./structures/invariant.js";
 export { keyedHash } from "./structures/keyed-hash.js";
+export { type Holder, Shares } from "./structures/shares.js";
