@@ -216,6 +216,22 @@ importers:
         specifier: workspace:*
         version: link:../runtime
 
+  packages/id-index:
+    dependencies:
+      '@earmark/core':
+        specifier: workspace:*
+        version: link:../core
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../journal
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+    devDependencies:
+      '@earmark/log-store':
+        specifier: workspace:*
+        version: link:../log-store
+
   packages/journal:
     dependencies:
       '@earmark/log-store':
@@ -585,6 +601,9 @@ importers:
       '@earmark/core':
         specifier: workspace:*
         version: link:../../packages/core
+      '@earmark/id-index':
+        specifier: workspace:*
+        version: link:../../packages/id-index
       '@earmark/journal':
         specifier: workspace:*
         version: link:../../packages/journal

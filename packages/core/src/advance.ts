@@ -11,6 +11,7 @@ import { retryAllWaiting, retryWaiting } from "./waiting.js";
 export function advance(state: State, ledger: Ledger, first: Settlement): void {
   const isWary = state.settings.rules >= 2;
   for (let next: Settlement | undefined = first; next; next = takeNextParked(state, ledger)) {
+    if (!isWary) rememberDigest(state, ledger, next, state.firstDigests);
     const accounts = applySettlement(state, ledger, isWary ? remember(state, ledger, next) : next);
     // Before the waiting are retried, so that no approval follows the evidence.
     if (isWary) dropOvertaken(state, ledger);

@@ -13,10 +13,13 @@ import type { Ledger, State } from "./state.js";
 import { ByteWriter } from "./structures/bytes.js";
 import { retryWaiting } from "./waiting.js";
 
+export const amendmentKey = ({ id, amendmentId }: Amend): string =>
+  `${id.length}:${id}${amendmentId}`;
+
 /** Extends, raises or lowers a live hold in one step, or leaves it as it was. */
 export function amend(state: State, event: Amend): void {
   const ledger = state.peekLedger(event.ledger);
-  const key = `${event.id.length}:${event.id}${event.amendmentId}`;
+  const key = amendmentKey(event);
   const ordinal = state.amendmentIds.find(ledger.number, key);
   if (ordinal >= 0 && !isInherited(state, ledger, event, ordinal))
     return answerAgain(state, event, ordinal);

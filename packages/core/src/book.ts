@@ -8,6 +8,7 @@ import { checkFold } from "./invariants.js";
 import { nextDeadline, passTime, reportClock, stepClock } from "./passing-time.js";
 import { standingOf } from "./reservations.js";
 import { postingOf } from "./resync.js";
+import { RetiredIds, trimWindows } from "./retired-ids.js";
 import { load, type SavedPiece, save } from "./saved.js";
 import { type BookSettings, DEFAULT_SETTINGS, RULES_VERSION, type Settings } from "./settings.js";
 import { settle } from "./settlements.js";
@@ -32,10 +33,12 @@ const WATCH_SETTINGS = ["rules", "failClosed", "maxGapMs", "maxSilenceMs", "maxW
 
 /** The ledgers of one partition. The same events at the same times always give the same facts. */
 export class Book {
+  readonly retired: RetiredIds;
   private readonly state: State;
 
   constructor(primitives: Primitives, settings: Settings = DEFAULT_SETTINGS) {
     this.state = new State({ rules: RULES_VERSION, ...settings }, primitives);
+    this.retired = new RetiredIds(this.state);
   }
 
   get settings(): BookSettings {
@@ -138,12 +141,8 @@ export class Book {
 
   private finish(): Fact[] {
     const { state } = this;
-    const { idWindow } = state.settings;
     checkFold(state);
-    state.withdrawalIds.trim(idWindow);
-    state.settlementIds.trim(idWindow);
-    state.amendmentIds.trim(idWindow);
-    state.digests.trim(idWindow);
+    trimWindows(state);
     return state.facts;
   }
 

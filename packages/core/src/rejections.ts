@@ -1,6 +1,6 @@
 import type { Settlement, Withdrawal } from "./events.js";
 import type { Rejected, RejectedCode } from "./facts.js";
-import { MAX_CLOCK_SKEW_MS } from "./settings.js";
+import { forgetsIds, MAX_CLOCK_SKEW_MS } from "./settings.js";
 import type { Ledger, State } from "./state.js";
 import type { IdWindow, Pin } from "./structures/id-window.js";
 
@@ -30,7 +30,7 @@ export function rejectIfUntimely<P extends Pin>(
   event: Withdrawal | Settlement,
 ): boolean {
   if (event.createdAt === null) return false;
-  if (window.mayHaveForgotten(ledger.number, event.createdAt)) {
+  if (forgetsIds(state.settings) && window.mayHaveForgotten(ledger.number, event.createdAt)) {
     const message =
       "createdAt is older than the ids still remembered, so this may be a repeat; look its id up in the log";
     reject(state, event, "too_old", message);

@@ -52,4 +52,4 @@ export const REMEMBERED_VERSION = struct({
 });
 
 /** As a withdrawal id's state, beside the positions of `HOLD_STATES`: only news of it has come. */
-export const FORETOLD = { released: 100, covered: 101 } as const;
+export const FORETOLD = { released: 60, covered: 61 } as const;

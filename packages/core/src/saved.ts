@@ -9,16 +9,17 @@ import { storePart } from "./settlement-parts.js";
 import {
   type Feed,
   type Hold,
+  NO_VERSION,
   type Posting,
   type Reservation,
   type State,
   WINDOWS,
+  type WindowName,
 } from "./state.js";
-import type { SavedPage, SavedWindow } from "./structures/id-window.js";
+import type { IdPage } from "./structures/id-page.js";
+import type { SavedWindow } from "./structures/id-window.js";
 import { unreachable } from "./structures/invariant.js";
 import { enqueue } from "./waiting.js";
-
-type WindowName = (typeof WINDOWS)[number];
 
 type SavedReservation = [
   ledger: string,
@@ -32,13 +33,19 @@ type SavedReservation = [
 
 /** A book as plain data, in pieces of modest size. Snapshots store these shapes, and those of rules 1 lack what is optional. */
 export type SavedPiece =
-  | { kind: "book"; time: number; settings: Settings; pending?: State["pending"] }
+  | {
+      kind: "book";
+      time: number;
+      settings: Settings;
+      pending?: State["pending"];
+      lacksFirstDigests?: boolean;
+    }
   | { kind: "ledgers"; items: [name: string, settledVersion: number, sequence: number][] }
   | { kind: "balances"; ledger: string; accounts: string[]; balances: bigint[] }
   | { kind: "revisions"; ledger: string; items: [account: string, revision: number][] }
   | { kind: "feeds"; items: [ledger: string, feed: Feed][] }
   | { kind: "window"; name: WindowName; window: SavedWindow }
-  | { kind: "page"; name: WindowName; page: SavedPage }
+  | { kind: "page"; name: WindowName; page: IdPage }
   | { kind: "reservations"; items: SavedReservation[] }
   | {
       kind: "waiting";
@@ -82,7 +89,9 @@ function saveReservation({
 }
 
 export function* save(state: State): Generator<SavedPiece> {
-  yield { kind: "book", time: state.time, settings: state.settings, pending: state.pending };
+  const { time, settings, pending } = state;
+  const lacksFirstDigests = state.lacksFirstDigests ?? false;
+  yield { kind: "book", time, settings, pending, lacksFirstDigests };
   const ledgers = inPieces(state.ledgers.values(), (ledger): [string, number, number] => [
     ledger.name,
     ledger.settledVersion,
@@ -140,12 +149,14 @@ export function load(state: State, piece: SavedPiece): void {
     case "book":
       state.time = piece.time;
       state.pending = piece.pending ?? [];
+      state.lacksFirstDigests = piece.lacksFirstDigests ?? null;
       // A snapshot of the first rules does not name them.
       state.settings = { rules: 1, ...piece.settings };
       return;
     case "ledgers":
       for (const [name, settledVersion, sequence] of piece.items) {
         Object.assign(state.ledger(name), { settledVersion, sequence, emitted: sequence });
+        if (settledVersion !== NO_VERSION) state.lacksFirstDigests ??= true;
       }
       return;
     case "balances": {

@@ -9,7 +9,7 @@ export interface Settings {
   readonly scheduler: "eager" | "naive";
   readonly afterRefusal: "refuse" | "retry";
   readonly strictSettlements: boolean;
-  /** How many of a partition's last decisions, settlement ids and amendments are remembered, each. */
+  /** How many of a partition's last decisions, settlement ids and amendments stay in memory, each. */
   readonly idWindow: number;
   /** Waiting withdrawals in a partition. */
   readonly maxWaiting: number;
@@ -28,6 +28,8 @@ export interface Settings {
   readonly maxSilenceMs?: number;
   /** The `waitMs` of a withdrawal that has none. */
   readonly maxWaitMs?: number;
+  /** An id that has left its window is forgotten. Otherwise it is recalled before it is needed. */
+  readonly forgetIds?: boolean;
 }
 
 /** Everything besides the events that shapes a decision. The log records it. */
@@ -49,6 +51,7 @@ export const DEFAULT_SETTINGS: Required<Settings> = {
   maxGapMs: 0,
   maxSilenceMs: 0,
   maxWaitMs: 0,
+  forgetIds: false,
 };
 
 /** An id is kept until time passes its `createdAt`, so that must not lie far ahead. */
@@ -56,4 +59,8 @@ export const MAX_CLOCK_SKEW_MS = 3_600_000;
 
 export function failsClosed({ rules, failClosed }: BookSettings): boolean {
   return rules >= 2 && failClosed === true;
+}
+
+export function forgetsIds({ rules, forgetIds }: BookSettings): boolean {
+  return rules < 2 || forgetIds === true;
 }

@@ -29,7 +29,7 @@ export function assemblyKey({
   ]);
 }
 
-function digestKey(settlement: Posting): string {
+export function digestKey(settlement: Posting): string {
   return settlement.part
     ? `${settlement.part.index}${assemblyKey(settlement)}`
     : `${settlement.version}`;
@@ -53,12 +53,17 @@ export function likenessByDigest(state: State, ledger: Ledger, settlement: Posti
     : "other";
 }
 
-export function rememberDigest(state: State, ledger: Ledger, settlement: Posting): void {
+export function rememberDigest(
+  state: State,
+  ledger: Ledger,
+  settlement: Posting,
+  digests = state.digests,
+): void {
   const key = digestKey(settlement);
-  const earlier = state.digests.find(ledger.number, key);
-  if (earlier >= 0) state.digests.remove(earlier);
+  const earlier = digests.find(ledger.number, key);
+  if (earlier >= 0) digests.remove(earlier);
   const body = new ByteWriter().block(exactContent(state, settlement));
-  state.digests.add(ledger.number, key, body, 0, state.time, null);
+  digests.add(ledger.number, key, body, 0, state.time, null);
 }
 
 const isVersioned = ({ version, resync }: Posting): boolean => version !== null && !resync;

@@ -157,11 +157,13 @@ export interface Assembly {
   items: number;
 }
 
-/** What the core needs from outside, so that it depends on nothing. Neither changes a decision. */
+/** What the core needs from outside, so that it depends on nothing. None changes a decision. */
 export interface Primitives {
   /** SHA-256. It shortens long content before it is remembered. */
   readonly digest: (bytes: Uint8Array) => Uint8Array;
   readonly hashKey: HashKey;
+  /** Retired ids are held until they are let go of, for an index to take. */
+  readonly holdsRetired?: boolean;
 }
 
 export interface Counts {
@@ -224,6 +226,10 @@ export class State {
   readonly amendmentIds: IdWindow;
   /** The content of applied versions, and of settlements' parts. */
   readonly digests: IdWindow;
+  /** Of versions that rules 1 applied. Each is retired at once, so no rule sees it until it is recalled. */
+  readonly firstDigests: IdWindow;
+  /** Some are missing, because a snapshot of the first release was loaded. Null while it shows no version. */
+  lacksFirstDigests: boolean | null = false;
 
   constructor(
     public settings: BookSettings,
@@ -233,6 +239,7 @@ export class State {
     this.settlementIds = new IdWindow(primitives.hashKey);
     this.amendmentIds = new IdWindow(primitives.hashKey);
     this.digests = new IdWindow(primitives.hashKey);
+    this.firstDigests = new IdWindow(primitives.hashKey);
   }
 
   ledger(name: string): Ledger {
@@ -250,7 +257,16 @@ export class State {
   }
 }
 
-export const WINDOWS = ["withdrawalIds", "settlementIds", "amendmentIds", "digests"] as const;
+/** Their positions are stored: only ever append. */
+export const WINDOWS = [
+  "withdrawalIds",
+  "settlementIds",
+  "amendmentIds",
+  "digests",
+  "firstDigests",
+] as const;
+
+export type WindowName = (typeof WINDOWS)[number];
 
 export function versionOrNull(version: number): number | null {
   return version === NO_VERSION ? null : version;

@@ -282,7 +282,7 @@ describe("an id", () => {
 
   test("is remembered for the window, and after that a dated repeat is rejected, never decided", () => {
     const first = withdraw("w", null, { a: 1n }, { createdAt: 100 });
-    withSettings({ idWindow: 3 })
+    withSettings({ idWindow: 3, forgetIds: true })
       .given(at(100), first, at(200), ...refusals(2))
       .when(first)
       .expect("w duplicate")

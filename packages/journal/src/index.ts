@@ -5,3 +5,4 @@ export * from "./journals.js";
 export * from "./recovery.js";
 export * from "./snapshots.js";
 export * from "./snapshotter.js";
+export type { ChainedStream } from "./stream.js";

@@ -1,7 +1,7 @@
 import type { Log } from "@earmark/log-store";
 import type { Clock } from "@earmark/runtime";
-import { Chain, type Commit, genesis, type JournalKind } from "./chain.js";
-import { BadEntry, type Entry, type Head, openEntry } from "./entry.js";
+import { Chain, genesis, type JournalKind } from "./chain.js";
+import type { Head } from "./entry.js";
 import { Snapshots } from "./snapshots.js";
 import { ChainedStream } from "./stream.js";
 
@@ -38,18 +38,8 @@ export class Journal extends ChainedStream {
     return last.isLast ? last.after : (await this.entryAt(length - 1 - last.part)).before;
   }
 
-  /** The commit that starts at `revision`, for a look-up. Only its own hashes are checked. */
-  async commitAt(revision: number): Promise<Commit> {
-    const first = await this.entryAt(revision);
-    if (first.isLast && first.part === 0)
-      return { revision, head: first.after, payload: first.payload };
-    for await (const commit of this.commits(this.chain(first.before))) return commit;
-    throw new BadEntry(this.name, revision, "its commit was never completed");
-  }
-
-  private async entryAt(revision: number): Promise<Entry> {
-    const [bytes] = await this.entries(revision, 1);
-    if (!bytes) throw new BadEntry(this.name, revision, "it is missing");
-    return openEntry(this.name, revision, bytes);
+  /** A stream for something that is derived from this journal. */
+  beside(suffix: string): ChainedStream {
+    return new ChainedStream(this.log, `${this.name}-${suffix}`, this.clock);
   }
 }

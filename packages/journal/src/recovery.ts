@@ -14,7 +14,9 @@ const NOTE_SNAPSHOTS_BYTES = 2 ** 20;
 export interface Keeping<State extends Keeper> {
   create(): State;
   /** Throws unless the commit's inputs give what it records. */
-  replay(keeper: State, commit: Commit): void;
+  replay(keeper: State, commit: Commit): void | Promise<void>;
+  /** Whether to go on from a snapshot's state. If not, an older one or the journal serves. */
+  accepts?(keeper: State): Promise<boolean>;
 }
 
 /** A commit made from the state as recovered, which counts only if nobody has written since. */
@@ -60,7 +62,7 @@ export class Recovery<State extends Keeper> {
     logger: Logger,
     keeping: Keeping<State>,
   ): Promise<Recovery<State>> {
-    const snapshot = await journal.snapshots.restore(keeping.create, logger);
+    const snapshot = await journal.snapshots.restore(keeping.create, logger, keeping.accepts);
     const keeper = snapshot?.state ?? keeping.create();
     const chain = journal.chain(snapshot?.head);
     return new Recovery(journal, keeper, keeping, chain, snapshot?.bytes ?? 0, logger);
@@ -73,7 +75,7 @@ export class Recovery<State extends Keeper> {
   /** Folds what the journal has gained. */
   async catchUp(signal?: AbortSignal): Promise<void> {
     for await (const commit of this.journal.commits(this.chain)) {
-      this.keeping.replay(this.keeper, commit);
+      await this.keeping.replay(this.keeper, commit);
       this.tailBytes += commit.payload.length;
       if (signal?.aborted) return;
     }

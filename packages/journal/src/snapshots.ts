@@ -76,6 +76,7 @@ export class Snapshots {
   async restore<State extends Pick<Keeper, "load">>(
     create: () => State,
     logger: Logger,
+    accepts?: (state: State) => Promise<boolean>,
   ): Promise<Restored<State> | null> {
     const count = await this.log.length(this.pointers);
     for (let number = count - 1; number >= Math.max(0, count - KEPT); number--) {
@@ -91,7 +92,7 @@ export class Snapshots {
           for (const piece of unpack(payload)) state.load(piece);
         }
         if (chain.head.hash !== end.hash) throw new Error("it is cut short");
-        return { state, head, bytes };
+        if (!accepts || (await accepts(state))) return { state, head, bytes };
       } catch (error) {
         if (isTransient(error)) throw error;
         logger.warn(

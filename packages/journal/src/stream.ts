@@ -1,7 +1,7 @@
 import type { Log } from "@earmark/log-store";
 import { backoffMs, type Clock, hasCode } from "@earmark/runtime";
-import type { Chain, Commit } from "./chain.js";
-import { BadEntry, type Head, openEntry, sealCommit } from "./entry.js";
+import { Chain, type Commit } from "./chain.js";
+import { BadEntry, type Entry, type Head, openEntry, sealCommit } from "./entry.js";
 
 const ENTRIES_PER_READ = 1000;
 /** After these the caller starts over from what the log holds, which settles the matter too. */
@@ -12,7 +12,7 @@ export class ChainedStream {
   constructor(
     protected readonly log: Log,
     readonly name: string,
-    private readonly clock: Clock,
+    protected readonly clock: Clock,
   ) {}
 
   length(): Promise<number> {
@@ -74,6 +74,27 @@ export class ChainedStream {
     return (
       bytes !== undefined && openEntry(this.name, head.revision - 1, bytes).after.hash === head.hash
     );
+  }
+
+  /** The commit that starts at `revision`, for a look-up. Only its own hashes are checked. */
+  async commitAt(revision: number): Promise<Commit> {
+    const first = await this.entryAt(revision);
+    if (first.isLast && first.part === 0)
+      return { revision, head: first.after, payload: first.payload };
+    for await (const commit of this.commits(new Chain(this.name, first.before))) return commit;
+    throw new BadEntry(this.name, revision, "its commit was never completed");
+  }
+
+  /** Drops all but the last entry, which a stream must keep. Never for a journal. */
+  async drop(): Promise<void> {
+    const length = await this.length();
+    if (length > 1) await this.log.truncate(this.name, length - 1);
+  }
+
+  protected async entryAt(revision: number): Promise<Entry> {
+    const [bytes] = await this.entries(revision, 1);
+    if (!bytes) throw new BadEntry(this.name, revision, "it is missing");
+    return openEntry(this.name, revision, bytes);
   }
 
   /** Until there may be an entry at `revision`. */

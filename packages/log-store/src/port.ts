@@ -31,7 +31,7 @@ export interface Log {
    */
   waitFor(stream: string, revision: number, waitMs: number, signal?: AbortSignal): Promise<void>;
 
-  /** Drops the entries below `before`, which is below the stream's length. Only for snapshots. */
+  /** Drops the entries below `before`, which is below the stream's length. Never for a journal. */
   truncate(stream: string, before: number): Promise<void>;
 
   /** Ends pending waits. Later calls fail with `unavailable`. */

@@ -4,6 +4,7 @@ import {
   type Fact,
   type LedgerEvent,
   present,
+  type RetiredId,
   type SavedPiece,
   type Settings,
   type Unreadable,
@@ -17,7 +18,7 @@ import {
   type RejectionCode,
   type Sender,
 } from "@earmark/protocol";
-import { avroClockNotes, type ClockNote, type Witness } from "./clock-note.js";
+import { avroNotes, type ClockNote, type Witness } from "./notes.js";
 import { avroStarts, type Start, settingsIn } from "./start.js";
 import type { InputOrigin, Step } from "./step.js";
 
@@ -50,14 +51,17 @@ export type BookkeeperPiece =
       witness?: Witness | null;
     };
 
-export function createBook(settings?: Settings): Book {
+export function createBook(settings?: Settings, holdsRetired = false): Book {
   const digest = (bytes: Uint8Array): Uint8Array => createHash("sha256").update(bytes).digest();
-  return new Book({ digest, hashKey: [randomInt(2 ** 32), randomInt(2 ** 32)] }, settings);
+  return new Book(
+    { digest, hashKey: [randomInt(2 ** 32), randomInt(2 ** 32)], holdsRetired },
+    settings,
+  );
 }
 
 /** Turns inputs into steps over one partition's book: for live work, recovery and replay alike. */
 export class Bookkeeper {
-  readonly book = createBook();
+  readonly book: Book;
   /** The latest turn. */
   start: Start | null = null;
   witness: Witness | null = null;
@@ -69,7 +73,11 @@ export class Bookkeeper {
     readonly partition: number,
     /** For a what-if: these prevail over the recorded settings. */
     private readonly overrides: Partial<Settings> = {},
-  ) {}
+    /** For an index of ids to take them. */
+    holdsRetired = false,
+  ) {
+    this.book = createBook(undefined, holdsRetired);
+  }
 
   position(store: string, topic: string): Position | undefined {
     return this.positions.get(`${store} ${topic}`);
@@ -124,7 +132,13 @@ export class Bookkeeper {
     this.witness = witness;
     if (restamped)
       for (const position of Object.values(present(this.current))) position.time = null;
-    return folded("clock", { offset: 0, time }, avroClockNotes.encode(note), null, null, outputs);
+    return folded("clock", { offset: 0, time }, avroNotes.encode(note), null, null, outputs);
+  }
+
+  recall(ids: readonly RetiredId[]): Folded {
+    this.book.retired.recall(ids);
+    const input = avroNotes.encode({ type: "Recall", ids });
+    return folded("clock", { offset: 0, time: this.book.time }, input, null, null, []);
   }
 
   /** Folds a recorded step's input anew. Whether the same came of it is the caller's to compare. */
@@ -136,7 +150,8 @@ export class Bookkeeper {
     }
     if (origin === "clock") {
       if (input.length === 0) return this.tick(step.time);
-      return this.noteClock(step.time, avroClockNotes.decode(input));
+      const note = avroNotes.decode(input);
+      return note.type === "Recall" ? this.recall(note.ids) : this.noteClock(step.time, note);
     }
     if (step.offset < this.currentPosition(origin).next) {
       throw new Error(`offset ${step.offset} of the ${origin} topic was folded before`);

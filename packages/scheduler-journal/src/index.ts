@@ -1,6 +1,6 @@
 export * from "./answers.js";
 export * from "./bookkeeper.js";
-export * from "./clock-note.js";
+export * from "./notes.js";
 export * from "./recovery.js";
 export * from "./replay.js";
 export * from "./start.js";

@@ -69,6 +69,7 @@ const settings: avro.SchemaOf<Settings> = record(
     avro.later(2, "maxGapMs", "long"),
     avro.later(2, "maxSilenceMs", "long"),
     avro.later(2, "maxWaitMs", "long"),
+    avro.later(2, "forgetIds", "boolean"),
   ],
 );
 

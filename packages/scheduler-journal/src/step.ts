@@ -14,7 +14,7 @@ export interface Step {
   readonly offset: number;
   readonly time: number;
   /**
-   * An event, a `Start` or a `ClockNote`, in single-object encoding. Empty when time merely passed, for
+   * An event, a `Start` or a note, in single-object encoding. Empty when time merely passed, for
    * an invalid record (its `Rejection` is then the last output), and for offsets that held no record.
    */
   readonly input: Buffer;

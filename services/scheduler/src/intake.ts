@@ -1,4 +1,10 @@
-import { type LedgerEvent, needsSettlementRight, type Unreadable } from "@earmark/core";
+import {
+  type LedgerEvent,
+  needsSettlementRight,
+  type RetiredId,
+  type Unreadable,
+} from "@earmark/core";
+import type { IdIndex } from "@earmark/id-index";
 import {
   decodeEvent,
   InvalidEvent,
@@ -25,11 +31,14 @@ export class Intake {
 
   constructor(
     private readonly keeper: Bookkeeper,
+    private readonly ids: IdIndex | null,
     private readonly layout: Layout,
     private readonly logger: Logger,
+    private readonly add: (folded: Folded) => void,
   ) {}
 
-  fold(origin: InputOrigin, record: TopicRecord): Folded {
+  /** Gives a promise if the record must wait for the index of ids. Nothing else may be folded meanwhile. */
+  fold(origin: InputOrigin, record: TopicRecord): Promise<void> | void {
     const bytes = record.value ?? NO_BYTES;
     let event: LedgerEvent;
     try {
@@ -40,8 +49,16 @@ export class Intake {
       return this.reject(origin, record, senderOf(bytes), fault);
     }
     const fault = this.misdelivery(origin, event);
-    if (!fault) return this.keeper.event(origin, record, event, bytes);
-    return this.reject(origin, record, { ...senderOf(bytes), ledger: event.ledger }, fault);
+    if (fault)
+      return this.reject(origin, record, { ...senderOf(bytes), ledger: event.ledger }, fault);
+    const { keeper } = this;
+    const retired = this.ids?.lookUp(keeper.book.retired, event);
+    if (!retired) return this.add(keeper.event(origin, record, event, bytes));
+    const foldAfter = (ids: readonly RetiredId[]): void => {
+      if (ids.length > 0) this.add(keeper.recall(ids));
+      this.add(keeper.event(origin, record, event, bytes));
+    };
+    return Array.isArray(retired) ? foldAfter(retired) : retired.then(foldAfter);
   }
 
   /** Before the rejections are durable, so that a crash sends a notice twice and never loses one. */
@@ -60,11 +77,11 @@ export class Intake {
     this.notices.clear();
   }
 
-  private reject(origin: InputOrigin, record: TopicRecord, sender: Sender, fault: Fault): Folded {
+  private reject(origin: InputOrigin, record: TopicRecord, sender: Sender, fault: Fault): void {
     const bytes = record.value ?? NO_BYTES;
     const settlement = origin === "settlements" ? settlementIn(bytes, record.key) : null;
     const doubted = settlement && this.passOn(settlement, record) ? null : settlement;
-    return this.keeper.invalid(origin, record, sender, ...fault, bytes, doubted);
+    this.add(this.keeper.invalid(origin, record, sender, ...fault, bytes, doubted));
   }
 
   /** Leaves a notice for the partition that the settlement's ledger lives on, if that is another. */

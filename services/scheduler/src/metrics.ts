@@ -1,4 +1,5 @@
 import { ALARM_CODES, type Book, OUTCOMES } from "@earmark/core";
+import type { IdIndex } from "@earmark/id-index";
 import { type Output, REJECTION_CODES } from "@earmark/protocol";
 import { labelledCounter, PartitionGauges } from "@earmark/runtime";
 import { type Counter, Gauge, Histogram, type Registry } from "prom-client";
@@ -24,6 +25,7 @@ export interface Watched {
   readonly book: Book;
   readonly readers: readonly ReadAhead[];
   readonly time: Timekeeper;
+  readonly ids: IdIndex | null;
 }
 
 export class SchedulerMetrics {
@@ -91,6 +93,16 @@ export class SchedulerMetrics {
       "clock_skew_seconds",
       "By how much this scheduler's clock is ahead of the log's time.",
       ({ time }) => time.skewMs() / 1000,
+    );
+    watched.gauge(
+      "id_index_memory_bytes",
+      "The filters of the ids that have left memory.",
+      ({ ids }) => ids?.memoryBytes ?? 0,
+    );
+    watched.gauge(
+      "id_index_reads",
+      "Reads of the log that looking ids up has cost, since the book was recovered.",
+      ({ ids }) => ids?.reads ?? 0,
     );
     watched.gaugeBy(
       "type",

@@ -36,31 +36,32 @@ export async function runScheduler(
     metrics: new SchedulerMetrics(environment.metrics, layout.partitions),
   };
   const topics = inputTopics(layout.names);
-  const books = new Books(environment, journals);
+  const books = new Books(environment, journals, options.settings.forgetIds ?? false);
 
   const work = async (assignment: Assignment): Promise<void> => {
     const { partition } = assignment;
     const logger = environment.logger.child({ service: "scheduler", partition });
     const began = clock.monotonic();
     const wasWarm = books.warm().includes(partition);
-    const recovery = await books.take(partition);
+    const recovered = await books.take(partition);
+    const { recovery, ids } = recovered;
     const turn = await takeOver(context, recovery, logger, assignment.signal).catch(
       (error: unknown) => {
-        if (isTransient(error)) books.keep(recovery, false);
+        if (isTransient(error)) books.keep(recovered, false);
         throw error;
       },
     );
-    if (!turn) return books.keep(recovery, false);
+    if (!turn) return books.keep(recovered, false);
     const recoveryMs = clock.monotonic() - began;
     logger.info({ revision: turn.head.revision, recoveryMs, wasWarm }, "deciding");
-    const worker = new Worker(context, recovery.journal, turn, assignment, logger);
+    const worker = new Worker(context, recovery.journal, turn, ids, assignment, logger);
     try {
       await worker.run();
     } finally {
       // So that neither a revocation nor an outage of the topics costs a recovery.
       if (worker.restingHead) {
         recovery.resume(turn, worker.restingHead);
-        books.keep(recovery, true);
+        books.keep(recovered, true);
       }
     }
   };

@@ -1,4 +1,5 @@
 import { present } from "@earmark/core";
+import type { IdIndex } from "@earmark/id-index";
 import type { Head, Journal, Snapshotter, Turn } from "@earmark/journal";
 import { hasCode, isTransient, type Logger } from "@earmark/runtime";
 import {
@@ -19,6 +20,8 @@ import { LOOK_EVERY_MS, Timekeeper } from "./timekeeper.js";
 
 /** A commit is closed at this size. Under light load it holds whatever came during the last append. */
 const COMMIT_BYTES = 512 * 1024;
+/** For the index of ids, in one commit. */
+const MOST_WAITS = 64;
 const REPORT_EVERY_MS = 1000;
 /** While there are deadlines. A successor on another machine counts on from the log's last time. */
 const TICK_EVERY_MS = 60_000;
@@ -42,6 +45,8 @@ export class Worker implements Consumer {
   private readonly steps = new StepWriter();
   private tally = new Tally();
   private appended: Promise<Head>;
+  /** The fold of a record that waits for the index of ids. */
+  private deferred: Promise<void> | null = null;
   private hasFailed = false;
   private appendsUnderWay = 0;
   /** For each of the inputs' readers, the offset up to which the log has it. */
@@ -56,6 +61,7 @@ export class Worker implements Consumer {
     private readonly context: WorkerContext,
     private readonly journal: Journal,
     { keeper, head, snapshotter }: Turn<Bookkeeper>,
+    private readonly ids: IdIndex | null,
     private readonly assignment: Assignment,
     private readonly logger: Logger,
   ) {
@@ -64,7 +70,7 @@ export class Worker implements Consumer {
     this.keeper = keeper;
     this.appended = Promise.resolve(head);
     this.snapshotter = snapshotter;
-    this.intake = new Intake(keeper, layout, logger);
+    this.intake = new Intake(keeper, ids, layout, logger, (folded) => this.add(folded));
     this.time = new Timekeeper(keeper, clock, (folded) => this.add(folded));
     this.inputs = new InputMerge(
       layout.topics,
@@ -85,6 +91,7 @@ export class Worker implements Consumer {
       book: this.keeper.book,
       readers: this.inputs.readers,
       time: this.time,
+      ids: this.ids,
     });
     this.assignment.ready(this.backlog());
     try {
@@ -105,7 +112,12 @@ export class Worker implements Consumer {
     } finally {
       watched.delete(partition);
       signal.removeEventListener("abort", interrupt);
-      await Promise.allSettled([this.appended, this.snapshotter.settled(), this.inputs.close()]);
+      await Promise.allSettled([
+        this.appended,
+        this.snapshotter.settled(),
+        this.ids?.rest(),
+        this.inputs.close(),
+      ]);
     }
   }
 
@@ -113,8 +125,9 @@ export class Worker implements Consumer {
     const time = given.isProducerTime ? this.retime(origin, given) : this.time.timeOf(given.time);
     this.enterEpoch(origin, given.epoch);
     this.tally.oldest ??= time;
-    this.add(this.intake.fold(origin, time === given.time ? given : { ...given, time }));
-    return this.steps.bytes < COMMIT_BYTES;
+    this.deferred =
+      this.intake.fold(origin, time === given.time ? given : { ...given, time }) ?? null;
+    return !this.deferred && this.steps.bytes < COMMIT_BYTES;
   }
 
   skip(origin: InputOrigin, offset: number, epoch: number | undefined): void {
@@ -160,7 +173,7 @@ export class Worker implements Consumer {
   private async advance(): Promise<void> {
     const { clock } = this.context;
     if (clock.monotonic() >= this.reportedAt + REPORT_EVERY_MS) this.report();
-    const hasTaken = await this.inputs.take(this);
+    const hasTaken = await this.take();
     this.time.review();
     if (hasTaken || this.steps.bytes > 0) return this.commit();
 
@@ -188,6 +201,17 @@ export class Worker implements Consumer {
     await this.inputs.wait(Math.min(tickInMs <= 0 ? REPORT_EVERY_MS : tickInMs, wakeInMs));
   }
 
+  /** A commit is not cut short for one read of the index, nor kept open for very many. */
+  private async take(): Promise<boolean> {
+    const hasTaken = await this.inputs.take(this);
+    for (let reads = 1; this.deferred; reads++) {
+      await this.deferred;
+      this.deferred = null;
+      if (reads < MOST_WAITS && this.steps.bytes < COMMIT_BYTES) await this.inputs.take(this);
+    }
+    return hasTaken;
+  }
+
   private async commit(): Promise<void> {
     const { clock, metrics } = this.context;
     const head = await this.appended;
@@ -213,6 +237,7 @@ export class Worker implements Consumer {
       },
     );
     this.snapshotter.appending(payload.length, this.appended);
+    await this.ids?.appending(this.keeper.book.retired, this.appended);
     await clock.breathe();
   }
 

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { avroPayoutFacts, avroPayoutInputs, PAYOUT_STEP_SCHEMA } from "@earmark/dispatcher-journal";
 import { avro, avroEvents, avroOutputs, parseSchema, Sink } from "@earmark/protocol";
-import { avroClockNotes, avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
+import { avroNotes, avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
 
 export const ARCHIVE_FORMAT = 1;
 /** In the container's header too, where it can be read whatever becomes of the schema. */
@@ -61,14 +61,7 @@ export function hashOfStart(start: ArchiveStart): string {
 
 /** Every schema that an entry's payload can be written with, as .avsc text. */
 export function payloadSchemas(): string[] {
-  const sets = [
-    avroStarts,
-    avroClockNotes,
-    avroEvents,
-    avroOutputs,
-    avroPayoutInputs,
-    avroPayoutFacts,
-  ];
+  const sets = [avroStarts, avroNotes, avroEvents, avroOutputs, avroPayoutInputs, avroPayoutFacts];
   const schemas = [
     STEP_SCHEMA,
     PAYOUT_STEP_SCHEMA,

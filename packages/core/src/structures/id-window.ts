@@ -1,36 +1,33 @@
 import { ByteReader, ByteWriter } from "./bytes.js";
 import { HashTable } from "./hash-table.js";
+import {
+  CARRIED,
+  forEachKey,
+  type IdPage,
+  type IdRecord,
+  PAGE_SIZE,
+  RECALLED,
+  REPLACED,
+  recordAt,
+  STATE_BITS,
+} from "./id-page.js";
 import { present } from "./invariant.js";
 import { type HashKey, keyedHash } from "./keyed-hash.js";
-
-const PAGE_SIZE = 4096;
-/** In a record's flags: it outlived its turn, and no longer counts toward the capacity. */
-const CARRIED = 128;
-/** As a record's state: another record has its id now. */
-const REPLACED = 127;
 
 /** Keeps an id remembered for as long as it is attached. */
 export interface Pin {
   ordinal: number;
 }
 
-export interface SavedPage {
-  /** Each record: a block with the ledger's number and the id, then the caller's body. */
-  bytes: Uint8Array;
-  readonly ends: Uint32Array;
-  readonly flags: Uint8Array;
-  readonly times: Float64Array;
-  /** NaN where the sender gave none. */
-  readonly createdAts: Float64Array;
-}
-
-interface Page<P> extends SavedPage {
+interface Page<P> extends IdPage {
   readonly hashes: Int32Array;
   pins: (P | undefined)[] | null;
   pinCount: number;
 }
 
 export interface SavedWindow {
+  /** Absent in the first release's snapshots, which held no retired record. */
+  readonly held?: number;
   readonly first: number;
   readonly next: number;
   readonly counted: number;
@@ -39,20 +36,23 @@ export interface SavedWindow {
 }
 
 /**
- * The last so many ids, oldest forgotten first, each with a few bytes of the caller's. Millions are
+ * The last so many ids, oldest retired first, each with a few bytes of the caller's. Millions are
  * kept, so they live packed in pages where the garbage collector does not look. A record is known by
- * its ordinal, which counts up for ever.
+ * its ordinal, which counts up for ever. A retired one is unknown to `find`, but is held until `letGo`.
  */
 export class IdWindow<P extends Pin = never> {
   private readonly table = new HashTable();
   private readonly pages: Page<P>[] = [];
   /** The bytes of the page being filled. */
   private readonly open = new ByteWriter();
-  private readonly key = new ByteWriter();
+  /** Of the id that was last asked for. */
+  readonly key = new ByteWriter();
   private keyLedger = -1;
   private keyId = "";
   private keyHash = 0;
-  private first = 0;
+  /** The ordinals of the oldest record that is held, and of the oldest that is not retired. */
+  held = 0;
+  first = 0;
   private next = 0;
   /** The ordinal of the first page's first record. */
   private base = 0;
@@ -64,12 +64,19 @@ export class IdWindow<P extends Pin = never> {
 
   /** The id's ordinal, or -1. */
   find(ledger: number, id: string): number {
+    const ordinal = this.findHeld(ledger, id);
+    return ordinal < this.first ? -1 : ordinal;
+  }
+
+  /** The ordinal of the id's newest record, retired or not, or -1. */
+  findHeld(ledger: number, id: string): number {
     const hash = this.setKey(ledger, id);
+    let newest = -1;
     for (let slot = this.table.seek(hash, -1); slot >= 0; slot = this.table.seek(hash, slot)) {
-      const ordinal = this.first + ((this.table.valueAt(slot) - this.first) >>> 0);
-      if (this.reader(ordinal).matchesBlock(this.key)) return ordinal;
+      const ordinal = this.held + ((this.table.valueAt(slot) - this.held) >>> 0);
+      if (ordinal > newest && this.reader(ordinal).matchesBlock(this.key)) newest = ordinal;
     }
-    return -1;
+    return newest;
   }
 
   /** Whether an unknown id created then may be one that was forgotten. */
@@ -86,7 +93,7 @@ export class IdWindow<P extends Pin = never> {
     page.flags[index] = REPLACED;
   }
 
-  /** Remembers an unknown id. `state` is the caller's, from 0 to 126. */
+  /** Remembers an unknown id. `state` is the caller's, from 0 to 62. */
   add(
     ledger: number,
     id: string,
@@ -101,20 +108,47 @@ export class IdWindow<P extends Pin = never> {
     return this.close(hash, state, time, createdAt ?? Number.NaN);
   }
 
-  /** Forgets down to `capacity`. Other ordinals held by the caller are void afterwards, but for pins. */
+  /** Brings a retired record back as the newest, unless its id is known. */
+  recall({ bytes, state, time, createdAt }: IdRecord): void {
+    const reader = new ByteReader(bytes, 0);
+    reader.uint();
+    if (this.find(reader.uint(), reader.text()) >= 0) return;
+    this.open.raw(bytes, 0, bytes.length);
+    this.counted++;
+    this.close(this.keyHash, state | RECALLED, time, createdAt ?? Number.NaN);
+  }
+
+  /** Retires down to `capacity`. Other ordinals held by the caller are void afterwards, but for pins. */
   trim(capacity: number): void {
-    while (this.counted > capacity) {
+    for (; this.counted > capacity; this.first++) {
       if (this.state(this.first) !== REPLACED) this.retireOldest();
-      if (++this.first % PAGE_SIZE !== 0) continue;
-      this.pages.shift();
-      this.base = this.first;
     }
   }
 
+  /** Forgets the retired records below an ordinal. */
+  letGo(below: number): void {
+    for (const end = Math.min(below, this.first); this.held < end; ) {
+      const page = present(this.pages[0]);
+      const index = this.held - this.base;
+      if (page.flags[index] !== REPLACED) this.table.delete(present(page.hashes[index]), this.held);
+      if (++this.held % PAGE_SIZE !== 0) continue;
+      this.pages.shift();
+      this.base = this.held;
+    }
+  }
+
+  /** The page that begins at an ordinal. Once all its records are retired, it never changes. */
+  pageAt(ordinal: number): IdPage {
+    const { bytes, ends, flags, times, createdAts } = this.page(ordinal);
+    return { bytes, ends, flags, times, createdAts };
+  }
+
+  record(ordinal: number): IdRecord {
+    return recordAt(this.page(ordinal), ordinal % PAGE_SIZE);
+  }
+
   body(ordinal: number): ByteReader {
-    const reader = this.reader(ordinal);
-    reader.matchesBlock(this.key);
-    return reader;
+    return this.reader(ordinal).skipBlock();
   }
 
   time(ordinal: number): number {
@@ -127,7 +161,7 @@ export class IdWindow<P extends Pin = never> {
   }
 
   state(ordinal: number): number {
-    return present(this.page(ordinal).flags[ordinal % PAGE_SIZE]) & ~CARRIED;
+    return present(this.page(ordinal).flags[ordinal % PAGE_SIZE]) & STATE_BITS;
   }
 
   pinAt(ordinal: number): P | undefined {
@@ -154,12 +188,12 @@ export class IdWindow<P extends Pin = never> {
   }
 
   save(): SavedWindow {
-    const { first, next, counted, forgottenThrough } = this;
-    return { first, next, counted, forgottenThrough, horizons: [...this.horizons] };
+    const { held, first, next, counted, forgottenThrough } = this;
+    return { held, first, next, counted, forgottenThrough, horizons: [...this.horizons] };
   }
 
   /** Views that stay true while the window moves on: only what can still change is copied. */
-  *savePages(): Generator<SavedPage> {
+  *savePages(): Generator<IdPage> {
     for (const [number, { bytes, ends, flags, times, createdAts }] of this.pages.entries()) {
       const used = Math.min(PAGE_SIZE, this.next - this.base - number * PAGE_SIZE);
       yield {
@@ -175,14 +209,15 @@ export class IdWindow<P extends Pin = never> {
   /** Into an empty window; its pages follow. */
   load(saved: SavedWindow): void {
     this.first = saved.first;
-    this.base = saved.first - (saved.first % PAGE_SIZE);
+    this.held = saved.held ?? saved.first;
+    this.base = this.held - (this.held % PAGE_SIZE);
     this.next = this.base;
     this.counted = saved.counted;
     this.forgottenThrough = saved.forgottenThrough;
     this.horizons = new Map(saved.horizons);
   }
 
-  loadPage(saved: SavedPage): void {
+  loadPage(saved: IdPage): void {
     const page = this.addPage();
     page.ends.set(saved.ends);
     page.flags.set(saved.flags);
@@ -191,15 +226,12 @@ export class IdWindow<P extends Pin = never> {
     const isFull = saved.ends.length === PAGE_SIZE;
     if (!isFull) this.open.raw(saved.bytes, 0, saved.bytes.length);
     page.bytes = isFull ? new Uint8Array(saved.bytes) : this.open.bytes;
-    for (let index = 0; index < saved.ends.length; index++, this.next++) {
-      if (this.next < this.first || page.flags[index] === REPLACED) continue;
-      const start = page.ends[index - 1] ?? 0;
-      const length = new ByteReader(page.bytes, start).uint();
-      const keyStart = start + this.key.reset().uint(length).length;
-      page.hashes[index] = keyedHash(this.hashKey, page.bytes, keyStart, keyStart + length) || 1;
-      this.table.add(present(page.hashes[index]), this.next);
-    }
-    this.keyLedger = -1;
+    forEachKey(saved, (start, end, index) => {
+      if (this.next + index < this.held) return;
+      page.hashes[index] = keyedHash(this.hashKey, saved.bytes, start, end) || 1;
+      this.table.add(present(page.hashes[index]), this.next + index);
+    });
+    this.next += saved.ends.length;
   }
 
   private setKey(ledger: number, id: string): number {
@@ -264,13 +296,14 @@ export class IdWindow<P extends Pin = never> {
     const time = present(page.times[index]);
     const createdAt = present(page.createdAts[index]);
     const pin = page.pins?.[index];
-    this.table.delete(hash, ordinal);
-    if (!(flags & CARRIED)) this.counted--;
     if (time > this.forgottenThrough) this.forgottenThrough = time;
-
     // Forgetting an id from a fast clock would move the horizon past everyone's honest requests.
-    if (pin || createdAt > this.forgottenThrough) {
-      if (pin) this.unpin(pin, 0);
+    const isCarried = pin || createdAt > this.forgottenThrough;
+    if (pin) this.unpin(pin, 0);
+    if (isCarried || flags & RECALLED) this.remove(ordinal);
+    else if (!(flags & CARRIED)) this.counted--;
+
+    if (isCarried) {
       this.open.raw(page.bytes, page.ends[index - 1] ?? 0, present(page.ends[index]));
       const carried = this.close(hash, flags | CARRIED, time, createdAt);
       if (pin) {

@@ -4,9 +4,16 @@ const rotate = (word: number, bits: number): number => (word << bits) | (word >>
 
 /**
  * A 32-bit hash built on HalfSipHash's round. Users choose their ids; with a secret key they cannot
- * choose ids that collide. The value only places an id in a table, and never shapes a decision.
+ * choose ids that collide. The value only places an id in a table, and never shapes a decision. For one who
+ * needs more bits, the rest of the final state goes into `rest`.
  */
-export function keyedHash(key: HashKey, bytes: Uint8Array, start: number, end: number): number {
+export function keyedHash(
+  key: HashKey,
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  rest?: Int32Array,
+): number {
   let v0 = key[0] | 0;
   let v1 = key[1] | 0;
   let v2 = v0 ^ 0x6c796765;
@@ -34,5 +41,6 @@ export function keyedHash(key: HashKey, bytes: Uint8Array, start: number, end: n
     v2 = rotate(v2, 16);
     v0 ^= word;
   }
+  if (rest) rest[0] = v0 ^ v2;
   return v1 ^ v3;
 }

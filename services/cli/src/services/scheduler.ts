@@ -45,7 +45,7 @@ const LIMIT_FLAGS = settingFlags(DEFAULT_SETTINGS, {
   ],
   idWindow: [
     "--id-window <n>",
-    "decisions of a partition whose ids are remembered",
+    "decisions of a partition whose ids stay in memory",
     1,
     200_000_000,
   ],
@@ -102,6 +102,7 @@ export const scheduler: Service<SchedulerFlags> = {
         "--fail-closed",
         "approve nothing on a ledger whose feed is in doubt; implies the above",
       ),
+      flag("--forget-ids", "keep no index of the ids that have left the window"),
       ...LIMIT_FLAGS,
       flag("--payout-min-fee-rate <n>", "reject payouts that offer less")
         .argParser(amount)

@@ -1,4 +1,7 @@
+import { type RetiredId, WINDOWS } from "@earmark/core";
 import { avro, MessageSet } from "@earmark/protocol";
+
+// The inputs of clock steps: what a scheduler found out for itself, so that replay need not.
 
 /** Ties the log's time to one machine's monotonic clock, for the next scheduler that runs there. */
 export interface Witness {
@@ -7,7 +10,7 @@ export interface Witness {
   readonly offset: number;
 }
 
-/** The input of a clock step at which a scheduler had something to say of its clocks. */
+/** What a scheduler made of its clocks. */
 export interface ClockNote {
   readonly type: "ClockNote";
   /** The log's time moves by this, and every deadline with it. */
@@ -19,6 +22,12 @@ export interface ClockNote {
   readonly witness: Witness | null;
 }
 
+/** Ids that had left their windows, and that the next step needs. */
+export interface Recall {
+  readonly type: "Recall";
+  readonly ids: readonly RetiredId[];
+}
+
 const { field, optional, record } = avro;
 
 const witness = record("Witness", "The log's time less one boot's monotonic clock.", [
@@ -26,7 +35,18 @@ const witness = record("Witness", "The log's time less one boot's monotonic cloc
   field("offset", "long"),
 ]);
 
-export const avroClockNotes = new MessageSet<ClockNote>({
+const retiredId: avro.SchemaOf<RetiredId> = record("RetiredId", "What was remembered of an id.", [
+  field("window", avro.enumeration("Window", WINDOWS)),
+  field("bytes", "bytes"),
+  field("state", "int"),
+  field("time", avro.timestamp),
+  optional("createdAt", avro.timestamp),
+]);
+
+export const avroNotes = new MessageSet<ClockNote | Recall>({
+  Recall: record("Recall", "Ids from the index that the next step needs.", [
+    field("ids", avro.list(retiredId)),
+  ]) satisfies avro.SchemaOf<Recall>,
   ClockNote: record("ClockNote", "What a scheduler made of its clocks.", [
     field("byMs", "long"),
     optional("problem", "string"),
