@@ -38,11 +38,14 @@ export class RetiredIds {
     return this.state.settings.idWindow / PAGE_SIZE;
   }
 
+  /** The book came from a snapshot of the first release, which kept no digests of settled versions. */
+  get lacksFirstDigests(): boolean {
+    return this.state.lacksFirstDigests === true;
+  }
+
   /** Whether those that are held, with an index that reaches `frontier`, are all that ever were. */
   areWholeWith(frontier: Frontier): boolean {
-    const { state } = this;
-    if (state.lacksFirstDigests) return false;
-    return WINDOWS.every((name) => state[name].held <= (frontier[name] ?? 0));
+    return WINDOWS.every((name) => this.state[name].held <= (frontier[name] ?? 0));
   }
 
   /** The pages past `frontier` whose records are all retired. */

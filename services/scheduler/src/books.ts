@@ -1,19 +1,12 @@
-import { IdIndex } from "@earmark/id-index";
-import { type Journal, type Journals, Recovery } from "@earmark/journal";
-import { type Environment, isTransient, type Logger, messageOf } from "@earmark/runtime";
-import { Bookkeeper, recoverBook, replayCommit } from "@earmark/scheduler-journal";
+import type { Journals } from "@earmark/journal";
+import { type Environment, isTransient, messageOf } from "@earmark/runtime";
+import { recoverBook } from "@earmark/scheduler-journal";
 import type { Standby } from "@earmark/workers";
+import { type Recovered, recoverWithIds } from "./recover.js";
 
 /** Between a standby's reads, so that it takes many commits in one. */
 const PAUSE_MS = 100;
 const WAIT_MS = 5000;
-
-/** A partition's book as far as its journal has been read, and the ids that have left it. */
-export interface Recovered {
-  readonly recovery: Recovery<Bookkeeper>;
-  /** Null if ids are forgotten. */
-  readonly ids: IdIndex | null;
-}
 
 /** The books that no worker has in use: a standby's, and those that a worker left in good order. */
 export class Books implements Standby {
@@ -26,7 +19,7 @@ export class Books implements Standby {
   ) {}
 
   /** The partition's book, recovered now unless it is at hand. It is the caller's until `keep`. */
-  async take(partition: number): Promise<Recovered> {
+  async take(partition: number, signal: AbortSignal): Promise<Recovered> {
     const kept = this.kept.get(partition);
     await kept?.ids?.refresh();
     this.kept.delete(partition);
@@ -34,7 +27,7 @@ export class Books implements Standby {
     const journal = this.journals.journal("scheduler", partition);
     const logger = this.loggerOf(partition);
     if (this.forgetsIds) return { recovery: await recoverBook(journal, logger), ids: null };
-    return recoverWithIds(journal, logger);
+    return recoverWithIds(journal, logger, signal);
   }
 
   /** Takes back a book whose state is exactly that of its recovery's head. */
@@ -53,7 +46,7 @@ export class Books implements Standby {
   async follow(partition: number, signal: AbortSignal, ready: () => void): Promise<void> {
     const logger = this.loggerOf(partition);
     try {
-      const kept = { isWarm: false, ...(await this.take(partition)) };
+      const kept = { isWarm: false, ...(await this.take(partition, signal)) };
       this.kept.set(partition, kept);
       const { recovery } = kept;
       for (let round = 0; !signal.aborted; round++) {
@@ -77,31 +70,4 @@ export class Books implements Standby {
   private loggerOf(partition: number) {
     return this.environment.logger.child({ service: "scheduler", partition });
   }
-}
-
-/** From a snapshot only if the index has all that the snapshot lacks. Folding the journal builds the index. */
-async function recoverWithIds(journal: Journal, logger: Logger): Promise<Recovered> {
-  const ids = new IdIndex(journal, logger);
-  let wasRefused = false;
-  const recovery = await Recovery.begin(journal, logger, {
-    create: () => new Bookkeeper(journal.partition, {}, true),
-    async accepts({ book }) {
-      // Only now, so that it is no older than the snapshot.
-      await ids.refresh();
-      const isWhole = ids.completes(book.retired);
-      wasRefused ||= !isWhole;
-      return isWhole;
-    },
-    replay(keeper, commit) {
-      replayCommit(keeper, journal.name, commit);
-      return ids.followed(keeper.book.retired, commit.head);
-    },
-  });
-  await ids.refresh();
-  if (wasRefused && recovery.head.revision === 0)
-    logger.info(
-      { entries: await journal.length() },
-      "folding the whole journal once, to index its old ids; --forget-ids would not",
-    );
-  return { recovery, ids };
 }

@@ -43,7 +43,7 @@ export async function runScheduler(
     const logger = environment.logger.child({ service: "scheduler", partition });
     const began = clock.monotonic();
     const wasWarm = books.warm().includes(partition);
-    const recovered = await books.take(partition);
+    const recovered = await books.take(partition, assignment.signal);
     const { recovery, ids } = recovered;
     const turn = await takeOver(context, recovery, logger, assignment.signal).catch(
       (error: unknown) => {
