@@ -1,5 +1,6 @@
 import { isKept, keep, settlementContent } from "./content.js";
 import type { DoubtCause } from "./facts.js";
+import { retimePayouts } from "./reservations.js";
 import { failsClosed } from "./settings.js";
 import { raiseAlarm, type Subject } from "./settlement-reports.js";
 import type { Doubt, Ledger, Posting, State } from "./state.js";
@@ -69,6 +70,16 @@ export function setDoubts(state: State, { feed }: Ledger, doubts: readonly Doubt
   feed.doubts = doubts;
 }
 
+function setHalted(state: State, ledger: Ledger, isHalted: boolean): void {
+  const { feed } = ledger;
+  if (feed.isHalted === isHalted) return;
+  const haltedMs = state.time - (feed.haltedAt ?? state.time);
+  feed.isHalted = isHalted;
+  if (isHalted) feed.haltedAt = state.time;
+  else delete feed.haltedAt;
+  retimePayouts(state, ledger, haltedMs);
+}
+
 function announce(
   state: State,
   ledger: Ledger,
@@ -77,7 +88,7 @@ function announce(
   about: Omit<Subject, "ledger">,
 ): void {
   const halted = failsClosed(state.settings);
-  ledger.feed.isHalted = halted;
+  setHalted(state, ledger, halted);
   const effect = halted
     ? "Nothing is approved until then"
     : "Approvals go on, as --fail-closed is off";
@@ -103,7 +114,7 @@ export function endDoubts(
   );
   if (feed.doubts.length > 0) return false;
   const wasHalted = feed.isHalted;
-  feed.isHalted = false;
+  setHalted(state, ledger, false);
   const subject = { ledger: ledger.name, version: null, id: null };
   raiseAlarm(state, subject, "doubt_ended", "the ledger is no longer in doubt", { halted: false });
   return wasHalted;

@@ -1,6 +1,7 @@
 import { raiseDoubt, restateDoubt } from "./doubt.js";
 import { doubtOverdueFeeds, reviewDoubts, watch } from "./feed-watch.js";
 import { expireHolds } from "./holds.js";
+import { retimePayouts } from "./reservations.js";
 import { raiseAlarm } from "./settlement-reports.js";
 import { type Ledger, NO_VERSION, type State } from "./state.js";
 import { expireWaits, retryAllWaiting, setWaitTimer } from "./waiting.js";
@@ -68,6 +69,10 @@ export function stepClock(state: State, byMs: number): void {
   for (const hold of state.deadlines.values()) hold.expiresAt = moved(hold.expiresAt);
   for (const ledger of state.ledgers.values()) {
     ledger.feed.heardAt = moved(ledger.feed.heardAt);
+    if (ledger.feed.haltedAt !== undefined) {
+      ledger.feed.haltedAt += byMs;
+      retimePayouts(state, ledger, byMs);
+    }
     retime(state, ledger, moved);
   }
 }

@@ -70,7 +70,14 @@ export function resizeReservation(
 export function setDeadline(state: State, hold: Hold, expiresAt: number | null): void {
   state.deadlines.remove(hold);
   hold.expiresAt = expiresAt;
-  if (expiresAt !== null) state.deadlines.add(hold);
+  const { feed, timedPayouts } = hold.ledger;
+  if (hold.isPayout) timedPayouts[expiresAt === null ? "delete" : "add"](hold);
+  if (expiresAt !== null && !(hold.isPayout && feed.isHalted)) state.deadlines.add(hold);
+}
+
+/** After a ledger was halted, or has gone on again `haltedMs` later: nobody could commit meanwhile. */
+export function retimePayouts(state: State, { timedPayouts }: Ledger, haltedMs = 0): void {
+  for (const hold of timedPayouts) setDeadline(state, hold, present(hold.expiresAt) + haltedMs);
 }
 
 /** What has become of a withdrawal, and its reservation if it still has one. */

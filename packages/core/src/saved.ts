@@ -3,7 +3,7 @@ import { setDoubts } from "./doubt.js";
 import type { AccountAmount, Settlement, Withdrawal } from "./events.js";
 import { watch } from "./feed-watch.js";
 import { storeParked } from "./parking.js";
-import { openReservation } from "./reservations.js";
+import { openReservation, retimePayouts } from "./reservations.js";
 import type { Settings } from "./settings.js";
 import { storePart } from "./settlement-parts.js";
 import {
@@ -174,6 +174,7 @@ export function load(state: State, piece: SavedPiece): void {
         const ledger = state.ledger(name);
         setDoubts(state, ledger, feed.doubts);
         Object.assign(ledger.feed, feed);
+        retimePayouts(state, ledger);
         watch(state, ledger);
       }
       return;

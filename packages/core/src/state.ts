@@ -92,6 +92,8 @@ export interface Feed {
   doubts: readonly Doubt[];
   /** What the last alarm said: that doubt has stopped approvals. */
   isHalted: boolean;
+  /** Since when, while it is. */
+  haltedAt?: number;
   heardAt: number | null;
   /** The version that each resync left the ledger at, in order. */
   resyncs: readonly number[];
@@ -114,6 +116,8 @@ export class Ledger {
   /** Those that `covers.through` can clear, and apart, those among them that had no version. */
   readonly reservations = new VersionIndex<Reservation>();
   readonly unnumbered = new VersionIndex<Reservation>();
+  /** Payouts' holds that have a deadline. It stands still while the ledger is halted. */
+  readonly timedPayouts = new Set<Hold>();
   /** In arrival order. */
   readonly waiting = new Map<string, Waiter>();
   readonly waitingByVersion = new VersionIndex<Waiter>();
