@@ -6,10 +6,11 @@ import { eventFrom } from "@earmark/protocol";
 import { isTransient, silentLogger } from "@earmark/runtime";
 import { ensureLayout, Publisher, readOutputs, topicNames } from "@earmark/topics";
 import kafkajs from "kafkajs";
+import { builtRelease } from "../release/build.js";
 import { eventually, ROOT, start, temporaryDirectory } from "../support/cli.js";
 
-/** Another build's `dist` can be put to these tests, to see that they fail without the cures. */
-const DIST = process.env.EARMARK_TEST_DIST ?? join(ROOT, "dist");
+/** The first release can be put to these tests, to see that they fail without the cures. */
+const DIST = join(process.env.EARMARK_TEST_FIRST_RELEASE ? await builtRelease() : ROOT, "dist");
 
 export const library = () => import(pathToFileURL(join(DIST, "library.js")).href);
 export const command = (args, options?) =>
