@@ -32,7 +32,12 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
   () => {
     let kafka;
     beforeAll(async () => {
-      kafka = await startLocalKafka({ secure: true, restrictedUsers: [...USERS, ...QUOTA_USERS] });
+      kafka = await startLocalKafka({
+        secure: true,
+        restrictedUsers: [...USERS, ...QUOTA_USERS],
+        // By default a transaction may outlast its timeout by 10 s, and so get through by luck.
+        settings: { "transaction.abort.timed.out.transaction.cleanup.interval.ms": 500 },
+      });
     });
     afterAll(() => kafka?.stop());
     const system = (context, options?) => openSystem(context, kafka.address, options);
@@ -54,7 +59,8 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
           const { service, run, publish, read } = await system(context);
           await runKafkaTool(kafka, "kafka.admin.ConfigCommand", [
             ...["--bootstrap-server", kafka.address, "--alter", "--entity-type", "users"],
-            ...["--entity-name", user, "--add-config", "producer_byte_rate=35000"],
+            // A full batch then earns a wait of 25 s, and a transaction usually has 20.
+            ...["--entity-name", user, "--add-config", "producer_byte_rate=28000"],
           ]);
           await grantEverything(user);
           const scheduler = await service("scheduler");
@@ -188,8 +194,10 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
       ]);
     });
 
-    test("timestamps that producers left move neither the book's time nor the order", async (context) => {
-      const hour = 3_600_000;
+    test.for([
+      ["stops no hold from expiring", -1],
+      ["does not change the order", 56],
+    ])("a timestamp that a producer left %s", async ([, settledInMinutes], context) => {
       const early = await producer(context);
       const prepare = (names, topics) =>
         withAdmin(kafka.address, async (admin) => {
@@ -198,10 +206,13 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
             topics: inputs.map((topic) => ({ topic })),
             waitForLeaders: false,
           });
-          const send = (topic, event, ms) =>
-            early.send({ topic, messages: [message(event, { timestamp: `${Date.now() + ms}` })] });
-          await send(names.settlements, settlement(1, 10), 0.9 * hour);
-          await send(names.withdrawals, withdrawal("old"), 0.8 * hour);
+          const send = (topic, event, minutes) =>
+            early.send({
+              topic,
+              messages: [message(event, { timestamp: `${Date.now() + minutes * 60_000}` })],
+            });
+          await send(names.settlements, settlement(1, 10), settledInMinutes);
+          await send(names.withdrawals, withdrawal("old"), 55);
           const configEntries = [{ name: "message.timestamp.type", value: "LogAppendTime" }];
           const type = kafkajs.ConfigResourceTypes.TOPIC;
           await admin.alterConfigs({
@@ -224,11 +235,11 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
         "old SufficientBalance",
         "held SufficientBalance",
       ]);
-      expect(decisions[0].decidedAt).toBeLessThanOrEqual(Date.now());
       expect((await read("activity", "held")).at(-1)).toMatchObject({
         id: "held",
         state: "expired",
       });
+      expect(decisions[0].decidedAt).toBeLessThanOrEqual(Date.now());
     });
 
     test("without its checkpoints, a projector finds its place from the outputs, or refuses to start", async (context) => {
