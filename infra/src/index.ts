@@ -1,3 +1,4 @@
+export * from "./certificate.js";
 export * from "./eventstore.js";
 export * from "./kafka.js";
 export * from "./postgres.js";

@@ -1,9 +1,18 @@
 import { execFileSync } from "node:child_process";
 import { randomBytes } from "node:crypto";
-import { chownSync, existsSync, mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
+import {
+  chownSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  realpathSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import pg from "pg";
+import { makeCertificate } from "./certificate.js";
 import {
   type Child,
   findProgram,
@@ -24,6 +33,8 @@ export interface PostgresServer {
   kill(): Promise<void>;
   /** Starts it again on the same port and data, after a clean stop if it is running. */
   restart(): Promise<void>;
+  /** Starts a hot standby, which streams from this server. */
+  startStandby(): Promise<PostgresServer>;
   /** Stops it and removes its data. Of a given server, drops the databases that we made. */
   stop(): Promise<void>;
 }
@@ -31,6 +42,8 @@ export interface PostgresServer {
 export interface PostgresOptions {
   /** Start a server even if EARMARK_TEST_POSTGRES names one: only our own can be killed. */
   own?: boolean;
+  /** With `own`: offer TLS under a self-signed certificate, and put these lines first in pg_hba.conf. */
+  tlsRules?: readonly string[];
 }
 
 const DEBIAN_VERSIONS = "/usr/lib/postgresql";
@@ -57,7 +70,7 @@ export async function startPostgres(options: PostgresOptions = {}): Promise<Post
   if (url) return useGiven(url);
   const bin = binaries();
   if (!bin) throw new Error(`PostgreSQL cannot start: ${postgresMissing(options)?.reason}`);
-  return startOwn(bin);
+  return startOwn(bin, options);
 }
 
 async function execute(url: string, statement: string): Promise<void> {
@@ -82,7 +95,7 @@ async function createDatabase(serverUrl: string, made: string[] = []): Promise<s
 
 function useGiven(url: string): PostgresServer {
   const made: string[] = [];
-  const refuse = async (): Promise<void> => {
+  const refuse = async (): Promise<never> => {
     throw new Error("A given PostgreSQL is not ours to stop: use startPostgres({ own: true }).");
   };
   return {
@@ -90,6 +103,7 @@ function useGiven(url: string): PostgresServer {
     createDatabase: () => createDatabase(url, made),
     kill: refuse,
     restart: refuse,
+    startStandby: refuse,
     async stop() {
       for (const name of made.splice(0)) await execute(url, `DROP DATABASE ${name} WITH (FORCE)`);
     },
@@ -103,7 +117,11 @@ function unprivileged(): { uid: number; gid: number } | undefined {
   return { uid: id("-u"), gid: id("-g") };
 }
 
-async function startOwn(bin: string): Promise<PostgresServer> {
+async function startOwn(
+  bin: string,
+  { tlsRules }: PostgresOptions,
+  primary?: string,
+): Promise<PostgresServer> {
   const directory = mkdtempSync(join(tmpdir(), "earmark-postgres-"));
   const user = unprivileged();
   const options = { ...user, cwd: directory, env: { LC_ALL: "C" } };
@@ -115,6 +133,7 @@ async function startOwn(bin: string): Promise<PostgresServer> {
     "unix_socket_directories=",
     "fsync=on",
     "shared_buffers=64MB",
+    `ssl=${tlsRules ? "on" : "off"}`,
   ].flatMap((setting) => ["-c", setting]);
   let child: Child | undefined;
 
@@ -131,8 +150,15 @@ async function startOwn(bin: string): Promise<PostgresServer> {
 
   try {
     if (user) chownSync(directory, user.uid, user.gid);
-    const flags = ["--username=postgres", "--auth=trust", "--encoding=UTF8", "--no-sync"];
-    await runToEnd(join(bin, "initdb"), ["-D", directory, ...flags], options);
+    const [program, flags] = primary
+      ? ["pg_basebackup", [`--dbname=${primary}`, "--write-recovery-conf", "--checkpoint=fast"]]
+      : ["initdb", ["--username=postgres", "--auth=trust", "--encoding=UTF8"]];
+    await runToEnd(join(bin, program), ["-D", directory, "--no-sync", ...flags], options);
+    if (tlsRules) {
+      await makeCertificate(directory, options);
+      const rules = [...tlsRules, `host all all ${LOOPBACK}/32 trust`];
+      writeFileSync(join(directory, "pg_hba.conf"), rules.join("\n"));
+    }
     await start();
   } catch (error) {
     await stop();
@@ -146,6 +172,7 @@ async function startOwn(bin: string): Promise<PostgresServer> {
       await child?.stop("SIGINT");
       await start();
     },
+    startStandby: () => startOwn(bin, {}, url),
     stop,
   };
 }

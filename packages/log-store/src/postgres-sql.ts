@@ -15,6 +15,39 @@ const BEGIN_WRITE = `
   END IF;`;
 
 /**
+ * A transaction that notifies holds one lock of the whole server until its commit is durable, so
+ * appends that did would commit one at a time. The news gets a transaction that waits for no disk,
+ * and no lock timeout, whose error would say that nothing was written.
+ */
+const APPEND = `
+  CREATE OR REPLACE PROCEDURE earmark.append_entry(text, bigint, bytea, INOUT done boolean)
+  LANGUAGE plpgsql AS $$ BEGIN
+    ${BEGIN_WRITE}
+    done := $2 = ${lengthOf("$1")};
+    IF done THEN
+      INSERT INTO earmark.entries VALUES ($1, $2, $3);
+      COMMIT;
+      SET LOCAL synchronous_commit = off;
+      SET LOCAL lock_timeout = 0;
+      PERFORM pg_notify('${CHANNEL}', $2 || ' ' || $1);
+    ELSE
+      done := EXISTS (SELECT FROM earmark.entries WHERE stream = $1 AND revision = $2 AND entry = $3);
+    END IF;
+    COMMIT;
+  END $$;`;
+
+/** A row if the procedure is the first release's, which notifies before it commits, and we may replace it. */
+export const HAS_EARLY_NOTIFY = `
+  SELECT FROM pg_proc
+  WHERE pronamespace = 'earmark'::regnamespace AND proname = 'append_entry'
+    AND prosrc LIKE '%pg_notify%' AND prosrc NOT LIKE '%COMMIT;%pg_notify%'
+    AND pg_has_role(proowner, 'USAGE') AND has_schema_privilege('earmark', 'CREATE')
+    AND NOT current_setting('transaction_read_only')::boolean`;
+
+/** Callers see no difference, so the format stays, and that release can go on using the log. */
+export const REPLACE_APPEND = `SELECT pg_advisory_xact_lock(${LOCKS}); ${APPEND}`;
+
+/**
  * Writes are procedures that commit for themselves. A plain statement with parameters commits only
  * when the client's next message (Sync) arrives, so a client paused just then would keep its locks.
  */
@@ -27,18 +60,7 @@ const contents = `
   );
   ALTER TABLE earmark.entries ALTER entry SET STORAGE EXTERNAL;
 
-  CREATE PROCEDURE earmark.append_entry(text, bigint, bytea, INOUT done boolean)
-  LANGUAGE plpgsql AS $$ BEGIN
-    ${BEGIN_WRITE}
-    done := $2 = ${lengthOf("$1")};
-    IF done THEN
-      INSERT INTO earmark.entries VALUES ($1, $2, $3);
-      PERFORM pg_notify('${CHANNEL}', $2 || ' ' || $1);
-    ELSE
-      done := EXISTS (SELECT FROM earmark.entries WHERE stream = $1 AND revision = $2 AND entry = $3);
-    END IF;
-    COMMIT;
-  END $$;
+  ${APPEND}
 
   CREATE PROCEDURE earmark.truncate_stream(text, bigint, INOUT done boolean)
   LANGUAGE plpgsql AS $$ BEGIN

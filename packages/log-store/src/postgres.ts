@@ -1,7 +1,7 @@
 import { type Failure, PostgresPool, storedFormat } from "@earmark/postgres";
 import { backoffMs, EarmarkError, misconfigured, systemClock, within } from "@earmark/runtime";
 import type { Log } from "./port.js";
-import { CHANNEL, SCHEMA, STATEMENTS } from "./postgres-sql.js";
+import { CHANNEL, HAS_EARLY_NOTIFY, REPLACE_APPEND, SCHEMA, STATEMENTS } from "./postgres-sql.js";
 import { closed, fenced, laterFormat, notBelowLength, Page, type StoreOptions } from "./store.js";
 import { Waiters } from "./waiters.js";
 
@@ -35,6 +35,8 @@ export async function openPostgres(url: string, options: StoreOptions): Promise<
     const format = await storedFormat(pool, SCHEMA, !readOnly);
     if (format === null) misconfigured(`There is no log at ${pool.place}.`);
     if (format > SCHEMA.format) throw laterFormat(pool.place, format, SCHEMA.format);
+    if (!readOnly && (await pool.query("read", { text: HAS_EARLY_NOTIFY })).length > 0)
+      await pool.query("write", { text: REPLACE_APPEND });
     return new PostgresLog(pool);
   } catch (error) {
     await pool.close();
@@ -135,7 +137,7 @@ class PostgresLog implements Log {
   }
 
   private async listen(signal: AbortSignal): Promise<void> {
-    const client = this.pool.newClient();
+    const client = await this.pool.newClient();
     const end = (): void => void client.end().catch(() => {});
     const lost = new Promise((resolve) => client.once("end", resolve).once("error", resolve));
     client.on("notification", ({ payload = "" }) => {
@@ -144,7 +146,7 @@ class PostgresLog implements Log {
     });
     signal.addEventListener("abort", end);
     try {
-      await client.connect();
+      signal.throwIfAborted();
       await within(this.pool.options.deadlineMs, client.query(`LISTEN ${CHANNEL}`));
       this.become("listening");
       await lost;

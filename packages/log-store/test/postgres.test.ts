@@ -1,9 +1,9 @@
 import { postgresMissing, skips, startPostgres, waitUntil } from "@earmark/infra";
 import { sessionSettings } from "@earmark/postgres";
-import pg from "pg";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { STATEMENTS } from "../src/postgres-sql.js";
 import { logContract } from "./contract.js";
+import { admin, as } from "./postgres-support.js";
 import {
   bytes,
   FOREVER_MS,
@@ -18,15 +18,6 @@ import {
 
 /** The protocol's message that ends a statement and commits it. */
 const SYNC = Buffer.from([0x53, 0, 0, 0, 4]);
-
-async function admin(url) {
-  const client = new pg.Client(url).on("error", () => {});
-  await client.connect();
-  onTestFinished(() => client.end());
-  return client;
-}
-
-const as = (user, url) => url.replace("//postgres@", `//${user}@`);
 
 let server;
 let url;
