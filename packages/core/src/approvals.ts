@@ -1,5 +1,5 @@
 import type { AccountAmount, Claim, LedgerEvent, Withdrawal } from "./events.js";
-import type { Decision } from "./facts.js";
+import type { Alarm, Decision, HoldChanged } from "./facts.js";
 import { type BookSettings, failsClosed } from "./settings.js";
 
 // What the facts leave unsaid about a reservation or a wait. The rules use these, and so do readers of the log.
@@ -56,6 +56,20 @@ export function clearsUnnumbered(settings: BookSettings): boolean {
 /** Whether a repeat's reservation was given back unpaid, so that its approval is no leave to pay. */
 export function wasFreed({ state }: Decision): boolean {
   return state === "released" || state === "expired" || state === "voided";
+}
+
+/** News of a withdrawal that came before it did. It is the reason of that withdrawal's decision. */
+export type Foretold = "released" | "covered";
+
+/** What a fact foretells of the withdrawal that it names, if anything. */
+export function foretoldBy({ rules }: BookSettings, fact: Alarm | HoldChanged): Foretold | null {
+  if (fact.type === "HoldChanged") return fact.remembered ? "released" : null;
+  return rules >= 2 && fact.code === "cover_unknown" ? "covered" : null;
+}
+
+/** Whether news replaces what was foretold before: that it was paid outweighs that it was cancelled. */
+export function prevails(news: Foretold): boolean {
+  return news === "covered";
 }
 
 /** When a wait that begins at `time` counts from. One of rules 1 counts from the first fold after them. */

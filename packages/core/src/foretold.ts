@@ -1,10 +1,9 @@
+import { type Foretold, prevails } from "./approvals.js";
 import { FORETOLD } from "./remembered.js";
 import type { Ledger, State } from "./state.js";
 import { ByteWriter } from "./structures/bytes.js";
 
 // A cancellation or a payment can overtake its withdrawal. It is kept under the withdrawal's id.
-
-export type Foretold = keyof typeof FORETOLD;
 
 const NO_BODY = new ByteWriter();
 
@@ -17,8 +16,7 @@ export function foretoldAt(state: State, ordinal: number): Foretold | null {
 export function foretell(state: State, ledger: Ledger, id: string, news: Foretold): void {
   const ids = state.withdrawalIds;
   const ordinal = ids.find(ledger.number, id);
-  // That it was paid outweighs that it was cancelled, whichever came first.
-  if (ordinal >= 0 && news === "released") return;
+  if (ordinal >= 0 && !prevails(news)) return;
   if (ordinal >= 0) ids.remove(ordinal);
   ids.add(ledger.number, id, NO_BODY, FORETOLD[news], state.time, null);
 }
