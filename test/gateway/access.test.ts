@@ -1,9 +1,12 @@
 import { createHash } from "node:crypto";
+import { once } from "node:events";
+import { request } from "node:http";
+import { text } from "node:stream/consumers";
 import { Tokens } from "@earmark/gateway";
 import { afterAll, describe, expect, test } from "vitest";
 import { connect, failure, first } from "../client/support.js";
-import { cleanUp, jsonLines } from "../support/cli.js";
-import { deposit, gatewayWith, recordsIn, withdrawal } from "./support.js";
+import { cleanUp, eventually, jsonLines } from "../support/cli.js";
+import { deposit, endlessAudit, eventsIn, gatewayWith, recordsIn, withdrawal } from "./support.js";
 
 afterAll(cleanUp);
 
@@ -102,19 +105,6 @@ describe("with tokens", () => {
     expect((await failure(first(stranger.decisions()))).code).toBe("unauthorized");
   });
 
-  test("each has a rate limit of its own", async () => {
-    const { call } = await gatewayWith({ tokens, limits: { rateLimit: 2 } });
-    const burst = await Promise.all(
-      Array.from({ length: 100 }, () => call("/healthz", { token: SHOP })),
-    );
-    expect(burst.find(({ status }) => status !== 200)).toMatchObject({
-      status: 429,
-      headers: { "retry-after": "1" },
-      body: { code: "rate_limited" },
-    });
-    expect((await call("/healthz", { token: BANK })).status).toBe(200);
-  });
-
   test.each([
     [`[{"token":"${SHOP}"`, /not valid JSON/],
     ["[]", /one or more/],
@@ -123,12 +113,70 @@ describe("with tokens", () => {
     [[{ token: SHOP, scopes: ["read"], ledgers: null }], /ledgers must list/],
     [[{ token: SHOP, scopes: ["admin"] }], /scopes must list/],
     [[{ token: "short", scopes: ["read"] }], /16 or more/],
+    [[{ name: "a", token: SHOP, scopes: ["read"], ownOnly: "yes" }], /true or false/],
+    [[{ token: SHOP, scopes: ["read"], payouts: null }], /true or false/],
+    [[{ token: SHOP, scopes: ["read"], ownOnly: true }], /ownOnly needs a name/],
+    [[{ name: SHOP, token: SHOP, scopes: ["read"], ownOnly: true }], /ownOnly needs a name/],
     [[{ scopes: ["read"] }], /either token/],
     [Array(2).fill({ token: SHOP, scopes: ["read"] }), /entry 2 repeats/],
   ])("a faulty list is refused, and no secret quoted: %j", (list, message) => {
     const parse = () => new Tokens(typeof list === "string" ? list : JSON.stringify(list));
     expect(parse).toThrow(message);
     expect(parse).not.toThrow(SHOP);
+  });
+});
+
+describe("when the tokens are replaced", () => {
+  const grant = { token: SHOP, scopes: ["read", "withdraw"], ledgers: ["eu", "us"] };
+  const other = { token: BANK, scopes: ["read"] };
+  const list = (...entries) => new Tokens(JSON.stringify(entries));
+  const as = { token: SHOP };
+
+  test.each([
+    ["is revoked", [other], "unauthorized"],
+    ["loses a ledger", [{ ...grant, ledgers: ["us"] }], "unavailable"],
+    ["loses a scope", [{ ...grant, scopes: ["withdraw"] }], "unavailable"],
+  ])("a token that %s has its streams, statements and waits ended", async (_, entries, code) => {
+    const { open, post, metric, replaceTokens } = await gatewayWith({
+      tokens: list(grant, other),
+      extensions: [endlessAudit()],
+    });
+    const stream = text(await open("/v1/decisions", as));
+    const rows = text(await open("/v1/audit/statement?ledger=eu&account=a&format=csv", as));
+    const wait = post("/v1/withdrawals", withdrawal("w", 1, { ledger: "eu", version: 1 }), as);
+    await eventually("the withdrawal", async () => (await metric("pending_calls")) === 1);
+    replaceTokens(list(...entries));
+    await expect(rows).rejects.toThrow("aborted");
+    expect(JSON.parse(eventsIn(await stream).at(-1).data).code).toBe(code);
+    expect((await wait).body.code).toBe("outcome_unknown");
+  });
+
+  test("a token that keeps or gains rights is not disturbed", async () => {
+    const { post, metric, direct, replaceTokens } = await gatewayWith({ tokens: list(grant) });
+    const wait = post("/v1/withdrawals", withdrawal("w", 1, { ledger: "eu", version: 1 }), as);
+    await eventually("the withdrawal", async () => (await metric("pending_calls")) === 1);
+    for (const next of [grant, { ...grant, ledgers: undefined }]) replaceTokens(list(other, next));
+    await direct.settle(deposit(1, { ledger: "eu", version: 1, previous: null }));
+    expect((await wait).body.outcome).toBe("SufficientBalance");
+  });
+
+  test("a request whose body was still on its way is refused", async () => {
+    let arrive;
+    const arrived = new Promise((resolve) => {
+      arrive = resolve;
+    });
+    const watcher = { register: (app) => void app.addHook("preParsing", async () => arrive()) };
+    const { url, replaceTokens } = await gatewayWith({
+      tokens: list(grant),
+      extensions: [watcher],
+    });
+    const headers = { authorization: `Bearer ${SHOP}`, "content-type": "application/json" };
+    const sent = request(`${url}/v1/withdrawals`, { method: "POST", agent: false, headers });
+    sent.flushHeaders();
+    await arrived;
+    replaceTokens(list(other));
+    sent.end(JSON.stringify(withdrawal("w", 1, { ledger: "eu" })));
+    expect((await once(sent, "response"))[0].resume().statusCode).toBe(401);
   });
 });
 

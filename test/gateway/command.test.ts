@@ -4,6 +4,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { get } from "node:https";
 import { createServer } from "node:net";
 import { join } from "node:path";
+import { text } from "node:stream/consumers";
 import { findProgram, skips } from "@earmark/infra";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { cleanUp, earmark, start, temporaryDirectory } from "../support/cli.js";
@@ -63,3 +64,34 @@ test.skipIf(skips("the gateway's TLS", openssl))(
     expect((await gateway.stop()).status).toBe(0);
   },
 );
+
+test.each(["gateway", "serve"])("%s reads its tokens again on SIGHUP", async (command) => {
+  const data = temporaryDirectory();
+  const file = join(data, "tokens");
+  const [kept, revoked, added] = ["kept", "revoked", "added"].map((name) => name.padEnd(20, "-"));
+  const write = (...tokens) =>
+    writeFileSync(file, JSON.stringify(tokens.map((token) => ({ token, scopes: ["read"] }))));
+  write(kept, revoked);
+  const running = start([command, "--data", data, "--port", 0, "--tokens-file", file]);
+  const { url } = await running.logged("listening");
+  const read = (token, follow) =>
+    fetch(`${url}/v1/decisions?follow=${follow}`, {
+      headers: { authorization: `Bearer ${token}` },
+    });
+  const statuses = () =>
+    Promise.all([kept, revoked, added].map(async (token) => (await read(token, false)).status));
+  const stream = await read(revoked, true);
+
+  writeFileSync(file, `[{"token":"${added}"`);
+  running.child.kill("SIGHUP");
+  const { cause } = await running.logged("cannot reload the tokens, so the old ones stay");
+  expect([cause, await statuses()]).toEqual([expect.stringMatching(/JSON/), [200, 200, 401]]);
+
+  write(added, kept);
+  running.child.kill("SIGHUP");
+  await running.logged("tokens reloaded");
+  expect(await statuses()).toEqual([200, 401, 200]);
+  expect(await text(stream.body)).toMatch(/event: problem\n.*"unauthorized"/);
+  const { status, stderr } = await running.stop();
+  expect([status, stderr.includes(added)]).toEqual([0, false]);
+});

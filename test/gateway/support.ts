@@ -1,7 +1,8 @@
 import { once } from "node:events";
 import { request } from "node:http";
 import { text } from "node:stream/consumers";
-import { startGateway } from "@earmark/gateway";
+import { setTimeout as sleep } from "node:timers/promises";
+import { auditExtension, startGateway } from "@earmark/gateway";
 import { createEnvironment, silentLogger } from "@earmark/runtime";
 import { Stores } from "@earmark/stores";
 import { onTestFinished } from "vitest";
@@ -50,6 +51,18 @@ export async function gatewayWith(options = {}) {
     (await environment.metrics.getSingleMetric(`earmark_gateway_${name}`).get()).values[0].value;
   const post = (path, body, settings = {}) => call(path, { ...settings, body });
   return { ...gateway, direct, environment, open, call, post, metric };
+}
+
+/** The audit's routes over a stand-in, whose statements never end. */
+export function endlessAudit() {
+  const opening = { settled: "0", reserved: "0", available: "0" };
+  return auditExtension({
+    follow: async () => {},
+    close: async () => {},
+    async *wholeStatement() {
+      for (; ; await sleep(20)) yield { ledger: "any", account: "alice", opening, lines: [] };
+    },
+  });
 }
 
 export const deposit = (delta, more = {}) => ({

@@ -1,4 +1,4 @@
-import type { WithdrawalWaiting } from "@earmark/core";
+import { type Holder, type Principal, Shares, type WithdrawalWaiting } from "@earmark/core";
 import { systemClock } from "@earmark/runtime";
 import type { AnswerTo, Question } from "./answers.js";
 import { ClientError, clientErrorOf, outcomeUnknown } from "./errors.js";
@@ -8,6 +8,8 @@ import type { Call, Transport } from "./transport.js";
 export const DEFAULT_TIMEOUT_MS = 30_000;
 export const LONGEST_TIMEOUT_MS = 3_600_000;
 export const DEFAULT_MAX_PENDING = 50_000;
+/** Of `maxPending`: the further room for events that end a wait. They never wait, so little will do. */
+const RELIEF_SHARE = 0.1;
 /** How long `close` lets calls under way finish. */
 const CLOSE_GRACE_MS = 3000;
 
@@ -21,6 +23,8 @@ export interface CallOptions {
 export const CALL_OPTIONS = ["timeoutMs", "signal"];
 
 export interface AskOptions extends CallOptions {
+  /** Only the topics carry it. A gateway sets it from the token. */
+  readonly sentBy?: Principal | null;
   readonly onPublished?: () => void;
   readonly onWaiting?: (notice: WithdrawalWaiting) => void;
 }
@@ -28,7 +32,7 @@ export interface AskOptions extends CallOptions {
 export interface CallerOptions {
   /** For calls that name none. 30,000 when absent. */
   readonly timeoutMs?: number | undefined;
-  /** Calls under way at once; one more fails with `too_many_pending`. 50,000 when absent. */
+  /** One ledger's calls under way at once; one more fails with `too_many_pending`. 50,000 when absent. */
   readonly maxPending?: number | undefined;
 }
 
@@ -37,6 +41,8 @@ export class Caller {
   readonly timeoutMs: number;
   private readonly maxPending: number;
   private readonly calls = new Set<Call>();
+  private readonly room = new Shares();
+  private readonly relief = new Shares();
   /** One listener for each signal, however many calls share it. */
   private readonly bySignal = new Map<AbortSignal, { calls: Set<Call>; abort(): void }>();
   private readonly stopped = new AbortController();
@@ -63,11 +69,15 @@ export class Caller {
 
   ask<Asked extends Question>(event: Asked, options: AskOptions = {}): Promise<AnswerTo<Asked>> {
     return new Promise((resolve, reject) => {
-      const { signal, timeoutMs = this.timeoutMs } = options;
-      this.admit(timeoutMs);
+      const { signal, timeoutMs = this.timeoutMs, sentBy = null } = options;
+      this.signal.throwIfAborted();
+      checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
+      const holder = { ledger: event.ledger, token: sentBy?.name ?? null };
+      const room = this.roomFor(event, holder);
       let waiting: WithdrawalWaiting | undefined;
       const end = (): boolean => {
         if (!this.calls.delete(call)) return false;
+        room.add(holder, -1);
         clearTimeout(timer);
         if (signal) this.unwatch(signal, call);
         this.transport.forget(call);
@@ -75,7 +85,10 @@ export class Caller {
         return true;
       };
       const call: Call = {
+        ledger: holder.ledger,
+        token: holder.token,
         event,
+        sentBy,
         deadline: performance.now() + timeoutMs,
         published: () => options.onPublished?.(),
         waiting: (notice) => {
@@ -93,6 +106,7 @@ export class Caller {
         call.fail(outcomeUnknown(message, this.troubles().join("; ") || undefined));
       }, timeoutMs);
       this.calls.add(call);
+      room.add(holder);
       if (signal?.aborted) return call.fail(aborted(signal));
       if (signal) this.watch(signal, call);
       this.transport.send(call);
@@ -117,11 +131,12 @@ export class Caller {
     await this.transport.close();
   }
 
-  private admit(timeoutMs: number): void {
-    this.signal.throwIfAborted();
-    checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
-    if (this.calls.size < this.maxPending) return;
-    const message = `${this.maxPending} calls are under way, which is the limit; this one was not sent`;
+  private roomFor({ type }: Question, holder: Holder): Shares {
+    const { room, relief, maxPending } = this;
+    if (room.admits(holder, maxPending)) return room;
+    const mayEndWait = type !== "withdrawal" && type !== "inquiry";
+    if (mayEndWait && relief.admits(holder, Math.ceil(maxPending * RELIEF_SHARE))) return relief;
+    const message = `${room.ofLedger(holder)} calls of this ledger are under way, which is its share of the limit of ${maxPending}; this one was not sent`;
     throw new ClientError("too_many_pending", message);
   }
 

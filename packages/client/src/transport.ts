@@ -1,11 +1,12 @@
-import type { WithdrawalWaiting } from "@earmark/core";
+import type { Holder, Principal, WithdrawalWaiting } from "@earmark/core";
 import type { Output } from "@earmark/protocol";
 import type { OutputTopic } from "@earmark/topics";
 import type { Answer, Question } from "./answers.js";
 
 /** One question under way. Whatever follows its first `answer` or `fail` is ignored. */
-export interface Call {
+export interface Call extends Holder {
   readonly event: Question;
+  readonly sentBy: Principal | null;
   /** When it times out, by `performance.now()`. */
   readonly deadline: number;
   published(): void;

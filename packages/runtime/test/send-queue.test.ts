@@ -34,3 +34,26 @@ test("a batch ends at its count or its size, and an item above the size goes alo
   for (const item of [1, 2, 3, 4, 5, 6, 99, 7]) queue.add(item);
   await expect.poll(() => batches).toEqual([[1, 2, 3], [4, 5], [6], [99], [7]]);
 });
+
+test.each([1, 2, 99])(
+  "tokens take turns, and the ledgers of each, in batches of %i",
+  async (most) => {
+    const sent = [];
+    const queue = new SendQueue(
+      () => void sent.push(...queue.take(most)),
+      ([token, ledger]) => ({ token, ledger }),
+    );
+    for (const item of "xa1 xa2 xa3 xb1 xc1 yd1 yd2".split(" ")) queue.add(item);
+    await expect.poll(() => sent.join(" ")).toBe("xa1 yd1 xb1 yd2 xc1 xa2 xa3");
+  },
+);
+
+test("an item that does not fit holds back only its own ledger", async () => {
+  const batches = [];
+  const queue = new SendQueue(
+    () => void batches.push(queue.take(9, (item, first) => item[1] === first[1]).join(" ")),
+    ([ledger]) => ({ token: null, ledger }),
+  );
+  for (const item of "a+1 a-2 a+3 b+1 b+2".split(" ")) queue.add(item);
+  await expect.poll(() => batches).toEqual(["a+1 b+1 b+2", "a-2", "a+3"]);
+});

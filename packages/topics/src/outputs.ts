@@ -1,6 +1,6 @@
 import { InvalidEvent, type Output, outputInRecord } from "@earmark/protocol";
 import { backoffMs, EarmarkError, isTransient, systemClock } from "@earmark/runtime";
-import type { Chunk, TopicRecord } from "@earmark/topic-store";
+import type { Chunk, Reader, TopicRecord } from "@earmark/topic-store";
 import type { Layout } from "./layout.js";
 import type { OutputTopic } from "./names.js";
 
@@ -12,6 +12,8 @@ export interface ReadOptions {
   /** Go on until `signal` aborts, through outages. Otherwise, stop at what was there at the start. */
   readonly follow?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** In place of the topics' own. */
+  readonly readerOf?: ((topic: string, partition: number) => Reader) | undefined;
 }
 
 export interface OutputChunk {
@@ -25,13 +27,13 @@ export async function* readOutputs(
   { topics, names }: Layout,
   which: OutputTopic,
   partition: number,
-  { from, follow, signal }: ReadOptions = {},
+  { from, follow, signal, readerOf }: ReadOptions = {},
 ): AsyncGenerator<OutputChunk> {
   const topic = names[which];
   let next = from ?? (await topics.offset(topic, partition, "first"));
   // Not the stable offset, which trails a commit until the broker has written its markers.
   const end = follow ? Number.POSITIVE_INFINITY : await topics.offset(topic, partition, "end");
-  const reader = topics.reader(topic, partition);
+  const reader = readerOf?.(topic, partition) ?? topics.reader(topic, partition);
   const close = (): void => void reader.close();
   signal?.addEventListener("abort", close);
   try {

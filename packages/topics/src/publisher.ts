@@ -1,8 +1,9 @@
-import { type LedgerEvent, needsSettlementRight } from "@earmark/core";
+import { type LedgerEvent, needsSettlementRight, type Principal } from "@earmark/core";
 import type { Format } from "@earmark/protocol";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import { type OffsetRange, type OutgoingRecord, partitionFor } from "@earmark/topic-store";
 import type { Layout } from "./layout.js";
+import { headersOf } from "./sent-by.js";
 import { encodeInRecords } from "./split.js";
 
 /**
@@ -15,6 +16,8 @@ export interface Receipt extends OffsetRange {
   readonly topic: string;
   readonly partition: number;
 }
+
+type Senders = readonly (Principal | null | undefined)[];
 
 /** Consecutive records for one partition of one topic. */
 interface Run {
@@ -43,9 +46,10 @@ export class Publisher {
   /**
    * Resolves once all are acknowledged. Calls need not wait for each other to keep their order; the
    * caller bounds how many are under way. After `outcome_unknown`, the same events are safe to send again.
+   * `senders` has the token of each event that has one.
    */
-  async publish(events: readonly LedgerEvent[]): Promise<Receipt[]> {
-    const sends = [...this.runsOf(events)].flatMap(([partition, runs]) =>
+  async publish(events: readonly LedgerEvent[], senders: Senders = []): Promise<Receipt[]> {
+    const sends = [...this.runsOf(events, senders)].flatMap(([partition, runs]) =>
       runs.map((run) => this.send(partition, run)),
     );
     const results = await Promise.allSettled(sends);
@@ -60,12 +64,12 @@ export class Publisher {
     );
   }
 
-  private runsOf(events: readonly LedgerEvent[]): Map<number, Run[]> {
+  private runsOf(events: readonly LedgerEvent[], senders: Senders): Map<number, Run[]> {
     const { names, partitions } = this.layout;
     const byPartition = new Map<number, Run[]>();
     let ledger: string | undefined;
     let runs: Run[] = [];
-    for (const event of events) {
+    for (const [index, event] of events.entries()) {
       if (event.ledger !== ledger) {
         ledger = event.ledger;
         const partition = partitionFor(ledger, partitions);
@@ -78,8 +82,11 @@ export class Publisher {
         run = { topic, records: [] };
         runs.push(run);
       }
-      for (const value of encodeInRecords(event, this.format))
-        run.records.push({ key: ledger, value });
+      const sentBy = senders[index];
+      for (const value of encodeInRecords(event, this.format)) {
+        const record = { key: ledger, value };
+        run.records.push(sentBy ? { ...record, headers: headersOf(sentBy) } : record);
+      }
     }
     return byPartition;
   }
@@ -91,7 +98,7 @@ export class Publisher {
     const sent = (after ?? Promise.resolve(null)).then((offset) => {
       const [first] = records;
       if (first && offset !== null && last?.topic !== topic) {
-        records[0] = { ...first, headers: { [AFTER_HEADER]: String(offset) } };
+        records[0] = { ...first, headers: { ...first.headers, [AFTER_HEADER]: String(offset) } };
       }
       return this.layout.topics.publish(topic, partition, records);
     });

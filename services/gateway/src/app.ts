@@ -1,13 +1,21 @@
 import { isUtf8 } from "node:buffer";
 import { InvalidEvent, parseJson } from "@earmark/protocol";
-import { type Logger, messageOf } from "@earmark/runtime";
-import type { FastifyInstance, FastifyReply } from "fastify";
+import { type Environment, messageOf } from "@earmark/runtime";
+import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
+import { Admission } from "./admission.js";
 import type { Guards } from "./guards.js";
 import type { GatewayLimits, GatewayOptions } from "./options.js";
 import { PROBLEM_TYPE, Problem, problemOf, stopping } from "./problem.js";
 import { SCHEMAS } from "./routes/schemas.js";
 import { Streams } from "./streaming.js";
-import type { Grant } from "./tokens.js";
+import { Turns } from "./turns.js";
+
+declare module "fastify" {
+  interface FastifyInstance {
+    readonly streams: Streams;
+    readonly turns: Turns;
+  }
+}
 
 /** For a request to arrive in full. It does not limit the response. */
 const REQUEST_TIMEOUT_MS = 60_000;
@@ -19,15 +27,11 @@ export async function createApp(
   options: GatewayOptions,
   limits: GatewayLimits,
   guards: Guards,
-  logger: Logger,
+  { logger, clock }: Environment,
   stopped: AbortSignal,
 ): Promise<FastifyInstance> {
   // Loaded here, so that commands that serve nothing start faster.
-  const [{ fastify }, rateLimit, swagger] = await Promise.all([
-    import("fastify"),
-    import("@fastify/rate-limit"),
-    import("@fastify/swagger"),
-  ]);
+  const [{ fastify }, swagger] = await Promise.all([import("fastify"), import("@fastify/swagger")]);
   const report = (error: unknown): Problem => {
     const problem = problemOf(error);
     if (problem.status === 500) {
@@ -51,9 +55,19 @@ export async function createApp(
     },
     frameworkErrors: (error, _request, reply) => sendProblem(reply, report(error)),
   });
-  app.server.maxConnections = limits.maxConnections;
-  app.decorate("streams", new Streams(limits, stopped, report));
-  app.setErrorHandler((error, _request, reply) => sendProblem(reply, report(error)));
+  // As with every shared limit, one ledger may have all of it, and as much again is kept for others.
+  app.server.maxConnections = 2 * limits.maxConnections;
+  const admission = new Admission(limits, guards, clock);
+  const turns = new Turns(clock);
+  app.decorate("turns", turns);
+  app.decorate("streams", new Streams(limits, guards, turns, stopped, report));
+  app.decorateRequest("holder", null as never).decorateRequest("isCrowded", false);
+  /** Requests that are counted once their body has told their ledger, or has failed to. */
+  const unread = new WeakSet<FastifyRequest>();
+  app.setErrorHandler((error, request, reply) => {
+    if (unread.delete(request)) admission.count(request, reply);
+    sendProblem(reply, report(error));
+  });
   app.setNotFoundHandler(({ method }) => {
     throw new Problem(404, "not_found", `there is no such ${method} route; see /openapi.json`);
   });
@@ -71,28 +85,24 @@ export async function createApp(
     },
   );
 
-  await app.register(rateLimit.default, { global: false });
-  const keys = new Map<Grant | undefined, string>();
-  const countRequest = app.createRateLimit({
-    max: limits.rateLimit,
-    timeWindow: 1000,
-    keyGenerator(request) {
-      const grant = options.tokens ? guards.grantOf(request) : undefined;
-      if (grant && !keys.has(grant)) keys.set(grant, `token ${keys.size}`);
-      return keys.get(grant) ?? rateLimit.normalizeIP(request.ip);
-    },
-  });
+  const enter = async (request: FastifyRequest, reply: FastifyReply): Promise<void> => {
+    const refusal = admission.count(request, reply);
+    // A refusal waits its turn too, or a neighbour could fill the thread with those.
+    if (guards.grantOf(request)) await turns.next(request.holder);
+    if (refusal) throw refusal;
+  };
   app.addHook("onRequest", async (request, reply) => {
     reply.header("cache-control", "no-store").header("x-content-type-options", "nosniff");
     if (stopped.aborted) throw stopping();
     // Before the count, or another site's page could use up this machine's allowance.
     if (!options.tokens) guards.admit(request);
-    const count = await countRequest(request);
-    if (!count.isAllowed && count.isExceeded) {
-      const detail = `above the limit of ${limits.rateLimit} requests a second; nothing was published`;
-      throw new Problem(429, "rate_limited", detail);
-    }
+    if (request.routeOptions.config.probe) return;
+    if (admission.needsBody(request)) unread.add(request);
+    else await enter(request, reply);
     if (options.tokens) guards.admit(request);
+  });
+  app.addHook("preValidation", async (request, reply) => {
+    if (unread.delete(request)) await enter(request, reply);
   });
 
   await app.register(swagger.default, {

@@ -14,9 +14,11 @@ import {
   DEFAULT_PORT,
   type GatewayOptions,
 } from "./options.js";
+import { askWith } from "./routes/asking.js";
 import { addBatch } from "./routes/batch.js";
 import { addCalls } from "./routes/calls.js";
 import { addStreams } from "./routes/streams.js";
+import type { Tokens } from "./tokens.js";
 
 /** For the last answers to reach their readers, once every call has ended. */
 const FLUSH_MS = 1000;
@@ -25,16 +27,19 @@ const IDLE_CHECK_MS = 20;
 export interface Gateway {
   readonly port: number;
   readonly url: string;
+  /** For one that was started with tokens. */
+  replaceTokens(tokens: Tokens): void;
   close(): Promise<void>;
 }
 
 /** Serves the topics over HTTP. It keeps no state of its own, so several can run side by side. */
 export async function startGateway(
-  { logger, metrics, health }: Environment,
+  environment: Environment,
   layout: Layout,
   options: GatewayOptions = {},
 ): Promise<Gateway> {
   checkExposure(options);
+  const { logger, metrics, health } = environment;
   const { extensions = [] } = options;
   const limits = { ...DEFAULT_LIMITS, ...options.limits };
   const guards = new Guards(options.tokens ?? null);
@@ -44,7 +49,7 @@ export async function startGateway(
   });
   // One for each stream, and those are bounded.
   setMaxListeners(0, caller.signal);
-  const app = await createApp(options, limits, guards, logger, caller.signal);
+  const app = await createApp(options, limits, guards, environment, caller.signal);
 
   const close = async (): Promise<void> => {
     const closed = app.close();
@@ -62,13 +67,15 @@ export async function startGateway(
     addMetrics(app, metrics, caller);
     const open = { config: { public: true }, schema: { hide: true } };
     app.get("/openapi.json", open, async () => app.swagger());
-    app.get("/healthz", open, async () => ({ alive: true }));
-    app.get("/readyz", open, async (_, reply) =>
+    const probe = { ...open, config: { public: true, probe: true } };
+    app.get("/healthz", probe, async () => ({ alive: true }));
+    app.get("/readyz", probe, async (_, reply) =>
       reply.code(health.isReady ? 200 : 503).send({ ready: health.isReady }),
     );
     await app.register(async (api) => {
-      addCalls(api, guards, caller);
-      addBatch(api, guards, caller);
+      const ask = askWith(guards, caller);
+      addCalls(api, guards, ask);
+      addBatch(api, guards, ask);
       addStreams(api, guards, layout);
     });
     for (const extension of extensions) await extension.register(app, guards);
@@ -80,7 +87,8 @@ export async function startGateway(
   }
   const { port, address } = app.server.address() as AddressInfo;
   const host = address.includes(":") ? `[${address}]` : address;
-  return { port, url: `${options.tls ? "https" : "http"}://${host}:${port}`, close };
+  const url = `${options.tls ? "https" : "http"}://${host}:${port}`;
+  return { port, url, replaceTokens: (tokens) => guards.replace(tokens), close };
 }
 
 async function listen(

@@ -1,17 +1,21 @@
 import { isIPv4 } from "node:net";
+import type { Principal } from "@earmark/core";
 import { quote } from "@earmark/protocol";
-import type { FastifyRequest } from "fastify";
+import { childController } from "@earmark/runtime";
+import type { FastifyReply, FastifyRequest } from "fastify";
 import { Problem } from "./problem.js";
-import { type Grant, SCOPES, type Scope, type Tokens } from "./tokens.js";
+import { covers, type Grant, SCOPES, type Scope, type Tokens } from "./tokens.js";
 
 declare module "fastify" {
   interface FastifyContextConfig {
     /** The route holds no data, like a page's static files, and is served without a token. */
     public?: boolean;
+    /** No limit applies to it, so that a busy gateway is not taken for a dead one. */
+    probe?: boolean;
   }
 }
 
-const EVERYTHING: Grant = { name: "anyone", scopes: new Set(SCOPES), ledgers: null };
+const EVERYTHING: Grant = { sentBy: null, scopes: new Set(SCOPES), ledgers: null, payouts: true };
 
 export function isLoopback(host: string): boolean {
   const name = host.toLowerCase().replace(/^\[(.*)\]$/, "$1");
@@ -20,9 +24,36 @@ export function isLoopback(host: string): boolean {
 
 /** Who may do what: by token, or without tokens, anyone on this machine but another site's page. */
 export class Guards {
-  private readonly grants = new WeakMap<FastifyRequest, Grant | undefined>();
+  private grants = new WeakMap<FastifyRequest, Grant | undefined>();
+  private readonly answering = new Map<AbortController, FastifyRequest>();
 
-  constructor(private readonly tokens: Tokens | null) {}
+  constructor(private tokens: Tokens | null) {}
+
+  /** Holds for requests under way too: those whose token has lost a scope or a ledger are ended. */
+  replace(tokens: Tokens): void {
+    const { grants } = this;
+    this.tokens = tokens;
+    this.grants = new WeakMap();
+    for (const [stop, request] of this.answering) {
+      const [before = EVERYTHING, now] = [grants.get(request), this.grantOf(request)];
+      if (!now) stop.abort(new Problem(401, "unauthorized", "this token was revoked"));
+      else if (!covers(now, before))
+        stop.abort(new Problem(503, "unavailable", "this token's rights have changed; ask again"));
+    }
+  }
+
+  /** Aborts when the response is over, its connection is gone, or, with a problem, its right is. */
+  whileAllowed({ raw, request }: FastifyReply, parent?: AbortSignal): AbortController {
+    const stop = childController(parent);
+    const end = (): void => {
+      this.answering.delete(stop);
+      stop.abort();
+    };
+    this.answering.set(stop, request);
+    if (raw.destroyed) end();
+    else raw.once("close", end);
+    return stop;
+  }
 
   /** Undefined if a token is needed, and the request has no valid one. */
   grantOf(request: FastifyRequest): Grant | undefined {
@@ -48,6 +79,15 @@ export class Guards {
     if (ledger !== undefined && ledgers && !ledgers.has(ledger)) {
       throw forbidden(`this token has no access to the ledger ${quote(ledger)}`);
     }
+  }
+
+  requirePayouts(request: FastifyRequest): void {
+    if (!this.granted(request).payouts) throw forbidden("this token may not make payouts");
+  }
+
+  /** What the log is to record of the request's events. */
+  senderOf(request: FastifyRequest): Principal | null {
+    return this.granted(request).sentBy;
   }
 
   /** Null when the token has every ledger. */

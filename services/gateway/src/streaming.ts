@@ -1,9 +1,13 @@
 import type { OutgoingHttpHeaders, ServerResponse } from "node:http";
-import { childController } from "@earmark/runtime";
+import { Shares } from "@earmark/core";
 import type { FastifyReply } from "fastify";
+import type { Guards } from "./guards.js";
 import { Problem, stopping } from "./problem.js";
+import type { Turns } from "./turns.js";
 
 const HEARTBEAT_MS = 15_000;
+/** Statements in CSV that one ledger may be sent at once. */
+const MOST_DOWNLOADS = 4;
 
 export interface ServerEvent {
   readonly id?: string;
@@ -17,49 +21,64 @@ type EventProducer = (
   signal: AbortSignal,
 ) => AsyncIterable<ServerEvent> | Promise<AsyncIterable<ServerEvent>>;
 
-declare module "fastify" {
-  interface FastifyInstance {
-    readonly streams: Streams;
-  }
-}
-
-/** Aborts when the response is over, or its connection is gone. */
-export function whileConnected(reply: FastifyReply, parent?: AbortSignal): AbortController {
-  const stop = childController(parent);
-  if (reply.raw.destroyed) stop.abort();
-  else reply.raw.once("close", () => stop.abort());
-  return stop;
-}
-
 export class Streams {
-  open = 0;
+  private readonly streams = new Shares();
+  private readonly downloads = new Shares();
 
   constructor(
     private readonly limits: { readonly maxStreams: number; readonly stallMs: number },
+    private readonly guards: Guards,
+    private readonly turns: Turns,
     private readonly stopped: AbortSignal,
     /** Makes the problem that an error is sent as, and logs it if it is ours. */
     readonly report: (error: unknown) => Problem,
   ) {}
 
+  get open(): number {
+    return this.streams.total;
+  }
+
   /**
    * Answers with server-sent events, within the gateway's limit on streams. Nothing is pulled from the
-   * source ahead of the reader. Its signal aborts when the reader leaves or the gateway stops.
+   * source ahead of the reader. Its signal aborts when the reader leaves or loses its right, or the
+   * gateway stops.
    */
   async sendEvents(reply: FastifyReply, source: EventProducer): Promise<void> {
     if (this.stopped.aborted) throw stopping();
-    if (this.open >= this.limits.maxStreams) {
-      const detail = `${this.open} streams are open, which is this gateway's limit`;
-      throw new Problem(429, "too_many_streams", detail);
-    }
-    const stop = whileConnected(reply, this.stopped);
-    this.open++;
-    try {
-      const texts = this.format(await source(stop.signal), stop.signal);
-      await this.send(reply, "text/event-stream", ":\n\n", texts);
-    } finally {
-      this.open--;
-      stop.abort();
-    }
+    await within(this.streams, this.limits.maxStreams, "streams", reply, async () => {
+      const stop = this.guards.whileAllowed(reply, this.stopped);
+      try {
+        const texts = this.format(await source(stop.signal), stop.signal);
+        await this.send(reply, "text/event-stream", ":\n\n", texts);
+      } finally {
+        stop.abort();
+      }
+    });
+  }
+
+  /** Answers with a file, within the gateway's limit on those. */
+  async sendFile(
+    reply: FastifyReply,
+    type: string,
+    name: string,
+    pieces: AsyncGenerator<string>,
+  ): Promise<void> {
+    const { signal } = this.guards.whileAllowed(reply);
+    const { turns } = this;
+    await within(this.downloads, MOST_DOWNLOADS, "statements", reply, async () => {
+      // Until the first piece is there, a fault can still be an ordinary problem.
+      const first = await pieces.next();
+      async function* all(): AsyncGenerator<string> {
+        yield first.value;
+        for await (const piece of pieces) {
+          signal.throwIfAborted();
+          yield piece;
+          await turns.next(reply.request.holder);
+        }
+      }
+      reply.header("content-disposition", `attachment; filename="${name}"`);
+      await this.send(reply, type, "", all());
+    });
   }
 
   /** Writes as fast as the reader reads, and drops one who reads nothing for `stallMs`. */
@@ -86,7 +105,7 @@ export class Streams {
       }
     } catch (error) {
       // The status has gone out, so only a broken connection can say that this is not the whole.
-      this.report(error);
+      if (!response.destroyed) this.report(error);
       response.destroy();
     } finally {
       clearInterval(timer);
@@ -111,15 +130,33 @@ export class Streams {
     events: AsyncIterable<ServerEvent>,
     signal: AbortSignal,
   ): AsyncGenerator<string> {
+    let fault: unknown;
     try {
       for await (const event of events) {
-        if (signal.aborted) return;
+        if (signal.aborted) break;
         yield textOf(event);
       }
     } catch (error) {
-      if (!signal.aborted) yield textOf({ event: "problem", data: this.report(error) });
+      fault = error;
     }
+    if (signal.aborted) fault = signal.reason instanceof Problem ? signal.reason : undefined;
+    if (fault) yield textOf({ event: "problem", data: this.report(fault) });
   }
+}
+
+async function within(
+  shares: Shares,
+  limit: number,
+  what: string,
+  { request: { holder } }: FastifyReply,
+  work: () => Promise<void>,
+): Promise<void> {
+  if (!shares.admits(holder, limit)) {
+    const detail = `${shares.ofLedger(holder)} ${what} of this ledger are open, which is its share of this gateway's limit of ${limit}`;
+    throw new Problem(429, "too_many_streams", detail);
+  }
+  shares.add(holder);
+  await work().finally(() => shares.add(holder, -1));
 }
 
 function textOf({ id, event, data }: ServerEvent): string {

@@ -16,7 +16,10 @@ interface Outgoing {
 
 /** The calls for one partition. */
 export class PartitionCalls {
-  private readonly queue = new SendQueue<Call>(() => this.sendNext());
+  private readonly queue = new SendQueue<Call>(
+    () => this.sendNext(),
+    (call) => call,
+  );
   private readonly matcher = new Matcher();
   private readonly publisher: Publisher;
   private readonly closed = new AbortController();
@@ -62,7 +65,10 @@ export class PartitionCalls {
   private async publish(run: Outgoing[]): Promise<void> {
     if (run.length === 0) return;
     try {
-      await this.publisher.publish(run.map(({ event }) => event));
+      await this.publisher.publish(
+        run.map(({ event }) => event),
+        run.map(({ call }) => call.sentBy),
+      );
       for (const { call } of run) call.published();
     } catch (error) {
       const fitting = hasCode(error, "too_large") ? run.filter((each) => this.fits(each)) : run;

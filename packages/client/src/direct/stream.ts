@@ -1,11 +1,19 @@
 import { setMaxListeners } from "node:events";
 import { childController } from "@earmark/runtime";
 import { partitionFor } from "@earmark/topic-store";
-import { type Layout, type OutputChunk, type OutputTopic, readOutputs } from "@earmark/topics";
+import {
+  type Layout,
+  type OutputChunk,
+  type OutputTopic,
+  type ReadOptions,
+  readOutputs,
+} from "@earmark/topics";
 import type { StreamItem, StreamOptions } from "../transport.js";
 import { formatPosition, parsePosition } from "./position.js";
 
-export interface TopicStreamOptions extends Omit<StreamOptions, "ledger"> {
+export interface TopicStreamOptions
+  extends Omit<StreamOptions, "ledger">,
+    Pick<ReadOptions, "readerOf"> {
   /** Null for all. */
   readonly ledgers: ReadonlySet<string> | null;
 }
@@ -17,7 +25,7 @@ export interface TopicStreamOptions extends Omit<StreamOptions, "ledger"> {
 export async function openStream(
   layout: Layout,
   topic: OutputTopic,
-  { ledgers, from = "start", follow = true, signal }: TopicStreamOptions,
+  { ledgers, from = "start", follow = true, signal, readerOf }: TopicStreamOptions,
 ): Promise<AsyncIterable<StreamItem>> {
   // A record sent to the wrong partition is rejected there, not on its ledger's own.
   const partitions =
@@ -30,7 +38,12 @@ export async function openStream(
     const position = (): string => formatPosition(topic, offsets);
     yield { output: null, position: position() };
     const chunks = interleave(partitions, signal, (partition, stop) =>
-      readOutputs(layout, topic, partition, { from: offsets.get(partition), follow, signal: stop }),
+      readOutputs(layout, topic, partition, {
+        from: offsets.get(partition),
+        follow,
+        signal: stop,
+        readerOf,
+      }),
     );
     for await (const [partition, { outputs, next }] of chunks) {
       for (const { offset, output } of outputs) {

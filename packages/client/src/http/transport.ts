@@ -34,7 +34,10 @@ interface OpenBatch {
 
 /** Sends concurrent calls as one request, whose answers stream back as each is ready. */
 export class HttpTransport implements Transport {
-  private readonly queue = new SendQueue<Call>(() => this.sendNext());
+  private readonly queue = new SendQueue<Call>(
+    () => this.sendNext(),
+    (call) => call,
+  );
   private readonly unsent = new Map<Call, string>();
   private readonly batchOf = new Map<Call, OpenBatch>();
 

@@ -8,11 +8,11 @@ import {
   DEFAULT_HOST,
   DEFAULT_LIMITS,
   DEFAULT_PORT,
+  type Gateway,
   type GatewayExtension,
   type GatewayOptions,
   precheckExtension,
   startGateway,
-  Tokens,
 } from "@earmark/gateway";
 import { messageOf, misconfigured, supervise, whenAborted } from "@earmark/runtime";
 import manifest from "../../../../package.json" with { type: "json" };
@@ -20,13 +20,12 @@ import { type PrecheckFlags, precheckFlags, precheckOf } from "../commands/prech
 import type { Context } from "../context.js";
 import { fileContent, flag, grouped, portFlag, settingFlags } from "../flags.js";
 import type { Service } from "./service.js";
+import { reloadOnHangUp, type TokenFlags, tokenFlags, tokensOf } from "./tokens.js";
 
-interface GatewayFlags extends PrecheckFlags {
+interface GatewayFlags extends PrecheckFlags, TokenFlags {
   readonly host: string;
   readonly port?: number;
-  readonly tokens?: string;
-  /** The content of each file, like the next two. */
-  readonly tokensFile?: string;
+  /** The content of the file, like the next. */
   readonly tlsCert?: string;
   readonly tlsKey?: string;
 }
@@ -34,9 +33,9 @@ interface GatewayFlags extends PrecheckFlags {
 const LIMITS = settingFlags(DEFAULT_LIMITS, {
   maxBodyBytes: ["--max-body-bytes <n>", "of one request", BATCH_BYTES, 2 ** 28],
   rateLimit: ["--rate-limit <n>", "requests a second for each token or address", 1, 10_000_000],
-  maxStreams: ["--max-streams <n>", "open streams of server-sent events", 0, 100_000],
-  maxPending: ["--max-pending <n>", "events that await their answer", 1, 10_000_000],
-  maxConnections: ["--max-connections <n>", "open connections", 1, 1_000_000],
+  maxStreams: ["--max-streams <n>", "one ledger's open streams of server-sent events", 0, 100_000],
+  maxPending: ["--max-pending <n>", "one ledger's events that await their answer", 1, 10_000_000],
+  maxConnections: ["--max-connections <n>", "one ledger's open connections", 1, 1_000_000],
   answerTimeoutMs: [
     "--answer-timeout-ms <ms>",
     "for a request that names none",
@@ -54,10 +53,7 @@ const OWN_FLAGS = grouped("Gateway", [
   flag("--host <address>", "where it listens; beyond loopback it needs tokens").default(
     DEFAULT_HOST,
   ),
-  flag("--tokens-file <file>", "a JSON list of {name, token, scopes, ledgers}").argParser(
-    fileContent,
-  ),
-  flag("--tokens <json>", "the same list; prefer the variable, which other users cannot list"),
+  ...tokenFlags,
   flag("--tls-cert <file>", "serve HTTPS with this certificate, in PEM").argParser(fileContent),
   flag("--tls-key <file>", "its private key, in PEM").argParser(fileContent),
   ...LIMITS.options,
@@ -65,10 +61,6 @@ const OWN_FLAGS = grouped("Gateway", [
 
 function optionsOf({ flags }: Context<GatewayFlags>): GatewayOptions {
   const { host, port, format, tlsCert: cert, tlsKey: key } = flags;
-  if (flags.tokens !== undefined && flags.tokensFile !== undefined) {
-    misconfigured("give --tokens or --tokens-file, not both");
-  }
-  const list = flags.tokens ?? flags.tokensFile;
   const hasTls = cert !== undefined || key !== undefined;
   const tls = cert && key ? { cert, key } : undefined;
   if (hasTls && !tls)
@@ -78,7 +70,7 @@ function optionsOf({ flags }: Context<GatewayFlags>): GatewayOptions {
   } catch (error) {
     misconfigured(`--tls-cert and --tls-key cannot be used: ${messageOf(error)}`);
   }
-  const tokens = list === undefined ? null : new Tokens(list);
+  const tokens = tokensOf(flags);
   const limits = LIMITS.read(flags);
   return { host, port, format, tokens, tls, limits, version: manifest.version };
 }
@@ -93,23 +85,36 @@ function extensionsOf(context: Context<GatewayFlags>): GatewayExtension[] {
   return [auditExtension(audit), consoleExtension(), precheckExtension(precheck)];
 }
 
+/** Waits for the topics to come up. Undefined if stopped first. */
+async function start(
+  context: Context<GatewayFlags>,
+  options: GatewayOptions,
+  signal: AbortSignal,
+): Promise<Gateway | undefined> {
+  const { environment, stores } = context;
+  const layout = await supervise(environment, "gateway topics", signal, () => stores.layout());
+  return (
+    layout && startGateway(environment, layout, { ...options, extensions: extensionsOf(context) })
+  );
+}
+
 export const gateway: Service<GatewayFlags> = {
   name: "gateway",
   summary: "serve withdrawals, holds, settlements and decisions over HTTP",
   details: "It keeps no state: start several side by side. Its API is at /openapi.json.",
   flags: () => [...OWN_FLAGS, ...precheckFlags],
   async run(context, signal) {
-    const { environment, stores } = context;
+    const { environment } = context;
     const options = optionsOf(context);
     checkExposure(options);
     environment.health.report("gateway", "starting");
-    const layout = await supervise(environment, "gateway topics", signal, () => stores.layout());
-    if (!layout) return;
-    const extensions = extensionsOf(context);
-    const { port, url, close } = await startGateway(environment, layout, {
-      ...options,
-      extensions,
-    });
+    const starting = start(context, options, signal);
+    reloadOnHangUp(context.flags, environment.logger, async (tokens) =>
+      (await starting)?.replaceTokens(tokens),
+    );
+    const started = await starting;
+    if (!started) return;
+    const { port, url, close } = started;
     environment.health.report("gateway", null);
     environment.logger.info({ port, url }, "listening");
     await whenAborted(signal);

@@ -8,9 +8,6 @@ import { Problem } from "../problem.js";
 import { objectOf, responses } from "../routes/schemas.js";
 import { PARAMETERS, type Parameter, parse, type Query, wholeOf } from "./parameters.js";
 
-/** Statements in CSV that are being sent at once. More are refused. */
-const MOST_DOWNLOADS = 4;
-
 interface Route {
   readonly summary: string;
   readonly required?: readonly Parameter[];
@@ -21,16 +18,6 @@ interface Route {
 }
 
 function routesOf(audit: Audit): Record<string, Route> {
-  let downloads = 0;
-  const download = async (reply: FastifyReply, rows: AsyncGenerator<string>): Promise<void> => {
-    if (downloads >= MOST_DOWNLOADS) {
-      const detail = `${downloads} statements are being sent, which is this gateway's limit`;
-      throw new Problem(429, "too_many_streams", detail);
-    }
-    downloads++;
-    await sendCsv(reply, rows).finally(() => downloads--);
-  };
-
   return {
     ledgers: {
       summary: "The ledgers, with their totals",
@@ -101,24 +88,14 @@ function routesOf(audit: Audit): Record<string, Route> {
           return audit.statement(account, { ...query, after: wholeOf("after", query.after) });
         }
         if (format === "csv" && query.after === undefined && query.limit === undefined) {
-          return download(reply, statementCsv(audit.wholeStatement(account, query)));
+          const rows = statementCsv(audit.wholeStatement(account, query));
+          return reply.server.streams.sendFile(reply, "text/csv", "statement.csv", rows);
         }
         const problem = "must be json, or csv, which is not paged and takes no after or limit";
         badField("format", problem);
       },
     },
   };
-}
-
-async function sendCsv(reply: FastifyReply, rows: AsyncGenerator<string>): Promise<void> {
-  // Until the first rows are there, a fault can still be an ordinary problem.
-  const first = await rows.next();
-  async function* all(): AsyncGenerator<string> {
-    yield first.value;
-    yield* rows;
-  }
-  reply.header("content-disposition", 'attachment; filename="statement.csv"');
-  await reply.server.streams.send(reply, "text/csv", "", all());
 }
 
 function problemFor(error: unknown): unknown {

@@ -3,20 +3,19 @@ import {
   ANSWER_TYPES,
   answerToJson,
   badField,
-  type Caller,
   MOST_IN_A_BATCH,
   questionFrom,
 } from "@earmark/client";
 import { EVENT_SCHEMAS, outputAsOf, outputToJson } from "@earmark/protocol";
 import type { FastifyInstance } from "fastify";
 import type { Guards } from "../guards.js";
-import { whileConnected } from "../streaming.js";
-import { scopeFor } from "./calls.js";
+import type { Ask } from "./asking.js";
 import { listBody } from "./list.js";
 import { TIMEOUT_PARAMETER, timeoutOf, VERSION_HEADERS, versionOf } from "./query.js";
 import { INTEGER, objectOf, QUESTION_TYPES, ref, responses } from "./schemas.js";
 
 const NDJSON = "application/x-ndjson";
+const EVENTS_IN_A_TURN = 16;
 const KINDS = QUESTION_TYPES.map((type) => EVENT_SCHEMAS[type].name);
 const EVENTS = listBody("events", MOST_IN_A_BATCH, KINDS);
 
@@ -45,21 +44,24 @@ const schema = {
   ),
 };
 
-export function addBatch(app: FastifyInstance, guards: Guards, caller: Caller): void {
+export function addBatch(app: FastifyInstance, guards: Guards, ask: Ask): void {
   app.post("/v1/batch", { schema }, async (request, reply) => {
     const events = EVENTS.itemsIn(request.body);
     const timeoutMs = timeoutOf(request);
     const version = versionOf(request);
-    const { signal } = whileConnected(reply);
+    const { signal } = guards.whileAllowed(reply);
     // Those not yet written: at most two for each event.
     const lines = new Readable({ encoding: "utf8", read() {} });
     const add = (line: object): void => void lines.push(`${JSON.stringify(line)}\n`, "utf8");
 
-    const ask = async (fields: unknown, index: number, onPublished: () => void): Promise<void> => {
+    const answerOne = async (
+      fields: unknown,
+      index: number,
+      onPublished: () => void,
+    ): Promise<void> => {
       try {
         const event = questionFrom(typeOf(fields), fields);
-        guards.require(request, scopeFor(event), event.ledger);
-        const answer = await caller.ask(event, {
+        const answer = await ask(request, event, {
           timeoutMs,
           signal,
           onPublished,
@@ -72,13 +74,15 @@ export function addBatch(app: FastifyInstance, guards: Guards, caller: Caller): 
       }
     };
     const asked: Promise<unknown>[] = [];
+    const published: Promise<void>[] = [];
+    for (const [index, fields] of events.entries()) {
+      const turn =
+        index % EVENTS_IN_A_TURN === EVENTS_IN_A_TURN - 1 && app.turns.next(request.holder);
+      if (turn) await turn;
+      published.push(new Promise((done) => asked.push(answerOne(fields, index, done).then(done))));
+    }
     // The headers follow publication, so a sender's next batch comes after this one at any gateway.
-    await Promise.all(
-      events.map(
-        (fields, index) =>
-          new Promise<void>((done) => asked.push(ask(fields, index, done).then(done))),
-      ),
-    );
+    await Promise.all(published);
     void Promise.all(asked).then(() => lines.push(null));
     await app.streams.send(reply, NDJSON, "\n", lines);
   });

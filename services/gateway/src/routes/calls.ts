@@ -1,16 +1,8 @@
-import {
-  answerToJson,
-  type Caller,
-  type Question,
-  questionFrom,
-  requireGranted,
-} from "@earmark/client";
-import { needsSettlementRight } from "@earmark/core";
+import { answerToJson, type Question, questionFrom, requireGranted } from "@earmark/client";
 import { EVENT_SCHEMAS, type JsonObject } from "@earmark/protocol";
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import type { Guards } from "../guards.js";
-import { whileConnected } from "../streaming.js";
-import type { Scope } from "../tokens.js";
+import type { Ask } from "./asking.js";
 import { queryOf, TIMEOUT_PARAMETER, timeoutOf } from "./query.js";
 import { objectOf, ref, responses, TEXT } from "./schemas.js";
 
@@ -81,21 +73,15 @@ const OPERATIONS = [
   },
 ] as const;
 
-export function scopeFor(event: Question): Scope {
-  if (event.type === "inquiry") return "read";
-  return needsSettlementRight(event) ? "settle" : "withdraw";
-}
-
 /** One request, one event, one answer. */
-export function addCalls(app: FastifyInstance, guards: Guards, caller: Caller): void {
-  async function ask(
+export function addCalls(app: FastifyInstance, guards: Guards, ask: Ask): void {
+  async function respond(
     request: FastifyRequest,
     reply: FastifyReply,
     event: Question,
   ): Promise<JsonObject> {
-    guards.require(request, scopeFor(event), event.ledger);
-    const { signal } = whileConnected(reply);
-    const answer = await caller.ask(event, { timeoutMs: timeoutOf(request), signal });
+    const { signal } = guards.whileAllowed(reply);
+    const answer = await ask(request, event, { timeoutMs: timeoutOf(request), signal });
     const isLeave = event.type === "commit" || event.type === "amend";
     return answerToJson(isLeave && answer.type === "HoldChanged" ? requireGranted(answer) : answer);
   }
@@ -110,7 +96,7 @@ export function addCalls(app: FastifyInstance, guards: Guards, caller: Caller): 
     app.post(url, { schema }, async (request, reply) => {
       // A token that cannot settle is told so, whatever else is wrong with its settlement.
       if (answer === "SettlementRecorded") guards.require(request, "settle");
-      return ask(request, reply, questionFrom(type, request.body));
+      return respond(request, reply, questionFrom(type, request.body));
     });
   }
 
@@ -122,6 +108,6 @@ export function addCalls(app: FastifyInstance, guards: Guards, caller: Caller): 
   };
   app.get("/v1/balance", { schema, exposeHeadRoute: false }, async (request, reply) => {
     const { account, ledger } = queryOf(request);
-    return ask(request, reply, questionFrom("inquiry", { account, ledger }));
+    return respond(request, reply, questionFrom("inquiry", { account, ledger }));
   });
 }

@@ -3,6 +3,7 @@ import { isName, outputAsOf, outputToJson } from "@earmark/protocol";
 import { type Layout, OUTPUT_TOPICS } from "@earmark/topics";
 import type { FastifyInstance } from "fastify";
 import type { Guards } from "../guards.js";
+import { StreamReaders } from "../stream-readers.js";
 import type { ServerEvent } from "../streaming.js";
 import { queryOf, VERSION_HEADERS, versionOf } from "./query.js";
 import { objectOf, responses, TEXT } from "./schemas.js";
@@ -29,6 +30,7 @@ const response = responses(
 );
 
 export function addStreams(app: FastifyInstance, guards: Guards, layout: Layout): void {
+  const readers = new StreamReaders(layout.topics, app.turns);
   for (const topic of OUTPUT_TOPICS) {
     const schema = { ...ABOUT[topic], querystring, headers: VERSION_HEADERS, response };
     app.get(STREAM_PATHS[topic], { schema, exposeHeadRoute: false }, async (request, reply) => {
@@ -42,6 +44,7 @@ export function addStreams(app: FastifyInstance, guards: Guards, layout: Layout)
         // A browser reconnects to the same URL, with the position in this header.
         from: request.headers["last-event-id"]?.toString() || from,
         follow: follow === "true",
+        readerOf: readers.open.bind(readers, request.holder),
       };
       await app.streams.sendEvents(reply, async (signal) =>
         eventsOf(await openStream(layout, topic, { ...options, signal }), version),

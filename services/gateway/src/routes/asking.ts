@@ -1,0 +1,38 @@
+import {
+  type Answer,
+  type AskOptions,
+  type Caller,
+  ClientError,
+  type Question,
+} from "@earmark/client";
+import { needsSettlementRight } from "@earmark/core";
+import type { FastifyRequest } from "fastify";
+import type { Guards } from "../guards.js";
+import type { Scope } from "../tokens.js";
+
+/** Puts one of a request's events to the scheduler, in its token's name. */
+export type Ask = (
+  request: FastifyRequest,
+  event: Question,
+  options: AskOptions,
+) => Promise<Answer>;
+
+function scopeFor(event: Question): Scope {
+  if (event.type === "inquiry") return "read";
+  return needsSettlementRight(event) ? "settle" : "withdraw";
+}
+
+export function askWith(guards: Guards, caller: Caller): Ask {
+  return (request, event, options) => {
+    guards.require(request, scopeFor(event), event.ledger);
+    if (event.type === "withdrawal") {
+      if (event.payout) guards.requirePayouts(request);
+      if (event.version !== null && request.isCrowded) {
+        const message =
+          "this ledger has its share of the gateway's connections, and this withdrawal might wait on one more; it was not sent";
+        throw new ClientError("too_many_pending", message);
+      }
+    }
+    return caller.ask(event, { ...options, sentBy: guards.senderOf(request) });
+  };
+}
