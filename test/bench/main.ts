@@ -4,6 +4,7 @@ import { figure, printMachine, printNote } from "./report.js";
 import { Rig } from "./rig.js";
 import { endurance } from "./sections/endurance.js";
 import { idle } from "./sections/idle.js";
+import { ids } from "./sections/ids.js";
 import { eagerAgainstNaive, latency } from "./sections/latency.js";
 import { memory } from "./sections/memory.js";
 import { scale } from "./sections/scale.js";
@@ -16,6 +17,7 @@ type Section = [title: string, run: (rig: Rig) => Promise<void>];
 const SECTIONS = new Map<string, Section>([
   ["embedded", ["The embedded pipeline against Redis and PostgreSQL", embeddedThroughput]],
   ["scale", ["The cost of a decision as the state grows", scale]],
+  ["ids", ["The cost of a decision as the index of ids grows", ids]],
   ["verify", ["verify against the embedded pipeline", verify]],
   ["kafka", ["Through Kafka, against Kafka Streams and a relay", kafkaThroughput]],
   ["latency", ["Latency through Kafka", latency]],

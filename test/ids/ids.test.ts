@@ -23,14 +23,13 @@ const FIRST = [
 ];
 
 /** Enough of another ledger's traffic to take the first ids out of memory altogether. */
-const NEIGHBOUR = Array.from({ length: 13_000 }, (_, number) => [
-  withdrawal(`w${number}`, null, { eve: 1 }, { ledger: "neighbour" }),
-  settlement(
-    number + 1,
-    {},
-    { id: `s${number}`, previous: number || null, covers: {}, ledger: "neighbour" },
-  ),
-]).flat();
+const NEIGHBOUR = [
+  (number) => withdrawal(`w${number}`, null, { eve: 1 }),
+  (number) =>
+    settlement(number + 1, {}, { id: `s${number}`, previous: number || null, covers: {} }),
+].flatMap((event) =>
+  Array.from({ length: 9000 }, (_, number) => ({ ...event(number), ledger: "neighbour" })),
+);
 
 const run = (product, data, events, ...flags) =>
   product.earmark([
