@@ -2,7 +2,7 @@ import { Heap, type HeapItem, present } from "@earmark/core";
 import type { PoolEntry } from "./pool.js";
 
 interface Waiter extends HeapItem {
-  readonly entry: PoolEntry;
+  entry: PoolEntry;
   readonly arrival: number;
 }
 
@@ -84,6 +84,12 @@ export class Backlog {
       const line = this.lines.get(sender);
       if (this.lines.delete(sender)) this.lines.set(sender, present(line));
     }
+  }
+
+  /** As the pool's. */
+  retime(change: (time: number) => number): void {
+    for (const waiter of this.waiters.values())
+      waiter.entry = { ...waiter.entry, addedAt: change(waiter.entry.addedAt) };
   }
 
   save(): SavedBacklog {

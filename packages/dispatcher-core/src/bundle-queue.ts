@@ -144,11 +144,18 @@ export class BundleQueue<Contents> {
     return this.put({ ...bundle, contents: { ...bundle.contents, ...change } });
   }
 
-  /** Those to send now, lowest number first. A retry, or one with a stale anchor, gets a new anchor. */
-  submit(now: number, head: RailHead | null = null): Bundle<Contents>[] {
+  /**
+   * Those to send now, lowest number first, of the ones that `mayGo`. A retry, or one with a stale
+   * anchor, gets a new anchor.
+   */
+  submit(
+    now: number,
+    head: RailHead | null = null,
+    mayGo: (bundle: Bundle<Contents>) => boolean = () => true,
+  ): Bundle<Contents>[] {
     if (!isWindowOpen(head, now)) return [];
     const free = Math.max(0, this.settings.maxInFlight - this.count("submitted"));
-    const queued = this.openBundles().filter(({ state }) => state === "queued");
+    const queued = this.openBundles().filter((each) => each.state === "queued" && mayGo(each));
     return queued.slice(0, free).map((bundle, index) => {
       const needsRebuild =
         bundle.wasSubmitted || isStale(bundle.anchor, head, now, this.settings.anchorMargin);
@@ -214,6 +221,11 @@ export class BundleQueue<Contents> {
   fail(key: string, now: number): Bundle<Contents> | null {
     const bundle = this.open.get(key);
     return bundle && bundle.state !== "accumulated" ? this.move(bundle, "failed", now) : null;
+  }
+
+  /** Changes when each open one entered its state. */
+  retime(change: (time: number) => number): void {
+    for (const bundle of this.open.values()) this.put({ ...bundle, since: change(bundle.since) });
   }
 
   save(): SavedBundleQueue<Contents> {

@@ -233,6 +233,17 @@ export class PayoutPool {
     return gaps;
   }
 
+  /** Changes when each was added. `change` must keep the order of the times that it is given. */
+  retime(change: (time: number) => number): void {
+    for (const byId of [this.pendingById, this.queuedById])
+      for (const [id, { item, addedAt }] of byId) byId.set(id, { item, addedAt: change(addedAt) });
+    const anew = ({ item }: PoolEntry): PoolEntry => present(this.entry(item.id));
+    for (const { pending, queued } of this.senders.values()) {
+      for (const [index, entry] of pending.entries()) pending[index] = anew(entry);
+      for (const [nonce, entry] of queued) queued.set(nonce, anew(entry));
+    }
+  }
+
   /** Plain data, which later changes to the pool leave alone. */
   save(): SavedPool {
     return {

@@ -39,8 +39,8 @@ export function payoutEventsIn(commit: Pick<Commit, "payload">): PayoutEvent[] {
 
 function eventsOf(fact: DispatchFact, at: number): PayoutEvent[] {
   const { ledger } = fact;
-  if (fact.type === "NoncesSkipped") return [];
   if (fact.type === "PayoutChanged") return [{ ledger, id: fact.id, at, ...tellPayout(fact) }];
+  if (fact.type !== "BundleChanged" && fact.type !== "PayoutAlarm") return [];
   const told: Told =
     fact.type === "BundleChanged"
       ? tellBundle(fact)
@@ -70,6 +70,7 @@ function tellPayout({ stage, reason, message, debits }: PayoutChanged): Told {
     releasing: `It will not be paid: ${message}.`,
     released: ENDINGS[reason ?? ""] ?? "Its money is available again.",
     abandoned: "Someone else has committed or settled its hold, so the dispatcher leaves it alone.",
+    resynced: "A resync's balances include its payment, so it is not debited a second time.",
   };
   const amounts = debits.map(({ account, amount }) => ({ account, amount: String(amount) }));
   return { stage, details: { reason, message, debits: amounts }, sentence: sentences[stage] };

@@ -1,22 +1,37 @@
-import { Dispatch, type DispatchFact, type DispatchPiece } from "@earmark/dispatcher-core";
+import {
+  type ClockSet,
+  Dispatch,
+  type DispatchFact,
+  type DispatchPiece,
+} from "@earmark/dispatcher-core";
 import { BadEntry, type Commit, genesis, type Journal, Recovery } from "@earmark/journal";
 import { JsonForm } from "@earmark/protocol";
 import { EarmarkError, hasCode, type Logger, messageOf } from "@earmark/runtime";
-import { avroPayoutFacts, type PayoutInput, type Read } from "./schemas.js";
+import {
+  avroPayoutFacts,
+  type PayoutInput,
+  type Read,
+  type StoredFact,
+  toStored,
+} from "./schemas.js";
 import { type PayoutStep, payoutStepsIn } from "./steps.js";
 
 /** Raised by a release that would fold an old input differently. It must still fold the old way. */
-export const PAYOUT_RULES_VERSION = 1;
+export const PAYOUT_RULES_VERSION = 2;
 const LONGEST_DESCRIPTION = 600;
 
-export type PayoutPiece = DispatchPiece | { readonly kind: "read"; readonly read: Read };
+export type PayoutPiece =
+  | DispatchPiece
+  | { readonly kind: "read"; readonly read: Read }
+  | { readonly kind: "clock"; readonly clock: ClockSet | null };
 
-const factForm = new JsonForm<DispatchFact>(avroPayoutFacts.schemas, "omit");
+const factForm = new JsonForm<StoredFact>(avroPayoutFacts.schemas, "omit");
 
 /** One partition's dispatcher state: for live work, recovery and replay alike. */
 export class PayoutKeeper {
   readonly dispatch = new Dispatch();
   read: Read;
+  clock: ClockSet | null = null;
 
   constructor(partition: number) {
     const start = genesis("scheduler", partition);
@@ -29,6 +44,7 @@ export class PayoutKeeper {
       return { time, input, facts: [] };
     }
     if (input.type === "Started") checkRules(input.rules);
+    if (input.type === "ClockSet") this.clock = input;
     return { time, input, facts: this.dispatch.fold(input, time) };
   }
 
@@ -50,11 +66,16 @@ export class PayoutKeeper {
   }
 
   save(): PayoutPiece[] {
-    return [...this.dispatch.save(), { kind: "read", read: this.read }];
+    return [
+      ...this.dispatch.save(),
+      { kind: "read", read: this.read },
+      { kind: "clock", clock: this.clock },
+    ];
   }
 
   load(piece: PayoutPiece): void {
     if (piece.kind === "read") this.read = piece.read;
+    else if (piece.kind === "clock") this.clock = piece.clock;
     else this.dispatch.load(piece);
     checkRules(this.dispatch.started?.rules ?? 0);
   }
@@ -76,7 +97,7 @@ function checkRules(rules: number): void {
 
 /** A release may reword a message without changing what happened. */
 function meaningOf(fact: DispatchFact | undefined): string {
-  return fact ? JSON.stringify({ ...factForm.to(fact), message: undefined }) : "nothing";
+  return fact ? JSON.stringify({ ...factForm.to(toStored(fact)), message: undefined }) : "nothing";
 }
 
 function shorten(text: string): string {

@@ -3,8 +3,10 @@ import {
   BUNDLE_STATES,
   type DispatchFact,
   type DispatchInput,
-  PAYOUT_ALARMS,
-  PAYOUT_STAGES,
+  FIRST_PAYOUT_ALARMS,
+  FIRST_PAYOUT_STAGES,
+  type PayoutAlarm,
+  type PayoutChanged,
   RAIL_CONDITIONS,
   RAIL_STATES,
 } from "@earmark/dispatcher-core";
@@ -18,15 +20,18 @@ export interface Read {
   readonly answers: Head;
   /** The store and input topics that the scheduler was reading by then. */
   readonly inputs: string | null;
+  /** Set while that scheduler remembers every id. */
+  readonly keepsIds?: boolean;
 }
 
 export type PayoutInput = DispatchInput | Read;
 
-const { enumeration, field, list, optional, record } = avro;
+const { enumeration, field, later, list, optional, record, since } = avro;
 
 const ledger = field("ledger", "string");
 const id = field("id", "string");
 const ids = field("ids", list("string"));
+const halted = field("halted", "boolean");
 const key = field("key", "string");
 const message = optional("message", "string", "For people. A later release may word it otherwise.");
 const amounts = list(sharedSchemas.accountAmount);
@@ -100,6 +105,7 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     field("approvals", head),
     field("answers", head),
     optional("inputs", "string"),
+    later(2, "keepsIds", "boolean"),
   ]),
   Approved: record("PayoutApproved", "The scheduler reserved a payout's money.", [
     ledger,
@@ -143,17 +149,67 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     field("rail", enumeration("RailCondition", RAIL_CONDITIONS)),
     optional("head", railHead),
   ]),
+  HaltSeen: since(
+    2,
+    record("HaltSeen", "Doubt has halted a ledger, or it goes on again.", [ledger, halted]),
+  ),
+  ResyncSeen: since(
+    2,
+    record("ResyncSeen", "A ledger's balances were set anew.", [
+      ledger,
+      field("covered", list("string")),
+    ]),
+  ),
+  ClockSet: since(
+    2,
+    record("DispatcherClockSet", "The time of inputs moves, and no time passes.", [
+      field("byMs", "long"),
+      field("boot", "string"),
+      field("offset", "long"),
+    ]),
+  ),
 });
 
-export const avroPayoutFacts = new MessageSet<DispatchFact>({
-  PayoutChanged: record("PayoutChanged", "A payout reached a stage.", [
+const payoutChanged = (name: string, stage: avro.Schema) =>
+  record(name, "A payout reached a stage.", [
     ledger,
     id,
-    field("stage", enumeration("PayoutStage", PAYOUT_STAGES)),
+    field("stage", stage),
     optional("reason", "string"),
     message,
     field("debits", amounts),
-  ]),
+  ]);
+
+const payoutAlarm = (name: string, code: avro.Schema) =>
+  record(name, "Something that an operator must look at.", [
+    ledger,
+    field("code", code),
+    optional("key", "string"),
+    ids,
+    field("message", "string"),
+  ]);
+
+/** An enumeration cannot grow, so a stage or code that came later is stored in a kind that spells it out. */
+export type StoredFact =
+  | DispatchFact
+  | (Omit<PayoutChanged, "type"> & { readonly type: "LaterStage" })
+  | (Omit<PayoutAlarm, "type"> & { readonly type: "LaterAlarm" });
+
+export function toStored(fact: DispatchFact): StoredFact {
+  if (fact.type === "PayoutChanged" && !FIRST_PAYOUT_STAGES.some((each) => each === fact.stage))
+    return { ...fact, type: "LaterStage" };
+  if (fact.type === "PayoutAlarm" && !FIRST_PAYOUT_ALARMS.some((each) => each === fact.code))
+    return { ...fact, type: "LaterAlarm" };
+  return fact;
+}
+
+export function fromStored(fact: StoredFact): DispatchFact {
+  if (fact.type === "LaterStage") return { ...fact, type: "PayoutChanged" };
+  return fact.type === "LaterAlarm" ? { ...fact, type: "PayoutAlarm" } : fact;
+}
+
+export const avroPayoutFacts = new MessageSet<StoredFact>({
+  PayoutChanged: payoutChanged("PayoutChanged", enumeration("PayoutStage", FIRST_PAYOUT_STAGES)),
   BundleChanged: record("BundleChanged", "A bundle reached a state.", [
     ledger,
     key,
@@ -170,11 +226,15 @@ export const avroPayoutFacts = new MessageSet<DispatchFact>({
     field("first", "long"),
     field("last", "long"),
   ]),
-  PayoutAlarm: record("PayoutAlarm", "Something that an operator must look at.", [
-    ledger,
-    field("code", enumeration("PayoutAlarmCode", PAYOUT_ALARMS)),
-    optional("key", "string"),
-    ids,
-    field("message", "string"),
-  ]),
+  PayoutAlarm: payoutAlarm("PayoutAlarm", enumeration("PayoutAlarmCode", FIRST_PAYOUT_ALARMS)),
+  LaterStage: since(2, payoutChanged("LaterPayoutChanged", "string")),
+  LaterAlarm: since(2, payoutAlarm("LaterPayoutAlarm", "string")),
+  LedgerHalted: since(
+    2,
+    record("LedgerHalted", "A ledger's payouts wait, or go on again.", [ledger, halted]),
+  ),
+  SettlementApplied: since(
+    2,
+    record("SettlementApplied", "A settlement that is no bundle's was applied.", [ledger, id]),
+  ),
 });

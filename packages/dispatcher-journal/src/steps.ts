@@ -1,6 +1,12 @@
 import type { DispatchFact } from "@earmark/dispatcher-core";
 import { avro, compile, Sink, Source } from "@earmark/protocol";
-import { avroPayoutFacts, avroPayoutInputs, type PayoutInput } from "./schemas.js";
+import {
+  avroPayoutFacts,
+  avroPayoutInputs,
+  fromStored,
+  type PayoutInput,
+  toStored,
+} from "./schemas.js";
 
 /** One input and what came of it. A commit of the dispatcher's journal is a run of these. */
 export interface PayoutStep {
@@ -28,7 +34,7 @@ export function encodePayoutSteps(steps: readonly PayoutStep[]): Buffer {
     codec.write(sink, {
       time,
       input: avroPayoutInputs.encode(input),
-      facts: facts.map((fact) => avroPayoutFacts.encode(fact)),
+      facts: facts.map((fact) => avroPayoutFacts.encode(toStored(fact))),
     });
   }
   return sink.take();
@@ -42,7 +48,7 @@ export function payoutStepsIn(payload: Buffer): PayoutStep[] {
     steps.push({
       time,
       input: avroPayoutInputs.decode(input),
-      facts: facts.map((fact) => avroPayoutFacts.decode(fact)),
+      facts: facts.map((fact) => fromStored(avroPayoutFacts.decode(fact))),
     });
   }
   return steps;

@@ -1,7 +1,8 @@
+import { forgetsIds } from "@earmark/core";
 import type { DispatchInput } from "@earmark/dispatcher-core";
 import type { Read } from "@earmark/dispatcher-journal";
 import type { Commit, Journal } from "@earmark/journal";
-import { avroStarts, stepsIn } from "@earmark/scheduler-journal";
+import { avroStarts, type Start, settingsIn, stepsIn } from "@earmark/scheduler-journal";
 import { inputsOf, type Reading } from "./translate.js";
 
 /** How much of the scheduler's journal is read before what came of it is made durable. */
@@ -10,6 +11,8 @@ const ROUND_BYTES = 2 * 2 ** 20;
 export interface Sink {
   hasRoom(): boolean;
   take(input: DispatchInput): void;
+  /** The scheduler's time at the last step read. */
+  hear(time: number): void;
 }
 
 export function describeInputs(store: string, withdrawals: string, settlements: string): string {
@@ -43,14 +46,9 @@ export class Follower {
     for await (const commit of this.journal.commits(this.journal.chain(this.place.answers), end)) {
       const { approvals, answers } = this.place;
       const isTogether = approvals.revision === answers.revision && sink.hasRoom();
-      const inputs = this.feed(sink, commit, isTogether ? "both" : "answers") ?? this.place.inputs;
+      this.feed(sink, commit, isTogether ? "both" : "answers");
       const { head } = commit;
-      this.place = {
-        type: "Read",
-        approvals: isTogether ? head : approvals,
-        answers: head,
-        inputs,
-      };
+      this.place = { ...this.place, approvals: isTogether ? head : approvals, answers: head };
       bytes += commit.payload.length;
       if (bytes >= ROUND_BYTES) return false;
     }
@@ -74,15 +72,17 @@ export class Follower {
     return true;
   }
 
-  /** Returns the input topics, if a scheduler started within the commit. */
-  private feed(sink: Sink, { payload }: Commit, reading: Reading): string | null {
-    let inputs: string | null = null;
+  private feed(sink: Sink, { payload }: Commit, reading: Reading): void {
     for (const step of stepsIn(payload)) {
       for (const input of inputsOf(step, reading)) sink.take(input);
-      if (step.origin !== "start") continue;
-      const { store, withdrawals, settlements } = avroStarts.decode(step.input);
-      inputs = describeInputs(store, withdrawals.topic, settlements.topic);
+      if (reading === "approvals") continue;
+      if (step.origin === "start") this.follow(avroStarts.decode(step.input));
+      else sink.hear(step.time);
     }
-    return inputs;
+  }
+
+  private follow(start: Start): void {
+    const inputs = describeInputs(start.store, start.withdrawals.topic, start.settlements.topic);
+    this.place = { ...this.place, inputs, keepsIds: !forgetsIds(settingsIn(start)) };
   }
 }

@@ -1,13 +1,16 @@
 import {
   type Dispatch,
   type Rail,
+  type RailHead,
   type RailQuery,
   type RailStatus,
+  type RailSubmission,
   RailThrottled,
   type Signal,
   type Tick,
 } from "@earmark/dispatcher-core";
 import { backoffMs, type Clock, type Logger, messageOf } from "@earmark/runtime";
+import type { Timepiece } from "./timepiece.js";
 
 const IDLE_PROBE_MS = 30_000;
 /** Repeated failures, and cancellations that get no verdict, slow to this many polls apart. */
@@ -19,6 +22,7 @@ export interface RailPollerContext {
   readonly rail: Rail;
   readonly pollMs: number;
   readonly clock: Clock;
+  readonly time: Timepiece;
   readonly logger: Logger;
   readonly signal: AbortSignal;
   wake(): void;
@@ -32,11 +36,15 @@ interface Conversation extends RailQuery {
   notBefore: number;
 }
 
+const later = (head: RailHead | null, byMs: number): RailHead | null =>
+  head && { ...head, slotEndsAt: head.slotEndsAt + byMs };
+
 /** Asks the rail what the state wants asked, in the background, and gathers the answers. */
 export class RailPoller {
   private signals: Signal[] = [];
   private conversations = new Map<string, Conversation>();
   private readonly calls = new Set<Promise<void>>();
+  /** Its times are the monotonic clock's. */
   private probe: { tick: Tick; at: number } | null = null;
   private isProbing = false;
   private isPrimed = false;
@@ -52,7 +60,9 @@ export class RailPoller {
   /** Null until the rail has had its say: no bundle times out merely because we were away. */
   get tick(): Tick | null {
     this.isPrimed ||= this.probe !== null && this.calls.size + this.signals.length === 0;
-    return this.isPrimed && !this.wasIdle ? (this.probe?.tick ?? null) : null;
+    if (!this.isPrimed || this.wasIdle || !this.probe) return null;
+    const { tick } = this.probe;
+    return { ...tick, head: later(tick.head, this.context.time.offset) };
   }
 
   takeSignals(): Signal[] {
@@ -63,7 +73,7 @@ export class RailPoller {
   ask(dispatch: Dispatch): void {
     const { clock, pollMs } = this.context;
     if (!this.isPrimed && (this.probe || this.isProbing)) return;
-    const now = clock.now();
+    const now = clock.monotonic();
     const { isIdle } = dispatch;
     const ageMs = now - (this.probe?.at ?? Number.NEGATIVE_INFINITY);
     // What was seen long ago, while idle, is not acted on.
@@ -102,15 +112,16 @@ export class RailPoller {
   }
 
   private async look(): Promise<void> {
-    const { rail, signal, logger, count } = this.context;
+    const { rail, signal, clock, logger, count } = this.context;
     const before = this.probe?.tick.rail;
     this.isProbing = true;
     try {
       const head = (await rail.head(signal)) ?? null;
       count("head", "ok");
       if (before === "down") logger.info({ rail: rail.name }, "the rail is back");
-      if (this.context.clock.now() >= this.pausedUntil)
-        this.see({ type: "Tick", rail: "up", head });
+      const now = clock.monotonic();
+      if (now >= this.pausedUntil)
+        this.see({ type: "Tick", rail: "up", head: later(head, now - clock.now()) });
     } catch (error) {
       if (this.heed("head", error)) return;
       if (before !== "down")
@@ -122,7 +133,7 @@ export class RailPoller {
   }
 
   private see(tick: Tick): void {
-    this.probe = { tick, at: this.context.clock.now() };
+    this.probe = { tick, at: this.context.clock.monotonic() };
     this.wasIdle = false;
   }
 
@@ -137,7 +148,7 @@ export class RailPoller {
         results = [],
         reason = null,
       }: RailStatus = await (call === "submit"
-        ? rail.submit(dispatch.submission(key), signal)
+        ? rail.submit(this.timely(dispatch.submission(key)), signal)
         : rail[call](key, signal));
       count(call, "ok");
       conversation.isDelivered = true;
@@ -149,9 +160,14 @@ export class RailPoller {
         logger.warn({ bundle: key, call, cause: messageOf(error) }, "no answer from the rail");
     } finally {
       const pauseMs = backoffMs(conversation.setbacks, pollMs, SLOWEST_POLLS * pollMs);
-      conversation.notBefore = clock.now() + pauseMs;
+      conversation.notBefore = clock.monotonic() + pauseMs;
       conversation.isWaiting = false;
     }
+  }
+
+  /** By a clock that is behind, every version would have expired before it was sent. */
+  private timely(submission: RailSubmission): RailSubmission {
+    return { ...submission, expiresAt: submission.expiresAt + this.context.time.behindMs };
   }
 
   /** Says whether the failure is no fault of the rail's: we are stopping, or it asked for a pause. */
@@ -161,7 +177,7 @@ export class RailPoller {
     const isThrottled = error instanceof RailThrottled;
     count(call, isThrottled ? "throttled" : "failed");
     if (!isThrottled) return false;
-    const now = clock.now();
+    const now = clock.monotonic();
     if (now >= this.pausedUntil) logger.warn({ pauseMs: error.retryAfterMs }, error.message);
     this.pausedUntil = Math.max(this.pausedUntil, now + error.retryAfterMs);
     this.see({ type: "Tick", rail: "throttled", head: null });

@@ -24,7 +24,7 @@ export class Resender {
   /** Only what the journal already holds may be given. Throws what trying again cannot cure. */
   send(owed: Iterable<OwedEvent>): void {
     if (this.fault) throw this.fault.error;
-    const now = this.clock.now();
+    const now = this.clock.monotonic();
     if (this.publishing || now < this.notBefore) return;
     const sentAt = new Map<string, number>();
     const due = new Map<string, LedgerEvent>();
@@ -49,11 +49,11 @@ export class Resender {
     try {
       await this.publisher.publish([...due.values()]);
       this.failures = 0;
-      for (const name of due.keys()) this.sentAt.set(name, this.clock.now());
+      for (const name of due.keys()) this.sentAt.set(name, this.clock.monotonic());
     } catch (error) {
       if (!isTransient(error)) this.fault = { error };
       else this.logger.warn({ cause: error.message }, "could not publish; trying again");
-      this.notBefore = this.clock.now() + backoffMs(this.failures++);
+      this.notBefore = this.clock.monotonic() + backoffMs(this.failures++);
     }
   }
 }

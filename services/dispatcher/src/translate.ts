@@ -1,6 +1,12 @@
-import type { Decision, HoldChanged } from "@earmark/core";
+import type { Alarm, Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
 import type { DispatchInput } from "@earmark/dispatcher-core";
-import { avroOutputs, decodeEvent, InvalidEvent, type Rejection } from "@earmark/protocol";
+import {
+  avroOutputs,
+  decodeEvent,
+  InvalidEvent,
+  type Output,
+  type Rejection,
+} from "@earmark/protocol";
 import type { Step } from "@earmark/scheduler-journal";
 
 /**
@@ -9,24 +15,62 @@ import type { Step } from "@earmark/scheduler-journal";
  */
 export type Reading = "approvals" | "answers" | "both";
 
+/** Which inputs each reading leaves to the other. */
+const LEFT: Record<Reading, readonly DispatchInput["type"][]> = {
+  approvals: ["SettlementSeen", "HaltSeen", "ResyncSeen"],
+  answers: ["Approved", "Declined"],
+  both: [],
+};
+
 /** What one step of the scheduler means to the dispatcher. */
 export function* inputsOf(step: Step, reading: Reading): Generator<DispatchInput> {
   for (const bytes of step.outputs) {
     const type = avroOutputs.typeOf(bytes);
     if (type === "BalancesChanged" || (type === "Decision" && reading === "answers")) continue;
-    const output = avroOutputs.decode(bytes);
-    let input: DispatchInput | null = null;
-    if (output.type === "Decision") input = fromDecision(output);
-    else if (output.type === "HoldChanged") input = fromHold(output, reading);
-    else if (output.type === "Rejection" && step.input.length > 0) input = fromRejection(output);
-    else if (output.type === "SettlementRecorded" && output.id !== null) {
-      const { ledger, id, status } = output;
-      if (status === "applied" || status === "duplicate")
-        input = { type: "SettlementSeen", ledger, id, rejection: null };
-    }
-    const skipped = reading === "answers" ? "Declined" : "SettlementSeen";
-    if (input && (reading === "both" || input.type !== skipped)) yield input;
+    const input = inputOf(avroOutputs.decode(bytes), step, reading);
+    if (input && !LEFT[reading].includes(input.type)) yield input;
   }
+}
+
+function inputOf(output: Output, step: Step, reading: Reading): DispatchInput | null {
+  switch (output.type) {
+    case "Decision":
+      return fromDecision(output);
+    case "HoldChanged":
+      return fromHold(output, reading);
+    case "Rejection":
+      return step.input.length > 0 ? fromRejection(output) : null;
+    case "SettlementRecorded":
+      return fromSettlement(output, step);
+    case "Alarm": {
+      const { ledger, halted } = output;
+      return halted === undefined ? null : { type: "HaltSeen", ledger, halted };
+    }
+    default:
+      return null;
+  }
+}
+
+function fromSettlement(recorded: SettlementRecorded, step: Step): DispatchInput | null {
+  const { ledger, id, status, resync } = recorded;
+  if (resync && status === "applied")
+    return { type: "ResyncSeen", ledger, covered: coveredIn(step) };
+  const isApplied = id !== null && (status === "applied" || status === "duplicate");
+  return isApplied ? { type: "SettlementSeen", ledger, id, rejection: null } : null;
+}
+
+function coveredIn({ outputs }: Step): string[] {
+  return outputs.flatMap((bytes) => {
+    if (avroOutputs.typeOf(bytes) === "BalancesChanged") return [];
+    const output = avroOutputs.decode(bytes);
+    if (output.type === "HoldChanged") return output.state === "settled" ? output.id : [];
+    return output.type === "Alarm" && isCoverOfFreed(output) ? output.id : [];
+  });
+}
+
+/** A settlement has covered a withdrawal whose reservation was gone. */
+function isCoverOfFreed(alarm: Alarm): alarm is Alarm & { id: string } {
+  return alarm.code === "cover_expired" || alarm.code === "cover_not_reserved";
 }
 
 function fromDecision(decision: Decision): DispatchInput | null {
@@ -41,12 +85,16 @@ function fromHold(change: HoldChanged, reading: Reading): DispatchInput | null {
   const { ledger, id, action, result, reason, state, reserved, correlationId } = change;
   // Turned away for want of the right to settle, so it was not ours, whatever it calls itself.
   if (reason === "payout") return null;
+  // That is no verdict on the hold, and the commit is sent again after the halt.
+  if (reason === "ledger_in_doubt") return { type: "HaltSeen", ledger, halted: true };
   if (reading === "approvals" && (state === "live" || state === "committed")) return null;
   return { type: "HoldSeen", ledger, id, action, result, state, reserved, correlationId };
 }
 
 /** Of a well-formed event that the rules turned away. */
 function fromRejection({ bytes, code, message }: Rejection): DispatchInput | null {
+  // It is to be sent again, so its nonce is still waited for.
+  if (code === "ledger_in_doubt") return null;
   try {
     const event = decodeEvent(bytes);
     const { ledger } = event;

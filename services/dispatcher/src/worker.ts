@@ -1,4 +1,10 @@
-import { type Dispatch, type DispatchInput, needsOperator } from "@earmark/dispatcher-core";
+import {
+  type Dispatch,
+  type DispatchInput,
+  needsOperator,
+  type OwedEvent,
+  UNCONDITIONAL,
+} from "@earmark/dispatcher-core";
 import { encodePayoutSteps, type PayoutKeeper, type PayoutStep } from "@earmark/dispatcher-journal";
 import type { Head, Journal, Turn } from "@earmark/journal";
 import {
@@ -15,6 +21,7 @@ import type { DispatcherMetrics } from "./metrics.js";
 import type { DispatcherOptions } from "./options.js";
 import { RailPoller } from "./rail-poller.js";
 import { Resender } from "./resender.js";
+import { Timepiece } from "./timepiece.js";
 
 const TICK_MS = 50;
 const IDLE_MS = 1000;
@@ -46,6 +53,7 @@ export class Worker implements Sink {
   private readonly follower: Follower;
   private readonly resender: Resender;
   private readonly poller: RailPoller;
+  private readonly time: Timepiece;
   private readonly stop: AbortController;
   private waiting = new AbortController();
   private isAppending = false;
@@ -63,11 +71,13 @@ export class Worker implements Sink {
     this.dispatch = turn.keeper.dispatch;
     this.head = turn.head;
     this.stop = childController(signal);
+    this.time = new Timepiece(turn.keeper, clock, logger);
     this.follower = new Follower(scheduler, turn.keeper.read);
     this.resender = new Resender(publisher, options.resendMs, clock, logger, wake);
     this.poller = new RailPoller({
       ...options,
       clock,
+      time: this.time,
       logger,
       signal: this.stop.signal,
       wake,
@@ -102,8 +112,12 @@ export class Worker implements Sink {
   }
 
   take(input: DispatchInput): void {
-    const step = this.turn.keeper.fold(input, this.context.clock.now());
-    if (step.facts.length > 0) this.steps.push(step);
+    const step = this.turn.keeper.fold(input, this.time.now());
+    if (step.facts.length > 0 || UNCONDITIONAL.includes(input.type)) this.steps.push(step);
+  }
+
+  hear(time: number): void {
+    this.time.hear(time);
   }
 
   private async work(stop: AbortSignal): Promise<void> {
@@ -122,32 +136,50 @@ export class Worker implements Sink {
   /** Says whether there may be more to do at once. */
   private async round(): Promise<boolean> {
     const { clock, inputs } = this.context;
+    const clockSet = this.time.review();
+    if (clockSet) this.take(clockSet);
     const isCaughtUp = await this.follower.read(this);
     // Topics that this log's scheduler does not read may well belong to another system.
     const mayAct = isCaughtUp && this.follower.place.inputs === inputs;
     for (const signal of this.poller.takeSignals()) this.take(signal);
     const { tick } = this.poller;
-    if (mayAct && tick && (this.steps.length > 0 || clock.now() >= this.tickAt)) {
+    if (mayAct && tick && (this.steps.length > 0 || clock.monotonic() >= this.tickAt)) {
       this.take(tick);
-      this.tickAt = this.steps.length > 0 ? 0 : clock.now() + TICK_MS / 2;
+      this.tickAt = this.steps.length > 0 ? 0 : clock.monotonic() + TICK_MS / 2;
     }
     const hasChanged = await this.commit();
     if (mayAct) {
-      this.resender.send(this.dispatch.owedEvents());
+      this.resender.send(this.owedEvents());
       this.poller.ask(this.dispatch);
     }
     if (isCaughtUp) this.remind();
     return hasChanged || !isCaughtUp;
   }
 
+  /**
+   * A settlement that is rejected for its date would put its ledger in doubt. It needs one only where
+   * ids are forgotten, and then takes the scheduler's own time, up to which it was not applied.
+   */
+  private *owedEvents(): Generator<OwedEvent> {
+    for (const { name, event } of this.dispatch.owedEvents()) {
+      if (event.type !== "settlement") yield { name, event };
+      else {
+        const createdAt = this.follower.place.keepsIds
+          ? null
+          : (this.time.heard ?? event.createdAt);
+        yield { name, event: { ...event, createdAt } };
+      }
+    }
+  }
+
   private async commit(): Promise<boolean> {
-    const { own, clock, metrics, logger } = this.context;
+    const { own, metrics, logger } = this.context;
     const { place } = this.follower;
     const { read } = this.turn.keeper;
     const unrecorded = place.approvals.revision - read.approvals.revision;
     if (this.steps.length === 0 && unrecorded < ENTRIES_PER_BOOKMARK) return false;
     const steps = this.steps.splice(0);
-    if (place !== read) steps.push(this.turn.keeper.fold(place, clock.now()));
+    if (place !== read) steps.push(this.turn.keeper.fold(place, this.time.now()));
     const payload = encodePayoutSteps(steps);
     this.isAppending = true;
     const appended = own.append(this.head, payload);
@@ -156,6 +188,10 @@ export class Worker implements Sink {
     this.isAppending = false;
     for (const fact of steps.flatMap(({ facts }) => facts)) {
       metrics.count(fact);
+      if (fact.type === "LedgerHalted") {
+        const message = fact.halted ? "payouts wait while the ledger is in doubt" : "payouts go on";
+        logger.warn({ ledger: fact.ledger }, message);
+      }
       if (fact.type !== "PayoutAlarm") continue;
       logger.error({ alarm: fact.code, ledger: fact.ledger, bundle: fact.key }, fact.message);
     }
@@ -165,7 +201,7 @@ export class Worker implements Sink {
   /** What needs a person is said again and again, since one line is easily missed. */
   private remind(): void {
     const { clock, logger, inputs } = this.context;
-    if (clock.now() < this.remindAt) return;
+    if (clock.monotonic() < this.remindAt) return;
     const theirs = this.follower.place.inputs;
     const isAstray = theirs !== null && theirs !== inputs;
     if (isAstray) logger.warn({ ours: inputs, theirs }, "waiting for a scheduler on our topics");
@@ -177,7 +213,7 @@ export class Worker implements Sink {
       const message = "funds are held for unknown bundles; see earmark bundles and earmark resolve";
       logger.error({ alarm: "bundle_unknown", bundles }, message);
     }
-    if (isAstray || bundles.length > 0) this.remindAt = clock.now() + REMIND_EVERY_MS;
+    if (isAstray || bundles.length > 0) this.remindAt = clock.monotonic() + REMIND_EVERY_MS;
   }
 
   /** Another's entry, a successor's or an operator's, ends the turn even while we have none to add. */

@@ -8,7 +8,8 @@ import { type Lane, payoutKey, type State } from "./state.js";
 
 /** Ledgers take turns, a bundle each, until the queue is full or none has more. */
 export function buildBundles(state: State, head: RailHead | null): void {
-  let turns = Array.from(state.active, (ledger) => {
+  const ledgers = [...state.active].filter((ledger) => state.mayStart(ledger));
+  let turns = ledgers.map((ledger) => {
     const lane = state.lane(ledger);
     return { lane, bundles: ripeBundles(state, lane) };
   });

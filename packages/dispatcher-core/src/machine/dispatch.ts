@@ -1,5 +1,6 @@
 import { present } from "@earmark/core";
 import type { RailSubmission } from "../rail.js";
+import { seeResync } from "./debits.js";
 import {
   type OwedEvent,
   owedEvents,
@@ -15,6 +16,7 @@ import { receiptFault } from "./receipts.js";
 import { type DispatchPiece, load, save } from "./saved.js";
 import { type PayoutBundle, State } from "./state.js";
 import { tick } from "./tick.js";
+import { latestTime, seeHalt, stepClock } from "./time.js";
 
 /**
  * One partition's pools, footprints and bundle queue, joined. It has no I/O, clock or randomness:
@@ -43,8 +45,8 @@ export class Dispatch {
   }
 
   /**
-   * Except for `Started` and `Resolved`, which have no facts, an input that brings about no fact has
-   * changed nothing, and need not be recorded.
+   * Except for those that are `UNCONDITIONAL`, an input that brings about no fact has changed nothing,
+   * and need not be recorded.
    */
   fold(input: DispatchInput, time: number): DispatchFact[] {
     const { state } = this;
@@ -54,6 +56,11 @@ export class Dispatch {
     state.facts = [];
     this.apply(input);
     return state.facts;
+  }
+
+  /** The last time from which anything's age is counted. Null if nothing has an age. */
+  latestTime(): number | null {
+    return latestTime(this.state);
   }
 
   bundle(key: string): PayoutBundle | undefined {
@@ -132,6 +139,12 @@ export class Dispatch {
         return seeHold(state, input);
       case "SettlementSeen":
         return seeSettlement(state, input);
+      case "HaltSeen":
+        return seeHalt(state, input);
+      case "ResyncSeen":
+        return seeResync(state, input);
+      case "ClockSet":
+        return stepClock(state, input.byMs);
       case "Signal":
         return hearRail(state, input);
       case "Tick":

@@ -22,12 +22,14 @@ export interface RailQuery {
 export function* owedEvents(state: State): Generator<OwedEvent> {
   for (const [key, event] of state.settlements) yield { name: `settle ${key}`, event };
   for (const { key, state: stage, contents } of state.queue.openBundles()) {
-    if (stage !== "preparing") continue;
     const { ledger } = contents;
+    if (stage !== "preparing" || !state.mayStart(ledger)) continue;
+    // A commit that met a halt is owed anew after it, however short that was.
+    const name = `commit ${key} ${state.lane(ledger).resumptions}`;
     for (const { id } of contents.payouts) {
       if (state.members.get(payoutKey(ledger, id))?.isCommitted) continue;
       const request = { ledger, id, balances: [], payout: true, correlationId: key };
-      yield { name: `commit ${key} ${id}`, event: { type: "commit", ...request } satisfies Commit };
+      yield { name: `${name} ${id}`, event: { type: "commit", ...request } satisfies Commit };
     }
   }
   for (const [key, { event }] of state.releases) yield { name: `${event.type} ${key}`, event };

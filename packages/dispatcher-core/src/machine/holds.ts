@@ -33,8 +33,7 @@ function reportEnd(state: State, { ledger, id, state: fate }: HoldSeen, reason?:
   state.reportPayout(ledger, id, "abandoned", { reason: `hold_${fate}` });
   if (fate !== "committed") return;
   const message = `the hold ${JSON.stringify(id)} was committed, but not for a bundle of this journal; it stays reserved until whoever committed it settles or aborts it`;
-  const code = "committed_elsewhere";
-  state.facts.push({ type: "PayoutAlarm", ledger, code, key: null, ids: [id], message });
+  state.alarmOn(ledger, "committed_elsewhere", message, [id]);
 }
 
 /** How far a bundled payout has come. */

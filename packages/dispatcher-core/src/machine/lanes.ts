@@ -40,6 +40,11 @@ export function withdrawFromLane(state: State, lane: Lane, id: string): boolean 
   return true;
 }
 
+/** All of its payouts, each sender's in the order of payment. */
+export function entriesOf({ pool, backlog }: Lane): PoolEntry[] {
+  return [...pool.pending(), ...pool.save().queued, ...backlog.save().entries];
+}
+
 export function retire(state: State, { ledger, pool, backlog }: Lane): void {
   if (pool.size + backlog.size === 0) state.active.delete(ledger);
 }
@@ -47,7 +52,9 @@ export function retire(state: State, { ledger, pool, backlog }: Lane): void {
 /** Expires, refills the pool, and gives up on nonces that have not come. */
 export function tendLane(state: State, lane: Lane): void {
   const { ledger, pool, backlog } = lane;
-  const { now, settings } = state;
+  const { settings } = state;
+  // Time stands still for a halted ledger.
+  const now = state.halted.get(ledger) ?? state.now;
   const expire = (id: string): void => {
     const message = `it found no place in a bundle within ${settings.ttlMs} ms`;
     letGo(state, "release", ledger, id, "pool_expired", message);

@@ -7,7 +7,20 @@ import type { RailHead } from "../slots.js";
 import type { DispatchSettings } from "./settings.js";
 
 export type DispatchInput =
-  Started | Approved | Declined | HoldSeen | SettlementSeen | Signal | Resolved | Tick;
+  | Started
+  | Approved
+  | Declined
+  | HoldSeen
+  | SettlementSeen
+  | HaltSeen
+  | ResyncSeen
+  | Signal
+  | Resolved
+  | Tick
+  | ClockSet;
+
+/** These change the state whether or not a fact comes of them. */
+export const UNCONDITIONAL: readonly DispatchInput["type"][] = ["Started", "Resolved", "ClockSet"];
 
 /** A dispatcher takes the partition over. */
 export interface Started {
@@ -49,6 +62,21 @@ export interface SettlementSeen {
   readonly rejection: string | null;
 }
 
+/** Doubt has stopped a ledger's approvals and commits, or they go on again. */
+export interface HaltSeen {
+  readonly type: "HaltSeen";
+  readonly ledger: string;
+  readonly halted: boolean;
+}
+
+/** A ledger's balances were set anew. It comes before what that did to any hold. */
+export interface ResyncSeen {
+  readonly type: "ResyncSeen";
+  readonly ledger: string;
+  /** The withdrawals whose payments those balances include. */
+  readonly covered: readonly string[];
+}
+
 export interface Signal extends RailStatus {
   readonly type: "Signal";
   readonly key: string;
@@ -74,9 +102,20 @@ export interface Tick {
   readonly head: RailHead | null;
 }
 
-export type DispatchFact = PayoutChanged | BundleChanged | NoncesSkipped | PayoutAlarm;
+/** The time of inputs moves by this much, and no time passes: all that waits stays as old as it was. */
+export interface ClockSet {
+  readonly type: "ClockSet";
+  readonly byMs: number;
+  /** Whose monotonic clock, and by how much the time of inputs is ahead of it from here on. */
+  readonly boot: string;
+  readonly offset: number;
+}
 
-export const PAYOUT_STAGES = [
+export type DispatchFact =
+  PayoutChanged | BundleChanged | NoncesSkipped | PayoutAlarm | LedgerHalted | SettlementApplied;
+
+/** Those of rules 1 are stored by their positions, and later ones by name. So too with alarms. */
+export const FIRST_PAYOUT_STAGES = [
   "backlog",
   "queued",
   "pending",
@@ -89,7 +128,10 @@ export const PAYOUT_STAGES = [
   /** Its hold is in other hands, and the dispatcher leaves it alone. */
   "abandoned",
 ] as const;
-export type PayoutStage = (typeof PAYOUT_STAGES)[number];
+export type PayoutStage =
+  | (typeof FIRST_PAYOUT_STAGES)[number]
+  /** A resync has taken its payment in, so the dispatcher's debit does not count. */
+  | "resynced";
 
 export interface PayoutChanged {
   readonly type: "PayoutChanged";
@@ -115,7 +157,18 @@ export interface NoncesSkipped extends Omit<ClosedGap, "promoted"> {
   readonly ledger: string;
 }
 
-export const PAYOUT_ALARMS = [
+export interface LedgerHalted extends Omit<HaltSeen, "type"> {
+  readonly type: "LedgerHalted";
+}
+
+/** One of ours that is no bundle's. */
+export interface SettlementApplied {
+  readonly type: "SettlementApplied";
+  readonly ledger: string;
+  readonly id: string;
+}
+
+export const FIRST_PAYOUT_ALARMS = [
   "bundle_unknown",
   "bad_receipt",
   "overpaid",
@@ -124,6 +177,7 @@ export const PAYOUT_ALARMS = [
   "committed_elsewhere",
   "settlement_rejected",
 ] as const;
+export const PAYOUT_ALARMS = [...FIRST_PAYOUT_ALARMS, "resync_unclear"] as const;
 export type PayoutAlarmCode = (typeof PAYOUT_ALARMS)[number];
 
 export interface PayoutAlarm {

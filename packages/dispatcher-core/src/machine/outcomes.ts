@@ -1,9 +1,10 @@
-import { present, type Settlement } from "@earmark/core";
+import { present } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
 import { isInDoubt } from "../bundle-queue.js";
 import type { PayoutResult } from "../rail.js";
+import { bill, closeBill, isRefund } from "./debits.js";
 import type { Resolved, SettlementSeen, Signal } from "./messages.js";
-import { debitsByAccount, isOverpaid, receiptFault } from "./receipts.js";
+import { isOverpaid, receiptFault } from "./receipts.js";
 import { letGo, shorten } from "./releases.js";
 import { type PayoutBundle, payoutKey, type State } from "./state.js";
 
@@ -54,22 +55,15 @@ export function seeSettlement(state: State, { ledger, id, rejection }: Settlemen
   if (owed?.ledger !== ledger) return;
   const bundle = state.queue.get(id);
   if (rejection === null) {
-    state.settlements.delete(id);
+    closeBill(state, ledger, id);
     if (bundle?.state === "accumulated") return finalize(state, bundle);
-    const message = "the late payment has been debited";
-    const code = "paid_after_release";
-    return void state.facts.push({ type: "PayoutAlarm", ledger, code, key: id, ids: [], message });
+    if (isRefund(id)) return void state.facts.push({ type: "SettlementApplied", ledger, id });
+    return state.alarmOn(ledger, "paid_after_release", "the late payment has been debited", [], id);
   }
   // Nothing before this in the journal applied it, so a new date cannot make it apply twice.
   state.settlements.set(id, { ...owed, createdAt: state.now });
-  state.facts.push({
-    type: "PayoutAlarm",
-    ledger,
-    code: "settlement_rejected",
-    key: id,
-    ids: owed.covers?.ids ?? [],
-    message: `the settlement was rejected, and will be sent again: ${rejection}`,
-  });
+  const message = `the settlement was rejected, and will be sent again: ${rejection}`;
+  state.alarmOn(ledger, "settlement_rejected", message, owed.covers?.ids ?? [], id);
 }
 
 /** Highest first, so that a run of unpaid nonces can all be used again. */
@@ -103,7 +97,7 @@ function accumulate(
   results: readonly PayoutResult[],
   message: string | null,
 ): void {
-  const { ledger, payouts } = bundle.contents;
+  const { ledger, payouts, resynced = [] } = bundle.contents;
   state.queue.annotate(bundle.key, { problem: null, resolution: null });
   state.reportBundle(state.queue.accumulated(bundle.key, state.now), message);
   const byId = new Map(results.map((result) => [result.id, result]));
@@ -114,7 +108,7 @@ function accumulate(
     const result = present(byId.get(id));
     const isHeld = dismiss(state, bundle, id);
     if (reportResult(state, bundle, payout, result)) {
-      covered.push(id);
+      if (!resynced.includes(id)) covered.push(id);
       continue;
     }
     unpaid.push(payout);
@@ -122,7 +116,9 @@ function accumulate(
     if (isHeld) letGo(state, "abort", ledger, id, "payout_failed", why);
   }
   giveBackNonces(state, ledger, unpaid);
-  if (!bill(state, bundle, results, covered)) finalize(state, bundle);
+  doubtResync(state, bundle, unpaid);
+  const undebited = results.filter(({ id }) => !resynced.includes(id));
+  if (!bill(state, ledger, bundle.key, undebited, covered)) finalize(state, bundle);
 }
 
 /** Reports what a payout cost, and says whether it cost anything. */
@@ -143,29 +139,11 @@ function reportResult(
   return true;
 }
 
-/** Owes the scheduler the bundle's one settlement, unless nothing was debited. */
-function bill(
-  state: State,
-  { key, contents }: PayoutBundle,
-  results: readonly PayoutResult[],
-  ids: readonly string[],
-): boolean {
-  const debits = debitsByAccount(results);
-  if (debits.length === 0) return false;
-  const event: Settlement = {
-    type: "settlement",
-    ledger: contents.ledger,
-    id: key,
-    version: null,
-    previous: null,
-    changes: debits.map(({ account, amount }) => ({ account, delta: -amount, balance: null })),
-    covers: { through: null, ids, amounts: [] },
-    part: null,
-    createdAt: state.now,
-    correlationId: null,
-  };
-  state.settlements.set(key, event);
-  return true;
+/** A resync has taken a payment in, and the rail did not make it. */
+function doubtResync(state: State, bundle: PayoutBundle, unpaid: readonly ApprovedPayout[]): void {
+  const ids = unpaid.map(({ id }) => id).filter((id) => bundle.contents.resynced?.includes(id));
+  const message = "a resync covered payouts that the rail has not paid; check their accounts";
+  if (ids.length > 0) state.alarm(bundle, "resync_unclear", message, ids);
 }
 
 function finalize(state: State, bundle: PayoutBundle): void {
@@ -181,6 +159,7 @@ function fail(state: State, bundle: PayoutBundle, reason: string, message: strin
   for (const { id } of payouts)
     if (dismiss(state, bundle, id)) letGo(state, "abort", ledger, id, reason, message);
   giveBackNonces(state, ledger, payouts);
+  doubtResync(state, bundle, payouts);
 }
 
 /** An ended bundle is remembered without what only the rail needed. */
@@ -206,7 +185,8 @@ function hearOfFailed(state: State, bundle: PayoutBundle, signal: Signal): void 
     const message = `${late}, with a receipt that does not fit (${shorten(fault)}); nothing is debited`;
     return state.alarm(bundle, "paid_after_release", message);
   }
-  if (!bill(state, bundle, signal.results, []))
+  const undebited = signal.results.filter(({ id }) => !contents.resynced?.includes(id));
+  if (!bill(state, contents.ledger, key, undebited, []))
     return state.reportBundle(bundle, "the rail confirms that it paid nothing");
   state.alarm(bundle, "paid_after_release", `${late}; what it paid is debited`);
   const byId = new Map(signal.results.map((result) => [result.id, result]));

@@ -1,9 +1,9 @@
-import type { Settlement } from "@earmark/core";
+import { type Settlement, unreachable } from "@earmark/core";
 import type { SavedBacklog } from "../backlog.js";
 import type { SavedBundleQueue } from "../bundle-queue.js";
 import type { SavedPool } from "../pool.js";
 import type { Started } from "./messages.js";
-import type { BundleContents, Member, OwedRelease, State } from "./state.js";
+import type { Bill, BundleContents, Member, OwedRelease, State } from "./state.js";
 
 export type DispatchPiece =
   | {
@@ -17,6 +17,8 @@ export type DispatchPiece =
       readonly settlements: [string, Settlement][];
       readonly unconfirmed: string[];
     }
+  | { readonly kind: "halts"; readonly halted: [string, number][] }
+  | { readonly kind: "bills"; readonly bills: [string, Bill][] }
   | {
       readonly kind: "lane";
       readonly ledger: string;
@@ -39,21 +41,41 @@ export function save(state: State): DispatchPiece[] {
   const lanes = Array.from(state.lanes.values(), ({ ledger, pool, backlog }): DispatchPiece => {
     return { kind: "lane", ledger, pool: pool.save(), backlog: backlog.save() };
   });
-  return [whole, ...lanes];
+  return [
+    whole,
+    ...lanes,
+    { kind: "halts", halted: [...state.halted] },
+    { kind: "bills", bills: [...state.bills] },
+  ];
 }
 
 export function load(state: State, piece: DispatchPiece): void {
-  if (piece.kind === "lane") {
-    const { pool, backlog } = state.lane(piece.ledger);
-    pool.load(piece.pool);
-    return backlog.load(piece.backlog);
+  switch (piece.kind) {
+    case "dispatch":
+      return loadWhole(state, piece);
+    case "lane":
+      state.lane(piece.ledger).pool.load(piece.pool);
+      return state.lane(piece.ledger).backlog.load(piece.backlog);
+    case "halts":
+      return fill(state.halted, piece.halted);
+    case "bills":
+      return fill(state.bills, piece.bills);
+    default:
+      return unreachable(piece);
   }
+}
+
+function fill<Value>(map: Map<string, Value>, entries: readonly [string, Value][]): void {
+  for (const [key, value] of entries) map.set(key, value);
+}
+
+function loadWhole(state: State, piece: DispatchPiece & { kind: "dispatch" }): void {
   if (piece.started) state.start(piece.started);
   Object.assign(state.unbundled, piece.unbundled);
   state.queue.load(piece.queue);
   for (const ledger of piece.active) state.active.add(ledger);
-  for (const [key, member] of piece.members) state.members.set(key, member);
-  for (const [key, release] of piece.releases) state.releases.set(key, release);
-  for (const [key, settlement] of piece.settlements) state.settlements.set(key, settlement);
+  fill(state.members, piece.members);
+  fill(state.releases, piece.releases);
+  fill(state.settlements, piece.settlements);
   for (const key of piece.unconfirmed) state.unconfirmed.add(key);
 }

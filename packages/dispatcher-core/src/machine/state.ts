@@ -3,6 +3,7 @@ import type { ApprovedPayout } from "../approved.js";
 import { Backlog } from "../backlog.js";
 import { type Bundle, BundleQueue } from "../bundle-queue.js";
 import { PayoutPool } from "../pool.js";
+import type { PayoutResult } from "../rail.js";
 import type {
   DispatchFact,
   PayoutAlarmCode,
@@ -18,6 +19,8 @@ export interface Lane {
   readonly ledger: string;
   readonly pool: PayoutPool;
   readonly backlog: Backlog;
+  /** How often its ledger has gone on after a halt, in this process. Nothing is decided by it. */
+  resumptions: number;
 }
 
 export interface BundleContents {
@@ -31,6 +34,8 @@ export interface BundleContents {
   readonly resolution: Resolved | null;
   /** The rail reported it paid after it had failed. */
   readonly wasPaidLate: boolean;
+  /** Payouts that a resync covered while the rail had the bundle. */
+  readonly resynced?: readonly string[];
 }
 
 export type PayoutBundle = Bundle<BundleContents>;
@@ -43,6 +48,13 @@ export interface Member {
 export interface OwedRelease {
   readonly event: Release | Abort;
   readonly reason: string;
+}
+
+/** What an owed settlement debits for each payout. */
+export interface Bill {
+  readonly results: readonly PayoutResult[];
+  /** Payouts that a resync has covered since it was made out. */
+  readonly resynced: readonly string[];
 }
 
 export function payoutKey(ledger: string, id: string): string {
@@ -69,6 +81,10 @@ export class State {
   /** By payout, and by bundle: what the scheduler has yet to confirm. */
   readonly releases = new Map<string, OwedRelease>();
   readonly settlements = new Map<string, Settlement>();
+  /** By the id of its settlement. Rules 1 kept none. */
+  readonly bills = new Map<string, Bill>();
+  /** Since when each ledger that is halted has been so. */
+  readonly halted = new Map<string, number>();
   /** Bundles that failed on an operator's word, whose keys the rail has yet to bar. */
   readonly unconfirmed = new Set<string>();
 
@@ -78,6 +94,15 @@ export class State {
 
   get settings(): DispatchSettings {
     return this.started?.settings ?? DEFAULT_DISPATCH_SETTINGS;
+  }
+
+  get rules(): number {
+    return this.started?.rules ?? 0;
+  }
+
+  /** Whether anything new may be sent on its way. What the rail has already is seen to its end. */
+  mayStart(ledger: string): boolean {
+    return !this.halted.has(ledger);
   }
 
   start(started: Started): void {
@@ -90,7 +115,7 @@ export class State {
     let lane = this.lanes.get(ledger);
     if (!lane) {
       const pool = new PayoutPool(poolSettingsOf(this.settings));
-      lane = { ledger, pool, backlog: new Backlog() };
+      lane = { ledger, pool, backlog: new Backlog(), resumptions: 0 };
       this.lanes.set(ledger, lane);
     }
     return lane;
@@ -113,7 +138,16 @@ export class State {
   }
 
   alarm(bundle: PayoutBundle, code: PayoutAlarmCode, message: string, ids = idsOf(bundle)): void {
-    const { key, contents } = bundle;
-    this.facts.push({ type: "PayoutAlarm", ledger: contents.ledger, code, key, ids, message });
+    this.alarmOn(bundle.contents.ledger, code, message, ids, bundle.key);
+  }
+
+  alarmOn(
+    ledger: string,
+    code: PayoutAlarmCode,
+    message: string,
+    ids: readonly string[],
+    key: string | null = null,
+  ): void {
+    this.facts.push({ type: "PayoutAlarm", ledger, code, key, ids, message });
   }
 }

@@ -18,7 +18,9 @@ export function tick(state: State, { rail, head }: Tick): void {
   // With no rail to take them, payouts stay where their users can still release them.
   if (rail !== "up") return;
   buildBundles(state, head);
-  for (const bundle of queue.submit(now, head)) state.reportBundle(bundle);
+  const mayGo = (bundle: PayoutBundle): boolean =>
+    bundle.wasSubmitted || state.mayStart(bundle.contents.ledger);
+  for (const bundle of queue.submit(now, head, mayGo)) state.reportBundle(bundle);
 }
 
 function reportTimeout(state: State, bundle: PayoutBundle): void {

@@ -23,6 +23,10 @@ const LARGEST_ANSWER_BYTES = 8 * 2 ** 20;
 const TOO_LONG = `the answer is longer than ${LARGEST_ANSWER_BYTES} bytes`;
 const DEFAULT_PAUSE_MS = 1000;
 const LONGEST_PAUSE_MS = 600_000;
+/** A `Date` header has whole seconds, and is some time on its way. */
+const SKEW_SEEN_MS = 3000;
+/** By a clock that is off by much more, no signature would be taken. */
+const SKEW_SIGNED_MS = 240_000;
 /** The rail has read the submission, and finds fault with it. */
 const REFUSALS = [400, 413, 422];
 
@@ -53,6 +57,8 @@ export class HttpRail implements Rail {
   readonly isExposed: boolean;
   /** Shared by every partition, since it is the rail that is busy. */
   private pausedUntil = 0;
+  /** The rail's time, by its last `Date` header, less the monotonic clock's. */
+  private railOffset = Number.NaN;
 
   constructor(private readonly options: HttpRailOptions) {
     const { secret } = options;
@@ -78,7 +84,8 @@ export class HttpRail implements Rail {
 
   async submit(submission: RailSubmission, signal: AbortSignal): Promise<RailStatus> {
     const { key } = submission;
-    const body = submissionToJson(submission);
+    const expiresAt = submission.expiresAt + Math.max(0, this.skewMs(SKEW_SEEN_MS));
+    const body = submissionToJson({ ...submission, expiresAt });
     const answer = await this.request("POST", "/bundles", signal, body, key);
     if (!REFUSALS.includes(answer.status)) return read(answer, (value) => statusFrom(value, key));
     return { state: "refused", results: [], reason: describe(answer) };
@@ -96,6 +103,12 @@ export class HttpRail implements Rail {
     return read(answer, (value) => statusFrom(value, key));
   }
 
+  /** By how much the rail's clock is ahead of ours, if they differ by more than `leastMs`; or else 0. */
+  private skewMs(leastMs: number): number {
+    const skewMs = Math.round(performance.now() + this.railOffset - Date.now());
+    return Math.abs(skewMs) > leastMs ? skewMs : 0;
+  }
+
   private async request(
     method: "GET" | "POST",
     path: string,
@@ -103,8 +116,9 @@ export class HttpRail implements Rail {
     body = "",
     idempotencyKey?: string,
   ): Promise<Reply> {
-    const now = Date.now();
-    if (now < this.pausedUntil) throw new RailThrottled(this.pausedUntil - now);
+    const leftMs = Math.ceil(this.pausedUntil - performance.now());
+    if (leftMs > 0) throw new RailThrottled(leftMs);
+    const now = Date.now() + this.skewMs(SKEW_SIGNED_MS);
     const { secret, timeoutMs = DEFAULT_RAIL_TIMEOUT_MS } = this.options;
     const headers = new Headers({ accept: "application/json" });
     if (body) headers.set("content-type", "application/json");
@@ -117,13 +131,14 @@ export class HttpRail implements Rail {
       const init = { method, headers, body: body || null, redirect: "manual" } as const;
       const response = await fetch(this.name + path, { ...init, signal: stop });
       const { status } = response;
+      this.railOffset = Date.parse(response.headers.get("date") ?? "") - performance.now();
       const retryAfter = response.headers.get("retry-after");
       if (status !== 429 && (status !== 503 || retryAfter === null)) {
         const text = await textOf(response.body ?? [], LARGEST_ANSWER_BYTES, TOO_LONG);
         return { what, status, text };
       }
-      const pauseMs = pauseMsOf(retryAfter, Date.now());
-      this.pausedUntil = Math.max(this.pausedUntil, Date.now() + pauseMs);
+      const pauseMs = pauseMsOf(retryAfter, Date.now() + this.skewMs(SKEW_SEEN_MS));
+      this.pausedUntil = Math.max(this.pausedUntil, performance.now() + pauseMs);
       throw new RailThrottled(pauseMs);
     };
     try {
