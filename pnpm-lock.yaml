@@ -490,6 +490,9 @@ importers:
       '@earmark/scheduler-journal':
         specifier: workspace:*
         version: link:../../packages/scheduler-journal
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../../packages/topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../../packages/topics

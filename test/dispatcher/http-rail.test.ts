@@ -170,3 +170,21 @@ test.each([
 ])("a rail's settings are checked before any call: %s", (message, options) => {
   expect(() => new HttpRail(options)).toThrow(message);
 });
+
+test.each([
+  ["ahead", 86_400_000],
+  ["behind", -86_400_000],
+])(
+  "a rail whose clock is a day %s gets a signature and an expiry that it can take",
+  async (_, skewMs) => {
+    const date = new Date(Date.now() + skewMs).toUTCString();
+    const { rail, requests } = await mock([200, { key: "k1", state: "pending" }, { date }]);
+    await rail.head(signal);
+    await rail.submit(submission({ expiresAt: Date.now() + 600_000 }), signal);
+    const { headers, body } = requests[1];
+    const request = { method: "POST", path: "/bundles", body };
+    const now = Date.now() + skewMs;
+    expect(verifyRailRequest(SECRET, request, headers["earmark-signature"], now)).toBe(true);
+    expect(Date.parse(JSON.parse(body).expiresAt)).toBeGreaterThan(now);
+  },
+);

@@ -9,7 +9,7 @@ import { BadEntry } from "@earmark/journal";
 import { describe, expect, test } from "vitest";
 import { settlement } from "../support/events.js";
 import { payout, totalOf } from "./support.js";
-import { World } from "./world.js";
+import { funded, World } from "./world.js";
 
 const FUNDS = 1500n;
 const LEDGERS = ["main", "other"];
@@ -48,6 +48,56 @@ function traffic(world) {
   };
 }
 
+const DAY_MS = 86_400_000;
+
+/** Halts ledgers, and ends that by the rejected settlement or by a true resync. Sets the clocks. */
+function upsets(world) {
+  const halted = new Map();
+  const jump = () => [-DAY_MS, -40_000, 0, 0, 40_000, DAY_MS][Math.floor(world.random() * 6)];
+  const end = (ledger) => {
+    const paid = world.payments().filter((each) => each.ledger === ledger);
+    const undebited = paid.filter(({ id }) => world.hold(id, ledger).state === "committed");
+    if (world.random() < 0.3) halted.get(ledger)();
+    else
+      world.resync(
+        FUNDS - totalOf(paid),
+        undebited.map(({ id }) => id),
+        ledger,
+      );
+    halted.delete(ledger);
+  };
+  return {
+    halts: 0,
+    next() {
+      for (const ledger of LEDGERS) {
+        if (world.random() > (halted.has(ledger) ? 0.25 : 0.04)) continue;
+        if (halted.has(ledger)) end(ledger);
+        else {
+          halted.set(ledger, world.halt(ledger));
+          this.halts++;
+        }
+      }
+      if (world.random() < 0.08) world.skewMs.wall = jump();
+      if (world.random() < 0.03) world.stepLog(jump() - world.skewMs.log);
+    },
+    end() {
+      for (const ledger of halted.keys()) end(ledger);
+      world.skewMs.wall = 0;
+    },
+  };
+}
+
+function checkNothingStartsInDoubt(facts) {
+  const halted = new Map();
+  for (const fact of facts) {
+    if (fact.type === "LedgerHalted") halted.set(fact.ledger, fact.halted);
+    const isStart =
+      fact.state === "preparing" || (fact.state === "submitted" && fact.version === 1);
+    if (halted.get(fact.ledger)) expect(isStart || fact.reason === "pool_expired").toBe(false);
+    expect(fact.reason).not.toBe("insufficient_funds");
+  }
+}
+
 /** What must hold at every instant: money that has left, or may yet, is reserved or debited. */
 function checkNothingPaidIsFree(world) {
   for (const { ledger, id } of world.payments())
@@ -73,7 +123,7 @@ function checkIndependence(world, submission) {
   }
 }
 
-describe("under crashes, zombies, lost replies, and late, repeated and reordered signals", () => {
+describe("under crashes, zombies, doubt, clock jumps, lost replies, and late, repeated and reordered signals", () => {
   const stages = new Set();
 
   test.each(SEEDS)("seed %i pays each payout once, releases it, or flags it", async (seed) => {
@@ -100,10 +150,12 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
     Object.assign(world.faults, { lose: 0.15, delay: 0.02, stale: 0.25, throttle: 0.01 });
     for (const ledger of LEDGERS) world.send(settlement("funds", { alice: FUNDS }, { ledger }));
     const sendSome = traffic(world);
+    const upset = upsets(world);
     let dispatcher = world.startDispatcher();
     const zombies = [];
     for (let second = 0; second < 80; second++) {
-      if (second < 40) sendSome();
+      if (second < 45) sendSome();
+      upset.next();
       const dice = world.random();
       if (dice < 0.12) {
         for (const zombie of zombies.splice(0, zombies.length - 1)) zombie.kill();
@@ -111,13 +163,14 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
           dispatcher.pause(25_000);
           zombies.push(dispatcher);
         } else dispatcher.kill();
-        dispatcher = world.startDispatcher();
+        dispatcher = world.startDispatcher(dice < 0.06 ? { bootedAt: world.clock.time } : {});
       }
       if (world.random() < (world.isRailDown ? 0.06 : 0.02)) world.isRailDown = !world.isRailDown;
       await world.run(1000);
       checkNothingPaidIsFree(world);
     }
 
+    upset.end();
     // One world in four loses its rail for good.
     world.isRailDown = seed % 4 === 2;
     Object.assign(world.faults, { lose: 0, delay: 0, stale: 0, throttle: 0 });
@@ -139,7 +192,8 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
     dispatcher.kill();
     await world.run(1000);
 
-    const { dispatch, keeper, events } = await world.replay();
+    const { dispatch, keeper, events, facts, alarms } = await world.replay();
+    checkNothingStartsInDoubt(facts);
     for (const { stage } of events) stages.add(stage);
     const open = new Map(
       dispatch
@@ -151,24 +205,25 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
     if (!world.isRailDown) expect(open.size).toBe(0);
     const payments = world.payments();
     const approvals = world.outputs.filter(({ outcome }) => outcome === "SufficientBalance");
-    expect(approvals.length).toBeGreaterThan(40);
+    expect(approvals.length).toBeGreaterThan(30);
     for (const { ledger, id } of approvals) {
       const times = payments.filter((each) => each.ledger === ledger && each.id === id).length;
       const end = `paid ${times}, ${world.hold(id, ledger)?.state} ${open.get(ledger + id) ?? ""}`;
       expect(end, id).toMatch(
-        /^paid (1, settled |0, (released|expired|aborted) |[01], committed unknown|0, committed unsent)$/,
+        /^paid (1, settled |0, (released|expired|aborted) |[01], committed unknown|1, settled unknown|0, committed unsent)$/,
       );
     }
     for (const ledger of LEDGERS) {
       const ours = payments.filter((each) => each.ledger === ledger);
-      const known = ours.filter(({ id }) => !open.has(ledger + id));
+      const known = ours.filter(({ id }) => world.hold(id, ledger).state === "settled");
       expect(FUNDS - world.balance("alice", ledger).settled).toBe(totalOf(known));
       for (const [sender, list] of Object.entries(groupBySender(ours)))
         expect(list, sender).toEqual([...new Set(list)].sort((a, b) => a - b));
     }
-    expect(world.outputs.filter(({ type }) => type === "Alarm")).toEqual([]);
-    const alarms = events.filter(({ stage }) => stage === "alarm");
-    expect(alarms.filter(({ details }) => details.code !== "bundle_unknown")).toEqual([]);
+    // A debit that a resync overtook covers holds that are gone already.
+    const told = world.alarms().filter((code) => !/doubt_ended|cover_not_reserved/.test(code));
+    expect(told).toEqual(Array(upset.halts).fill("ledger_in_doubt"));
+    expect(alarms.filter((code) => !/bundle_unknown|resync_unclear/.test(code))).toEqual([]);
 
     const journal = world.journals.journal("dispatcher", 0);
     const recovery = await recoverPayouts(journal, world.surroundings.logger);
@@ -178,7 +233,8 @@ describe("under crashes, zombies, lost replies, and late, repeated and reordered
   });
 
   test("the seeds reach every stage between them", () => {
-    const expected = "backlog queued paid released requeued cancelling unknown failed finalized";
+    const expected =
+      "backlog queued paid released requeued cancelling unknown failed finalized resynced";
     expect([...stages]).toEqual(expect.arrayContaining(expected.split(" ")));
   });
 });
@@ -190,14 +246,6 @@ function groupBySender(payments) {
   return nonces;
 }
 
-function funded(chain = {}, settings = {}) {
-  const world = new World(1, chain, settings);
-  world.send(settlement("funds", { alice: 100 }));
-  return world;
-}
-
-const paidIds = (world) => world.payments().map(({ id }) => id);
-
 test("the rail pays and drops its reply, the dispatcher restarts, the deadline passes", async () => {
   const world = funded();
   const dispatcher = world.startDispatcher();
@@ -207,10 +255,10 @@ test("the rail pays and drops its reply, the dispatcher restarts, the deadline p
     await world.run(1000);
     expect(world.balance("alice")).toEqual({ settled: 100n, reserved: 60n });
   }
-  expect(paidIds(world)).toEqual(["a"]);
+  expect(world.paidIds()).toEqual(["a"]);
   world.startDispatcher();
   await world.run(5000);
-  expect(paidIds(world)).toEqual(["a"]);
+  expect(world.paidIds()).toEqual(["a"]);
   expect(world.balance("alice")).toEqual({ settled: 40n, reserved: 0n });
 });
 
@@ -237,7 +285,7 @@ test("a refused or rejected payout's nonce does not hold up the next", async () 
     payout("rejected", { alice: 1 }, { sender: "s", nonce: 1, feeRate: "1" }),
   );
   await world.run(6000);
-  expect(paidIds(world)).toEqual(["last"]);
+  expect(world.paidIds()).toEqual(["last"]);
 });
 
 test("a payout that fails the final check is not paid, and its user reads why", async () => {
@@ -261,7 +309,7 @@ test("a full backlog leaves approvals in the log, and loses none", async () => {
   expect((await world.replay()).dispatch.counts()).toMatchObject({ pending: 2, backlog: 1 });
   world.isRailDown = false;
   await world.run(20_000);
-  expect(paidIds(world).sort()).toEqual(ids.slice(1, -1).sort());
+  expect(world.paidIds().sort()).toEqual(ids.slice(1, -1).sort());
   expect(world.balance("alice")).toEqual({ settled: 82n, reserved: 0n });
 });
 
@@ -278,7 +326,7 @@ test("a dispatcher that has lost its journal pays nothing again", async () => {
   world.send(payout("new", { alice: 10 }));
   world.startDispatcher({ settings: { ...world.settings, maxBacklog: 1 } });
   await world.run(10_000);
-  expect(paidIds(world)).toEqual(["settled", "sent", "new"]);
+  expect(world.paidIds()).toEqual(["settled", "sent", "new"]);
   expect(world.balance("alice")).toEqual({ settled: 80n, reserved: 10n });
 });
 
@@ -291,7 +339,7 @@ test("nothing is done on topics that the log's scheduler does not read", async (
   world.store = "new";
   world.startScheduler();
   await world.run(6000);
-  expect(paidIds(world)).toEqual(["a"]);
+  expect(world.paidIds()).toEqual(["a"]);
 });
 
 async function withUnknownBundle() {

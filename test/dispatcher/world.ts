@@ -3,7 +3,12 @@ import { setImmediate as turn } from "node:timers/promises";
 import { DEFAULT_SETTINGS } from "@earmark/core";
 import { DEFAULT_DISPATCHER_OPTIONS, SimulatedChain, seededRandom } from "@earmark/dispatcher";
 import { DEFAULT_DISPATCH_SETTINGS, RailThrottled } from "@earmark/dispatcher-core";
-import { PayoutKeeper, payoutEventsIn, recoverPayouts } from "@earmark/dispatcher-journal";
+import {
+  PayoutKeeper,
+  payoutEventsIn,
+  payoutStepsIn,
+  recoverPayouts,
+} from "@earmark/dispatcher-journal";
 import { Journals } from "@earmark/journal";
 import { encodeEvent, eventFrom } from "@earmark/protocol";
 import { EarmarkError, isTransient, silentLogger } from "@earmark/runtime";
@@ -13,6 +18,7 @@ import { describeInputs } from "../../services/dispatcher/src/follower.js";
 import { DispatcherMetrics } from "../../services/dispatcher/src/metrics.js";
 import { takeOver } from "../../services/dispatcher/src/takeover.js";
 import { Worker } from "../../services/dispatcher/src/worker.js";
+import { settlement } from "../support/events.js";
 
 class VirtualClock {
   time = Date.UTC(2030, 0);
@@ -77,11 +83,14 @@ export class World {
   /** Chances, which a test may change as it goes. */
   faults = { lose: 0, delay: 0, stale: 0, throttle: 0 };
   isRailDown = false;
+  /** By how much the dispatchers' wall clock is ahead, and the log's time. The rail's is true. */
+  skewMs = { wall: 0, log: 0 };
   store = "memory";
   offset = 0;
   answers = new Map();
 
-  constructor(seed, chain = {}, settings = {}) {
+  constructor(seed, chain = {}, settings = {}, rules = {}) {
+    this.rules = { ...DEFAULT_SETTINGS, failClosed: true, ...rules };
     this.random = seededRandom(seed);
     this.chain = new SimulatedChain({ slotMs: 1200, seed, ...chain });
     this.settings = {
@@ -98,12 +107,39 @@ export class World {
 
   startScheduler() {
     const [withdrawals, settlements] = ["w", "s"].map((topic) => ({ topic, next: 0 }));
-    const start = { type: "Start", rules: RULES_VERSION, settings: DEFAULT_SETTINGS };
-    const step = startStep(
-      { ...start, store: this.store, withdrawals, settlements },
-      this.clock.time,
-    );
+    const start = { type: "Start", rules: RULES_VERSION, settings: this.rules };
+    const step = startStep({ ...start, store: this.store, withdrawals, settlements }, this.logTime);
     this.record([this.scheduler.refold(step)]);
+  }
+
+  get logTime() {
+    return this.clock.time + this.skewMs.log;
+  }
+
+  /** As the scheduler does when the clock that stamps its records has jumped. */
+  stepLog(byMs) {
+    const note = { type: "ClockNote", byMs, problem: null, restamped: false, witness: null };
+    this.record([this.scheduler.noteClock(this.logTime, note)]);
+    this.skewMs.log += byMs;
+  }
+
+  /** Halts a ledger, by a settlement that is rejected. Returns what sends it in good form. */
+  halt(ledger = "main") {
+    const previous = this.scheduler.book.settledVersion(ledger);
+    const empty = {
+      type: "settlement",
+      ledger,
+      version: (previous ?? 0) + 1,
+      previous,
+      changes: [],
+    };
+    this.send(empty);
+    return () => this.send({ ...empty, covers: {} });
+  }
+
+  resync(balance, covered, ledger = "main") {
+    const changes = [{ account: "alice", balance: String(balance) }];
+    this.send({ type: "resync", ledger, id: `r${this.offset}`, changes, covers: { ids: covered } });
   }
 
   /** Events in the JSON form, folded at once. */
@@ -112,7 +148,7 @@ export class World {
   }
 
   fold(events) {
-    const arrival = () => ({ offset: this.offset++, time: this.clock.time });
+    const arrival = () => ({ offset: this.offset++, time: this.logTime });
     const fold = (event) =>
       this.scheduler.event("settlements", arrival(), event, encodeEvent(event, "avro"));
     this.record(events.map(fold));
@@ -132,8 +168,8 @@ export class World {
   async run(ms) {
     for (let left = ms; left > 0; left -= 500) {
       await this.clock.run(Math.min(left, 500));
-      if ((this.scheduler.book.nextDeadline ?? Infinity) <= this.clock.time)
-        this.record([this.scheduler.tick(this.clock.time)]);
+      if ((this.scheduler.book.nextDeadline ?? Infinity) <= this.logTime)
+        this.record([this.scheduler.tick(this.logTime)]);
     }
     if (this.errors.length > 0) throw this.errors[0];
   }
@@ -168,7 +204,10 @@ export class World {
       });
     const rail = {
       name: "chain",
-      head: () => ask("head", () => this.chain.head(clock.time)),
+      head: async () => {
+        const head = await ask("head", () => this.chain.head(clock.time));
+        return head && { ...head, slotEndsAt: head.slotEndsAt + this.skewMs.wall };
+      },
       status: (key) => ask(key, () => this.chain.status(key, clock.time)),
       cancel: (key) => ask(key, () => this.chain.cancel(key, clock.time)),
       submit: (submission) =>
@@ -182,9 +221,21 @@ export class World {
     const journals = new Journals({ ...this.log, append }, "earmark", clock);
     const context = {
       ...this.surroundings,
+      clock: {
+        ...clock,
+        now: () => clock.time + this.skewMs.wall,
+        monotonic: () => clock.time - (options.bootedAt ?? 0),
+        boot: () => `booted at ${options.bootedAt}`,
+      },
       own: journals.journal("dispatcher", 0),
       scheduler: journals.journal("scheduler", 0),
-      publisher: { publish: (events) => outside(() => this.fold(events)) },
+      publisher: {
+        publish: (events) =>
+          outside(() => {
+            this.onPublish?.(events);
+            this.fold(events);
+          }),
+      },
       inputs: describeInputs(options.store ?? this.store, "w", "s"),
       metrics: new DispatcherMetrics(new Registry()),
       options: {
@@ -221,15 +272,27 @@ export class World {
     const journal = this.journals.journal("dispatcher", 0);
     const keeper = new PayoutKeeper(0);
     const events = [];
+    const facts = [];
     for await (const commit of journal.commits(journal.chain())) {
       keeper.replay(journal.name, commit);
       events.push(...payoutEventsIn(commit));
+      facts.push(...payoutStepsIn(commit.payload).flatMap((step) => step.facts));
     }
-    return { keeper, dispatch: keeper.dispatch, events };
+    const alarms = facts.filter(({ type }) => type === "PayoutAlarm").map(({ code }) => code);
+    return { keeper, dispatch: keeper.dispatch, events, facts, alarms };
   }
 
   payments() {
     return this.chain.payments(this.clock.time).filter(({ paid }) => paid);
+  }
+
+  paidIds() {
+    return this.payments().map(({ id }) => id);
+  }
+
+  /** The codes of the scheduler's alarms. */
+  alarms() {
+    return this.outputs.filter(({ type }) => type === "Alarm").map(({ code }) => code);
   }
 
   balance(account, ledger = "main") {
@@ -248,4 +311,12 @@ export class World {
         each.ledger === ledger,
     );
   }
+}
+
+/** A world in which alice has 100, on the ledgers `main` and `other`. */
+export function funded(chain = {}, settings = {}, rules = {}) {
+  const world = new World(1, chain, settings, rules);
+  for (const ledger of ["main", "other"])
+    world.send(settlement("funds", { alice: 100 }, { ledger }));
+  return world;
 }
