@@ -14,7 +14,7 @@ import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
 import { explainUnknown, explainUse } from "./lookups/explain.js";
 import { amountsView } from "./lookups/format.js";
 import * as lists from "./lookups/lists.js";
-import { placeOfTime, placeOfVersion } from "./lookups/moments.js";
+import { momentOfTime, momentOfVersion } from "./lookups/moments.js";
 import { findUse, type Use } from "./lookups/uses.js";
 import { Provenance } from "./provenance.js";
 import {
@@ -99,9 +99,14 @@ export class Audit {
     if (version !== undefined && time !== undefined)
       refuse("ask for a version or a time, not both");
     return this.answer(query, (ledger) => {
-      if (version !== undefined) return balanceAt(ledger, account, placeOfVersion(ledger, version));
-      const place = time === undefined ? ledger.totals.place : placeOfTime(ledger, time);
-      return balanceAt(ledger, account, place);
+      if (version !== undefined)
+        return balanceAt(ledger, account, momentOfVersion(ledger, version));
+      const { place } = ledger.totals;
+      return balanceAt(
+        ledger,
+        account,
+        time === undefined ? { place } : momentOfTime(ledger, time),
+      );
     });
   }
 
@@ -126,8 +131,9 @@ export class Audit {
     const [bounds, limit] = [boundsIn(query), limitIn(query)];
     const cursor = wholeIn("after", query.after) ?? 0;
     return this.answer(query, (ledger) => {
-      const { after, to } = spanOf(ledger, bounds);
-      return statementPage(ledger, account, { after: Math.max(after, cursor), to }, limit);
+      const span = spanOf(ledger, bounds);
+      const rest = { ...span, after: Math.max(span.after, cursor) };
+      return statementPage(ledger, account, rest, limit);
     });
   }
 
@@ -140,7 +146,7 @@ export class Audit {
     const bounds = boundsIn(query);
     const span = await this.answer(query, (ledger) => spanOf(ledger, bounds));
     for (let after: number | null = span.after; after !== null; ) {
-      const rest = { after, to: span.to };
+      const rest = { ...span, after };
       const page: views.StatementPage = await this.answer(query, (ledger) =>
         statementPage(ledger, account, rest, MAX_LIMIT),
       );

@@ -23,7 +23,7 @@ export class Provenance {
     for (const journal of journals) {
       if (journal.kind !== "scheduler") continue;
       const checkedAt = this.checkedAt.get(journal.name);
-      if (checkedAt !== undefined && this.clock.now() - checkedAt < BELIEVED_MS) continue;
+      if (checkedAt !== undefined && this.clock.monotonic() - checkedAt < BELIEVED_MS) continue;
       try {
         await this.compare(await this.log(), journal, startOf);
       } catch (error) {
@@ -31,7 +31,7 @@ export class Provenance {
         if (checkedAt === undefined || !isTransient(error)) throw error;
         this.logger.warn({ cause: error.message }, "cannot compare the log with the topics");
       }
-      this.checkedAt.set(journal.name, this.clock.now());
+      this.checkedAt.set(journal.name, this.clock.monotonic());
     }
   }
 

@@ -6,6 +6,7 @@ import type {
   HoldState,
   Outcome,
   Shortfall,
+  Unreadable,
 } from "@earmark/core";
 
 /*
@@ -63,6 +64,18 @@ export interface LedgerSummary {
   readonly alarms: number;
   readonly rejections: number;
   readonly lastAt: Time;
+  /** Only while the ledger is in doubt. */
+  readonly doubt?: DoubtView;
+  /** When its last doubt ended. Absent while it is in another. */
+  readonly doubtEndedAt?: Time;
+}
+
+export interface DoubtView {
+  readonly since: Time;
+  /** Approvals are stopped. */
+  readonly halted: boolean;
+  /** The latest for each cause since then, newest first. The log tells only when all have been mended. */
+  readonly alarms: readonly AlarmView[];
 }
 
 /** By name. */
@@ -85,9 +98,11 @@ export interface DecisionList extends Listing {
 
 export interface WaitingView {
   readonly id: string;
-  /** It is decided at the latest when this version settles. */
+  /** It is decided at the latest when this version settles, unless a doubt has stopped the ledger. */
   readonly version: number;
   readonly since: Time;
+  /** When it is refused, if it has a limit. */
+  readonly until?: Time;
   readonly reservations: readonly AccountAmountView[];
   /** What stands in its way now. Null when only its version does. */
   readonly shortfall: ShortfallView | null;
@@ -122,6 +137,8 @@ export interface RejectionView {
   /** The start of the record, as text. The rejected topic has its bytes. */
   readonly excerpt: string;
   readonly size: number;
+  /** What could be read of an invalid settlement, which put its ledger in doubt. */
+  readonly settlement?: Unreadable;
   readonly at: Time;
 }
 
@@ -144,14 +161,19 @@ export interface Series extends Listing {
   readonly points: readonly SeriesPoint[];
 }
 
-export interface PastBalance extends Amounts {
+export interface Caveated {
+  /** In words, where a version or a time that was asked for has had more than one moment. */
+  readonly caveats?: readonly string[];
+}
+
+export interface PastBalance extends Amounts, Caveated {
   readonly ledger: string;
   readonly account: string;
   /** The ledger's settled version at the moment asked for. */
   readonly settledVersion: number | null;
 }
 
-export type StatementKind = "reserve" | Exclude<HoldAction, "commit">;
+export type StatementKind = "reserve" | "resync" | Exclude<HoldAction, "commit">;
 
 /** The amounts are those after the line: the line before, plus the two changes. */
 export interface StatementLine extends Amounts {
@@ -159,7 +181,7 @@ export interface StatementLine extends Amounts {
   /** The ledger's settled version after the line. */
   readonly version: number | null;
   readonly kind: StatementKind;
-  /** Of the withdrawal, or of the settlement if it has one. */
+  /** Of the withdrawal, or of the settlement or resync if it has one. */
   readonly id: string | null;
   readonly settledChange: Amount;
   readonly reservedChange: Amount;
@@ -167,7 +189,7 @@ export interface StatementLine extends Amounts {
 }
 
 /** Oldest first. `opening` and `closing` are those of this page. */
-export interface StatementPage {
+export interface StatementPage extends Caveated {
   readonly ledger: string;
   readonly account: string;
   readonly opening: Amounts;
@@ -187,6 +209,7 @@ export interface RequestView {
   readonly version: number | null;
   readonly reservations: readonly AccountAmountView[];
   readonly holdMs: number | null;
+  readonly waitMs?: number;
   readonly payout: Readonly<Record<string, unknown>> | null;
   readonly metadata: Readonly<Record<string, string>> | null;
   readonly createdAt: Time | null;
@@ -218,12 +241,19 @@ export interface Situation {
   } & Amounts)[];
   readonly shortfall: ShortfallView | null;
   readonly inTheWay: InTheWay | null;
+  /** The ledger was in doubt, so these balances may have been wrong. */
+  readonly inDoubt?: true;
 }
 
-/** A settlement, or a change to a hold, that brought something about. */
+/** What brought something about. `resume`: a doubt stopped the ledger no longer. */
 export interface Cause {
-  readonly kind: "settlement" | Exclude<HoldAction, "settle" | "commit">;
-  /** Of the settlement if it has one, or of the hold. */
+  readonly kind:
+    | "settlement"
+    | "resync"
+    | "wait_expired"
+    | "resume"
+    | Exclude<HoldAction, "settle" | "commit">;
+  /** Of the settlement or resync if it has one, or of the withdrawal. */
   readonly id: string | null;
   readonly version: number | null;
   readonly at: Time;
@@ -234,8 +264,11 @@ export interface ReservationView {
   readonly state: HoldState;
   /** What it still holds. */
   readonly reserved: readonly AccountAmountView[];
+  /** As it stands now, after any step of the clock. */
   readonly expiresAt: Time | null;
   readonly endedBy: Cause | null;
+  /** Why `covers.through` passes it by, though it is no hold. */
+  readonly beyondThrough?: "resync" | "no_version";
 }
 
 export interface PayoutStage {
@@ -256,7 +289,10 @@ export interface StoryLine {
     | "payout"
     | "repeat"
     | "alarm"
-    | "rejection";
+    | "rejection"
+    | "resync"
+    | "doubt"
+    | "clock";
   readonly text: string;
   /** Sentences that support `text`. */
   readonly details: readonly string[];
@@ -278,7 +314,7 @@ export interface Explanation {
   readonly met: Situation | null;
   readonly decision: DecisionView | null;
   readonly evidence: Evidence | null;
-  /** Null if it was decided on arrival. */
+  /** Null if it was decided on arrival, unless by a release or a settlement that came before it. */
   readonly decidedBy: Cause | null;
   readonly reservation: ReservationView | null;
   readonly payout: readonly PayoutStage[];

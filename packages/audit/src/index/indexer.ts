@@ -42,7 +42,7 @@ export class Indexer {
   /** Runs `work`, and again on a new index if this one proves bad or is replaced meanwhile. */
   async use<T>(work: (file: IndexFile) => Promise<T>): Promise<T> {
     const { clock, directory, logger } = this.options;
-    const deadline = clock.now() + LOCK_DEADLINE_MS;
+    const deadline = clock.monotonic() + LOCK_DEADLINE_MS;
     for (let attempt = 0, rebuilds = 0; ; attempt++) {
       let generation = this.floor;
       let file: IndexFile | undefined;
@@ -58,7 +58,7 @@ export class Indexer {
           }
           logger.warn({ directory, cause: messageOf(error) }, "building the index anew");
           this.floor = Math.max(this.floor, generation + 1);
-        } else if ((isBusy(error) || file?.isOpen === false) && clock.now() < deadline) {
+        } else if ((isBusy(error) || file?.isOpen === false) && clock.monotonic() < deadline) {
           await clock.sleep(backoffMs(attempt, 1, 100));
         } else throw asFault(error, directory);
       }
@@ -135,7 +135,7 @@ export class Indexer {
     // What is left is a commit still being written, which counts for nothing yet.
     if (commits.length === 0) return end;
 
-    const deadline = clock.now() + LOCK_DEADLINE_MS;
+    const deadline = clock.monotonic() + LOCK_DEADLINE_MS;
     for (let attempt = 0; headNow().hash === from.hash; attempt++) {
       const beganMs = performance.now();
       try {
@@ -146,7 +146,7 @@ export class Indexer {
         if (gentle) this.restUntilMs = nowMs + (nowMs - beganMs) * REST_PER_WORK;
       } catch (error) {
         this.writer = null;
-        if (!isBusy(error) || clock.now() > deadline) throw error;
+        if (!isBusy(error) || clock.monotonic() > deadline) throw error;
         await clock.sleep(backoffMs(attempt, 1, 100));
         // Its callers have deadlines of their own to look at.
         if (gentle) break;

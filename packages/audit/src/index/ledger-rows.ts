@@ -1,5 +1,6 @@
-import type { AccountState, Activity, Claim, Decision } from "@earmark/core";
+import type { AccountState, Activity, BookSettings, Claim, Decision } from "@earmark/core";
 import { decodeOutput } from "@earmark/protocol";
+import { settingsIn } from "@earmark/scheduler-journal";
 import type { AccountAmountView } from "../views.js";
 import { IndexDamage, type IndexFile, sound, stored, storedJson } from "./file.js";
 import {
@@ -61,6 +62,11 @@ const LINES_OF_ROLE = `SELECT place, settled, reserved FROM lines
 const LINES_ON = `${LINES_OF_ROLE} UNION ALL ${LINES_OF_ROLE} ORDER BY place ASC LIMIT ?`;
 const LINES_BACK = LINES_ON.replace("ASC", "DESC");
 
+const RESERVATIONS = `SELECT place, amount, clearing FROM reservations
+  WHERE ledger = ? AND account = ? AND unnumbered =`;
+const FIRST_RESERVATIONS = `${RESERVATIONS} 0 UNION ALL ${RESERVATIONS} 1
+  ORDER BY clearing, place LIMIT ${WAY_LENGTH}`;
+
 type LineRow = { place: number; settled: string; reserved: string };
 
 function lineOf({ place, settled, reserved }: LineRow): Line {
@@ -118,6 +124,13 @@ export class LedgerRows {
     return this.file.column(sql, this.number, id, role, after, before, limit);
   }
 
+  /** The last places with a `MARK`, between two places that are left out. Newest first. */
+  marked(kind: number, limit: number, after = 0, before = LAST_PLACE): number[] {
+    const sql = `SELECT place FROM marks WHERE ledger = ? AND kind = ?
+      AND place > ? AND place < ? ORDER BY place DESC LIMIT ?`;
+    return this.file.column(sql, this.number, kind, after, before, limit);
+  }
+
   /** The account's last line up to and including `place`. */
   lineAt(account: string, place = LAST_PLACE): Line {
     const [row] = this.approvalsAnd(LINE_ROLE.movement, account, [0, place], LINES_BACK, 1);
@@ -143,6 +156,11 @@ export class LedgerRows {
     }));
   }
 
+  /** The settings that hold now. */
+  get settings(): BookSettings {
+    return settingsIn(sound(this.file.start(this.journal)));
+  }
+
   /** An account now, as the core judges claims by it. Places stand for arrivals. */
   account(name: string): AccountState {
     const placeIn = (rows: string): number | undefined =>
@@ -161,10 +179,7 @@ export class LedgerRows {
         .all<{ place: number; amount: string }>(sql, this.number, account, ...values)
         .map(({ place, amount }) => [place, amount]);
     return {
-      reservations: pairs(
-        `SELECT place, amount FROM reservations WHERE ledger = ? AND account = ?
-         ORDER BY clearing, place LIMIT ${WAY_LENGTH}`,
-      ),
+      reservations: pairs(FIRST_RESERVATIONS, this.number, account),
       waiting:
         this.totals.waiting === 0
           ? []

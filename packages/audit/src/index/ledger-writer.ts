@@ -1,5 +1,6 @@
 import {
   type AccountAmount,
+  type Alarm,
   type BalancesChanged,
   type BookSettings,
   type Claim,
@@ -16,11 +17,12 @@ import {
   sumByAccount,
   type Withdrawal,
   type WithdrawalWaiting,
+  waitStart,
 } from "@earmark/core";
 import { claimsView } from "../lookups/format.js";
 import { type IndexFile, sound } from "./file.js";
 import { insert, LedgerRows, type Position } from "./ledger-rows.js";
-import { type FactRow, ID_ROLE, LINE_ROLE, NEVER_CLEARED } from "./schema.js";
+import { type FactRow, ID_ROLE, LINE_ROLE, MARK, NEVER_CLEARED } from "./schema.js";
 
 /** Where the log has a fact, and the withdrawal in that step which it answers, if any. */
 export type Source = Pick<FactRow, "entry" | "step" | "item" | "bytes"> & {
@@ -28,15 +30,17 @@ export type Source = Pick<FactRow, "entry" | "step" | "item" | "bytes"> & {
 };
 
 /** The key of a reservation's rows, but for their accounts. */
-type Approval = { readonly place: number; readonly clearing: number };
+type Approval = { readonly place: number; readonly clearing: number; readonly unnumbered: number };
 
 /** Turns one ledger's facts into rows. What they leave unsaid, it asks the core. */
 export class LedgerWriter {
   /** Accounts' present amounts, as far as they have been needed. */
   readonly positions = new Map<string, Position>();
   private readonly rows: LedgerRows;
-  /** The place of this step's latest settlement or change to a hold, which has the waiting retried. */
+  /** The place of this step's latest settlement, change to a hold or end of a doubt: each has the waiting retried. */
   private cause: number | null = null;
+  /** Many waits can expire before any other is retried. For each account, the last that made way on it. */
+  private readonly madeWay = new Map<string, number>();
   /** The settlement whose facts are being read. */
   private settlement: (SettlementRecorded & { place: number }) | null = null;
 
@@ -57,19 +61,21 @@ export class LedgerWriter {
     const waited = source.request ? null : this.endWait(id);
     const claims = waited?.claims ?? sumByAccount(sound(source.request).reservations);
     const least = clearingVersion(decision, totals.settledVersion ?? NO_VERSION);
-    const isClearable = clearsUnnumbered(settings) || !isUnnumbered(settings, decision);
-    const clearing = Number.isFinite(least) && isClearable ? least : NEVER_CLEARED;
+    const isRenumbered = waited !== null && waited.place < (totals.resync ?? 0);
+    const clearing = Number.isFinite(least) && !isRenumbered ? least : NEVER_CLEARED;
+    const unnumbered = Number(isUnnumbered(settings, decision));
     const place = this.addFact(decision.decidedAt, source, {
-      cause: waited && this.cause,
+      cause: waited ? this.causeAfterWait(decision, claims) : this.causeOnArrival(decision),
       way: shortfall && this.way(shortfall.account, waited?.place),
       clearing,
+      unnumbered,
     });
     totals.lastDecision = place;
     totals.decisions[outcome]++;
     this.add("ids", { id, role: decision.original ? ID_ROLE.repeat : ID_ROLE.decision, place });
 
     if (outcome === "SufficientBalance") {
-      this.reserve({ place, clearing }, decision.reserved, entireOf(claims));
+      this.reserve({ place, clearing, unnumbered }, decision.reserved, entireOf(claims));
       this.move(decision.reserved, LINE_ROLE.approval, place);
     } else {
       for (const { account } of claims)
@@ -77,12 +83,15 @@ export class LedgerWriter {
     }
   }
 
-  waiting({ id, at, repeat, shortfall }: WithdrawalWaiting, source: Source): void {
+  waiting(fact: WithdrawalWaiting, source: Source, settings: BookSettings): void {
+    const { id, at, repeat, shortfall } = fact;
     const place = this.addFact(at, source, { way: shortfall && this.way(shortfall.account) });
     this.add("ids", { id, role: repeat ? ID_ROLE.repeat : ID_ROLE.waiting, place });
     if (repeat) return;
-    const claims = claimsView(sumByAccount(sound(source.request).reservations));
-    this.add("waiting", { place, claims: JSON.stringify(claims) });
+    const { reservations, waitMs = null } = sound(source.request);
+    const claims = claimsView(sumByAccount(reservations));
+    const since = waitStart(settings, at);
+    this.add("waiting", { place, claims: JSON.stringify(claims), waitMs, since });
     for (const { account, amount } of claims) this.add("queues", { account, place, amount });
     this.rows.totals.waiting++;
   }
@@ -90,19 +99,29 @@ export class LedgerWriter {
   settlementRecorded(fact: SettlementRecorded, source: Source): void {
     if (fact.status !== "applied") return;
     this.endCause();
-    this.rows.totals.settledVersion = fact.settledVersion;
-    this.rows.totals.settlements++;
-    this.cause = this.addFact(fact.at, source);
-    this.settlement = { ...fact, place: this.cause };
+    const { totals } = this.rows;
+    const before = totals.settledVersion ?? NO_VERSION;
+    totals.settledVersion = fact.settledVersion;
+    totals.settlements++;
+    const place = this.addFact(fact.at, source);
+    [this.cause, this.settlement] = [place, { ...fact, place }];
+    if (!fact.resync) return;
+    totals.resync = place;
+    this.add("marks", { kind: MARK.resync, place });
+    if (fact.version === null || fact.version > before) return;
+    this.add("marks", { kind: MARK.renumbering, place });
+    const sql = "DELETE FROM versions WHERE ledger = ? AND version >= ?";
+    this.rows.file.run(sql, this.rows.number, fact.version);
   }
 
-  balancesChanged({ balances }: BalancesChanged): void {
+  balancesChanged({ balances }: BalancesChanged, settings: BookSettings): void {
     const { place, through } = sound(this.settlement);
     const { file, number } = this.rows;
     for (const { account, cleared, settled, reserved } of balances) {
       this.addLine(account, LINE_ROLE.movement, place, { settled, reserved });
       if (through === null || cleared === 0n) continue;
       const due = `FROM reservations WHERE ledger = ? AND account = ?
+        AND unnumbered IN (${clearsUnnumbered(settings) ? "0, 1" : "0"})
         AND clearing > ${NEVER_CLEARED} AND clearing <= ?`;
       const note = `INSERT OR IGNORE INTO clearings (ledger, approval, place) SELECT ledger, place, ?`;
       file.run(`${note} ${due}`, place, number, account, through);
@@ -113,8 +132,12 @@ export class LedgerWriter {
   holdChanged(fact: HoldChanged, source: Source, event: LedgerEvent | null): void {
     const { id, at, action, result } = fact;
     const place = this.addFact(at, source, { cause: action === "settle" ? this.cause : null });
+    if (fact.remembered) this.add("ids", { id, role: ID_ROLE.released, place });
     if (result !== "done") return this.add("ids", { id, role: ID_ROLE.repeat, place });
-    if (action !== "settle") this.cause = place;
+    if (action !== "settle") {
+      this.cause = place;
+      this.madeWay.clear();
+    }
 
     const { file, number } = this.rows;
     const decided = sound(this.rows.placesOf(id, ID_ROLE.decision, 1)[0]);
@@ -126,17 +149,61 @@ export class LedgerWriter {
     this.move(fact.moved, LINE_ROLE.movement, place);
   }
 
+  /** A settlement covered an id that was unknown. */
+  coveredUnknown(id: string): void {
+    const { place } = sound(this.settlement);
+    if (this.rows.placesOf(id, ID_ROLE.covered, 1)[0] !== place)
+      this.add("ids", { id, role: ID_ROLE.covered, place });
+  }
+
+  /** An alarm that the ledger is in doubt, or no longer. */
+  doubt({ at, cause }: Alarm, source: Source): void {
+    const { totals } = this.rows;
+    const place = this.addFact(at, source);
+    this.add("marks", { kind: MARK.doubt, place });
+    const { first = place, causes = {} } = totals.doubt ?? {};
+    totals.doubt = cause && { first, causes: { ...causes, [cause]: place } };
+    if (this.settlement) return;
+    this.cause = place;
+    this.madeWay.clear();
+  }
+
   /** At the end of a step, and before the next settlement in it: no later fact follows from these. */
   endCause(): void {
     const version = this.settlement?.version ?? null;
     if (version !== null) this.add("versions", { version, place: this.rows.totals.place });
+    // Only now, as a resync's own `through` is of the old numbering.
+    if (this.settlement?.resync) this.renumber();
     [this.cause, this.settlement] = [null, null];
+    if (this.madeWay.size > 0) this.madeWay.clear();
+  }
+
+  private renumber(): void {
+    const { file, number } = this.rows;
+    const never = `SET clearing = ${NEVER_CLEARED}`;
+    const open = `WHERE ledger = ? AND clearing > ${NEVER_CLEARED}`;
+    const approvals = `WHERE ledger = ? AND place IN (SELECT place FROM reservations ${open})`;
+    file.run(`UPDATE facts ${never} ${approvals}`, number, number);
+    file.run(`UPDATE reservations ${never} ${open}`, number);
+  }
+
+  private causeOnArrival({ id, reason }: Decision): number | null {
+    if (reason !== "released" && reason !== "covered") return null;
+    return this.rows.placesOf(id, ID_ROLE[reason], 1)[0] ?? null;
+  }
+
+  /** For the fact that is added next. A wait that expires is its own cause. */
+  private causeAfterWait({ reason }: Decision, claims: readonly Claim[]): number | null {
+    const expiries = claims.map(({ account }) => this.madeWay.get(account) ?? 0);
+    const expiry = reason === "wait_expired" ? this.rows.totals.place + 1 : Math.max(...expiries);
+    if (expiry === 0) return this.cause;
+    for (const { account } of claims) this.madeWay.set(account, expiry);
+    return expiry;
   }
 
   private reserve(approval: Approval, amounts: readonly AccountAmount[], entire: string[]): void {
-    const { place, clearing } = approval;
     for (const { account, amount } of claimsView(amounts)) {
-      const row = { account, clearing, place, amount, entire: Number(entire.includes(account)) };
+      const row = { ...approval, account, amount, entire: Number(entire.includes(account)) };
       this.add("reservations", row);
     }
   }
@@ -145,16 +212,17 @@ export class LedgerWriter {
   private resize(place: number, { id, reserved }: HoldChanged, event: LedgerEvent | null): void {
     const { rows } = this;
     const approval = rows.fact(place, "Decision");
-    const clearing = sound(approval.clearing);
+    const [clearing, unnumbered] = [sound(approval.clearing), sound(approval.unnumbered)];
     const [change] = rows.placesOf(id, ID_ROLE.change, 1, place);
     const before = change ? rows.fact(change, "HoldChanged") : approval;
-    const sql = `DELETE FROM reservations
-      WHERE ledger = ? AND account = ? AND clearing = ? AND place = ? RETURNING entire`;
+    const sql = `DELETE FROM reservations WHERE ledger = ? AND account = ?
+      AND unnumbered = ? AND clearing = ? AND place = ? RETURNING entire`;
     const entire: string[] = [];
     for (const { account } of before.fact.reserved) {
-      if (sound(rows.file.value(sql, rows.number, account, clearing, place))) entire.push(account);
+      if (sound(rows.file.value(sql, rows.number, account, unnumbered, clearing, place)))
+        entire.push(account);
     }
-    this.reserve({ place, clearing }, reserved, entireAfter(entire, reserved, event));
+    this.reserve({ place, clearing, unnumbered }, reserved, entireAfter(entire, reserved, event));
   }
 
   private endWait(id: string): { place: number; claims: readonly Claim[] } {
@@ -179,6 +247,7 @@ export class LedgerWriter {
     const { entry, step, item, bytes } = source;
     const { settledVersion: version, lastDecision } = totals;
     const place = ++totals.place;
+    if (at < totals.lastAt) this.add("marks", { kind: MARK.rewind, place });
     totals.lastAt = at;
     this.add("facts", { place, at, version, lastDecision, entry, step, item, bytes, ...more });
     return place;

@@ -1,7 +1,7 @@
-import type { Outcome } from "@earmark/core";
+import type { DoubtCause, Outcome } from "@earmark/core";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 5;
+export const INDEX_FORMAT = 6;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -9,13 +9,23 @@ export const INDEX_FORMAT = 5;
  */
 export const SCHEMA = `
   -- How far each journal has been read. start: a scheduler's latest Start, as the log has it.
-  CREATE TABLE heads (journal TEXT PRIMARY KEY, revision INTEGER, hash TEXT, start BLOB);
+  -- noticedAt: the time of its latest notice.
+  CREATE TABLE heads (
+    journal TEXT PRIMARY KEY, revision INTEGER, hash TEXT, start BLOB, noticedAt INTEGER);
+  -- Where a journal's time was set, with every deadline. at: the time afterwards.
+  CREATE TABLE clock_steps (
+    journal TEXT, entry INTEGER, step INTEGER, at INTEGER, byMs INTEGER,
+    PRIMARY KEY (journal, entry, step)) WITHOUT ROWID;
   -- totals: Totals, in JSON.
   CREATE TABLE ledgers (number INTEGER PRIMARY KEY, name TEXT UNIQUE, journal TEXT, totals TEXT);
   CREATE TABLE facts (
     ledger INTEGER, place INTEGER, at INTEGER, version INTEGER, lastDecision INTEGER,
-    entry INTEGER, step INTEGER, item INTEGER, cause INTEGER, way TEXT, clearing INTEGER, bytes BLOB,
+    entry INTEGER, step INTEGER, item INTEGER, cause INTEGER, way TEXT, clearing INTEGER,
+    unnumbered INTEGER, bytes BLOB,
     PRIMARY KEY (ledger, place)) WITHOUT ROWID;
+  -- The places of the rare facts, by MARK.
+  CREATE TABLE marks (
+    ledger INTEGER, kind INTEGER, place INTEGER, PRIMARY KEY (ledger, kind, place)) WITHOUT ROWID;
   CREATE TABLE ids (
     ledger INTEGER, id TEXT, role INTEGER, place INTEGER,
     PRIMARY KEY (ledger, id, role, place)) WITHOUT ROWID;
@@ -23,42 +33,62 @@ export const SCHEMA = `
   CREATE TABLE lines (
     ledger INTEGER, account TEXT, role INTEGER, place INTEGER, settled TEXT, reserved TEXT,
     PRIMARY KEY (ledger, account, role, place)) WITHOUT ROWID;
-  -- The last place of what each versioned settlement brought about.
+  -- The last place of what each versioned settlement brought about. A resync replaces those at and
+  -- above its version, so places always rise with versions.
   CREATE TABLE versions (
     ledger INTEGER, version INTEGER, place INTEGER, PRIMARY KEY (ledger, version)) WITHOUT ROWID;
 
-  -- Only what is live now. clearing: as in facts, so that covers.through deletes one range.
+  -- Only what is live now. unnumbered and clearing: as in facts, so that covers.through deletes one range.
   CREATE TABLE reservations (
-    ledger INTEGER, account TEXT, clearing INTEGER, place INTEGER, amount TEXT, entire INTEGER,
-    PRIMARY KEY (ledger, account, clearing, place)) WITHOUT ROWID;
+    ledger INTEGER, account TEXT, unnumbered INTEGER, clearing INTEGER, place INTEGER,
+    amount TEXT, entire INTEGER,
+    PRIMARY KEY (ledger, account, unnumbered, clearing, place)) WITHOUT ROWID;
   CREATE INDEX entire_reservations ON reservations (ledger, account) WHERE entire = 1;
   -- The place of the settlement whose covers.through cleared each approval.
   CREATE TABLE clearings (
     ledger INTEGER, approval INTEGER, place INTEGER, PRIMARY KEY (ledger, approval)) WITHOUT ROWID;
 
-  -- Only what waits now. claims: AccountAmountViews, in JSON.
+  -- Only what waits now. claims: AccountAmountViews, in JSON. since: before any clock step.
   CREATE TABLE waiting (
-    ledger INTEGER, place INTEGER, claims TEXT, PRIMARY KEY (ledger, place)) WITHOUT ROWID;
+    ledger INTEGER, place INTEGER, claims TEXT, waitMs INTEGER, since INTEGER,
+    PRIMARY KEY (ledger, place)) WITHOUT ROWID;
   CREATE TABLE queues (
     ledger INTEGER, account TEXT, place INTEGER, amount TEXT,
     PRIMARY KEY (ledger, account, place)) WITHOUT ROWID;
 
   -- Alarms and rejections, under a ledger's name: a rejection may name one that does not exist.
-  CREATE TABLE notices (type TEXT, ledger TEXT, id TEXT, at INTEGER, view TEXT);
-  CREATE INDEX notices_by_time ON notices (type, at);
-  CREATE INDEX notices_by_ledger ON notices (type, ledger, at);
-  CREATE INDEX notices_by_id ON notices (type, ledger, id, at) WHERE id IS NOT NULL;
+  -- rank: its time, or that of a later notice of its journal if that is less. So it never goes back.
+  CREATE TABLE notices (
+    type TEXT, ledger TEXT, id TEXT, at INTEGER, rank INTEGER,
+    journal TEXT, entry INTEGER, step INTEGER, view TEXT);
+  CREATE INDEX notices_by_rank ON notices (type, rank);
+  CREATE INDEX notices_by_ledger ON notices (type, ledger, rank);
+  CREATE INDEX notices_by_id ON notices (type, ledger, id, rank) WHERE id IS NOT NULL;
   CREATE TABLE notice_counts (
     ledger TEXT, type TEXT, count INTEGER, PRIMARY KEY (ledger, type)) WITHOUT ROWID;
 
   CREATE TABLE payouts (ledger TEXT, id TEXT, at INTEGER, view TEXT);
-  CREATE INDEX payouts_by_id ON payouts (ledger, id, at);
+  CREATE INDEX payouts_by_id ON payouts (ledger, id);
 
   PRAGMA user_version = ${INDEX_FORMAT};`;
 
 /** Roles keep kinds of rows apart, so that a flood of one kind is never scanned to find another. */
-export const ID_ROLE = { decision: 0, waiting: 1, change: 2, repeat: 3 } as const;
+export const ID_ROLE = {
+  decision: 0,
+  waiting: 1,
+  change: 2,
+  repeat: 3,
+  // What named an id that was unknown, under the reason that its withdrawal is then given.
+  released: 4,
+  covered: 5,
+} as const;
 export const LINE_ROLE = { approval: 0, refusal: 1, movement: 2 } as const;
+
+/**
+ * `renumbering`: a resync that took the place of settled versions. `doubt`: an alarm that a doubt began or
+ * ended. `rewind`: a fact with an earlier time than the one before it.
+ */
+export const MARK = { resync: 0, renumbering: 1, doubt: 2, rewind: 3 } as const;
 
 /** The `clearing` of what no covers.through clears. It sorts first, so that holds are listed first. */
 export const NEVER_CLEARED = -2;
@@ -73,26 +103,35 @@ export interface Totals {
   decisions: Record<Outcome, number>;
   waiting: number;
   settlements: number;
+  /** The place of the latest resync. */
+  resync?: number;
+  /** The places of the present doubt's first alarm, and of the latest for each cause. */
+  doubt?: { first: number; causes: Partial<Record<DoubtCause, number>> } | undefined;
 }
 
-export interface FactRow {
+/** A step of a journal. */
+export interface Spot {
+  readonly entry: number;
+  readonly step: number;
+}
+
+export interface FactRow extends Spot {
   readonly place: number;
   readonly at: number;
   /** The ledger's settled version afterwards. */
   readonly version: number | null;
   /** The place of the latest decision before this fact, or 0. */
   readonly lastDecision: number;
-  /** With `step`, where the log has it. */
-  readonly entry: number;
-  readonly step: number;
   /** Which of its step's withdrawals it answers, if any. */
   readonly item: number | null;
-  /** For a decision after a wait, and for a cover by id: the place of what set it off. */
+  /** For a decision that something else brought about, and a cover by id: the place of that. */
   readonly cause: number | null;
   /** For a refusal or a wait: a `Way`, in JSON. */
   readonly way: string | null;
-  /** For a decision: the least covers.through that clears what it reserved. */
+  /** For a decision: the least covers.through that clears what it reserved. A resync changes it. */
   readonly clearing: number | null;
+  /** For a decision: 1 if the settings say whether covers.through clears it at all, else 0. */
+  readonly unnumbered: number | null;
   readonly bytes: Buffer;
 }
 

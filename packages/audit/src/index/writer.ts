@@ -10,6 +10,7 @@ import {
   type Rejection,
 } from "@earmark/protocol";
 import {
+  avroClockNotes,
   avroStarts,
   eventIn,
   pairOutputs,
@@ -24,12 +25,14 @@ import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
 import { type IndexFile, sound } from "./file.js";
 import { insert } from "./ledger-rows.js";
 import { LedgerWriter } from "./ledger-writer.js";
+import type { Spot } from "./schema.js";
 
 /** Ledgers and accounts kept in memory between transactions. Past this, all are read again. */
 const MOST_CACHED = 200_000;
 const EXCERPT_BYTES = 600;
 
 type Notice = Pick<Alarm | Rejection, "type" | "ledger" | "id" | "at">;
+type Origin = Spot & { readonly journal: string };
 
 /** Adds commits to the index. Spent after a failure, and once another process has written. */
 export class IndexWriter {
@@ -54,7 +57,7 @@ export class IndexWriter {
       );
       try {
         if (journal.kind === "scheduler") this.addSteps(journal.name, commit);
-        else this.addPayouts(commit);
+        else this.addPayouts(journal.name, commit);
       } catch (error) {
         if (!(error instanceof InvalidEvent)) throw error;
         throw new BadEntry(journal.name, commit.revision, error.message);
@@ -75,18 +78,22 @@ export class IndexWriter {
         settings = settingsIn(avroStarts.decode(step.input));
       } else {
         settings ??= settingsIn(sound(this.file.start(journal)));
-        this.addStep(journal, entry, number, step, settings);
+        const origin = { journal, entry, step: number };
+        this.addStep(origin, step, settings);
+        if (step.origin === "clock" && step.input.length > 0) this.addNote(origin, step);
       }
     }
   }
 
-  private addStep(
-    journal: string,
-    entry: number,
-    step: number,
-    recorded: Step,
-    settings: BookSettings,
-  ): void {
+  private addNote({ journal, entry, step }: Origin, { input, time }: Step): void {
+    const { byMs } = avroClockNotes.decode(input);
+    if (byMs === 0) return;
+    const sql = "INSERT INTO clock_steps (journal, entry, step, at, byMs) VALUES (?, ?, ?, ?, ?)";
+    this.file.run(sql, journal, entry, step, time + byMs, byMs);
+  }
+
+  private addStep(origin: Origin, recorded: Step, settings: BookSettings): void {
+    const { journal, entry, step } = origin;
     const event = eventIn(recorded);
     const outputs = recorded.outputs.map((bytes) => avroOutputs.decode(bytes));
     const concerned = new Set<LedgerWriter>();
@@ -104,7 +111,7 @@ export class IndexWriter {
           writerOf(output).decision(output, source, settings);
           break;
         case "WithdrawalWaiting":
-          writerOf(output).waiting(output, source);
+          writerOf(output).waiting(output, source, settings);
           break;
         case "HoldChanged":
           writerOf(output).holdChanged(output, source, event);
@@ -113,15 +120,17 @@ export class IndexWriter {
           writerOf(output).settlementRecorded(output, source);
           break;
         case "BalancesChanged":
-          writerOf(output).balancesChanged(output);
+          writerOf(output).balancesChanged(output, settings);
           break;
         case "Alarm":
-          this.addNotice(output, outputToJson(output));
+          if (output.halted !== undefined) writerOf(output).doubt(output, source);
+          if (output.code === "cover_unknown") writerOf(output).coveredUnknown(sound(output.id));
+          this.addNotice(origin, output, outputToJson(output));
           break;
         case "Rejection": {
           // A record that could be read as far as its id, and names no ledger, was meant for the default.
           const ledger = output.ledger ?? (output.id === null ? null : DEFAULT_LEDGER);
-          this.addNotice({ ...output, ledger }, rejectionView(output));
+          this.addNotice(origin, { ...output, ledger }, rejectionView(output));
           break;
         }
         default:
@@ -131,12 +140,12 @@ export class IndexWriter {
     for (const writer of concerned) writer.endCause();
   }
 
-  private addPayouts(commit: Commit): void {
+  private addPayouts(journal: string, commit: Commit): void {
     for (const { ledger, id, at, stage, details, sentence } of payoutEventsIn(commit)) {
       const view: PayoutStage = { at: timeView(at), stage, details, text: sentence };
       insert(this.file, "payouts", ledger, { id, at, view: JSON.stringify(view) });
     }
-    for (const { time: at, facts } of payoutStepsIn(commit.payload)) {
+    for (const [step, { time: at, facts }] of payoutStepsIn(commit.payload).entries()) {
       for (const fact of facts) {
         if (fact.type !== "PayoutAlarm") continue;
         const { ledger, code, message, ids } = fact;
@@ -144,13 +153,28 @@ export class IndexWriter {
         const about = { type: "Alarm", ledger, code, message, id: ids[0] ?? null } as const;
         const view: AlarmView = { ...about, ...unset, at: timeView(at) };
         // Under no id: each payout's explanation already tells of it.
-        this.addNotice({ ...about, id: null, at }, view);
+        this.addNotice({ journal, entry: commit.revision, step }, { ...about, id: null, at }, view);
       }
     }
   }
 
-  private addNotice({ type, ledger, id, at }: Notice, view: object): void {
-    insert(this.file, "notices", ledger, { type, id, at, view: JSON.stringify(view) });
+  private addNotice(origin: Origin, { type, ledger, id, at }: Notice, view: object): void {
+    const { file } = this;
+    const { journal } = origin;
+    const last = file.value<number>("SELECT noticedAt FROM heads WHERE journal = ?", journal) ?? 0;
+    if (at !== last) file.run("UPDATE heads SET noticedAt = ? WHERE journal = ?", at, journal);
+    if (at < last) {
+      const later = "type IN ('Alarm', 'Rejection') AND rank > ? AND journal = ?";
+      file.run(`UPDATE notices SET rank = ? WHERE ${later}`, at, at, journal);
+    }
+    insert(file, "notices", ledger, {
+      type,
+      id,
+      at,
+      rank: at,
+      ...origin,
+      view: JSON.stringify(view),
+    });
     if (ledger === null) return;
     const sql = `INSERT INTO notice_counts (ledger, type, count) VALUES (?, ?, 1)
       ON CONFLICT DO UPDATE SET count = count + 1`;
@@ -166,9 +190,10 @@ export class IndexWriter {
 }
 
 function rejectionView(rejection: Rejection): RejectionView {
-  const { type, ledger, id, code, message, origin, bytes, size, at } = rejection;
+  const { type, ledger, id, code, message, origin, bytes, size, at, settlement } = rejection;
   const excerpt = textOf(bytes).slice(0, EXCERPT_BYTES).toWellFormed();
-  return { type, ledger, id, code, message, origin, excerpt, size, at: timeView(at) };
+  const view = { type, ledger, id, code, message, origin, excerpt, size, at: timeView(at) };
+  return { ...view, ...(settlement && { settlement }) };
 }
 
 /** An event in Avro is shown in its JSON form, and anything else as it came. */

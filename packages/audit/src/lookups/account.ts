@@ -1,44 +1,63 @@
+import type { Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
 import type { LedgerRows, Line, Position } from "../index/ledger-rows.js";
-import type { Bounds } from "../queries.js";
-import type { PastBalance, Series, StatementKind, StatementLine, StatementPage } from "../views.js";
+import { type Bounds, refuse } from "../queries.js";
+import type {
+  Caveated,
+  PastBalance,
+  Series,
+  StatementKind,
+  StatementLine,
+  StatementPage,
+} from "../views.js";
 import { amountsView, timeView } from "./format.js";
-import { placeAtOrBelow, placeOfTime, placeOfVersion } from "./moments.js";
+import { type Moment, momentAtOrBelow, momentOfTime, momentOfVersion } from "./moments.js";
 
-export function balanceAt(ledger: LedgerRows, account: string, place: number): PastBalance {
+function caveatsOf(...moments: (Moment | null)[]): Caveated {
+  const caveats = moments.flatMap((moment) => moment?.caveat ?? []);
+  return caveats.length > 0 ? { caveats } : {};
+}
+
+export function balanceAt(ledger: LedgerRows, account: string, moment: Moment): PastBalance {
   return {
     ledger: ledger.name,
     account,
-    ...amountsView(ledger.lineAt(account, place)),
-    settledVersion: ledger.versionAt(place),
+    ...amountsView(ledger.lineAt(account, moment.place)),
+    settledVersion: ledger.versionAt(moment.place),
+    ...caveatsOf(moment),
   };
 }
 
 /** The places after `after` and up to `to`. */
-export interface Span {
+export interface Span extends Caveated {
   readonly after: number;
   readonly to: number;
 }
 
 /** Versions F to T run from the balance at version F − 1 to that at T, so periods join without a gap. */
 export function spanOf(ledger: LedgerRows, { fromVersion, toVersion, since, until }: Bounds): Span {
-  let [after, to] = [0, ledger.totals.place];
-  if (fromVersion !== undefined) {
-    const { settledVersion } = ledger.totals;
-    // The period after the settled version is the one under way. Later ones have no start yet.
-    if (settledVersion !== null && fromVersion - 1 > settledVersion)
-      placeOfVersion(ledger, fromVersion);
-    after = placeAtOrBelow(ledger, fromVersion - 1);
-  }
-  if (since !== undefined) after = Math.max(after, placeOfTime(ledger, since - 1));
-  if (toVersion !== undefined) to = placeOfVersion(ledger, toVersion);
-  if (until !== undefined) to = Math.min(to, placeOfTime(ledger, until));
-  return { after, to };
+  const { settledVersion, place: now } = ledger.totals;
+  // The period after the settled version is the one under way. Later ones have no start yet.
+  if (fromVersion !== undefined && settledVersion !== null && fromVersion - 1 > settledVersion)
+    momentOfVersion(ledger, fromVersion);
+  const from = fromVersion === undefined ? null : momentAtOrBelow(ledger, fromVersion - 1);
+  const to = toVersion === undefined ? null : momentOfVersion(ledger, toVersion);
+  const start = since === undefined ? null : momentOfTime(ledger, since - 1);
+  const end = until === undefined ? null : momentOfTime(ledger, until);
+  if (start && end && start.place > end.place)
+    refuse(
+      "the log's clock was set back, and the period ends before it begins; widen it, or go by versions",
+    );
+  return {
+    after: Math.max(from?.place ?? 0, start?.place ?? 0),
+    to: Math.min(to?.place ?? now, end?.place ?? now),
+    ...caveatsOf(from, to, start, end),
+  };
 }
 
 export function statementPage(
   ledger: LedgerRows,
   account: string,
-  { after, to }: Span,
+  { after, to, caveats }: Span,
   limit: number,
 ): StatementPage {
   const opening = ledger.lineAt(account, Math.min(after, to));
@@ -52,7 +71,14 @@ export function statementPage(
     lines: page.map((line, index) => statementLine(ledger, page[index - 1] ?? opening, line)),
     closing: amountsView(closing),
     next: found.length > limit ? closing.place : null,
+    ...(caveats && { caveats }),
   };
+}
+
+function kindOf(fact: Decision | SettlementRecorded | HoldChanged): StatementKind {
+  if (fact.type === "Decision") return "reserve";
+  if (fact.type === "HoldChanged") return fact.action as StatementKind;
+  return fact.resync ? "resync" : "settle";
 }
 
 function statementLine(ledger: LedgerRows, before: Position, line: Line): StatementLine {
@@ -62,11 +88,10 @@ function statementLine(ledger: LedgerRows, before: Position, line: Line): Statem
     "SettlementRecorded",
     "HoldChanged",
   );
-  const settlementOrHold = fact.type === "HoldChanged" ? (fact.action as StatementKind) : "settle";
   return {
     at: timeView(at),
     version,
-    kind: fact.type === "Decision" ? "reserve" : settlementOrHold,
+    kind: kindOf(fact),
     id: fact.id,
     settledChange: String(line.settled - before.settled),
     reservedChange: String(line.reserved - before.reserved),

@@ -1,26 +1,17 @@
 import { isHold, type Outcome, sumByAccount, type Withdrawal } from "@earmark/core";
 import { eventToJson } from "@earmark/protocol";
-import { sound, storedJson } from "../index/file.js";
 import type { LedgerRows, Stored } from "../index/ledger-rows.js";
-import { ID_ROLE, LAST_PLACE } from "../index/schema.js";
+import { ID_ROLE, LAST_PLACE, MARK } from "../index/schema.js";
 import { NotFound } from "../queries.js";
-import type {
-  AlarmView,
-  Cause,
-  Explanation,
-  PayoutStage,
-  RejectionView,
-  RequestView,
-  ReservationView,
-} from "../views.js";
+import type { AlarmView, Explanation, RejectionView, RequestView } from "../views.js";
+import { causeAt, fateOf } from "./causes.js";
+import { clockSteps } from "./deadlines.js";
 import { claimsView, decisionView, timeView } from "./format.js";
-import { pastSituation, presentSituation } from "./situation.js";
+import { ALWAYS, type During, MOST_TOLD, noticesOf, payoutStages } from "./notices.js";
+import { pastSituation, presentSituation, prospectOf } from "./situation.js";
 import { rejectionLine, tellStory } from "./story.js";
 import type { Use } from "./uses.js";
-
-/** Of each kind of thing that can happen to an id again and again, the last this many are told. */
-const MOST_TOLD = 20;
-const MOST_PAYOUT_STAGES = 100;
+import { causeText } from "./words.js";
 
 const STATUSES: Record<Outcome, Explanation["status"]> = {
   SufficientBalance: "approved",
@@ -32,11 +23,11 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
   const { first, waited, decided, end } = use;
   const { id } = withdrawal;
   const claims = sumByAccount(withdrawal.reservations);
-  // Times tell an id's uses apart, and no more: the dispatcher's clock may trail the broker's.
-  const isFirstUse = ledger.placesOf(id, ID_ROLE.decision, 1, 0, first.place).length === 0;
+  const [earlierUse = 0] = ledger.placesOf(id, ID_ROLE.decision, 1, 0, first.place);
+  // A first use has no lower bound: it may have been rejected before, and the dispatcher's clock may trail.
   const during: During = [
-    isFirstUse ? 0 : first.at,
-    end === LAST_PLACE ? LAST_PLACE : ledger.row(end).at,
+    earlierUse ? first : ALWAYS[0],
+    end === LAST_PLACE ? ALWAYS[1] : ledger.row(end),
   ];
   const later = (role: number): number[] =>
     ledger.placesOf(id, role, MOST_TOLD, first.place, end).reverse();
@@ -44,8 +35,22 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
   const repeats = later(ID_ROLE.repeat).map((place) =>
     ledger.fact(place, "Decision", "WithdrawalWaiting", "HoldChanged"),
   );
-  const fate =
-    decided?.fact.outcome === "SufficientBalance" ? fateOf(ledger, decided, changes) : null;
+  const overtakers = ledger
+    .placesOf(id, ID_ROLE.released, MOST_TOLD, earlierUse, first.place)
+    .map((place) => ledger.fact(place, "HoldChanged"));
+  const isApproved = decided?.fact.outcome === "SufficientBalance";
+  const fate = isApproved ? fateOf(ledger, decided, changes.at(-1)) : null;
+  const rejections = noticesOf<RejectionView>(ledger, "Rejection", id, during);
+  const prospect = decided ? null : prospectOf(ledger, first.place);
+
+  // What befell the ledger is told as far as it bore on the withdrawal.
+  const waitEnd = decided?.place ?? LAST_PLACE;
+  const lifeEnd = fate ? (fate.end ?? LAST_PLACE) : waitEnd;
+  const doubts = ledger.marked(MARK.doubt, MOST_TOLD, first.place, waitEnd);
+  const renumberable = decided && isHold(decided.fact) ? waitEnd : lifeEnd;
+  const resyncs = ledger.marked(MARK.resync, MOST_TOLD, first.place, renumberable);
+  const timedEnd = withdrawal.holdMs === null ? waitEnd : lifeEnd;
+  const timedUntil = timedEnd === LAST_PLACE ? ALWAYS[1] : ledger.row(timedEnd);
 
   const findings = {
     request: requestView(ledger, first, withdrawal),
@@ -56,14 +61,22 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
     decidedBy: decided?.cause ? causeAt(ledger, decided.cause) : null,
     reservation: fate?.reservation ?? null,
     payout: payoutStages(ledger, id, during),
-    rejections: noticesOf<RejectionView>(ledger, "Rejection", id, during),
+    rejections: rejections.map(({ view }) => view),
   };
   const { summary, story } = tellStory({
     ...findings,
     use,
-    facts: [...changes, ...repeats],
-    clearedAt: fate?.clearedAt ?? null,
-    alarms: noticesOf<AlarmView>(ledger, "Alarm", id, during),
+    prospect,
+    facts: [
+      ...overtakers,
+      ...changes,
+      ...repeats,
+      ...doubts.map((place) => ledger.fact(place, "Alarm")),
+      ...resyncs.map((place) => ledger.fact(place, "SettlementRecorded")),
+    ],
+    cleared: fate?.end && fate.reservation.state === "settled" ? ledger.row(fate.end) : null,
+    clockSteps: clockSteps(ledger, first, timedUntil, MOST_TOLD),
+    notices: [...noticesOf<AlarmView>(ledger, "Alarm", id, during), ...rejections],
   });
   const status = decided ? STATUSES[decided.fact.outcome] : "waiting";
   const otherUses = otherUsesOf(ledger, id, decided?.place);
@@ -72,12 +85,14 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
 
 /** For an id that no withdrawal was ever taken in with. */
 export function explainUnknown(ledger: LedgerRows, id: string, sequence?: number): Explanation {
-  const rejections = noticesOf<RejectionView>(ledger, "Rejection", id, [0, LAST_PLACE]);
+  const rejections = noticesOf<RejectionView>(ledger, "Rejection", id, ALWAYS).map(
+    ({ view }) => view,
+  );
   const last = rejections.at(-1);
   if (!last || sequence !== undefined) {
     const which = sequence === undefined ? "" : ` decided by sequence ${sequence}`;
     const message = `the ledger ${JSON.stringify(ledger.name)} has no withdrawal ${JSON.stringify(id)}${which}`;
-    throw new NotFound("unknown_id", message);
+    throw new NotFound("unknown_id", message + (which ? "" : overtakerOf(ledger, id)));
   }
   return {
     ledger: ledger.name,
@@ -98,78 +113,28 @@ export function explainUnknown(ledger: LedgerRows, id: string, sequence?: number
   };
 }
 
+function overtakerOf(ledger: LedgerRows, id: string): string {
+  const [place] = [ID_ROLE.covered, ID_ROLE.released].flatMap((role) =>
+    ledger.placesOf(id, role, 1),
+  );
+  if (!place) return "";
+  const cause = causeAt(ledger, place);
+  return `, though ${causeText(cause)} named it at ${cause.at}`;
+}
+
 function requestView(ledger: LedgerRows, first: Stored, withdrawal: Withdrawal): RequestView {
-  const { version, reservations, holdMs, metadata, createdAt } = withdrawal;
+  const { version, reservations, holdMs, waitMs, metadata, createdAt } = withdrawal;
   return {
     receivedAt: timeView(first.at),
     version,
     reservations: claimsView(reservations),
     holdMs,
+    ...(waitMs !== undefined && { waitMs }),
     payout: (eventToJson(withdrawal).payout ?? null) as RequestView["payout"],
     metadata,
     createdAt: createdAt === null ? null : timeView(createdAt),
     evidence: { journal: ledger.journal, entry: first.entry },
   };
-}
-
-function causeAt(ledger: LedgerRows, place: number): Cause {
-  const { fact, at, entry } = ledger.fact(place, "SettlementRecorded", "HoldChanged");
-  const evidence = { journal: ledger.journal, entry };
-  if (fact.type === "SettlementRecorded") {
-    return { kind: "settlement", id: fact.id, version: fact.version, at: timeView(at), evidence };
-  }
-  if (fact.action === "settle") return causeAt(ledger, sound(ledger.row(place).cause));
-  const kind = fact.action as Cause["kind"];
-  return { kind, id: fact.id, version: null, at: timeView(at), evidence };
-}
-
-/** What became of an approval's reservation, and the place where a settlement cleared it, if one did. */
-function fateOf(
-  ledger: LedgerRows,
-  approval: Stored<"Decision">,
-  changes: readonly Stored<"HoldChanged">[],
-): { reservation: ReservationView; clearedAt: number | null } {
-  const ended = (state: ReservationView["state"], place: number) => ({
-    reservation: { state, reserved: [], expiresAt: null, endedBy: causeAt(ledger, place) },
-    clearedAt: state === "settled" ? place : null,
-  });
-  const last = changes.at(-1);
-  if (last?.fact.reserved.length === 0) return ended(last.fact.state, last.place);
-
-  const sql = "SELECT place FROM clearings WHERE ledger = ? AND approval = ?";
-  const clearing = ledger.file.value<number>(sql, ledger.number, approval.place);
-  if (clearing) return ended("settled", clearing);
-
-  const { reserved, expiresAt } = (last ?? approval).fact;
-  const reservation: ReservationView = {
-    state: last?.fact.state ?? (isHold(approval.fact) ? "live" : "reserved"),
-    reserved: claimsView(reserved),
-    expiresAt: expiresAt === null ? null : timeView(expiresAt),
-    endedBy: null,
-  };
-  return { reservation, clearedAt: null };
-}
-
-type During = readonly [since: number, until: number];
-
-function noticesOf<View>(
-  { file, name }: LedgerRows,
-  type: "Alarm" | "Rejection",
-  id: string,
-  during: During,
-): View[] {
-  const sql = `SELECT view FROM notices INDEXED BY notices_by_id
-    WHERE type = ? AND ledger = ? AND id = ? AND at BETWEEN ? AND ?
-    ORDER BY at DESC, rowid DESC LIMIT ${MOST_TOLD}`;
-  const views = file.column<string>(sql, type, name, id, ...during);
-  return views.reverse().map(storedJson<View>);
-}
-
-function payoutStages({ file, name }: LedgerRows, id: string, during: During): PayoutStage[] {
-  const sql = `SELECT view FROM payouts WHERE ledger = ? AND id = ? AND at BETWEEN ? AND ?
-    ORDER BY at DESC, rowid DESC LIMIT ${MOST_PAYOUT_STAGES}`;
-  const views = file.column<string>(sql, name, id, ...during);
-  return views.reverse().map(storedJson<PayoutStage>);
 }
 
 function otherUsesOf(ledger: LedgerRows, id: string, own?: number): Explanation["otherUses"] {

@@ -11,8 +11,9 @@ import type {
   WaitingList,
   WaitingView,
 } from "../views.js";
+import { doubtSummary } from "./doubt.js";
 import { amountsView, claimsView, decisionView, shortfallView, timeView } from "./format.js";
-import { presentShortfall } from "./situation.js";
+import { presentShortfall, prospectOf } from "./situation.js";
 import { waitingText } from "./words.js";
 
 export type Page<List extends Listing> = Omit<List, "behind">;
@@ -45,7 +46,8 @@ export function listLedgers(
   return { ledgers: page.map((name) => summary(LedgerRows.find(file, name))), next };
 }
 
-function summary({ file, name, totals }: LedgerRows): LedgerSummary {
+function summary(ledger: LedgerRows): LedgerSummary {
+  const { file, name, totals } = ledger;
   const sql = "SELECT count FROM notice_counts WHERE ledger = ? AND type = ?";
   const count = (type: string): number => file.value<number>(sql, name, type) ?? 0;
   const { settledVersion, decisions, waiting, settlements, lastAt } = totals;
@@ -58,6 +60,7 @@ function summary({ file, name, totals }: LedgerRows): LedgerSummary {
     alarms: count("Alarm"),
     rejections: count("Rejection"),
     lastAt: timeView(lastAt),
+    ...doubtSummary(ledger),
   };
 }
 
@@ -150,8 +153,16 @@ function waitingView(ledger: LedgerRows, place: number): WaitingView {
   const { id, version, at } = ledger.fact(place, "WithdrawalWaiting").fact;
   const claims = ledger.waitingClaims(place);
   const shortfall = shortfallView(presentShortfall(ledger, claims, place));
-  const text = waitingText(version, shortfall);
-  return { id, version, since: timeView(at), reservations: claimsView(claims), shortfall, text };
+  const prospect = prospectOf(ledger, place);
+  return {
+    id,
+    version,
+    since: timeView(at),
+    ...(prospect.until && { until: prospect.until }),
+    reservations: claimsView(claims),
+    shortfall,
+    text: waitingText(version, shortfall, prospect),
+  };
 }
 
 export function recentNotices<View>(
@@ -160,11 +171,11 @@ export function recentNotices<View>(
   ledgers: Ledgers,
   limit: number,
 ): View[] {
-  type Row = { number: number; at: number; view: string };
+  type Row = { number: number; rank: number; view: string };
   const select = (filter: string, ...values: string[]): Row[] =>
     file.all<Row>(
-      `SELECT rowid AS number, at, view FROM notices WHERE type = ? ${filter}
-       ORDER BY at DESC, rowid DESC LIMIT ?`,
+      `SELECT rowid AS number, rank, view FROM notices WHERE type = ? ${filter}
+       ORDER BY rank DESC, rowid DESC LIMIT ?`,
       type,
       ...values,
       limit,
@@ -172,7 +183,7 @@ export function recentNotices<View>(
   let rows = ledgers ? [] : select("");
   for (const ledger of ledgers ?? []) {
     rows = [...rows, ...select("AND ledger = ?", ledger)]
-      .sort((a, b) => b.at - a.at || b.number - a.number)
+      .sort((a, b) => b.rank - a.rank || b.number - a.number)
       .slice(0, limit);
   }
   return rows.map(({ view }) => storedJson(view));

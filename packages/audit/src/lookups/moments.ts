@@ -1,26 +1,74 @@
+import { present } from "@earmark/core";
 import type { LedgerRows } from "../index/ledger-rows.js";
+import { LAST_PLACE, MARK } from "../index/schema.js";
 import { NotFound } from "../queries.js";
+import { timeView } from "./format.js";
 
-/** Where the last settlement at or below `version` left the ledger. 0 if there is none. */
-export function placeAtOrBelow({ file, number }: LedgerRows, version: number): number {
+/** A place that a version or a time names. With a caveat, there were others that it could have named. */
+export interface Moment {
+  readonly place: number;
+  readonly caveat?: string | undefined;
+}
+
+/** Where the last settlement or resync at or below `version` left the ledger. 0 if there is none. */
+export function momentAtOrBelow(ledger: LedgerRows, version: number): Moment {
   const sql = `SELECT place FROM versions WHERE ledger = ? AND version <= ?
     ORDER BY version DESC LIMIT 1`;
-  return file.value<number>(sql, number, version) ?? 0;
+  const place = ledger.file.value<number>(sql, ledger.number, version) ?? 0;
+  const undoing = undoingOf(ledger, version);
+  const caveat =
+    undoing &&
+    `version ${version} was reached more than once, as ${undoing}; this is the latest, and a time gives an earlier one`;
+  return { place, caveat };
 }
 
-/** As `placeAtOrBelow`, but only where the answer can never change. */
-export function placeOfVersion(ledger: LedgerRows, version: number): number {
+/** As `momentAtOrBelow`, but only where nothing but a resync can change the answer. */
+export function momentOfVersion(ledger: LedgerRows, version: number): Moment {
   const { settledVersion } = ledger.totals;
-  if (settledVersion !== null && version <= settledVersion) return placeAtOrBelow(ledger, version);
+  if (settledVersion !== null && version <= settledVersion) return momentAtOrBelow(ledger, version);
   const state =
     settledVersion === null ? "has settled no version" : `is at version ${settledVersion}`;
+  const undoing = undoingOf(ledger, version);
   const message = `version ${version} has not settled: the ledger ${JSON.stringify(ledger.name)} ${state}`;
-  throw new NotFound("version_not_settled", message);
+  throw new NotFound("version_not_settled", undoing ? `${message}, and ${undoing}` : message);
 }
 
-/** The last place at or before `time`. A ledger's time never goes back, so halving finds it. */
-export function placeOfTime(ledger: LedgerRows, time: number): number {
-  let [low, high] = [0, ledger.totals.place];
+/** Tells of the latest resync that took back what `version` had meant. */
+function undoingOf(ledger: LedgerRows, version: number): string | undefined {
+  const versionAt = (place: string): string =>
+    `(SELECT version FROM facts WHERE ledger = marks.ledger AND place = ${place})`;
+  const sql = `SELECT place FROM marks WHERE ledger = ? AND kind = ${MARK.renumbering}
+    AND ? BETWEEN ${versionAt("marks.place")} AND ${versionAt("marks.place - 1")}
+    ORDER BY place DESC LIMIT 1`;
+  const place = ledger.file.value<number>(sql, ledger.number, version);
+  if (place === undefined) return undefined;
+  const { fact, at } = ledger.fact(place, "SettlementRecorded");
+  return `the resync ${JSON.stringify(fact.id)} of ${timeView(at)} took it from ${ledger.versionAt(place - 1)} to ${fact.version}`;
+}
+
+/**
+ * The last place at or before `time`. Where time went back, each run between such steps may have one, and
+ * the nearest in time is taken. Taking the first or the last would let one day of a wrong clock hide all
+ * the true history that it jumped over.
+ */
+export function momentOfTime(ledger: LedgerRows, time: number): Moment {
+  const found: { place: number; at: number }[] = [];
+  let end = ledger.totals.place;
+  for (const start of [...ledger.marked(MARK.rewind, LAST_PLACE), 1]) {
+    const reaches = end === ledger.totals.place || ledger.row(end).at >= time;
+    const place = reaches ? lastAtOrBefore(ledger, time, start, end) : 0;
+    if (place >= start) found.push({ place, at: ledger.row(place).at });
+    end = start - 1;
+  }
+  if (found.length < 2) return { place: found[0]?.place ?? 0 };
+  const { place, at } = present(found.sort((a, b) => b.at - a.at)[0]);
+  const caveat = `the log's clock was set back, and passed ${timeView(time)} more than once; this goes by what it recorded at ${timeView(at)}, the nearest before`;
+  return { place, caveat };
+}
+
+/** Below `start` if there is none. */
+function lastAtOrBefore(ledger: LedgerRows, time: number, start: number, end: number): number {
+  let [low, high] = [start - 1, end];
   while (low < high) {
     const middle = Math.ceil((low + high) / 2);
     if (ledger.row(middle).at <= time) low = middle;

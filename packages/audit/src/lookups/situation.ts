@@ -7,11 +7,12 @@ import {
   type Shortfall,
   versionOrNull,
 } from "@earmark/core";
-import { settingsIn } from "@earmark/scheduler-journal";
-import { sound, storedJson } from "../index/file.js";
+import { storedJson } from "../index/file.js";
 import type { LedgerRows, Stored } from "../index/ledger-rows.js";
 import { type FactRow, WAY_LENGTH, type Way } from "../index/schema.js";
-import type { InTheWay, Situation } from "../views.js";
+import type { InTheWay, Situation, Time } from "../views.js";
+import { waitsUntil } from "./deadlines.js";
+import { doubtBefore } from "./doubt.js";
 import { amountsView, shortfallView, timeView } from "./format.js";
 
 const CLEAR_WAY: Way = { reservations: [], waiting: [] };
@@ -40,8 +41,21 @@ export function presentShortfall(
   claims: readonly Claim[],
   arrival: number,
 ): Shortfall | null {
-  const settings = settingsIn(sound(ledger.file.start(ledger.journal)));
-  return findObstacle(settings, ledger, claims, arrival)?.shortfall ?? null;
+  return findObstacle(ledger.settings, ledger, claims, arrival)?.shortfall ?? null;
+}
+
+/** What can end the wait that began at `arrival`, besides the money and its version. */
+export interface Prospect {
+  readonly isHalted: boolean;
+  readonly until: Time | null;
+}
+
+export function prospectOf(ledger: LedgerRows, arrival: number): Prospect {
+  const until = waitsUntil(ledger, arrival);
+  return {
+    isHalted: doubtBefore(ledger)?.halted === true,
+    until: until === null ? null : timeView(until),
+  };
 }
 
 function situation(
@@ -61,6 +75,7 @@ function situation(
     })),
     shortfall: shortfallView(shortfall),
     inTheWay: shortfall && inTheWay(ledger, shortfall.account, place, way),
+    ...(doubtBefore(ledger, place + 1)?.code === "ledger_in_doubt" && { inDoubt: true }),
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Stored } from "../index/ledger-rows.js";
+import { type FactRow, LAST_PLACE, type Spot } from "../index/schema.js";
 import type {
   AlarmView,
   Explanation,
@@ -7,32 +8,48 @@ import type {
   Situation,
   StoryLine,
 } from "../views.js";
+import type { ClockStep } from "./deadlines.js";
 import { timeView } from "./format.js";
+import type { Notice } from "./notices.js";
+import type { Prospect } from "./situation.js";
 import type { Use } from "./uses.js";
 import {
+  clockText,
   decisionText,
+  doubtText,
   holdText,
+  repeatText,
   requestText,
   reservationText,
+  resyncText,
   situationDetails,
   waitedText,
   waitingText,
 } from "./words.js";
 
-type Later = Stored<"Decision" | "WithdrawalWaiting" | "HoldChanged">;
+type Aside = Stored<
+  "Decision" | "WithdrawalWaiting" | "HoldChanged" | "SettlementRecorded" | "Alarm"
+>;
 
 interface Findings
-  extends Pick<
-    Explanation,
-    "waited" | "decision" | "decidedBy" | "reservation" | "payout" | "rejections"
-  > {
+  extends Pick<Explanation, "waited" | "decision" | "decidedBy" | "reservation" | "payout"> {
   readonly use: Use;
   readonly request: RequestView;
   readonly met: Situation;
-  /** Repeats, and changes to its hold. */
-  readonly facts: readonly Later[];
-  readonly clearedAt: number | null;
-  readonly alarms: readonly AlarmView[];
+  /** While it waits. */
+  readonly prospect: Prospect | null;
+  /** Repeats, changes to its hold, and the ledger's resyncs and doubts. */
+  readonly facts: readonly Aside[];
+  readonly cleared: FactRow | null;
+  readonly clockSteps: readonly ClockStep[];
+  readonly notices: readonly Notice<AlarmView | RejectionView>[];
+}
+
+/** What has no place among a ledger's facts follows those of its step. */
+type Placed = readonly [where: Spot & { readonly place?: number }, line: StoryLine];
+
+function inLogOrder([a]: Placed, [b]: Placed): number {
+  return a.entry - b.entry || a.step - b.step || (a.place ?? LAST_PLACE) - (b.place ?? LAST_PLACE);
 }
 
 function line(
@@ -45,59 +62,96 @@ function line(
 }
 
 export function rejectionLine({ at, code, message }: RejectionView): StoryLine {
-  return line(at, "rejection", `A record with this id was rejected (${code}): ${message}.`);
+  const text =
+    code === "ledger_in_doubt"
+      ? `It was turned away, and its id stayed unused (${code}): ${message}.`
+      : `A record with this id was rejected (${code}): ${message}.`;
+  return line(at, "rejection", text);
 }
 
 export function tellStory(findings: Findings): Pick<Explanation, "summary" | "story"> {
-  const { use, request, waited, met, decision, reservation, clearedAt, payout } = findings;
+  const { use, request, waited, met, decision, reservation, cleared, payout } = findings;
   const version = request.version ?? 0;
   const verdict = decision
-    ? decisionText(decision, met, findings.decidedBy)
-    : waitingText(version, met.shortfall);
+    ? decisionText(decision, met, findings.decidedBy, waited !== null)
+    : waitingText(version, met.shortfall, findings.prospect);
   const metadata = Object.entries(request.metadata ?? {}).map(
     ([key, value]) => `Metadata ${JSON.stringify(key)}: ${JSON.stringify(value)}.`,
   );
 
-  const placed: [place: number, line: StoryLine][] = [
-    [0, line(request.receivedAt, "request", requestText(request), metadata)],
+  const placed: Placed[] = [
+    [use.first, line(request.receivedAt, "request", requestText(request), metadata)],
   ];
   if (waited) {
     const text = waitedText(version, waited.shortfall);
-    placed.push([use.first.place, line(waited.at, "waiting", text, situationDetails(waited))]);
+    placed.push([use.first, line(waited.at, "waiting", text, situationDetails(waited))]);
   }
   if (use.decided) {
-    placed.push([use.decided.place, line(met.at, "decision", verdict, situationDetails(met))]);
-  } else if (
-    met.at !== waited?.at ||
-    situationDetails(met).join() !== situationDetails(waited).join()
-  ) {
-    placed.push([use.end, line(met.at, "waiting", verdict, situationDetails(met))]);
+    placed.push([use.decided, line(met.at, "decision", verdict, situationDetails(met))]);
   }
-  for (const later of findings.facts) {
-    if (later.place !== clearedAt) placed.push([later.place, laterLine(later)]);
+  for (const aside of findings.facts) {
+    if (aside.place !== cleared?.place) placed.push([aside, asideLine(aside)]);
   }
-  if (clearedAt !== null && reservation?.endedBy) {
-    placed.push([clearedAt, line(reservation.endedBy.at, "cleared", reservationText(reservation))]);
+  if (cleared && reservation?.endedBy) {
+    placed.push([cleared, line(reservation.endedBy.at, "cleared", reservationText(reservation))]);
   }
-
-  // The ledger's facts keep their own order; the rest fall in among them by time.
-  const story = [
-    ...placed.sort(([a], [b]) => a - b).map(([, each]) => each),
-    ...payout.map(({ at, text }) => line(at, "payout", text)),
-    ...findings.alarms.map(({ at, code, message }) =>
-      line(at, "alarm", `Alarm ${code}: ${message}.`),
-    ),
-    ...findings.rejections.map(rejectionLine),
-  ].sort((a, b) => Date.parse(a.at) - Date.parse(b.at));
+  for (const step of findings.clockSteps) {
+    placed.push([step, line(timeView(step.at), "clock", clockText(step.byMs))]);
+  }
+  const elsewhere: StoryLine[] = [];
+  for (const { view, spot } of findings.notices) {
+    const told =
+      view.type === "Rejection"
+        ? rejectionLine(view)
+        : line(view.at, "alarm", `Alarm ${view.code}: ${view.message}.`);
+    if (spot) placed.push([spot, told]);
+    else elsewhere.push(told);
+  }
+  const own = placed.sort(inLogOrder).map(([, each]) => each);
+  const details = situationDetails(met);
+  if (
+    waited &&
+    !decision &&
+    (met.at !== waited.at || `${details}` !== `${situationDetails(waited)}`)
+  )
+    fitIn(own, [line(met.at, "waiting", verdict, details)], "waiting");
+  fitIn(
+    own,
+    payout.map(({ at, text }) => line(at, "payout", text)),
+    "decision",
+  );
+  fitIn(own, elsewhere, null);
   const summary = [verdict, reservation && reservationText(reservation), payout.at(-1)?.text];
-  return { summary: summary.filter(Boolean).join(" "), story };
+  return { summary: summary.filter(Boolean).join(" "), story: own };
 }
 
-function laterLine({ at, fact }: Later): StoryLine {
-  if (fact.type === "HoldChanged") return line(timeView(at), "hold", holdText(fact));
-  const text =
-    fact.type === "Decision"
-      ? `Sent again, and answered with the first decision (sequence ${fact.sequence}, AlreadyExecuted).`
-      : "Sent again while it waited, which changed nothing.";
-  return line(timeView(at), "repeat", text);
+/**
+ * Puts in, by their times, lines that the ledger's journal does not order. Times can go back, so the lines
+ * keep their own order, and none goes before the story's line of the kind `after`.
+ */
+function fitIn(
+  story: StoryLine[],
+  lines: readonly StoryLine[],
+  after: StoryLine["kind"] | null,
+): void {
+  let next = story.findIndex(({ kind }) => kind === after) + 1;
+  for (const each of lines) {
+    next = Math.max(next, story.findLastIndex(({ at }) => at <= each.at) + 1);
+    story.splice(next++, 0, each);
+  }
+}
+
+function asideLine({ at, fact }: Aside): StoryLine {
+  switch (fact.type) {
+    case "HoldChanged":
+      return line(timeView(at), "hold", holdText(fact));
+    case "SettlementRecorded":
+      return line(timeView(at), "resync", resyncText(fact));
+    case "Alarm":
+      return line(timeView(at), "doubt", doubtText(fact));
+    case "Decision":
+      return line(timeView(at), "repeat", repeatText(fact));
+    case "WithdrawalWaiting":
+      return line(timeView(at), "repeat", "Sent again while it waited, which changed nothing.");
+  }
 }

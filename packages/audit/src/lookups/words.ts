@@ -1,4 +1,13 @@
-import { fits, type HoldChanged, type HoldRefusal } from "@earmark/core";
+import {
+  type Alarm,
+  type Decision,
+  type DoubtCause,
+  fits,
+  type HoldChanged,
+  type HoldRefusal,
+  type ReservationState,
+  type SettlementRecorded,
+} from "@earmark/core";
 import { sound } from "../index/file.js";
 import { amountOf } from "../index/ledger-rows.js";
 import type {
@@ -11,6 +20,7 @@ import type {
   Situation,
 } from "../views.js";
 import { claimsView, shortfallView, timeView } from "./format.js";
+import type { Prospect } from "./situation.js";
 
 /** A withdrawal may name a thousand accounts, and a sentence should not. */
 const MOST_NAMED = 5;
@@ -30,19 +40,21 @@ function amountsText(amounts: readonly AccountAmountView[]): string {
   return parts.length > 1 ? `${parts.slice(0, -1).join(", ")} and ${parts.at(-1)}` : parts.join("");
 }
 
-function causeText({ kind, id, version }: Cause): string {
-  if (kind !== "settlement") {
-    const noun = {
-      release: "release",
-      expire: "expiry",
-      abort: "abort",
-      amend: "amendment",
-      void: "voiding",
-    }[kind];
-    return `the ${noun} of ${named(id ?? "")}`;
-  }
+const ENDINGS = {
+  release: "release",
+  expire: "expiry",
+  abort: "abort",
+  amend: "amendment",
+  void: "voiding",
+  wait_expired: "expired wait",
+};
+
+export function causeText({ kind, id, version }: Cause): string {
+  if (kind === "resume") return "the ledger's doubt no longer stopped it";
+  if (kind !== "settlement" && kind !== "resync")
+    return `the ${ENDINGS[kind]} of ${named(id ?? "")}`;
   const parts = [id !== null && named(id), version !== null && `of version ${version}`];
-  return ["the settlement", ...parts.filter(Boolean)].join(" ");
+  return [`the ${kind}`, ...parts.filter(Boolean)].join(" ");
 }
 
 function obstacleText(shortfall: ShortfallView, is: "is" | "was", wasRefused = false): string {
@@ -55,9 +67,16 @@ function obstacleText(shortfall: ShortfallView, is: "is" | "was", wasRefused = f
   return `${named(account)} ${is === "is" ? "has" : "had"} ${available} available, and it ${is === "is" ? "asks" : "asked"} for ${amountText(requested)}`;
 }
 
-export function waitingText(version: number, shortfall: ShortfallView | null): string {
-  if (!shortfall) return `It waits for version ${version} to settle.`;
-  return `It waits because ${obstacleText(shortfall, "is")}. It is decided when version ${version} settles, at the latest.`;
+export function waitingText(
+  version: number,
+  shortfall: ShortfallView | null,
+  prospect: Prospect | null,
+): string {
+  const limit = prospect?.until ? ` If it still waits at ${prospect.until}, it is refused.` : "";
+  if (prospect?.isHalted)
+    return `It waits because the ledger is in doubt, and is judged again when that ends.${limit}`;
+  if (!shortfall) return `It waits for version ${version} to settle.${limit}`;
+  return `It waits because ${obstacleText(shortfall, "is")}. It is decided when version ${version} settles, at the latest.${limit}`;
 }
 
 export function waitedText(version: number, shortfall: ShortfallView | null): string {
@@ -65,19 +84,28 @@ export function waitedText(version: number, shortfall: ShortfallView | null): st
   return `It began to wait, because ${obstacleText(shortfall, "was")}. Version ${version} had yet to settle.`;
 }
 
-export function requestText({ reservations, version, holdMs, payout }: RequestView): string {
+export function requestText(request: RequestView): string {
+  const { reservations, version, holdMs, waitMs, payout } = request;
   const terms = [
     `Asked for ${amountsText(reservations)}`,
     version !== null && `at version ${version}`,
     holdMs !== null && `as a hold for ${holdMs} ms`,
+    waitMs !== undefined && `waiting at most ${waitMs} ms`,
     payout && `to be paid out to ${named(String(payout.destination))}`,
   ];
-  return `${terms.filter(Boolean).join(", ")}.`;
+  const hasZero = reservations.some(({ amount }) => amount === "0");
+  return `${terms.filter(Boolean).join(", ")}.${hasZero ? " A leg of 0 is dropped." : ""}`;
 }
 
-export function decisionText(decision: DecisionView, met: Situation, cause: Cause | null): string {
+export function decisionText(
+  decision: DecisionView,
+  met: Situation,
+  cause: Cause | null,
+  hasWaited: boolean,
+): string {
   const { reason, reserved, shortfall, version } = decision;
   const when = cause ? ` after ${causeText(cause)}` : "";
+  const early = hasWaited ? "while it waited" : "before it came";
   switch (reason) {
     case null:
       return `Approved${when}: reserved ${amountsText(reserved)}.`;
@@ -86,11 +114,13 @@ export function decisionText(decision: DecisionView, met: Situation, cause: Caus
     case "version_settled":
       return `Already executed: its version, ${version}, was below the settled version, ${met.settledVersion}.`;
     case "covered":
-      return "Already executed: a settlement covered it before it was decided.";
+      return `Already executed: ${cause ? causeText(cause) : "a settlement"} covered it ${early}.`;
     case "released":
-      return "Refused, because it was released before it was decided.";
+      return `Refused, because it was ${cause?.kind === "abort" ? "aborted" : cause?.kind === "void" ? "voided" : "released"} ${early}.`;
     case "wait_expired":
-      return "Refused, because it had waited as long as it may.";
+      return hasWaited
+        ? "Refused, because it had waited as long as it may."
+        : "Refused, because it could not be approved at once, and was not to wait.";
     case "entire_balance_reserved":
       return `Refused${when}, because the entire balance of ${named(sound(shortfall).account)} was reserved by another.`;
     case "insufficient_funds":
@@ -100,7 +130,7 @@ export function decisionText(decision: DecisionView, met: Situation, cause: Caus
   }
 }
 
-export function situationDetails({ balances, inTheWay }: Situation): string[] {
+export function situationDetails({ balances, inTheWay, inDoubt }: Situation): string[] {
   const shown = balances.filter(
     ({ account }, index) => index < MOST_NAMED || account === inTheWay?.account,
   );
@@ -108,6 +138,7 @@ export function situationDetails({ balances, inTheWay }: Situation): string[] {
     ({ account, settled, reserved, available }) =>
       `${named(account)}: ${settled} settled, ${reserved} reserved, ${available} available.`,
   );
+  if (inDoubt) details.push("The ledger was in doubt, so these balances may have been wrong.");
   if (!inTheWay) return details;
   const on = `on ${named(inTheWay.account)}`;
   for (const { id, amount, version, isHold } of inTheWay.reservations) {
@@ -124,26 +155,77 @@ export function situationDetails({ balances, inTheWay }: Situation): string[] {
   return details;
 }
 
-export function reservationText({ state, reserved, expiresAt, endedBy }: ReservationView): string {
-  if (endedBy?.kind === "settlement")
+const BEYOND_THROUGH = {
+  resync: "after a resync, covers.through does not clear it",
+  no_version: "it has no version, so under --fail-closed covers.through does not clear it",
+};
+
+export function reservationText(reservation: ReservationView): string {
+  const { state, reserved, expiresAt, endedBy, beyondThrough } = reservation;
+  if (endedBy && state === "settled")
     return `Its reservation was cleared by ${causeText(endedBy)}.`;
+  if (state === "voided") return "Its reservation was voided.";
   if (endedBy) return state === "expired" ? "Its hold expired." : `Its hold was ${state}.`;
   const holds = `It still holds ${amountsText(reserved)}`;
   if (state === "committed") return `${holds}, and is committed.`;
+  if (beyondThrough)
+    return `${holds}, until a settlement covers it by its id or it is voided: ${BEYOND_THROUGH[beyondThrough]}.`;
   return `${holds}, until ${expiresAt ?? "a settlement covers it"}.`;
+}
+
+const REPEATED: Record<ReservationState, string> = {
+  live: "was still live",
+  committed: "was committed",
+  settled: "had been settled",
+  released: "had been released, so this was no leave to pay",
+  expired: "had expired, so this was no leave to pay",
+  voided: "had been voided, so this was no leave to pay",
+};
+
+export function repeatText({ sequence, state }: Decision): string {
+  const since = state ? ` Its reservation ${REPEATED[state]}.` : "";
+  return `Sent again, and answered with the first decision (sequence ${sequence}, AlreadyExecuted).${since}`;
+}
+
+export function resyncText({ id, version, resync }: SettlementRecorded): string {
+  const set = resync === "whole" ? "every balance" : "the balances that it names";
+  return `The resync ${named(id ?? "")} set ${set}${version === null ? "" : `, and the settled version to ${version}`}.`;
+}
+
+const DOUBTS: Record<DoubtCause, string> = {
+  conflict: "its feed contradicted itself",
+  rejected: "a settlement was rejected",
+  overtaken: "a parked settlement was overtaken",
+  parts_dropped: "parts of a settlement were dropped",
+  input_lost: "settlements were deleted unread",
+  gap: "a settlement was missing for too long",
+  silence: "its feed was silent for too long",
+};
+
+export function doubtText({ cause, halted }: Alarm): string {
+  if (!cause) return "The ledger's doubt ended.";
+  return `The ledger was in doubt, because ${DOUBTS[cause]}. Approvals ${halted ? "stopped" : "went on"}.`;
+}
+
+export function clockText(byMs: number): string {
+  return `The log's clock was set ${byMs < 0 ? "back" : "forward"} by ${Math.abs(byMs)} ms, and every deadline with it.`;
 }
 
 const REFUSALS: Partial<Record<HoldRefusal, string>> = {
   reserved: "it is not a hold",
+  live: "it is a hold, which a release frees",
   payout: "it is a payout, which only the dispatcher may change",
   refused: "it was never approved",
   waiting: "it was still waiting",
+  ledger_in_doubt: "the ledger was in doubt",
 };
 
 export function holdText(change: HoldChanged): string {
   const { action, result, reason, reserved, moved, expiresAt } = change;
   const note = change.note === null ? "" : ` Note: ${named(change.note)}.`;
   if (result === "repeat") return `Asked again to ${action} it, which changed nothing.`;
+  if (change.remembered)
+    return `A request to ${action} it found no such withdrawal, and was remembered.${note}`;
   if (result === "refused") {
     const shortfall = shortfallView(change.shortfall);
     const why = shortfall ? obstacleText(shortfall, "was") : reason && REFUSALS[reason];

@@ -1,4 +1,11 @@
-import { countedVersion, type Decision, NO_VERSION, present, type Withdrawal } from "@earmark/core";
+import {
+  countedVersion,
+  type Decision,
+  NO_VERSION,
+  present,
+  sumByAccount,
+  type Withdrawal,
+} from "@earmark/core";
 import type { Output } from "@earmark/protocol";
 import { pairOutputs } from "@earmark/scheduler-journal";
 import { type Bounds, boundsIn, nameIn, type Period } from "../queries.js";
@@ -60,7 +67,8 @@ export class Picker {
     const counted = countedVersion(decision, this.settledVersions.get(ledger) ?? NO_VERSION);
     const isPicked =
       ledger === (this.filter.ledger ?? ledger) &&
-      (account === undefined || request.reservations.some((each) => each.account === account)) &&
+      (account === undefined ||
+        sumByAccount(request.reservations).some((each) => each.account === account)) &&
       counted >= (fromVersion ?? counted) &&
       counted <= (toVersion ?? counted) &&
       decidedAt >= (since ?? decidedAt) &&

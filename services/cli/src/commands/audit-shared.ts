@@ -1,5 +1,6 @@
 import {
   type Audit,
+  type Caveated,
   DEFAULT_LEDGER,
   NotFound,
   openAudit,
@@ -34,6 +35,10 @@ export const periodFlags = (): Option[] => [
 
 export function periodOf({ fromVersion, toVersion, since, until }: Period): Period {
   return { fromVersion, toVersion, since, until };
+}
+
+export function noteCaveats({ caveats = [] }: Caveated): void {
+  for (const caveat of caveats) note(`earmark: ${caveat}`);
 }
 
 export const headFlag = (): Option =>

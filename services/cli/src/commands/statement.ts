@@ -9,7 +9,7 @@ import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec } from "../context.js";
 import { flag } from "../flags.js";
 import { print, Table } from "../terminal.js";
-import { ledgerFlag, periodFlags, periodOf, withAudit } from "./audit-shared.js";
+import { ledgerFlag, noteCaveats, periodFlags, periodOf, withAudit } from "./audit-shared.js";
 
 interface Flags extends Period {
   readonly ledger: string;
@@ -59,6 +59,14 @@ const cellsOf = (row: Row): string[] => [
   row.available,
 ];
 
+/** Notes them last, where they are seen. */
+async function* withCaveats(pages: Pages): Pages {
+  for await (const page of pages) {
+    yield page;
+    if (page.next === null) noteCaveats(page);
+  }
+}
+
 async function printCsv(pages: Pages): Promise<void> {
   // `print` adds the last line feed.
   for await (const rows of statementCsv(pages)) await print([rows.slice(0, -1)]);
@@ -76,7 +84,7 @@ export const statementCommand: CommandSpec<Flags> = {
   ],
   run: withAudit((audit, { ledger, csv, json, ...flags }, account) => {
     if (csv && json) misconfigured("give --csv or --json, not both");
-    const pages = audit.wholeStatement(account, { ledger, ...periodOf(flags) });
+    const pages = withCaveats(audit.wholeStatement(account, { ledger, ...periodOf(flags) }));
     if (csv) return printCsv(pages);
     if (json) return printRows(pages, (rows) => rows.map((row) => JSON.stringify(row)));
     const table = new Table(HEADER, [1, 4, 5, 6, 7, 8]);
