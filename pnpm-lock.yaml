@@ -120,9 +120,15 @@ importers:
       '@earmark/dispatcher-journal':
         specifier: workspace:*
         version: link:../dispatcher-journal
+      '@earmark/id-index':
+        specifier: workspace:*
+        version: link:../id-index
       '@earmark/journal':
         specifier: workspace:*
         version: link:../journal
+      '@earmark/log-store':
+        specifier: workspace:*
+        version: link:../log-store
       '@earmark/protocol':
         specifier: workspace:*
         version: link:../protocol

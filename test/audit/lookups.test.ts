@@ -122,7 +122,7 @@ describe("explain", () => {
         withdrawal("x", 1, { al: 7 }),
         settlement(1, { al: 10 }),
       ],
-      { idWindow: 1 },
+      { idWindow: 1, forgetIds: true },
     );
     expect(await ask.explain("x")).toMatchObject({
       status: "approved",

@@ -1,117 +1,201 @@
 import { readerOf, replay, verifyLog, whatIf } from "@earmark/audit";
-import { outputToJson } from "@earmark/protocol";
+import { eventFrom, outputToJson } from "@earmark/protocol";
+import { avroNotes, Bookkeeper, createBook } from "@earmark/scheduler-journal";
 import { afterAll, expect, test } from "vitest";
 import { cleanUp } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
+import { ACCOUNTS, stepMaker } from "./histories.js";
 import { amounts, collect, randomFrom, TestLog } from "./support.js";
 
 afterAll(cleanUp);
 
-const ACCOUNTS = ["a", "a\0b", "Zoë 🐝"];
+const SEEDS = Number(process.env.EARMARK_TEST_AUDIT_SEEDS ?? 12);
+const POLICIES = [{}, { afterRefusal: "retry" }, { scheduler: "naive" }];
+const OPEN = ["reserved", "live", "committed"];
+const iso = (time) => new Date(time).toISOString();
 
-/** Every kind of event, aimed at few accounts and recent ids so that they meet. */
-function randomEvent(random, log, ids) {
-  const settled = log.book.settledVersion("main") ?? 0;
-  const account = () => ACCOUNTS[random(ACCOUNTS.length)];
-  const known = () => ids[Math.max(0, ids.length - 1 - random(8))];
-  const fresh = () => ids[ids.push(`w\0${ids.length}`) - 1];
-  const claims = () =>
-    random(12) === 0
-      ? { [account()]: "all" }
-      : { [account()]: 1 + random(40), [account()]: 1 + random(40) };
-  const version = () => (random(4) === 0 ? null : Math.max(0, settled - 1 + random(5)));
-  const hold = () => (random(3) === 0 ? { holdMs: 1000 * (1 + random(15)) } : {});
-  const deltas = () => ({ [account()]: random(130) - 30, [account()]: random(130) - 30 });
-  const paid = () => [{ id: known(), account: account(), amount: String(1 + random(20)) }];
-  const covers = () =>
-    [{ through: settled }, { ids: [known()] }, { amounts: paid(), through: settled + 1 }][
-      random(3)
-    ];
-  const one = () => withdrawal(fresh(), version(), claims(), hold());
-  const item = () => (({ id, reservations }) => ({ id, reservations }))(one());
-  const makers = [
-    ...Array(7).fill(one),
-    () => ({ type: "batch", version: version(), withdrawals: [item(), item(), item()] }),
-    () => withdrawal(known(), version(), claims()),
-    () => settlement(settled + 1 + random(2), deltas()),
-    () => settlement(settled + 1, deltas(), { covers: covers() }),
-    () => settlement(settled + 2, deltas(), { previous: settled + 1 }),
-    () => settlement(`s${log.offset}`, deltas(), { covers: { ids: [known()], amounts: paid() } }),
-    () => ({ type: ["release", "commit", "abort"][random(3)], id: known() }),
-    () => ({
-      type: "amend",
-      id: known(),
-      amendmentId: `m${log.offset}`,
-      ...(random(3) === 0
-        ? { holdMs: 9000 }
-        : { reservations: [{ account: account(), amount: String(1 + random(30)) }] }),
-    }),
-  ];
-  return makers[random(makers.length)]();
+/** What the histories have shown, so that none of it can drop out of them unnoticed. */
+const seen = new Set();
+
+/** What the core says as a history goes by. Its book has every id in memory, and so recalls none. */
+class Model {
+  keeper = new Bookkeeper(0, { idWindow: 1e6 });
+  /** Those taken in, in order. */
+  ids = new Set();
+  decisions = [];
+  rejections = [];
+  alarms = [];
+  byTime = new Map();
+  byVersion = new Map();
+  open = new Set();
+  endedAt = new Map();
+  /** Those that came under the first rules, whose waits the log does not time. */
+  untimed = new Set();
+
+  get book() {
+    return this.keeper.book;
+  }
+
+  amounts = () =>
+    ACCOUNTS.map((account) => {
+      const { settled, reserved } = this.book.balance("main", account);
+      return amounts(settled, reserved);
+    });
+
+  follow(step) {
+    const isNote = step.origin === "clock" && step.input.length > 0;
+    if (isNote && avroNotes.typeOf(step.input) === "Recall") return void seen.add("Recall");
+    const { outputs } = this.keeper.refold(step);
+    expect(outputs.length).toBe(step.outputs.length);
+    for (const output of outputs) this.take(output);
+    const last = outputs.findLast(
+      ({ status, version }) => status === "applied" && version !== null,
+    );
+    if (last) this.byVersion.set(last.version, this.amounts());
+    for (const id of this.open) {
+      if (OPEN.includes(this.book.standing("main", id))) continue;
+      this.open.delete(id);
+      this.endedAt.set(id, iso(step.time));
+    }
+  }
+
+  take(output) {
+    const { type, id, status, version } = output;
+    if (type === "Decision" || type === "WithdrawalWaiting") this.ids.add(id);
+    if (type === "Decision") this.decisions.push(outputToJson(output));
+    if (type === "Rejection") this.rejections.push(output);
+    if (type === "Alarm") this.alarms.push(outputToJson(output));
+    if (output.outcome === "SufficientBalance") this.open.add(id);
+    if (["Decision", "HoldChanged"].includes(type) || status === "applied")
+      this.byTime.set(output.decidedAt ?? output.at, this.amounts());
+    if (status !== "applied" || version === null) return;
+    for (const each of this.byVersion.keys()) if (each >= version) this.byVersion.delete(each);
+  }
+
+  /** To try what would happen next. */
+  copy() {
+    const book = createBook();
+    for (const piece of structuredClone(this.book.save())) book.load(piece);
+    book.settings = this.book.settings;
+    return book;
+  }
 }
 
-const seeds = Array.from({ length: 9 }, (_, index) => index + 1);
-const POLICIES = [{}, { afterRefusal: "retry" }, { scheduler: "naive" }];
+async function checkPresent(audit, model) {
+  const { book } = model;
+  const { waiting } = await audit.waiting({ limit: 1000 });
+  expect(waiting.map(({ id }) => id)).toEqual(
+    [...model.ids].filter((id) => book.standing("main", id) === "waiting"),
+  );
 
-test.each(seeds)("the index agrees with the rules on random history, seed %i", async (seed) => {
-  const random = randomFrom(seed);
-  const log = await TestLog.create(POLICIES[seed % 3]);
-  // Two in turn, so that neither can rely on what it keeps in memory.
-  const audits = [log.audit(), log.audit()];
-  const [audit] = audits;
-  const [ids, moments, decisions] = [[], [], []];
-  const byVersion = new Map();
-  const now = (account) => {
-    const { settled, reserved } = log.book.balance("main", account);
-    return amounts(settled, reserved);
-  };
+  const [{ doubt, settledVersion }] = (await audit.ledgers()).ledgers;
+  const probe = model.copy().fold(eventFrom(withdrawal("probe", null, { z: 1 })), book.time);
+  const isHalted = probe.at(-1).code === "ledger_in_doubt";
+  expect([settledVersion, doubt !== undefined, doubt?.halted ?? false]).toEqual([
+    book.settledVersion("main"),
+    book.doubts("main").length > 0,
+    isHalted,
+  ]);
+  const causes = doubt?.alarms.map(({ cause }) => cause) ?? [];
+  expect(causes).toEqual(expect.arrayContaining(book.doubts("main")));
+  if (doubt) seen.add(`halted ${isHalted}`);
+  // The eager scheduler leaves nothing waiting without a cause.
+  if (book.settings.scheduler === "eager" && !isHalted)
+    expect(waiting.filter(({ shortfall }) => !shortfall)).toEqual([]);
 
-  for (let count = 0; count < 200; count++) {
-    const event =
-      count === 0
-        ? withdrawal(ids[ids.push("first") - 1], 1, { a: 1 })
-        : randomEvent(random, log, ids);
-    const outputs = log.fold(event);
-    if (random(6) === 0) outputs.push(...log.fold(event, 0));
-    decisions.push(...outputs.filter(({ type }) => type === "Decision").map(outputToJson));
-    moments.push([log.time, ACCOUNTS.map(now)]);
-    const applied = outputs.findLast((each) => each.status === "applied" && each.version !== null);
-    if (applied) byVersion.set(applied.version, ACCOUNTS.map(now));
-    if (random(10) > 0) continue;
-    await log.commit();
-    const { waiting } = await audits[random(2)].waiting({ limit: 1000 });
-    expect(waiting.map(({ id }) => id)).toEqual(
-      ids.filter((id) => log.book.standing("main", id) === "waiting"),
-    );
-    // The eager scheduler leaves nothing waiting without a cause.
-    if (log.book.settings.scheduler === "eager")
-      expect(waiting.filter((w) => !w.shortfall)).toEqual([]);
-  }
-  await log.commit();
+  const open = new Map();
+  for (const id of model.open) open.set(id, (await audit.explain(id)).reservation);
 
-  for (const [index, account] of ACCOUNTS.entries()) {
-    for (const [at, all] of moments.filter(() => random(4) === 0)) {
-      expect(await audit.balance(account, { at })).toMatchObject(all[index]);
+  // Every deadline that is told is the one at which the core acts.
+  const later = model.copy();
+  const deadlines = new Map([...open].map(([id, { expiresAt }]) => [id, expiresAt]));
+  const waits = new Map(waiting.map(({ id, until }) => [id, until]));
+  while (later.nextDeadline !== null) {
+    for (const { type, id, action, reason, at, decidedAt } of later.fold(
+      null,
+      later.nextDeadline,
+    )) {
+      if (action === "expire" && open.has(id))
+        expect([id, deadlines.get(id)]).toEqual([id, iso(at)]);
+      if (reason === "wait_expired" && !model.untimed.has(id))
+        expect([id, waits.get(id)]).toEqual([id, iso(decidedAt)]);
+      (type === "Decision" ? waits : deadlines).delete(id);
     }
-    for (const [atVersion, all] of byVersion) {
-      expect(await audit.balance(account, { atVersion })).toMatchObject(all[index]);
+  }
+  expect([...deadlines.values(), ...waits.values()].filter(Boolean)).toEqual([]);
+
+  // And what is told to be beyond `through` is what the greatest leaves.
+  const cleared = model.copy();
+  cleared.fold(eventFrom(settlement("probe", {}, { covers: { through: 1e9 } })), book.time);
+  for (const [id, { state, beyondThrough }] of open) {
+    expect([id, state]).toEqual([id, book.standing("main", id)]);
+    expect([id, !!beyondThrough]).toEqual([id, cleared.standing("main", id) === "reserved"]);
+    seen.add(`beyond ${beyondThrough}`);
+  }
+}
+
+async function checkAccounts(audit, model, log, random) {
+  for (const [index, account] of ACCOUNTS.entries()) {
+    for (const [at, all] of [...model.byTime].filter(() => random(3) === 0)) {
+      const balance = await audit.balance(account, { at });
+      expect(balance).toMatchObject(all[index]);
+      if (balance.caveats) seen.add("a time twice");
+    }
+    for (const [atVersion, all] of model.byVersion) {
+      const balance = await audit.balance(account, { atVersion });
+      expect(balance).toMatchObject({ ...all[index], settledVersion: atVersion });
+      if (balance.caveats) seen.add("a version twice");
     }
     const [{ lines }] = await collect(audit.wholeStatement(account));
     const sum = (key) => lines.reduce((total, line) => total + BigInt(line[key]), 0n);
-    expect(amounts(sum("settledChange"), sum("reservedChange"))).toEqual(now(account));
+    expect(amounts(sum("settledChange"), sum("reservedChange"))).toEqual(model.amounts()[index]);
+    for (const { kind } of lines) seen.add(`line ${kind}`);
+    const cut = random(model.book.settledVersion("main") + 1);
+    const halves = [{ toVersion: cut }, { fromVersion: cut + 1 }].map((period) =>
+      audit.statement(account, { ...period, limit: 1000 }),
+    );
+    expect((await Promise.all(halves)).flatMap((half) => half.lines)).toEqual(lines);
 
     const replayed = (await collect(replay(log.journals, { account }))).flat().map(outputToJson);
     const listed = await audit.decisions({ account, limit: 1000 });
     expect(listed.decisions.toReversed()).toEqual(replayed);
   }
+}
 
+async function checkExplanations(audit, model) {
   const held = new Map(ACCOUNTS.map((account) => [account, 0n]));
-  for (const id of ids) {
-    const { status, reservation, decision, met, waited, decidedBy } = await audit.explain(id);
+  for (const id of model.ids) {
+    const explanation = await audit.explain(id);
+    const { status, reservation, decision, met, waited, decidedBy, story } = explanation;
     const state = reservation?.state ?? (status === "waiting" ? status : "refused");
-    expect([id, state]).toEqual([id, log.book.standing("main", id)]);
-    expect(decision).toEqual(decisions.find((each) => each.id === id) ?? null);
-    expect(decidedBy?.at).toEqual(waited && decision ? decision.decidedAt : undefined);
+    expect([id, state]).toEqual([id, model.book.standing("main", id)]);
+    expect([id, reservation?.endedBy?.at]).toEqual([id, model.endedAt.get(id)]);
+    const [first = null, ...repeats] = model.decisions.filter((each) => each.id === id);
+    expect(decision).toEqual(first);
+    expect(explanation.otherUses).toEqual([]);
+    for (const { sequence } of repeats)
+      expect(JSON.stringify(story)).toContain(`sequence ${sequence},`);
+    expect(JSON.stringify(story)).not.toMatch(/undefined|NaN|\bnull\b/);
+
+    const reason = decision?.reason;
+    const kinds = { released: /release|abort|void/, covered: /settlement|resync/ }[reason];
+    if (kinds) expect(decidedBy.kind).toMatch(kinds);
+    if (waited && decision) expect([id, decidedBy?.at]).toEqual([id, decision.decidedAt]);
+    else if (!kinds) expect(decidedBy).toBeNull();
+    if (reason) seen.add(`${reason} ${waited ? "waiting" : "on arrival"}`);
+    for (const each of [`by ${decidedBy?.kind}`, `ended by ${reservation?.endedBy?.kind}`])
+      seen.add(each);
+    for (const { kind } of story) seen.add(`told ${kind}`);
+    for (const { state } of repeats) seen.add(`repeat ${state}`);
+
+    const rejections = model.rejections.filter((each) => each.id === id);
+    expect(explanation.rejections).toMatchObject(rejections.map(({ code }) => ({ code })));
+    if (rejections[0]?.code === "ledger_in_doubt") {
+      const told = story.map(({ kind }) => kind);
+      expect(told.indexOf("rejection")).toBeLessThan(told.indexOf("request"));
+      seen.add("sent again after a doubt");
+    }
+
     for (const { account, amount } of reservation?.reserved ?? []) {
       held.set(account, held.get(account) + BigInt(amount));
     }
@@ -119,15 +203,69 @@ test.each(seeds)("the index agrees with the rules on random history, seed %i", a
       const short = balances.find(({ account }) => account === shortfall.account);
       expect(short.available).toBe(shortfall.available);
       if (inTheWay.reservations.length < 10) expect(inTheWay.otherReserved).toBe("0");
-      if (shortfall.behind && decision?.reason !== "behind_refusal") {
+      if (shortfall.behind && reason !== "behind_refusal") {
         expect(inTheWay.waiting[0].id).toBe(shortfall.behind);
       }
     }
   }
-  expect([...held.values()].map(String)).toEqual(ACCOUNTS.map((account) => now(account).reserved));
+  expect([...held.values()].map(String)).toEqual(model.amounts().map(({ reserved }) => reserved));
+}
 
-  expect((await audit.decisions({ limit: 1000 })).decisions.toReversed()).toEqual(decisions);
-  expect((await collect(whatIf(log.journals, log.book.settings))).flat()).toEqual([]);
-  expect((await verifyLog(await readerOf(log.journals))).decisions).toBe(decisions.length);
+const seeds = Array.from({ length: SEEDS }, (_, index) => index + 1);
+
+test.each(seeds)("the index agrees with the rules on random history, seed %i", async (seed) => {
+  const random = randomFrom(seed);
+  const isUpgraded = seed % 4 === 0;
+  const policy = { ...POLICIES[seed % 3], ...(seed % 2 === 1 && { idWindow: 3 }) };
+  const log = await TestLog.create({ ...policy, ...(isUpgraded && { rules: 1 }) });
+  const model = new Model();
+  model.keeper.load(log.keeper.save().at(-1));
+  log.onStep = (step) => {
+    if (model.book.settings.rules < 2) model.untimed = new Set(model.ids);
+    model.follow(step);
+  };
+  // Two in turn, so that neither can rely on what it keeps in memory.
+  const audits = [log.audit(), log.audit()];
+  const [audit] = audits;
+
+  log.fold(withdrawal("first", 1, { a: 1 }));
+  const step = stepMaker(random, log, policy);
+  for (let count = 0; count < 250; count++) {
+    step();
+    if (random(16) > 0) continue;
+    await log.commit();
+    await checkPresent(audits[random(2)], model);
+  }
+  await log.commit();
+
+  await checkAccounts(audit, model, log, random);
+  await checkExplanations(audit, model);
+  expect((await audit.decisions({ limit: 1000 })).decisions.toReversed()).toEqual(model.decisions);
+  expect((await audit.alarms(null, { limit: 1000 })).alarms.toReversed()).toEqual(model.alarms);
+  expect((await verifyLog(await readerOf(log.journals))).decisions).toBe(model.decisions.length);
+
+  // Where ids are kept changes nothing, whatever else is supposed.
+  const supposing = async (settings) => (await collect(whatIf(log.journals, settings))).flat();
+  expect(await supposing(policy)).toEqual([]);
+  const other = { scheduler: policy.scheduler ? "eager" : "naive", failClosed: false };
+  const differences = await supposing(other);
+  expect(differences).not.toEqual([]);
+  expect(differences).toEqual(await supposing({ ...other, idWindow: 1e6 }));
   await log.close();
+});
+
+test("the histories had everything that the index must follow", () => {
+  const each = (start, ends) => ends.split(" ").map((end) => `${start} ${end}`);
+  const wanted = [
+    ...["Recall", "a time twice", "a version twice", "sent again after a doubt"],
+    ...each("halted", "true false"),
+    ...each("beyond", "resync no_version"),
+    ...each("line", "resync void"),
+    ...each("by", "resync wait_expired void abort"),
+    ...each("ended by", "resync void expire"),
+    ...each("told", "resync doubt clock"),
+    ...each("repeat", "live settled released expired voided"),
+    ...["released", "covered", "wait_expired"].flatMap((r) => [`${r} waiting`, `${r} on arrival`]),
+  ];
+  expect(wanted.filter((what) => !seen.has(what))).toEqual([]);
 });

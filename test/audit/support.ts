@@ -1,5 +1,5 @@
 import { Audit, indexDirectory } from "@earmark/audit";
-import { DEFAULT_SETTINGS } from "@earmark/core";
+import { DEFAULT_SETTINGS, forgetsIds } from "@earmark/core";
 import { Journals } from "@earmark/journal";
 import { openLog } from "@earmark/log-store";
 import { encodeEvent, eventFrom } from "@earmark/protocol";
@@ -12,12 +12,12 @@ export const EPOCH = Date.UTC(2026, 0, 1);
 /** Writes a log of one partition as the scheduler would, without topics, at times that a test picks. */
 export class TestLog {
   time = EPOCH;
-  keeper = new Bookkeeper(0);
+  keeper = new Bookkeeper(0, {}, true);
   steps = new StepWriter();
   offset = 0;
   audits = [];
 
-  static async create(settings = {}, data = temporaryDirectory()) {
+  static async create({ rules, ...settings } = {}, data = temporaryDirectory()) {
     const self = new TestLog();
     self.data = data;
     self.log = await openLog({ dataDir: data });
@@ -25,16 +25,7 @@ export class TestLog {
     await self.journals.open(1);
     self.journal = self.journals.journal("scheduler", 0);
     self.head = self.journal.chain().head;
-    const input = { topic: "inputs", next: 0 };
-    const start = {
-      type: "Start",
-      rules: RULES_VERSION,
-      settings: { ...DEFAULT_SETTINGS, ...settings },
-      store: "embedded:test",
-      withdrawals: input,
-      settlements: input,
-    };
-    self.steps.add(self.keeper.refold(startStep(start, EPOCH)).step);
+    self.start(settings, rules);
     await self.commit();
     return self;
   }
@@ -43,14 +34,61 @@ export class TestLog {
     return this.keeper.book;
   }
 
+  /** A scheduler's turn begins. */
+  start(settings, rules = RULES_VERSION) {
+    const input = { topic: "inputs", next: this.offset };
+    const start = {
+      type: "Start",
+      rules,
+      settings: { ...DEFAULT_SETTINGS, ...settings },
+      store: "embedded:test",
+      withdrawals: input,
+      settlements: input,
+    };
+    return this.record(this.keeper.refold(startStep(start, this.time)));
+  }
+
   /** Folds an event in its JSON form, a second after the one before. Returns its outputs. */
   fold(json, afterMs = 1000) {
-    this.time += afterMs;
     const event = eventFrom(json);
-    const arrival = { offset: this.offset++, time: this.time };
-    const folded = this.keeper.event("settlements", arrival, event, encodeEvent(event, "avro"));
-    this.steps.add(folded.step);
-    return folded.outputs;
+    const { keeper, book } = this;
+    const retired = [];
+    if (!forgetsIds(book.settings))
+      book.retired.seek(event, { found: (id) => retired.push(id), missing() {} });
+    if (retired.length > 0) this.record(keeper.recall(retired));
+    const bytes = encodeEvent(event, "avro");
+    return this.record(keeper.event("settlements", this.arrival(afterMs), event, bytes));
+  }
+
+  /** A record of the ledger "main" that was meant for a settlement, and could not be read. */
+  garble(version = null) {
+    const sender = { ledger: "main", id: null, correlationId: null };
+    const about = { ledger: "main", version, id: null };
+    const fault = ["invalid", "it is garbled", Buffer.from("{")];
+    return this.record(this.keeper.invalid("settlements", this.arrival(), sender, ...fault, about));
+  }
+
+  tick(afterMs) {
+    this.time += afterMs;
+    return this.record(this.keeper.tick(this.time));
+  }
+
+  stepClock(byMs) {
+    const note = { type: "ClockNote", byMs, problem: "it jumped", restamped: false, witness: null };
+    const folded = this.keeper.noteClock(this.time, note);
+    this.time += byMs;
+    return this.record(folded);
+  }
+
+  arrival(afterMs = 1000) {
+    this.time += afterMs;
+    return { offset: this.offset++, time: this.time };
+  }
+
+  record({ step, outputs }) {
+    this.steps.add(step);
+    this.onStep?.(step);
+    return outputs;
   }
 
   async commit() {

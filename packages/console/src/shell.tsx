@@ -1,6 +1,7 @@
 import type { ComponentType } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { type Live, useLive } from "./live/use-live.js";
+import { Doubts } from "./parts/doubt.js";
 import { Empty, Heading, Loaded } from "./parts/layout.js";
 import { TopBar } from "./parts/top-bar.js";
 import { href, useRoute } from "./route.js";
@@ -85,6 +86,7 @@ export function Shell({ onForgetToken }: { onForgetToken: (() => void) | null })
         </p>
       )}
       <main ref={main} tabIndex={-1}>
+        <Doubts ledger={ledger} ledgers={ledgers} />
         {isKnown ? (
           <View key={page} {...props} live={live} />
         ) : (

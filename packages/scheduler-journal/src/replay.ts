@@ -18,15 +18,18 @@ export function refoldCommit(
   try {
     for (const recorded of stepsIn(commit.payload)) visit(keeper.refold(recorded), recorded);
   } catch (error) {
-    // Its hash holds, so it is as it was written.
-    if (error instanceof InvalidEvent && error.code === "unknown_schema") {
-      const message = `entry ${commit.revision} of ${journal} has a schema from a later release; upgrade Earmark`;
-      throw new EarmarkError("unsupported_format", message);
-    }
-    throw error instanceof EarmarkError
-      ? error
-      : new BadEntry(journal, commit.revision, messageOf(error));
+    throw faultIn(journal, commit, error);
   }
+}
+
+/** What to throw when a commit cannot be folded. */
+export function faultIn(journal: string, { revision }: Commit, error: unknown): EarmarkError {
+  // Its hash holds, so it is as it was written.
+  if (error instanceof InvalidEvent && error.code === "unknown_schema") {
+    const message = `entry ${revision} of ${journal} has a schema from a later release; upgrade Earmark`;
+    return new EarmarkError("unsupported_format", message);
+  }
+  return error instanceof EarmarkError ? error : new BadEntry(journal, revision, messageOf(error));
 }
 
 /** As `refoldCommit`, and stops at the first step that does not give what was recorded. */

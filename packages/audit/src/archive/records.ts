@@ -1,6 +1,14 @@
 import { createHash } from "node:crypto";
 import { avroPayoutFacts, avroPayoutInputs, PAYOUT_STEP_SCHEMA } from "@earmark/dispatcher-journal";
-import { avro, avroEvents, avroOutputs, parseSchema, Sink } from "@earmark/protocol";
+import {
+  atVersion,
+  avro,
+  avroEvents,
+  avroOutputs,
+  parseSchema,
+  Sink,
+  versionsOf,
+} from "@earmark/protocol";
 import { avroNotes, avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
 
 export const ARCHIVE_FORMAT = 1;
@@ -59,7 +67,7 @@ export function hashOfStart(start: ArchiveStart): string {
   return createHash("sha256").update(encodeRecord({ start })).digest("hex");
 }
 
-/** Every schema that an entry's payload can be written with, as .avsc text. */
+/** Every schema that an entry's payload can be written with, in each of its versions, as .avsc text. */
 export function payloadSchemas(): string[] {
   const sets = [avroStarts, avroNotes, avroEvents, avroOutputs, avroPayoutInputs, avroPayoutFacts];
   const schemas = [
@@ -67,5 +75,7 @@ export function payloadSchemas(): string[] {
     PAYOUT_STEP_SCHEMA,
     ...sets.flatMap((set) => Object.values(set.schemas)),
   ];
-  return schemas.map((schema) => JSON.stringify(avro.toAvsc(schema)));
+  return schemas.flatMap((schema) =>
+    versionsOf(schema).map((version) => JSON.stringify(avro.toAvsc(atVersion(schema, version)))),
+  );
 }

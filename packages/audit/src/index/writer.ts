@@ -10,7 +10,7 @@ import {
   type Rejection,
 } from "@earmark/protocol";
 import {
-  avroClockNotes,
+  avroNotes,
   avroStarts,
   eventIn,
   pairOutputs,
@@ -86,8 +86,9 @@ export class IndexWriter {
   }
 
   private addNote({ journal, entry, step }: Origin, { input, time }: Step): void {
-    const { byMs } = avroClockNotes.decode(input);
-    if (byMs === 0) return;
+    const note = avroNotes.typeOf(input) === "ClockNote" ? avroNotes.decode(input) : null;
+    if (note?.type !== "ClockNote" || note.byMs === 0) return;
+    const { byMs } = note;
     const sql = "INSERT INTO clock_steps (journal, entry, step, at, byMs) VALUES (?, ?, ?, ?, ?)";
     this.file.run(sql, journal, entry, step, time + byMs, byMs);
   }

@@ -1,10 +1,11 @@
-import type { Decision, Settings, Withdrawal } from "@earmark/core";
+import { type Decision, RULES_VERSION, type Settings, type Withdrawal } from "@earmark/core";
 import type { Journals } from "@earmark/journal";
 import { decodeOutput } from "@earmark/protocol";
-import { Bookkeeper, refoldCommit, requestsIn } from "@earmark/scheduler-journal";
+import { requestsIn } from "@earmark/scheduler-journal";
 import type { Progress } from "../progress.js";
 import { type Answer, Picker, type ReplayFilter } from "./filter.js";
 import { journalsToReplay } from "./replay.js";
+import { SupposedBook } from "./supposed-book.js";
 
 /** One request, answered in two ways. Null: still waiting at the end of the log, or rejected. */
 export interface Difference {
@@ -21,17 +22,24 @@ export async function* whatIf(
   filter: ReplayFilter = {},
   progress?: Progress,
 ): AsyncGenerator<Difference[]> {
+  // The first rules know none of these, so a log that they decided is supposed under today's.
+  const { failClosed, maxGapMs, maxSilenceMs, maxWaitMs } = overrides;
+  const rules = failClosed || maxGapMs || maxSilenceMs || maxWaitMs ? { rules: RULES_VERSION } : {};
   for (const { journal, commits } of await journalsToReplay(log, filter, progress)) {
-    const keeper = new Bookkeeper(journal.partition, overrides);
+    const book = new SupposedBook(journal, { ...overrides, ...rules });
     const [recorded, supposed] = [new Picker(filter), new Picker(filter)];
     const pairing = new Pairing();
-    for await (const commit of commits) {
-      refoldCommit(keeper, journal.name, commit, ({ event, outputs }, step) => {
-        const requests = requestsIn(event);
-        pairing.add("recorded", recorded.answersIn(requests, step.outputs.map(decodeOutput)));
-        pairing.add("whatIf", supposed.answersIn(requests, outputs));
-      });
-      yield pairing.differences.splice(0);
+    try {
+      for await (const commit of commits) {
+        await book.fold(commit, ({ event, outputs }, step) => {
+          const requests = requestsIn(event);
+          pairing.add("recorded", recorded.answersIn(requests, step.outputs.map(decodeOutput)));
+          pairing.add("whatIf", supposed.answersIn(requests, outputs));
+        });
+        yield pairing.differences.splice(0);
+      }
+    } finally {
+      await book.close();
     }
     pairing.add("recorded", recorded.stillWaiting());
     pairing.add("whatIf", supposed.stillWaiting());

@@ -9,14 +9,15 @@ const REASONS: Record<NonNullable<DecisionView["reason"]>, string> = {
   entire_balance_reserved: "Whole balance reserved",
   behind_waiting: "Another waits ahead",
   behind_refusal: "Behind a refusal",
-  released: "Cancelled before its decision",
+  released: "Cancelled first",
   duplicate: "Sent again",
   version_settled: "Version had settled",
-  covered: "A settlement had paid it",
-  wait_expired: "Could wait no longer",
+  covered: "Already paid",
+  wait_expired: "Its wait ran out",
 };
 
-function noteOn({ reason, payout, expiresAt, version }: DecisionView): string {
+function noteOn({ reason, payout, expiresAt, version, state }: DecisionView): string {
+  if (state) return `Sent again, found ${state}`;
   if (reason) return REASONS[reason] ?? inWords(reason);
   if (payout) return "Payout";
   if (expiresAt) return "Hold";

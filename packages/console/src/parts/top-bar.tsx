@@ -20,6 +20,7 @@ interface Props extends ViewProps {
 export function TopBar({ route, ledger, summary, ledgers, state, onForgetToken }: Props) {
   const current = TABS.find((tab) => tab === (TAB_OF[route.view] ?? route.view));
   const names = [...new Set([...ledgers.map((each) => each.ledger), ledger])];
+  const doubted = new Set(ledgers.filter(({ doubt }) => doubt).map((each) => each.ledger));
   return (
     <header class="top">
       <div class="bar">
@@ -36,7 +37,7 @@ export function TopBar({ route, ledger, summary, ledgers, state, onForgetToken }
         >
           {names.map((name) => (
             <option key={name} value={name}>
-              {name}
+              {doubted.has(name) ? `${name} (in doubt)` : name}
             </option>
           ))}
         </select>

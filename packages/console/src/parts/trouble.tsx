@@ -9,10 +9,10 @@ export function Alarms({ alarms }: { alarms: readonly AlarmView[] }) {
   if (alarms.length === 0) return <Empty icon="check" title="No alarms" />;
   return (
     <ul class="items trouble">
-      {alarms.map(({ ledger, code, message, account, id, version, settlementId, at }) => (
-        <li key={JSON.stringify([at, code, message])}>
-          <span class="disc bad">
-            <Icon name="alarms" />
+      {alarms.map(({ ledger, code, message, account, id, version, settlementId, at }, index) => (
+        <li key={index}>
+          <span class={`disc ${code === "doubt_ended" ? "good" : "bad"}`}>
+            <Icon name={code === "doubt_ended" ? "check" : "alarms"} />
           </span>
           <h3 title={code}>{inWords(code)}</h3>
           <Time at={at} />
@@ -39,7 +39,7 @@ export function Rejections({ rejections }: { rejections: readonly RejectionView[
   if (rejections.length === 0) return <Empty icon="check" title="No rejections" />;
   return (
     <ul class="items trouble">
-      {rejections.map(({ ledger, id, code, message, origin, excerpt, size, at }) => (
+      {rejections.map(({ ledger, id, code, message, origin, excerpt, size, at, settlement }) => (
         <li key={JSON.stringify([origin, id, code])}>
           <span class="disc wait">
             <Icon name="rejections" />
@@ -53,6 +53,7 @@ export function Rejections({ rejections }: { rejections: readonly RejectionView[
               {ledger === null ? "no ledger" : "ledger "}
               <bdi>{ledger}</bdi>
             </span>
+            {settlement && <span>may be a settlement, so it causes doubt</span>}
             <span>
               {origin.topic}, partition {origin.partition}, offset {origin.offset}
             </span>

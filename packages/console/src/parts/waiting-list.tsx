@@ -43,7 +43,7 @@ export function WaitingList(props: {
   return (
     <ul class={isWide ? "items waiters wide" : "items waiters"}>
       {props.waiting.map((waiter) => {
-        const { id, version, since, reservations } = waiter;
+        const { id, version, since, until, reservations } = waiter;
         const toGo = version - (summary?.settledVersion ?? version);
         return (
           <li key={id}>
@@ -65,11 +65,20 @@ export function WaitingList(props: {
               </div>
             )}
             <div class="why">
-              <Obstacle ledger={ledger} waiter={waiter} />
+              {summary?.doubt?.halted ? (
+                <p>Waits for the ledger's doubt to end.</p>
+              ) : (
+                <Obstacle ledger={ledger} waiter={waiter} />
+              )}
             </div>
             <div class="due">
               due at v{grouped(version)}
               {isWide && toGo > 0 && <p>{counted(toGo, "version")} to go</p>}
+              {until && (
+                <p>
+                  gives up at <Time at={until} />
+                </p>
+              )}
             </div>
           </li>
         );

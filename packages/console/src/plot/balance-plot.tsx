@@ -101,7 +101,7 @@ export function BalancePlot(props: { points: readonly SeriesPoint[]; height: num
             </g>
           ))}
           {ticks.map(({ version, place }) => (
-            <g key={version} class="tick">
+            <g key={place} class="tick">
               <line x1={x(place)} x2={x(place)} y1={height - BOTTOM} y2={height - BOTTOM + 5} />
               <text
                 x={x(place)}

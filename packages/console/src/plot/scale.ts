@@ -56,29 +56,44 @@ export interface VersionScale {
   readonly ticks: readonly { readonly version: number; readonly place: number }[];
 }
 
-/** Points that share a version are spread evenly across it. Those before any version come first. */
+/**
+ * Points that share a version are spread evenly across it. Those before any version come first. Where a
+ * resync took the version back, a new run of versions begins to the right of the last.
+ */
 export function versionScale(
   points: readonly Pick<SeriesPoint, "version">[],
   tickCount: number,
 ): VersionScale {
-  const known = points.flatMap(({ version }) => (version === null ? [] : [version]));
-  const [lowest = 0] = known;
-  const versions = points.map(({ version }) => version ?? lowest - 1);
-  const [first = 0] = versions;
-  const last = versions.at(-1) ?? 0;
-  const span = last - first + 1;
+  const lowest = points.find(({ version }) => version !== null)?.version ?? null;
+  /** `shift` leads from a version to its slot on the axis. */
+  const runs: { from: number; to: number; shift: number }[] = [];
+  const slots = points.map((point) => {
+    const version = point.version ?? (lowest ?? 0) - 1;
+    let run = runs.at(-1);
+    if (!run || version < run.to) {
+      const slot = run ? run.to + run.shift + 1 : 0;
+      run = { from: point.version ?? version + 1, to: version, shift: slot - version };
+      runs.push(run);
+    }
+    run.to = version;
+    return version + run.shift;
+  });
+  const span = (slots.at(-1) ?? 0) + 1;
   // The last point needs room to be seen, however many versions there are.
   const width = Math.max(span, (span - 1) * 1.02);
-  const places = versions.map((version, index) => {
-    const start = versions.indexOf(version);
-    const within = (index - start) / (versions.lastIndexOf(version) - start + 1);
-    return (version - first + within) / width;
+  const places = slots.map((slot, index) => {
+    const start = slots.indexOf(slot);
+    return (slot + (index - start) / (slots.lastIndexOf(slot) - start + 1)) / width;
   });
   const step = Number(roundStep(BigInt(span), BigInt(tickCount)));
-  const ticks = [];
-  if (known.length > 0) {
-    for (let version = Math.ceil(lowest / step) * step; version <= last; version += step)
-      ticks.push({ version, place: (version - first) / width });
+  const ticks: { version: number; place: number }[] = [];
+  let free = 0;
+  for (const { from, to, shift } of runs) {
+    const first = Math.ceil(Math.max(from, free - shift) / step) * step;
+    for (let version = first; version <= to; version += step) {
+      ticks.push({ version, place: (version + shift) / width });
+      free = version + shift + step;
+    }
   }
   return { places, ticks };
 }

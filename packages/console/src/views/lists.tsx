@@ -17,7 +17,7 @@ export function WaitingView({ route, ledger, summary }: ViewProps) {
       <Heading title="Waiting">
         <p>
           These came early and do not fit yet. Each holds nothing, and is decided when the money
-          arrives or its version settles.
+          arrives, its version settles or its time is up.
         </p>
       </Heading>
       <Card
@@ -49,7 +49,10 @@ export function AlarmsView({ ledger, summary }: ViewProps) {
   return (
     <>
       <Heading title="Alarms">
-        <p>Where the ledger disagreed with what had been promised, or a payout needs a person.</p>
+        <p>
+          Where the ledger disagreed with what had been promised, its feed or a clock is in doubt,
+          or a payout needs a person.
+        </p>
       </Heading>
       <Card
         title={summary ? counted(summary.alarms, "alarm") : "Alarms"}
@@ -73,7 +76,10 @@ export function RejectionsView({ route, ledger }: ViewProps) {
   return (
     <>
       <Heading title="Rejections">
-        <p>Records that were turned away before any decision. They changed nothing.</p>
+        <p>
+          Records that were turned away before any decision. They moved no money, but a settlement
+          among them puts its ledger in doubt.
+        </p>
       </Heading>
       <Card title={order(list.value?.rejections.length)} aside={other}>
         <Loaded resource={list}>

@@ -13,7 +13,7 @@ const textOf = (value: unknown): string =>
 export function RequestCard({ explanation }: { explanation: Explanation }) {
   const { ledger, request, decision, evidence } = explanation;
   if (!request) return null;
-  const { reservations, version, holdMs, payout, metadata, receivedAt } = request;
+  const { reservations, version, holdMs, waitMs, payout, metadata, receivedAt } = request;
   const terms = Object.entries(payout ?? {}).filter(([, value]) => value !== null && value !== "");
   return (
     <Card title="Request" aside={<Time at={receivedAt} />}>
@@ -25,6 +25,7 @@ export function RequestCard({ explanation }: { explanation: Explanation }) {
         ))}
         <Line label="Version">{version === null ? "None" : grouped(version)}</Line>
         {holdMs !== null && <Line label="Held for">{duration(holdMs)}</Line>}
+        {waitMs !== undefined && <Line label="May wait for">{duration(waitMs)}</Line>}
         {terms.map(([key, value]) => (
           <Line key={key} label={inWords(key)}>
             <bdi>{textOf(value)}</bdi>

@@ -9,12 +9,20 @@ const SHORT = { class: "asked short", mark: "short" };
 const MET = { class: "asked", mark: "plain" };
 
 /** The balances that a withdrawal met, and what stood in its way. */
-export function SituationCard(props: { title: string; ledger: string; situation: Situation }) {
+export function SituationCard(props: {
+  title: string;
+  ledger: string;
+  situation: Situation;
+  /** It was refused for something other than the balances. */
+  isBlameless?: boolean;
+}) {
   const { title, ledger } = props;
-  const { settledVersion, balances, shortfall, inTheWay } = props.situation;
+  const { settledVersion, balances, inTheWay, inDoubt } = props.situation;
+  const shortfall = props.isBlameless ? null : props.situation.shortfall;
   const when = settledVersion === null ? "Before any version" : `At v${grouped(settledVersion)}`;
   return (
     <Card title={title} aside={when}>
+      {inDoubt && <p class="notice">The ledger was in doubt, so these may have been wrong.</p>}
       {balances.map((balance) => (
         <div class="balance" key={balance.account}>
           <AccountLink ledger={ledger} account={balance.account} />

@@ -1,4 +1,4 @@
-import { duration, grouped } from "../format.js";
+import { duration, grouped, sentence } from "../format.js";
 import { Badge, STATUSES, statusOf, type Tone } from "../parts/badge.js";
 import { Icon, type IconName } from "../parts/icon.js";
 import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
@@ -24,6 +24,9 @@ const MARKS: Record<Exclude<StoryLine["kind"], "decision">, Mark> = {
   repeat: { tone: "plain", icon: "repeat" },
   alarm: { tone: "bad", icon: "alarms" },
   rejection: { tone: "bad", icon: "rejections" },
+  resync: { tone: "plain", icon: "repeat" },
+  doubt: { tone: "wait", icon: "alarms" },
+  clock: { tone: "wait", icon: "waiting" },
 };
 
 /** The details of these are the figures on the cards beside the story. */
@@ -49,7 +52,7 @@ function Story({ explanation: { story, status } }: { explanation: Explanation })
                 </p>
               ))}
             </div>
-            {index === 0 ? (
+            {index === 0 || Date.parse(at) < start ? (
               <Time at={at} />
             ) : (
               <time dateTime={at} title={at}>
@@ -65,6 +68,7 @@ function Story({ explanation: { story, status } }: { explanation: Explanation })
 
 function Explained({ explanation }: { explanation: Explanation }) {
   const { ledger, id, status, summary, waited, met, rejections, otherUses } = explanation;
+  const reason = explanation.decision?.reason;
   // The request goes in whichever column has room.
   const isLong = explanation.story.length > 6;
   // The payout's own card tells this.
@@ -98,6 +102,7 @@ function Explained({ explanation }: { explanation: Explanation }) {
               title={status === "waiting" ? "What it meets now" : "What it met"}
               ledger={ledger}
               situation={met}
+              isBlameless={reason === "released" || reason === "wait_expired"}
             />
           )}
 
@@ -131,7 +136,7 @@ export function WithdrawalView({ route, ledger }: ViewProps) {
       <Heading kind={answer.value?.request?.payout ? "Payout" : "Withdrawal"} title={id} />
       {answer.problem?.status === 404 && !answer.value ? (
         <Empty icon="search" title="No such withdrawal">
-          The ledger <bdi>{ledger}</bdi> has not seen this id. If it arrives, it will appear here.
+          <Prose text={sentence(answer.problem.message)} />. If it arrives, it will appear here.
         </Empty>
       ) : (
         <Loaded resource={answer}>

@@ -1,19 +1,27 @@
 import { type Difference, type ReplayFilter, replay, whatIf } from "@earmark/audit";
 import type { Decision, Settings } from "@earmark/core";
-import { outputToJson } from "@earmark/protocol";
+import { LIMITS, outputToJson } from "@earmark/protocol";
 import type { Option } from "commander";
 import type { CommandSpec } from "../context.js";
 import { DecisionPrinter, detailOf } from "../decision-printer.js";
-import { flag, grouped } from "../flags.js";
+import { flag, grouped, wholeFlag } from "../flags.js";
 import { counted, note, print, Table } from "../terminal.js";
 import { periodFlags, periodOf, withProgress } from "./audit-shared.js";
 
-type Flags = ReplayFilter & Partial<Pick<Settings, "scheduler" | "afterRefusal">>;
+type Flags = ReplayFilter & Partial<Omit<Settings, "failClosed">> & { failClosed?: "on" | "off" };
 
 /** Not the scheduler's own variable: where that is set, a plain replay must stay one. */
-function whatIfFlag(spec: string, description: string, choices: string[]): Option {
-  const option = flag(spec, description).choices(choices);
-  return option.env(`${option.envVar}`.replace("EARMARK_", "EARMARK_WHAT_IF_"));
+const supposed = (option: Option): Option =>
+  option.env(`${option.envVar}`.replace("EARMARK_", "EARMARK_WHAT_IF_"));
+
+const limitFlag = (spec: string, description: string): Option =>
+  wholeFlag(spec, `${description}; 0 for never`, 0, LIMITS.holdMs);
+
+function overridesOf(flags: Flags): Partial<Settings> {
+  const { scheduler, afterRefusal, maxGapMs, maxSilenceMs, maxWaitMs } = flags;
+  const failClosed = flags.failClosed && flags.failClosed === "on";
+  const all = { scheduler, afterRefusal, failClosed, maxGapMs, maxSilenceMs, maxWaitMs };
+  return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
 }
 
 async function printDifferences(pages: AsyncIterable<Difference[]>, json: boolean): Promise<void> {
@@ -51,19 +59,28 @@ export const replayCommand: CommandSpec<Flags> = {
       flag("--account <name>", "those on withdrawals that name this account"),
       ...periodFlags(),
     ]),
-    ...grouped("What if", [
-      whatIfFlag("--scheduler <kind>", "this scheduler had decided", ["eager", "naive"]),
-      whatIfFlag("--after-refusal <policy>", "this policy had held", ["refuse", "retry"]),
-    ]),
+    ...grouped(
+      "What if",
+      [
+        flag("--scheduler <kind>", "this scheduler had decided").choices(["eager", "naive"]),
+        flag("--after-refusal <policy>", "this policy had held").choices(["refuse", "retry"]),
+        flag("--fail-closed [state]", "doubt had stopped approvals, or had not")
+          .choices(["on", "off"])
+          .preset("on"),
+        limitFlag("--max-gap-ms <ms>", "a gap this old had caused doubt"),
+        limitFlag("--max-silence-ms <ms>", "a silence this long had caused doubt"),
+        limitFlag("--max-wait-ms <ms>", "a wait this long had ended in a refusal"),
+      ].map(supposed),
+    ),
   ],
   async run({ stores, flags }) {
-    const { ledger, account, scheduler, afterRefusal, json = false } = flags;
+    const { ledger, account, json = false } = flags;
     const filter = { ledger, account, ...periodOf(flags) };
-    const overrides = { ...(scheduler && { scheduler }), ...(afterRefusal && { afterRefusal }) };
+    const overrides = overridesOf(flags);
     const log = await stores.readOnlyJournals();
     // On a terminal the lines themselves show that it moves.
     await withProgress(async (progress) => {
-      if (scheduler || afterRefusal) {
+      if (Object.keys(overrides).length > 0) {
         return printDifferences(whatIf(log, overrides, filter, progress), json);
       }
       const printer = new DecisionPrinter(json);
