@@ -1,1 +1,2 @@
-export { type EventFile, type EventFileOptions, openEventFile } from "./event-file.js";
+export { type BalanceFile, readBalanceFile } from "./balance-file.js";
+export { type EventFile, openEventFile } from "./event-file.js";

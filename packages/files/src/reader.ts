@@ -1,18 +1,22 @@
-import type { LedgerEvent } from "@earmark/core";
+import type { Row } from "./csv/cells.js";
+import type { Sheet } from "./csv/columns.js";
 
-/** Turns text, in pieces cut anywhere and with "\n" for every line end, into checked events. */
+/** Takes text in pieces cut anywhere, with "\n" for every line end. */
 export interface Reader {
   write(text: string): void | Promise<void>;
   end(): void | Promise<void>;
 }
 
-export type Emit = (event: LedgerEvent) => void;
-
-/** A type's or a column's name, whatever its case and spacing. */
-export function keyword(text: string): string {
-  if (/^[a-z]*$/.test(text)) return text;
-  return text
-    .normalize("NFKC")
-    .toLowerCase()
-    .replace(/[\s\u200B._-]/g, "");
+/** What a kind of file holds. A reader hands it each object of JSON, or each row of CSV. */
+export interface Content {
+  /** For messages, after "an". */
+  readonly noun: string;
+  readonly sheet: Sheet;
+  /** Throws `InvalidEvent` or `Fault`. */
+  addJson(value: object, line: number): void;
+  /** Throws `Fault`. */
+  addRow(row: Row): void;
+  endRows?(): void;
+  /** Called between pieces of text. */
+  pause?(): Promise<void>;
 }

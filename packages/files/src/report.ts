@@ -39,6 +39,12 @@ export class Report {
     this.faults.push(fault);
   }
 
+  /** Keeps a `Fault`. Anything else is thrown on. */
+  caught(error: unknown): void {
+    if (!(error instanceof Fault)) throw error;
+    this.fault(error);
+  }
+
   throwIfFaulty(): void {
     if (this.faults.length > 0) this.refuse();
   }

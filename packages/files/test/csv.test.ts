@@ -223,7 +223,45 @@ test.each([
   expect(await refusal(withAmount(amount))).toContain(`f, line 2, amount: "${amount}" ${cause}`);
 });
 
+const later = (...rows) => ["type,id,account,amount,balance,revision,waitMs", ...rows].join("\n");
+
+test("a balance with its revision, a wait, a waived fee and a void read as their JSON does", async () => {
+  const changes = [
+    { account: "a", balance: "0", revision: 3 },
+    { account: "b", delta: "-2" },
+  ];
+  const reservations = [
+    { account: "a", amount: "40" },
+    { account: "fees", amount: "0" },
+  ];
+  const events = [
+    { type: "settlement", id: "s", changes },
+    { type: "withdrawal", id: "w", reservations, waitMs: 0 },
+    { type: "void", id: "w" },
+  ];
+  const rows = [
+    "settlement,s,a,,0,3,",
+    "settlement,s,b,-2,,,",
+    "withdrawal,w,a,40,,,0",
+    "withdrawal,w,fees,0,,,",
+    "Void,w,,,,,",
+  ];
+  const expected = { events: events.map(eventFrom), notes: [] };
+  expect(await read(later(...rows))).toEqual(expected);
+  expect(await read(events.map((event) => JSON.stringify(event)).join("\n"))).toEqual(expected);
+});
+
 test.each([
+  [later("settlement,s,a,1,2,,"), /^f, line 2, balance: stands beside an amount/],
+  [
+    later("settlement,s,a,,1,,", "settlement,s,b,1,,4,"),
+    /^f, line 3, revision: goes with a balance/,
+  ],
+  [later("settlement,s,,,1,,"), /^f, line 2, account: is missing$/],
+  [later("withdrawal,w,a,1,5,,"), /^f, line 2, balance: must be empty in a row of type withdrawal/],
+  [later("withdrawal,w,a,1,,,-1"), /^f, line 2, waitMs: must be from 0/],
+  [later("withdrawal,w,fees,0,,,"), /^f, line 2, amount: must be from 1/],
+  [later("resync,r,a,,1,,"), /^f, line 2, type: .*use earmark resync/],
   [withId("1.23457E+18"), /^f, line 2, id: .*has rounded/],
   [withId("1,2E+11"), /^f, line 2, id: .*has rounded/],
   [withId("#N/A"), /^f, line 2, id: .*spreadsheet's error/],

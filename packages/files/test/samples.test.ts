@@ -34,9 +34,9 @@ test.each([
     ],
     balances: { Zoë: 15_000n, Ravi: 64_000n },
   },
-])("$name runs clean under strict settlements", async ({ name, story, balances }) => {
+])("$name runs clean when it fails closed", async ({ name, story, balances }) => {
   const { events, notes } = await read(example(name));
-  const book = new Book(primitives, { ...DEFAULT_SETTINGS, strictSettlements: true });
+  const book = new Book(primitives, { ...DEFAULT_SETTINGS, failClosed: true });
   const told = events
     .flatMap((event, index) => book.fold(event, 1000 + index))
     .filter(({ type }) => ["Decision", "WithdrawalWaiting", "Alarm", "Rejected"].includes(type))

@@ -87,12 +87,12 @@ export class Row {
   }
 
   /** Digits, or `all`. They stay text, so that the one validation judges their range. */
-  amount(): string | undefined {
-    const text = this.cells.get("amount")?.trim().replace(/^−/, "-");
+  amount(column: Column): string | undefined {
+    const text = this.cells.get(column)?.trim().replace(/^−/, "-");
     if (text === undefined) return text;
     if (!WHOLE.test(text))
-      return text.toLowerCase() === "all" ? "all" : this.refuseNumber("amount", text);
-    if (text.length > 15 && CUT_TO_15_DIGITS.test(text)) this.doubt("amount", text, LOOKS_CUT);
+      return text.toLowerCase() === "all" ? "all" : this.refuseNumber(column, text);
+    if (text.length > 15 && CUT_TO_15_DIGITS.test(text)) this.doubt(column, text, LOOKS_CUT);
     return text;
   }
 

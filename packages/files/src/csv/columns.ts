@@ -1,6 +1,6 @@
-import { suggest } from "@earmark/protocol";
-import { keyword } from "../reader.js";
+import { quote, suggest } from "@earmark/protocol";
 import { Fault } from "../report.js";
+import { keyword } from "../text/keyword.js";
 
 const COLUMNS = [
   "type",
@@ -13,30 +13,61 @@ const COLUMNS = [
   "covers through",
   "covers ids",
   "holdMs",
+  "waitMs",
+  "balance",
+  "revision",
 ] as const;
 
-export const NUMBER_COLUMNS = ["version", "previous", "covers through", "holdMs"] as const;
+/** The numbers that describe a whole event. */
+export const EVENT_NUMBERS = ["version", "previous", "covers through", "holdMs", "waitMs"] as const;
+
+export const NUMBER_COLUMNS: readonly Column[] = [...EVENT_NUMBERS, "revision"];
+
+export const MONEY_COLUMNS: readonly Column[] = ["amount", "balance"];
 
 export const METADATA = "metadata.";
 
 export type Column = (typeof COLUMNS)[number] | `${typeof METADATA}${string}`;
 
+/** The columns of one kind of file. */
+export interface Sheet {
+  readonly columns: readonly Column[];
+  /** A header names this one, and some other. */
+  readonly key: Column;
+  readonly hasMetadata: boolean;
+  readonly example: string;
+}
+
+export const EVENT_SHEET: Sheet = {
+  columns: COLUMNS,
+  key: "type",
+  hasMetadata: true,
+  example: "type,id,account,amount",
+};
+
+export const BALANCE_SHEET: Sheet = {
+  columns: ["account", "balance", "revision"],
+  key: "balance",
+  hasMetadata: false,
+  example: "account,balance",
+};
+
 const BY_KEYWORD = new Map<string, Column>(COLUMNS.map((column) => [keyword(column), column]));
 
-export function columnOf(heading: string): Column | null {
-  const name = /^metadata\s*\.\s*(.+)$/is.exec(heading.trim())?.[1];
-  if (!name) return BY_KEYWORD.get(keyword(heading)) ?? null;
+export function columnOf({ columns, hasMetadata }: Sheet, heading: string): Column | null {
+  const name = hasMetadata && /^metadata\s*\.\s*(.+)$/is.exec(heading.trim())?.[1];
+  if (!name) {
+    const column = BY_KEYWORD.get(keyword(heading));
+    return column && columns.includes(column) ? column : null;
+  }
   // In METADATA.MEMO or Metadata.Memo the capitals are the header's style, not the name's.
   const isStyled = /^\s*M/.test(heading) && !/\p{Ll}\p{Lu}/u.test(name);
   return `${METADATA}${isStyled ? name.toLowerCase() : name}`;
 }
 
-/** What each cell of a row stands for; null under a heading that is unknown or empty. */
-export function columnsOf(headings: readonly string[], line: number): (Column | null)[] {
-  const columns = headings.map(columnOf);
+export function checkDistinct(columns: readonly (Column | null)[], line: number): void {
   const twice = columns.find((column, index) => column && columns.indexOf(column) < index);
   if (twice) throw new Fault(line, twice, "the header has this column twice");
-  return columns;
 }
 
 /** A column of words for people. Any other unknown one, such as a currency, may change the meaning. */
@@ -44,7 +75,13 @@ export function isRemarks(heading: string): boolean {
   return /^\s*(remarks?|notes?|comments?|description)\s*$/i.test(heading);
 }
 
-export function unknownColumnProblem(heading: string): string {
-  const hint = suggest(heading.trim(), COLUMNS).replace(/[^?]$/, "$&.");
-  return `unknown column; ${hint} Otherwise delete it, or head it ${METADATA}NAME to keep it with withdrawals`;
+const AS_METADATA = `head it ${METADATA}NAME to keep it with withdrawals`;
+
+export function unknownColumnProblem({ columns, hasMetadata }: Sheet, heading: string): string {
+  const hint = suggest(heading.trim(), columns).replace(/[^?]$/, "$&.");
+  return `unknown column; ${hint} Otherwise delete it${hasMetadata ? `, or ${AS_METADATA}` : ""}`;
+}
+
+export function leftOutNote({ hasMetadata }: Sheet, heading: string): string {
+  return `the column ${quote(heading)} was left out${hasMetadata ? `; ${AS_METADATA}` : ""}`;
 }

@@ -1,18 +1,19 @@
 import { DEFAULT_SETTINGS, type LedgerEvent } from "@earmark/core";
 import { EVENT_SCHEMAS, eventFrom, InvalidEvent, quote, suggest } from "@earmark/protocol";
-import { keyword } from "../reader.js";
 import { Fault, type Report } from "../report.js";
+import { keyword } from "../text/keyword.js";
 import type { Row } from "./cells.js";
-import { type Column, METADATA, NUMBER_COLUMNS } from "./columns.js";
+import { type Column, EVENT_NUMBERS, METADATA } from "./columns.js";
 
 const EVERY_ROW = ["type", "ledger", "id"] as const;
 const WITH_MONEY = [...EVERY_ROW, "account", "amount", "version"] as const;
 
 /** The columns that each type of row may fill. A withdrawal also has metadata. */
 const COLUMNS_OF = {
-  withdrawal: [...WITH_MONEY, "holdMs"],
-  settlement: [...WITH_MONEY, "previous", "covers through", "covers ids"],
+  withdrawal: [...WITH_MONEY, "holdMs", "waitMs"],
+  settlement: [...WITH_MONEY, "balance", "revision", "previous", "covers through", "covers ids"],
   release: EVERY_ROW,
+  void: EVERY_ROW,
   commit: EVERY_ROW,
   abort: EVERY_ROW,
 } as const;
@@ -33,7 +34,9 @@ export interface Identity {
 interface Entry {
   readonly line: number;
   readonly account: string;
-  readonly amount: string;
+  readonly amount: string | undefined;
+  readonly balance: string | undefined;
+  readonly revision: number | undefined;
 }
 
 export function identityOf(row: Row): Identity {
@@ -50,8 +53,9 @@ function typeOf(row: Row): RowType {
   const text = row.cells.get("type") ?? row.refuse("type", "is missing; every row needs one");
   const type = keyword(text);
   if (Object.hasOwn(COLUMNS_OF, type)) return type as RowType;
+  const instead = type === "resync" ? "earmark resync, or JSON Lines" : "JSON Lines";
   if (Object.hasOwn(EVENT_SCHEMAS, type))
-    row.refuse("type", `${quote(text)} has no form in CSV; use JSON Lines`);
+    row.refuse("type", `${quote(text)} has no form in CSV; use ${instead}`);
   return row.refuse("type", `${quote(text)} is unknown; ${suggest(type, Object.keys(COLUMNS_OF))}`);
 }
 
@@ -82,7 +86,7 @@ export class Draft {
       if (type === "withdrawal" && column.startsWith(METADATA)) this.state(row, column, text);
       else row.refuse(column, `must be empty in a row of type ${type}, but holds ${quote(text)}`);
     }
-    for (const column of NUMBER_COLUMNS) this.state(row, column, row.integer(column));
+    for (const column of EVENT_NUMBERS) this.state(row, column, row.integer(column));
     const ids = row.names("covers ids");
     if (ids) {
       this.coveredIds ??= new Set();
@@ -90,14 +94,19 @@ export class Draft {
     }
 
     const account = row.name("account");
-    const amount = row.amount();
-    if (type !== "withdrawal" && account === undefined && amount === undefined) return;
+    const [amount, balance] = [row.amount("amount"), row.amount("balance")];
+    const revision = row.integer("revision");
+    if (type !== "withdrawal" && (account ?? amount ?? balance ?? revision) === undefined) return;
+    if (amount && balance)
+      row.refuse("balance", "stands beside an amount; give the change or the new balance");
     if (this.entries.length === MOST_ROWS)
       row.refuse("type", `one event may have at most ${MOST_ROWS} rows`);
     this.entries.push({
       line: row.line,
       account: account ?? row.refuse("account", "is missing"),
-      amount: amount ?? row.refuse("amount", "is missing"),
+      amount: balance ? undefined : (amount ?? row.refuse("amount", "is missing")),
+      balance,
+      revision,
     });
   }
 
@@ -127,7 +136,12 @@ export class Draft {
     const value = (column: Column): unknown => this.stated.get(column)?.value;
     const version = value("version");
     if (type === "settlement") {
-      const changes = this.entries.map(({ account, amount }) => ({ account, delta: amount }));
+      const changes = this.entries.map(({ account, amount, balance, revision }) => ({
+        account,
+        delta: amount,
+        balance,
+        revision,
+      }));
       const through = value("covers through");
       const ids = this.coveredIds && [...this.coveredIds];
       const covers = through !== undefined || ids ? { through, ids } : null;
@@ -139,7 +153,16 @@ export class Draft {
       .filter(([column]) => column.startsWith(METADATA))
       .map(([column, cell]) => [column.slice(METADATA.length), cell.value]);
     const metadata = pairs.length > 0 ? Object.fromEntries(pairs) : null;
-    return { type, ledger, id, version, reservations, holdMs: value("holdMs"), metadata };
+    return {
+      type,
+      ledger,
+      id,
+      version,
+      reservations,
+      holdMs: value("holdMs"),
+      waitMs: value("waitMs"),
+      metadata,
+    };
   }
 
   private locate({ field, problem }: InvalidEvent): Fault {
@@ -147,7 +170,7 @@ export class Draft {
       /^(?:reservations|changes)(?:\[(\d+)\]\.(\w+))?/.exec(field ?? "") ?? [];
     if (index) {
       const line = this.entries[Number(index)]?.line ?? this.line;
-      return new Fault(line, part === "account" ? "account" : "amount", problem);
+      return new Fault(line, part === "delta" ? "amount" : (part ?? null), problem);
     }
     if (field === "reservations") return new Fault(this.line, "amount", problem);
     const column = field?.replace(/^covers\.(\w+).*/, "covers $1") ?? null;
@@ -159,6 +182,7 @@ export class Draft {
     const { type } = this.identity;
     const seen = new Map<string, number>();
     for (const { line, account, amount } of this.entries) {
+      if (amount === undefined || amount === "0") continue;
       const key = `${amount} ${account}`;
       const first = seen.get(key);
       if (first === undefined) seen.set(key, line);

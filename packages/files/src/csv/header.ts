@@ -1,8 +1,8 @@
 import { EVENT_SCHEMAS, quote } from "@earmark/protocol";
 import { parse } from "csv-parse/sync";
-import { keyword } from "../reader.js";
 import { Fault, type Report } from "../report.js";
-import { type Column, columnOf, columnsOf } from "./columns.js";
+import { keyword } from "../text/keyword.js";
+import { type Column, checkDistinct, columnOf, MONEY_COLUMNS, type Sheet } from "./columns.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MOST_TITLE_LINES = 100;
@@ -11,11 +11,12 @@ export interface Header {
   readonly line: number;
   readonly delimiter: string;
   readonly headings: readonly string[];
+  /** What each cell of a row stands for; null under a heading that is unknown or empty. */
   readonly columns: readonly (Column | null)[];
 }
 
 /** The first line that names columns. Whichever delimiter makes it do so is the file's. */
-export function findHeader(lines: readonly string[]): Header | null {
+export function findHeader(lines: readonly string[], sheet: Sheet): Header | null {
   let tried = 0;
   let untyped: { line: number; text: string } | null = null;
   for (const [index, text] of lines.entries()) {
@@ -23,22 +24,29 @@ export function findHeader(lines: readonly string[]): Header | null {
     if (tried++ > MOST_TITLE_LINES) break;
     for (const delimiter of DELIMITERS) {
       const headings = cellsOf(text, delimiter);
-      const known = new Set(headings.map(columnOf).filter(Boolean));
+      const columns = headings.map((heading) => columnOf(sheet, heading));
+      const known = new Set(columns.filter(Boolean));
       if (known.size >= 3) untyped ??= { line: index + 1, text };
-      if (known.size < 2 || !known.has("type")) continue;
-      return { line: index + 1, delimiter, headings, columns: columnsOf(headings, index + 1) };
+      if (known.size < 2 || !known.has(sheet.key)) continue;
+      checkDistinct(columns, index + 1);
+      return { line: index + 1, delimiter, headings, columns };
     }
   }
   if (!untyped) return null;
-  throw new Fault(untyped.line, "type", `the header lacks this column: ${quote(untyped.text)}`);
+  throw new Fault(untyped.line, sheet.key, `the header lacks this column: ${quote(untyped.text)}`);
 }
 
-/** A title may be passed over. A row of data may not: its event would be lost. */
-export function skipTitle(lines: readonly string[], header: Header, report: Report): void {
+/** A title may be passed over. A row of data may not: it would be lost. */
+export function skipTitle(
+  lines: readonly string[],
+  header: Header,
+  report: Report,
+  noun: string,
+): void {
   for (const [index, text] of lines.slice(0, header.line - 1).entries()) {
     if (isBlank(text) || /^"?sep=.?"?[,;\s]*$/i.test(text)) continue;
     if (looksLikeData(text, header)) {
-      const problem = `looks like an event, but stands above the header on line ${header.line}`;
+      const problem = `looks like an ${noun}, but stands above the header on line ${header.line}`;
       report.fault(new Fault(index + 1, null, problem));
     } else {
       const title = quote(text.replace(/[,;\s]{1,1000}$/, ""));
@@ -55,8 +63,9 @@ function looksLikeData(text: string, { delimiter, columns }: Header): boolean {
   if (DELIMITERS.some((each) => namesType(cellsOf(text, each)))) return true;
   // Its type may be mistyped or missing.
   const cells = cellsOf(text, delimiter);
-  const amount = cells[columns.indexOf("amount")] ?? "";
-  return Boolean(cells[columns.indexOf("account")]) && /^(?:[-+−]?\d[\d.,]*|all)$/i.test(amount);
+  const isMoney = (column: Column): boolean =>
+    /^(?:[-+−]?\d[\d.,]*|all)$/i.test(cells[columns.indexOf(column)] ?? "");
+  return Boolean(cells[columns.indexOf("account")]) && MONEY_COLUMNS.some(isMoney);
 }
 
 function isBlank(text: string): boolean {

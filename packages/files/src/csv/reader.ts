@@ -1,6 +1,6 @@
 import { quote } from "@earmark/protocol";
 import { CsvError, Parser } from "csv-parse";
-import type { Emit, Reader } from "../reader.js";
+import type { Content, Reader } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import { countLineEnds } from "../text/lines.js";
 import { METADATA } from "./columns.js";
@@ -30,7 +30,7 @@ export class CsvReader implements Reader {
   constructor(
     private readonly header: Header,
     report: Report,
-    emit: Emit,
+    private readonly content: Content,
   ) {
     for (const [index, column] of header.columns.entries()) {
       const name = column?.startsWith(METADATA) ? column.slice(METADATA.length) : "";
@@ -38,7 +38,7 @@ export class CsvReader implements Reader {
       if (heading.includes(name)) continue;
       report.note("metadata", header.line, `${quote(heading)} was read as ${column}`);
     }
-    this.table = new Table(header, report, emit);
+    this.table = new Table(header, report, content);
     this.parser = new RowParser({
       delimiter: header.delimiter,
       record_delimiter: "\n",
@@ -62,7 +62,7 @@ export class CsvReader implements Reader {
 
   async end(): Promise<void> {
     this.takeRows(await new Promise((resolve) => this.parser.end(resolve as () => void)));
-    this.table.end();
+    this.content.endRows?.();
   }
 
   private takeRows(error: unknown): void {

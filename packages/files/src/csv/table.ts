@@ -1,26 +1,34 @@
 import { quote } from "@earmark/protocol";
-import type { Emit } from "../reader.js";
+import type { Content } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import { Row } from "./cells.js";
-import { columnOf, isRemarks, METADATA, NUMBER_COLUMNS, unknownColumnProblem } from "./columns.js";
-import { Draft, identityOf } from "./draft.js";
+import {
+  columnOf,
+  isRemarks,
+  leftOutNote,
+  MONEY_COLUMNS,
+  NUMBER_COLUMNS,
+  unknownColumnProblem,
+} from "./columns.js";
 import type { Header } from "./header.js";
 import { Spellings } from "./spellings.js";
 
-/** Gathers the rows below the header into events. */
+/** Checks the rows below the header against it, and hands them on. */
 export class Table {
   private readonly remarks = new Set<string>();
-  private draft: Draft | null = null;
-  private lastSettlement: Draft | null = null;
-  private readonly amountIndex: number;
   private readonly spellings = [new Spellings("ledger", "main"), new Spellings("account")];
+  private readonly moneyIndexes: number[];
+  private readonly keyHeading: RegExp;
 
   constructor(
     private readonly header: Header,
     private readonly report: Report,
-    private readonly emit: Emit,
+    private readonly content: Content,
   ) {
-    this.amountIndex = header.columns.indexOf("amount");
+    this.moneyIndexes = MONEY_COLUMNS.map((column) => header.columns.indexOf(column)).filter(
+      (index) => index >= 0,
+    );
+    this.keyHeading = new RegExp(content.sheet.key, "i");
   }
 
   add(cells: readonly string[], line: number): void {
@@ -28,48 +36,21 @@ export class Table {
     const row = this.rowOf(cells, line);
     try {
       this.checkWidth(cells, line);
-      const identity = identityOf(row);
-      if (!this.draft?.is(identity)) this.end();
-      this.draft ??= new Draft(identity, line);
-      this.addTo(this.draft, row);
+      this.content.addRow(row);
       for (const spellings of this.spellings) spellings.check(row, this.report);
     } catch (error) {
-      this.keep(error);
+      this.report.caught(error);
     }
-  }
-
-  end(): void {
-    const { draft } = this;
-    this.draft = null;
-    if (!draft || draft.isSpoiled) return;
-    try {
-      this.emit(draft.finish(this.report));
-      if (draft.identity.version !== undefined) this.noteSplit(draft);
-    } catch (error) {
-      this.keep(error);
-    }
-  }
-
-  private addTo(draft: Draft, row: Row): void {
-    try {
-      draft.add(row);
-    } catch (error) {
-      draft.isSpoiled = true;
-      throw error;
-    }
-  }
-
-  private keep(error: unknown): void {
-    if (!(error instanceof Fault)) throw error;
-    this.report.fault(error);
   }
 
   /** As where two exports were joined. */
   private repeatsHeader(cells: readonly string[]): boolean {
     const { columns } = this.header;
-    if (!/type/i.test(cells[columns.indexOf("type")] ?? "")) return false;
+    const { sheet } = this.content;
+    if (!this.keyHeading.test(cells[columns.indexOf(sheet.key)] ?? "")) return false;
     return (
-      cells.length === columns.length && cells.every((cell, at) => columnOf(cell) === columns[at])
+      cells.length === columns.length &&
+      cells.every((cell, at) => columnOf(sheet, cell) === columns[at])
     );
   }
 
@@ -83,26 +64,28 @@ export class Table {
       const column = columns[index];
       const heading = headings[index];
       if (column) row.cells.set(column, cell);
-      else if (heading) this.passOver(heading, cell, columns[index - 1] === "amount");
+      else if (heading) this.passOver(heading, cell, this.moneyIndexes.includes(index - 1));
     }
     return row;
   }
 
   private passOver(heading: string, cell: string, followsAmount: boolean): void {
+    const { sheet } = this.content;
     // Digits there may be the end of an amount that was typed with a comma.
     if (!isRemarks(heading) || (followsAmount && /^\d+$/.test(cell))) {
-      throw new Fault(this.header.line, quote(heading), unknownColumnProblem(heading));
+      throw new Fault(this.header.line, quote(heading), unknownColumnProblem(sheet, heading));
     }
     if (this.remarks.has(heading)) return;
     this.remarks.add(heading);
-    const note = `the column ${quote(heading)} was left out; head it ${METADATA}NAME to keep it with withdrawals`;
-    this.report.note(`remarks ${heading}`, this.header.line, note);
+    this.report.note(`remarks ${heading}`, this.header.line, leftOutNote(sheet, heading));
   }
 
   private checkWidth(cells: readonly string[], line: number): void {
     const { delimiter, headings } = this.header;
     const stray = cells.findIndex((cell, index) => cell !== "" && !headings[index]);
-    if (delimiter === ",") this.checkAmountIsWhole(cells, line, stray >= 0);
+    if (delimiter === ",")
+      for (const index of this.moneyIndexes)
+        this.checkAmountIsWhole(cells, index, line, stray >= 0);
     if (stray >= 0) {
       const problem = `${quote(cells[stray])} stands under no heading; a cell that holds ${quote(delimiter)} needs quotes`;
       throw new Fault(line, `column ${stray + 1}`, problem);
@@ -114,25 +97,20 @@ export class Table {
   }
 
   /** Without quotes, 1,000 is two cells, and the second may pass for a version or a ledger. */
-  private checkAmountIsWhole(cells: readonly string[], line: number, hasStray: boolean): void {
-    const amount = cells[this.amountIndex] ?? "";
-    const next = cells[this.amountIndex + 1] ?? "";
+  private checkAmountIsWhole(
+    cells: readonly string[],
+    index: number,
+    line: number,
+    hasStray: boolean,
+  ): void {
+    const amount = cells[index] ?? "";
+    const next = cells[index + 1] ?? "";
     if (!/^\d{3}$/.test(next) || !/^[+-]?\d{1,3}$/.test(amount)) return;
     const { columns } = this.header;
-    const isNumber = NUMBER_COLUMNS.some((column) => column === columns[this.amountIndex + 1]);
+    const isNumber = NUMBER_COLUMNS.some((column) => column === columns[index + 1]);
     const isPadded = isNumber ? next.startsWith("0") : next === "000";
     if (!isPadded && !hasStray && cells.length <= columns.length) return;
     const problem = `"${amount},${next}" looks like one number that its comma has split over two cells; write digits only`;
-    throw new Fault(line, "amount", problem);
-  }
-
-  /** A ledger applies each version once, so the later rows would change no balance. */
-  private noteSplit(draft: Draft): void {
-    const last = this.lastSettlement;
-    this.lastSettlement = draft;
-    const { ledger, version } = draft.identity;
-    if (last?.identity.ledger !== ledger || last.identity.version !== version) return;
-    const note = `starts a second settlement of version ${version}, and only the one on line ${last.line} can apply. To make them one, put their rows together under one id`;
-    this.report.note("split settlement", draft.line, note);
+    throw new Fault(line, columns[index] ?? null, problem);
   }
 }

@@ -38,6 +38,7 @@ export class JsonSplitter {
 
   constructor(
     private readonly report: Report,
+    private readonly noun: string,
     private readonly onEvent: (text: string, line: number) => void,
   ) {}
 
@@ -49,7 +50,11 @@ export class JsonSplitter {
 
   end(): void {
     if (this.depth > 0) {
-      throw new Fault(this.eventLine, null, "not valid JSON: the file ends within this event");
+      throw new Fault(
+        this.eventLine,
+        null,
+        `not valid JSON: the file ends within this ${this.noun}`,
+      );
     }
     if (this.place !== "outside") {
       throw new Fault(this.arrayLine, null, 'the array has no closing "]"; is the file cut short?');
@@ -64,7 +69,7 @@ export class JsonSplitter {
     } else if (this.isSkippingLine) {
       return at + 1;
     } else if (char === "{") {
-      if (this.place === "event") this.fault("a comma is missing before this event");
+      if (this.place === "event") this.fault(`a comma is missing before this ${this.noun}`);
       if (this.place !== "outside") this.place = "event";
       this.eventLine = this.line;
       return this.passEvent(text, at);
@@ -72,13 +77,13 @@ export class JsonSplitter {
       this.place = "bracket";
       this.arrayLine = this.line;
     } else if (char === "]" && this.place !== "outside") {
-      if (this.place === "comma") this.fault("a comma follows the last event");
+      if (this.place === "comma") this.fault(`a comma follows the last ${this.noun}`);
       this.place = "outside";
     } else if (char === "," && this.place === "event") {
       this.place = "comma";
     } else if (char.trim() !== "") {
       const [found] = text.slice(at, at + 30).split("\n");
-      const problem = `expected an event, which starts with "{", but found ${quote(found)}`;
+      const problem = `expected an ${this.noun}, which starts with "{", but found ${quote(found)}`;
       // Within an array there is no telling where the next event starts.
       if (this.place !== "outside") throw new Fault(this.line, null, `not valid JSON: ${problem}`);
       this.fault(problem);
@@ -121,7 +126,11 @@ export class JsonSplitter {
     Object.assign(this, { depth, isInString, isEscaped, isLineStart, lastMark });
     this.event += text.slice(start);
     if (this.event.length > LONGEST_EVENT) {
-      throw new Fault(this.eventLine, null, "the event is longer than 256 MiB; is it closed?");
+      throw new Fault(
+        this.eventLine,
+        null,
+        `the ${this.noun} is longer than 256 MiB; is it closed?`,
+      );
     }
     return at;
   }

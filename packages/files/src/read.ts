@@ -1,0 +1,67 @@
+import { createReadStream } from "node:fs";
+import type { Readable } from "node:stream";
+import { messageOf } from "@earmark/runtime";
+import { HEAD_LENGTH, readerFor } from "./format.js";
+import type { Content } from "./reader.js";
+import { Fault, type Report } from "./report.js";
+import { checkEncoding, decodeText } from "./text/decode.js";
+import { peek } from "./text/peek.js";
+
+export interface FileOptions {
+  /** Such as `windows-1251`. Needed only where the file does not tell. */
+  readonly encoding?: string | undefined;
+}
+
+const SYSTEM_PROBLEMS: Readonly<Record<string, string>> = {
+  ENOENT: "there is no such file",
+  ENOTDIR: "there is no such file",
+  EISDIR: "is a directory, not a file",
+  EACCES: "permission to read it is denied",
+  EBUSY: "is locked by another program; close it there",
+};
+
+/** Lends `read` the bytes of a file, or of standard input for "-". */
+export async function withBytes<T>(
+  path: string,
+  options: FileOptions,
+  read: (name: string, bytes: AsyncIterable<Buffer>, options: FileOptions) => Promise<T>,
+): Promise<T> {
+  if (options.encoding) checkEncoding(options.encoding);
+  const input = path === "-" ? process.stdin : createReadStream(path);
+  try {
+    return await read(path === "-" ? "standard input" : path, bytesOf(input), options);
+  } finally {
+    // After a fault, an open pipe would keep the process alive.
+    input.destroy();
+  }
+}
+
+/** Reads a whole file into `content`, and throws `invalid_input` if there was any fault. */
+export async function readInto(
+  content: Content,
+  bytes: AsyncIterable<Buffer>,
+  { encoding }: FileOptions,
+  report: Report,
+): Promise<void> {
+  try {
+    const { head, all } = await peek(decodeText(bytes, encoding || null, report), HEAD_LENGTH);
+    const reader = readerFor(head.join(""), report, content);
+    for await (const text of all) {
+      await reader.write(text);
+      await content.pause?.();
+    }
+    await reader.end();
+  } catch (error) {
+    report.caught(error);
+  }
+  report.throwIfFaulty();
+}
+
+async function* bytesOf(input: Readable): AsyncGenerator<Buffer> {
+  try {
+    yield* input;
+  } catch (error) {
+    const known = SYSTEM_PROBLEMS[(error as NodeJS.ErrnoException).code ?? ""];
+    throw new Fault(null, null, known ?? `cannot be read: ${messageOf(error)}`);
+  }
+}
