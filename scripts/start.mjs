@@ -19,7 +19,7 @@ if (process.argv.length > 2) {
   const env = Object.fromEntries(
     Object.entries(process.env).filter(([name]) => !name.startsWith("EARMARK_")),
   );
-  for (const args of [["run", "examples/sample.jsonl"], ["verify"]]) {
+  for (const args of [["run", "examples/sample.jsonl", "--fail-closed"], ["verify"]]) {
     console.log(`\n$ earmark ${args.join(" ")}`);
     step(process.execPath, [earmark, ...args, "--data", data], {
       stdio: "inherit",

@@ -36,7 +36,7 @@ test.each([
 });
 
 test.concurrent("the demo fills every view, goes on after kill -9, and leaves other ledgers alone", async () => {
-  const args = ["--demo", "--strict-settlements"];
+  const args = ["--demo"];
   let server = await serve({ args });
   const { data } = server;
   const inFlight = await eventually("a guaranteed payout", async () => {
@@ -78,6 +78,7 @@ test.concurrent("the demo fills every view, goes on after kill -9, and leaves ot
     expect.arrayContaining(["WithdrawalWaiting", "commit", "release", "settle", "Alarm"]),
   );
   expect(kinds("demo")).not.toContain("parked");
+  expect(activity.filter(({ code }) => code === "ledger_in_doubt")).toEqual([]);
   // Only the scripted chargeback may overdraw: the stand-in debits no more than was reserved.
   const overdrawn = activity.filter(({ type, account }) => type === "Alarm" && account);
   expect(new Set(overdrawn.map(({ account }) => account))).toEqual(

@@ -1,12 +1,21 @@
-import type { Decision } from "@earmark/core";
+import type { Decision, ReservationState } from "@earmark/core";
 import { outputToJson } from "@earmark/protocol";
 import { print, Table } from "./terminal.js";
+
+const SINCE: Record<ReservationState, string> = {
+  live: "still live",
+  committed: "since committed",
+  settled: "since settled, so it has been paid",
+  released: "since released, so it must not be paid",
+  expired: "since expired, so it must not be paid",
+  voided: "since voided, so it must not be paid",
+};
 
 /** A decision's reason, in a few words. */
 export function detailOf(decision: Decision): string {
   const { reason, reserved, shortfall, original, version, state } = decision;
   if (original)
-    return `a repeat of decision ${original.sequence}, ${original.outcome}${state ? `, now ${state}` : ""}`;
+    return `a repeat of decision ${original.sequence}, ${original.outcome}${state ? `; ${SINCE[state]}` : ""}`;
   if (reason === "covered") return "a settlement had covered it already";
   if (reason === "version_settled") return `version ${version} was already settled`;
   if (!shortfall)

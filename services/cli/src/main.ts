@@ -22,7 +22,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
-  const program = createProgram();
+  const program = createProgram(process.argv.slice(2));
   for (const warning of checkVariables(program, process.env)) note(`earmark: ${warning}`);
   await program.parseAsync();
 } catch (error) {

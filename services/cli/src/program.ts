@@ -9,6 +9,7 @@ import { rebuildCommand } from "./commands/precheck.js";
 import { publishCommand } from "./commands/publish.js";
 import { reindexCommand } from "./commands/reindex.js";
 import { replayCommand } from "./commands/replay.js";
+import { resyncCommand } from "./commands/resync.js";
 import { runCommand } from "./commands/run.js";
 import { serveCommand, serviceCommand } from "./commands/services.js";
 import { statementCommand } from "./commands/statement.js";
@@ -25,30 +26,31 @@ import { note } from "./terminal.js";
 const EPILOGUE = `
 Examples:
   earmark run events.jsonl
-  earmark serve --kafka localhost:9092 --log postgres://localhost/earmark
+  earmark serve --fail-closed --kafka localhost:9092 --log postgres://localhost/earmark
   earmark balance alice
 
 Exit status: 0 done; 1 a check failed, an event was rejected or a store failed;
 2 bad usage or a malformed file.`;
 
-export function createProgram(): Command {
+export function createProgram(args: readonly string[]): Command {
   const program = new Command("earmark")
     .description(
       "Decides withdrawals before the ledger has settled, and never promises the same money twice.",
     )
-    .version(manifest.version)
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (text) => note(text.trimEnd()) })
     .showHelpAfterError("Add --help for usage.")
     .addHelpText("after", EPILOGUE)
     .exitOverride();
+  // Our flags are taken anywhere on the line. This one would end a resync unsent, with status 0.
+  if (!args.includes("resync")) program.version(manifest.version);
   for (const option of commonFlags()) program.addOption(option);
 
   const add = (...specs: CommandSpec[]): void => {
     for (const spec of specs) addCommand(program, spec);
   };
   program.commandsGroup("Deciding:");
-  add(runCommand, publishCommand, ...topicCommands);
+  add(runCommand, publishCommand, resyncCommand, ...topicCommands);
   program.commandsGroup("Services:");
   add(serveCommand([schedulerInThread, projector, gateway, dispatcher, demo]));
   add(...[scheduler, projector, gateway, dispatcher].map(serviceCommand));

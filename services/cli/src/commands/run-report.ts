@@ -1,4 +1,4 @@
-import type { Decision } from "@earmark/core";
+import type { Alarm, Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
 import type { Output } from "@earmark/protocol";
 import { DecisionPrinter } from "../decision-printer.js";
 import { counted, note } from "../terminal.js";
@@ -10,7 +10,10 @@ const MOST_SHOWN = 20;
 export class RunReport {
   private readonly printer: DecisionPrinter;
   private readonly waiting = new Map<string, string>();
-  private readonly parked = new Map<string, string>();
+  /** By ledger and name: what each waits for. */
+  private readonly parked = new Map<string, Map<string, string>>();
+  /** By ledger: whether its approvals are stopped. */
+  private readonly doubted = new Map<string, boolean>();
   private readonly remarks = {
     waiting: new Remarks(),
     parked: new Remarks(),
@@ -18,6 +21,10 @@ export class RunReport {
     alarm: new Remarks(),
     "not applied": new Remarks(),
     unchanged: new Remarks(),
+    remembered: new Remarks(),
+    voided: new Remarks(),
+    resynced: new Remarks(),
+    "in doubt": new Remarks(),
   };
 
   constructor(json: boolean) {
@@ -40,7 +47,16 @@ export class RunReport {
   async finish(): Promise<void> {
     await this.printer.flush();
     for (const text of this.waiting.values()) this.remarks.waiting.add(text);
-    for (const text of this.parked.values()) this.remarks.parked.add(text);
+    for (const parked of this.parked.values())
+      for (const [name, until] of parked) this.remarks.parked.add(`${name}, ${until}`);
+    for (const [ledger, isHalted] of this.doubted) {
+      const effect = isHalted
+        ? "approves nothing"
+        : "goes on approving, which --fail-closed would stop";
+      this.remarks["in doubt"].add(
+        `ledger ${JSON.stringify(ledger)} ${effect}; see earmark resync --help`,
+      );
+    }
     for (const [kind, { shown, count }] of Object.entries(this.remarks)) {
       for (const text of shown) note(`${kind}: ${text}`);
       if (count > shown.length)
@@ -65,29 +81,78 @@ export class RunReport {
           `${output.id ? `${JSON.stringify(output.id)}: ` : ""}${output.message} (${output.code})`,
         );
       case "Alarm":
-        return this.remarks.alarm.add(`${output.message} (${output.code})`);
+        return this.noticeAlarm(output);
       case "HoldChanged":
-        if (output.result !== "refused") return;
-        return this.remarks.unchanged.add(
-          `the ${output.action} of ${JSON.stringify(output.id)} was refused (${output.reason})`,
-        );
-      case "SettlementRecorded": {
-        const name = `settlement ${output.version ?? JSON.stringify(output.id)}`;
-        this.parked.delete(key(name));
-        if (output.status === "parked")
-          this.parked.set(key(name), `${name}, until version ${output.previous} settles`);
-        if (output.status === "partial")
-          this.parked.set(key(name), `${name}, until its other parts come`);
-        if (output.status === "stale")
-          this.remarks["not applied"].add(
-            `${name}; the ledger is at version ${output.settledVersion}`,
-          );
-        if (output.status === "duplicate")
-          this.remarks["not applied"].add(`${name}; it was applied before`);
-        return;
-      }
+        return this.noticeHold(output);
+      case "SettlementRecorded":
+        return this.noticeSettlement(output);
     }
   }
+
+  private noticeAlarm({ ledger, code, message, halted, version, settlementId }: Alarm): void {
+    if (code === "parts_dropped")
+      this.parked.get(ledger)?.delete(settlementName(version, settlementId));
+    if (code === "doubt_ended") this.doubted.delete(ledger);
+    if (code === "ledger_in_doubt") this.doubted.set(ledger, halted === true);
+    const subject = halted === undefined ? "" : `ledger ${JSON.stringify(ledger)}: `;
+    this.remarks.alarm.add(`${subject}${message} (${code})`);
+  }
+
+  private noticeHold(change: HoldChanged): void {
+    const { action, result, reason, state, moved, remembered } = change;
+    const id = JSON.stringify(change.id);
+    if (remembered) {
+      this.remarks.remembered.add(
+        `the ${action} of ${id} came before any withdrawal of that id, which will be refused`,
+      );
+    } else if (result === "refused") {
+      this.remarks.unchanged.add(
+        `the ${action} of ${id} was refused (${reason})${adviceOn(change)}`,
+      );
+    } else if (result === "done" && state === "voided") {
+      const freed = moved.map(({ account, amount }) => `${-amount} on ${account}`);
+      this.remarks.voided.add(`${id}, which frees ${freed.join(", ")}`);
+    }
+  }
+
+  private noticeSettlement(record: SettlementRecorded): void {
+    const { ledger, id, version, previous, status, settledVersion, resync } = record;
+    const name = resync ? `resync ${JSON.stringify(id)}` : settlementName(version, id);
+    const parked = this.parked.get(ledger) ?? new Map<string, string>();
+    parked.delete(name);
+    if (status === "parked") parked.set(name, `until version ${previous} settles`);
+    if (status === "partial") parked.set(name, "until its other parts come");
+    if (status === "stale") {
+      const isAhead = (version ?? -1) > (settledVersion ?? -1);
+      const why = isAhead
+        ? "it was parked, and a resync dropped it"
+        : `the ledger is at version ${settledVersion}`;
+      this.remarks["not applied"].add(`${name}; ${why}`);
+    }
+    if (status === "duplicate") this.remarks["not applied"].add(`${name}; it was applied before`);
+    if (status === "applied" && resync) {
+      parked.clear();
+      const at = settledVersion === null ? "" : ` at version ${settledVersion}`;
+      const others = resync === "whole" ? ", and every other account is 0" : "";
+      this.remarks.resynced.add(
+        `ledger ${JSON.stringify(ledger)} has the balances of ${name}${at}${others}`,
+      );
+    }
+    if (parked.size > 0) this.parked.set(ledger, parked);
+    else this.parked.delete(ledger);
+  }
+}
+
+function settlementName(version: number | null, id: string | null): string {
+  return `settlement ${version ?? JSON.stringify(id)}`;
+}
+
+function adviceOn({ action, reason }: HoldChanged): string {
+  if (reason === "ledger_in_doubt") return "; send it again when the doubt has ended";
+  if (reason === "reserved")
+    return action === "release" || action === "abort" ? "; it is no hold, so void it" : "";
+  const isHold = reason === "live" || reason === "committed";
+  return action === "void" && isHold ? "; it is a hold, so release or abort it" : "";
 }
 
 class Remarks {

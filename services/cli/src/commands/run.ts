@@ -73,6 +73,24 @@ async function follow(
   }
 }
 
+/** Runs a scheduler and a projector for as long as `work`. Where another process owns the partitions, they stand by. */
+export async function whileDeciding(
+  context: Context<SchedulerFlags>,
+  work: (stop: AbortSignal) => Promise<number>,
+): Promise<number> {
+  const done = childController(context.signal);
+  let status = 1;
+  await runTogether(done.signal, [
+    (stop) => scheduler.run(context, stop),
+    (stop) => projector.run(context, stop),
+    async (stop) => {
+      status = await work(stop);
+      done.abort();
+    },
+  ]);
+  return status;
+}
+
 function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promise<number> {
   return withEventFile(path, context.flags, async (file) => {
     const { layout, journals } = await context.stores.both();
@@ -84,22 +102,16 @@ function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promis
       }),
     );
     const report = new RunReport(context.flags.json ?? false);
-    const done = childController(context.signal);
-    // Where another process owns the partitions, ours stand by, and its work is followed just the same.
-    await runTogether(done.signal, [
-      (stop) => scheduler.run(context, stop),
-      (stop) => projector.run(context, stop),
-      async (stop) => {
-        const receipts = await publishFile(context, file, stop);
-        for (const { journal, from } of starts) {
-          const ours = receipts.filter(({ partition }) => partition === journal.partition);
-          await follow(layout, journal, from, new Outstanding(layout, ours), report, stop);
-        }
-        done.abort();
-      },
-    ]);
+    const status = await whileDeciding(context, async (stop) => {
+      const receipts = await publishFile(context, file, stop);
+      for (const { journal, from } of starts) {
+        const ours = receipts.filter(({ partition }) => partition === journal.partition);
+        await follow(layout, journal, from, new Outstanding(layout, ours), report, stop);
+      }
+      return report.hasRejections ? 1 : 0;
+    });
     await report.finish();
-    return report.hasRejections ? 1 : 0;
+    return status;
   });
 }
 

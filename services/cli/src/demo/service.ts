@@ -55,7 +55,10 @@ export const demo: Service<DemoFlags> = {
   summary: "feed made-up traffic to ledgers named demo…",
   flags: () =>
     grouped("Demo", [
-      flag("--demo", "feed made-up traffic to ledgers named demo…, to watch in the console"),
+      flag(
+        "--demo",
+        "feed made-up traffic to ledgers named demo…, to watch in the console; implies --fail-closed",
+      ).implies({ failClosed: true }),
     ]),
   isWanted(flags) {
     // Here and not in `run`, so that no other part has touched a real system by then.
