@@ -5,7 +5,7 @@ const on = (amount) => [{ account: "olga", amount }];
  * streams. Add a row for each field or kind that the release lacks.
  *
  * A row is one POST /v1/batch, and is sent many times. Each of its events must get an answer, or else
- * one of its `problems`. Keep off the accounts and ids of program.ts, and settle no version.
+ * one of its `problems`. Each of its `shows` must then be in some output. Keep off the accounts and ids of program.ts, and settle no version.
  */
 export const LATER_FEATURES = [
   {
@@ -36,5 +36,78 @@ export const LATER_FEATURES = [
     feature: "an id used with other content",
     events: [{ type: "withdrawal", id: "other-noted", reservations: on("4") }],
     problems: ["id_conflict"],
+  },
+  {
+    feature: "a revision",
+    events: [
+      {
+        type: "settlement",
+        id: "other-row",
+        changes: [{ account: "oleg", balance: "5", revision: 1 }],
+        covers: {},
+      },
+    ],
+  },
+  {
+    feature: "waitMs",
+    events: [
+      {
+        type: "withdrawal",
+        id: "other-hasty",
+        version: 999,
+        waitMs: 1,
+        reservations: on("2000000"),
+      },
+    ],
+    shows: [{ reason: "wait_expired" }],
+  },
+  {
+    feature: "a leg of 0",
+    events: [
+      {
+        type: "withdrawal",
+        id: "other-waived",
+        reservations: [...on("1"), { account: "oleg", amount: "0" }],
+      },
+    ],
+    shows: [{ id: "other-waived", state: "live" }],
+  },
+  {
+    feature: "void",
+    events: [
+      { type: "withdrawal", id: "other-voided", reservations: on("5") },
+      { type: "void", id: "other-voided" },
+    ],
+    shows: [
+      { action: "void", state: "voided" },
+      { type: "Decision", state: "voided" },
+    ],
+  },
+  {
+    feature: "a release that overtakes its withdrawal",
+    events: [
+      { type: "release", id: "other-cancelled" },
+      { type: "withdrawal", id: "other-cancelled", reservations: on("6") },
+    ],
+    shows: [{ remembered: true }, { id: "other-cancelled", reason: "released" }],
+  },
+  {
+    feature: "a payment that overtakes its withdrawal",
+    events: [
+      { type: "settlement", id: "other-payment", covers: { ids: ["other-paid"] } },
+      { type: "withdrawal", id: "other-paid", reservations: on("7") },
+    ],
+    shows: [{ reason: "covered" }],
+  },
+  {
+    feature: "doubt, of a settlement's id used with other content",
+    events: [{ type: "settlement", id: "other-deposit", covers: {} }],
+    problems: ["id_conflict"],
+    shows: [{ code: "ledger_in_doubt", cause: "rejected", halted: false }],
+  },
+  {
+    feature: "a resync",
+    events: [{ type: "resync", id: "other-resync", changes: [{ account: "oleg", balance: "8" }] }],
+    shows: [{ resync: "named" }, { code: "doubt_ended" }],
   },
 ];

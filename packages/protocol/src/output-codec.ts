@@ -1,3 +1,4 @@
+import { type Decision, wasFreed } from "@earmark/core";
 import { HEADER_BYTES, isSingleObject, MessageSet } from "./avro/message-set.js";
 import { Source } from "./avro/source.js";
 import { versionsOf } from "./avro/versions.js";
@@ -39,7 +40,21 @@ export function decodeOutput(bytes: Buffer): Output {
 export function outputAsOf(version: number, output: Output): Output | null {
   if (version >= OUTPUT_VERSION) return output;
   if (version < firstVersionOf(output.type)) return null;
-  return avroOutputs.decode(avroOutputs.encode(output, version));
+  return avroOutputs.decode(avroOutputs.encode(withOriginal(output, UNUSABLE), version));
+}
+
+type Verdict = Pick<Decision, "outcome" | "reason">;
+
+const APPROVED: Verdict = { outcome: "SufficientBalance", reason: null };
+const UNUSABLE: Verdict = { outcome: "AlreadyExecuted", reason: "duplicate" };
+
+/**
+ * A reader that lacks `state` takes a repeat's `original` for its answer. So where the reservation was
+ * freed, the form without `state` shows no approval there, and those who read `state` put it back.
+ */
+function withOriginal(output: Output, verdict: Verdict): Output {
+  if (output.type !== "Decision" || !output.original || !wasFreed(output)) return output;
+  return { ...output, original: { ...output.original, ...verdict } };
 }
 
 function firstVersionOf(type: Output["type"]): number {
@@ -67,7 +82,7 @@ export function recordOfOutput(avro: Buffer, format: Format): OutputRecord {
       : new Source(avro, HEADER_BYTES).readString();
   if (avroOutputs.versionOf(avro) !== firstVersionOf(type)) {
     const whole = decodeOutput(avro);
-    const first = avroOutputs.encode(whole, firstVersionOf(type));
+    const first = avroOutputs.encode(withOriginal(whole, UNUSABLE), firstVersionOf(type));
     const later = added(outputToJson(whole), outputToJson(decodeOutput(first)));
     return { ...recordOfOutput(first, format), headers: { [LATER_HEADER]: JSON.stringify(later) } };
   }
@@ -90,7 +105,8 @@ export function outputInRecord(
   }
   const later = headers?.[LATER_HEADER];
   if (!output || !later) return output;
-  return outputFrom(joined(outputToJson(output), jsonIn(Buffer.from(later)) as Json));
+  const whole = outputFrom(joined(outputToJson(output), jsonIn(Buffer.from(later)) as Json));
+  return whole && withOriginal(whole, APPROVED);
 }
 
 /** What `whole` has and `part` lacks, in the same nesting. A list's items go by their index. */
