@@ -7,7 +7,7 @@ const LONG = 600_000;
 const balanceOf = (settled, reserved) => ({ settled, reserved, available: settled - reserved });
 
 /**
- * What every transport must do. `system()` gives the `options` for connect, the `flags` that name
+ * What every transport must do, before a scheduler that fails closed. `system()` gives the `options` for connect, the `flags` that name
  * its stores, and `restart`, which stops whatever decides and starts it again.
  */
 export function clientContract(system) {
@@ -46,7 +46,7 @@ export function clientContract(system) {
         createdAt: expect.any(Number),
         repeat: false,
       });
-      expect(await client.withdraw(request)).toEqual({ ...decision, repeat: true });
+      expect(await client.withdraw(request)).toEqual({ ...decision, repeat: true, state: "live" });
       expect(await client.withdraw({ id: "x", reservations: on("alice", 41) })).toMatchObject({
         outcome: "InsufficientBalance",
         shortfall: { account: "alice", requested: 41n, available: 40n },
@@ -96,6 +96,75 @@ export function clientContract(system) {
       expect((await call).code).toBe("outcome_unknown");
       await client.release({ id: "w" });
       expect(await client.withdraw(request)).toMatchObject({ reason: "released", repeat: true });
+    });
+
+    test("waitMs ends a wait with a refusal, which lets the next one through", async () => {
+      const { client } = await funded(10);
+      const request = { id: "w", version: 999, waitMs: 200, reservations: on("alice", 50) };
+      const [refused, next] = await Promise.all([
+        client.withdraw(request),
+        client.withdraw({ id: "next", version: 999, reservations: on("alice", 10) }),
+      ]);
+      expect(refused).toMatchObject({ outcome: "InsufficientBalance", reason: "wait_expired" });
+      expect(next).toMatchObject({ outcome: "SufficientBalance", sequence: 2 });
+      expect(await client.withdraw(request)).toEqual({ ...refused, repeat: true });
+    });
+
+    test("void frees a plain approval once, and no hold", async () => {
+      const { client, hold, balance } = await funded(100);
+      await Promise.all([
+        client.withdraw({ id: "w", reservations: on("alice", 60) }),
+        hold("h", 5),
+      ]);
+      const answers = await Promise.all(
+        ["w", "w", "h", "later"].map((id) => client.void({ id, note: "bounced" })),
+      );
+      expect(answers).toMatchObject([
+        { result: "done", state: "voided", moved: on("alice", -60n), note: "bounced" },
+        { result: "repeat", moved: [] },
+        { result: "refused", reason: "live" },
+        { result: "refused", remembered: true },
+      ]);
+      expect((await hold("later", 1)).decision.reason).toBe("released");
+      expect(await balance()).toEqual(balanceOf(100n, 5n));
+    });
+
+    test("a repeat says what became of its reservation, and reads as approved only if that was not freed", async () => {
+      const { client, hold } = await funded(100);
+      const plain = () => client.withdraw({ id: "voided", reservations: on("alice", 1) });
+      const ids = ["live", "committed", "settled", "released", "aborted", "expired"];
+      const reserveAll = () =>
+        Promise.all(ids.map((id) => hold(id, 1, id === "expired" ? 1 : LONG)));
+      await Promise.all([reserveAll(), plain()]);
+      await Promise.all([
+        client.commit({ id: "committed" }),
+        client.settle({ id: "paid", covers: { ids: ["settled"] } }),
+        client.release({ id: "released" }),
+        client.abort({ id: "aborted" }),
+        client.void({ id: "voided" }),
+        expiryOf(client, "expired"),
+      ]);
+      const told = (await reserveAll()).map(({ approved, state, decision }) => [
+        decision.state,
+        decision.outcome,
+        approved && state,
+      ]);
+      expect(told).toEqual([
+        ["live", "SufficientBalance", "live"],
+        ["committed", "SufficientBalance", "committed"],
+        ["settled", "SufficientBalance", false],
+        ["released", "AlreadyExecuted", false],
+        ["released", "AlreadyExecuted", false],
+        ["expired", "AlreadyExecuted", false],
+      ]);
+      const voided = {
+        outcome: "AlreadyExecuted",
+        state: "voided",
+        reserved: [],
+        original: { outcome: "SufficientBalance", reason: null },
+      };
+      expect(await plain()).toMatchObject({ ...voided, repeat: true });
+      expect((await all(client.decisions({ follow: false }))).at(-1)).toMatchObject(voided);
     });
 
     test("a bad call fails alone, and its neighbours keep their order", async () => {
@@ -210,6 +279,97 @@ export function clientContract(system) {
       await (await client.reserve({ id: name, holdMs: LONG, reservations: on(name, 2) })).commit();
       expect(await client.balance(name)).toEqual(balanceOf(3n, 2n));
       expect(await first(client.decisions())).toMatchObject({ ledger: name, id: name });
+    });
+  });
+
+  describe("a ledger in doubt", () => {
+    const alice = (balance) => [{ account: "alice", balance }];
+    async function doubt(client) {
+      for (const delta of [1, 2])
+        await client.settle({
+          version: 7,
+          previous: null,
+          changes: [{ account: "bob", delta }],
+          covers: {},
+        });
+    }
+
+    test("rejects a withdrawal for certain, once, and leaves its id and other ledgers free", async () => {
+      const [{ client, balance }, other] = [await funded(100), await funded(1)];
+      await doubt(client);
+      const error = await failure(client.withdraw({ id: "w", reservations: on("alice", 60) }));
+      expect(error).toMatchObject({ code: "ledger_in_doubt", event: { id: "w" } });
+      expect((await other.hold("w", 1)).approved).toBe(true);
+
+      const resync = { id: "r", version: 2, whole: true, changes: alice(30) };
+      expect(await client.resync(resync)).toMatchObject({
+        status: "applied",
+        resync: "whole",
+        settledVersion: 2,
+      });
+      expect(await client.withdraw({ id: "w", reservations: on("alice", 20) })).toMatchObject({
+        outcome: "SufficientBalance",
+        sequence: 1,
+        repeat: false,
+      });
+      expect((await client.resync(resync)).status).toBe("duplicate");
+      expect([await balance(), await client.balance("bob")]).toEqual([
+        balanceOf(30n, 20n),
+        balanceOf(0n, 0n),
+      ]);
+      expect(await all(client.rejections({ follow: false }))).toMatchObject([
+        { id: "w", code: "ledger_in_doubt" },
+      ]);
+      const activity = await all(client.activity({ follow: false }));
+      expect(activity.filter(({ type }) => type === "Alarm")).toMatchObject([
+        { code: "ledger_in_doubt", cause: "conflict", halted: true },
+        { code: "doubt_ended", halted: false },
+      ]);
+    });
+
+    test("refuses a commit and a raise, and the hold can be committed after the resync", async () => {
+      const { client, hold, balance } = await funded(100);
+      const [guard, spare] = [await hold("h", 30), await hold("spare", 5)];
+      await doubt(client);
+      for (const call of [
+        () => guard.commit(),
+        () => guard.commit({ checker: () => 100 }),
+        () => guard.amend({ reservations: on("alice", 31) }),
+      ]) {
+        expect(await failure(call())).toMatchObject({
+          code: "hold_refused",
+          hold: { reason: "ledger_in_doubt", state: "live" },
+        });
+      }
+      expect((await spare.release()).result).toBe("done");
+      await client.resync({ id: "r", changes: alice(40) });
+      expect((await guard.commit()).result).toBe("done");
+      expect(await balance()).toEqual(balanceOf(40n, 30n));
+    });
+
+    test("a resync of several records resolves when all of it is applied, and takes no delta", async () => {
+      const { client, hold, balance } = await funded(100);
+      await Promise.all([hold("paid", 1), hold("kept", 2)]);
+      await doubt(client);
+      const delta = await failure(
+        client.resync({ id: "r", changes: [{ account: "a", delta: 1 }] }),
+      );
+      expect([delta.code, delta.field]).toEqual(["invalid_field", "changes[0].balance"]);
+      const name = (index) => `${index}`.padStart(200, "x");
+      const changes = Array.from({ length: 6000 }, (_, n) => ({ account: name(n), balance: n }));
+      const answer = await client.resync({
+        id: "r",
+        whole: true,
+        changes: [...changes, ...alice(9)],
+        covers: { ids: ["paid"] },
+      });
+      expect(answer.status).toBe("applied");
+      await first(client.activity({ follow: false }), ({ status }) => status === "partial");
+      expect([await balance(), await client.balance(name(5999))]).toEqual([
+        balanceOf(9n, 2n),
+        balanceOf(5999n, 0n),
+      ]);
+      expect((await hold("next", 7)).approved).toBe(true);
     });
   });
 
@@ -388,7 +548,7 @@ export function clientContract(system) {
       const again = () => other.reserve({ id: "h", holdMs: LONG, reservations: on("alice", 30) });
       {
         await using repeat = await again();
-        expect([owner.repeat, repeat.repeat, repeat.state]).toEqual([false, true, "unknown"]);
+        expect([owner.repeat, repeat.repeat, repeat.state]).toEqual([false, true, "live"]);
       }
       expect(await balance()).toEqual(balanceOf(100n, 30n));
       const rival = await again();

@@ -5,13 +5,13 @@ import { openLog } from "@earmark/log-store";
 import { afterAll, describe, expect, test } from "vitest";
 import { cleanUp, temporaryDirectory } from "../support/cli.js";
 import { clientContract } from "./contract.js";
-import { connect, failure, on, serve } from "./support.js";
+import { connect, failure, first, on, serve } from "./support.js";
 
 afterAll(cleanUp);
 
 const shared = temporaryDirectory();
 clientContract(() => ({
-  options: { data: shared, partitions: 2 },
+  options: { data: shared, partitions: 2, settings: { failClosed: true } },
   flags: ["--data", shared],
   // The services live in the client, so closing it was the stop, and the next one is the start.
   restart: async () => {},
@@ -68,6 +68,26 @@ describe("the embedded stores", () => {
     expect(error.code).toBe("too_many_waiting");
   });
 
+  test("so do the three time limits", async () => {
+    const settings = { failClosed: true, maxWaitMs: 1, maxGapMs: 1 };
+    await using client = await connect({ data: temporaryDirectory(), settings });
+    const waits = { id: "w", version: 1, reservations: on("a", 1) };
+    expect((await client.withdraw(waits)).reason).toBe("wait_expired");
+    await client.settle({ version: 3, previous: 2, covers: {} });
+    await using silent = await connect({
+      data: temporaryDirectory(),
+      settings: { maxSilenceMs: 1 },
+    });
+    await silent.settle(deposit);
+    const alarms = [client, silent].map((each) =>
+      first(each.activity(), ({ type }) => type === "Alarm"),
+    );
+    expect(await Promise.all(alarms)).toMatchObject([
+      { cause: "gap", halted: true },
+      { cause: "silence", halted: false },
+    ]);
+  });
+
   test("an event too large for a record fails alone", async () => {
     await using client = await connect({ data: temporaryDirectory(), format: "json" });
     const swollen = Array.from({ length: 1000 }, (_, n) => on(`${n}`.padEnd(250, "\u0001"), 1)[0]);
@@ -109,6 +129,8 @@ describe("connect refuses", () => {
     [{ data, settings: { strictSettlement: true } }, /did you mean "strictSettlements"/],
     [{ data, settings: { afterRefusal: "again" } }, /refuse or retry/],
     [{ data, settings: { idWindow: 0 } }, /1 or more/],
+    [{ data, settings: { failClosed: "true" } }, /must be a boolean/],
+    [{ data, settings: { maxWaitMs: 1e30 } }, /maxWaitMs must be at most 31622400000/],
   ])("%o", async (options, message) => {
     const error = await failure(connect(options));
     expect(error).toMatchObject({

@@ -17,7 +17,7 @@ async function run(command, name) {
 }
 
 beforeAll(async () => {
-  ({ url } = await serve(["--data", temporaryDirectory(), "--port", 0]));
+  ({ url } = await serve(["--data", temporaryDirectory(), "--port", 0, "--fail-closed"]));
 });
 afterAll(cleanUp);
 
@@ -30,9 +30,10 @@ test("publish.mjs is safe to run twice, and consume.mjs goes on where it stopped
   expect(await node("consume.mjs")).toBe("2 order-1 AlreadyExecuted\n");
 });
 
-test("hold.ts pays what it can", async () => {
+test("hold.ts pays what it can, and nothing more when run again", async () => {
   const tsx = join(ROOT, "node_modules", ".bin", "tsx");
   expect(await run(tsx, "hold.ts")).toBe("paid\nrefused: insufficient_funds\n");
+  expect(await run(tsx, "hold.ts")).toBe("paid before\nrefused: insufficient_funds\n");
 });
 
 const python = findProgram("python3") ? undefined : { component: "python3", reason: "install it" };

@@ -4,14 +4,18 @@ import { clientContract } from "./contract.js";
 import { connect, failure, on, serve } from "./support.js";
 
 const token = "every-scope-0123456789";
+const shopToken = "may-not-settle-0123456789";
 const env = {
-  EARMARK_TOKENS: JSON.stringify([{ token, scopes: ["read", "withdraw", "settle"] }]),
+  EARMARK_TOKENS: JSON.stringify([
+    { token, scopes: ["read", "withdraw", "settle"] },
+    { token: shopToken, scopes: ["read", "withdraw"] },
+  ]),
 };
 const flags = ["--data", temporaryDirectory(), "--partitions", 2];
 let server;
 
 async function startServer() {
-  server = await serve([...flags, "--port", server?.port ?? 0], { env });
+  server = await serve([...flags, "--port", server?.port ?? 0, "--fail-closed"], { env });
 }
 
 beforeAll(startServer);
@@ -40,6 +44,37 @@ describe("gateways", () => {
     await Promise.all(clients.map((client) => client.close()));
     expect((await second.stop()).status).toBe(0);
     expect(second.stderr).not.toContain(token);
+  });
+
+  test("doubt is a 503 with Retry-After, and only who may settle can end it", async () => {
+    async function post(path, body, bearer = shopToken) {
+      const response = await fetch(`${server.url}/v1/${path}`, {
+        method: "POST",
+        headers: { authorization: `Bearer ${bearer}`, "content-type": "application/json" },
+        body: JSON.stringify({ ledger: "routes", ...body }),
+      });
+      const { code, outcome, status, state } = await response.json();
+      return [
+        response.status,
+        code ?? outcome ?? state ?? status,
+        response.headers.get("retry-after"),
+      ];
+    }
+    const request = { id: "w", reservations: on("alice", 5) };
+    const resync = { id: "r", changes: [{ account: "alice", balance: 5 }] };
+    for (const changes of [[], deposit.changes])
+      await post("settlements", { version: 1, previous: null, changes, covers: {} }, token);
+    expect(await post("withdrawals", request)).toEqual([503, "ledger_in_doubt", "1"]);
+
+    expect(await post("resyncs", resync)).toEqual([403, "forbidden", null]);
+    await using shop = await connect({ url: server.url, token: shopToken, ledger: "routes" });
+    expect((await failure(shop.resync(resync))).code).toBe("forbidden");
+    expect((await failure(shop.withdraw(request))).code).toBe("ledger_in_doubt");
+
+    expect(await post("resyncs", resync, token)).toEqual([200, "applied", null]);
+    expect(await post("withdrawals", request)).toEqual([200, "SufficientBalance", null]);
+    expect(await post("withdrawals/void", { id: "w" })).toEqual([200, "voided", null]);
+    expect(await post("withdrawals", request)).toEqual([200, "AlreadyExecuted", null]);
   });
 
   test("across a crash, a call is unknown, the next is unsent, and a stream resumes", async () => {

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { findProgram, kafkaMissing, skips, startKafka } from "@earmark/infra";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { cleanUp, ROOT, temporaryDirectory } from "../support/cli.js";
+import { cleanUp, earmark, eventFile, ROOT, temporaryDirectory } from "../support/cli.js";
 import { clientContract } from "./contract.js";
 import { connect, failure, first, on, serve } from "./support.js";
 
@@ -15,7 +15,7 @@ describe.skipIf(skips("the client over Kafka", kafkaMissing()))("over Kafka", ()
   let server;
 
   async function startServer() {
-    server = await serve([...flags, "--port", 0]);
+    server = await serve([...flags, "--port", 0, "--fail-closed"]);
     await Promise.all([server.logged("deciding"), server.logged("publishing")]);
   }
 
@@ -40,6 +40,18 @@ describe.skipIf(skips("the client over Kafka", kafkaMissing()))("over Kafka", ()
   test("a client creates no topics unasked, since their partition count is for life", async () => {
     const error = await failure(connect({ kafka: [kafka.address], topicPrefix: "mistyped" }));
     expect(error.message).toContain("there is no topic mistyped.decisions");
+  });
+
+  test("earmark resync leaves the deciding to the scheduler that is deployed", async () => {
+    const file = eventFile(["account,balance", "ann,30"]);
+    const args = ["resync", file, "--id", "r", "--version", 4, "--ledger", "resynced"];
+    const stores = ["--kafka", kafka.address, "--topic-prefix", topicPrefix, "--log-level", "info"];
+    const { status, stdout, stderr } = await earmark([...args, ...stores]);
+    expect([status, stdout], stderr).toEqual([
+      0,
+      expect.stringMatching(/at version 4.\nOf 1 balance in the file, 1 differed/),
+    ]);
+    expect(stderr).not.toContain("scheduler");
   });
 
   const kcat = findProgram("kcat") ? undefined : { component: "kcat", reason: "install kcat" };

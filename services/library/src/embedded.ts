@@ -2,7 +2,7 @@ import { badOption } from "@earmark/client";
 import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
 import { DEFAULT_SNAPSHOT_BYTES, type Journals } from "@earmark/journal";
 import { runProjector } from "@earmark/projector";
-import { type Format, suggest } from "@earmark/protocol";
+import { type Format, LIMITS, suggest } from "@earmark/protocol";
 import { type Environment, messageOf, runTogether } from "@earmark/runtime";
 import { runScheduler } from "@earmark/scheduler";
 import type { Layout } from "@earmark/topics";
@@ -10,6 +10,12 @@ import type { Layout } from "@earmark/topics";
 const CHOICES: Partial<Record<string, readonly unknown[]>> = {
   scheduler: ["eager", "naive"],
   afterRefusal: ["refuse", "retry"],
+};
+
+const MOST: Partial<Record<string, number>> = {
+  maxGapMs: LIMITS.holdMs,
+  maxSilenceMs: LIMITS.holdMs,
+  maxWaitMs: LIMITS.holdMs,
 };
 
 /** Settings go into the log and shape decisions, so a slip must not get that far. */
@@ -30,6 +36,8 @@ function faultIn(name: string, value: unknown): string | null {
   const choices = CHOICES[name];
   if (choices && !choices.includes(value)) return `must be ${choices.join(" or ")}`;
   if (kind !== "number" && kind !== "bigint") return null;
+  const most = MOST[name] ?? (kind === "number" ? LIMITS.integer : Number.POSITIVE_INFINITY);
+  if (Number(value) > most) return `must be at most ${most}`;
   const least = name === "idWindow" ? 1 : 0;
   const isValid = Number.isInteger(Number(value)) && Number(value) >= least;
   return isValid ? null : `must be a whole number of ${least} or more`;
