@@ -15,6 +15,6 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 RUN install -d -o node -g node /data && ln -s /app/dist/earmark.js /usr/local/bin/earmark
 USER node
-ENV NODE_ENV=production EARMARK_DATA=/data EARMARK_STRICT_SETTLEMENTS=true
+ENV NODE_ENV=production EARMARK_DATA=/data EARMARK_FAIL_CLOSED=true
 ENTRYPOINT ["earmark"]
 CMD ["--help"]

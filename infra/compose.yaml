@@ -39,7 +39,7 @@ services:
     deploy: { replicas: 2 }
     environment:
       <<: *environment
-      EARMARK_STRICT_SETTLEMENTS: "true"
+      EARMARK_FAIL_CLOSED: "true"
 
   projector:
     <<: *service

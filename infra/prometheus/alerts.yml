@@ -26,10 +26,26 @@ groups:
         annotations:
           summary: "A partition has no projector, so its decisions are not published."
       - alert: EarmarkLedgerAlarm
-        expr: sum by (code) (increase(earmark_alarms_total[10m])) > 0
+        expr: sum by (code) (increase(earmark_alarms_total{code!~"doubt_ended|clock_wrong"}[10m])) > 0
         labels: { severity: critical }
         annotations:
           summary: "A settlement raised {{ $labels.code }}. See Alarms in docs/operations.md."
+      - alert: EarmarkLedgerInDoubt
+        expr: max by (partition) (earmark_ledgers_in_doubt) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "Balances on partition {{ $labels.partition }} may be wrong. See A ledger in doubt in docs/operations.md."
+      - alert: EarmarkClockWrong
+        expr: sum(increase(earmark_alarms_total{code="clock_wrong"}[15m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "A scheduler's or a broker's clock is wrong. See A wrong clock in docs/operations.md."
+      - alert: EarmarkClockSkew
+        expr: abs(earmark_clock_skew_seconds) > 10
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: "The clock of {{ $labels.instance }} is {{ $value | humanizeDuration }} from the log's time."
       - alert: EarmarkSettlementParked
         expr: sum by (partition) (earmark_parked_settlements) > 0
         for: 5m

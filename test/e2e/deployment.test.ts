@@ -71,7 +71,7 @@ test("the dashboard and the alerts ask only for metrics that the services have",
   }
 });
 
-test("the compose file sets only variables that its commands read, and strict settlements", async () => {
+test("the compose file sets only variables that its commands read, and fails closed", async () => {
   const { services } = parse(read("infra/compose.yaml"), { merge: true });
   for (const name of ["scheduler", "projector", "gateway", "dispatcher"]) {
     const { stdout } = await earmark([...services[name].command, "--help"]);
@@ -79,8 +79,43 @@ test("the compose file sets only variables that its commands read, and strict se
       expect.arrayContaining(Object.keys(services[name].environment)),
     );
   }
-  expect(services.scheduler.environment.EARMARK_STRICT_SETTLEMENTS).toBe("true");
+  expect(services.scheduler.environment.EARMARK_FAIL_CLOSED).toBe("true");
+  expect(read("infra/Dockerfile")).toMatch(/^ENV .*\bEARMARK_FAIL_CLOSED=true\b/m);
 });
+
+test("every example that starts a scheduler fails closed", () => {
+  const blocks = [
+    ...PAGES.flatMap((page) => read(page).match(/^```[\s\S]*?^```/gm) ?? []),
+    ...readdirSync(join(ROOT, "examples")).map((name) => read(`examples/${name}`)),
+  ];
+  const starts = blocks
+    .flatMap((block) => block.replaceAll("\\\n", " ").split("\n"))
+    .filter((line) => /(earmark|npm start --) (serve|scheduler)\b|connect\(\{ data\b/.test(line));
+  expect(starts.length).toBeGreaterThan(5);
+  // --demo implies it.
+  expect(starts.filter((line) => !/--fail-closed|--demo|failClosed: true/.test(line))).toEqual([]);
+});
+
+test.each([
+  [["scheduler"], {}, 1],
+  [["serve", "--port", 0, "--strict-settlements"], {}, 1],
+  [["scheduler"], { EARMARK_FAIL_CLOSED: "true" }, 0],
+  [["serve", "--port", 0, "--demo"], {}, 0],
+])("%j with %j says %i times that it does not fail closed", async (args, env, times) => {
+  const server = start([...args, "--data", temporaryDirectory(), "--partitions", 2], { env });
+  await eventually("both partitions", () => server.stderr.split('"msg":"deciding"').length > 2);
+  const { stderr } = await server.stop();
+  expect(stderr.split("without --fail-closed").length - 1).toBe(times);
+});
+
+test.each(["run", "resync", "serve", "scheduler"])(
+  "%s takes --fail-closed and the time limits",
+  async (command) => {
+    const { stdout } = await earmark([command, "--help"]);
+    for (const flag of ["--fail-closed", "--max-gap-ms", "--max-silence-ms", "--max-wait-ms"])
+      expect(stdout).toMatch(new RegExp(`^ +${flag} `, "m"));
+  },
+);
 
 test.each([
   ["docs/operations.md", ALARM_CODES],
@@ -90,13 +125,17 @@ test.each([
   expect(codes.filter((code) => !read(page).includes(`\`${code}\``))).toEqual([]);
 });
 
-test("the event reference's example runs under strict settlements", async () => {
+test("the event reference's example runs clean when it fails closed", async () => {
   const [, input] = /```jsonl\n([^`]*)```/.exec(read("docs/events.md"));
   const { status, stdout, stderr } = await earmark(
-    ["run", "-", "--data", temporaryDirectory(), "--strict-settlements"],
+    ["run", "-", "--data", temporaryDirectory(), "--fail-closed"],
     { input },
   );
-  expect([status, stderr, stdout.match(/\w+ +SufficientBalance/g)?.length]).toEqual([0, "", 3]);
+  expect([status, stderr, stdout.match(/\w+ +SufficientBalance/g)?.length]).toEqual([
+    0,
+    expect.stringMatching(/^voided: .*\nresynced: .*\n$/),
+    3,
+  ]);
 });
 
 test("the README's first events give the decisions that it shows", async () => {

@@ -13,9 +13,16 @@ export function promtoolMissing() {
 /** The alerts that Prometheus, with our rules, fires at its first look at a service's metrics. */
 export async function alertsOn(service) {
   const samples = [...(await service.metrics()).matchAll(/^(earmark_.*) (\S+)$/gm)];
-  const input_series = samples.map(([, series, values]) => ({ series, values }));
+  return alertsAfter(
+    "0s",
+    samples.map(([, series, values]) => ({ series, values })),
+  );
+}
+
+/** The same after some time, for series in promtool's notation, with a value every 10 s. */
+export function alertsAfter(eval_time, input_series) {
   // promtool only compares. Told to expect no alert, it lists those that there are.
-  const expectation = { expr: 'ALERTS{alertstate="firing"}', eval_time: "0s", exp_samples: [] };
+  const expectation = { expr: 'ALERTS{alertstate="firing"}', eval_time, exp_samples: [] };
   const file = join(temporaryDirectory(), "test.yml");
   const rule_files = [join(ROOT, "infra/prometheus/alerts.yml")];
   const tests = [{ interval: "10s", input_series, promql_expr_test: [expectation] }];
