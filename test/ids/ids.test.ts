@@ -46,7 +46,8 @@ const run = (product, data, events, ...flags) =>
 
 async function written(product) {
   const data = temporaryDirectory();
-  expect((await run(product, data, [...FIRST, ...NEIGHBOUR])).status).toBe(0);
+  const { stdout } = await run(product, data, [...FIRST, ...NEIGHBOUR]);
+  expect(jsonLines(stdout)[0]).toMatchObject({ id: "payout", outcome: "SufficientBalance" });
   return data;
 }
 
