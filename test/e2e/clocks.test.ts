@@ -35,7 +35,13 @@ function systemOn(stores) {
       await client?.close();
       await server?.stop();
     },
-    deposit: (id) => client.settle({ id, changes: [{ account: "ann", delta: 100 }], covers: {}, createdAt: null }),
+    deposit: (id) =>
+      client.settle({
+        id,
+        changes: [{ account: "ann", delta: 100 }],
+        covers: {},
+        createdAt: Date.now() - DAY_MS,
+      }),
     hold: (id, holdMs) =>
       client.withdraw({ id, reservations: [{ account: "ann", amount: 10 }], holdMs }),
     reserved: async () => (await client.balance("ann")).reserved,

@@ -11,6 +11,7 @@ const FULL_BATCH_BYTES = 1_000_000;
 const REPLICATION_TIMEOUT_MS = 10_000;
 const SEQUENCES = 2 ** 31;
 
+const NO_TIMESTAMP = -1;
 const TOO_LARGE = ["MESSAGE_TOO_LARGE", "RECORD_LIST_TOO_LARGE"];
 const FORGOTTEN = ["OUT_OF_ORDER_SEQUENCE_NUMBER", "UNKNOWN_PRODUCER_ID"];
 /** Given before the append. Any other answer, even "not the leader", can follow one. */
@@ -40,6 +41,7 @@ export class ForgottenProducer extends EarmarkError {
 export class Appender {
   #sequence = 0;
   #limitBytes = FULL_BATCH_BYTES;
+  #isClockWrong = false;
 
   constructor(
     private readonly cluster: Cluster,
@@ -57,7 +59,7 @@ export class Appender {
         ...this.producer,
         firstSequence: this.#sequence,
         transactional: this.transactionalId !== null,
-        time: Date.now(),
+        time: this.#isClockWrong ? NO_TIMESTAMP : Date.now(),
       });
       const doubt = { mayHaveLanded: false };
       try {
@@ -71,6 +73,15 @@ export class Appender {
         }
         if (this.#sequence > 0 && isBrokerError(error, ...FORGOTTEN)) {
           throw new ForgottenProducer(this.topic);
+        }
+        if (
+          !doubt.mayHaveLanded &&
+          !this.#isClockWrong &&
+          isBrokerError(error, "INVALID_TIMESTAMP")
+        ) {
+          // A broker refuses a time that is far from its own, but takes a record that has none.
+          this.#isClockWrong = true;
+          continue;
         }
         if (doubt.mayHaveLanded || count === 1 || !isBrokerError(error, ...TOO_LARGE)) {
           throw translate(error, `publish to ${this.topic}`);

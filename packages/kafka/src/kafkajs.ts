@@ -111,6 +111,14 @@ export class Wire {
     queue.scheduleCheckPendingRequests = () => {
       if (queue.pending.length > 0) schedule();
     };
+    // kafkajs keeps this by the wall clock, so setting that back would hold every request for as long.
+    let throttledUntil = 0;
+    Object.defineProperty(queue, "throttledUntil", {
+      get: () => Date.now() + throttledUntil - performance.now(),
+      set: (time: number) => {
+        throttledUntil = performance.now() + time - Date.now();
+      },
+    });
   }
 
   /** What is left of the wait that the broker asked for. kafkajs holds requests back until then. */
