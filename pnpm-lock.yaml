@@ -14,6 +14,9 @@ importers:
       '@fastify/swagger':
         specifier: ^9.9.5
         version: 9.9.5
+      '@grpc/grpc-js':
+        specifier: 1.14.7
+        version: 1.14.7
       '@photostructure/sqlite':
         specifier: 1.2.1
         version: 1.2.1
@@ -66,9 +69,6 @@ importers:
       '@biomejs/biome':
         specifier: ^2.6.11
         version: 2.6.11
-      '@grpc/grpc-js':
-        specifier: ^1.14.7
-        version: 1.14.7
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43

@@ -1,43 +1,41 @@
 import { createHash } from "node:crypto";
+import { EarmarkError, within } from "@earmark/runtime";
 import {
-  backoffMs,
-  EarmarkError,
-  hideSecrets,
-  messageOf,
-  systemClock,
-  within,
-} from "@earmark/runtime";
-import {
-  AccessDeniedError,
   BACKWARDS,
   binaryEvent,
   END,
   type EventData,
   jsonEvent,
-  MaxAppendSizeExceededError,
   NO_STREAM,
-  NotLeaderError,
   type ReadStreamOptions,
   type RecordedEvent,
   START,
-  StreamDeletedError,
-  StreamNotFoundError,
   WrongExpectedVersionError,
 } from "@eventstore/db-client";
-import { connect, type EventStoreConnection } from "./eventstore-client.js";
-import type { Log } from "./port.js";
+import { Cluster, type Route } from "./eventstore-cluster.js";
+import { Denied, emptied, explain, refusalOn, softDeleted } from "./eventstore-faults.js";
+import { type EventStoreUrl, parseUrl } from "./eventstore-url.js";
+import type { Log, Retention } from "./port.js";
 import { closed, fenced, laterFormat, notBelowLength, Page, type StoreOptions } from "./store.js";
+import { Subscriptions } from "./subscriptions.js";
 import { Waiters } from "./waiters.js";
 
 const FORMAT = 1;
 const EVENT_TYPE = `EarmarkEntry.v${FORMAT}`;
 const TRUNCATE_ATTEMPTS = 5;
-const GRPC_PERMISSION_DENIED = 7;
+const RETENTION_SETTINGS = ["$maxCount", "$maxAge", "$tb"];
+/** A soft deletion sets `$tb` to 2^63 - 1, which JSON rounds to this. */
+const DELETED = 2 ** 63;
 
 const ignore = (): void => {};
 
+/** One try of a call, on one server. */
+interface Try extends Route {
+  leftMs(): number;
+}
+
 export async function openEventStore(url: string, options: StoreOptions): Promise<Log> {
-  const log = new EventStoreLog(connect(url), options);
+  const log = new EventStoreLog(parseUrl(url), options);
   try {
     await log.probe();
     return log;
@@ -58,45 +56,41 @@ function eventId(stream: string, revision: number, entry: Buffer): string {
 }
 
 class EventStoreLog implements Log {
+  private readonly cluster: Cluster;
   private readonly waiters = new Waiters();
-  /** Ends each read in progress. */
-  private readonly reads = new Set<() => void>();
+  private readonly subscriptions = new Subscriptions(
+    (stream, reached, over) => this.subscribe(stream, reached, over),
+    (stream, length) => this.waiters.reached(stream, length),
+  );
   private isClosed = false;
 
   constructor(
-    private readonly connection: EventStoreConnection,
+    private readonly url: EventStoreUrl,
     private readonly options: StoreOptions,
-  ) {}
+  ) {
+    this.cluster = new Cluster(url, options);
+  }
 
   /** Finds a wrong address or password at the start. The user need not have a right to this stream. */
   probe(): Promise<void> {
-    return this.call("read", async (leftMs) => {
-      try {
-        await this.last("earmark-probe", leftMs);
-      } catch (error) {
-        if (!(error instanceof AccessDeniedError && error.code === GRPC_PERMISSION_DENIED)) {
-          throw error;
-        }
-      }
-    });
+    return this.call("read", "earmark-probe", async () => {});
   }
 
   length(stream: string): Promise<number> {
-    return this.call("read", async (leftMs) => {
-      const event = await this.last(stream, leftMs);
-      if (!event) return 0;
-      this.entryOf(event);
-      return Number(event.revision) + 1;
-    });
+    return this.call("read", stream, (on) => this.lengthOf(on, stream));
   }
 
   async append(stream: string, revision: number, entry: Buffer): Promise<void> {
     const id = eventId(stream, revision, entry);
     const event = binaryEvent({ id, type: EVENT_TYPE, data: entry });
-    const held = await this.call("write", async (leftMs) => {
-      if (await this.write(stream, revision, event, leftMs)) return true;
+    // The server would take this entry for a soft-deleted stream, and put it after the old end.
+    if (revision === 0) await this.call("read", stream, (on) => this.checkNotDeleted(on, stream));
+    const held = await this.call("write", stream, async (on) => {
+      if ((await this.write(on, stream, revision, event)) === "written") return true;
       // A stream copied from another server holds the same bytes under other ids.
-      const found = await this.first(stream, { fromRevision: BigInt(revision) }, leftMs);
+      const found = await this.first(on, stream, { fromRevision: BigInt(revision) });
+      // Fails if the stream is lost, which is no other writer's doing.
+      if (!found) await this.lengthOf(on, stream);
       return found?.revision === BigInt(revision) && this.entryOf(found).equals(entry);
     });
     if (!held) throw fenced(stream, revision);
@@ -104,134 +98,153 @@ class EventStoreLog implements Log {
   }
 
   read(stream: string, from: number, limit: number): Promise<Buffer[]> {
-    return this.call("read", async (leftMs) => {
+    return this.call("read", stream, async (on) => {
       const page = new Page(stream, from);
-      await this.scan(stream, { fromRevision: BigInt(from), maxCount: limit }, leftMs, (event) =>
+      await this.scan(on, stream, { fromRevision: BigInt(from), maxCount: limit }, (event) =>
         page.add(Number(event.revision), this.entryOf(event)),
       );
       return page.entries;
     });
   }
 
-  async waitFor(
-    stream: string,
-    revision: number,
-    waitMs: number,
-    signal?: AbortSignal,
-  ): Promise<void> {
-    const over = new AbortController();
+  waitFor(stream: string, revision: number, waitMs: number, signal?: AbortSignal): Promise<void> {
     const woken = this.waiters.wait(stream, revision, waitMs, signal);
-    void woken.then(() => over.abort("woken"));
-    // The client never resubscribes, and a subscription may end without an error.
-    for (let attempt = 0; !over.signal.aborted; attempt++) {
-      await this.subscribe(stream, revision, over.signal);
-      await systemClock.sleep(backoffMs(attempt, 20, 1000), over.signal);
-    }
+    return this.cluster.watching(stream, this.subscriptions.during(stream, woken));
   }
 
   async truncate(stream: string, before: number): Promise<void> {
     if (before >= (await this.length(stream))) throw notBelowLength(stream, before);
-    const metastream = `$$${stream}`;
     // By hand, since the client's own calls would drop an access list or undo a later truncation.
-    await this.call("write", async (leftMs) => {
+    await this.call("write", stream, async (on) => {
       for (let attempt = 0; attempt < TRUNCATE_ATTEMPTS; attempt++) {
-        const last = await this.last(metastream, leftMs);
-        const metadata = last?.isJson && typeof last.data === "object" ? last.data : {};
-        if ("$tb" in metadata && Number(metadata.$tb) >= before) return;
+        const { metadata, next } = await this.metadataOf(on, stream);
+        if (Number(metadata.$tb) >= before) return;
         const event = jsonEvent({ type: "$metadata", data: { ...metadata, $tb: before } });
-        const revision = last ? Number(last.revision) + 1 : 0;
-        if (await this.write(metastream, revision, event, leftMs)) return;
+        if ((await this.write(on, `$$${stream}`, next, event)) === "written") return;
       }
       throw new EarmarkError("unavailable", `The metadata of stream ${stream} keeps changing.`);
     });
   }
 
+  retention(stream: string): Promise<Retention | null> {
+    return this.call("read", stream, (on) => this.retentionOf(on, stream));
+  }
+
   async close(): Promise<void> {
     this.isClosed = true;
     this.waiters.wakeAll();
-    for (const cancel of this.reads) cancel();
-    this.connection.close();
+    this.subscriptions.close();
+    this.cluster.close();
   }
 
-  /** False if `revision` is taken by another event, or is past the end. */
-  private async write(
-    stream: string,
-    revision: number,
-    event: EventData,
-    leftMs: () => number,
-  ): Promise<boolean> {
-    const appending = this.connection.client.appendToStream(stream, event, {
-      expectedRevision: revision === 0 ? NO_STREAM : BigInt(revision - 1),
-      requiresLeader: true,
-      deadline: leftMs(),
-    });
+  private async lengthOf(on: Try, stream: string): Promise<number> {
+    const event = await this.last(on, stream);
+    if (event) {
+      this.entryOf(event);
+      return Number(event.revision) + 1;
+    }
+    const retention = await this.retentionOf(on, stream);
+    if (event === undefined && retention?.$tb !== DELETED) return 0;
+    // Asked again, since a stream that showed nothing a moment ago may have been written to since.
+    if (await this.last(on, stream)) return this.lengthOf(on, stream);
+    throw retention?.$tb === DELETED ? softDeleted(stream) : emptied(stream, retention);
+  }
+
+  private async checkNotDeleted(on: Try, stream: string): Promise<void> {
+    const retention = await this.retentionOf(on, stream);
+    if (retention?.$tb === DELETED) throw softDeleted(stream);
+    if (retention) return;
+    // Without the right to metadata: a write that is sure to miss is told whether there ever was an event.
+    const event = binaryEvent({ type: EVENT_TYPE, data: Buffer.alloc(0) });
+    const outcome = await this.write(on, stream, Number.MAX_SAFE_INTEGER, event);
+    if (outcome === "missed" && (await this.last(on, stream)) === undefined)
+      throw softDeleted(stream);
+  }
+
+  private async retentionOf(on: Try, stream: string): Promise<Retention | null> {
     try {
-      // The client's deadline leaves out the time spent on discovery.
-      return (await within(leftMs(), appending)).success;
+      const { metadata } = await this.metadataOf(on, stream);
+      const settings = RETENTION_SETTINGS.map((name) => [name, Number(metadata[name])] as const);
+      return Object.fromEntries(settings.filter(([, value]) => value > 0));
     } catch (error) {
-      if (error instanceof WrongExpectedVersionError) return false;
+      if (error instanceof Denied) return null;
       throw error;
     }
   }
 
-  private last(stream: string, leftMs: () => number): Promise<RecordedEvent | undefined> {
-    return this.first(stream, { fromRevision: END, direction: BACKWARDS }, leftMs);
+  private async metadataOf(on: Try, stream: string) {
+    const last = await this.last(on, `$$${stream}`);
+    const data = last?.isJson && typeof last.data === "object" ? last.data : {};
+    const metadata: Record<string, unknown> = { ...data };
+    return { metadata, next: last ? Number(last.revision) + 1 : 0 };
   }
 
-  private async first(stream: string, options: ReadStreamOptions, leftMs: () => number) {
-    const found: RecordedEvent[] = [];
-    await this.scan(stream, { ...options, maxCount: 1 }, leftMs, (each) => found.push(each) > 0);
-    return found[0];
-  }
-
-  /** Hands events to `take` until it gives false. The client puts no deadline on reads. */
-  private async scan(
-    stream: string,
-    options: ReadStreamOptions,
-    leftMs: () => number,
-    take: (event: RecordedEvent) => boolean,
-  ): Promise<void> {
-    if (this.isClosed) throw closed();
-    // A follower may lag, and a writer must see its own appends.
-    const requiresLeader = !this.options.readOnly;
-    const events = this.connection.client.readStream(stream, { ...options, requiresLeader });
-    events.on("error", ignore);
-    const cancel = (): void => {
-      events.cancel().catch(ignore);
-      events.destroy();
-    };
-    const drain = async (): Promise<void> => {
-      for await (const { event } of events) if (event && !take(event)) return;
-    };
-    this.reads.add(cancel);
+  /** `missed` if `revision` is taken or past the end; `no_stream` if there never was an event. */
+  private async write({ node, leftMs }: Try, stream: string, revision: number, event: EventData) {
+    const append = () =>
+      node.client.appendToStream(stream, event, {
+        expectedRevision: revision === 0 ? NO_STREAM : BigInt(revision - 1),
+        requiresLeader: true,
+        deadline: leftMs(),
+      });
     try {
-      await within(leftMs(), drain());
+      await node.guard(() => within(leftMs(), append()));
+      return "written";
     } catch (error) {
-      if (!(error instanceof StreamNotFoundError)) throw error;
-    } finally {
-      this.reads.delete(cancel);
-      cancel();
+      if (!(error instanceof WrongExpectedVersionError))
+        throw refusalOn(this.url, "write", stream, error);
+      return error.actualVersion === NO_STREAM ? NO_STREAM : "missed";
     }
   }
 
-  /** Wakes waiters as events come, and resolves when the subscription is lost or `over` aborts. */
-  private subscribe(stream: string, revision: number, over: AbortSignal): Promise<void> {
-    return new Promise((resolve) => {
-      const subscription = this.connection.client.subscribeToStream(stream, {
+  private last(on: Try, stream: string): Promise<RecordedEvent | null | undefined> {
+    return this.first(on, stream, { fromRevision: END, direction: BACKWARDS });
+  }
+
+  /** Null if the stream shows no such event, and undefined if the server knows no such stream. */
+  private async first(on: Try, stream: string, options: ReadStreamOptions) {
+    const found: RecordedEvent[] = [];
+    const take = (event: RecordedEvent): boolean => found.push(event) > 0;
+    const exists = await this.scan(on, stream, { ...options, maxCount: 1 }, take);
+    return exists ? (found[0] ?? null) : undefined;
+  }
+
+  private scan(
+    { node, isReplica, leftMs }: Try,
+    stream: string,
+    options: ReadStreamOptions,
+    take: (event: RecordedEvent) => boolean,
+  ): Promise<boolean> {
+    return node
+      .scan(stream, { ...options, requiresLeader: !isReplica }, leftMs(), take)
+      .catch((error: unknown) => Promise.reject(refusalOn(this.url, "read", stream, error)));
+  }
+
+  /** The client never resubscribes, and a subscription may end without an error. */
+  private async subscribe(stream: string, reached: (length: number) => void, over: AbortSignal) {
+    const [node, length] = await this.call("read", stream, async (on) => {
+      return [on.node, await this.lengthOf(on, stream)] as const;
+    });
+    if (over.aborted) return;
+    reached(length);
+    let cancel = ignore;
+    const follow = (end: () => void): void => {
+      const subscription = node.client.subscribeToStream(stream, {
         // Exclusive, unlike the start of a read.
-        fromRevision: revision === 0 ? START : BigInt(revision - 1),
+        fromRevision: length === 0 ? START : BigInt(length - 1),
       });
-      const end = (): void => {
+      cancel = () => {
         over.removeEventListener("abort", end);
         subscription.unsubscribe().catch(ignore);
-        resolve();
       };
       over.addEventListener("abort", end);
       subscription.on("error", end).on("end", end);
-      subscription.on("data", ({ event }) => {
-        if (event) this.waiters.reached(stream, Number(event.revision) + 1);
-      });
-    });
+      subscription.on("data", ({ event }) => event && reached(Number(event.revision) + 1));
+    };
+    await node.guard(
+      () => new Promise<void>(follow),
+      () => cancel(),
+    );
   }
 
   private entryOf({ type, data, revision, streamId }: RecordedEvent): Buffer {
@@ -239,7 +252,7 @@ class EventStoreLog implements Log {
       return Buffer.from(data.buffer, data.byteOffset, data.byteLength);
     }
     const format = Number(/^EarmarkEntry\.v(\d+)$/.exec(type)?.[1]);
-    if (format > FORMAT) throw laterFormat(this.connection.place, format, FORMAT);
+    if (format > FORMAT) throw laterFormat(this.url.place, format, FORMAT);
     throw new EarmarkError(
       "corrupt",
       `Event ${revision} of stream ${streamId} is not an Earmark entry: its type is ${JSON.stringify(type)}.`,
@@ -248,38 +261,21 @@ class EventStoreLog implements Log {
 
   private async call<T>(
     kind: "read" | "write",
-    action: (leftMs: () => number) => Promise<T>,
+    stream: string,
+    action: (on: Try) => Promise<T>,
   ): Promise<T> {
     const endMs = performance.now() + this.options.deadlineMs;
     const leftMs = (): number => Math.max(1, Math.ceil(endMs - performance.now()));
+    let mayHaveWritten = false;
     try {
-      return await action(leftMs).catch(async (error) => {
-        if (!(error instanceof NotLeaderError)) throw error;
-        // The client turns to the leader that the error names, in its own time.
-        await systemClock.sleep(1);
-        return action(leftMs);
+      return await this.cluster.call(stream, leftMs, (route) => {
+        mayHaveWritten = kind === "write";
+        return action({ ...route, leftMs });
       });
     } catch (error) {
-      throw this.isClosed && kind === "read" ? closed() : this.explain(error, kind);
+      if (this.isClosed && !mayHaveWritten) throw closed();
+      const cause = this.isClosed ? new Error("it was closed") : error;
+      throw explain(this.url, cause, { mayHaveWritten, hasConnected: this.cluster.hasConnected });
     }
-  }
-
-  private explain(error: unknown, kind: "read" | "write"): EarmarkError {
-    if (error instanceof EarmarkError) return error;
-    const cause = hideSecrets(messageOf(error)).trim();
-    const fault = (code: EarmarkError["code"], what: string): EarmarkError =>
-      new EarmarkError(code, `The log at ${this.connection.place} ${what}: ${cause}`);
-
-    if (error instanceof AccessDeniedError) return fault("bad_configuration", "denied access");
-    if (error instanceof StreamDeletedError) return fault("bad_configuration", "has lost a stream");
-    if (error instanceof MaxAppendSizeExceededError) {
-      return fault("too_large", "needs a MaxAppendSize of at least 1 MiB");
-    }
-    if (/wrong version number|packet length too long/.test(cause)) {
-      return fault("bad_configuration", "does not speak TLS (add ?tls=false if that is meant)");
-    }
-    return kind === "write"
-      ? fault("outcome_unknown", "did not confirm a write")
-      : fault("unavailable", "is unavailable");
   }
 }

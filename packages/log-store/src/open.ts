@@ -3,7 +3,7 @@ import type { Log } from "./port.js";
 import { checked, type StoreOptions } from "./store.js";
 
 export interface LogOptions {
-  /** `esdb://`, `esdb+discover://`, `postgres://` or `postgresql://`. Embedded when absent. */
+  /** `esdb://` or `kurrentdb://`, also with `+discover`; `postgres://` or `postgresql://`. Embedded when absent. */
   url?: string | undefined;
   /** Where the embedded log lives. */
   dataDir: string;
@@ -11,11 +11,13 @@ export interface LogOptions {
   readOnly?: boolean | undefined;
   /** How long a store may take to answer. Default 10 s. */
   deadlineMs?: number | undefined;
+  /** Called with its host each time that a replica has answered, which may lack the newest entries. */
+  onReplica?: ((host: string) => void) | undefined;
 }
 
 export async function openLog(options: LogOptions): Promise<Log> {
-  const { readOnly = false, deadlineMs = 10_000 } = options;
-  return checked(await openStore(options, { readOnly, deadlineMs }), readOnly);
+  const { readOnly = false, deadlineMs = 10_000, onReplica } = options;
+  return checked(await openStore(options, { readOnly, deadlineMs, onReplica }), readOnly);
 }
 
 // Drivers load on demand: each takes longer to load than a short command takes to run.
@@ -27,12 +29,12 @@ async function openStore({ url, dataDir }: LogOptions, options: StoreOptions): P
     checkPassword(url.slice(scheme.length));
     return (await import("./postgres.js")).openPostgres(url, options);
   }
-  if (scheme === "esdb://" || scheme === "esdb+discover://") {
+  if (scheme && /^(esdb|kurrentdb)(\+discover)?:/.test(scheme)) {
     checkPassword(url.slice(scheme.length));
     return (await import("./eventstore.js")).openEventStore(url, options);
   }
   misconfigured(
-    `The log's URL must start with esdb://, esdb+discover://, postgres:// or postgresql://${scheme ? `, not ${scheme}` : ""}. Leave it out for the embedded log.`,
+    `The log's URL must start with esdb://, esdb+discover://, kurrentdb://, kurrentdb+discover://, postgres:// or postgresql://${scheme ? `, not ${scheme}` : ""}. Leave it out for the embedded log.`,
   );
 }
 

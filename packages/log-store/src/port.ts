@@ -1,5 +1,23 @@
+import { EarmarkError } from "@earmark/runtime";
+
 /** The largest entry that every store takes: EventStoreDB's limit is 1 MiB with its own overhead. */
 export const MAX_ENTRY_BYTES = 1_000_000;
+
+/** The settings by which a store drops a stream's entries, under the store's own names. */
+export type Retention = Readonly<Record<string, number>>;
+
+/** The store knows that a stream had entries, and shows none of them. It cannot be begun anew. */
+export class LostStream extends EarmarkError {
+  constructor(
+    readonly stream: string,
+    /** What happened, to follow the stream's name. */
+    readonly fate: string,
+    /** How to undo that, if it can be. */
+    readonly cure?: string,
+  ) {
+    super("corrupt", `Stream ${stream} ${fate}.${cure ? ` ${cure}.` : ""}`);
+  }
+}
 
 /**
  * Named, append-only streams of opaque entries, numbered from 0 by revision.
@@ -8,13 +26,16 @@ export const MAX_ENTRY_BYTES = 1_000_000;
  * `outcome_unknown` where trying again may help, `bad_configuration` where it cannot.
  */
 export interface Log {
-  /** The revision that the next entry will have: 0 for a stream that does not exist. */
+  /**
+   * The revision that the next entry will have: 0 for a stream that does not exist. Fails with
+   * `LostStream` for one that the store knows to have had entries, and shows none of.
+   */
   length(stream: string): Promise<number>;
 
   /**
    * Writes `entry` at `revision`, and resolves once it is durable. If the stream already holds these
    * very bytes there, it succeeds without writing, so an `outcome_unknown` is settled by calling again.
-   * Otherwise, unless `revision` is the stream's length, it fails with `fenced`.
+   * Otherwise, unless `revision` is the stream's length, it fails with `fenced`, or with `LostStream`.
    */
   append(stream: string, revision: number, entry: Buffer): Promise<void>;
 
@@ -33,6 +54,9 @@ export interface Log {
 
   /** Drops the entries below `before`, which is below the stream's length. Never for a journal. */
   truncate(stream: string, before: number): Promise<void>;
+
+  /** Absent where a store has no such settings. Null if this user may not see them. */
+  retention?(stream: string): Promise<Retention | null>;
 
   /** Ends pending waits. Later calls fail with `unavailable`. */
   close(): Promise<void>;

@@ -29,8 +29,8 @@ function fault(failure: Failure, cause: string, place: string): EarmarkError {
 }
 
 export async function openPostgres(url: string, options: StoreOptions): Promise<Log> {
-  const { deadlineMs, readOnly } = options;
-  const pool = new PostgresPool(url, { applicationName: "earmark", deadlineMs, fault });
+  const { deadlineMs, readOnly, onReplica: onStandby } = options;
+  const pool = new PostgresPool(url, { applicationName: "earmark", deadlineMs, onStandby, fault });
   try {
     const format = await storedFormat(pool, SCHEMA, !readOnly);
     if (format === null) misconfigured(`There is no log at ${pool.place}.`);

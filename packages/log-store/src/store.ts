@@ -9,6 +9,7 @@ const MAX_STREAM_BYTES = 1000;
 export interface StoreOptions {
   readOnly: boolean;
   deadlineMs: number;
+  onReplica?: ((host: string) => void) | undefined;
 }
 
 export function fenced(stream: string, revision: number): EarmarkError {
@@ -111,6 +112,10 @@ export function checked(store: Log, readOnly: boolean): Log {
       check(stream, { before });
       checkWrite();
       if (before > 0) await store.truncate(stream, before);
+    },
+    async retention(stream) {
+      check(stream);
+      return store.retention ? store.retention(stream) : {};
     },
     close() {
       closing ??= store.close();

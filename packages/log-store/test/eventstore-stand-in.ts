@@ -2,13 +2,17 @@
  * A stand-in for an EventStoreDB node, for tests only. It speaks the real gRPC protocol to the real
  * client, but keeps events in memory, and proves nothing about the real server.
  */
-import { EventEmitter } from "node:events";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { connect, createServer, type Socket } from "node:net";
 import { Metadata, Server, ServerCredentials, status } from "@grpc/grpc-js";
+import { StandInStreams, type StoredEvent } from "./stand-in-streams.js";
 
 const require = createRequire(import.meta.url);
 const generated = (name) => require(`@eventstore/db-client/generated/${name}.js`);
-const { AppendResp, BatchAppendResp, ReadResp } = generated("streams_pb");
+const { AppendResp, BatchAppendResp, DeleteResp, ReadResp, TombstoneResp } =
+  generated("streams_pb");
 const shared = generated("shared_pb");
 const { Status } = generated("status_pb");
 const { SupportedMethod, SupportedMethods } = generated("serverfeatures_pb");
@@ -29,22 +33,34 @@ export type AppendFault =
   /** Neither writes nor answers. */
   | "hang";
 
-export interface StoredEvent {
-  id: string;
-  type: string;
-  contentType: string;
-  data: Uint8Array;
-}
-
-export async function startEventStoreStandIn() {
-  const standIn = new EventStoreStandIn();
+/** With the files of a certificate, it speaks TLS. */
+export async function startEventStoreStandIn(tls?: { cert: string; key: string }) {
+  const standIn = new EventStoreStandIn(tls);
   await standIn.restart();
   return standIn;
 }
 
+/** Nodes that share their streams. The first leads. */
+export async function startStandInCluster(size = 3, tls?) {
+  const nodes = await Promise.all(Array.from({ length: size }, () => startEventStoreStandIn(tls)));
+  const hosts = nodes.map(({ port }) => `127.0.0.1:${port}`);
+  const cluster = {
+    nodes,
+    url: `esdb://${hosts}${tls ? "" : "?tls=false"}`,
+    /** Null starts an election. A silent node does not hear of it. */
+    elect(leader) {
+      for (const node of nodes) if (!node.isSilent) node.leader = leader;
+    },
+    stop: () => Promise.all(nodes.map((node) => node.stop())),
+  };
+  for (const node of nodes) Object.assign(node, { peers: nodes, streams: nodes[0].streams });
+  cluster.elect(nodes[0]);
+  return cluster;
+}
+
 export class EventStoreStandIn {
   port = 0;
-  readonly streams = new Map<string, StoredEvent[]>();
+  streams = new StandInStreams();
   /** Each append takes the first of these. */
   readonly appendFaults: AppendFault[] = [];
   /** Each read takes the first of these, and fails or hangs after its first event. */
@@ -53,22 +69,42 @@ export class EventStoreStandIn {
   /** Reads and subscriptions in progress. */
   readonly openCalls = new Set<{ end(): void }>();
   maxAppendBytes = 2 ** 20;
-  /** Answers every call with this gRPC status. */
-  refuseWith: status | undefined;
-  /** Makes this node a follower of that one. */
-  leader: EventStoreStandIn | undefined;
+  /** As USER:PASSWORD. A client sends it only over TLS. */
+  login: string | undefined;
+  /** Whether the caller lacks `$r`, `$w`, `$mr` or `$mw` on a stream. */
+  denies = (_right: string, _stream: string) => false;
+  /** Whom this node takes for the leader. Null if it knows of none. */
+  leader: EventStoreStandIn | null = this;
+  peers: EventStoreStandIn[] = [];
+  isSilent = false;
 
   private server: Server | undefined;
-  private readonly appended = new EventEmitter().setMaxListeners(0);
+  private front;
+  private readonly sockets = new Set<Socket>();
+
+  constructor(private readonly tls) {}
 
   get url() {
-    return `esdb://127.0.0.1:${this.port}?tls=false`;
+    return `esdb://127.0.0.1:${this.port}${this.tls ? "" : "?tls=false"}`;
+  }
+
+  /** As a paused process: connections are accepted and stay open, but no byte is read. */
+  fallSilent() {
+    this.isSilent = true;
+    for (const socket of this.sockets) socket.unpipe().pause();
+  }
+
+  /** From its peers. It goes on answering, from what it has, whoever does not ask for the leader. */
+  cutOff() {
+    Object.assign(this, { streams: this.streams.copy(), leader: null, peers: [] });
   }
 
   /** Drops every connection. The events stay, for `restart`. */
   async stop() {
+    this.front?.close();
+    for (const socket of this.sockets) socket.destroy();
     this.server?.forceShutdown();
-    this.server = undefined;
+    [this.front, this.server, this.isSilent] = [undefined, undefined, false];
   }
 
   async restart() {
@@ -78,21 +114,48 @@ export class EventStoreStandIn {
       read: (call) => this.read(call),
       append: (call, reply) => this.append(call, reply),
       batchAppend: (call) => this.batchAppend(call),
+      delete: ({ request }, reply) => {
+        this.streams.softDelete(nameOf(request.getOptions()));
+        reply(null, new DeleteResp());
+      },
+      tombstone: ({ request }, reply) => {
+        this.streams.tombstones.add(nameOf(request.getOptions()));
+        reply(null, new TombstoneResp());
+      },
     });
     server.addService(generated("serverfeatures_grpc_pb").ServerFeaturesService, {
       getSupportedMethods: (_, reply) => reply(null, supportedMethods()),
     });
     server.addService(generated("gossip_grpc_pb").GossipService, {
-      read: (_, reply) => reply(null, clusterOf(this.leader ?? this)),
+      read: (_, reply) => reply(null, clusterOf(this)),
     });
-    this.port = await new Promise((resolve, reject) =>
-      server.bindAsync(
-        `127.0.0.1:${this.port}`,
-        ServerCredentials.createInsecure(),
-        (error, port) => (error ? reject(error) : resolve(port)),
+    const pair = this.tls && {
+      cert_chain: readFileSync(this.tls.cert),
+      private_key: readFileSync(this.tls.key),
+    };
+    const credentials = pair
+      ? ServerCredentials.createSsl(null, [pair])
+      : ServerCredentials.createInsecure();
+    const inner = await new Promise((resolve, reject) =>
+      server.bindAsync("127.0.0.1:0", credentials, (error, port) =>
+        error ? reject(error) : resolve(port),
       ),
     );
     this.server = server;
+    this.front = createServer({ noDelay: true, pauseOnConnect: true }, (outer) => {
+      const ends = this.isSilent ? [outer] : [outer, connect(inner, "127.0.0.1").setNoDelay()];
+      for (const socket of ends) {
+        this.sockets.add(socket);
+        socket.on("error", () => {});
+        socket.on("close", () => {
+          this.sockets.delete(socket);
+          if (!this.isSilent) for (const end of ends) end.destroy();
+        });
+      }
+      if (ends[1]) outer.pipe(ends[1]).pipe(outer);
+    });
+    await once(this.front.listen(this.port, "127.0.0.1"), "listening");
+    this.port = this.front.address().port;
   }
 
   /** Ends subscriptions without an error, as the real server may. */
@@ -100,29 +163,32 @@ export class EventStoreStandIn {
     for (const call of this.openCalls) call.end();
   }
 
-  private refusal(call) {
-    if (this.refuseWith) return { code: this.refuseWith, details: "Refused" };
-    if (!this.leader || call.metadata.get("requires-leader")[0] !== "true") return undefined;
-    return exception(status.NOT_FOUND, "not-leader", {
-      "leader-endpoint-host": "127.0.0.1",
-      "leader-endpoint-port": this.leader.port,
+  /** In the real server's order. Like its own, no refusal of a right or a password names the stream. */
+  private refusal(call, stream: string, access: "r" | "w") {
+    const login = `Basic ${Buffer.from(this.login ?? "").toString("base64")}`;
+    if (this.login && call.metadata.get("authorization")[0] !== login)
+      return { code: status.UNAUTHENTICATED, details: "Unauthenticated" };
+    const right = `$${stream.startsWith("$$") ? "m" : ""}${access}`;
+    if (this.denies(right, stream.replace(/^\$\$/, "")))
+      return { ...exception(status.PERMISSION_DENIED, "access-denied"), details: "Access Denied" };
+    if (this.leader !== this && call.metadata.get("requires-leader")[0] === "true") {
+      if (!this.leader) return { code: status.UNAVAILABLE, details: "Server Is Not Ready" };
+      return exception(status.NOT_FOUND, "not-leader", {
+        "leader-endpoint-host": "127.0.0.1",
+        "leader-endpoint-port": this.leader.port,
+      });
+    }
+    if (!this.streams.isTombstoned(stream)) return undefined;
+    const deleted = exception(status.FAILED_PRECONDITION, "stream-deleted", {
+      "stream-name": stream,
     });
+    return { ...deleted, details: `Event stream '${stream}' is deleted.` };
   }
 
-  /** Like the real server, it tells a repeat by its ids, and never looks at the data. */
   private write(stream: string, expected: number | "any", events: StoredEvent[]) {
     const bytes = events.reduce((sum, { data, type }) => sum + data.length + 2 * type.length, 0);
     if (bytes > this.maxAppendBytes) return { outcome: "too-large", last: -1 };
-    const stored = this.streams.get(stream) ?? [];
-    if (expected === "any" || expected === stored.length - 1) {
-      stored.push(...events);
-      this.streams.set(stream, stored);
-      this.appended.emit(`to ${stream}`);
-      return { outcome: "success", last: stored.length - 1 };
-    }
-    return events.every(({ id }, index) => stored[expected + 1 + index]?.id === id)
-      ? { outcome: "success", last: expected + events.length }
-      : { outcome: "conflict", last: stored.length - 1 };
+    return this.streams.write(stream, expected, events);
   }
 
   private append(call, reply) {
@@ -136,7 +202,7 @@ export class EventStoreStandIn {
     call.on("end", () => {
       // A cancelled call ends too, perhaps before its event came.
       if (call.cancelled || events.length === 0) return;
-      const refusal = this.refusal(call);
+      const refusal = this.refusal(call, nameOf(options), "w");
       if (refusal) return reply(refusal);
       const fault = this.appendFaults.shift();
       if (fault === "hang") return;
@@ -190,30 +256,24 @@ export class EventStoreStandIn {
     });
   }
 
-  private firstRevision(stream: string): number {
-    const metadata = this.streams.get(`$$${stream}`)?.at(-1);
-    return (metadata && JSON.parse(Buffer.from(metadata.data).toString()).$tb) ?? 0;
-  }
-
   private read(call) {
-    const refusal = this.refusal(call);
-    if (refusal) return call.emit("error", refusal);
-    this.openCalls.add(call);
-    call.on("close", () => this.openCalls.delete(call));
-
     const options = call.request.getOptions();
     const where = options.getStream();
     const stream = nameOf(where);
+    const refusal = this.refusal(call, stream, "r");
+    if (refusal) return call.emit("error", refusal);
+    this.openCalls.add(call);
+    call.on("close", () => this.openCalls.delete(call));
     if (options.hasSubscription()) return this.subscribe(call, stream, where);
 
-    const events = this.streams.get(stream);
+    const events = this.streams.isSoftDeleted(stream) ? undefined : this.streams.get(stream);
     const fault = this.readFaults.shift();
     if (!events && !fault) {
       const notFound = new ReadResp.StreamNotFound().setStreamIdentifier(identifierOf(stream));
       call.write(new ReadResp().setStreamNotFound(notFound));
       return call.end();
     }
-    const [first, last] = [this.firstRevision(stream), (events?.length ?? 0) - 1];
+    const [first, last] = [this.streams.firstRevision(stream), (events?.length ?? 0) - 1];
     const from = where.hasEnd() ? last + 1 : Number(where.getRevision());
     const step = options.getReadDirection() === BACKWARDS ? -1 : 1;
     let revision = step > 0 ? Math.max(from, first) : Math.min(from, last);
@@ -232,14 +292,15 @@ export class EventStoreStandIn {
     if (where.hasEnd()) next = this.streams.get(stream)?.length ?? 0;
     const send = () => {
       const events = this.streams.get(stream) ?? [];
-      next = Math.max(next, this.firstRevision(stream));
+      next = Math.max(next, this.streams.firstRevision(stream));
       for (; next < events.length && call.writable; next++) {
         call.write(toResponse(stream, next, events[next]));
       }
     };
     call.write(new ReadResp().setConfirmation(new ReadResp.SubscriptionConfirmation()));
-    this.appended.on(`to ${stream}`, send);
-    call.on("close", () => this.appended.off(`to ${stream}`, send));
+    const { appended } = this.streams;
+    appended.on(`to ${stream}`, send);
+    call.on("close", () => appended.off(`to ${stream}`, send));
     send();
   }
 }
@@ -257,17 +318,21 @@ function toStored(message): StoredEvent {
   };
 }
 
-function toResponse(stream, revision, { id, type, contentType, data }) {
+function toResponse(stream, revision, { id, type, contentType, data, createdMs = 0 }) {
   const event = new ReadResp.ReadEvent.RecordedEvent()
     .setId(new shared.UUID().setString(id))
     .setStreamIdentifier(identifierOf(stream))
     .setStreamRevision(`${revision}`)
     .setData(data);
-  event.getMetadataMap().set("type", type).set("content-type", contentType).set("created", "0");
+  event
+    .getMetadataMap()
+    .set("type", type)
+    .set("content-type", contentType)
+    .set("created", `${createdMs}0000`);
   return new ReadResp().setEvent(new ReadResp.ReadEvent().setEvent(event));
 }
 
-function exception(code, name, fields) {
+function exception(code, name, fields = {}) {
   const metadata = new Metadata();
   for (const [key, value] of Object.entries({ exception: name, ...fields })) {
     metadata.set(key, `${value}`);
@@ -282,10 +347,14 @@ function supportedMethods() {
   return new SupportedMethods().setEventStoreServerVersion("24.10.0").setMethodsList(methods);
 }
 
-function clusterOf(leader) {
-  const member = new MemberInfo()
-    .setState(MemberInfo.VNodeState.LEADER)
-    .setIsAlive(true)
-    .setHttpEndPoint(new EndPoint().setAddress("127.0.0.1").setPort(leader.port));
-  return new ClusterInfo().setMembersList([member]);
+function clusterOf(teller) {
+  const { LEADER, FOLLOWER, PREREPLICA } = MemberInfo.VNodeState;
+  const nodes = new Set([teller, teller.leader ?? teller, ...teller.peers]);
+  const members = [...nodes].map((node) =>
+    new MemberInfo()
+      .setState(node === teller.leader ? LEADER : teller.leader ? FOLLOWER : PREREPLICA)
+      .setIsAlive(!node.isSilent || node === teller.leader)
+      .setHttpEndPoint(new EndPoint().setAddress("127.0.0.1").setPort(node.port)),
+  );
+  return new ClusterInfo().setMembersList(members);
 }

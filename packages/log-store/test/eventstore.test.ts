@@ -1,9 +1,9 @@
 import { randomUUID } from "node:crypto";
 import { eventStoreMissing, skips, startEventStore, waitUntil } from "@earmark/infra";
 import { binaryEvent, EventStoreDBClient, NO_STREAM } from "@eventstore/db-client";
-import { status } from "@grpc/grpc-js";
 import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { logContract } from "./contract.js";
+import { eventStoreAnswers } from "./eventstore-answers.js";
 import { startEventStoreStandIn } from "./eventstore-stand-in.js";
 import { bytes, FOREVER_MS, fault, fill, open, persist, readAll, texts } from "./support.js";
 
@@ -15,6 +15,7 @@ describe.skipIf(noServer)("a real EventStoreDB", () => {
   });
   afterAll(() => server?.stop());
   logContract(() => ({ url: server.url }));
+  eventStoreAnswers(() => server.url);
 });
 
 describe("the EventStoreDB client against a stand-in", () => {
@@ -26,6 +27,7 @@ describe("the EventStoreDB client against a stand-in", () => {
     return () => standIn.stop();
   });
   logContract(() => ({ url }));
+  eventStoreAnswers(() => url);
 
   const hasty = () => persist(() => open({ url, deadlineMs: 300 }));
   const event = (type, data, contentType = "application/octet-stream") => ({
@@ -114,7 +116,55 @@ describe("the EventStoreDB client against a stand-in", () => {
     await standIn.restart();
     await persist(() => writer.append("s", 0, bytes("a")));
     await waiting;
+    await log.close();
     await waitUntil("the subscription to end", () => standIn.openCalls.size === 0);
+  });
+
+  test("a stream that is followed has one subscription, however many waits", async () => {
+    const [log, writer] = [await open({ url }), await open({ url })];
+    for (let revision = 0; revision < 100; revision++) {
+      const waiting = log.waitFor("s", revision, FOREVER_MS);
+      await writer.append("s", revision, bytes("a"));
+      await waiting;
+      await log.waitFor("s", revision + 1, 1);
+    }
+    await log.waitFor("s", 0, FOREVER_MS);
+    expect(standIn.calls.subscribe).toBe(1);
+  });
+
+  test("a missing right is named with its stream", async () => {
+    const log = await open({ url });
+    await fill(log, "s", ["a", "b"]);
+    for (const [right, call] of [
+      ["$r", () => log.read("s", 0, 1)],
+      ["$w", () => log.append("s", 2, bytes("c"))],
+      ["$mr", () => log.truncate("s", 1)],
+      ["$mw", () => log.truncate("s", 1)],
+    ]) {
+      standIn.denies = (asked) => asked === right;
+      const named = new RegExp(`denied access.*\\(\\${right}\\).* stream s\\b`);
+      await expect(call()).rejects.toMatchObject(fault("bad_configuration", named));
+    }
+  });
+
+  test("without rights to metadata, streams are read and written, but a deleted one is not", async () => {
+    await fill(await open({ url }), "deleted", ["a"]);
+    standIn.streams.softDelete("deleted");
+    standIn.denies = (right, stream) => right.startsWith("$m") || stream === "earmark-probe";
+    const [writer, auditor] = [await open({ url }), await open({ url, readOnly: true })];
+    expect([await writer.length("s"), await auditor.length("s")]).toEqual([0, 0]);
+    await fill(writer, "s", ["a"]);
+    expect(texts(await readAll(auditor, "s"))).toEqual(["a"]);
+    expect(await auditor.retention("s")).toBeNull();
+    await expect(writer.append("deleted", 0, bytes("b"))).rejects.toMatchObject(fault("corrupt"));
+    expect(standIn.streams.get("deleted").length).toBe(1);
+  });
+
+  test.each([
+    "kurrentdb://HOST?tls=False",
+    "kurrentdb+discover://HOST?TLS=FALSE&tlsVerifyCert=True",
+  ])("%s is taken", async (form) => {
+    await fill(await open({ url: form.replace("HOST", new URL(url).host) }), "s", ["a"]);
   });
 
   test("a follower's address, or discovery, leads to the leader", async () => {
@@ -156,17 +206,13 @@ describe("the EventStoreDB client against a stand-in", () => {
     await expect(log.read("foreign", 0, 1)).rejects.toMatchObject(fault("corrupt", /OrderPlaced/));
   });
 
-  test("a lowered size limit, a wrong password and a missing tls=false are named", async () => {
+  test("a lowered size limit and a missing tls=false are named", async () => {
     standIn.maxAppendBytes = 100;
     await expect((await open({ url })).append("s", 0, Buffer.alloc(100))).rejects.toMatchObject(
       fault("too_large", /MaxAppendSize/),
     );
     await expect(open({ url: url.replace("?tls=false", "") })).rejects.toMatchObject(
       fault("bad_configuration", /tls=false/),
-    );
-    standIn.refuseWith = status.UNAUTHENTICATED;
-    await expect(open({ url: url.replace("//", "//admin:pw17@") })).rejects.toMatchObject(
-      fault("bad_configuration", /^The log at esdb:\/\/127.0.0.1:\d+ denied access/),
     );
   });
 });
