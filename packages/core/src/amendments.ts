@@ -62,7 +62,9 @@ export function amend(state: State, event: Amend): void {
 /** Whether a remembered amendment was for an earlier hold of the same id, since forgotten. */
 function isInherited(state: State, ledger: Ledger, { id }: Amend, ordinal: number): boolean {
   const { amendmentIds, withdrawalIds } = state;
-  const hold = state.settings.rules < 2 ? -1 : withdrawalIds.find(ledger.number, id);
+  if (state.settings.rules < 2) return false;
+  if (ledger.waiting.has(id)) return true;
+  const hold = withdrawalIds.find(ledger.number, id);
   if (hold < 0 || foretoldAt(state, hold)) return false;
   if (amendmentIds.state(ordinal) !== NAMES_ITS_HOLD)
     return amendmentIds.time(ordinal) < withdrawalIds.time(hold);

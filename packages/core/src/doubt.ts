@@ -62,6 +62,8 @@ export function raiseDoubt(
     `${other.changes}` === `${doubt.changes}`;
   if (feed.doubts.some(isSame)) return;
   setDoubts(state, ledger, [...feed.doubts, doubt]);
+  // Only `restateDoubt` lifts a stop, since its caller retries the waiting.
+  if (failsClosed(state.settings)) setHalted(state, ledger, true);
   announce(state, ledger, doubt, why, about);
 }
 
@@ -87,8 +89,7 @@ function announce(
   why: string,
   about: Omit<Subject, "ledger">,
 ): void {
-  const halted = failsClosed(state.settings);
-  setHalted(state, ledger, halted);
+  const halted = ledger.feed.isHalted;
   const effect = halted
     ? "Nothing is approved until then"
     : "Approvals go on, as --fail-closed is off";
@@ -120,20 +121,14 @@ export function endDoubts(
   return wasHalted;
 }
 
-/** Whether a doubt awaited this settlement. A repeat mends nothing unless it is what was turned away. */
-export function awaits(
-  state: State,
-  doubt: Doubt,
-  settlement: Posting,
-  isRepeat: boolean,
-): boolean {
+/** Whether a doubt awaited this settlement. Another in its place mends nothing. */
+export function awaits(state: State, doubt: Doubt, settlement: Posting): boolean {
+  if (settlement.resync) return false;
   const isNamed =
     doubt.version === null
       ? doubt.id !== null && doubt.id === settlement.id
       : doubt.version === settlement.version;
-  return (
-    isNamed && (!isRepeat || !doubt.changes || isKept(doubt.changes, changesOf(state, settlement)))
-  );
+  return isNamed && (!doubt.changes || isKept(doubt.changes, changesOf(state, settlement)));
 }
 
 /** After `failClosed` may have changed. Says whether approvals go on again. */
@@ -143,6 +138,7 @@ export function restateDoubt(state: State, ledger: Ledger): boolean {
     isHalted,
   } = ledger.feed;
   if (!first || isHalted === failsClosed(state.settings)) return false;
+  setHalted(state, ledger, !isHalted);
   announce(state, ledger, first, "it was in doubt when the scheduler started", first);
   return isHalted;
 }

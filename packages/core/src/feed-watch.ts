@@ -52,16 +52,11 @@ export function hear(state: State, ledger: Ledger, { version, resync }: Posting)
  * Ends the doubts whose cause is gone, now that `settlement` has been applied or found to be a repeat.
  * Says whether approvals go on again.
  */
-export function reviewDoubts(
-  state: State,
-  ledger: Ledger,
-  settlement?: Posting,
-  isRepeat = false,
-): boolean {
+export function reviewDoubts(state: State, ledger: Ledger, settlement?: Posting): boolean {
   const goesOn = endDoubts(state, ledger, (doubt) =>
     doubt.cause === "gap" || doubt.cause === "silence"
       ? dueAt(state, ledger, doubt.cause) > state.time
-      : settlement !== undefined && awaits(state, doubt, settlement, isRepeat),
+      : settlement !== undefined && awaits(state, doubt, settlement),
   );
   watch(state, ledger);
   return goesOn;

@@ -1,8 +1,7 @@
-import { isKept, keep } from "./content.js";
 import { nameOf, raiseDoubt } from "./doubt.js";
 import type { Settlement } from "./events.js";
 import { reject } from "./rejections.js";
-import { exactContent } from "./settlement-memory.js";
+import { isSameContent } from "./settlement-memory.js";
 import { itemsIn } from "./settlement-parts.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
 import type { Ledger, Parked, State } from "./state.js";
@@ -18,6 +17,7 @@ export function storeParked(
   const parked: Parked = {
     settlement,
     previous,
+    link: { previous, heapIndex: -1 },
     version: present(settlement.version),
     since,
     heapIndex: -1,
@@ -28,6 +28,7 @@ export function storeParked(
   else ledger.parked.set(previous, [parked]);
   ledger.parkedByVersion.add(parked);
   ledger.parkedByAge.add(parked);
+  ledger.parkedByPrevious.add(parked.link);
   state.counts.parked++;
   state.parkedItems += itemsIn(settlement);
 }
@@ -38,6 +39,7 @@ function unpark(state: State, ledger: Ledger, parked: Parked): void {
   if (rivals.length === 0) ledger.parked.delete(parked.previous);
   ledger.parkedByVersion.remove(parked);
   ledger.parkedByAge.remove(parked);
+  ledger.parkedByPrevious.remove(parked.link);
   state.counts.parked--;
   state.parkedItems -= itemsIn(parked.settlement);
 }
@@ -46,10 +48,7 @@ function unpark(state: State, ledger: Ledger, parked: Parked): void {
 export function park(state: State, ledger: Ledger, settlement: Settlement, previous: number): void {
   const rivals = ledger.parked.get(previous) ?? [];
   const [rival] = rivals;
-  if (
-    rival &&
-    !isKept(keep(exactContent(state, rival.settlement)), exactContent(state, settlement))
-  ) {
+  if (rival && !isSameContent(state, rival.settlement, settlement)) {
     raiseDoubt(
       state,
       ledger,
@@ -72,16 +71,17 @@ export function park(state: State, ledger: Ledger, settlement: Settlement, previ
   storeParked(state, ledger, settlement, state.settings.rules < 2 ? null : state.time);
   reportSettlement(state, ledger, settlement, "parked");
   if (previous < ledger.settledVersion) {
-    const message = `it follows version ${previous}, but the ledger is already at ${ledger.settledVersion}`;
-    raiseAlarm(state, settlement, "settlement_unreachable", message);
-    raiseDoubt(
-      state,
-      ledger,
-      "conflict",
-      `${nameOf(settlement)} is of another history: ${message}`,
-      settlement,
-    );
+    raiseAlarm(state, settlement, "settlement_unreachable", unreachable(ledger, settlement));
+    doubtUnreachable(state, ledger, settlement);
   }
+}
+
+const unreachable = ({ settledVersion }: Ledger, { previous }: Settlement): string =>
+  `it follows version ${previous}, but the ledger is already at ${settledVersion}`;
+
+function doubtUnreachable(state: State, ledger: Ledger, settlement: Settlement): void {
+  const why = `${nameOf(settlement)} is of another history: ${unreachable(ledger, settlement)}`;
+  raiseDoubt(state, ledger, "conflict", why, settlement);
 }
 
 export function takeNextParked(state: State, ledger: Ledger): Settlement | undefined {
@@ -107,6 +107,7 @@ export function dropParked(
   }
 }
 
+/** After the version has moved: drops those that it overtook, and doubts one whose turn it skipped. */
 export function dropOvertaken(state: State, ledger: Ledger): void {
   dropParked(state, ledger, ledger.settledVersion, (settlement) => {
     const message = `the ledger reached version ${ledger.settledVersion} while it was parked, so it was never applied`;
@@ -119,4 +120,7 @@ export function dropOvertaken(state: State, ledger: Ledger): void {
       settlement,
     );
   });
+  const lowest = ledger.parkedByPrevious.peek()?.previous ?? ledger.settledVersion;
+  const skipped = lowest < ledger.settledVersion && ledger.parked.get(lowest)?.[0];
+  if (skipped) doubtUnreachable(state, ledger, skipped.settlement);
 }

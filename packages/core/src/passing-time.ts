@@ -17,22 +17,24 @@ export function nextDeadline(state: State): number | null {
   return Number.isFinite(next) ? next : null;
 }
 
-/** Whatever stops an approval goes first: an expiry frees money, and the waiting are then retried. */
+/** Whatever stops approvals goes before the expiries, which free money; whatever lets them go on, after. */
 export function passTime(state: State, time: number): void {
   if (time <= state.time && state.pending.length === 0) return;
   state.time = Math.max(time, state.time);
-  const resumed = state.pending.length > 0 ? takeUpPending(state) : null;
+  const hasPending = state.pending.length > 0;
+  if (hasPending) takeUpPending(state);
   doubtOverdueFeeds(state);
   expireWaits(state);
   expireHolds(state);
-  if (resumed) for (const ledger of resumed) retryAllWaiting(state, ledger);
+  if (!hasPending) return;
+  for (const ledger of state.ledgers.values())
+    if (reviewDoubts(state, ledger) || restateDoubt(state, ledger)) retryAllWaiting(state, ledger);
 }
 
-/** Returns the ledgers that approve again. */
-function takeUpPending(state: State): Ledger[] {
+function takeUpPending(state: State): void {
   const isInputLost = state.pending.includes("input_lost");
   state.pending = [];
-  return [...state.ledgers.values()].filter((ledger) => {
+  for (const ledger of state.ledgers.values()) {
     // What rules 1 left without a time counts from now.
     const hasFeed = ledger.settledVersion !== NO_VERSION || ledger.balances.size > 0;
     if (hasFeed) ledger.feed.heardAt ??= state.time;
@@ -44,8 +46,8 @@ function takeUpPending(state: State): Ledger[] {
         "input_lost",
         "records of the settlements topic were deleted before they were read",
       );
-    return reviewDoubts(state, ledger) || restateDoubt(state, ledger);
-  });
+    if (!ledger.feed.isHalted) restateDoubt(state, ledger);
+  }
 }
 
 /** `change` must keep the order of the times that it is given. */

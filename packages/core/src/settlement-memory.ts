@@ -1,4 +1,4 @@
-import { settlementContent } from "./content.js";
+import { isKept, keep, settlementContent } from "./content.js";
 import { CAME_WITH_VERSION, REMEMBERED_VERSION } from "./remembered.js";
 import type { Ledger, Posting, State } from "./state.js";
 import { ByteWriter } from "./structures/bytes.js";
@@ -35,7 +35,7 @@ export function digestKey(settlement: Posting): string {
     : `${settlement.version}`;
 }
 
-export function exactContent(state: State, settlement: Posting): ByteWriter {
+function exactContent(state: State, settlement: Posting): ByteWriter {
   const { id, previous, covers } = settlement;
   return settlementContent(state, settlement, {
     id: id ?? undefined,
@@ -48,9 +48,24 @@ export function exactContent(state: State, settlement: Posting): ByteWriter {
 export function likenessByDigest(state: State, ledger: Ledger, settlement: Posting): Likeness {
   const ordinal = state.digests.find(ledger.number, digestKey(settlement));
   if (ordinal < 0) return "new";
+  const { part, version } = settlement;
+  // Its version may have been applied anew since, in another cut.
+  if (part && version !== null) {
+    const resyncs = state.digests.body(ordinal).skipBlock().uint();
+    if (wasUndone(ledger, { version, resyncs })) return "new";
+  }
   return state.digests.body(ordinal).matchesBlock(exactContent(state, settlement))
     ? "same"
     : "other";
+}
+
+/** Whether a resync has gone to before a version, since the ledger had had so many. */
+function wasUndone({ feed }: Ledger, then: { version: number; resyncs: number }): boolean {
+  return feed.resyncs.slice(then.resyncs).some((at) => at < then.version);
+}
+
+export function isSameContent(state: State, one: Posting, other: Posting): boolean {
+  return isKept(keep(exactContent(state, one)), exactContent(state, other));
 }
 
 export function rememberDigest(
@@ -63,6 +78,7 @@ export function rememberDigest(
   const earlier = digests.find(ledger.number, key);
   if (earlier >= 0) digests.remove(earlier);
   const body = new ByteWriter().block(exactContent(state, settlement));
+  if (settlement.part) body.uint(ledger.feed.resyncs.length);
   digests.add(ledger.number, key, body, 0, state.time, null);
 }
 
@@ -87,9 +103,8 @@ export function likenessById(state: State, ledger: Ledger, settlement: Posting):
   const isSame = matches(true) || ((wasVersioned || isVersioned(settlement)) && matches(false));
   if (!wasVersioned || !isVersioned(settlement)) return isSame ? "same" : "other";
   // Between two versions an id need not be unique, and a resync to before the first has undone it.
-  const { version, resyncs } = REMEMBERED_VERSION.read(ids.body(ordinal).skipBlock());
-  const wasUndone = ledger.feed.resyncs.slice(resyncs).some((at) => at < version);
-  return isSame && !wasUndone ? "same" : "new";
+  const first = REMEMBERED_VERSION.read(ids.body(ordinal).skipBlock());
+  return isSame && !wasUndone(ledger, first) ? "same" : "new";
 }
 
 export function rememberId(state: State, ledger: Ledger, settlement: Posting): void {

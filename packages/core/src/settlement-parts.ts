@@ -1,7 +1,12 @@
 import { nameOf, raiseDoubt } from "./doubt.js";
 import type { Part } from "./events.js";
 import { reject } from "./rejections.js";
-import { assemblyKey, likenessByDigest, rememberDigest } from "./settlement-memory.js";
+import {
+  assemblyKey,
+  isSameContent,
+  likenessByDigest,
+  rememberDigest,
+} from "./settlement-memory.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
 import type { Assembly, Ledger, Posting, State } from "./state.js";
 import { present } from "./structures/invariant.js";
@@ -50,7 +55,7 @@ function drop(state: State, assembly: Assembly): void {
     "parts_dropped",
     `the parts of ${nameOf(some)} were dropped`,
     some,
-    true,
+    !some.resync,
   );
 }
 
@@ -61,6 +66,17 @@ export function discardParts(state: State, ledger: Ledger): void {
   }
 }
 
+/** A part that differs from its earlier self is of another whole, and so may be those beside it. */
+function checkAgainstEarlier(state: State, ledger: Ledger, settlement: Posting, part: Part): void {
+  const assembly = state.assemblies.get(assemblyKey(settlement));
+  const earlier = assembly?.parts.get(part.index);
+  if (!assembly || !earlier || isSameContent(state, earlier, settlement)) return;
+  // A resync would end the doubt about itself.
+  if (settlement.resync) return void discard(state, assembly);
+  const why = `part ${part.index} of ${nameOf(settlement)} came twice, with other content`;
+  raiseDoubt(state, ledger, "conflict", why, settlement);
+}
+
 /** The whole settlement once its last part has come; until then, null. */
 export function assemble(
   state: State,
@@ -69,6 +85,7 @@ export function assemble(
   part: Part,
 ): Posting | null {
   const { maxSettlementItems, maxParked } = state.settings;
+  checkAgainstEarlier(state, ledger, settlement, part);
   const assembly = storePart(state, settlement);
   if (assembly.items > maxSettlementItems) {
     discard(state, assembly);

@@ -25,16 +25,17 @@ export function settle(state: State, event: Posting): void {
   if (last?.type === "Rejected") {
     // Under an id that is taken it can never come in good form, and no settlement stands for a resync.
     const isAwaited = last.code !== "id_conflict" && !event.resync;
+    const whole = last.event.type === "settlement" && last.event;
     const why = `${nameOf(event)} was rejected (${last.code})`;
-    raiseDoubt(state, ledger, "rejected", why, event, isAwaited && event);
+    raiseDoubt(state, ledger, "rejected", why, event, isAwaited && whole);
   }
-  if (reviewDoubts(state, ledger, repeat, true)) retryAllWaiting(state, ledger);
+  if (reviewDoubts(state, ledger, repeat)) retryAllWaiting(state, ledger);
 }
 
 /** Like `settleById`, it returns the whole settlement if that is an exact repeat. */
 function settleByVersion(state: State, ledger: Ledger, event: Posting): Posting | undefined {
   const isStrict = state.settings.strictSettlements || failsClosed(state.settings);
-  if (isStrict && !event.covers) {
+  if (isStrict && !event.covers && !wasApplied(state, ledger, event)) {
     return void reject(
       state,
       event,
@@ -58,6 +59,11 @@ function settleByVersion(state: State, ledger: Ledger, event: Posting): Posting 
     return void park(state, ledger, settlement, settlement.previous);
   }
   return void advance(state, ledger, settlement);
+}
+
+/** It may have been before settlements had to be strict. */
+function wasApplied(state: State, ledger: Ledger, event: Posting): boolean {
+  return isBehind(ledger, event) && likenessByDigest(state, ledger, event) === "same";
 }
 
 function compareWithApplied(state: State, ledger: Ledger, event: Posting): Posting | undefined {
@@ -91,7 +97,7 @@ function settleById(state: State, ledger: Ledger, event: Posting): Posting | und
     reportSettlement(state, ledger, settlement, "duplicate");
     return settlement;
   }
-  if (rejectIfUntimely(state, ledger, state.settlementIds, event)) return;
+  if (rejectIfUntimely(state, ledger, state.settlementIds, settlement)) return;
   rememberId(state, ledger, settlement);
   if (settlement.resync) return void applyResync(state, ledger, settlement);
   const accounts = applySettlement(state, ledger, settlement);

@@ -124,6 +124,7 @@ export class Ledger {
   /** By `previous`. Several may claim to follow one version; the first to arrive wins. */
   readonly parked = new Map<number, Parked[]>();
   readonly parkedByVersion = new VersionIndex<Parked>();
+  readonly parkedByPrevious = new Heap<Parked["link"]>((a, b) => a.previous < b.previous);
   readonly parkedByAge = new Heap<Parked>((a, b) => (a.since ?? 0) < (b.since ?? 0));
 
   constructor(
@@ -150,6 +151,8 @@ export interface Parked {
   readonly settlement: Settlement;
   readonly version: number;
   readonly previous: number;
+  /** Its item in a second heap. */
+  readonly link: { readonly previous: number; heapIndex: number };
   since: number | null;
   heapIndex: number;
   versionIndex: number;

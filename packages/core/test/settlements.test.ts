@@ -181,8 +181,8 @@ describe.each(EVERY_RULES)(
           settle(1),
           first,
           first,
-          settle(2, {}, { covers: {} }),
-          settle(2, {}, { previous: 1 }),
+          { ...link(2, 1), previous: null },
+          { ...link(2, 1), covers: null },
           link(2, 1),
           settle("s"),
         )
