@@ -180,7 +180,7 @@ describe("under crashes, zombies, doubt, clock jumps, lost replies, and late, re
       const { backlog, queued, pending, releasing } = dispatch.counts();
       const isStuck = (bundle) =>
         world.isRailDown && (bundle.state === "unknown" || !bundle.wasSubmitted);
-      const isRead = keeper.read.approvals.revision === keeper.read.answers.revision;
+      const isRead = keeper.read.behind.length === 0;
       return (
         isRead &&
         backlog + queued + pending + releasing === 0 &&

@@ -83,6 +83,8 @@ export function isInDoubt({ state, wasSubmitted }: Bundle<unknown>): boolean {
  */
 export class BundleQueue<Contents> {
   settings: BundleQueueSettings;
+  /** Which to forget when too many have ended. They are given oldest first. */
+  toForget = ([oldest]: Iterable<Bundle<Contents>>): Bundle<Contents> | undefined => oldest;
   private next = 1;
   /** By number. */
   private readonly open = new Map<string, Bundle<Contents>>();
@@ -145,18 +147,18 @@ export class BundleQueue<Contents> {
   }
 
   /**
-   * Those to send now, lowest number first, of the ones that `mayGo`. A retry, or one with a stale
-   * anchor, gets a new anchor.
+   * Those to send now: lowest number first, unless `choose` says otherwise. A retry, or one with a
+   * stale anchor, gets a new anchor.
    */
   submit(
     now: number,
     head: RailHead | null = null,
-    mayGo: (bundle: Bundle<Contents>) => boolean = () => true,
+    choose = (queued: Bundle<Contents>[], most: number) => queued.slice(0, most),
   ): Bundle<Contents>[] {
     if (!isWindowOpen(head, now)) return [];
     const free = Math.max(0, this.settings.maxInFlight - this.count("submitted"));
-    const queued = this.openBundles().filter((each) => each.state === "queued" && mayGo(each));
-    return queued.slice(0, free).map((bundle, index) => {
+    const queued = this.openBundles().filter(({ state }) => state === "queued");
+    return choose(queued, free).map((bundle, index) => {
       const needsRebuild =
         bundle.wasSubmitted || isStale(bundle.anchor, head, now, this.settings.anchorMargin);
       const anchor = needsRebuild
@@ -265,10 +267,8 @@ export class BundleQueue<Contents> {
     }
     this.open.delete(bundle.key);
     this.ended.set(bundle.key, bundle);
-    for (const oldest of this.ended.keys()) {
-      if (this.ended.size <= this.settings.keepBundles) break;
-      this.ended.delete(oldest);
-    }
+    while (this.ended.size > this.settings.keepBundles)
+      this.ended.delete((this.toForget(this.ended.values()) ?? bundle).key);
     return bundle;
   }
 }

@@ -160,7 +160,7 @@ test("one ledger can neither use nor jam another's nonces, footprints or pool", 
 test("what a full pool pushes back is paid later, in the order of its nonces", () => {
   const it = start({ maxPerSender: 2, maxQueued: 1, maxBacklog: 6 });
   for (const nonce of [5, 4, 3, 2, 1, 0]) it.approve(`n${nonce}`, { sender: "s", nonce });
-  expect(it.dispatch.hasRoom).toBe(false);
+  expect(it.dispatch.hasRoom("main")).toBe(false);
   const order = [];
   for (let round = 0; round < 9 && !it.dispatch.isIdle; round++) {
     it.now += 100_000;

@@ -13,15 +13,26 @@ import {
 import type { Head } from "@earmark/journal";
 import { avro, MessageSet, sharedSchemas } from "@earmark/protocol";
 
-/** How far the scheduler's journal has been read. Approvals fall behind while the backlog is full. */
+/** Where one ledger's approvals were left unread, for want of room. */
+export interface Lag {
+  readonly ledger: string;
+  readonly head: Head;
+  /** How many of them have been taken from the commit that follows. */
+  readonly taken: number;
+}
+
+/** How far the scheduler's journal has been read. */
 export interface Read {
   readonly type: "Read";
+  /** Of every ledger that is not `behind`. It stays back only while too many are. */
   readonly approvals: Head;
   readonly answers: Head;
   /** The store and input topics that the scheduler was reading by then. */
   readonly inputs: string | null;
   /** Set while that scheduler remembers every id. */
   readonly keepsIds?: boolean;
+  /** In the order of their turns. */
+  readonly behind?: readonly Lag[];
 }
 
 export type PayoutInput = DispatchInput | Read;
@@ -106,6 +117,17 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     field("answers", head),
     optional("inputs", "string"),
     later(2, "keepsIds", "boolean"),
+    later(
+      2,
+      "behind",
+      list(
+        record("LedgerLag", "Where a ledger's approvals were left unread.", [
+          ledger,
+          field("head", head),
+          field("taken", "long"),
+        ]),
+      ),
+    ),
   ]),
   Approved: record("PayoutApproved", "The scheduler reserved a payout's money.", [
     ledger,

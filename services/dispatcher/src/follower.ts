@@ -1,15 +1,17 @@
 import { forgetsIds } from "@earmark/core";
 import type { DispatchInput } from "@earmark/dispatcher-core";
-import type { Read } from "@earmark/dispatcher-journal";
-import type { Commit, Journal } from "@earmark/journal";
-import { avroStarts, type Start, settingsIn, stepsIn } from "@earmark/scheduler-journal";
-import { inputsOf, type Reading } from "./translate.js";
+import type { Lag, Read } from "@earmark/dispatcher-journal";
+import type { Commit, Head, Journal } from "@earmark/journal";
+import { avroStarts, type Step, settingsIn, stepsIn } from "@earmark/scheduler-journal";
+import { goesWithApprovals, inputOf, isAnswer, outputsOf } from "./translate.js";
 
 /** How much of the scheduler's journal is read before what came of it is made durable. */
 const ROUND_BYTES = 2 * 2 ** 20;
+/** Each commit of ours names the ledgers that are behind. With this many, all approvals wait. */
+const MOST_BEHIND = 100;
 
 export interface Sink {
-  hasRoom(): boolean;
+  hasRoom(ledger: string): boolean;
   take(input: DispatchInput): void;
   /** The scheduler's time at the last step read. */
   hear(time: number): void;
@@ -19,69 +21,114 @@ export function describeInputs(store: string, withdrawals: string, settlements: 
   return `${withdrawals} and ${settlements} on ${store}`;
 }
 
-/** Reads the scheduler's journal at two places, which are one for as long as there is room. */
+/**
+ * Reads the scheduler's journal: its answers always, and each ledger's approvals for as long as that
+ * ledger has room. One that has none is left behind, and is read again from there in its turn.
+ */
 export class Follower {
   /** The journal's length when this pass began. A busy scheduler must not keep us from its end. */
   private end: number | null = null;
   /** The length at which the last pass ended. */
   seen = 0;
+  private readonly behind: Map<string, Lag>;
 
   constructor(
     private readonly journal: Journal,
     public place: Read,
-  ) {}
+    private readonly sink: Sink,
+  ) {
+    this.behind = new Map(place.behind?.map((lag) => [lag.ledger, lag]));
+  }
 
-  /** Reads on. Says whether all is read that there was, as far as there is room. */
-  async read(sink: Sink): Promise<boolean> {
+  /** Every approval before this revision has been taken. */
+  get taken(): number {
+    const lags = Array.from(this.behind.values(), ({ head }) => head.revision);
+    return lags.reduce((a, b) => Math.min(a, b), this.place.approvals.revision);
+  }
+
+  /** Reads on. Says whether all answers are read that there were. */
+  async readAnswers(): Promise<boolean> {
     this.end ??= await this.journal.length();
-    if (!(await this.readAnswers(sink, this.end)) || !(await this.readApprovals(sink)))
-      return false;
+    if (!(await this.scan(this.place.answers, this.end, () => true))) return false;
     this.seen = this.end;
     this.end = null;
     return true;
   }
 
-  private async readAnswers(sink: Sink, end: number): Promise<boolean> {
-    let bytes = 0;
-    for await (const commit of this.journal.commits(this.journal.chain(this.place.answers), end)) {
-      const { approvals, answers } = this.place;
-      const isTogether = approvals.revision === answers.revision && sink.hasRoom();
-      this.feed(sink, commit, isTogether ? "both" : "answers");
-      const { head } = commit;
-      this.place = { ...this.place, approvals: isTogether ? head : approvals, answers: head };
-      bytes += commit.payload.length;
-      if (bytes >= ROUND_BYTES) return false;
-    }
-    return true;
-  }
-
-  private async readApprovals(sink: Sink): Promise<boolean> {
-    if (!sink.hasRoom()) return true;
+  /** Reads some of the approvals that were left, if there is room for any. Says whether there was. */
+  async readApprovals(): Promise<boolean> {
     const { approvals, answers } = this.place;
-    let bytes = 0;
-    for await (const commit of this.journal.commits(
-      this.journal.chain(approvals),
-      answers.revision,
-    )) {
-      this.feed(sink, commit, "approvals");
-      this.place = { ...this.place, approvals: commit.head };
+    const due = [...this.behind.values()].find(({ ledger }) => this.sink.hasRoom(ledger));
+    if (due) {
+      const goesOn = (head: Head): boolean =>
+        this.behind.get(due.ledger)?.head.revision === head.revision;
+      await this.scan(due.head, approvals.revision, goesOn);
+    }
+    const mayGoOn = (): boolean => this.behind.size < MOST_BEHIND;
+    if (approvals.revision === answers.revision || !mayGoOn()) return due !== undefined;
+    await this.scan(approvals, answers.revision, mayGoOn);
+    return true;
+  }
+
+  /** Says whether it came to the end. */
+  private async scan(from: Head, end: number, goesOn: (head: Head) => boolean): Promise<boolean> {
+    let [head, bytes] = [from, 0];
+    for await (const commit of this.journal.commits(this.journal.chain(from), end)) {
+      this.feed(commit, head);
+      head = commit.head;
       bytes += commit.payload.length;
-      if (bytes >= ROUND_BYTES) return false;
-      if (!sink.hasRoom()) break;
+      if (bytes >= ROUND_BYTES || !goesOn(head)) return false;
     }
     return true;
   }
 
-  private feed(sink: Sink, { payload }: Commit, reading: Reading): void {
+  /** Moves every place that is at `before` on through the commit, as far as there is room. */
+  private feed({ payload, head }: Commit, before: Head): void {
+    const { behind, sink } = this;
+    const isHere = ({ revision }: Head): boolean => revision === before.revision;
+    const readsAnswers = isHere(this.place.answers);
+    const readsAll = isHere(this.place.approvals) && behind.size < MOST_BEHIND;
+    const resumed = new Map([...behind].filter(([, lag]) => isHere(lag.head)));
+    const counts = new Map<string, number>();
+
     for (const step of stepsIn(payload)) {
-      for (const input of inputsOf(step, reading)) sink.take(input);
-      if (reading === "approvals") continue;
-      if (step.origin === "start") this.follow(avroStarts.decode(step.input));
-      else sink.hear(step.time);
+      for (const output of outputsOf(step)) {
+        const input = inputOf(output, step);
+        if (!input) continue;
+        const { ledger } = input;
+        const count = counts.get(ledger) ?? 0;
+        const lag = resumed.get(ledger);
+        let isRead = lag ? count >= lag.taken : readsAll && !behind.has(ledger);
+        if (input.type === "Approved") counts.set(ledger, count + 1);
+        if (input.type === "Approved" && isRead && !sink.hasRoom(ledger)) {
+          isRead = false;
+          resumed.delete(ledger);
+          this.leave({ ledger, head: before, taken: count });
+        }
+        if ((readsAnswers && isAnswer(input)) || (isRead && goesWithApprovals(input)))
+          sink.take(input);
+      }
+      if (readsAnswers) this.follow(step);
     }
+
+    const approvals = readsAll ? head : this.place.approvals;
+    for (const ledger of resumed.keys()) {
+      if (head.revision === approvals.revision) behind.delete(ledger);
+      else this.leave({ ledger, head, taken: 0 });
+    }
+    const answers = readsAnswers ? head : this.place.answers;
+    this.place = { ...this.place, approvals, answers, behind: [...behind.values()] };
   }
 
-  private follow(start: Start): void {
+  /** Its turn comes last. */
+  private leave(lag: Lag): void {
+    this.behind.delete(lag.ledger);
+    this.behind.set(lag.ledger, lag);
+  }
+
+  private follow(step: Step): void {
+    if (step.origin !== "start") return this.sink.hear(step.time);
+    const start = avroStarts.decode(step.input);
     const inputs = describeInputs(start.store, start.withdrawals.topic, start.settlements.topic);
     this.place = { ...this.place, inputs, keepsIds: !forgetsIds(settingsIn(start)) };
   }

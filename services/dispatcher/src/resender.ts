@@ -3,6 +3,7 @@ import type { OwedEvent } from "@earmark/dispatcher-core";
 import { backoffMs, type Clock, isTransient, type Logger } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
 
+/** Divided evenly among the ledgers that are owed for. */
 const MOST_AT_ONCE = 2000;
 
 /** Publishes what is owed to the scheduler, and again if it stays owed. It holds up nothing else. */
@@ -27,12 +28,16 @@ export class Resender {
     const now = this.clock.monotonic();
     if (this.publishing || now < this.notBefore) return;
     const sentAt = new Map<string, number>();
-    const due = new Map<string, LedgerEvent>();
-    for (const { name, event } of owed) {
+    const lines = new Map<string, OwedEvent[]>();
+    for (const each of owed) {
+      const { name, event } = each;
       const last = this.sentAt.get(name);
       if (last !== undefined && now < last + this.resendMs) sentAt.set(name, last);
-      else if (due.size < MOST_AT_ONCE) due.set(name, event);
+      else if (!lines.get(event.ledger)?.push(each)) lines.set(event.ledger, [each]);
     }
+    const share = Math.ceil(MOST_AT_ONCE / lines.size);
+    const shares = [...lines.values()].flatMap((line) => line.slice(0, share));
+    const due = new Map(shares.map(({ name, event }) => [name, event]));
     this.sentAt = sentAt;
     if (due.size === 0) return;
     this.publishing = this.publish(due).finally(() => {

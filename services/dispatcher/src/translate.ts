@@ -9,35 +9,32 @@ import {
 } from "@earmark/protocol";
 import type { Step } from "@earmark/scheduler-journal";
 
-/**
- * `approvals`: what may add to the pools, and so may have to wait. `answers`: what can only drain
- * them. A hold's end is in both, since it may concern a payout that was read late.
- */
-export type Reading = "approvals" | "answers" | "both";
+export type LedgerInput = Extract<DispatchInput, { readonly ledger: string }>;
 
-/** Which inputs each reading leaves to the other. */
-const LEFT: Record<Reading, readonly DispatchInput["type"][]> = {
-  approvals: ["SettlementSeen", "HaltSeen", "ResyncSeen"],
-  answers: ["Approved", "Declined"],
-  both: [],
-};
-
-/** What one step of the scheduler means to the dispatcher. */
-export function* inputsOf(step: Step, reading: Reading): Generator<DispatchInput> {
-  for (const bytes of step.outputs) {
-    const type = avroOutputs.typeOf(bytes);
-    if (type === "BalancesChanged" || (type === "Decision" && reading === "answers")) continue;
-    const input = inputOf(avroOutputs.decode(bytes), step, reading);
-    if (input && !LEFT[reading].includes(input.type)) yield input;
-  }
+/** What can only drain the pools, and so never waits. */
+export function isAnswer({ type }: LedgerInput): boolean {
+  return type !== "Approved" && type !== "Declined";
 }
 
-function inputOf(output: Output, step: Step, reading: Reading): DispatchInput | null {
+/** What is read in order with a ledger's approvals. A hold's end may concern a payout that was read late. */
+export function goesWithApprovals(input: LedgerInput): boolean {
+  if (input.type === "HoldSeen") return input.state !== "live" && input.state !== "committed";
+  return !isAnswer(input);
+}
+
+/** But for balances, which are many and mean nothing here. */
+export function* outputsOf({ outputs }: Step): Generator<Output> {
+  for (const bytes of outputs)
+    if (avroOutputs.typeOf(bytes) !== "BalancesChanged") yield avroOutputs.decode(bytes);
+}
+
+/** What one of a step's outputs means to the dispatcher. */
+export function inputOf(output: Output, step: Step): LedgerInput | null {
   switch (output.type) {
     case "Decision":
       return fromDecision(output);
     case "HoldChanged":
-      return fromHold(output, reading);
+      return fromHold(output);
     case "Rejection":
       return step.input.length > 0 ? fromRejection(output) : null;
     case "SettlementRecorded":
@@ -51,7 +48,7 @@ function inputOf(output: Output, step: Step, reading: Reading): DispatchInput | 
   }
 }
 
-function fromSettlement(recorded: SettlementRecorded, step: Step): DispatchInput | null {
+function fromSettlement(recorded: SettlementRecorded, step: Step): LedgerInput | null {
   const { ledger, id, status, resync } = recorded;
   if (resync && status === "applied")
     return { type: "ResyncSeen", ledger, covered: coveredIn(step) };
@@ -59,10 +56,8 @@ function fromSettlement(recorded: SettlementRecorded, step: Step): DispatchInput
   return isApplied ? { type: "SettlementSeen", ledger, id, rejection: null } : null;
 }
 
-function coveredIn({ outputs }: Step): string[] {
-  return outputs.flatMap((bytes) => {
-    if (avroOutputs.typeOf(bytes) === "BalancesChanged") return [];
-    const output = avroOutputs.decode(bytes);
+function coveredIn(step: Step): string[] {
+  return [...outputsOf(step)].flatMap((output) => {
     if (output.type === "HoldChanged") return output.state === "settled" ? output.id : [];
     return output.type === "Alarm" && isCoverOfFreed(output) ? output.id : [];
   });
@@ -73,7 +68,7 @@ function isCoverOfFreed(alarm: Alarm): alarm is Alarm & { id: string } {
   return alarm.code === "cover_expired" || alarm.code === "cover_not_reserved";
 }
 
-function fromDecision(decision: Decision): DispatchInput | null {
+function fromDecision(decision: Decision): LedgerInput | null {
   const { ledger, id, outcome, reserved, payout, original } = decision;
   if (!payout || original) return null;
   if (outcome === "SufficientBalance") return { type: "Approved", ledger, id, reserved, payout };
@@ -81,18 +76,17 @@ function fromDecision(decision: Decision): DispatchInput | null {
   return nonce === null ? null : { type: "Declined", ledger, sender, nonce };
 }
 
-function fromHold(change: HoldChanged, reading: Reading): DispatchInput | null {
+function fromHold(change: HoldChanged): LedgerInput | null {
   const { ledger, id, action, result, reason, state, reserved, correlationId } = change;
   // Turned away for want of the right to settle, so it was not ours, whatever it calls itself.
   if (reason === "payout") return null;
   // That is no verdict on the hold, and the commit is sent again after the halt.
   if (reason === "ledger_in_doubt") return { type: "HaltSeen", ledger, halted: true };
-  if (reading === "approvals" && (state === "live" || state === "committed")) return null;
   return { type: "HoldSeen", ledger, id, action, result, state, reserved, correlationId };
 }
 
 /** Of a well-formed event that the rules turned away. */
-function fromRejection({ bytes, code, message }: Rejection): DispatchInput | null {
+function fromRejection({ bytes, code, message }: Rejection): LedgerInput | null {
   // It is to be sent again, so its nonce is still waited for.
   if (code === "ledger_in_doubt") return null;
   try {

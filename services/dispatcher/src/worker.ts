@@ -72,7 +72,7 @@ export class Worker implements Sink {
     this.head = turn.head;
     this.stop = childController(signal);
     this.time = new Timepiece(turn.keeper, clock, logger);
-    this.follower = new Follower(scheduler, turn.keeper.read);
+    this.follower = new Follower(scheduler, turn.keeper.read, this);
     this.resender = new Resender(publisher, options.resendMs, clock, logger, wake);
     this.poller = new RailPoller({
       ...options,
@@ -91,7 +91,7 @@ export class Worker implements Sink {
     metrics.watched.set(own.partition, {
       dispatch: this.dispatch,
       isRailUp: () => this.poller.isUp,
-      lag: () => Math.max(0, follower.seen - follower.place.approvals.revision),
+      lag: () => Math.max(0, follower.seen - follower.taken),
     });
     try {
       await runTogether(this.signal, [(stop) => this.work(stop), (stop) => this.watch(stop)]);
@@ -107,8 +107,8 @@ export class Worker implements Sink {
     }
   }
 
-  hasRoom(): boolean {
-    return this.dispatch.hasRoom;
+  hasRoom(ledger: string): boolean {
+    return this.dispatch.hasRoom(ledger);
   }
 
   take(input: DispatchInput): void {
@@ -138,7 +138,8 @@ export class Worker implements Sink {
     const { clock, inputs } = this.context;
     const clockSet = this.time.review();
     if (clockSet) this.take(clockSet);
-    const isCaughtUp = await this.follower.read(this);
+    const isCaughtUp = await this.follower.readAnswers();
+    const hasMore = await this.follower.readApprovals();
     // Topics that this log's scheduler does not read may well belong to another system.
     const mayAct = isCaughtUp && this.follower.place.inputs === inputs;
     for (const signal of this.poller.takeSignals()) this.take(signal);
@@ -153,7 +154,7 @@ export class Worker implements Sink {
       this.poller.ask(this.dispatch);
     }
     if (isCaughtUp) this.remind();
-    return hasChanged || !isCaughtUp;
+    return hasChanged || hasMore || !isCaughtUp;
   }
 
   /**

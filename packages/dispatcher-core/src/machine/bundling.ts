@@ -4,20 +4,26 @@ import type { ApprovedPayout } from "../approved.js";
 import { planBundles } from "../planning.js";
 import type { RailHead } from "../slots.js";
 import { leaveLane, retire } from "./lanes.js";
-import { type Lane, payoutKey, type State } from "./state.js";
+import { holder, type Lane, payoutKey, type State } from "./state.js";
+import { sharesOf } from "./turns.js";
 
-/** Ledgers take turns, a bundle each, until the queue is full or none has more. */
+/** Ledgers take turns, a bundle each, until each has its share of the queue or has no more. */
 export function buildBundles(state: State, head: RailHead | null): void {
   const ledgers = [...state.active].filter((ledger) => state.mayStart(ledger));
   let turns = ledgers.map((ledger) => {
     const lane = state.lane(ledger);
     return { lane, bundles: ripeBundles(state, lane) };
   });
+  const open = sharesOf(state.queue.openBundles());
   while (turns.length > 0) {
     turns = turns.filter(({ lane, bundles }) => {
-      const payouts = state.queue.isFull ? undefined : bundles.next().value;
-      if (payouts) enqueue(state, lane, payouts, head);
-      return payouts;
+      const owner = holder(lane.ledger);
+      const hasRoom = !state.queue.isFull && open.admits(owner, state.settings.maxOpenBundles);
+      const payouts = hasRoom ? bundles.next().value : undefined;
+      if (!payouts) return false;
+      enqueue(state, lane, payouts, head);
+      open.add(owner);
+      return true;
     });
   }
 }
@@ -53,7 +59,7 @@ function enqueue(state: State, lane: Lane, payouts: ApprovedPayout[], head: Rail
   state.reportBundle(present(state.queue.enqueue(key, contents, state.now, head, "preparing")));
   for (const payout of payouts) {
     lane.pool.include(payout.id);
-    leaveLane(state, payout);
+    leaveLane(state, ledger, payout);
     state.members.set(payoutKey(ledger, payout.id), { key, isCommitted: false });
   }
   state.active.delete(ledger);

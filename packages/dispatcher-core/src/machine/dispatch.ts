@@ -14,9 +14,10 @@ import type { DispatchFact, DispatchInput, Resolved, Started } from "./messages.
 import { hearRail, seeSettlement } from "./outcomes.js";
 import { receiptFault } from "./receipts.js";
 import { type DispatchPiece, load, save } from "./saved.js";
-import { type PayoutBundle, State } from "./state.js";
+import { holder, type PayoutBundle, State } from "./state.js";
 import { tick } from "./tick.js";
 import { latestTime, seeHalt, stepClock } from "./time.js";
+import { chooseToForget } from "./turns.js";
 
 /**
  * One partition's pools, footprints and bundle queue, joined. It has no I/O, clock or randomness:
@@ -25,16 +26,22 @@ import { latestTime, seeHalt, stepClock } from "./time.js";
 export class Dispatch {
   private readonly state = new State();
 
+  constructor() {
+    const { queue } = this.state;
+    const oldest = queue.toForget;
+    queue.toForget = (ended) => (this.state.rules < 2 ? oldest(ended) : chooseToForget(ended));
+  }
+
   get started(): Started | null {
     return this.state.started;
   }
 
-  /** Whether to fold more approvals. Everything else is always welcome. */
-  get hasRoom(): boolean {
-    const { unbundled, releases, settings } = this.state;
+  /** Whether to fold more of a ledger's approvals. Everything else is always welcome. */
+  hasRoom(ledger: string): boolean {
+    const { unbundled, settings } = this.state;
     return (
-      unbundled.count + releases.size < settings.maxBacklog &&
-      unbundled.bytes < settings.maxBacklogBytes
+      unbundled.count.admits(holder(ledger), settings.maxBacklog) &&
+      unbundled.bytes.admits(holder(ledger), settings.maxBacklogBytes)
     );
   }
 

@@ -17,6 +17,7 @@ export function seeHold(state: State, seen: HoldSeen): void {
     const isTaken = owed.event.type === "release" && seen.state === "committed";
     if (!isOver(seen) && !isTaken) return;
     state.releases.delete(key);
+    state.count(ledger, null, -1);
     return reportEnd(state, seen, owed.reason);
   }
   const member = state.members.get(key);

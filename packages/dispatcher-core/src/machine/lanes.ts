@@ -1,4 +1,4 @@
-import { type ApprovedPayout, weightOf } from "../approved.js";
+import type { ApprovedPayout } from "../approved.js";
 import type { ClosedGap, PoolAdmission, PoolEntry } from "../pool.js";
 import type { Approved, Declined } from "./messages.js";
 import { letGo } from "./releases.js";
@@ -8,8 +8,7 @@ export function approve(state: State, { ledger, id, reserved, payout }: Approved
   const lane = state.lane(ledger);
   const entry = { item: { id, reserved, payout }, addedAt: state.now };
   state.active.add(ledger);
-  state.unbundled.count++;
-  state.unbundled.bytes += weightOf(entry.item);
+  state.count(ledger, entry.item, 1);
   // Nothing passes those who were pushed back before it.
   if (lane.backlog.size === 0 && admit(state, lane, entry).status !== "full")
     return retire(state, lane);
@@ -23,9 +22,8 @@ export function decline(state: State, { ledger, sender, nonce }: Declined): void
 }
 
 /** Accounts for a payout that has left its lane. */
-export function leaveLane(state: State, item: ApprovedPayout): void {
-  state.unbundled.count--;
-  state.unbundled.bytes -= weightOf(item);
+export function leaveLane(state: State, ledger: string, item: ApprovedPayout): void {
+  state.count(ledger, item, -1);
 }
 
 /** Takes out a payout that will not be paid. Says whether it was there. */
@@ -33,7 +31,7 @@ export function withdrawFromLane(state: State, lane: Lane, id: string): boolean 
   const pushedBack = lane.backlog.remove(id);
   const entry = pushedBack ?? lane.pool.remove(id);
   if (!entry) return false;
-  leaveLane(state, entry.item);
+  leaveLane(state, lane.ledger, entry.item);
   const { sender, nonce } = entry.item.payout;
   if (pushedBack && nonce !== null) reportGap(state, lane, lane.pool.skip(sender, nonce));
   retire(state, lane);
@@ -60,7 +58,7 @@ export function tendLane(state: State, lane: Lane): void {
     letGo(state, "release", ledger, id, "pool_expired", message);
   };
   for (const { item } of pool.expire(now)) {
-    leaveLane(state, item);
+    leaveLane(state, ledger, item);
     expire(item.id);
   }
   for (const { item } of backlog.addedBy(now - settings.ttlMs)) {
@@ -84,7 +82,7 @@ function admit(state: State, { ledger, pool }: Lane, { item, addedAt }: PoolEntr
     const message = admission.reason.startsWith("nonce")
       ? `nonce ${nonce} of ${JSON.stringify(sender)} has been used or passed`
       : "the pool does not take it";
-    leaveLane(state, item);
+    leaveLane(state, ledger, item);
     letGo(state, "release", ledger, item.id, admission.reason, message);
   } else if (admission.status !== "full") state.reportPayout(ledger, item.id, admission.status);
   if (admission.status === "pending")

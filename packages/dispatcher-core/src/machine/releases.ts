@@ -23,6 +23,7 @@ export function letGo(
   const request = { ledger, id, note: shorten(`${reason}: ${message}`), correlationId: null };
   const event =
     how === "abort" ? { type: how, ...request, payout: true } : { type: how, ...request };
+  if (!state.releases.has(payoutKey(ledger, id))) state.count(ledger, null, 1);
   state.releases.set(payoutKey(ledger, id), { event, reason });
   state.reportPayout(ledger, id, "releasing", { reason, message });
 }

@@ -2,6 +2,7 @@ import { type Settlement, unreachable } from "@earmark/core";
 import type { SavedBacklog } from "../backlog.js";
 import type { SavedBundleQueue } from "../bundle-queue.js";
 import type { SavedPool } from "../pool.js";
+import { entriesOf } from "./lanes.js";
 import type { Started } from "./messages.js";
 import type { Bill, BundleContents, Member, OwedRelease, State } from "./state.js";
 
@@ -10,14 +11,13 @@ export type DispatchPiece =
       readonly kind: "dispatch";
       readonly started: Started | null;
       readonly active: string[];
-      readonly unbundled: State["unbundled"];
       readonly queue: SavedBundleQueue<BundleContents>;
       readonly members: [string, Member][];
       readonly releases: [string, OwedRelease][];
       readonly settlements: [string, Settlement][];
       readonly unconfirmed: string[];
     }
-  | { readonly kind: "halts"; readonly halted: [string, number][] }
+  | { readonly kind: "turns"; readonly lastServed: string; readonly halted: [string, number][] }
   | { readonly kind: "bills"; readonly bills: [string, Bill][] }
   | {
       readonly kind: "lane";
@@ -31,7 +31,6 @@ export function save(state: State): DispatchPiece[] {
     kind: "dispatch",
     started: state.started,
     active: [...state.active],
-    unbundled: { ...state.unbundled },
     queue: state.queue.save(),
     members: [...state.members],
     releases: [...state.releases],
@@ -44,7 +43,7 @@ export function save(state: State): DispatchPiece[] {
   return [
     whole,
     ...lanes,
-    { kind: "halts", halted: [...state.halted] },
+    { kind: "turns", lastServed: state.lastServed, halted: [...state.halted] },
     { kind: "bills", bills: [...state.bills] },
   ];
 }
@@ -53,10 +52,15 @@ export function load(state: State, piece: DispatchPiece): void {
   switch (piece.kind) {
     case "dispatch":
       return loadWhole(state, piece);
-    case "lane":
-      state.lane(piece.ledger).pool.load(piece.pool);
-      return state.lane(piece.ledger).backlog.load(piece.backlog);
-    case "halts":
+    case "lane": {
+      const lane = state.lane(piece.ledger);
+      lane.pool.load(piece.pool);
+      lane.backlog.load(piece.backlog);
+      for (const { item } of entriesOf(lane)) state.count(lane.ledger, item, 1);
+      return;
+    }
+    case "turns":
+      state.lastServed = piece.lastServed;
       return fill(state.halted, piece.halted);
     case "bills":
       return fill(state.bills, piece.bills);
@@ -71,11 +75,11 @@ function fill<Value>(map: Map<string, Value>, entries: readonly [string, Value][
 
 function loadWhole(state: State, piece: DispatchPiece & { kind: "dispatch" }): void {
   if (piece.started) state.start(piece.started);
-  Object.assign(state.unbundled, piece.unbundled);
   state.queue.load(piece.queue);
   for (const ledger of piece.active) state.active.add(ledger);
   fill(state.members, piece.members);
   fill(state.releases, piece.releases);
+  for (const [, { event }] of piece.releases) state.count(event.ledger, null, 1);
   fill(state.settlements, piece.settlements);
   for (const key of piece.unconfirmed) state.unconfirmed.add(key);
 }

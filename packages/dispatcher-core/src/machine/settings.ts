@@ -9,7 +9,7 @@ export interface DispatchSettings
     BundleLimits {
   /** How long a bundle that is not full waits for more. */
   readonly bundleWaitMs: number;
-  /** Payouts of a partition that are in no bundle. At either limit, approvals are left in the log. */
+  /** Payouts of a partition that are in no bundle. A ledger's approvals beyond its share are left in the log. */
   readonly maxBacklog: number;
   readonly maxBacklogBytes: number;
 }

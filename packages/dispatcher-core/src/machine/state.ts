@@ -1,5 +1,5 @@
-import type { Abort, Release, Settlement } from "@earmark/core";
-import type { ApprovedPayout } from "../approved.js";
+import { type Abort, type Holder, type Release, type Settlement, Shares } from "@earmark/core";
+import { type ApprovedPayout, weightOf } from "../approved.js";
 import { Backlog } from "../backlog.js";
 import { type Bundle, BundleQueue } from "../bundle-queue.js";
 import { PayoutPool } from "../pool.js";
@@ -61,6 +61,8 @@ export function payoutKey(ledger: string, id: string): string {
   return `${ledger.length}:${ledger}${id}`;
 }
 
+export const holder = (ledger: string): Holder => ({ ledger, token: null });
+
 export function idsOf(bundle: PayoutBundle): string[] {
   return bundle.contents.payouts.map(({ id }) => id);
 }
@@ -74,7 +76,10 @@ export class State {
   readonly lanes = new Map<string, Lane>();
   /** Ledgers with payouts in their lane, in the order of their turns. */
   readonly active = new Set<string>();
-  readonly unbundled = { count: 0, bytes: 0 };
+  /** The ledger whose bundle was last sent. */
+  lastServed = "";
+  /** Payouts that are in no bundle. Those whose release is owed count, but weigh nothing. */
+  readonly unbundled = { count: new Shares(), bytes: new Shares() };
   readonly queue = new BundleQueue<BundleContents>();
   /** By payout, until the rail has answered for its bundle. */
   readonly members = new Map<string, Member>();
@@ -107,8 +112,17 @@ export class State {
 
   start(started: Started): void {
     this.started = started;
-    this.queue.settings = started.settings;
+    const { rules, settings } = started;
+    // Shares keep as much again for the ledgers that did not fill the limit.
+    const maxOpenBundles = settings.maxOpenBundles * (rules < 2 ? 1 : 2);
+    this.queue.settings = { ...settings, maxOpenBundles };
     for (const { pool } of this.lanes.values()) pool.settings = poolSettingsOf(started.settings);
+  }
+
+  /** Accounts for a payout that comes to be in no bundle, or with -1 ceases to. */
+  count(ledger: string, payout: ApprovedPayout | null, sign: 1 | -1): void {
+    this.unbundled.count.add(holder(ledger), sign);
+    if (payout) this.unbundled.bytes.add(holder(ledger), sign * weightOf(payout));
   }
 
   lane(ledger: string): Lane {

@@ -3,6 +3,7 @@ import { tendLane } from "./lanes.js";
 import type { Tick } from "./messages.js";
 import { enactResolution } from "./outcomes.js";
 import type { PayoutBundle, State } from "./state.js";
+import { chooseToSend } from "./turns.js";
 
 /** Does all that is due. */
 export function tick(state: State, { rail, head }: Tick): void {
@@ -18,9 +19,8 @@ export function tick(state: State, { rail, head }: Tick): void {
   // With no rail to take them, payouts stay where their users can still release them.
   if (rail !== "up") return;
   buildBundles(state, head);
-  const mayGo = (bundle: PayoutBundle): boolean =>
-    bundle.wasSubmitted || state.mayStart(bundle.contents.ledger);
-  for (const bundle of queue.submit(now, head, mayGo)) state.reportBundle(bundle);
+  const sent = queue.submit(now, head, (queued, most) => chooseToSend(state, queued, most));
+  for (const bundle of sent) state.reportBundle(bundle);
 }
 
 function reportTimeout(state: State, bundle: PayoutBundle): void {
