@@ -69,6 +69,7 @@ public class VerifyArchive {
   static void print(byte[] object) throws Exception {
     if (object.length == 0) return;
     var schema = byFingerprint.get(Long.reverseBytes(ByteBuffer.wrap(object).getLong(2)));
+    require(schema != null, "fingerprint");
     var decoder = DecoderFactory.get().binaryDecoder(object, 10, object.length - 10, null);
     var record = new GenericDatumReader<GenericRecord>(schema).read(null, decoder);
     var line = new StringBuilder(schema.getName());

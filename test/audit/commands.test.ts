@@ -16,7 +16,7 @@ import {
   temporaryDirectory,
 } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
-import { amounts } from "./support.js";
+import { amounts, TestLog } from "./support.js";
 
 const execute = promisify(execFile);
 const LARGE = 2n ** 200n + 1n;
@@ -199,6 +199,89 @@ describe("after an import", () => {
   );
 });
 
+describe("a ledger that was in doubt, with ids that were recalled", () => {
+  const where = ["--data", temporaryDirectory()];
+  const ask = (...args) => earmark([...args, ...where]);
+  const first = withdrawal("w1", null, { ann: 30 });
+
+  beforeAll(async () => {
+    const events = [
+      settlement(1, { ann: 100 }, { covers: {} }),
+      first,
+      settlement(2, { ann: 5 }, { previous: 1, covers: {} }),
+      settlement(2, { ann: 6 }, { previous: 1, covers: {} }),
+      withdrawal("w2", null, { ann: 1 }),
+      {
+        type: "resync",
+        id: "r1",
+        version: 1,
+        whole: true,
+        changes: [{ account: "ann", balance: "90" }],
+      },
+      { type: "void", id: "w1" },
+      ...["w3", "w4", "w5"].map((id) => withdrawal(id, null, { ann: 1 })),
+      first,
+    ];
+    await ask("run", eventFile(events), "--fail-closed", "--id-window", 1);
+  });
+
+  test("is verified, replayed and supposed otherwise", async () => {
+    const [verified, topic, replayed, open, closed] = await Promise.all([
+      ask("verify", "--topics", "--json"),
+      ask("decisions"),
+      ask("replay"),
+      ask("replay", "--fail-closed", "off", "--json"),
+      ask("replay", "--fail-closed", "--max-wait-ms", 5),
+    ]);
+    expect(JSON.parse(verified.stdout)).toMatchObject({ ok: true, topics: { compared: 5 } });
+    expect(replayed).toEqual(topic);
+    expect(replayed.stdout).toContain("a repeat of decision 1, SufficientBalance, now voided");
+    expect(jsonLines(open.stdout)).toMatchObject([
+      { id: "w2", recorded: null, whatIf: { outcome: "SufficientBalance" } },
+    ]);
+    expect(closed.stderr).toBe("0 decisions would differ.\n");
+  });
+
+  test("shows its resync, and notes a version that it reached twice", async () => {
+    const [words, table, balance] = await Promise.all([
+      ask("explain", "w1"),
+      ask("statement", "ann", "--to-version", 1),
+      ask("balance", "ann", "--at-version", 1),
+    ]);
+    expect(words.stdout).toContain(
+      'The resync "r1" set every balance, and the settled version to 1.',
+    );
+    expect(words.stdout).toContain("Its reservation had been voided");
+    expect(table.stdout).toMatch(/ 1 +resync +r1 +-15 +90 +30 +60\n/);
+    expect(JSON.parse(balance.stdout)).toEqual(amounts(90, 30));
+    for (const { stderr } of [table, balance])
+      expect(stderr).toMatch(
+        /^earmark: version 1 was reached more than once, .* from 2 to 1;.*\n$/,
+      );
+  });
+});
+
+/** An archive with every kind of step, and with records in each version of their schemas. */
+async function variedArchive() {
+  const log = await TestLog.create({ rules: 1 });
+  const first = withdrawal("w1", 2, { al: LARGE });
+  await log.add(settlement(1, { al: LARGE }), first);
+  log.start({ failClosed: true, idWindow: 1 });
+  log.stepClock(-5000);
+  log.garble();
+  await log.add(
+    { type: "resync", id: "r1", version: 0, whole: false, changes: [] },
+    { type: "void", id: "w1" },
+    withdrawal("w2", 9, { bo: 1 }, { waitMs: 0 }),
+    withdrawal("w3", null, { bo: 1 }),
+    first,
+  );
+  await log.close();
+  const path = join(temporaryDirectory(), "varied.avro");
+  const [{ head }] = await earmarkJson(["export", path, "--data", log.data]);
+  return { path, head };
+}
+
 const programMissing = (name) =>
   findProgram(name) ? undefined : { component: name, reason: "install it." };
 
@@ -211,12 +294,22 @@ test.skipIf(skips("Apache Avro's library", ...["mvn", "java"].map(programMissing
       "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:build-classpath",
       `-Dmdep.outputFile=${classpath}`,
     ]);
-    const { stdout } = await execute("java", [
-      ...["-Xmx256m", "-XX:TieredStopAtLevel=1", "-cp", readFileSync(classpath, "utf8")],
-      join(ROOT, "test/audit/VerifyArchive.java"),
-      archive,
-    ]);
-    const lines = stdout.trim().split("\n");
+    const linesOf = async (path) => {
+      const { stdout } = await execute("java", [
+        ...["-Xmx256m", "-XX:TieredStopAtLevel=1", "-cp", readFileSync(classpath, "utf8")],
+        join(ROOT, "test/audit/VerifyArchive.java"),
+        path,
+      ]);
+      return stdout.trim().split("\n");
+    };
+    const varied = await variedArchive();
+    const variedLines = await linesOf(varied.path);
+    expect(variedLines.at(-1)).toBe(`head ${varied.head}`);
+    expect(variedLines).toEqual(
+      expect.arrayContaining(["Start", "ClockNote", "Recall", "Resync", "Void", "Rejection"]),
+    );
+
+    const lines = await linesOf(archive);
     expect(lines.at(-1)).toBe(`head ${head}`);
     expect(lines.filter((line) => line.startsWith("Decision"))).toEqual(
       decisions.map(({ id, outcome, reserved }) =>

@@ -117,6 +117,13 @@ describe("the plot", () => {
     expect(huge.ticks).toHaveLength(5);
     expect(huge.places[1]).toBeLessThan(0.99);
   });
+
+  test("goes on to the right when a resync takes the version back", () => {
+    const points = [1, 2, 3, 2, 2, 3].map((version) => ({ version }));
+    const { places, ticks } = versionScale(points, 5);
+    expect(places).toEqual([0, 0.2, 0.4, 0.6, 0.7, 0.8]);
+    expect(ticks.map(({ version }) => version)).toEqual([1, 2, 3, 2, 3]);
+  });
 });
 
 describe("a payout's way", () => {
