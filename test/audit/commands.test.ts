@@ -227,7 +227,7 @@ describe("a ledger that was in doubt, with ids that were recalled", () => {
 
   test("is verified, replayed and supposed otherwise", async () => {
     const [verified, topic, replayed, open, closed] = await Promise.all([
-      ask("verify", "--topics", "--json"),
+      ask("verify", "--topics", "--ids", "--json"),
       ask("decisions"),
       ask("replay"),
       ask("replay", "--fail-closed", "off", "--json"),

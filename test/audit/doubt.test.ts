@@ -1,5 +1,5 @@
 import { readdirSync } from "node:fs";
-import { statementCsv, whatIf } from "@earmark/audit";
+import { findingOf, readerOf, statementCsv, verifyLog, whatIf } from "@earmark/audit";
 import { afterAll, afterEach, describe, expect, test, vi } from "vitest";
 import { cleanUp, temporaryDirectory } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
@@ -355,4 +355,22 @@ describe("a what-if", () => {
       "w AlreadyExecuted insufficient_funds",
     ]);
   });
+});
+
+test.each([
+  ["is missing", () => {}, "was used before, and it was not recalled"],
+  ["is forged", (id, found) => found({ ...id, time: id.time + 1 }), "is not what the history left"],
+])("verify finds a recall that %s, if asked to check ids", async (_, pass, cause) => {
+  const first = withdrawal("w", null, { ann: 5 });
+  const others = ["a", "b"].map((id) => withdrawal(id, null, { bob: 1 }));
+  const { journals, andThen } = await given([first, ...others], { idWindow: 1 });
+  const spoil = ({ book: { retired } }) => {
+    const seek = retired.seek.bind(retired);
+    retired.seek = (event, seeker) =>
+      seek(event, { ...seeker, found: (id) => pass(id, seeker.found) });
+  };
+  await andThen(spoil, first);
+  const verify = async (ids) => verifyLog(await readerOf(journals), { ids }).catch(findingOf);
+  expect(await verify(false)).toMatchObject({ decisions: 4 });
+  expect(await verify(true)).toMatchObject({ entry: 2, cause: expect.stringContaining(cause) });
 });

@@ -242,7 +242,8 @@ test.each(seeds)("the index agrees with the rules on random history, seed %i", a
   await checkExplanations(audit, model);
   expect((await audit.decisions({ limit: 1000 })).decisions.toReversed()).toEqual(model.decisions);
   expect((await audit.alarms(null, { limit: 1000 })).alarms.toReversed()).toEqual(model.alarms);
-  expect((await verifyLog(await readerOf(log.journals))).decisions).toBe(model.decisions.length);
+  const verified = await verifyLog(await readerOf(log.journals), { ids: true });
+  expect(verified.decisions).toBe(model.decisions.length);
 
   // Where ids are kept changes nothing, whatever else is supposed.
   const supposing = async (settings) => (await collect(whatIf(log.journals, settings))).flat();

@@ -4,8 +4,8 @@ import { decodeOutput } from "@earmark/protocol";
 import { requestsIn } from "@earmark/scheduler-journal";
 import type { Progress } from "../progress.js";
 import { type Answer, Picker, type ReplayFilter } from "./filter.js";
+import { RememberingBook } from "./remembering-book.js";
 import { journalsToReplay } from "./replay.js";
-import { SupposedBook } from "./supposed-book.js";
 
 /** One request, answered in two ways. Null: still waiting at the end of the log, or rejected. */
 export interface Difference {
@@ -26,12 +26,12 @@ export async function* whatIf(
   const { failClosed, maxGapMs, maxSilenceMs, maxWaitMs } = overrides;
   const rules = failClosed || maxGapMs || maxSilenceMs || maxWaitMs ? { rules: RULES_VERSION } : {};
   for (const { journal, commits } of await journalsToReplay(log, filter, progress)) {
-    const book = new SupposedBook(journal, { ...overrides, ...rules });
+    const book = new RememberingBook(journal, { ...overrides, ...rules });
     const [recorded, supposed] = [new Picker(filter), new Picker(filter)];
     const pairing = new Pairing();
     try {
       for await (const commit of commits) {
-        await book.fold(commit, ({ event, outputs }, step) => {
+        await book.suppose(commit, ({ event, outputs }, step) => {
           const requests = requestsIn(event);
           pairing.add("recorded", recorded.answersIn(requests, step.outputs.map(decodeOutput)));
           pairing.add("whatIf", supposed.answersIn(requests, outputs));

@@ -3,12 +3,15 @@ import { BadEntry, type Commit, genesis, type Head } from "@earmark/journal";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import { Bookkeeper, replayCommit } from "@earmark/scheduler-journal";
 import type { JournalPart, LogReader } from "../log-reader.js";
+import { RememberingBook } from "../replay/remembering-book.js";
 import { headHash, type NotedHead } from "./head.js";
 import { type Summary, type WalkOptions, walk } from "./walk.js";
 
 export interface VerifyOptions extends WalkOptions {
   /** A head hash from earlier, which this history must have passed through. */
   readonly noted?: NotedHead | undefined;
+  /** Derive the `Recall` steps too, instead of believing them. */
+  readonly ids?: boolean | undefined;
 }
 
 export interface Verified extends Summary {
@@ -39,14 +42,19 @@ export async function verifyLog(reader: LogReader, options: VerifyOptions = {}):
         for (const output of outputs) if (output.type === "Decision") decisions++;
       });
   };
-  const summary = await walk(reader, "Verifying", options, (journal, index) => {
+  let remembering: RememberingBook | undefined;
+  const summary = await walk(reader, "Verifying", options, async (journal, index) => {
     const replay = replayerOf(journal);
+    await remembering?.close();
+    remembering =
+      options.ids && journal.kind === "scheduler" ? new RememberingBook(journal) : undefined;
     passed[index] = genesis(journal.kind, journal.partition);
     return (_bytes, after, commit) => {
       if (commit) replay(commit);
       if (after.revision === noted?.lengths[index]) passed[index] = after;
+      return commit ? remembering?.checkRecalls(commit) : undefined;
     };
-  });
+  }).finally(() => remembering?.close());
   if (noted) checkNoted(reader, noted, passed);
   return { ...summary, decisions };
 }

@@ -17,7 +17,7 @@ const REASONS: Record<NonNullable<DecisionView["reason"]>, string> = {
 };
 
 function noteOn({ reason, payout, expiresAt, version, state }: DecisionView): string {
-  if (state) return `Sent again, found ${state}`;
+  if (state) return `Repeat, now ${state}`;
   if (reason) return REASONS[reason] ?? inWords(reason);
   if (payout) return "Payout";
   if (expiresAt) return "Hold";

@@ -18,6 +18,7 @@ import { headFlag, withProgress } from "./audit-shared.js";
 interface Flags {
   readonly head?: NotedHead;
   readonly topics?: boolean;
+  readonly ids?: boolean;
 }
 
 type Result = Verified & { readonly topics?: TopicComparison };
@@ -27,7 +28,7 @@ async function verify(
   archive: string | undefined,
   progress: Progress | undefined,
 ): Promise<Result> {
-  const options = { noted: flags.head, progress };
+  const options = { noted: flags.head, ids: flags.ids, progress };
   if (archive !== undefined) {
     if (flags.topics) misconfigured("--topics compares with the live log, not an archive");
     return withArchive(archive, (reader) => verifyLog(reader, options));
@@ -62,7 +63,14 @@ export const verifyCommand: CommandSpec<Flags> = {
   summary: "check the hash chain, and that replay gives what was recorded",
   details:
     "It checks the log, or an archive, which needs nothing else. Note the head hash that it prints: given later as --head, it shows that the history was neither rewritten nor cut off.",
-  flags: [headFlag(), flag("--topics", "also compare the log with the decisions topic")],
+  flags: [
+    headFlag(),
+    flag("--topics", "also compare the log with the decisions topic"),
+    flag(
+      "--ids",
+      "also check that every old id was recalled, and rightly; needs temporary disk space",
+    ),
+  ],
   async run(context, archive?: string) {
     const { json, head } = context.flags;
     try {
