@@ -17,10 +17,12 @@ import { FAN_IN, Run } from "./run.js";
 const MOST_RUNS_OWED = 4;
 const MOST_RUNS = 32;
 const READS_AT_ONCE = 8;
+/** In a run of the lowest level. With more, a group of filters would not fit in one entry of the log. */
+const MOST_PAGES = 64;
 
 /** An eighth of a window, so that what waits in memory to be stored is in proportion to it. */
 const pagesPerRun = ({ pagesPerWindow }: RetiredIds): number =>
-  Math.min(64, Math.ceil(pagesPerWindow / 8));
+  Math.min(MOST_PAGES, Math.ceil(pagesPerWindow / 8));
 
 type Key = readonly [window: WindowName, key: Uint8Array];
 
@@ -164,12 +166,10 @@ export class IdIndex {
     await catalog.shelves.drop();
   }
 
-  private async shelve(
-    pages: readonly RetiredPage[],
-    durable: Head | Promise<Head>,
-  ): Promise<void> {
+  private async shelve(owed: readonly RetiredPage[], durable: Head | Promise<Head>): Promise<void> {
     const { catalog } = this;
     const head = await durable;
+    const pages = owed.slice(0, MOST_PAGES);
     const before = catalog.manifest.frontier;
     const frontier = {
       ...before,
@@ -182,6 +182,8 @@ export class IdIndex {
         : null,
     );
     if (!isAdded) await this.refresh();
+    else if (owed.length > MOST_PAGES && this.catalog.manifest.frontier === frontier)
+      await this.shelve(owed.slice(MOST_PAGES), head);
   }
 
   private mergeable(): Run[] | null {
