@@ -74,6 +74,7 @@ export async function measureFailOver(servers: Servers, { rounds, behind }) {
   try {
     await Promise.all([startPair("scheduler"), startPair("projector")]);
     await history.grow(behind);
+    console.error(`fail-over: ${behind} decisions are behind it`);
     for (const { name, signals, flags } of CASES) {
       if (flags) await startPair(name, flags);
       for (const signal of signals) {

@@ -72,6 +72,7 @@ class Member {
   private membership: Membership | undefined;
   /** Without them, a successor is quicker for waiting: it starts from our last snapshot. */
   private hasStandbys = false;
+  private hasBeenWarm = false;
 
   constructor(
     private readonly environment: Environment,
@@ -199,7 +200,9 @@ class Member {
   /** So that a rolling restart waits for a newcomer to be of use before it stops the next. */
   private reportWarming(): void {
     const isOwner = [...this.duties.values()].some(({ role }) => role === "owner");
-    const isWaiting = !isOwner && this.warming.size > 0;
+    const isWarm = this.warming.size === 0;
+    this.hasBeenWarm ||= isWarm;
+    const isWaiting = !isWarm && !(isOwner && this.hasBeenWarm);
     const problem = isWaiting ? `warming up for partitions ${[...this.warming].join(", ")}` : null;
     this.environment.health.report(`${this.group.service} standby`, problem);
   }
