@@ -1,4 +1,5 @@
 // One broker, and what producers, operators and quotas can do to it.
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { localKafkaMissing, runKafkaTool, skips, startLocalKafka } from "@earmark/infra";
 import { silentLogger } from "@earmark/runtime";
@@ -7,6 +8,7 @@ import kafkajs from "kafkajs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { Cluster } from "../../packages/kafka/src/cluster.js";
 import { plainBatch, sealed } from "../../packages/kafka/test/batches.js";
+import { builtRelease, releaseMissing } from "../release/build.js";
 import { cleanUp, eventually } from "../support/cli.js";
 import { accessTests, asUser, USERS } from "./access.js";
 import { alertsOn, promtoolMissing } from "./alerts.js";
@@ -59,28 +61,32 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
           const { service, run, publish, read } = await system(context);
           await runKafkaTool(kafka, "kafka.admin.ConfigCommand", [
             ...["--bootstrap-server", kafka.address, "--alter", "--entity-type", "users"],
-            // A full batch then earns a wait of 25 s, and a transaction usually has 20.
-            ...["--entity-name", user, "--add-config", "producer_byte_rate=28000"],
+            // A full batch then earns a wait of over 20 s, which is all that a transaction usually has.
+            ...["--entity-name", user, "--add-config", "producer_byte_rate=31000"],
           ]);
           await grantEverything(user);
           const scheduler = await service("scheduler");
           const metadata = { padding: "x".repeat(3000) };
           const version = user === "in-one-commit" ? 1 : undefined;
-          const sent = Array.from({ length: 400 }, (_, n) =>
+          // Their decisions nearly fill two batches.
+          const sent = Array.from({ length: 620 }, (_, n) =>
             withdrawal(`w${n}`, 1, { version, metadata }),
           );
-          for (let from = 0; from < sent.length; from += 20) {
-            await publish(...sent.slice(from, from + 20));
+          const atOnce = version ? sent.length : 20;
+          for (let from = 0; from < sent.length; from += atOnce) {
+            await publish(...sent.slice(from, from + atOnce));
             const lag = () =>
               scheduler.metric(
                 version ? "waiting_withdrawals" : 'schedule_outcomes_total{outcome="Insuff',
               );
-            await eventually("their commit", async () => (await lag()) === from + 20);
+            await eventually("their commit", async () => (await lag()) === from + atOnce);
           }
           await publish(settlement(1, 1000));
 
           const projector = run(["projector", ...asUser(kafka, user)]);
-          expect(ids(await read("decisions", sent.length, 240_000))).toEqual(ids(sent));
+          expect(ids(await read("decisions", sent.length, { deadlineMs: 240_000 }))).toEqual(
+            ids(sent),
+          );
           // A commit is never split, so it takes a second try, with a longer timeout.
           const tries = projector.stderr.match(/quota would keep a transaction/g) ?? [];
           expect(tries.length > 0).toBe(user === "in-one-commit");
@@ -271,6 +277,32 @@ describe.skipIf(skips("The tests on a broker of our own", localKafkaMissing(), p
       });
       expect(await lastWords(run(["projector"]))).toMatch(/has no checkpoint.*published twice/);
     });
+
+    test.skipIf(skips("the rolling upgrade", releaseMissing()))(
+      "the first release's services share their groups with today's, and hand over to them",
+      async (context) => {
+        const { service, publish, read } = await system(context, { partitions: 2 });
+        const program = join(await builtRelease(), "dist", "earmark.js");
+        const names = ["projector", "scheduler"];
+        const older = await Promise.all(names.map((name) => service(name, [], { program })));
+        const ledgers = [0, 1].map((at) => [..."abcdef"].find((l) => partitionFor(l, 2) === at));
+        const sent = [];
+        const decide = async (id) => {
+          sent.push(id);
+          await publish(...ledgers.map((ledger) => withdrawal(id, 1, { ledger })));
+          for (const partition of [0, 1])
+            expect(ids(await read("decisions", id, { partition }))).toEqual(sent);
+        };
+
+        await decide("before");
+        for (const [index, name] of names.entries()) {
+          await service(name);
+          await decide(`with both kinds of ${name}`);
+          expect(await older[index].stop()).toMatchObject({ status: 0 });
+          await decide(`with today's ${name}`);
+        }
+      },
+    );
 
     test("a restart moves only the stopped scheduler's partitions, each to one that is warm for it", async (context) => {
       const { run, publish } = await system(context, { partitions: 6 });

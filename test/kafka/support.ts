@@ -14,7 +14,7 @@ const DIST = join(process.env.EARMARK_TEST_FIRST_RELEASE ? await builtRelease() 
 
 export const library = () => import(pathToFileURL(join(DIST, "library.js")).href);
 export const command = (args, options?) =>
-  start(args, { ...options, program: join(DIST, "earmark.js") });
+  start(args, { program: join(DIST, "earmark.js"), ...options });
 
 export const withdrawal = (id, amount = 1, more = {}) => ({
   type: "withdrawal",
@@ -72,11 +72,11 @@ export async function openSystem({ onTestFinished }, address, { prepare, partiti
     started.push(running);
     return running;
   };
-  const all = async (which) => {
+  const all = async (which, partition) => {
     const outputs = [];
-    const stable = await topics.offset(names[which], 0, "stable");
+    const stable = await topics.offset(names[which], partition, "stable");
     if (stable === 0) return outputs;
-    for await (const chunk of readOutputs(layout, which, 0)) {
+    for await (const chunk of readOutputs(layout, which, partition)) {
       outputs.push(...chunk.outputs.map(({ output }) => output));
       if (chunk.next >= stable) break;
     }
@@ -101,11 +101,11 @@ export async function openSystem({ onTestFinished }, address, { prepare, partiti
     },
     publish: (...events) => publisher.publish(events.map(eventFrom)),
     /** All that an output topic holds, once that has at least `count` records, or one with this id. */
-    read: (which, awaited, deadlineMs?) =>
+    read: (which, awaited, { partition = 0, deadlineMs = undefined } = {}) =>
       eventually(
         `${awaited} on ${which}`,
         async () => {
-          const outputs = (await all(which).catch(whileTransient)) ?? [];
+          const outputs = (await all(which, partition).catch(whileTransient)) ?? [];
           return (outputs.length >= awaited || ids(outputs).includes(awaited)) && outputs;
         },
         deadlineMs,
