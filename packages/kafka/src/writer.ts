@@ -169,9 +169,12 @@ class KafkaWriter implements ExclusiveWriter {
         sentBytes += bytesOf(records.slice(sent, sent + end - first));
         sent += end - first;
         this.pace.throttle(this.#recordLinks.throttledMs);
+        if (this.#costMs() <= this.producer.timeoutMs * SENDING_SHARE) continue;
+        // The wait may have come with the last batch's answer, which has arrived but is not yet counted.
+        await systemClock.breathe();
         if (isLate || sentBytes === allBytes) return;
-        isLate = this.#costMs() > this.producer.timeoutMs * SENDING_SHARE;
-        if (isLate) throw this.#overran(sentBytes, allBytes);
+        isLate = true;
+        throw this.#overran(sentBytes, allBytes);
       }
     };
     await Promise.all(parts.map(send));
