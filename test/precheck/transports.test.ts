@@ -2,6 +2,8 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { kafkaMissing, skips, startKafka } from "@earmark/infra";
 import { connect } from "@earmark/library";
+import { openEmbeddedTopics, partitionFor } from "@earmark/topic-store";
+import { topicNames } from "@earmark/topics";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { cleanUp, eventually, temporaryDirectory } from "../support/cli.js";
 import { deposit, PATIENT, retrying, startGateway } from "./support.js";
@@ -69,7 +71,10 @@ describe("over HTTP", () => {
   let gateway;
   beforeAll(async () => {
     const env = { EARMARK_TOKENS: JSON.stringify(tokens) };
-    gateway = await startGateway(["serve", "--data", data, "--partitions", 3, ...PATIENT], { env });
+    gateway = await startGateway(
+      ["serve", "--data", data, "--partitions", 3, "--fail-closed", ...PATIENT],
+      { env },
+    );
   });
 
   async function post(name, route, body) {
@@ -110,6 +115,52 @@ describe("over HTTP", () => {
     expect(await post("read", "batch", { calls: Array(1001).fill(calls[0]) })).toMatchObject({
       status: 413,
     });
+  });
+
+  test("no route ignores a query parameter", async () => {
+    const check = { account: "a", amount: "1" };
+    const bodies = { check, charge: { id: "q", ...check }, batch: { calls: [] } };
+    const { paths } = await (await fetch(`${gateway.url}/openapi.json`)).json();
+    const routes = Object.keys(paths).filter((path) => path.startsWith("/v1/precheck/"));
+    expect(routes).toHaveLength(3);
+    for (const route of routes.map((path) => path.split("/").at(-1))) {
+      const queries = ["ledger=shop", "sizeBytes=1", "timeoutMs=0", "timeoutMs=60000"];
+      const asked = queries.map((query) => post("all", `${route}?${query}`, bodies[route]));
+      expect(await Promise.all(asked)).toMatchObject([
+        { status: 400, code: "unknown_field", field: "ledger" },
+        { status: 400, code: "unknown_field", field: "sizeBytes" },
+        { status: 400, code: "invalid_field", field: "timeoutMs" },
+        { status: 200 },
+      ]);
+    }
+  });
+
+  test("a ledger in doubt gets 503 until its resync", async () => {
+    const client = await gateway.connect({ token: token("all"), ledger: "chain" });
+    onTestFinished(() => client.close());
+    const block = (balance) => ({ version: 1, changes: [{ account: "a", balance }], covers: {} });
+    const check = { ledger: "chain", account: "a", amount: "1" };
+    for (const balance of [100n, 30n]) await client.settle({ ...block(balance), previous: null });
+    await eventually("the halt", async () => (await post("all", "check", check)).status === 503);
+    expect(await post("all", "charge", { id: "c", ...check })).toMatchObject({
+      status: 503,
+      code: "unavailable",
+      detail: expect.stringContaining('"chain" is in doubt'),
+    });
+    await client.resync({ id: "r", whole: true, ...block(30n) });
+    expect(await post("all", "check", check)).toMatchObject({ allowed: true, available: "30" });
+  });
+
+  test("a charge is published in its token's name", async () => {
+    const client = await gateway.connect({ token: token("all"), ledger: "named" });
+    onTestFinished(() => client.close());
+    await deposit(client, "a", 5n);
+    await retrying(() => client.precheck.charge({ id: "c", account: "a", amount: 1 }));
+    const topics = await openEmbeddedTopics(data);
+    onTestFinished(() => topics.close());
+    const reader = topics.reader(topicNames().withdrawals, partitionFor("named", 3));
+    const { records } = await reader.fetch(0, 0).finally(() => reader.close());
+    expect(records.find(({ key }) => key === "named").headers["earmark-sent-by"]).toBe("all");
   });
 
   test("the OpenAPI document describes the routes", async () => {

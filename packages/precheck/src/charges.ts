@@ -1,8 +1,8 @@
-import { present, type Withdrawal } from "@earmark/core";
-import { Batcher, EarmarkError, hasCode } from "@earmark/runtime";
+import { type Holder, type Principal, present, type Withdrawal } from "@earmark/core";
+import { Batcher, type Clock, EarmarkError, hasCode } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
 import type { Cache } from "./cache/port.js";
-import type { PendingCharge, Recorded, Verdict } from "./model/port.js";
+import type { Figures, PendingCharge, Recorded, Verdict } from "./model/port.js";
 
 const CHARGES_PER_WRITE = 1000;
 
@@ -15,12 +15,13 @@ export const LAPSE_MS = 60_000;
 export interface Attempt extends PendingCharge {
   readonly withdrawal: Withdrawal;
   readonly isEstimated: boolean;
+  readonly sentBy: Principal | null;
+  readonly holder: Holder;
 }
 
-export interface ChargeResult {
+export interface ChargeResult extends Pick<Figures, "block" | "position"> {
   readonly verdict: Verdict;
   readonly available: bigint;
-  readonly position: number;
 }
 
 export interface ChargeStore {
@@ -37,12 +38,14 @@ export class Charges {
   private readonly writes = new Batcher<Attempt, ChargeResult & { delivered: Promise<void> }>(
     CHARGES_PER_WRITE,
     (attempts) => this.write(attempts),
+    ({ holder }) => holder,
   );
 
   constructor(
     private readonly store: ChargeStore,
     private readonly cache: Cache,
     private readonly publisher: Pick<Publisher, "publish">,
+    private readonly clock: Clock,
   ) {}
 
   async make(attempt: Attempt): Promise<ChargeResult> {
@@ -55,7 +58,7 @@ export class Charges {
   private async write(
     attempts: Attempt[],
   ): Promise<(ChargeResult & { delivered: Promise<void> })[]> {
-    const beganMs = performance.now();
+    const beganMs = this.clock.monotonic();
     const sorted = attempts.toSorted((a, b) => +(a.account > b.account) - +(a.account < b.account));
     const flush = attempts.some(({ isEstimated }) => !isEstimated);
     const recorded = await this.store.record(sorted, flush);
@@ -65,16 +68,23 @@ export class Charges {
     const due = attempts.filter((attempt) => needsPublishing(present(verdicts.get(attempt))));
     const delivered = due.length > 0 ? this.deliver(due, recorded, beganMs) : Promise.resolve();
     delivered.catch(() => {});
-    const { position } = present(recorded.figures[0]);
-    return attempts.map((attempt) => ({ ...present(verdicts.get(attempt)), position, delivered }));
+    const figures = new Map(recorded.figures.map((each) => [each.account, each]));
+    return attempts.map((attempt) => {
+      const { verdict, available } = present(verdicts.get(attempt));
+      const { block, position } = present(figures.get(attempt.account));
+      return { verdict, available, block, position, delivered };
+    });
   }
 
+  /** Each attempt is a record of its own, so that as many rejections end the charge. */
   private async deliver(due: Attempt[], { figures }: Recorded, beganMs: number): Promise<void> {
-    const withdrawals = new Map(due.map(({ id, withdrawal }) => [id, withdrawal]));
     try {
       await Promise.all([
         this.cache.put(figures),
-        this.publisher.publish([...withdrawals.values()]),
+        this.publisher.publish(
+          due.map(({ withdrawal }) => withdrawal),
+          due.map(({ sentBy }) => sentBy),
+        ),
       ]);
     } catch (error) {
       // After an unknown outcome they count until they are decided or lapse, as they do if this fails.
@@ -83,7 +93,7 @@ export class Charges {
       }
       throw error;
     }
-    if (performance.now() - beganMs < LAPSE_MS / 2) return;
+    if (this.clock.monotonic() - beganMs < LAPSE_MS / 2) return;
     const message =
       "the charge was published too late to be sure of; send it again with the same id";
     throw new EarmarkError("outcome_unknown", message);

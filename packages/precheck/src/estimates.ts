@@ -1,10 +1,11 @@
+import { Shares } from "@earmark/core";
 import { Batcher } from "@earmark/runtime";
-import type { Cache } from "./cache/port.js";
+import type { Asked, Cache } from "./cache/port.js";
 import type { PrecheckMetrics } from "./metrics.js";
 import type { Figures } from "./model/port.js";
 
 const ACCOUNTS_PER_CALL = 1000;
-/** Accounts past this are not reconciled: their entries expire, and are read anew. */
+/** Accounts past a ledger's share of this are not reconciled: their entries expire, and are read anew. */
 const MAX_IN_USE = 100_000;
 /** A larger change empties the cache, which is quicker than moving each entry. */
 const MAX_MOVED = 20_000;
@@ -16,11 +17,16 @@ export function availableIn({ rollup, difference }: Figures): bigint {
 /** Keeps the cache in step with one shard. */
 export class Estimates {
   private inUse = new Set<string>();
-  private readonly seeds = new Batcher<string, void>(ACCOUNTS_PER_CALL, async (accounts) => {
-    // Whoever missed is on the exact path by now, and hears of any failure there.
-    await this.renew([...new Set(accounts)]).catch(() => {});
-    return [];
-  });
+  private shares = new Shares();
+  private readonly seeds = new Batcher<Asked, void>(
+    ACCOUNTS_PER_CALL,
+    async (all) => {
+      // Whoever missed is on the exact path by now, and hears of any failure there.
+      await this.renew([...new Set(all.map(({ account }) => account))]).catch(() => {});
+      return [];
+    },
+    ({ holder }) => holder,
+  );
 
   constructor(
     private readonly cache: Cache,
@@ -29,11 +35,17 @@ export class Estimates {
   ) {}
 
   /** Null if there is none yet. The next call will then find one, unless a store is down. */
-  async get(account: string): Promise<Figures | null> {
-    if (this.inUse.size < MAX_IN_USE) this.inUse.add(account);
-    const figures = await this.cache.get(account);
-    if (!figures) await this.seeds.add(account);
-    return figures;
+  async get(asked: Asked): Promise<Figures | null> {
+    const { account, holder } = asked;
+    if (!this.inUse.has(account) && this.shares.admits(holder, MAX_IN_USE)) {
+      this.inUse.add(account);
+      this.shares.add(holder);
+    }
+    const figures = await this.cache.get(asked);
+    // The end of a doubt moves no entry.
+    if (figures && figures.block !== "ledger_in_doubt") return figures;
+    await this.seeds.add(asked);
+    return null;
   }
 
   /** After a write to these accounts. */
@@ -51,6 +63,7 @@ export class Estimates {
   async reconcile(): Promise<void> {
     const accounts = [...this.inUse];
     this.inUse = new Set();
+    this.shares = new Shares();
     for (const some of chunks(accounts)) {
       for (const drift of await this.renew(some)) this.metrics.foundDrift(drift);
     }

@@ -1,7 +1,13 @@
 import { EventEmitter, once } from "node:events";
 import { present } from "@earmark/core";
 import type { Journal, Journals } from "@earmark/journal";
-import { backoffMs, childController, type Environment, messageOf } from "@earmark/runtime";
+import {
+  backoffMs,
+  childController,
+  EarmarkError,
+  type Environment,
+  messageOf,
+} from "@earmark/runtime";
 import type { Layout } from "@earmark/topics";
 import type { Place, ReadModel, Shard } from "./model/port.js";
 import { type Advance, checkLogAgainstTopics, placeIn, projectNext } from "./model/project.js";
@@ -31,9 +37,15 @@ export class Follower {
   problem: unknown = null;
   /** Whether the last look found nothing more in the log. */
   isAtEnd = false;
+  /** The keys of the ledgers that are halted at `place`, or since. */
+  halted: ReadonlySet<string> = new Set();
+  /** The length of the log when nothing more was last found in it. It may end in half a commit. */
+  private seenEnd = 0;
+  /** By the monotonic clock. */
+  private placedAtMs = 0;
   private opened: Shard | null = null;
   private pause: AbortController | null = null;
-  private isInDoubt = false;
+  private isMisplaced = false;
   /** The length of the log when the shard was last found at an unexpected place. */
   private backlogEnd = 0;
   private readonly changes = new EventEmitter().setMaxListeners(0);
@@ -53,6 +65,16 @@ export class Follower {
     return this.place?.revision ?? 0;
   }
 
+  /** The scheduler's time is this or later, unless its clock has just been set back. */
+  get logTime(): number {
+    return (this.place?.time ?? 0) + this.context.environment.clock.monotonic() - this.placedAtMs;
+  }
+
+  /** Whether all that is whole among the first so many entries is projected. */
+  hasRead(length: number): boolean {
+    return Math.max(this.position, this.seenEnd) >= length;
+  }
+
   get hasCaughtUp(): boolean {
     return this.position >= this.backlogEnd;
   }
@@ -68,8 +90,8 @@ export class Follower {
   }
 
   /** The shard was seen to stand before `place`. */
-  doubt(): void {
-    this.isInDoubt = true;
+  lookAgain(): void {
+    this.isMisplaced = true;
     this.wake();
   }
 
@@ -98,19 +120,20 @@ export class Follower {
     const { layout, model, journals } = this.context;
     if (!this.opened) await checkLogAgainstTopics(journal, layout);
     this.opened = await model.shard(journals.name, journal.partition);
-    this.isInDoubt = false;
+    this.isMisplaced = false;
     const found = await placeIn(journal, this.opened);
     this.backlogEnd = await journal.length();
     // After a problem, a write of ours may have landed unheard, and the cache not have been told.
     if (this.problem || (found?.revision ?? 0) < this.position) await this.goBack(found);
-    else this.place = found;
+    else await this.goTo(found);
 
-    while (!signal.aborted && !this.isInDoubt) {
+    while (!signal.aborted && !this.isMisplaced) {
       this.pause = childController(signal);
       try {
         const length = await journal.length();
         const advance = await projectNext(journal, this.opened, this.place, length);
         if (advance) await this.show(advance);
+        else this.seenEnd = length;
         this.problem = null;
         this.isAtEnd = !advance;
         this.changes.emit("change");
@@ -128,12 +151,35 @@ export class Follower {
       return this.goBack(advance.place);
     }
     await this.listener.advanced(advance);
-    this.place = advance.place;
+    await this.goTo(advance.place);
   }
 
-  /** In one step, so that nothing learnt of the old place is taken to hold for the new one. */
-  private goBack(place: Place | null): Promise<void> {
-    this.place = place;
+  private async goTo(place: Place | null): Promise<void> {
+    if (place?.halts !== this.place?.halts) this.halted = await this.haltedAt(place);
+    this.setPlace(place);
+  }
+
+  private async goBack(place: Place | null): Promise<void> {
+    this.halted = await this.haltedAt(place);
+    // In one step, so that nothing learnt of the old place is taken to hold for the new one.
+    this.setPlace(place);
+    this.seenEnd = 0;
     return this.listener.wentBack();
   }
+
+  private setPlace(place: Place | null): void {
+    this.place = place;
+    this.placedAtMs = this.context.environment.clock.monotonic();
+  }
+
+  private async haltedAt(place: Place | null): Promise<Set<string>> {
+    if (!place?.halts) return new Set();
+    const { ledgers, position } = await this.shard.halted();
+    if (position < place.revision) throw rebuilding();
+    return new Set(ledgers);
+  }
+}
+
+export function rebuilding(): EarmarkError {
+  return new EarmarkError("unavailable", "the read model is being rebuilt from the log");
 }

@@ -16,20 +16,22 @@ import { notTheLog } from "./model/project.js";
 const PATIENCE_MS = 3000;
 const MARKS_PER_LAG = 8;
 
-/** Where the input topics ended, at some instant after `atMs`. */
+/** Where the input topics and the log ended, at some instant after `atMs`. */
 export interface Mark {
   readonly atMs: number;
   readonly store: string;
   readonly withdrawals: number;
   readonly settlements: number;
+  readonly log: number;
 }
 
 /**
- * Measures the read model against the input topics, not the log: a log that has stopped growing may
- * have a dead scheduler, or be a copy. It does so only while there are calls.
+ * Measures the read model against the input topics, since a log that has stopped growing may have a
+ * dead scheduler, or be a copy; and against the log, since time alone can halt a ledger. It does so
+ * only while there are calls.
  */
 export class Freshness {
-  /** The read model holds all that was on the topics at this time of `performance.now`. */
+  /** The read model holds all that was on the topics at this time of the monotonic clock. */
   private freshAtMs = Number.NEGATIVE_INFINITY;
   private markedAtMs = Number.NEGATIVE_INFINITY;
   /** Not yet reached, oldest first. Those older than the limit are of no use, which bounds them. */
@@ -39,8 +41,8 @@ export class Freshness {
   private store: string | undefined;
   private readonly logEnds = new Batcher<void, void>(Number.POSITIVE_INFINITY, async () => {
     const end = await within(PATIENCE_MS, this.follower.journal.length());
-    if (this.follower.position < end) this.follower.wake();
-    await this.until(() => this.follower.position >= end || this.follower.problem !== null);
+    if (!this.follower.hasRead(end)) this.follower.wake();
+    await this.until(() => this.follower.hasRead(end) || this.follower.problem !== null);
     return [];
   });
 
@@ -54,7 +56,7 @@ export class Freshness {
 
   /** Null if the read model can be trusted now. Otherwise resolves once it can, or says why not. */
   ensure(): Promise<void> | null {
-    const nowMs = performance.now();
+    const nowMs = this.environment.clock.monotonic();
     if (nowMs - this.markedAtMs > this.maxLagMs / MARKS_PER_LAG) this.addMark().catch(() => {});
     if (this.isFresh(nowMs)) return null;
     this.waiting ??= this.wait().finally(() => {
@@ -79,20 +81,22 @@ export class Freshness {
 
   async mark(): Promise<Mark> {
     const { topics, names } = this.layout;
-    const atMs = performance.now();
+    const atMs = this.environment.clock.monotonic();
     this.store ??= await topics.identity();
-    const { partition } = this.follower.journal;
-    const ends = await Promise.all(
-      inputTopics(names).map((topic) => topics.offset(topic, partition, "stable")),
-    );
+    const { journal } = this.follower;
+    const [log, ...ends] = await Promise.all([
+      journal.length(),
+      ...inputTopics(names).map((topic) => topics.offset(topic, journal.partition, "stable")),
+    ]);
+    if (!this.follower.hasRead(log)) this.follower.wake();
     // One topic for both kinds counts as the settlements topic.
     const withdrawals = ends.length > 1 ? present(ends[0]) : 0;
-    return { atMs, store: this.store, withdrawals, settlements: present(ends.at(-1)) };
+    return { atMs, store: this.store, withdrawals, settlements: present(ends.at(-1)), log };
   }
 
-  hasReached({ store, withdrawals, settlements }: Mark): boolean {
+  hasReached({ store, withdrawals, settlements, log }: Mark): boolean {
     const { place } = this.follower;
-    if (!place || !this.isFrom(store)) return false;
+    if (!place || !this.isFrom(store) || !this.follower.hasRead(log)) return false;
     return place.withdrawals.next >= withdrawals && place.settlements.next >= settlements;
   }
 
@@ -107,7 +111,7 @@ export class Freshness {
     );
   }
 
-  private isFresh(nowMs = performance.now()): boolean {
+  private isFresh(nowMs = this.environment.clock.monotonic()): boolean {
     while (this.marks[0] && this.hasReached(this.marks[0])) {
       this.freshAtMs = present(this.marks.shift()).atMs;
     }
@@ -115,7 +119,7 @@ export class Freshness {
   }
 
   private addMark(): Promise<void> {
-    this.markedAtMs = performance.now();
+    this.markedAtMs = this.environment.clock.monotonic();
     this.marking ??= this.mark()
       .then((mark) => {
         this.marks = [...this.marks.filter(({ atMs }) => mark.atMs - atMs < this.maxLagMs), mark];
@@ -141,7 +145,7 @@ export class Freshness {
   private markInTime(): Promise<void> {
     return within(PATIENCE_MS, this.addMark()).catch((cause: unknown) => {
       if (cause instanceof EarmarkError) throw cause;
-      const message = `precheck cannot tell where the topics end: ${messageOf(cause)}`;
+      const message = `precheck cannot tell where the topics and the log end: ${messageOf(cause)}`;
       throw new EarmarkError("unavailable", message, { cause });
     });
   }

@@ -6,6 +6,15 @@ export function keyOf(ledger: string, name: string): string {
   return `${Buffer.byteLength(ledger)}:${ledger}${name}`;
 }
 
+export function ledgerKey(ledger: string): string {
+  return keyOf(ledger, "");
+}
+
+/** The `ledgerKey` with which a key begins. */
+export function ledgerKeyIn(key: string): string {
+  return Buffer.from(key).toString("utf8", 0, key.indexOf(":") + 1 + Number.parseInt(key, 10));
+}
+
 /** The digest of every withdrawal that no charge could be a repeat of. */
 export const NOT_A_CHARGE = "";
 

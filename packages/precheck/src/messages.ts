@@ -23,14 +23,17 @@ export interface Charge extends Check {
   readonly createdAt: number | null;
 }
 
-/** The scheduler refuses every withdrawal from the account for now, whatever is available. */
-export type Block = "behind_waiting" | "entire_balance_reserved";
+/** The scheduler turns away every withdrawal from the account for now, whatever is available. */
+export type Block = "behind_waiting" | "entire_balance_reserved" | "ledger_in_doubt";
 
 export const PRECHECK_REASONS = [
   "insufficient_funds",
   "behind_waiting",
   "entire_balance_reserved",
   "already_refused",
+  "released",
+  "voided",
+  "covered",
 ] as const;
 export type PrecheckReason = (typeof PRECHECK_REASONS)[number];
 

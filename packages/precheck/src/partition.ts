@@ -1,26 +1,29 @@
-import { isFromFuture } from "@earmark/core";
+import { type Holder, isFromFuture, type Principal } from "@earmark/core";
 import type { Journal } from "@earmark/journal";
-import { EarmarkError } from "@earmark/runtime";
+import { quote } from "@earmark/protocol";
+import { Batcher, EarmarkError } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
-import type { Cache } from "./cache/port.js";
-import { type ChargeStore, Charges, LAPSE_MS } from "./charges.js";
+import { chargeAnswer, checkAnswer } from "./answers.js";
+import type { Asked, Cache } from "./cache/port.js";
+import { type ChargeStore, Charges } from "./charges.js";
 import { availableIn, Estimates } from "./estimates.js";
-import { Follower, type FollowerContext } from "./follower.js";
-import { Freshness, type Mark } from "./freshness.js";
-import { digestOf, keyOf } from "./keys.js";
+import { Follower, type FollowerContext, rebuilding } from "./follower.js";
+import { Freshness } from "./freshness.js";
+import { digestOf, keyOf, ledgerKey } from "./keys.js";
+import { Lapses } from "./lapses.js";
 import {
   type Charge,
   type ChargeAnswer,
   type Check,
   type CheckAnswer,
-  type PrecheckReason,
-  RejectedCharge,
   withdrawalOf,
 } from "./messages.js";
 import type { PrecheckMetrics } from "./metrics.js";
-import type { Figures } from "./model/port.js";
-import { mayBeForgotten } from "./model/projection.js";
+import { mayBeForgotten } from "./model/forgetting.js";
+import type { Figures, Untimely } from "./model/port.js";
 import type { PrecheckSettings } from "./settings.js";
+
+const CHECKS_PER_READ = 1000;
 
 export interface PartitionContext extends FollowerContext {
   readonly settings: PrecheckSettings;
@@ -38,9 +41,17 @@ export class Partition {
   private readonly estimates: Estimates;
   private readonly charges: Charges;
   private readonly multiple: bigint;
+  private readonly lapses: Lapses;
+  private readonly exact = new Batcher<Asked, Figures>(
+    CHECKS_PER_READ,
+    (all) =>
+      this.read(
+        all.map(({ account }) => account),
+        this.leastPosition(),
+      ),
+    ({ holder }) => holder,
+  );
   private isInUse = false;
-  /** Once the mark is reached, what is still pending from before `beforeMs` was never published. */
-  private lapsing: { readonly beforeMs: number; readonly mark: Mark } | null = null;
 
   constructor(
     private readonly context: PartitionContext,
@@ -49,114 +60,125 @@ export class Partition {
     const { environment, layout, settings, cache, metrics, signal } = context;
     this.multiple = BigInt(settings.safetyMultiple);
     this.follower = new Follower(context, journal, {
-      advanced: ({ changed, refused }) => {
+      advanced: ({ place, changed, refused }) => {
         for (const amount of refused) metrics.schedulerRefused(amount);
+        const { hasCaughtUp, place: before } = this.follower;
         // While catching up, it would put old figures over those of a process that has not noticed.
-        return this.follower.hasCaughtUp ? this.estimates.move(changed) : cache.clear();
+        const canMove = hasCaughtUp && place?.hasQueues === before?.hasQueues;
+        return canMove ? this.estimates.move(changed) : cache.clear();
       },
       wentBack: () => {
         this.freshness.forget();
+        this.lapses.forget();
         return cache.clear();
       },
     });
     this.freshness = new Freshness(environment, layout, this.follower, settings.maxLagMs, signal);
     this.estimates = new Estimates(cache, (accounts) => this.read(accounts), metrics);
-    this.charges = new Charges(this.chargeStore(), cache, context.publisher);
+    this.charges = new Charges(this.chargeStore(), cache, context.publisher, environment.clock);
+    this.lapses = new Lapses(environment.clock, this.freshness);
     this.stopped = this.follower.run(signal);
   }
 
-  check(check: Check): Promise<CheckAnswer> {
-    return this.answer(() => this.checkOnce(check));
+  check(check: Check, holder: Holder): Promise<CheckAnswer> {
+    return this.answer(check, () => this.checkOnce(check, holder));
   }
 
-  charge(charge: Charge): Promise<ChargeAnswer> {
-    return this.answer(() => this.chargeOnce(charge));
+  charge(charge: Charge, holder: Holder, sentBy: Principal | null): Promise<ChargeAnswer> {
+    return this.answer(charge, () => this.chargeOnce(charge, holder, sentBy));
   }
 
   /** Does nothing, and says so, for a partition that nobody has asked about since the last time. */
   async reconcile(): Promise<boolean> {
     if (!this.isInUse || !this.freshness.isKnown) return false;
     this.isInUse = false;
-    const { shard } = this.follower;
     await this.estimates.reconcile();
-    // The clock is read first, so a charge that was acknowledged by then lies before the mark.
-    this.lapsing ??= {
-      beforeMs: (await shard.now()) - LAPSE_MS,
-      mark: await this.freshness.mark(),
-    };
-    const { beforeMs, mark } = this.lapsing;
-    if (this.freshness.hasReached(mark)) {
-      this.lapsing = null;
-      await this.estimates.move(await shard.lapse(beforeMs));
-    }
+    await this.estimates.move(await this.lapses.review(this.follower.shard));
     return true;
   }
 
-  private async answer<Answer extends CheckAnswer>(ask: () => Promise<Answer>): Promise<Answer> {
+  /** `ask` gives null while the ledger is halted. */
+  private async answer<Answer extends CheckAnswer>(
+    { ledger }: Check,
+    ask: () => Promise<Answer | null>,
+  ): Promise<Answer> {
     this.isInUse = true;
     const lagging = this.freshness.ensure();
     if (lagging) await lagging;
     const { position } = this.follower;
-    const answer = await ask();
-    if (answer.allowed) return answer;
-    // Whoever has just been told that a deposit is in must not hear no.
+    let answer = await ask();
+    if (answer?.allowed) return answer;
+    // Whoever has just been told that a deposit or a resync is in must not hear no.
     await this.freshness.reachLogEnd();
-    if (this.follower.position === position) return answer;
-    await this.freshness.ensure();
-    return ask();
+    if (this.follower.position !== position) {
+      await this.freshness.ensure();
+      answer = await ask();
+    }
+    if (answer) return answer;
+    const message = `the feed of the ledger ${quote(ledger)} is in doubt, so precheck has no balance to answer from; ask again once the doubt has ended`;
+    throw new EarmarkError("unavailable", message);
   }
 
-  private async checkOnce(check: Check): Promise<CheckAnswer> {
-    const account = keyOf(check.ledger, check.account);
-    const estimate = await this.estimate(check, account);
-    if (estimate && this.isAmple(estimate, check))
-      return answerOf(check, "estimated", estimate, null);
-    if (estimate && availableIn(estimate) <= 0n) {
-      return answerOf(check, "estimated", estimate, "insufficient_funds");
-    }
-    const least = this.leastPosition();
-    const exact = await this.follower.shard.check(account, check.amount);
-    if (exact.position < least) throw this.wentBack();
-    return answerOf(check, "exact", exact, exact.fits ? exact.block : "insufficient_funds");
+  private async checkOnce(check: Check, holder: Holder): Promise<CheckAnswer | null> {
+    // A halt moves no estimate.
+    if (this.isHalted(check)) return null;
+    const asked = { account: keyOf(check.ledger, check.account), holder };
+    const estimate = await this.estimate(check, asked);
+    if (estimate && (this.isAmple(estimate, check) || availableIn(estimate) <= 0n))
+      return checkAnswer(check, "estimated", estimate);
+    return checkAnswer(check, "exact", await this.exact.add(asked));
   }
 
   /** Even an empty account's goes to the read model: it may be a repeat of the charge that emptied it. */
-  private async chargeOnce(charge: Charge): Promise<ChargeAnswer> {
-    const { ledger, account, id, amount } = charge;
-    const now = this.context.environment.clock.now();
-    const createdAt = charge.createdAt ?? now;
-    if (isFromFuture(createdAt, now)) throw new RejectedCharge("created_in_future");
-    const key = keyOf(ledger, account);
-    const estimate = await this.estimate(charge, key);
+  private async chargeOnce(
+    charge: Charge,
+    holder: Holder,
+    sentBy: Principal | null,
+  ): Promise<ChargeAnswer | null> {
+    const { ledger, id, amount } = charge;
+    const account = keyOf(ledger, charge.account);
+    const estimate = this.isHalted(charge)
+      ? null
+      : await this.estimate(charge, { account, holder });
     const isEstimated = estimate !== null && this.isAmple(estimate, charge);
+    const { createdAt, untimely } = this.dated(charge);
     const withdrawal = withdrawalOf({ ...charge, createdAt });
-    const { place } = this.follower;
-    const { verdict, available, position } = await this.charges.make({
+    const result = await this.charges.make({
       id: keyOf(ledger, id),
-      account: key,
+      account,
       amount,
       digest: digestOf(withdrawal),
-      isOld: place !== null && mayBeForgotten(place, createdAt),
+      untimely,
       withdrawal,
       isEstimated,
+      sentBy,
+      holder,
     });
-    if (verdict === "id_conflict" || verdict === "too_old") throw new RejectedCharge(verdict);
-    const allowed = verdict === "counted" || verdict === "pending" || verdict === "approved";
-    return {
-      ledger,
-      id,
-      account,
-      allowed,
-      reason: allowed ? null : verdict,
-      basis: isEstimated && verdict === "counted" ? "estimated" : "exact",
-      repeat: allowed ? verdict !== "counted" : verdict === "already_refused",
-      available,
-      position,
-    };
+    return chargeAnswer(charge, isEstimated, result);
   }
 
-  private estimate({ sizeBytes }: Check, account: string): Promise<Figures | null> | null {
-    return sizeBytes >= this.context.settings.exactSizeBytes ? null : this.estimates.get(account);
+  /**
+   * The scheduler goes by the log's time, of which we know only how late it is at least. Where our wall
+   * clock alone vouches for a time, the charge goes without it, and so cannot be rejected for it.
+   */
+  private dated({ createdAt }: Charge): { createdAt: number | null; untimely: Untimely | null } {
+    const { place, logTime } = this.follower;
+    const now = this.context.environment.clock.now();
+    const time = createdAt ?? now;
+    if (isFromFuture(time, logTime))
+      return { createdAt: null, untimely: isFromFuture(time, now) ? "created_in_future" : null };
+    if (place && mayBeForgotten(place.ids, time))
+      return { createdAt, untimely: createdAt === null ? null : "too_old" };
+    return { createdAt: time, untimely: null };
+  }
+
+  private isHalted({ ledger }: Check): boolean {
+    const { halted } = this.follower;
+    return halted.size > 0 && halted.has(ledgerKey(ledger));
+  }
+
+  private estimate({ sizeBytes }: Check, asked: Asked): Promise<Figures | null> | null {
+    return sizeBytes >= this.context.settings.exactSizeBytes ? null : this.estimates.get(asked);
   }
 
   private isAmple(estimate: Figures, { amount }: Check): boolean {
@@ -164,9 +186,11 @@ export class Partition {
   }
 
   /** Figures of a shard that has gone back must not get into the cache, where others would trust them. */
-  private async read(accounts: readonly string[]): Promise<Figures[]> {
-    const { position, shard } = this.follower;
-    const figures = await shard.figures(accounts);
+  private async read(
+    accounts: readonly string[],
+    position = this.follower.position,
+  ): Promise<Figures[]> {
+    const figures = await this.follower.shard.figures(accounts);
     if (figures.some((each) => each.position < position)) throw this.wentBack();
     return figures;
   }
@@ -190,22 +214,7 @@ export class Partition {
 
   private wentBack(): EarmarkError {
     this.freshness.forget();
-    this.follower.doubt();
+    this.follower.lookAgain();
     return rebuilding();
   }
-}
-
-function rebuilding(): EarmarkError {
-  return new EarmarkError("unavailable", "the read model is being rebuilt from the log");
-}
-
-function answerOf(
-  { ledger, account }: Check,
-  basis: CheckAnswer["basis"],
-  figures: Figures,
-  reason: PrecheckReason | null,
-): CheckAnswer {
-  const available = availableIn(figures);
-  const { position } = figures;
-  return { ledger, account, allowed: reason === null, reason, basis, available, position };
 }

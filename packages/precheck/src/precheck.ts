@@ -1,4 +1,5 @@
 import { setMaxListeners } from "node:events";
+import { type Holder, type Principal, Shares } from "@earmark/core";
 import type { Journals } from "@earmark/journal";
 import type { Format } from "@earmark/protocol";
 import { backoffMs, EarmarkError, type Environment, messageOf } from "@earmark/runtime";
@@ -10,7 +11,7 @@ import { Partition, type PartitionContext } from "./partition.js";
 import { type GivenSettings, type PrecheckSettings, settingsFrom } from "./settings.js";
 import { checkStores, openStores, type PrecheckStores } from "./stores.js";
 
-/** Calls under way. Past this, a call fails at once as `unavailable`. */
+/** Calls under way. Past its ledger's share of this, a call fails at once as `unavailable`. */
 const MAX_CALLS = 50_000;
 /** An estimate that no write or reconciliation has touched for this many periods expires. */
 const ENTRY_LIFE_PERIODS = 3;
@@ -20,6 +21,10 @@ export interface PrecheckOptions extends PrecheckStores, GivenSettings {
   readonly format: Format;
   /** Called on first use, and again after a failure. The caller closes what it gives. */
   open(): Promise<{ layout: Layout; journals: Journals }>;
+}
+
+function holderOf({ ledger }: Check, sentBy: Principal | null): Holder {
+  return { ledger, token: sentBy?.name ?? null };
 }
 
 /** Answers checks and charges. It opens nothing, and follows no log, until it is used or started. */
@@ -32,7 +37,7 @@ export class Precheck {
   private opening: Promise<PartitionContext> | null = null;
   private running: PartitionContext | null = null;
   private closing: Promise<void> | null = null;
-  private calls = 0;
+  private readonly calls = new Shares();
   private whenIdle: (() => void) | null = null;
 
   constructor(private readonly options: PrecheckOptions) {
@@ -63,13 +68,15 @@ export class Precheck {
   }
 
   /** Whether the amount fits now. It counts nothing. */
-  check(check: Check): Promise<CheckAnswer> {
-    return this.call("check", check, (partition) => partition.check(check));
+  check(check: Check, sentBy: Principal | null = null): Promise<CheckAnswer> {
+    const holder = holderOf(check, sentBy);
+    return this.call("check", holder, (partition) => partition.check(check, holder));
   }
 
   /** On yes, the withdrawal has been published, and counts until it is decided. Safe to repeat. */
-  charge(charge: Charge): Promise<ChargeAnswer> {
-    return this.call("charge", charge, (partition) => partition.charge(charge));
+  charge(charge: Charge, sentBy: Principal | null = null): Promise<ChargeAnswer> {
+    const holder = holderOf(charge, sentBy);
+    return this.call("charge", holder, (partition) => partition.charge(charge, holder, sentBy));
   }
 
   /** Reconciles now, as is done every `reconcileMs`. */
@@ -86,17 +93,20 @@ export class Precheck {
 
   private async call<Answer extends CheckAnswer>(
     kind: "check" | "charge",
-    { ledger }: Check,
+    holder: Holder,
     ask: (partition: Partition) => Promise<Answer>,
   ): Promise<Answer> {
-    this.calls++;
+    const { calls } = this;
+    const isAdmitted = calls.admits(holder, MAX_CALLS);
+    calls.add(holder);
     try {
       if (this.closing) throw new EarmarkError("unavailable", "precheck is closed");
-      if (this.calls > MAX_CALLS) {
-        throw new EarmarkError("unavailable", `${MAX_CALLS} prechecks are under way; slow down`);
+      if (!isAdmitted) {
+        const message = `this ledger has its share of the ${MAX_CALLS} prechecks that may be under way; slow down`;
+        throw new EarmarkError("unavailable", message);
       }
       const running = this.running ?? (await this.open());
-      const index = partitionFor(ledger, running.layout.partitions);
+      const index = partitionFor(holder.ledger, running.layout.partitions);
       const answer = await ask(this.partition(running, index));
       this.metrics.answered(kind, answer);
       return answer;
@@ -104,7 +114,8 @@ export class Precheck {
       this.metrics.failures.inc();
       throw error;
     } finally {
-      if (--this.calls === 0) this.whenIdle?.();
+      calls.add(holder, -1);
+      if (calls.total === 0) this.whenIdle?.();
     }
   }
 
@@ -162,7 +173,7 @@ export class Precheck {
   }
 
   private async shutDown(): Promise<void> {
-    if (this.calls > 0) {
+    if (this.calls.total > 0) {
       await new Promise<void>((resolve) => {
         this.whenIdle = resolve;
       });

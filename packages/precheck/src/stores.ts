@@ -33,7 +33,9 @@ function checkUrl(what: string, url: string, schemes: readonly string[]): void {
   if (/^[^@]*:[^@]*[/?#].*@|@.*@/s.test(url.slice(scheme.length))) {
     refuse("is ambiguous: in a password, write @ as %40, / as %2F, ? as %3F and # as %23");
   }
-  if (!URL.canParse(url.replace("@/", "@host/"))) refuse("is malformed");
+  // PostgreSQL's may list several hosts.
+  const oneHost = url.replace(/^([^@]*@|\w+:\/\/)(?:[^/?]*,)/, "$1");
+  if (!URL.canParse(oneHost.replace("@/", "@host/"))) refuse("is malformed");
 }
 
 /** Drivers load on demand, and a store that is down is not a failure yet. `system` names the log and topics. */
@@ -51,5 +53,10 @@ export async function openStores(
   if (redis === undefined) return { model, cache: noCache };
   const name = createHash("sha256").update(JSON.stringify(system)).digest("hex").slice(0, 16);
   const { RedisCache } = await import("./cache/redis.js");
-  return { model, cache: await RedisCache.open(redis, name, entryLifeMs, logger) };
+  try {
+    return { model, cache: await RedisCache.open(redis, name, entryLifeMs, logger) };
+  } catch (error) {
+    await model.close();
+    throw error;
+  }
 }

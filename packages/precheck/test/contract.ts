@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { waitUntil } from "@earmark/infra";
 import { EarmarkError, silentLogger } from "@earmark/runtime";
-import { expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { rebuildReadModel } from "../src/index.js";
 import { openStores } from "../src/stores.js";
-import { createWorld, withdrawal } from "./world.js";
+import { createWorld, UNDER_WAY, withdrawal } from "./world.js";
 
 const MILLION = 1_000_000n;
 
@@ -24,14 +24,6 @@ export async function expectAvailable(gateways, account, amount, more = {}) {
   for (const gateway of gateways) {
     expect((await estimated(gateway, account, 1n, more)).available).toBe(amount);
   }
-}
-
-function random(seed) {
-  let state = seed;
-  return (below) => {
-    state = (state * 48_271) % 2_147_483_647;
-    return state % below;
-  };
 }
 
 /** What holds on every pair of stores. `newStores` gives the options of an empty pair. */
@@ -143,7 +135,7 @@ export function precheckContract(newStores) {
     await expectAvailable([a, b], "ann", MILLION - 6n);
     expect((await a.metric("refused_amount")) + (await b.metric("refused_amount"))).toBe(100);
 
-    const lost = world.gateway({ publish: async () => [{ first: 0, end: 0 }] });
+    const lost = world.gateway(UNDER_WAY);
     await lost.charge("slow", "ann", 30n);
     const future = { createdAt: Date.now() + 7_200_000 };
     await world.fold(withdrawal("slow", { ann: 31n }, future));
@@ -189,7 +181,7 @@ export function precheckContract(newStores) {
   });
 
   test("a charge whose gateway died counts until a retry publishes it, or it lapses", async () => {
-    const { world, a, onModel } = await funded();
+    const { world, a } = await funded();
     const dying = world.gateway(failing("outcome_unknown"));
     for (const [id, amount] of [
       ["retried", 5n],
@@ -205,10 +197,11 @@ export function precheckContract(newStores) {
     await expectAvailable([a], "ann", MILLION - 75n);
     expect(await a.charge("retried", "ann", 5n)).toMatchObject({ allowed: true, repeat: true });
 
-    // An hour on, by the read model's clock. The retry is on the topic, undecided, and must not lapse.
-    const prototype = await onModel(async (shard) => Object.getPrototypeOf(shard));
-    const clock = vi.spyOn(prototype, "now").mockResolvedValue(Date.now() + 3_600_000);
-    await a.precheck.reconcile().finally(() => clock.mockRestore());
+    // The retry is on the topic, undecided, and must not lapse.
+    await a.precheck.reconcile();
+    a.ahead.monotonicMs = 61_000;
+    await a.exact("ann");
+    await a.precheck.reconcile();
     await expectAvailable([a], "ann", MILLION - 75n);
     await world.decide();
     await a.exact("ann");
@@ -310,7 +303,7 @@ export function precheckContract(newStores) {
   });
 
   test("a charge that may repeat a forgotten id, or is from the future, is rejected", async () => {
-    const { world, a } = await funded(MILLION, { idWindow: 4 });
+    const { world, a } = await funded(MILLION, { idWindow: 4, forgetIds: true });
     const createdAt = Date.now() - 1;
     for (let n = 0; n < 8; n++) {
       await world.fold(withdrawal(`w${n}`, { ann: 1n }));
@@ -328,62 +321,6 @@ export function precheckContract(newStores) {
     ).rejects.toMatchObject({
       code: "created_in_future",
     });
-  });
-
-  test("two gateways project any history once, to the scheduler's own balances", async () => {
-    const seed = 20_240_607;
-    const pick = random(seed);
-    const { world, a, b } = await funded();
-    const accounts = ["p", "q", "r"];
-    const account = () => accounts[pick(3)];
-    const amount = () => BigInt(1 + pick(60));
-    let version = 0;
-    let count = 0;
-    const some = () => `w${Math.max(0, count - pick(6))}`;
-    const claims = () => ({ [account()]: amount(), [account()]: pick(12) ? amount() : "all" });
-    const item = () =>
-      withdrawal(pick(8) ? `w${++count}` : some(), claims(), pick(2) ? { holdMs: 3_600_000 } : {});
-    const makers = [
-      item,
-      () => ({ ...item(), version: version + pick(3) }),
-      () => ({
-        type: "batch",
-        version: version + pick(2),
-        withdrawals: [item(), item()].map(({ type, ...rest }) => rest),
-      }),
-      () => ({
-        type: "settlement",
-        version: ++version,
-        changes: [{ account: account(), balance: amount() * 5n }],
-      }),
-      () => ({
-        type: "settlement",
-        id: `s${++count}`,
-        changes: [{ account: account(), delta: amount() - 20n }],
-        covers: { ids: [some()], amounts: [{ id: some(), account: account(), amount: 3n }] },
-      }),
-      () => ({ type: ["release", "commit", "abort"][pick(3)], id: some() }),
-      () => ({
-        type: "amend",
-        id: some(),
-        amendmentId: `a${count}`,
-        reservations: [{ account: account(), amount: amount() }],
-      }),
-    ];
-    for (let round = 0; round < 40; round++) {
-      for (let left = 1 + pick(2); left > 0; left--) {
-        await world.fold(...Array.from({ length: 4 }, () => makers[pick(makers.length)]()));
-      }
-      for (const name of accounts) {
-        const { available } = world.book.balance("main", name);
-        expect(await [a, b][pick(2)].exact(name), `seed ${seed}, round ${round}`).toBe(available);
-      }
-    }
-    // Nothing is left waiting, so nothing may be left blocked by it.
-    const changes = accounts.map((name) => ({ account: name, delta: MILLION }));
-    await world.fold({ type: "settlement", version: version + 9, changes });
-    for (const name of accounts)
-      expect((await a.check(name, 1n)).reason).not.toBe("behind_waiting");
   });
 
   test("a rebuild gives the same balances, and keeps what is pending", async () => {

@@ -3,13 +3,18 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { RULES_VERSION } from "@earmark/core";
 import { waitUntil } from "@earmark/infra";
+import { EarmarkError } from "@earmark/runtime";
 import { encodeCheckpoint } from "@earmark/topics";
 import { describe, expect, test } from "vitest";
 import { chargeFrom, checkFrom } from "../src/index.js";
 import { estimated, precheckContract } from "./contract.js";
-import { createWorld, withdrawal } from "./world.js";
+import { rulesContract } from "./rules.js";
+import { createWorld, settlement, withdrawal } from "./world.js";
 
-describe("on the embedded stores", () => precheckContract(async () => ({})));
+describe("on the embedded stores", () => {
+  precheckContract(async () => ({}));
+  rulesContract(async () => ({}));
+});
 
 test("nothing is opened before the first call", async () => {
   const world = await createWorld();
@@ -43,6 +48,30 @@ test("with the scheduler stopped, not even an estimate is trusted past the limit
   await world.decide();
   await waitUntil("an answer", async () => (await gateway.check("ann", 1n)).allowed === false);
   expect(await gateway.metric("failures")).toBeGreaterThan(0);
+});
+
+test("a machine that has slept does not trust what it knew before", async () => {
+  const world = await createWorld();
+  await world.deposit("ann", 10n ** 9n);
+  const gateway = world.gateway({ maxLagMs: 600_000 });
+  await estimated(gateway, "ann");
+  await world.publish(withdrawal("w", { ann: 10n ** 9n }));
+  gateway.ahead.monotonicMs = 600_001;
+  await expect(gateway.check("ann", 1n)).rejects.toMatchObject({ code: "unavailable" });
+});
+
+test("a doubt that comes of time alone is not missed by a gateway that cannot read the log", async () => {
+  const world = await createWorld({}, { failClosed: true, maxSilenceMs: 600_000 });
+  await world.fold(settlement(1, { ann: 10n ** 9n }));
+  const journal = world.journals.journal("scheduler", 0);
+  const journals = { name: world.journals.name, journal: () => journal };
+  const open = async () => ({ layout: world.layout, journals });
+  const gateway = world.gateway({ open, maxLagMs: 600_000 });
+  await estimated(gateway, "ann");
+  journal.entries = () => Promise.reject(new EarmarkError("unavailable", "the log is down"));
+  await world.pass(600_000);
+  gateway.ahead.monotonicMs = 600_001;
+  await expect(gateway.check("ann", 1n)).rejects.toThrow("the log is down");
 });
 
 describe("a log that is not the one behind the topics", () => {
@@ -93,9 +122,17 @@ test.each([
   expect(() => world.gateway(options)).toThrow(message);
 });
 
+test("a read model's URL may list several hosts", async () => {
+  const world = await createWorld();
+  for (const start of ["postgres://", "postgres://u:a,b@"]) {
+    const postgres = `${start}127.0.0.1:1,127.0.0.1:2/db?sslmode=prefer`;
+    expect(() => world.gateway({ postgres })).not.toThrow();
+  }
+});
+
 test("a log that goes on under later rules is refused", async () => {
   const world = await createWorld();
-  await world.restart({ rules: RULES_VERSION + 1 });
+  await world.forgeStart({ rules: RULES_VERSION + 1 });
   await expect(world.gateway().check("ann", 1n)).rejects.toMatchObject({
     code: "unsupported_format",
     message: expect.stringContaining(`rules version ${RULES_VERSION + 1}`),

@@ -1,3 +1,5 @@
+import { once } from "node:events";
+import { createConnection, createServer } from "node:net";
 import {
   postgresMissing,
   redisMissing,
@@ -13,7 +15,9 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import { MemoryCache } from "../src/cache/memory.js";
 import { RedisCache } from "../src/cache/redis.js";
 import { estimated, expectAvailable, precheckContract } from "./contract.js";
-import { createWorld, withdrawal } from "./world.js";
+import { propertyContract } from "./property.js";
+import { rulesContract } from "./rules.js";
+import { createWorld, settlement, UNDER_WAY, withdrawal } from "./world.js";
 
 const MILLION = 1_000_000n;
 const cannotRun = skips("Precheck on its servers", postgresMissing({ own: true }), redisMissing());
@@ -52,6 +56,8 @@ describe.skipIf(cannotRun)("on PostgreSQL and Redis", () => {
   }
 
   precheckContract(newStores);
+  rulesContract(newStores);
+  propertyContract(newStores, 3);
 
   test("without Redis, every answer is exact", async () => {
     const world = await createWorld({ postgres: (await newStores()).postgres });
@@ -59,6 +65,46 @@ describe.skipIf(cannotRun)("on PostgreSQL and Redis", () => {
     const a = world.gateway();
     await a.charge("c", "ann", 1n);
     expect(await a.check("ann", 1n)).toMatchObject({ basis: "exact", available: MILLION - 1n });
+  });
+
+  test("without Redis, a ledger in doubt is unavailable too", async () => {
+    const world = await createWorld(
+      { postgres: (await newStores()).postgres },
+      { failClosed: true },
+    );
+    await world.fold(settlement(1, { ann: MILLION }), settlement(1, { ann: 5n }));
+    const a = world.gateway();
+    await expect(a.check("ann", 1n)).rejects.toThrow("in doubt");
+    await expect(a.charge("c", "ann", 1n)).rejects.toThrow("in doubt");
+    const { rows } = await sql("SELECT block FROM earmark_precheck.exact_check(1, '4:mainann', 1)");
+    expect(rows).toEqual([{ block: "ledger_in_doubt" }]);
+  });
+
+  test("a Redis before version 6 is refused", async () => {
+    // A stand-in: the real server, but for the version that it names.
+    const sockets = [];
+    const old = createServer((client) => {
+      const server = createConnection(Number(new URL(redis.url).port), "127.0.0.1");
+      for (const socket of [client, server]) sockets.push(socket.on("error", () => {}));
+      client.pipe(server);
+      server.on("data", (bytes) => {
+        client.write(String(bytes).replace(/redis_version:\d/, "redis_version:5"));
+      });
+    }).listen(0, "127.0.0.1");
+    await once(old, "listening");
+    onTestFinished(() => {
+      for (const socket of sockets) socket.destroy();
+      old.close();
+    });
+    const url = `redis://127.0.0.1:${old.address().port}`;
+    const gateway = (await createWorld({ ...(await newStores()), redis: url })).gateway();
+    await waitUntil("the refusal", () =>
+      gateway.check("ann", 1n).then(
+        () => false,
+        ({ code }) => code === "bad_configuration",
+      ),
+    );
+    await expect(gateway.charge("c", "ann", 1n)).rejects.toThrow(/Redis 6 or later.* is 5\./);
   });
 
   test("a flush loses nothing", async () => {
@@ -159,10 +205,10 @@ describe.skipIf(cannotRun)("on PostgreSQL and Redis", () => {
     await cache.clear();
     const fresh = await cache.lease(["k"]);
     await cache.put([old], slow);
-    expect(await cache.get("k")).toBeNull();
+    expect(await cache.get({ account: "k", holder: { ledger: "l", token: null } })).toBeNull();
     await cache.put([later]);
     await cache.put([old], fresh);
-    expect(await cache.get("k")).toEqual(later);
+    expect(await cache.get({ account: "k", holder: { ledger: "l", token: null } })).toEqual(later);
   });
 
   test("an exact check reads no more after a long history", async () => {
@@ -188,10 +234,28 @@ describe.skipIf(cannotRun)("on PostgreSQL and Redis", () => {
 
   test("a later release's read model is refused", async () => {
     const { world } = await funded();
-    await sql("UPDATE earmark_precheck.format SET version = 2");
+    await sql("UPDATE earmark_precheck.format SET version = version + 1");
     await expect(world.gateway().check("ann", 1n)).rejects.toMatchObject({
       code: "unsupported_format",
     });
+  });
+
+  test("an exact charge outlasts a crash, even with synchronous_commit off", async () => {
+    const set = async (statement) => {
+      await sql(`ALTER SYSTEM ${statement}`);
+      await sql("SELECT pg_reload_conf()");
+    };
+    await set("SET wal_writer_delay = '10s'");
+    await set("SET synchronous_commit = off");
+    onTestFinished(() => set("RESET ALL"));
+    const { world } = await funded();
+    const a = world.gateway(UNDER_WAY);
+    await sql("CHECKPOINT");
+    await a.charge("first", "ann", 5000n);
+    await a.charge("second", "ann", 5000n);
+    await postgres.kill();
+    await postgres.restart();
+    expect(await world.gateway().exact("ann")).toBe(MILLION - 10_000n);
   });
 
   test("without PostgreSQL only estimates are given, and without both, nothing", async () => {

@@ -1,4 +1,4 @@
-import { SendQueue } from "./send-queue.js";
+import { type Holder, SendQueue } from "./send-queue.js";
 
 interface Call<Item, Result> {
   readonly item: Item;
@@ -8,13 +8,16 @@ interface Call<Item, Result> {
 
 /** Makes calls in batches, each of which starts after its calls did. The caller bounds how many wait. */
 export class Batcher<Item, Result> {
-  private readonly queue = new SendQueue<Call<Item, Result>>(() => this.sendNext());
+  private readonly queue: SendQueue<Call<Item, Result>>;
 
-  /** `run` gives a result for each item, in order. */
+  /** `run` gives a result for each item, in order. With `holderOf`, holders take turns. */
   constructor(
     private readonly largest: number,
     private readonly run: (items: Item[]) => Promise<readonly Result[]>,
-  ) {}
+    holderOf?: (item: Item) => Holder,
+  ) {
+    this.queue = new SendQueue(() => this.sendNext(), holderOf && (({ item }) => holderOf(item)));
+  }
 
   add(item: Item): Promise<Result> {
     return new Promise((resolve, reject) => this.queue.add({ item, resolve, reject }));

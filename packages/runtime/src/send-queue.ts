@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 
 /** Whose an item is: a ledger's, and perhaps a token's. */
-interface Holder {
+export interface Holder {
   readonly ledger: string;
   readonly token: string | null;
 }

@@ -1,6 +1,6 @@
 import { Batcher } from "@earmark/runtime";
 import type { Figures } from "../model/port.js";
-import type { Cache } from "./port.js";
+import type { Asked, Cache } from "./port.js";
 
 /** At this, the cache starts afresh. */
 const MAX_ENTRIES = 100_000;
@@ -26,7 +26,7 @@ export class MemoryCache implements Cache {
 
   constructor(private readonly foreignWrites: () => Promise<number | undefined>) {}
 
-  get(account: string): Promise<Figures | null> {
+  get({ account }: Asked): Promise<Figures | null> {
     return this.reads.add(account);
   }
 

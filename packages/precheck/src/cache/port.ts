@@ -1,4 +1,11 @@
+import type { Holder } from "@earmark/core";
 import type { Figures } from "../model/port.js";
+
+/** An account that someone asks about. */
+export interface Asked {
+  readonly account: string;
+  readonly holder: Holder;
+}
 
 /**
  * Copies of the read model's figures. An entry only ever moves to a later stamp, so writers need not
@@ -11,7 +18,7 @@ import type { Figures } from "../model/port.js";
  */
 export interface Cache {
   /** Null where there is no entry, or the cache is down. */
-  get(account: string): Promise<Figures | null>;
+  get(asked: Asked): Promise<Figures | null>;
   /** Makes the entries that are missing. Gives each account's lease, or null if the cache is down. */
   lease(accounts: readonly string[]): Promise<Map<string, string> | null>;
   /** Moves the entries that exist. Gives the figures that were in use and are now replaced. */

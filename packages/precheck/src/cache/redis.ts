@@ -1,17 +1,25 @@
 import { randomBytes } from "node:crypto";
-import { Batcher, backoffMs, hideSecrets, type Logger, messageOf, within } from "@earmark/runtime";
+import {
+  Batcher,
+  backoffMs,
+  EarmarkError,
+  hideSecrets,
+  type Logger,
+  messageOf,
+  within,
+} from "@earmark/runtime";
 import { Redis } from "ioredis";
 import type { Block } from "../messages.js";
 import type { Figures } from "../model/port.js";
-import type { Cache } from "./port.js";
+import type { Asked, Cache } from "./port.js";
 
 /*
  * An entry is one line: EPOCH LEASE READY STAMP POSITION ROLLUP DIFFERENCE BLOCK.
  * It counts only while its epoch is the one under the epoch key. Lua's numbers are floats, so the
  * scripts compare only stamps, which are below 2^53, and treat amounts as text.
  */
-const FORMAT = 1;
-const ENTRY = /^(\w+) \w+ 1 \d+ \d+ -?\d+ -?\d+ (?:-|behind_waiting|entire_balance_reserved)$/;
+const FORMAT = 2;
+const ENTRY = /^(\w+) \w+ 1 \d+ \d+ -?\d+ -?\d+ [a-z_-]+$/;
 
 const LEASE = `
   redis.call('SET', KEYS[1], ARGV[1], 'NX')
@@ -45,6 +53,8 @@ const PUT = `
   end
   return replaced`;
 
+/** For KEEPTTL. */
+const LEAST_VERSION = 6;
 const DEADLINE_MS = 1000;
 const KEYS_PER_READ = 1000;
 
@@ -70,18 +80,25 @@ export class RedisCache implements Cache {
   private readonly redis: Redis;
   private readonly epochKey: string;
   private readonly prefix: string;
-  private readonly reads = new Batcher<string, Figures | null>(KEYS_PER_READ, (accounts) =>
-    this.read(accounts),
+  private readonly reads = new Batcher<Asked, Figures | null>(
+    KEYS_PER_READ,
+    (all) => this.read(all.map(({ account }) => account)),
+    ({ holder }) => holder,
   );
   private isUp = false;
   private hasWarned = false;
   private failures = 0;
+  /** Gives the refusal, if the server of the latest connection is too old. */
+  private greeted: Promise<EarmarkError | null> = Promise.resolve(null);
 
-  /** Resolves once connected, or once the first try has failed. */
+  /** Resolves once connected, or once the first try has failed. Rejects if the server is too old. */
   static async open(...args: ConstructorParameters<typeof RedisCache>): Promise<RedisCache> {
     const cache = new RedisCache(...args);
     await within(DEADLINE_MS, cache.redis.connect()).catch(() => {});
-    return cache;
+    const refusal = await cache.greeted;
+    if (!refusal) return cache;
+    await cache.close();
+    throw refusal;
   }
 
   constructor(
@@ -108,14 +125,12 @@ export class RedisCache implements Cache {
         this.isUp = false;
       })
       .on("ready", () => {
-        // Commands keep their order, so none of ours can come before the new epoch.
-        this.isUp = true;
-        void this.clear();
+        this.greeted = this.greet();
       });
   }
 
-  get(account: string): Promise<Figures | null> {
-    return this.isUp ? this.reads.add(account) : Promise.resolve(null);
+  get(asked: Asked): Promise<Figures | null> {
+    return this.isUp ? this.reads.add(asked) : Promise.resolve(null);
   }
 
   async lease(accounts: readonly string[]): Promise<Map<string, string> | null> {
@@ -145,6 +160,21 @@ export class RedisCache implements Cache {
   async close(): Promise<void> {
     this.isUp = false;
     this.redis.disconnect();
+  }
+
+  /** A server that may not be asked for its version is taken to be new enough. */
+  private async greet(): Promise<EarmarkError | null> {
+    const info = await this.redis.info("server").catch(() => "");
+    const version = /^redis_version:(\S+)/m.exec(info)?.[1] ?? "";
+    if (Number.parseInt(version, 10) < LEAST_VERSION) {
+      const message = `precheck needs Redis ${LEAST_VERSION} or later, and this server is ${version}; upgrade it, or leave it out`;
+      this.logger.error({ cause: message }, "precheck cannot use this Redis");
+      return new EarmarkError("bad_configuration", message);
+    }
+    // Commands keep their order, so none of ours can come before the new epoch.
+    this.isUp = this.redis.status === "ready";
+    await this.clear();
+    return null;
   }
 
   private async read(accounts: string[]): Promise<(Figures | null)[]> {

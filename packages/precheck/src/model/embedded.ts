@@ -1,16 +1,21 @@
 import { join } from "node:path";
-import { present } from "@earmark/core";
+import { fits, present } from "@earmark/core";
 import { wholeText } from "@earmark/sqlite";
+import { ledgerKeyIn } from "../keys.js";
 import { ModelFile } from "./embedded-file.js";
-import type {
-  Applied,
-  Changes,
-  Figures,
-  PendingCharge,
-  Place,
-  Recorded,
-  Shard,
-  Verdict,
+import {
+  type Changes,
+  type EndedCharge,
+  type Figures,
+  type KnownId,
+  type PendingCharge,
+  type Place,
+  type Recalled,
+  type Recorded,
+  type Shard,
+  stored,
+  type Verdict,
+  type Wanted,
 } from "./port.js";
 
 export function openEmbeddedModel(dataDir: string) {
@@ -39,14 +44,12 @@ interface Account {
 
 type AccountRow = Record<"settled" | "reserved" | "pending", string> &
   Record<"waiting" | "entire", number>;
-type ShardRow = { revision: number; hash: string; place: string | null; stamp: number };
-type ChargeRow = { account: string; amount: string; digest: string };
-const CHARGE = `${wholeText("account")}, amount, digest`;
+type ShardRow = { revision: number; place: string | null; stamp: number; has_queues: number };
+type ChargeRow = Record<keyof EndedCharge, string>;
+const CHARGE = `${wholeText("id")}, ${wholeText("account")}, amount, digest`;
 
-const blockOf = ({ entire, waiting }: Account): Figures["block"] => {
-  if (entire) return "entire_balance_reserved";
-  return waiting > 0 ? "behind_waiting" : null;
-};
+const availableOf = ({ settled, reserved, pending }: Account): bigint =>
+  settled - reserved - pending;
 
 class EmbeddedShard implements Shard {
   /** The accounts that the write under way has read, saved when it ends. */
@@ -61,41 +64,64 @@ class EmbeddedShard implements Shard {
     return this.file.run("read", () => JSON.parse(this.head().place ?? "null"));
   }
 
-  apply(from: Place | null, to: Place, changes: Changes): Promise<Applied | null> {
-    return this.write(() => {
-      if (this.head().hash !== (from?.hash ?? "")) return null;
-      this.moveTo(to);
-      for (const [key, { settled, reserved, entire }] of changes.accounts) {
-        const account = this.change(key);
-        account.settled += settled;
-        account.reserved += reserved;
-        account.entire = entire ?? account.entire;
+  recall({ notes, ids }: Wanted): Promise<Recalled> {
+    return this.file.run("read", () => {
+      const recalled: Recalled = { place: this.head().place, notes: new Map(), ids: new Map() };
+      for (const key of notes) {
+        const sql = "SELECT note FROM notes WHERE shard = ? AND key = ?";
+        for (const { note } of this.all<{ note: string }>(sql, key)) recalled.notes.set(key, note);
       }
-      this.applyWaiting(changes);
-      const refused = this.applyIds(changes, to);
-      const touched = [...this.changing.keys()].filter((key) => !changes.accounts.has(key));
-      return { touched, refused };
+      for (const id of ids) for (const known of this.known(id)) recalled.ids.set(id, known);
+      return recalled;
     });
   }
 
-  async check(account: string, amount: bigint): Promise<Figures & { fits: boolean }> {
-    const figures = present((await this.figures([account]))[0]);
-    return { ...figures, fits: figures.rollup + figures.difference >= amount };
+  apply(from: Place | null, to: Place, changes: Changes): Promise<EndedCharge[] | null> {
+    return this.write(() => {
+      if (this.head().place !== stored(from)) return null;
+      this.moveTo(to);
+      for (const [key, { settled, reserved, waiting, entire }] of changes.accounts) {
+        const account = this.change(key);
+        account.settled += settled;
+        account.reserved += reserved;
+        account.waiting += waiting;
+        account.entire = entire ?? account.entire;
+      }
+      for (const [ledger, isHalted] of changes.halted) {
+        if (isHalted) this.run("INSERT OR IGNORE INTO halted VALUES (?, ?)", ledger);
+        else this.run("DELETE FROM halted WHERE shard = ? AND ledger = ?", ledger);
+      }
+      for (const [key, note] of changes.notes) {
+        if (note) this.run("INSERT OR REPLACE INTO notes VALUES (?, ?, ?)", key, note);
+        else this.run("DELETE FROM notes WHERE shard = ? AND key = ?", key);
+      }
+      return this.applyIds(changes, to).map((row) => ({ ...row, amount: BigInt(row.amount) }));
+    });
   }
 
   figures(accounts: readonly string[]): Promise<Figures[]> {
     return this.file.run("read", () => this.figuresOf(accounts));
   }
 
+  halted(): ReturnType<Shard["halted"]> {
+    const sql = `SELECT ${wholeText("ledger")} FROM halted WHERE shard = ?`;
+    return this.file.run("read", () => ({
+      ledgers: this.all<{ ledger: string }>(sql).map(({ ledger }) => ledger),
+      position: this.head().revision,
+    }));
+  }
+
   record(charges: readonly PendingCharge[], leastPosition: number): Promise<Recorded | null> {
     return this.write(() => {
-      if (this.head().revision < leastPosition) return null;
-      const verdicts = charges.map((charge) => {
-        const verdict = this.recordOne(charge);
-        const { settled, reserved, pending } = this.read(charge.account);
-        return { verdict, available: settled - reserved - pending };
-      });
-      return { verdicts, figures: this.figuresOf([...new Set(charges.map((c) => c.account))]) };
+      const head = this.head();
+      if (head.revision < leastPosition) return null;
+      const keys = [...new Set(charges.map(({ account }) => account))];
+      const blocks = new Map(keys.map((key) => [key, this.blockOf(key, this.read(key), head)]));
+      const verdicts = charges.map((charge) => ({
+        verdict: this.recordOne(charge, blocks.get(charge.account) ?? null, head),
+        available: availableOf(this.read(charge.account)),
+      }));
+      return { verdicts, figures: this.figuresOf(keys) };
     });
   }
 
@@ -109,21 +135,22 @@ class EmbeddedShard implements Shard {
     });
   }
 
-  lapse(beforeMs: number): Promise<string[]> {
+  stamp(): Promise<number> {
+    return this.file.run("read", () => this.head().stamp);
+  }
+
+  lapse(throughStamp: number): Promise<string[]> {
     return this.write(() => {
-      this.dropCharges("attempted_ms < ?", beforeMs);
+      this.dropCharges("stamp <= ?", throughStamp);
       return [...this.changing.keys()];
     });
   }
 
-  async now(): Promise<number> {
-    return Date.now();
-  }
-
-  reset(): Promise<void> {
+  reset(at?: Place): Promise<void> {
     return this.write(() => {
+      if (at && this.head().place !== stored(at)) return;
       this.moveTo(null);
-      for (const table of ["accounts", "seen", "waiters"]) {
+      for (const table of ["accounts", "ids", "halted", "notes"]) {
         this.run(`DELETE FROM ${table} WHERE shard = ?`);
       }
       const pending = this.all<ChargeRow>(`SELECT ${CHARGE} FROM charges WHERE shard = ?`);
@@ -131,58 +158,49 @@ class EmbeddedShard implements Shard {
     });
   }
 
-  private recordOne({ id, account: key, amount, digest, isOld }: PendingCharge): Verdict {
-    const [seen] = this.all<{ digest: string; approved: number }>(
-      "SELECT digest, approved FROM seen WHERE shard = ? AND id = ?",
-      id,
-    );
-    if (seen && seen.digest !== digest) return "id_conflict";
-    if (seen) return seen.approved ? "approved" : "already_refused";
-    const text = `SELECT ${CHARGE} FROM charges WHERE shard = ? AND id = ?`;
-    const [pending] = this.all<ChargeRow>(text, id);
+  private recordOne(charge: PendingCharge, block: Figures["block"], head: ShardRow): Verdict {
+    const { id, account, amount, digest, untimely } = charge;
+    const [known] = this.known(id);
+    if (known && known.digest !== null)
+      return known.digest === digest ? known.verdict : "id_conflict";
+    const sql = "SELECT digest FROM charges WHERE shard = ? AND id = ?";
+    const [pending] = this.all<{ digest: string }>(sql, id);
     if (pending && pending.digest !== digest) return "id_conflict";
+    if (block === "ledger_in_doubt") return block;
+    if (known) return known.verdict;
     if (!pending) {
-      if (isOld) return "too_old";
-      const account = this.read(key);
-      if (account.settled - account.reserved - account.pending < amount)
-        return "insufficient_funds";
-      const block = blockOf(account);
-      if (block) return block;
-      this.change(key).pending += amount;
+      if (untimely) return untimely;
+      if (block || !fits(amount, availableOf(this.read(account)))) return "unfit";
+      this.change(account).pending += amount;
     }
     this.run(
-      `INSERT INTO charges VALUES (?, ?, ?, ?, ?, 1, ?)
-       ON CONFLICT DO UPDATE SET attempts = attempts + 1, attempted_ms = excluded.attempted_ms`,
-      ...[id, key, String(amount), digest, Date.now()],
+      `INSERT INTO charges VALUES (?, ?, ?, ?, ?, 1, ?, ?)
+       ON CONFLICT DO UPDATE SET attempts = attempts + 1, stamp = excluded.stamp`,
+      ...[id, account, String(amount), digest, head.stamp, head.revision],
     );
     return pending ? "pending" : "counted";
   }
 
-  private applyWaiting({ stoppedWaiting, beganWaiting }: Changes): void {
-    for (const id of stoppedWaiting) {
-      const text = `DELETE FROM waiters WHERE shard = ? AND id = ? RETURNING ${wholeText("account")}`;
-      for (const { account } of this.all<{ account: string }>(text, id))
-        this.change(account).waiting--;
-    }
-    for (const [id, accounts] of beganWaiting) {
-      for (const account of accounts) {
-        this.run("INSERT INTO waiters VALUES (?, ?, ?)", id, account);
-        this.change(account).waiting++;
-      }
-    }
+  private known(id: string): KnownId[] {
+    return this.all("SELECT digest, verdict FROM ids WHERE shard = ? AND id = ?", id);
   }
 
-  private applyIds({ seen, rejected }: Changes, { ids, idWindow }: Place): bigint[] {
-    const refused: ChargeRow[] = [];
-    for (const [id, { digest, approved }] of seen) {
-      this.run("INSERT OR IGNORE INTO seen VALUES (?, ?, ?, ?, ?)", id, digest, +approved, ids);
-      const [charge] = this.dropCharges("id = ?", id);
-      if (charge && !(approved && charge.digest === digest)) refused.push(charge);
+  private applyIds({ ids, rejected }: Changes, { ids: { count, dropped } }: Place): ChargeRow[] {
+    const ended: ChargeRow[] = [];
+    for (const [id, { digest, verdict }] of ids) {
+      this.run("INSERT OR REPLACE INTO ids VALUES (?, ?, ?, ?, ?)", id, digest, verdict, count);
+      ended.push(...this.dropCharges("id = ?", id));
     }
-    for (const { id, digest } of rejected)
-      refused.push(...this.dropCharges("id = ? AND digest = ?", id, digest));
-    this.run("DELETE FROM seen WHERE shard = ? AND ordinal <= ?", ids - idWindow);
-    return refused.map(({ amount }) => BigInt(amount));
+    if (dropped > 0) this.run("DELETE FROM ids WHERE shard = ? AND ordinal <= ?", dropped);
+    const unheard = "WHERE shard = ? AND id = ? AND digest = ? AND since < ?";
+    for (const { id, digest, position } of rejected)
+      this.run(`UPDATE charges SET attempts = attempts - 1 ${unheard}`, id, digest, position);
+    for (const { id, digest, position } of rejected) {
+      const values = [position, this.shard, id, digest, position];
+      this.file.database.run(`UPDATE charges SET since = ? ${unheard}`, ...values);
+    }
+    for (const { id } of rejected) ended.push(...this.dropCharges("id = ? AND attempts <= 0", id));
+    return ended;
   }
 
   private dropCharges(condition: string, ...values: unknown[]): ChargeRow[] {
@@ -193,13 +211,21 @@ class EmbeddedShard implements Shard {
   }
 
   private figuresOf(accounts: readonly string[]): Figures[] {
-    const { revision: position, stamp } = this.head();
+    const head = this.head();
+    const { revision: position, stamp } = head;
     return accounts.map((key) => {
       const account = this.read(key);
       const rollup = account.settled - account.reserved;
-      const block = blockOf(account);
+      const block = this.blockOf(key, account, head);
       return { account: key, rollup, difference: -account.pending, block, position, stamp };
     });
+  }
+
+  private blockOf(key: string, { entire, waiting }: Account, head: ShardRow): Figures["block"] {
+    const sql = "SELECT 1 FROM halted WHERE shard = ? AND ledger = ?";
+    if (this.all(sql, ledgerKeyIn(key)).length > 0) return "ledger_in_doubt";
+    if (entire) return "entire_balance_reserved";
+    return waiting > 0 && head.has_queues ? "behind_waiting" : null;
   }
 
   private head(): ShardRow {
@@ -207,8 +233,8 @@ class EmbeddedShard implements Shard {
   }
 
   private moveTo(place: Place | null): void {
-    const sql = "UPDATE shards SET revision = ?, hash = ?, place = ? WHERE shard = ?";
-    const values = [place?.revision ?? 0, place?.hash ?? "", place && JSON.stringify(place)];
+    const sql = "UPDATE shards SET revision = ?, has_queues = ?, place = ? WHERE shard = ?";
+    const values = [place?.revision ?? 0, Number(place?.hasQueues ?? true), stored(place)];
     this.file.database.run(sql, ...values, this.shard);
   }
 

@@ -1,9 +1,12 @@
+import type { Foretold } from "@earmark/core";
 import type { Head } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
 import type { InputTopic } from "@earmark/scheduler-journal";
 import type { Block } from "../messages.js";
+import type { IdCount } from "./forgetting.js";
 
-export const MODEL_FORMAT = 1;
+/** A model of format 1 keeps its pending charges, and is projected anew. */
+export const MODEL_FORMAT = 2;
 
 export function laterFormat(place: string, format: number): EarmarkError {
   const message = `the read model at ${place} has format ${format}, from a later release; upgrade Earmark`;
@@ -15,44 +18,67 @@ export interface Place extends Head {
   readonly store: string;
   readonly withdrawals: InputTopic;
   readonly settlements: InputTopic;
+  /** The latest `Start`, in base 64. */
+  readonly start: string;
   /** Whether a waiting withdrawal blocks its accounts. */
   readonly hasQueues: boolean;
-  /** How many ids have been seen, and how many of the last are kept. */
-  readonly ids: number;
-  readonly idWindow: number;
-  /** The time at which some counts of ids were reached, from the first that covers all forgotten ids. */
-  readonly milestones: readonly { readonly ids: number; readonly time: number }[];
+  /** The log's own, which can go back. */
+  readonly time: number;
+  /** How often a ledger has been halted, or let go on. */
+  readonly halts: number;
+  readonly ids: IdCount;
 }
 
 export interface AccountChange {
   settled: bigint;
   reserved: bigint;
+  /** Of the number of withdrawals that wait there. */
+  waiting: number;
   /** Whether an `all` is reserved there afterwards. Null: as before. */
   entire: boolean | null;
 }
 
-export interface SeenId {
-  readonly digest: string;
-  readonly approved: boolean;
+/** What the scheduler would say to a withdrawal of this id. */
+export interface KnownId {
+  /** Null while only news of it has come, which holds for any content. */
+  readonly digest: string | null;
+  readonly verdict: "approved" | "voided" | "already_refused" | "already_covered" | Foretold;
 }
 
-/** The sum of some commits. Accounts and ids are keys, as `keyOf` makes them. */
+/** The sum of some commits. Ledgers, accounts and ids are keys, as `keyOf` makes them. */
 export interface Changes {
   readonly accounts: Map<string, AccountChange>;
-  /** Ids that the scheduler now knows. Each ends the pending charge of that id. */
-  readonly seen: Map<string, SeenId>;
-  /** Each ends a pending charge only if the digest is its own. */
-  readonly rejected: { readonly id: string; readonly digest: string }[];
-  /** The accounts of withdrawals that began to wait, by id. Applied after `stoppedWaiting`. */
-  readonly beganWaiting: Map<string, string[]>;
-  readonly stoppedWaiting: string[];
+  /** Each replaces what was known, and ends the pending charge of that id. */
+  readonly ids: Map<string, KnownId>;
+  /**
+   * Each takes back one attempt of the pending charge with its id and digest, unless that was made, or
+   * last rejected, at `position` or later. So a rebuild does not take one back a second time.
+   */
+  readonly rejected: { readonly id: string; readonly digest: string; readonly position: number }[];
+  /** Whether each ledger is halted afterwards. */
+  readonly halted: Map<string, boolean>;
+  /** What the projection keeps for itself. Null deletes. */
+  readonly notes: Map<string, string | null>;
 }
 
-export interface Applied {
-  /** Accounts that changed besides those which the changes name. */
-  readonly touched: string[];
-  /** The amounts of the pending charges that the scheduler turned away. */
-  readonly refused: bigint[];
+/** What a projection must read before it can sum its commits. */
+export interface Wanted {
+  readonly notes: Set<string>;
+  readonly ids: Set<string>;
+}
+
+export interface Recalled {
+  /** Where the shard stood, as it is stored. */
+  readonly place: string | null;
+  readonly notes: Map<string, string>;
+  readonly ids: Map<string, KnownId>;
+}
+
+export interface EndedCharge {
+  readonly id: string;
+  readonly account: string;
+  readonly amount: bigint;
+  readonly digest: string;
 }
 
 /** One account, as of one instant. */
@@ -68,13 +94,11 @@ export interface Figures {
   readonly stamp: number;
 }
 
-export interface PendingCharge {
-  readonly id: string;
-  readonly account: string;
-  readonly amount: bigint;
-  readonly digest: string;
-  /** It was made so long ago that its id may have been forgotten. */
-  readonly isOld: boolean;
+export type Untimely = "too_old" | "created_in_future";
+
+export interface PendingCharge extends EndedCharge {
+  /** Its verdict, if its id is unknown. */
+  readonly untimely: Untimely | null;
 }
 
 export type Verdict =
@@ -82,13 +106,12 @@ export type Verdict =
   | "counted"
   /** A repeat of one that is counted already. */
   | "pending"
-  /** A repeat of one that the scheduler has decided so. */
-  | "approved"
-  | "already_refused"
+  /** New, and too large, or its account is blocked. */
+  | "unfit"
   | "id_conflict"
-  | "too_old"
-  | "insufficient_funds"
-  | Block;
+  | "ledger_in_doubt"
+  | KnownId["verdict"]
+  | Untimely;
 
 export interface Recorded {
   /** One for each charge, with what was available after it. */
@@ -100,11 +123,12 @@ export interface Recorded {
 export interface Shard {
   /** Null until something is projected. */
   place(): Promise<Place | null>;
-  /** Null, and nothing changes, unless the shard stands at `from`. */
-  apply(from: Place | null, to: Place, changes: Changes): Promise<Applied | null>;
-  /** The exact check. */
-  check(account: string, amount: bigint): Promise<Figures & { fits: boolean }>;
+  recall(wanted: Wanted): Promise<Recalled>;
+  /** Gives the pending charges that this ended. Null, and nothing changes, unless the shard stands at `from`. */
+  apply(from: Place | null, to: Place, changes: Changes): Promise<EndedCharge[] | null>;
+  /** One for each account, in order. */
   figures(accounts: readonly string[]): Promise<Figures[]>;
+  halted(): Promise<{ readonly ledgers: string[]; readonly position: number }>;
   /**
    * Counts each new charge that fits; those of one account are adjacent. Null, and nothing changes,
    * if the shard stands before `leastPosition`. Unless `flush`, it need not wait for the disk.
@@ -116,14 +140,20 @@ export interface Shard {
   ): Promise<Recorded | null>;
   /** Takes back one attempt for each id given, and drops charges with none left. Gives their accounts. */
   abandon(ids: readonly string[]): Promise<string[]>;
-  /** Drops the pending charges last attempted before this time of `now`. Gives their accounts. */
-  lapse(beforeMs: number): Promise<string[]>;
-  now(): Promise<number>;
-  /** Forgets all that was projected. Pending charges stay. */
-  reset(): Promise<void>;
+  /** That of the latest write. */
+  stamp(): Promise<number>;
+  /** Drops the pending charges last attempted at this stamp or before. Gives their accounts. */
+  lapse(throughStamp: number): Promise<string[]>;
+  /** Forgets all that was projected; with `at`, only if the shard stands there. Pending charges stay. */
+  reset(at?: Place): Promise<void>;
 }
 
 export interface ReadModel {
   shard(log: string, partition: number): Promise<Shard>;
   close(): Promise<void>;
+}
+
+/** Two projections of one log can differ in the ids that they have dropped, so a hash does not name a place. */
+export function stored(place: Place | null): string | null {
+  return place && JSON.stringify(place);
 }

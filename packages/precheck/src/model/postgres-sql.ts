@@ -22,22 +22,39 @@ const UNCOUNT = `uncounted AS (${addTo("pending", "SELECT account, -amount FROM 
 
 const HEX_ACCOUNTS = "coalesce(json_agg(encode(account, 'hex')), '[]')";
 
-/**
- * Keys are bytea, since text cannot hold NUL. Writes are procedures that commit for themselves: a
- * plain statement commits only on the client's next message, so a paused gateway would keep its lock.
- * Such a procedure cannot have a search path of its own, and uses the session's.
- */
-const contents = `
+/** The rows of `table` whose `column` is in the array `keys`, by ctid. */
+const among = (table: string, column: string, keys: string): string => `
+    ctid = ANY (ARRAY(SELECT t.ctid FROM unnest(${keys}) u(key),
+      LATERAL (SELECT ctid FROM ${table} WHERE shard = _shard AND ${column} = u.key OFFSET 0) t))`;
+
+const countPending = (condition: string): string => `
+    INSERT INTO accounts (shard, account, pending)
+    SELECT shard, account, sum(amount) FROM charges WHERE ${condition} GROUP BY shard, account;`;
+
+/** What outlasts an upgrade. Keys are bytea, since text cannot hold NUL. */
+const kept = `
   CREATE TABLE shards (
     shard integer GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     log text NOT NULL,
     partition integer NOT NULL,
     revision bigint NOT NULL DEFAULT 0,
-    hash text NOT NULL DEFAULT '',
     place text,
     stamp bigint NOT NULL DEFAULT 0,
+    has_queues boolean NOT NULL DEFAULT true,
     UNIQUE (log, partition)
   ) WITH (fillfactor = 10);
+
+  CREATE TABLE charges (
+    shard integer,
+    id bytea,
+    account bytea NOT NULL,
+    amount numeric NOT NULL,
+    digest text NOT NULL,
+    attempts integer NOT NULL,
+    stamp bigint NOT NULL,
+    since bigint NOT NULL,
+    PRIMARY KEY (shard, id)
+  );
 
   CREATE TABLE accounts (
     shard integer,
@@ -48,52 +65,59 @@ const contents = `
     waiting integer NOT NULL DEFAULT 0,
     entire boolean NOT NULL DEFAULT false,
     PRIMARY KEY (shard, account)
-  ) WITH (fillfactor = 70);
+  ) WITH (fillfactor = 70);`;
 
-  CREATE TABLE charges (
+/**
+ * Writes are procedures that commit for themselves: a plain statement commits only on the client's
+ * next message, so a paused gateway would keep its lock. Such a procedure cannot have a search path
+ * of its own, and uses the session's.
+ */
+const added = `
+  CREATE TABLE ids (
     shard integer,
     id bytea,
-    account bytea NOT NULL,
-    amount numeric NOT NULL,
-    digest text NOT NULL,
-    attempts integer NOT NULL,
-    attempted_ms bigint NOT NULL,
-    PRIMARY KEY (shard, id)
-  );
-
-  CREATE TABLE seen (
-    shard integer,
-    id bytea,
-    digest text NOT NULL,
-    approved boolean NOT NULL,
+    digest text,
+    verdict text NOT NULL,
     ordinal bigint NOT NULL,
     PRIMARY KEY (shard, id)
   );
   -- Not led by the shard, so that no look-up by id can be planned over it.
-  CREATE INDEX ON seen (ordinal);
+  CREATE INDEX ON ids (ordinal);
 
-  CREATE TABLE waiters (shard integer, id bytea, account bytea, PRIMARY KEY (shard, id, account));
+  CREATE TABLE halted (shard integer, ledger bytea, PRIMARY KEY (shard, ledger));
 
-  CREATE FUNCTION figures(_shard integer, _account bytea)
+  CREATE TABLE notes (shard integer, key bytea, note text NOT NULL, PRIMARY KEY (shard, key));
+
+  CREATE FUNCTION ledger_key_in(_key bytea) RETURNS bytea LANGUAGE sql IMMUTABLE AS $$
+    SELECT substr(_key, 1,
+      position(':' IN _key) + encode(substr(_key, 1, position(':' IN _key) - 1), 'escape')::integer)
+  $$;
+
+  CREATE OR REPLACE FUNCTION figures(_shard integer, _account bytea)
   RETURNS TABLE (rollup text, difference text, block text, revision bigint, stamp bigint)
   LANGUAGE sql STABLE AS $$
     SELECT coalesce(a.settled - a.reserved, 0)::text, coalesce(-a.pending, 0)::text,
-      CASE WHEN a.entire THEN 'entire_balance_reserved' WHEN a.waiting > 0 THEN 'behind_waiting' END,
+      CASE WHEN h.ledger IS NOT NULL THEN 'ledger_in_doubt'
+        WHEN a.entire THEN 'entire_balance_reserved'
+        WHEN a.waiting > 0 AND s.has_queues THEN 'behind_waiting' END,
       s.revision, s.stamp
     FROM earmark_precheck.shards s
     LEFT JOIN earmark_precheck.accounts a ON a.shard = _shard AND a.account = _account
+    LEFT JOIN earmark_precheck.halted h
+      ON h.shard = _shard AND h.ledger = earmark_precheck.ledger_key_in(_account)
     WHERE s.shard = _shard
   $$;
 
-  CREATE FUNCTION exact_check(_shard integer, _account bytea, _amount numeric)
+  -- For whoever would ask in SQL.
+  CREATE OR REPLACE FUNCTION exact_check(_shard integer, _account bytea, _amount numeric)
   RETURNS TABLE (fits boolean, rollup text, difference text, block text, revision bigint, stamp bigint)
   LANGUAGE sql STABLE AS $$
-    SELECT f.rollup::numeric + f.difference::numeric >= _amount, f.*
+    SELECT f.rollup::numeric + f.difference::numeric >= _amount AND f.block IS DISTINCT FROM 'ledger_in_doubt', f.*
     FROM earmark_precheck.figures(_shard, _account) f
   $$;
 
   CREATE PROCEDURE record_charges(_shard integer, _least bigint, _flush boolean,
-    _ids bytea[], _accounts bytea[], _amounts numeric[], _digests text[], _old boolean[], INOUT result json)
+    _ids bytea[], _accounts bytea[], _amounts numeric[], _digests text[], _untimely text[], INOUT result json)
   LANGUAGE plpgsql AS $$
   DECLARE
     c record;
@@ -101,39 +125,38 @@ const contents = `
     _account bytea;
     _available numeric;
     _block text;
+    _revision bigint;
+    _stamp bigint;
     _added numeric := 0;
     _verdict text;
     _verdicts text[] := '{}';
-    _now bigint;
   BEGIN
     ${takeTurn("revision >= _least")}
     IF NOT FOUND THEN RETURN; END IF;
-    _now := ${NOW_MS};
     FOR c IN SELECT *, account IS DISTINCT FROM lead(account) OVER (ORDER BY n) AS is_last
-      FROM unnest(_ids, _accounts, _amounts, _digests, _old)
-        WITH ORDINALITY u(id, account, amount, digest, is_old, n)
+      FROM unnest(_ids, _accounts, _amounts, _digests, _untimely)
+        WITH ORDINALITY u(id, account, amount, digest, untimely, n)
       ORDER BY n
     LOOP
       IF c.account IS DISTINCT FROM _account THEN
         _account := c.account;
-        SELECT rollup::numeric + difference::numeric, block INTO _available, _block
-        FROM figures(_shard, _account);
+        SELECT rollup::numeric + difference::numeric, block, revision, stamp
+        INTO _available, _block, _revision, _stamp FROM figures(_shard, _account);
       END IF;
-      SELECT digest, CASE WHEN approved THEN 'approved' ELSE 'already_refused' END AS verdict INTO known
-      FROM seen WHERE shard = _shard AND id = c.id
+      SELECT digest, verdict INTO known FROM ids WHERE shard = _shard AND id = c.id
       UNION ALL SELECT digest, 'pending' FROM charges WHERE shard = _shard AND id = c.id;
       _verdict := CASE
         WHEN known.digest <> c.digest THEN 'id_conflict'
-        WHEN known.digest = c.digest THEN known.verdict
-        WHEN c.is_old THEN 'too_old'
-        WHEN _available < c.amount THEN 'insufficient_funds'
-        ELSE coalesce(_block, 'counted') END;
+        WHEN known.digest = c.digest AND known.verdict <> 'pending' THEN known.verdict
+        WHEN _block = 'ledger_in_doubt' THEN _block
+        ELSE coalesce(known.verdict, c.untimely,
+          CASE WHEN _block IS NULL AND _available >= c.amount THEN 'counted' ELSE 'unfit' END) END;
       IF _verdict = 'counted' THEN
-        INSERT INTO charges VALUES (_shard, c.id, _account, c.amount, c.digest, 1, _now);
+        INSERT INTO charges VALUES (_shard, c.id, _account, c.amount, c.digest, 1, _stamp, _revision);
         _available := _available - c.amount;
         _added := _added + c.amount;
       ELSIF _verdict = 'pending' THEN
-        UPDATE charges SET attempts = attempts + 1, attempted_ms = _now WHERE shard = _shard AND id = c.id;
+        UPDATE charges SET attempts = attempts + 1, stamp = _stamp WHERE shard = _shard AND id = c.id;
       END IF;
       _verdicts := _verdicts || (_verdict || ' ' || _available);
       IF c.is_last AND _added > 0 THEN
@@ -149,67 +172,62 @@ const contents = `
   END $$;
 
   CREATE PROCEDURE apply_changes(_shard integer, _from text, _place text,
-    _accounts bytea[], _settled numeric[], _reserved numeric[], _entire boolean[],
-    _seen bytea[], _digests text[], _approved boolean[], _rejected bytea[], _rejected_digests text[],
-    _stopped bytea[], _began bytea[], _began_accounts bytea[], INOUT result json)
+    _accounts bytea[], _settled numeric[], _reserved numeric[], _waiting integer[], _entire boolean[],
+    _ids bytea[], _digests text[], _verdicts text[],
+    _rejected bytea[], _rejected_digests text[], _rejected_at bigint[],
+    _halted bytea[], _resumed bytea[], _keys bytea[], _notes text[], INOUT result json)
   LANGUAGE plpgsql AS $$
   DECLARE
     _to json := _place::json;
-    _ids bigint := _to->>'ids';
-    _forgotten bigint;
-    _freed bytea[];
+    r record;
   BEGIN
-    ${takeTurn("hash = _from")}
+    ${takeTurn("place IS NOT DISTINCT FROM _from")}
     IF NOT FOUND THEN RETURN; END IF;
-    SELECT (place::json->>'ids')::bigint - (place::json->>'idWindow')::bigint INTO _forgotten
-    FROM shards WHERE shard = _shard;
-    UPDATE shards SET revision = (_to->>'revision')::bigint, hash = _to->>'hash', place = _place
+    UPDATE shards
+    SET revision = (_to->>'revision')::bigint, has_queues = (_to->>'hasQueues')::boolean, place = _place
     WHERE shard = _shard;
 
-    INSERT INTO accounts AS a (shard, account, settled, reserved)
-    SELECT _shard, u.* FROM unnest(_accounts, _settled, _reserved) u
-    ON CONFLICT (shard, account) DO UPDATE
-    SET settled = a.settled + excluded.settled, reserved = a.reserved + excluded.reserved;
+    INSERT INTO accounts AS a (shard, account, settled, reserved, waiting)
+    SELECT _shard, u.* FROM unnest(_accounts, _settled, _reserved, _waiting) u
+    ON CONFLICT (shard, account) DO UPDATE SET settled = a.settled + excluded.settled,
+      reserved = a.reserved + excluded.reserved, waiting = a.waiting + excluded.waiting;
     INSERT INTO accounts (shard, account, entire)
     SELECT _shard, u.* FROM unnest(_accounts, _entire) u(account, entire) WHERE entire IS NOT NULL
     ON CONFLICT (shard, account) DO UPDATE SET entire = excluded.entire
     WHERE accounts.entire <> excluded.entire;
 
-    WITH gone AS (
-      DELETE FROM waiters WHERE ctid = ANY (ARRAY(
-        SELECT w.ctid FROM unnest(_stopped) u(id),
-          LATERAL (SELECT ctid FROM waiters WHERE shard = _shard AND id = u.id OFFSET 0) w))
-      RETURNING account),
-    freed AS (${addTo("waiting", "SELECT account, -1 FROM gone")})
-    SELECT array_agg(account) INTO _freed FROM freed;
-    WITH blocked AS (${addTo("waiting", "SELECT unnest(_began_accounts), 1")})
-    INSERT INTO waiters SELECT _shard, u.* FROM unnest(_began, _began_accounts) u;
+    DELETE FROM halted WHERE ${among("halted", "ledger", "_resumed")};
+    INSERT INTO halted SELECT _shard, unnest(_halted) ON CONFLICT DO NOTHING;
+    DELETE FROM notes WHERE ${among("notes", "key", "_keys")};
+    INSERT INTO notes SELECT _shard, u.* FROM unnest(_keys, _notes) u(key, note) WHERE note IS NOT NULL;
 
-    INSERT INTO seen SELECT _shard, u.*, _ids FROM unnest(_seen, _digests, _approved) u
-    ON CONFLICT DO NOTHING;
+    INSERT INTO ids SELECT _shard, u.*, (_to->'ids'->>'count')::bigint FROM unnest(_ids, _digests, _verdicts) u
+    ON CONFLICT (shard, id) DO UPDATE
+    SET digest = excluded.digest, verdict = excluded.verdict, ordinal = excluded.ordinal;
     -- The lower bound steps over dead rows, and the sum keeps the plan off the primary key.
-    DELETE FROM seen WHERE shard + 0 = _shard
-      AND ordinal > coalesce(_forgotten, 0) AND ordinal <= _ids - (_to->>'idWindow')::bigint;
+    DELETE FROM ids WHERE shard + 0 = _shard
+      AND ordinal > coalesce((_from::json->'ids'->>'dropped')::bigint, 0)
+      AND ordinal <= (_to->'ids'->>'dropped')::bigint;
 
-    WITH answers AS (
-      SELECT id, digest, approved, true AS is_seen FROM unnest(_seen, _digests, _approved) u(id, digest, approved)
-      UNION ALL SELECT id, digest, false, false FROM unnest(_rejected, _rejected_digests) u(id, digest)),
-    ended AS (
-      SELECT c.ctid AS tid, c.amount, bool_or(n.approved AND n.digest = c.digest) AS approved
-      FROM answers n,
-        LATERAL (SELECT ctid, amount, digest FROM charges WHERE shard = _shard AND id = n.id OFFSET 0) c
-      WHERE n.is_seen OR n.digest = c.digest GROUP BY c.ctid, c.amount),
-    gone AS (
-      DELETE FROM charges WHERE ctid = ANY (ARRAY(SELECT tid FROM ended)) RETURNING account, amount),
+    FOR r IN SELECT id, digest, at, count(*) AS copies
+      FROM unnest(_rejected, _rejected_digests, _rejected_at) u(id, digest, at)
+      GROUP BY id, digest, at ORDER BY at
+    LOOP
+      UPDATE charges SET attempts = attempts - r.copies, since = r.at
+      WHERE shard = _shard AND id = r.id AND digest = r.digest AND since < r.at
+      RETURNING attempts INTO r.copies;
+      IF r.copies <= 0 THEN _ids := _ids || r.id; END IF;
+    END LOOP;
+
+    WITH gone AS (
+      DELETE FROM charges WHERE ${among("charges", "id", "_ids")} RETURNING id, account, amount, digest),
     ${UNCOUNT}
-    SELECT json_build_object(
-      'touched', (SELECT ${HEX_ACCOUNTS} FROM (SELECT account FROM uncounted UNION SELECT unnest(_freed)) t),
-      'refused', (SELECT coalesce(json_agg(amount::text), '[]') FROM ended WHERE NOT approved))
-    INTO result;
+    SELECT coalesce(json_agg(ARRAY[encode(id, 'hex'), encode(account, 'hex'), amount::text, digest]), '[]')
+    INTO result FROM gone;
     COMMIT;
   END $$;
 
-  CREATE PROCEDURE abandon_charges(_shard integer, _ids bytea[], INOUT result json)
+  CREATE OR REPLACE PROCEDURE abandon_charges(_shard integer, _ids bytea[], INOUT result json)
   LANGUAGE plpgsql AS $$ DECLARE _id bytea; BEGIN
     ${takeTurn()}
     FOREACH _id IN ARRAY _ids LOOP
@@ -222,32 +240,31 @@ const contents = `
     COMMIT;
   END $$;
 
-  CREATE PROCEDURE lapse_charges(_shard integer, _before_ms bigint, INOUT result json)
+  CREATE PROCEDURE lapse_through(_shard integer, _stamp bigint, INOUT result json)
   LANGUAGE plpgsql AS $$ BEGIN
     result := '[]';
-    IF NOT EXISTS (SELECT FROM charges WHERE shard = _shard AND attempted_ms < _before_ms) THEN
-      RETURN;
-    END IF;
+    IF NOT EXISTS (SELECT FROM charges WHERE shard = _shard AND stamp <= _stamp) THEN RETURN; END IF;
     ${takeTurn()}
     WITH gone AS (
-      DELETE FROM charges WHERE shard = _shard AND attempted_ms < _before_ms RETURNING account, amount),
+      DELETE FROM charges WHERE shard = _shard AND stamp <= _stamp RETURNING account, amount),
     ${UNCOUNT}
     SELECT ${HEX_ACCOUNTS} INTO result FROM uncounted;
     COMMIT;
   END $$;
 
-  CREATE PROCEDURE reset_shard(_shard integer) LANGUAGE plpgsql AS $$ BEGIN
-    ${takeTurn()}
-    UPDATE shards SET revision = 0, hash = '', place = NULL WHERE shard = _shard;
+  CREATE PROCEDURE reset_shard(_shard integer, _at text) LANGUAGE plpgsql AS $$ BEGIN
+    ${takeTurn("(_at IS NULL OR place = _at)")}
+    IF NOT FOUND THEN RETURN; END IF;
+    UPDATE shards SET revision = 0, place = NULL WHERE shard = _shard;
     DELETE FROM accounts WHERE shard = _shard;
-    DELETE FROM seen WHERE shard = _shard;
-    DELETE FROM waiters WHERE shard = _shard;
-    INSERT INTO accounts (shard, account, pending)
-    SELECT _shard, account, sum(amount) FROM charges WHERE shard = _shard GROUP BY account;
+    DELETE FROM ids WHERE shard = _shard;
+    DELETE FROM halted WHERE shard = _shard;
+    DELETE FROM notes WHERE shard = _shard;
+    ${countPending("shard = _shard")}
     COMMIT;
   END $$;
 
-  CREATE PROCEDURE open_shard(_log text, _partition integer, INOUT result json)
+  CREATE OR REPLACE PROCEDURE open_shard(_log text, _partition integer, INOUT result json)
   LANGUAGE plpgsql AS $$ BEGIN
     INSERT INTO shards (log, partition) SELECT _log, _partition
     WHERE NOT EXISTS (SELECT FROM shards WHERE log = _log AND partition = _partition)
@@ -262,22 +279,57 @@ export const SCHEMA = {
   formatTable: "format",
   format: MODEL_FORMAT,
   lock: 0x454d5043,
-  contents,
+  contents: kept + added,
 };
 
-export const SETTINGS = `SET search_path = ${SCHEMA.name}; SET plan_cache_mode = force_generic_plan`;
+/** A gateway of the first release that still runs finds its procedures gone, and so can spoil nothing. */
+export const FROM_FORMAT_1 = `
+  SELECT pg_advisory_xact_lock(${SCHEMA.lock});
+  DO $upgrade$ BEGIN
+    IF EXISTS (SELECT FROM format WHERE version > 1) THEN RETURN; END IF;
+    LOCK TABLE shards;
+    DROP PROCEDURE record_charges, apply_changes, lapse_charges, reset_shard;
+    DROP TABLE seen, waiters;
+    ALTER TABLE charges RENAME attempted_ms TO stamp;
+    ALTER TABLE charges ADD since bigint NOT NULL DEFAULT 0;
+    UPDATE charges c SET stamp = s.stamp, since = s.revision FROM shards s WHERE s.shard = c.shard;
+    ALTER TABLE shards DROP hash, ADD has_queues boolean NOT NULL DEFAULT true;
+    UPDATE shards SET revision = 0, place = NULL;
+    TRUNCATE accounts;
+    ${countPending("true")}
+    ${added}
+    UPDATE format SET version = ${MODEL_FORMAT};
+  END $upgrade$`;
+
+/** Whatever the server's default, a write waits for the disk unless it says that it need not. */
+export const SETTINGS = `
+  SET search_path = ${SCHEMA.name};
+  SET plan_cache_mode = force_generic_plan;
+  SELECT set_config('synchronous_commit',
+    CASE current_setting('synchronous_commit') WHEN 'remote_apply' THEN 'remote_apply' ELSE 'on' END, false)`;
+
+const parameters = (count: number): string =>
+  Array.from({ length: count }, (_, index) => `$${index + 1}`).join(", ");
 
 export const STATEMENTS = {
   open: "CALL open_shard($1, $2, NULL)",
-  place: "SELECT place FROM shards WHERE shard = $1",
-  check: "SELECT * FROM exact_check($1, $2, $3)",
-  figures: `SELECT encode(account, 'hex') AS account, f.*
-            FROM unnest($2::bytea[]) account, figures($1, account) f`,
-  record: "CALL record_charges($1, $2, $3, $4, $5, $6, $7, $8, NULL)",
-  apply:
-    "CALL apply_changes($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14, $15, NULL)",
+  head: "SELECT place, stamp FROM shards WHERE shard = $1",
+  recall: `
+    SELECT place,
+      (SELECT json_agg(ARRAY[encode(u.key, 'hex'), note]) FROM unnest($2::bytea[]) u(key),
+        LATERAL (SELECT note FROM notes WHERE shard = $1 AND key = u.key OFFSET 0) n) AS notes,
+      (SELECT json_agg(ARRAY[encode(u.id, 'hex'), digest, verdict]) FROM unnest($3::bytea[]) u(id),
+        LATERAL (SELECT digest, verdict FROM ids WHERE shard = $1 AND id = u.id OFFSET 0) i) AS ids
+    FROM shards WHERE shard = $1`,
+  halted: `
+    SELECT revision, ARRAY(SELECT encode(ledger, 'hex') FROM halted WHERE shard = $1) AS ledgers
+    FROM shards WHERE shard = $1`,
+  figures: `
+    SELECT f.* FROM unnest($2::bytea[]) WITH ORDINALITY u(account, n),
+      LATERAL (SELECT * FROM figures($1, account) OFFSET 0) f ORDER BY n`,
+  record: `CALL record_charges(${parameters(8)}, NULL)`,
+  apply: `CALL apply_changes(${parameters(18)}, NULL)`,
   abandon: "CALL abandon_charges($1, $2, NULL)",
-  lapse: "CALL lapse_charges($1, $2, NULL)",
-  reset: "CALL reset_shard($1)",
-  now: `SELECT ${NOW_MS} AS now`,
+  lapse: "CALL lapse_through($1, $2, NULL)",
+  reset: "CALL reset_shard($1, $2)",
 } as const;

@@ -3,19 +3,23 @@ import { type Failure, PostgresPool, storedFormat } from "@earmark/postgres";
 import { EarmarkError } from "@earmark/runtime";
 import type { Block } from "../messages.js";
 import {
-  type Applied,
   type Changes,
+  type EndedCharge,
   type Figures,
+  type KnownId,
   laterFormat,
   MODEL_FORMAT,
   type PendingCharge,
   type Place,
   type ReadModel,
+  type Recalled,
   type Recorded,
   type Shard,
+  stored,
   type Verdict,
+  type Wanted,
 } from "./port.js";
-import { SCHEMA, SETTINGS, STATEMENTS } from "./postgres-sql.js";
+import { FROM_FORMAT_1, SCHEMA, SETTINGS, STATEMENTS } from "./postgres-sql.js";
 
 const DEADLINE_MS = 5000;
 const RESET_DEADLINE_MS = 600_000;
@@ -68,6 +72,7 @@ export function openPostgresModel(url: string): ReadModel {
     async shard(log, partition) {
       const format = present(await storedFormat(pool, SCHEMA));
       if (format > MODEL_FORMAT) throw laterFormat(pool.place, format);
+      if (format === 1) await pool.query("write", { text: FROM_FORMAT_1 }, RESET_DEADLINE_MS);
       const [row] = await pool.query<{ result: number }>("write", {
         text: STATEMENTS.open,
         values: [log, partition],
@@ -85,44 +90,71 @@ class PostgresShard implements Shard {
   ) {}
 
   async place(): Promise<Place | null> {
-    const { place } = await this.row<{ place: string | null }>("place", []);
+    const { place } = await this.row<{ place: string | null }>("head", []);
     return place === null ? null : JSON.parse(place);
   }
 
-  async apply(from: Place | null, to: Place, changes: Changes): Promise<Applied | null> {
+  async recall(wanted: Wanted): Promise<Recalled> {
+    type Row = {
+      place: string | null;
+      notes: [string, string][] | null;
+      ids: [string, string | null, KnownId["verdict"]][] | null;
+    };
+    const keys = [wanted.notes, wanted.ids].map((each) => [...each].map(bytes));
+    const deadlineMs = applyDeadlineMs(wanted.notes.size + wanted.ids.size);
+    const { place, notes, ids } = await this.row<Row>("recall", keys, deadlineMs);
+    return {
+      place,
+      notes: new Map(notes?.map(([key, note]) => [fromHex(key), note])),
+      ids: new Map(ids?.map(([id, digest, verdict]) => [fromHex(id), { digest, verdict }])),
+    };
+  }
+
+  async apply(from: Place | null, to: Place, changes: Changes): Promise<EndedCharge[] | null> {
+    const { rejected, halted, notes } = changes;
     const accounts = [...changes.accounts.values()];
-    const seen = [...changes.seen.values()];
-    const began = [...changes.beganWaiting];
+    const ids = [...changes.ids.values()];
+    const ledgers = (are: boolean): Buffer[] =>
+      [...halted.keys()].filter((ledger) => halted.get(ledger) === are).map(bytes);
     const values = [
-      from?.hash ?? "",
-      JSON.stringify(to),
+      stored(from),
+      stored(to),
       [...changes.accounts.keys()].map(bytes),
       accounts.map(({ settled }) => settled),
       accounts.map(({ reserved }) => reserved),
+      accounts.map(({ waiting }) => waiting),
       accounts.map(({ entire }) => entire),
-      [...changes.seen.keys()].map(bytes),
-      seen.map(({ digest }) => digest),
-      seen.map(({ approved }) => approved),
-      changes.rejected.map(({ id }) => bytes(id)),
-      changes.rejected.map(({ digest }) => digest),
-      changes.stoppedWaiting.map(bytes),
-      began.flatMap(([id, keys]) => keys.map(() => bytes(id))),
-      began.flatMap(([, keys]) => keys.map(bytes)),
+      [...changes.ids.keys()].map(bytes),
+      ids.map(({ digest }) => digest),
+      ids.map(({ verdict }) => verdict),
+      rejected.map(({ id }) => bytes(id)),
+      rejected.map(({ digest }) => digest),
+      rejected.map(({ position }) => position),
+      ledgers(true),
+      ledgers(false),
+      [...notes.keys()].map(bytes),
+      [...notes.values()],
     ];
-    type Row = { result: { touched: string[]; refused: string[] } | null };
-    const deadlineMs = applyDeadlineMs(accounts.length + seen.length);
+    type Row = { result: [string, string, string, string][] | null };
+    const deadlineMs = applyDeadlineMs(accounts.length + ids.length + notes.size + halted.size);
     const { result } = await this.row<Row>("apply", values, deadlineMs);
-    return result && { touched: result.touched.map(fromHex), refused: result.refused.map(BigInt) };
+    if (!result) return null;
+    return result.map(([id, account, amount, digest]) => ({
+      id: fromHex(id),
+      account: fromHex(account),
+      amount: BigInt(amount),
+      digest,
+    }));
   }
 
-  async check(account: string, amount: bigint): Promise<Figures & { fits: boolean }> {
-    const row = await this.row<FiguresRow & { fits: boolean }>("check", [bytes(account), amount]);
-    return { ...figuresOf(row, account), fits: row.fits };
+  async halted(): ReturnType<Shard["halted"]> {
+    const row = await this.row<{ revision: string; ledgers: string[] }>("halted", []);
+    return { ledgers: row.ledgers.map(fromHex), position: Number(row.revision) };
   }
 
   async figures(accounts: readonly string[]): Promise<Figures[]> {
     const rows = await this.rows<FiguresRow>("figures", [accounts.map(bytes)]);
-    return rows.map((row) => figuresOf(row));
+    return accounts.map((account, index) => figuresOf(this.found(rows[index]), account));
   }
 
   async record(
@@ -138,7 +170,7 @@ class PostgresShard implements Shard {
       charges.map(({ account }) => bytes(account)),
       charges.map(({ amount }) => amount),
       charges.map(({ digest }) => digest),
-      charges.map(({ isOld }) => isOld),
+      charges.map(({ untimely }) => untimely),
     ]);
     if (!result) return null;
     const verdicts = result.verdicts.map((text) => {
@@ -152,17 +184,16 @@ class PostgresShard implements Shard {
     return (await this.row<{ result: string[] }>("abandon", [ids.map(bytes)])).result.map(fromHex);
   }
 
-  async lapse(beforeMs: number): Promise<string[]> {
-    return (await this.row<{ result: string[] }>("lapse", [beforeMs])).result.map(fromHex);
+  async stamp(): Promise<number> {
+    return Number((await this.row<{ stamp: string }>("head", [])).stamp);
   }
 
-  async now(): Promise<number> {
-    const [row] = await this.pool.query<{ now: string }>("read", { text: STATEMENTS.now });
-    return Number(present(row).now);
+  async lapse(throughStamp: number): Promise<string[]> {
+    return (await this.row<{ result: string[] }>("lapse", [throughStamp])).result.map(fromHex);
   }
 
-  async reset(): Promise<void> {
-    await this.rows("reset", [], RESET_DEADLINE_MS);
+  async reset(at?: Place): Promise<void> {
+    await this.rows("reset", [stored(at ?? null)], RESET_DEADLINE_MS);
   }
 
   private rows<Row extends object>(
@@ -179,7 +210,10 @@ class PostgresShard implements Shard {
     values: unknown[],
     deadlineMs?: number,
   ): Promise<Row> {
-    const [row] = await this.rows<Row>(name, values, deadlineMs);
+    return this.found((await this.rows<Row>(name, values, deadlineMs))[0]);
+  }
+
+  private found<Row>(row: Row | undefined): Row {
     if (row) return row;
     throw new EarmarkError("unavailable", `the read model at ${this.pool.place} was replaced`);
   }

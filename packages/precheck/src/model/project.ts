@@ -1,8 +1,9 @@
 import type { Journal } from "@earmark/journal";
 import { EarmarkError, misconfigured } from "@earmark/runtime";
 import { decodeCheckpoint, type Layout } from "@earmark/topics";
-import type { Place, Shard } from "./port.js";
-import { Projection } from "./projection.js";
+import { lacksIds } from "./forgetting.js";
+import { type EndedCharge, type KnownId, type Place, type Shard, stored } from "./port.js";
+import { Projection, type ReadCommit, readCommit } from "./projection.js";
 
 /** A write is closed at this much of the log, so that charges get their turn between two. */
 const WRITE_BYTES = 512 * 1024;
@@ -24,18 +25,43 @@ export async function projectNext(
   from: Place | null,
   end: number,
 ): Promise<Advance | null> {
-  const projection = new Projection(from);
+  const wanted = { notes: new Set<string>(), ids: new Set<string>() };
+  const commits: ReadCommit[] = [];
+  let bytes = 0;
+  let isAtEnd = true;
   for await (const commit of journal.commits(journal.chain(from ?? undefined), end)) {
-    projection.add(commit);
-    if (projection.bytes >= WRITE_BYTES) break;
+    commits.push(readCommit(commit, wanted));
+    bytes += commit.payload.length;
+    isAtEnd = bytes < WRITE_BYTES || commit.head.revision >= end;
+    if (!isAtEnd) break;
   }
-  if (projection.bytes === 0) return null;
-  const applied = await shard.apply(from, projection.place, projection);
+  if (commits.length === 0) return null;
+  const recalled =
+    wanted.notes.size + wanted.ids.size > 0
+      ? await shard.recall(wanted)
+      : { place: stored(from), notes: new Map(), ids: new Map() };
+  const projection = new Projection(from, recalled);
+  for (const commit of commits) projection.add(commit);
+  if (isAtEnd) projection.reachedEnd();
+
+  let ended: EndedCharge[] | null = null;
+  if (from && lacksIds(projection.place.ids)) await shard.reset(from);
+  else if (recalled.place === stored(from))
+    ended = await shard.apply(from, projection.place, projection);
+  const accounts = (ended ?? []).map(({ account }) => account);
   return {
-    place: applied ? projection.place : await placeIn(journal, shard),
-    changed: [...new Set([...projection.accounts.keys(), ...(applied?.touched ?? [])])],
-    refused: applied?.refused ?? [],
+    place: ended ? projection.place : await placeIn(journal, shard),
+    changed: [...new Set([...projection.accounts.keys(), ...accounts])],
+    refused: (ended ?? [])
+      .filter((charge) => wasRefused(charge, projection.ids.get(charge.id)))
+      .map(({ amount }) => amount),
   };
+}
+
+/** One that was covered is paid, which is no refusal. */
+function wasRefused(charge: EndedCharge, known: KnownId | undefined): boolean {
+  if (!known || (known.digest ?? charge.digest) !== charge.digest) return true;
+  return known.verdict === "already_refused" || known.verdict === "released";
 }
 
 /** The shard's place, once it is sure to be a place in this very log. */

@@ -1,17 +1,23 @@
 import {
+  type Alarm,
+  type BookSettings,
+  DEFAULT_SETTINGS,
   type Decision,
-  entireAfter,
-  entireOf,
+  foretoldBy,
   type HoldChanged,
   keepsQueues,
   type LedgerEvent,
   present,
-  sumByAccount,
+  prevails,
+  RULES_VERSION,
+  unreachable,
   type Withdrawal,
+  wasFreed,
 } from "@earmark/core";
 import type { Commit } from "@earmark/journal";
 import { avroOutputs } from "@earmark/protocol";
 import {
+  avroNotes,
   avroStarts,
   eventIn,
   type Paired,
@@ -21,8 +27,10 @@ import {
   settingsIn,
   stepsIn,
 } from "@earmark/scheduler-journal";
-import { digestOf, keyOf, NOT_A_CHARGE } from "../keys.js";
-import type { AccountChange, Changes, Place } from "./port.js";
+import { digestOf, keyOf, ledgerKey, NOT_A_CHARGE } from "../keys.js";
+import { Blocks, wantNotes } from "./blocks.js";
+import { countId, dropForgotten, followWindow, NO_IDS } from "./forgetting.js";
+import type { AccountChange, Changes, KnownId, Place, Recalled, Wanted } from "./port.js";
 
 type Writable<T> = { -readonly [Field in keyof T]: T[Field] };
 
@@ -33,56 +41,95 @@ const NOWHERE: Place = {
   store: "",
   withdrawals: NO_TOPIC,
   settlements: NO_TOPIC,
+  start: "",
   hasQueues: true,
-  ids: 0,
-  idWindow: 0,
-  milestones: [],
+  time: 0,
+  halts: 0,
+  ids: NO_IDS,
 };
 
-const MILESTONES_PER_WINDOW = 16;
+interface ReadStep {
+  readonly step: Step;
+  readonly event: LedgerEvent | null;
+  readonly outputs: readonly Paired[];
+}
 
-/** Whether a request made at this time may repeat one whose id is forgotten. It errs toward yes. */
-export function mayBeForgotten({ ids, idWindow, milestones }: Place, createdAt: number): boolean {
-  return ids > idWindow && createdAt <= (milestones[0]?.time ?? 0);
+export interface ReadCommit extends Pick<Commit, "head"> {
+  readonly steps: readonly ReadStep[];
+}
+
+/** Decodes a commit, and adds to `wanted` what its projection will ask for. */
+export function readCommit({ head, payload }: Commit, wanted: Wanted): ReadCommit {
+  const steps = stepsIn(payload).map((step) => {
+    // Before any output of later rules is taken for what it would be under ours.
+    if (step.origin === "start") settingsIn(avroStarts.decode(step.input));
+    const event = eventIn(step);
+    const decoded = step.outputs.map((bytes) => avroOutputs.decode(bytes));
+    const outputs = pairOutputs(requestsIn(event), decoded);
+    for (const paired of outputs) {
+      const { output } = paired;
+      wantNotes(wanted.notes, paired);
+      if (output.type === "HoldChanged" && (output.remembered || output.state === "voided"))
+        wanted.ids.add(idOf(output));
+    }
+    return { step, event, outputs };
+  });
+  return { head, steps };
 }
 
 /** Sums what some commits recorded into one write. It reads outputs, and never decides anything again. */
 export class Projection implements Changes {
   readonly accounts: Changes["accounts"] = new Map();
-  readonly seen: Changes["seen"] = new Map();
+  readonly ids: Changes["ids"] = new Map();
   readonly rejected: Changes["rejected"] = [];
-  readonly beganWaiting: Changes["beganWaiting"] = new Map();
-  readonly stoppedWaiting: string[] = [];
+  readonly halted: Changes["halted"] = new Map();
+  readonly notes: Changes["notes"];
   readonly place: Writable<Place>;
-  bytes = 0;
-  private time = 0;
+  private readonly blocks: Blocks;
+  private settings: BookSettings = { ...DEFAULT_SETTINGS, rules: RULES_VERSION };
 
-  constructor(from: Place | null) {
-    this.place = { ...(from ?? NOWHERE) };
+  constructor(
+    private readonly from: Place | null,
+    private readonly recalled: Recalled,
+  ) {
+    this.place = structuredClone(from ?? NOWHERE);
+    if (from) this.settings = settingsIn(avroStarts.decode(Buffer.from(from.start, "base64")));
+    this.blocks = new Blocks(recalled.notes, (ledger, name) => this.account(ledger, name));
+    this.notes = this.blocks.changed;
   }
 
-  add({ head, payload }: Commit): void {
-    for (const step of stepsIn(payload)) this.addStep(step);
+  add({ head, steps }: ReadCommit): void {
     Object.assign(this.place, head);
-    this.bytes += payload.length;
+    for (const { step, event, outputs } of steps) {
+      this.addStep(step);
+      for (const paired of outputs) this.addOutput(paired, event);
+    }
   }
 
-  private addStep(step: Step): void {
-    const { origin, offset, time, input } = step;
-    const { place } = this;
-    this.time = Math.max(this.time, time);
-    if (origin === "start") {
-      const start = avroStarts.decode(input);
-      const { store, withdrawals, settlements, settings } = start;
-      Object.assign(place, { store, withdrawals, settlements, idWindow: settings.idWindow });
-      place.hasQueues = keepsQueues(settingsIn(start));
-      return;
-    }
-    if (origin !== "clock") place[origin] = { topic: place[origin].topic, next: offset + 1 };
+  reachedEnd(): void {
+    const { ids } = this.place;
+    dropForgotten(ids, this.settings, ids.count - (this.from?.ids.count ?? 0));
+  }
 
-    const event = eventIn(step);
-    const outputs = step.outputs.map((bytes) => avroOutputs.decode(bytes));
-    for (const paired of pairOutputs(requestsIn(event), outputs)) this.addOutput(paired, event);
+  private addStep({ origin, offset, time, input }: Step): void {
+    const { place } = this;
+    if (origin === "start") return this.addStart(input);
+    place.time = Math.max(place.time, time);
+    if (origin !== "clock") place[origin] = { topic: place[origin].topic, next: offset + 1 };
+    else if (input.length > 0) {
+      const note = avroNotes.decode(input);
+      if (note.type === "ClockNote") place.time += note.byMs;
+    }
+  }
+
+  private addStart(input: Buffer): void {
+    const start = avroStarts.decode(input);
+    const { store, withdrawals, settlements } = start;
+    this.settings = settingsIn(start);
+    Object.assign(this.place, { store, withdrawals, settlements });
+    this.place.start = input.toString("base64");
+    this.place.hasQueues = keepsQueues(this.settings);
+    followWindow(this.place.ids, this.settings);
   }
 
   private addOutput({ output, request }: Paired, event: LedgerEvent | null): void {
@@ -90,81 +137,98 @@ export class Projection implements Changes {
       case "Decision":
         return this.addDecision(output, request);
       case "Rejection":
-        if (request) this.rejected.push({ id: idOf(request), digest: digestOf(request) });
+        if (request) this.addRejection(request);
         return;
       case "WithdrawalWaiting":
-        if (!output.repeat) this.addWait(present(request));
+        if (output.repeat) return;
+        this.know(output, { digest: NOT_A_CHARGE, verdict: "already_refused" }, output.at, null);
+        return this.blocks.beganWaiting(present(request));
+      case "SettlementRecorded":
+        if (output.status === "applied") this.blocks.settled(output);
         return;
       case "BalancesChanged":
         for (const { account, delta, cleared } of output.balances) {
           const change = this.account(output.ledger, account);
           change.settled += delta;
           change.reserved -= cleared;
-          if (cleared > 0n) change.entire = false;
         }
-        return;
+        return this.blocks.balancesChanged(this.settings, output);
       case "HoldChanged":
+        this.addNews(output);
         if (output.result === "done") this.addHoldChange(output, event);
         return;
+      case "Alarm":
+        this.addNews(output);
+        if (output.halted === undefined) return;
+        this.halted.set(ledgerKey(output.ledger), output.halted);
+        this.place.halts++;
+        return;
+      case "BalanceReported":
+        return;
       default:
-        output.type satisfies "SettlementRecorded" | "BalanceReported" | "Alarm";
+        return unreachable(output);
     }
   }
 
   private addDecision(decision: Decision, request: Withdrawal | null): void {
-    const { ledger, reserved, shortfall, reason } = decision;
-    const id = idOf(decision);
-    const approved = (decision.original ?? decision).outcome === "SufficientBalance";
-    this.see(id, request ? digestOf(request) : NOT_A_CHARGE, approved);
-    if (!request) {
-      this.beganWaiting.delete(id);
-      this.stoppedWaiting.push(id);
-    }
+    const { ledger, reserved } = decision;
+    const { decidedAt, createdAt } = decision.original ?? decision;
+    const digest = request ? digestOf(request) : NOT_A_CHARGE;
+    this.know(decision, { digest, verdict: verdictOf(decision) }, decidedAt, createdAt);
     for (const { account, amount } of reserved) this.account(ledger, account).reserved += amount;
-    const locked = request && reserved.length > 0 ? entireOf(request.reservations) : [];
-    if (reason === "entire_balance_reserved" && shortfall) locked.push(shortfall.account);
-    for (const account of locked) this.account(ledger, account).entire = true;
+    this.blocks.decided(this.settings, decision, request);
   }
 
-  private addWait(request: Withdrawal): void {
-    const { ledger } = request;
-    this.see(idOf(request), NOT_A_CHARGE, false);
-    if (!this.place.hasQueues) return;
-    const claims = sumByAccount(request.reservations);
-    for (const { account } of claims) this.account(ledger, account);
-    const keys = claims.map(({ account }) => keyOf(ledger, account));
-    this.beganWaiting.set(idOf(request), keys);
+  private addRejection(request: Withdrawal): void {
+    const digest = digestOf(request);
+    if (digest === NOT_A_CHARGE) return;
+    this.rejected.push({ id: idOf(request), digest, position: this.place.revision });
   }
 
-  /**
-   * The model does not keep which reservation has an account's `all`, so here and in a settlement it
-   * is taken to be the one that changes. If it was not, the scheduler's next refusal marks it again.
-   */
-  private addHoldChange({ ledger, moved, reserved }: HoldChanged, event: LedgerEvent | null): void {
+  private addHoldChange(change: HoldChanged, event: LedgerEvent | null): void {
+    const { ledger, moved, state } = change;
     for (const { account, amount } of moved) this.account(ledger, account).reserved += amount;
-    const names = [...moved, ...reserved].map(({ account }) => account);
-    const kept = new Set(entireAfter(names, reserved, event));
-    for (const name of names) if (!kept.has(name)) this.account(ledger, name).entire = false;
+    this.blocks.holdChanged(change, event);
+    const known = state === "voided" && this.known(change);
+    if (known) this.ids.set(idOf(change), { digest: known.digest, verdict: "voided" });
   }
 
-  private see(id: string, digest: string, approved: boolean): void {
-    if (this.seen.has(id)) return;
-    this.seen.set(id, { digest, approved });
-    const { place, time } = this;
-    const ids = ++place.ids;
-    if (ids % Math.ceil(place.idWindow / MILESTONES_PER_WINDOW) !== 0) return;
-    const kept = place.milestones.filter((each) => each.ids > ids - place.idWindow);
-    place.milestones = [...kept, { ids, time }];
+  private addNews(fact: Alarm | HoldChanged): void {
+    const news = foretoldBy(this.settings, fact);
+    if (!news) return;
+    const about = { ledger: fact.ledger, id: present(fact.id) };
+    const known = prevails(news) ? undefined : this.known(about);
+    this.know(about, known ?? { digest: null, verdict: news }, fact.at, null);
+  }
+
+  private known(about: Named): KnownId | undefined {
+    return this.ids.get(idOf(about)) ?? this.recalled.ids.get(idOf(about));
+  }
+
+  private know(about: Named, known: KnownId, at: number, createdAt: number | null): void {
+    this.ids.set(idOf(about), known);
+    countId(this.place.ids, this.settings, at, createdAt);
   }
 
   private account(ledger: string, name: string): AccountChange {
     const key = keyOf(ledger, name);
-    const change = this.accounts.get(key) ?? { settled: 0n, reserved: 0n, entire: null };
-    this.accounts.set(key, change);
+    let change = this.accounts.get(key);
+    if (!change) {
+      change = { settled: 0n, reserved: 0n, waiting: 0, entire: null };
+      this.accounts.set(key, change);
+    }
     return change;
   }
 }
 
-function idOf({ ledger, id }: { ledger: string; id: string }): string {
+type Named = Pick<Withdrawal, "ledger" | "id">;
+
+function idOf({ ledger, id }: Named): string {
   return keyOf(ledger, id);
+}
+
+function verdictOf(decision: Decision): KnownId["verdict"] {
+  const { outcome, reason } = decision.original ?? decision;
+  if (outcome === "SufficientBalance") return wasFreed(decision) ? "voided" : "approved";
+  return reason === "covered" ? "already_covered" : "already_refused";
 }

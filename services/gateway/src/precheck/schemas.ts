@@ -1,8 +1,11 @@
 import { PRECHECK_REASONS } from "@earmark/precheck";
 import { listBody } from "../routes/list.js";
+import { TIMEOUT_PARAMETER } from "../routes/query.js";
 import { INTEGER, objectOf, ref, responses, TEXT } from "../routes/schemas.js";
 
 export const CALLS = listBody("calls", 1000, ["Check", "Charge"]);
+
+const querystring = objectOf(TIMEOUT_PARAMETER);
 
 const DIGITS = { type: "string", pattern: "^-?[0-9]+$", description: "Whole minor units." };
 
@@ -52,7 +55,7 @@ export const SCHEMAS = [
 function call(name: string, operationId: string, summary: string): object {
   const about = "A no is an answer too, with status 200: read `allowed`.";
   const response = responses(ref(`${name}Answer`), about);
-  return { operationId, summary, body: ref(name), response };
+  return { operationId, summary, querystring, body: ref(name), response };
 }
 
 export const CHECK = call("Check", "precheck", "Ask whether an amount fits, without reserving it");
@@ -70,6 +73,7 @@ const result = objectOf({
 export const BATCH = {
   operationId: "precheckBatch",
   summary: "Send several checks and charges, each with its type",
+  querystring,
   body: CALLS.schema,
   response: responses(
     objectOf({ results: { type: "array", items: result } }, ["results"]),

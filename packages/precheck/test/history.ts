@@ -1,0 +1,124 @@
+import { settlement, withdrawal } from "./world.js";
+
+export const LEDGERS = ["main", "side"];
+export const ACCOUNTS = ["p", "q", "r"];
+
+/** Makes what can happen to a world, from a seed. */
+export function history(world, seed) {
+  let state = seed * 7919;
+  const pick = (below) => {
+    state = (state * 48_271) % 2_147_483_647;
+    return Math.floor(state / 7) % below;
+  };
+  const oneOf = (list) => list[pick(list.length)];
+  const sometimes = (inEvery, fields) => (pick(inEvery) === 0 ? fields : {});
+  const account = () => oneOf(ACCOUNTS);
+  const amount = () => BigInt(1 + pick(40));
+  const counts = Object.fromEntries(LEDGERS.map((ledger) => [ledger, 0]));
+  let names = 0;
+
+  const newId = (ledger) => `w${++counts[ledger]}`;
+  /** Mostly one that was used lately, and sometimes one that is about to be. */
+  const someId = (ledger) => `w${counts[ledger] + 1 - pick(7)}`;
+  const id = (ledger) => (pick(5) ? newId(ledger) : someId(ledger));
+  const settled = (ledger) => world.book.settledVersion(ledger) ?? 0;
+  const version = (ledger) => Math.max(1, settled(ledger) + pick(4) - 1);
+  const balances = () => ({ [account()]: amount() * 9n, [account()]: amount() * 9n });
+
+  function item(ledger) {
+    const amounts = { [account()]: pick(5) ? amount() : "all" };
+    if (pick(3) === 0) amounts[account()] = amount() * 4n;
+    const more = { ...sometimes(3, { holdMs: 60_000 * (1 + pick(4)) }) };
+    const { type, ...fields } = withdrawal(id(ledger), amounts, more);
+    return { ...fields, ...sometimes(4, { waitMs: 60_000 * pick(3) }) };
+  }
+
+  const covers = (ledger) => ({
+    ...sometimes(2, { through: Math.max(1, settled(ledger) + pick(2)) }),
+    ...sometimes(3, { ids: [someId(ledger)] }),
+    ...sometimes(3, { amounts: [{ id: someId(ledger), account: account(), amount: amount() }] }),
+  });
+  const about = (ledger) => ({ id: someId(ledger) });
+
+  /** For each kind of event, how often it comes, and its fields. */
+  const events = {
+    withdrawal: [
+      8,
+      (ledger) => ({ ...item(ledger), ...sometimes(2, { version: version(ledger) }) }),
+    ],
+    batch: [
+      1,
+      (ledger) => ({ version: version(ledger), withdrawals: [item(ledger), item(ledger)] }),
+    ],
+    settlement: [
+      6,
+      (ledger) => {
+        const { through, ...named } = covers(ledger);
+        if (pick(3) === 0) {
+          const changes = [{ account: account(), delta: amount() * 3n - 30n }];
+          return { id: `s${++names}`, changes, covers: named };
+        }
+        // Now and then one that replaces the last, or leaves a gap.
+        const next = Math.max(1, settled(ledger) + (pick(12) ? 1 : 2 * pick(2)));
+        return settlement(next, balances(), { covers: { ...named, through: through && next } });
+      },
+    ],
+    resync: [
+      1,
+      (ledger) => {
+        const { version: at, changes } = settlement(version(ledger), balances());
+        const { through, ...named } = covers(ledger);
+        const fields = { version: at, changes, covers: { ...named, through: through && at } };
+        return { id: `s${++names}`, whole: pick(3) === 0, ...fields };
+      },
+    ],
+    release: [2, about],
+    void: [2, about],
+    commit: [1, about],
+    abort: [1, about],
+    amend: [
+      2,
+      (ledger) => ({
+        ...about(ledger),
+        amendmentId: `a${++names}`,
+        ...(pick(3)
+          ? { reservations: [{ account: account(), amount: amount() }] }
+          : { holdMs: 1e5 }),
+      }),
+    ],
+    inquiry: [1, () => ({ account: account() })],
+  };
+  const kinds = Object.entries(events).flatMap(([type, [often]]) => Array(often).fill(type));
+
+  return {
+    pick,
+    oneOf,
+    account,
+    amount,
+    id,
+    kinds: Object.keys(events),
+    event() {
+      const [ledger, drawn] = [oneOf(LEDGERS), oneOf(kinds)];
+      const type = world.book.doubts(ledger).length > 0 && pick(4) === 0 ? "resync" : drawn;
+      return { ...events[type][1](ledger), type, ledger };
+    },
+    /** What reaches the log with no event. Gives the outputs. */
+    async mishap() {
+      const day = 86_400_000;
+      return oneOf([
+        () => world.pass(60_000),
+        () => world.pass(60_000),
+        () => world.pass(120_000),
+        () => world.stepClock(oneOf([day, -day])),
+        () => world.garble(oneOf(["", ...LEDGERS])).then(() => world.decide()),
+        () =>
+          world.restart({
+            failClosed: pick(3) > 0,
+            scheduler: pick(3) ? "eager" : "naive",
+            maxGapMs: oneOf([0, 60_000]),
+            maxWaitMs: oneOf([0, 120_000]),
+          }),
+      ])();
+    },
+  };
+}
