@@ -1,6 +1,8 @@
 import java.io.File;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.HexFormat;
 import java.util.List;
@@ -31,8 +33,8 @@ public class Interop {
       return;
     }
     Map<Long, Schema> schemas = new HashMap<>();
-    for (File file : new File(args[0]).listFiles()) {
-      Schema schema = new Schema.Parser().parse(file);
+    for (Path path : Files.walk(Path.of(args[0])).filter(Files::isRegularFile).toList()) {
+      Schema schema = new Schema.Parser().parse(path.toFile());
       schemas.put(SchemaNormalization.parsingFingerprint64(schema), schema);
     }
     for (int index = 2; index < args.length; index++) {
