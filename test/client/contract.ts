@@ -44,9 +44,10 @@ export function clientContract(system) {
         reserved: on("alice", 60n),
         metadata: { order: "7" },
         createdAt: expect.any(Number),
+        state: "live",
         repeat: false,
       });
-      expect(await client.withdraw(request)).toEqual({ ...decision, repeat: true, state: "live" });
+      expect(await client.withdraw(request)).toEqual({ ...decision, repeat: true });
       expect(await client.withdraw({ id: "x", reservations: on("alice", 41) })).toMatchObject({
         outcome: "InsufficientBalance",
         shortfall: { account: "alice", requested: 41n, available: 40n },

@@ -26,9 +26,14 @@ export interface Decided extends Decision {
   readonly repeat: boolean;
 }
 
-/** An approval whose money was given back is no leave to pay, so it is not told as one again. */
+/**
+ * An approval whose money was given back is no leave to pay, so it is not told as one again. A first
+ * approval has a `state` too, so that it equals a repeat's answer for as long as nothing has changed.
+ */
 export function decidedBy(decision: Decision): Decided {
   const { original, state } = decision;
+  if (decision.outcome === "SufficientBalance")
+    return { ...decision, state: "live", repeat: false };
   if (!original || wasFreed(decision)) return { ...decision, repeat: original !== null };
   return { ...original, ...(state && { state }), repeat: true };
 }

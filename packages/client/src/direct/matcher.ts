@@ -90,7 +90,7 @@ export class Matcher {
 function answerIfJoined({ call, joined, overheard }: Expected): void {
   // An earlier decision belongs to an earlier use of the id, since forgotten.
   if (joined && overheard && overheard.decidedAt >= joined.at) {
-    call.answer({ ...overheard, repeat: true });
+    call.answer({ ...decidedBy(overheard), repeat: true });
   }
 }
 
