@@ -658,6 +658,9 @@ importers:
       '@earmark/gateway':
         specifier: workspace:*
         version: link:../services/gateway
+      '@earmark/id-index':
+        specifier: workspace:*
+        version: link:../packages/id-index
       '@earmark/infra':
         specifier: workspace:*
         version: link:../infra
