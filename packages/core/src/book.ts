@@ -5,7 +5,9 @@ import { type Inquiry, type LedgerEvent, withdrawalsOf } from "./events.js";
 import type { Balance, DoubtCause, Fact, HoldState } from "./facts.js";
 import { abort, commit, release } from "./holds.js";
 import { checkFold } from "./invariants.js";
+import { rejectIfNotOwn } from "./ownership.js";
 import { nextDeadline, passTime, reportClock, stepClock } from "./passing-time.js";
+import { type Principal, type Signed, signed } from "./principal.js";
 import { standingOf } from "./reservations.js";
 import { postingOf } from "./resync.js";
 import { RetiredIds, trimWindows } from "./retired-ids.js";
@@ -72,9 +74,9 @@ export class Book {
   }
 
   /** Moves to `time`, doing what falls due by then, and folds the event if there is one. */
-  fold(event: LedgerEvent | null, time: number): Fact[] {
+  fold(event: LedgerEvent | null, time: number, sentBy?: Principal | null): Fact[] {
     this.begin(time);
-    if (event) this.dispatch(event);
+    if (event) this.dispatch(signed(event, sentBy));
     return this.finish();
   }
 
@@ -146,13 +148,14 @@ export class Book {
     return state.facts;
   }
 
-  private dispatch(event: LedgerEvent): void {
+  private dispatch(event: Signed<LedgerEvent>): void {
     const { state } = this;
     switch (event.type) {
       case "withdrawal":
         return withdraw(state, event);
       case "batch":
-        for (const withdrawal of withdrawalsOf(event)) withdraw(state, withdrawal);
+        for (const withdrawal of withdrawalsOf(event))
+          withdraw(state, signed(withdrawal, event.sentBy));
         return;
       case "settlement":
         return settle(state, event);
@@ -160,13 +163,17 @@ export class Book {
         return settle(state, postingOf(event));
       case "release":
       case "void":
-        return release(state, event);
+        if (!rejectIfNotOwn(state, event)) release(state, event);
+        return;
       case "commit":
-        return commit(state, event);
+        if (!rejectIfNotOwn(state, event)) commit(state, event);
+        return;
       case "amend":
-        return amend(state, event);
+        if (!rejectIfNotOwn(state, event)) amend(state, event);
+        return;
       case "abort":
-        return abort(state, event);
+        if (!rejectIfNotOwn(state, event)) abort(state, event);
+        return;
       case "inquiry":
         return this.answer(event);
       default:

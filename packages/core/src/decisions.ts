@@ -12,6 +12,7 @@ import {
   type Shortfall,
 } from "./facts.js";
 import { checkFunded } from "./invariants.js";
+import type { Signed } from "./principal.js";
 import { REMEMBERED_DECISION } from "./remembered.js";
 import { openReservation } from "./reservations.js";
 import type { Hold, Ledger, State } from "./state.js";
@@ -111,7 +112,7 @@ function resolve(claims: readonly Claim[], all: (account: string) => bigint): Ac
 export function approve(
   state: State,
   ledger: Ledger,
-  withdrawal: Withdrawal,
+  withdrawal: Signed<Withdrawal>,
   claims: readonly Claim[],
   isRenumbered = false,
 ): void {
@@ -139,6 +140,7 @@ export function approve(
     version: isRenumbered ? NEVER_CLEARED : clearingVersion(decision, ledger.settledVersion),
     isUnnumbered: isUnnumbered(state.settings, decision),
     hold,
+    owner: withdrawal.sentBy?.name ?? null,
     amounts,
     entire,
     ordinal: record(state, ledger, withdrawal, claims, decision, entire),

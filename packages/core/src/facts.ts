@@ -222,6 +222,7 @@ export const REJECTED_CODES = [
   "not_strict",
   "payout_invalid",
   "ledger_in_doubt",
+  "not_owner",
 ] as const;
 export type RejectedCode = (typeof REJECTED_CODES)[number];
 

@@ -3,6 +3,7 @@ import type { Abort, Commit, Release, Void } from "./events.js";
 import type { HoldAction, HoldState } from "./facts.js";
 import { foretell } from "./foretold.js";
 import { type HoldRequest, refuseHold, reportHold } from "./hold-reports.js";
+import type { Signed } from "./principal.js";
 import { endReservation, setDeadline, standingOf } from "./reservations.js";
 import type { Reservation, State } from "./state.js";
 import { present } from "./structures/invariant.js";
@@ -27,7 +28,7 @@ function free(
 }
 
 /** Refuses a withdrawal that is not yet decided, now or when it comes. Says whether it was such a one. */
-function cancel(state: State, event: Release | Abort | Void): boolean {
+function cancel(state: State, event: Signed<Release | Abort | Void>): boolean {
   const current = standingOf(state, state.peekLedger(event.ledger), event.id).state;
   if (current !== "waiting" && current !== "unknown") return false;
   if (state.settings.rules < 2 && (current === "unknown" || event.type !== "release")) return false;
@@ -38,7 +39,7 @@ function cancel(state: State, event: Release | Abort | Void): boolean {
     reportHold(state, event, event.type, "done");
     retryWaiting(state, ledger, accounts);
   } else {
-    foretell(state, ledger, event.id, "released");
+    foretell(state, ledger, event.id, "released", event.sentBy);
     reportHold(state, event, event.type, "refused", { reason: current, remembered: true });
   }
   return true;

@@ -1,5 +1,7 @@
 import { nameOf, raiseDoubt } from "./doubt.js";
 import type { Settlement } from "./events.js";
+import { hasRoom } from "./limits.js";
+import { holderOf } from "./principal.js";
 import { reject } from "./rejections.js";
 import { isSameContent } from "./settlement-memory.js";
 import { itemsIn } from "./settlement-parts.js";
@@ -29,8 +31,7 @@ export function storeParked(
   ledger.parkedByVersion.add(parked);
   ledger.parkedByAge.add(parked);
   ledger.parkedByPrevious.add(parked.link);
-  state.counts.parked++;
-  state.parkedItems += itemsIn(settlement);
+  count(state, settlement, 1);
 }
 
 function unpark(state: State, ledger: Ledger, parked: Parked): void {
@@ -40,8 +41,13 @@ function unpark(state: State, ledger: Ledger, parked: Parked): void {
   ledger.parkedByVersion.remove(parked);
   ledger.parkedByAge.remove(parked);
   ledger.parkedByPrevious.remove(parked.link);
-  state.counts.parked--;
-  state.parkedItems -= itemsIn(parked.settlement);
+  count(state, parked.settlement, -1);
+}
+
+function count(state: State, settlement: Settlement, sign: 1 | -1): void {
+  state.counts.parked += sign;
+  state.shares.parked.add(holderOf(settlement), sign);
+  state.shares.parkedItems.add(holderOf(settlement), sign * itemsIn(settlement));
 }
 
 /** Sets a settlement aside until the settled version equals its `previous`. */
@@ -61,11 +67,12 @@ export function park(state: State, ledger: Ledger, settlement: Settlement, previ
     return reportSettlement(state, ledger, settlement, "parked");
   }
   const { maxParked, maxSettlementItems } = state.settings;
+  const holder = holderOf(settlement);
   if (
-    state.counts.parked >= maxParked ||
-    state.parkedItems + itemsIn(settlement) > maxSettlementItems
+    !hasRoom(state, state.shares.parked, holder, maxParked) ||
+    !hasRoom(state, state.shares.parkedItems, holder, maxSettlementItems, itemsIn(settlement))
   ) {
-    const message = `no more settlements can be parked; send version ${previous} first, then this one again`;
+    const message = `no more of this ledger's settlements can be parked; send version ${previous} first, then this one again`;
     return reject(state, settlement, "too_many_parked", message);
   }
   storeParked(state, ledger, settlement, state.settings.rules < 2 ? null : state.time);

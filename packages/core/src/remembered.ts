@@ -52,4 +52,7 @@ export const REMEMBERED_VERSION = struct({
 });
 
 /** As a withdrawal id's state, beside the positions of `HOLD_STATES`: only news of it has come. */
-export const FORETOLD = { released: 60, covered: 61 } as const;
+export const FORETOLD = { released: 60, covered: 61, releasedBy: 62 } as const;
+
+/** With `releasedBy`: the confined tokens that released the id, each for a withdrawal of its own. */
+export const REMEMBERED_RELEASERS = list(text);

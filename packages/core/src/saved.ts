@@ -29,6 +29,7 @@ type SavedReservation = [
   entire: readonly string[] | null,
   hold: Omit<Hold, "ledger" | "heapIndex"> | null,
   isUnnumbered?: boolean,
+  owner?: string,
 ];
 
 /** A book as plain data, in pieces of modest size. Snapshots store these shapes, and those of rules 1 lack what is optional. */
@@ -67,25 +68,26 @@ function* inPieces<T, U>(items: Iterable<T>, convert: (item: T) => U): Generator
   if (piece.length > 0) yield piece;
 }
 
-function saveReservation({
-  ledger,
-  ordinal,
-  version,
-  amounts,
-  entire,
-  hold,
-  isUnnumbered,
-}: Reservation): SavedReservation {
-  if (!hold) return [ledger.name, ordinal, version, amounts, entire, null, isUnnumbered];
-  const { id, sequence, isPayout, isCommitted, expiresAt } = hold;
-  return [
+function saveReservation(reservation: Reservation): SavedReservation {
+  const { ledger, ordinal, version, amounts, entire, hold, isUnnumbered, owner } = reservation;
+  const kept = hold && {
+    id: hold.id,
+    sequence: hold.sequence,
+    isPayout: hold.isPayout,
+    isCommitted: hold.isCommitted,
+    expiresAt: hold.expiresAt,
+  };
+  const saved: SavedReservation = [
     ledger.name,
     ordinal,
     version,
     amounts,
     entire,
-    { id, sequence, isPayout, isCommitted, expiresAt },
+    kept,
+    isUnnumbered,
   ];
+  if (owner !== null) saved.push(owner);
+  return saved;
 }
 
 export function* save(state: State): Generator<SavedPiece> {
@@ -191,6 +193,7 @@ export function load(state: State, piece: SavedPiece): void {
         entire,
         saved,
         isUnnumbered = false,
+        owner = null,
       ] of piece.items) {
         const ledger = state.ledger(name);
         const hold = saved && { ledger, ...saved, heapIndex: -1 };
@@ -199,6 +202,7 @@ export function load(state: State, piece: SavedPiece): void {
           version,
           isUnnumbered,
           hold,
+          owner,
           amounts,
           entire,
           ordinal,

@@ -1,5 +1,7 @@
 import { nameOf, raiseDoubt } from "./doubt.js";
 import type { Part } from "./events.js";
+import { inTheWay } from "./limits.js";
+import { holderOf } from "./principal.js";
 import { reject } from "./rejections.js";
 import {
   assemblyKey,
@@ -18,21 +20,34 @@ export function itemsIn({ changes, covers }: Posting): number {
 /** Keeps a part. One sent again replaces its earlier self. */
 export function storePart(state: State, settlement: Posting): Assembly {
   const key = assemblyKey(settlement);
-  const assembly = state.assemblies.get(key) ?? { parts: new Map(), items: 0 };
+  const known = state.assemblies.get(key);
+  const assembly = known ?? { parts: new Map(), holder: holderOf(settlement), items: 0 };
+  if (known) count(state, known, -1);
   state.assemblies.set(key, assembly);
+  const { ledger } = settlement;
+  state.assembling.set(ledger, (state.assembling.get(ledger) ?? new Set()).add(assembly));
   const { index } = present(settlement.part);
   const earlier = assembly.parts.get(index);
   const added = itemsIn(settlement) - (earlier ? itemsIn(earlier) : 0);
   assembly.parts.set(index, settlement);
   assembly.items += added;
-  state.assemblyItems += added;
+  const [first] = assembly.parts.values();
+  assembly.holder = holderOf(present(first));
+  count(state, assembly, 1);
   return assembly;
+}
+
+function count({ shares }: State, { holder, items }: Assembly, sign: 1 | -1): void {
+  shares.assemblies.add(holder, sign);
+  shares.assemblyItems.add(holder, sign * items);
 }
 
 function discard(state: State, assembly: Assembly): Posting {
   const [some] = assembly.parts.values();
   state.assemblies.delete(assemblyKey(present(some)));
-  state.assemblyItems -= assembly.items;
+  const own = present(state.assembling.get(assembly.holder.ledger));
+  if (own.delete(assembly) && own.size === 0) state.assembling.delete(assembly.holder.ledger);
+  count(state, assembly, -1);
   return present(some);
 }
 
@@ -60,10 +75,7 @@ function drop(state: State, assembly: Assembly): void {
 }
 
 export function discardParts(state: State, ledger: Ledger): void {
-  for (const assembly of state.assemblies.values()) {
-    const [some] = assembly.parts.values();
-    if (some?.ledger === ledger.name) discard(state, assembly);
-  }
+  for (const assembly of state.assembling.get(ledger.name) ?? []) discard(state, assembly);
 }
 
 /** A part that differs from its earlier self is of another whole, and so may be those beside it. */
@@ -84,7 +96,7 @@ export function assemble(
   settlement: Posting,
   part: Part,
 ): Posting | null {
-  const { maxSettlementItems, maxParked } = state.settings;
+  const { maxSettlementItems } = state.settings;
   checkAgainstEarlier(state, ledger, settlement, part);
   const assembly = storePart(state, settlement);
   if (assembly.items > maxSettlementItems) {
@@ -112,11 +124,15 @@ export function assemble(
     };
   }
 
-  // Abandoned parts make way, so that they can never keep a new settlement out.
-  for (const oldest of state.assemblies.values()) {
-    if (state.assemblyItems <= maxSettlementItems && state.assemblies.size <= maxParked) break;
-    if (oldest === assembly) continue;
-    drop(state, oldest);
+  for (const other of inTheWay(state, ledger, assembly)) {
+    if (other === assembly) {
+      discard(state, assembly);
+      const message =
+        "the partition has no room for more parts, and this ledger has the most; send all of it again later";
+      reject(state, settlement, "too_many_parked", message);
+      return null;
+    }
+    drop(state, other);
   }
   reportSettlement(state, ledger, settlement, "partial");
   return null;

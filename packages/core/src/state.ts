@@ -1,10 +1,12 @@
 import type { AccountAmount, Claim, Settlement, Withdrawal } from "./events.js";
 import type { DoubtCause, Fact } from "./facts.js";
+import type { Signed } from "./principal.js";
 import type { BookSettings } from "./settings.js";
 import { Heap } from "./structures/heap.js";
 import { IdWindow } from "./structures/id-window.js";
 import type { HashKey } from "./structures/keyed-hash.js";
 import { LargeMap } from "./structures/large-map.js";
+import { type Holder, Shares } from "./structures/shares.js";
 import { VersionIndex } from "./structures/version-index.js";
 
 /** Stands for "no version yet", and sorts before every version. */
@@ -32,7 +34,7 @@ export interface Place {
 
 export interface Waiter {
   readonly id: string;
-  readonly withdrawal: Withdrawal;
+  readonly withdrawal: Signed<Withdrawal>;
   readonly claims: readonly Claim[];
   readonly version: number;
   readonly arrival: number;
@@ -69,6 +71,8 @@ export interface Reservation {
   version: number;
   readonly isUnnumbered: boolean;
   readonly hold: Hold | null;
+  /** The name of the token that sent its withdrawal. */
+  readonly owner: string | null;
   amounts: readonly AccountAmount[];
   /** The accounts on which it was asked for as `all`. */
   entire: readonly string[] | null;
@@ -143,7 +147,7 @@ export class Ledger {
 }
 
 /** A settlement, or a resync in the same shape: they share their parts, ids and reports. */
-export interface Posting extends Settlement {
+export interface Posting extends Signed<Settlement> {
   readonly resync?: "named" | "whole";
 }
 
@@ -161,6 +165,8 @@ export interface Parked {
 /** A settlement of which some parts have come. */
 export interface Assembly {
   readonly parts: Map<number, Posting>;
+  /** That of the first part in `parts`. */
+  holder: Holder;
   items: number;
 }
 
@@ -205,8 +211,6 @@ function isDoubtedFirst(a: Ledger, b: Ledger): boolean {
 export class State {
   time = 0;
   arrivals = 0;
-  parkedItems = 0;
-  assemblyItems = 0;
   /** Reservations that may still open, change or end before all are counted up again. */
   changesUntilRecount = 0;
   /** What a turn's start has left for the next fold, which can report it. */
@@ -221,9 +225,19 @@ export class State {
     parked: 0,
     doubted: 0,
   };
+  /** Who holds how much of each of the partition's limits. */
+  readonly shares = {
+    waiting: new Shares(),
+    parked: new Shares(),
+    parkedItems: new Shares(),
+    assemblies: new Shares(),
+    assemblyItems: new Shares(),
+  };
   readonly ledgers = new Map<string, Ledger>();
   /** Oldest first. */
   readonly assemblies = new Map<string, Assembly>();
+  /** The same, by ledger. */
+  readonly assembling = new Map<string, Set<Assembly>>();
   readonly deadlines = new Heap<Hold>(expiresFirst);
   readonly waitTimers = new Heap<WaitTimer>(givesUpFirst);
   readonly watched = new Heap<Ledger>(isDoubtedFirst);

@@ -2,6 +2,7 @@ import { findObstacle, type Obstacle, obstacle, track, untrackIfIdle } from "./a
 import { waitDeadline } from "./approvals.js";
 import { approve, decline } from "./decisions.js";
 import type { Claim, Withdrawal } from "./events.js";
+import { holderOf } from "./principal.js";
 import type { Ledger, Place, State, Waiter } from "./state.js";
 import { Heap } from "./structures/heap.js";
 import { present } from "./structures/invariant.js";
@@ -37,6 +38,7 @@ export function enqueue(
   ledger.waiting.set(withdrawal.id, waiter);
   ledger.waitingByVersion.add(waiter);
   state.counts.waiting++;
+  state.shares.waiting.add(holderOf(withdrawal));
   setWaitTimer(state, ledger, waiter);
   return waiter;
 }
@@ -61,6 +63,7 @@ function dequeue(state: State, ledger: Ledger, waiter: Waiter): void {
   ledger.waitingByVersion.remove(waiter);
   if (waiter.timer) state.waitTimers.remove(waiter.timer);
   state.counts.waiting--;
+  state.shares.waiting.add(holderOf(waiter.withdrawal), -1);
 }
 
 type OutsideReason = "released" | "covered" | "wait_expired";

@@ -5,7 +5,9 @@ import { approve, decline, recall, repeat } from "./decisions.js";
 import { haltedMessage } from "./doubt.js";
 import type { Payout, Withdrawal } from "./events.js";
 import type { Shortfall } from "./facts.js";
-import { foretoldAt } from "./foretold.js";
+import { concerns, foretoldAt } from "./foretold.js";
+import { hasRoom } from "./limits.js";
+import { holderOf, type Signed } from "./principal.js";
 import { reject, rejectConflict, rejectIfUntimely } from "./rejections.js";
 import { standingAt } from "./reservations.js";
 import type { Settings } from "./settings.js";
@@ -13,7 +15,7 @@ import type { State } from "./state.js";
 import { present } from "./structures/invariant.js";
 import { declineFor, enqueue } from "./waiting.js";
 
-export function withdraw(state: State, withdrawal: Withdrawal): void {
+export function withdraw(state: State, withdrawal: Signed<Withdrawal>): void {
   const ledger = state.ledger(withdrawal.ledger);
   const claims = sumByAccount(withdrawal.reservations);
   const { id, version } = withdrawal;
@@ -37,7 +39,8 @@ export function withdraw(state: State, withdrawal: Withdrawal): void {
   }
   if (ledger.feed.isHalted)
     return reject(state, withdrawal, "ledger_in_doubt", haltedMessage(ledger));
-  if (foretold) {
+  // Otherwise the news stays, until this withdrawal's own record hides it.
+  if (foretold && concerns(state, ordinal, withdrawal.sentBy)) {
     state.withdrawalIds.remove(ordinal);
     return declineFor(state, ledger, withdrawal, claims, foretold);
   }
@@ -58,8 +61,10 @@ export function withdraw(state: State, withdrawal: Withdrawal): void {
     decline(state, ledger, withdrawal, claims, present(found).reason, present(found).shortfall);
   } else if (withdrawal.waitMs === 0) {
     declineFor(state, ledger, withdrawal, claims, "wait_expired");
-  } else if (state.counts.waiting >= state.settings.maxWaiting) {
-    const message = `${state.counts.waiting} withdrawals are waiting, which is the limit; send it again after a settlement`;
+  } else if (
+    !hasRoom(state, state.shares.waiting, holderOf(withdrawal), state.settings.maxWaiting)
+  ) {
+    const message = `${ledger.waiting.size} of the ledger's withdrawals are waiting, which is its share of the limit; send it again after a settlement`;
     reject(state, withdrawal, "too_many_waiting", message);
   } else {
     enqueue(state, ledger, withdrawal, claims, waitStart(state.settings, state.time));

@@ -3,6 +3,7 @@ import {
   Book,
   type Fact,
   type LedgerEvent,
+  type Principal,
   present,
   type RetiredId,
   type SavedPiece,
@@ -40,6 +41,7 @@ export interface Folded {
 export interface Arrival {
   readonly offset: number;
   readonly time: number;
+  readonly sentBy?: Principal;
 }
 
 export type BookkeeperPiece =
@@ -86,7 +88,7 @@ export class Bookkeeper {
   /** A valid event. `bytes` is the record that it came in. */
   event(origin: InputOrigin, arrival: Arrival, event: LedgerEvent, bytes: Buffer): Folded {
     const input = avroEvents.versionOf(bytes) === null ? avroEvents.encode(event) : bytes;
-    const facts = this.book.fold(event, arrival.time);
+    const facts = this.book.fold(event, arrival.time, arrival.sentBy);
     this.advance(origin, arrival.offset, arrival.time);
     if (facts.every(isOutput)) return folded(origin, arrival, input, null, event, facts);
     const outputs = facts.map((fact) => {
@@ -248,17 +250,14 @@ function encode(output: Output): Buffer {
 
 function folded(
   origin: Step["origin"],
-  { offset, time }: Arrival,
+  { offset, time, sentBy }: Arrival,
   input: Buffer,
   original: Buffer | null,
   event: LedgerEvent | null,
   outputs: readonly Output[],
 ): Folded {
-  return {
-    step: { origin, offset, time, input, original, outputs: outputs.map(encode) },
-    event,
-    outputs,
-  };
+  const step = { origin, offset, time, input, original, outputs: outputs.map(encode) };
+  return { step: sentBy ? { ...step, sentBy } : step, event, outputs };
 }
 
 /** The step that opens a scheduler's turn. It is folded like any other once it is durable. */

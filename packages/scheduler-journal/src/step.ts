@@ -1,4 +1,5 @@
-import { avro, compile, Sink, Source } from "@earmark/protocol";
+import type { Principal } from "@earmark/core";
+import { avro, compile, MessageSet, Sink, Source } from "@earmark/protocol";
 
 /** With one input topic for both kinds, every record counts as from `settlements`. */
 export type InputOrigin = "withdrawals" | "settlements";
@@ -22,6 +23,13 @@ export interface Step {
   readonly original: Buffer | null;
   /** Records for the output topics, in single-object encoding. */
   readonly outputs: readonly Buffer[];
+  readonly sentBy?: Principal;
+}
+
+/** Steps have no versions, so a sender is stored in `original`, around what that would have held. */
+interface SentBy extends Principal {
+  readonly type: "SentBy";
+  readonly original: Buffer | null;
 }
 
 export const STEP_SCHEMA = avro.record("Step", "One input as it was folded, and what came of it.", [
@@ -36,7 +44,29 @@ export const STEP_SCHEMA = avro.record("Step", "One input as it was folded, and 
   avro.field("outputs", avro.list("bytes")),
 ]);
 
+export const avroSenders = new MessageSet<SentBy>({
+  SentBy: avro.record("SentBy", "The token that a record's headers named.", [
+    avro.field("name", "string"),
+    avro.field("ownOnly", "boolean"),
+    avro.optional("original", "bytes"),
+  ]) satisfies avro.SchemaOf<SentBy>,
+});
+
 const codec = compile<Step>(STEP_SCHEMA);
+
+function stored(step: Step): Step {
+  const { sentBy, original } = step;
+  if (!sentBy) return step;
+  const { name, ownOnly } = sentBy;
+  return { ...step, original: avroSenders.encode({ type: "SentBy", name, ownOnly, original }) };
+}
+
+/** A record that was a valid event cannot have this fingerprint, and no other is kept as `original`. */
+function loaded(step: Step): Step {
+  if (!step.original || !avroSenders.knows(step.original)) return step;
+  const { name, ownOnly, original } = avroSenders.decode(step.original);
+  return { ...step, original, sentBy: { name, ownOnly } };
+}
 
 /** Gathers steps into a commit's payload. */
 export class StepWriter {
@@ -47,7 +77,7 @@ export class StepWriter {
   }
 
   add(step: Step): void {
-    codec.write(this.sink, step);
+    codec.write(this.sink, stored(step));
   }
 
   take(): Buffer {
@@ -59,6 +89,6 @@ export class StepWriter {
 export function stepsIn(payload: Buffer): Step[] {
   const source = new Source(payload);
   const steps: Step[] = [];
-  while (source.remaining > 0) steps.push(codec.read(source));
+  while (source.remaining > 0) steps.push(loaded(codec.read(source)));
   return steps;
 }

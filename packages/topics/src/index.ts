@@ -3,3 +3,4 @@ export * from "./layout.js";
 export * from "./names.js";
 export * from "./outputs.js";
 export * from "./publisher.js";
+export { principalIn } from "./sent-by.js";

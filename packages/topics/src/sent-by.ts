@@ -1,4 +1,5 @@
 import type { Principal } from "@earmark/core";
+import { InvalidEvent, isName } from "@earmark/protocol";
 
 type Headers = Readonly<Record<string, string>>;
 
@@ -17,4 +18,14 @@ export function headersOf(sentBy: Principal): Headers {
   };
   made.set(sentBy, headers);
   return headers;
+}
+
+/** Throws `InvalidEvent` for headers in bad form, since to ignore them would lift a confinement. */
+export function principalIn(headers: Headers | null): Principal | undefined {
+  const name = headers?.[SENT_BY_HEADER];
+  const ownOnly = headers?.[OWN_ONLY_HEADER];
+  if (name === undefined && ownOnly === undefined) return undefined;
+  if (isName(name) && (ownOnly ?? "true") === "true") return { name, ownOnly: ownOnly === "true" };
+  const problem = `the header ${SENT_BY_HEADER} must be a name, and ${OWN_ONLY_HEADER} must be true and come with it, or be left out`;
+  throw new InvalidEvent("malformed", null, problem);
 }

@@ -34,6 +34,7 @@ const STATUSES: Record<ClientError["code"], number> = {
   invalid_input: 400,
   unauthorized: 401,
   forbidden: 403,
+  not_owner: 403,
   not_found: 404,
   id_conflict: 409,
   hold_refused: 409,

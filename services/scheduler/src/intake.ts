@@ -14,9 +14,9 @@ import {
   settlementIn,
 } from "@earmark/protocol";
 import { isTransient, type Logger, messageOf } from "@earmark/runtime";
-import type { Bookkeeper, Folded, InputOrigin } from "@earmark/scheduler-journal";
+import type { Arrival, Bookkeeper, Folded, InputOrigin } from "@earmark/scheduler-journal";
 import { type OutgoingRecord, partitionFor, type TopicRecord } from "@earmark/topic-store";
-import type { Layout } from "@earmark/topics";
+import { type Layout, principalIn } from "@earmark/topics";
 
 const NO_BYTES = Buffer.alloc(0);
 
@@ -38,10 +38,13 @@ export class Intake {
   ) {}
 
   /** Gives a promise if the record must wait for the index of ids. Nothing else may be folded meanwhile. */
-  fold(origin: InputOrigin, record: TopicRecord): Promise<void> | void {
-    const bytes = record.value ?? NO_BYTES;
+  fold(origin: InputOrigin, read: TopicRecord): Promise<void> | void {
+    const bytes = read.value ?? NO_BYTES;
+    let record: TopicRecord & Arrival = read;
     let event: LedgerEvent;
     try {
+      const sentBy = principalIn(read.headers);
+      if (sentBy) record = { ...read, sentBy };
       event = decodeEvent(bytes);
     } catch (error) {
       if (!(error instanceof InvalidEvent)) throw error;

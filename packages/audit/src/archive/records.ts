@@ -9,7 +9,7 @@ import {
   Sink,
   versionsOf,
 } from "@earmark/protocol";
-import { avroNotes, avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
+import { avroNotes, avroSenders, avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
 
 export const ARCHIVE_FORMAT = 1;
 /** In the container's header too, where it can be read whatever becomes of the schema. */
@@ -69,7 +69,15 @@ export function hashOfStart(start: ArchiveStart): string {
 
 /** Every schema that an entry's payload can be written with, in each of its versions, as .avsc text. */
 export function payloadSchemas(): string[] {
-  const sets = [avroStarts, avroNotes, avroEvents, avroOutputs, avroPayoutInputs, avroPayoutFacts];
+  const sets = [
+    avroStarts,
+    avroNotes,
+    avroSenders,
+    avroEvents,
+    avroOutputs,
+    avroPayoutInputs,
+    avroPayoutFacts,
+  ];
   const schemas = [
     STEP_SCHEMA,
     PAYOUT_STEP_SCHEMA,

@@ -119,12 +119,22 @@ export class MessageSet<Message extends { readonly type: string }> {
     return isSingleObject(bytes) ? this.identify(bytes).version : null;
   }
 
-  private identify(bytes: Buffer): Form<Message["type"]> {
+  /** Whether the header is of one of these schemas. */
+  knows(bytes: Buffer): boolean {
+    return this.formOf(bytes) !== undefined;
+  }
+
+  private formOf(bytes: Buffer): Form<Message["type"]> | undefined {
     for (const form of this.forms) {
       let index = HEADER_BYTES - 1;
       while (index >= 0 && bytes[index] === form.header[index]) index--;
       if (index < 0) return form;
     }
+  }
+
+  private identify(bytes: Buffer): Form<Message["type"]> {
+    const form = this.formOf(bytes);
+    if (form) return form;
     if (bytes.length < HEADER_BYTES || !isSingleObject(bytes))
       malformed("has no single-object header");
     const fingerprint = bytes.toString("hex", 2, HEADER_BYTES);
