@@ -15,7 +15,8 @@ export async function gatewayWith(options = {}) {
   const direct = await connect({ data, timeoutMs: 100_000 });
   const stores = new Stores({ data, format: "avro" }, silentLogger);
   const environment = createEnvironment(silentLogger);
-  const gateway = await startGateway(environment, await stores.layout(), { port: 0, ...options });
+  const layout = await stores.layout();
+  const gateway = await startGateway(environment, layout, { port: 0, ...options });
   onTestFinished(async () => {
     await gateway.close();
     await stores.close();
@@ -50,7 +51,7 @@ export async function gatewayWith(options = {}) {
   const metric = async (name) =>
     (await environment.metrics.getSingleMetric(`earmark_gateway_${name}`).get()).values[0].value;
   const post = (path, body, settings = {}) => call(path, { ...settings, body });
-  return { ...gateway, direct, environment, open, call, post, metric };
+  return { ...gateway, direct, environment, layout, open, call, post, metric };
 }
 
 /** The audit's routes over a stand-in, whose statements never end. */

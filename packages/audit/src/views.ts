@@ -140,6 +140,8 @@ export interface RejectionView {
   /** What could be read of an invalid settlement, which put its ledger in doubt. */
   readonly settlement?: Unreadable;
   readonly at: Time;
+  /** The name of the token that sent it, if the log has one. */
+  readonly sentBy?: string;
 }
 
 /** Newest first. */
@@ -214,6 +216,7 @@ export interface RequestView {
   readonly metadata: Readonly<Record<string, string>> | null;
   readonly createdAt: Time | null;
   readonly evidence: Evidence;
+  readonly sentBy?: string;
 }
 
 /** What stood on the short account. Each list has its first ten at most. */
@@ -258,6 +261,7 @@ export interface Cause {
   readonly version: number | null;
   readonly at: Time;
   readonly evidence: Evidence;
+  readonly sentBy?: string;
 }
 
 export interface ReservationView {
@@ -296,6 +300,7 @@ export interface StoryLine {
   readonly text: string;
   /** Sentences that support `text`. */
   readonly details: readonly string[];
+  readonly sentBy?: string;
 }
 
 export interface Explanation {

@@ -13,6 +13,7 @@ import {
   isUnnumbered,
   type LedgerEvent,
   NO_VERSION,
+  type Principal,
   type SettlementRecorded,
   sumByAccount,
   type Withdrawal,
@@ -27,7 +28,11 @@ import { type FactRow, ID_ROLE, LINE_ROLE, MARK, NEVER_CLEARED } from "./schema.
 /** Where the log has a fact, and the withdrawal in that step which it answers, if any. */
 export type Source = Pick<FactRow, "entry" | "step" | "item" | "bytes"> & {
   readonly request: Withdrawal | null;
+  /** Of the step's event. */
+  readonly sentBy: Principal | undefined;
 };
+
+const tokenOf = ({ sentBy }: Source): string | null => sentBy?.name ?? null;
 
 /** The key of a reservation's rows, but for their accounts. */
 type Approval = { readonly place: number; readonly clearing: number; readonly unnumbered: number };
@@ -65,10 +70,11 @@ export class LedgerWriter {
     const clearing = Number.isFinite(least) && !isRenumbered ? least : NEVER_CLEARED;
     const unnumbered = Number(isUnnumbered(settings, decision));
     const place = this.addFact(decision.decidedAt, source, {
-      cause: waited ? this.causeAfterWait(decision, claims) : this.causeOnArrival(decision),
+      cause: waited ? this.causeAfterWait(decision, claims) : this.causeOnArrival(decision, source),
       way: shortfall && this.way(shortfall.account, waited?.place),
       clearing,
       unnumbered,
+      sentBy: waited ? null : tokenOf(source),
     });
     totals.lastDecision = place;
     totals.decisions[outcome]++;
@@ -85,7 +91,10 @@ export class LedgerWriter {
 
   waiting(fact: WithdrawalWaiting, source: Source, settings: BookSettings): void {
     const { id, at, repeat, shortfall } = fact;
-    const place = this.addFact(at, source, { way: shortfall && this.way(shortfall.account) });
+    const place = this.addFact(at, source, {
+      way: shortfall && this.way(shortfall.account),
+      sentBy: tokenOf(source),
+    });
     this.add("ids", { id, role: repeat ? ID_ROLE.repeat : ID_ROLE.waiting, place });
     if (repeat) return;
     const { reservations, waitMs = null } = sound(source.request);
@@ -97,13 +106,14 @@ export class LedgerWriter {
   }
 
   settlementRecorded(fact: SettlementRecorded, source: Source): void {
+    const sentBy = this.senderOf(fact, source);
     if (fact.status !== "applied") return;
     this.endCause();
     const { totals } = this.rows;
     const before = totals.settledVersion ?? NO_VERSION;
     totals.settledVersion = fact.settledVersion;
     totals.settlements++;
-    const place = this.addFact(fact.at, source);
+    const place = this.addFact(fact.at, source, { sentBy });
     [this.cause, this.settlement] = [place, { ...fact, place }];
     if (!fact.resync) return;
     totals.resync = place;
@@ -131,7 +141,11 @@ export class LedgerWriter {
 
   holdChanged(fact: HoldChanged, source: Source, event: LedgerEvent | null): void {
     const { id, at, action, result } = fact;
-    const place = this.addFact(at, source, { cause: action === "settle" ? this.cause : null });
+    const place = this.addFact(at, source, {
+      cause: action === "settle" ? this.cause : null,
+      sentBy: action === event?.type ? tokenOf(source) : null,
+      ownOnly: fact.remembered && source.sentBy?.ownOnly ? 1 : null,
+    });
     if (fact.remembered) this.add("ids", { id, role: ID_ROLE.released, place });
     if (result !== "done") return this.add("ids", { id, role: ID_ROLE.repeat, place });
     if (action !== "settle") {
@@ -187,9 +201,32 @@ export class LedgerWriter {
     file.run(`UPDATE reservations ${never} ${open}`, number);
   }
 
-  private causeOnArrival({ id, reason }: Decision): number | null {
+  private causeOnArrival({ id, reason }: Decision, source: Source): number | null {
     if (reason !== "released" && reason !== "covered") return null;
-    return this.rows.placesOf(id, ID_ROLE[reason], 1)[0] ?? null;
+    const { file, number } = this.rows;
+    const sql = `SELECT place FROM ids JOIN facts USING (ledger, place)
+      WHERE ledger = ? AND id = ? AND role = ? AND (ownOnly IS NULL OR sentBy = ?)
+      ORDER BY place DESC LIMIT 1`;
+    return file.value<number>(sql, number, id, ID_ROLE[reason], tokenOf(source)) ?? null;
+  }
+
+  /** A step's own settlement is the first that it applies. Any later one was parked. */
+  private senderOf(
+    { status, version, previous }: SettlementRecorded,
+    source: Source,
+  ): string | null {
+    const { file, number } = this.rows;
+    if (previous === null) return tokenOf(source);
+    const key = [number, version, previous];
+    if (status === "parked") {
+      file.run("INSERT OR IGNORE INTO parked VALUES (?, ?, ?, ?)", ...key, tokenOf(source));
+    } else if (status !== "partial") {
+      const sql =
+        "DELETE FROM parked WHERE ledger = ? AND version = ? AND previous = ? RETURNING sentBy";
+      const parkedBy = file.value<string | null>(sql, ...key);
+      if (this.settlement) return parkedBy ?? null;
+    }
+    return tokenOf(source);
   }
 
   /** For the fact that is added next. A wait that expires is its own cause. */

@@ -1,7 +1,7 @@
 import type { DoubtCause, Outcome } from "@earmark/core";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 6;
+export const INDEX_FORMAT = 7;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -21,8 +21,12 @@ export const SCHEMA = `
   CREATE TABLE facts (
     ledger INTEGER, place INTEGER, at INTEGER, version INTEGER, lastDecision INTEGER,
     entry INTEGER, step INTEGER, item INTEGER, cause INTEGER, way TEXT, clearing INTEGER,
-    unnumbered INTEGER, bytes BLOB,
+    unnumbered INTEGER, sentBy TEXT, ownOnly INTEGER, bytes BLOB,
     PRIMARY KEY (ledger, place)) WITHOUT ROWID;
+  -- Who sent each settlement that is parked now, since another's step will apply it.
+  CREATE TABLE parked (
+    ledger INTEGER, version INTEGER, previous INTEGER, sentBy TEXT,
+    PRIMARY KEY (ledger, version, previous)) WITHOUT ROWID;
   -- The places of the rare facts, by MARK.
   CREATE TABLE marks (
     ledger INTEGER, kind INTEGER, place INTEGER, PRIMARY KEY (ledger, kind, place)) WITHOUT ROWID;
@@ -132,6 +136,10 @@ export interface FactRow extends Spot {
   readonly clearing: number | null;
   /** For a decision: 1 if the settings say whether covers.through clears it at all, else 0. */
   readonly unnumbered: number | null;
+  /** The token that sent the event which it answers. */
+  readonly sentBy: string | null;
+  /** For a release that is remembered: 1 if it holds only for that token's withdrawal. */
+  readonly ownOnly: number | null;
   readonly bytes: Buffer;
 }
 

@@ -19,7 +19,7 @@ import {
   settingsIn,
   stepsIn,
 } from "@earmark/scheduler-journal";
-import { timeView } from "../lookups/format.js";
+import { sentByView, timeView } from "../lookups/format.js";
 import { DEFAULT_LEDGER } from "../queries.js";
 import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
 import { type IndexFile, sound } from "./file.js";
@@ -96,6 +96,7 @@ export class IndexWriter {
   private addStep(origin: Origin, recorded: Step, settings: BookSettings): void {
     const { journal, entry, step } = origin;
     const event = eventIn(recorded);
+    const { sentBy } = recorded;
     const outputs = recorded.outputs.map((bytes) => avroOutputs.decode(bytes));
     const concerned = new Set<LedgerWriter>();
     const writerOf = ({ ledger }: { ledger: string }): LedgerWriter => {
@@ -106,7 +107,7 @@ export class IndexWriter {
     let answered = 0;
     for (const [index, { output, request }] of pairOutputs(requestsIn(event), outputs).entries()) {
       const bytes = sound(recorded.outputs[index]);
-      const source = { entry, step, bytes, item: request && answered++, request };
+      const source = { entry, step, bytes, item: request && answered++, request, sentBy };
       switch (output.type) {
         case "Decision":
           writerOf(output).decision(output, source, settings);
@@ -131,7 +132,8 @@ export class IndexWriter {
         case "Rejection": {
           // A record that could be read as far as its id, and names no ledger, was meant for the default.
           const ledger = output.ledger ?? (output.id === null ? null : DEFAULT_LEDGER);
-          this.addNotice(origin, { ...output, ledger }, rejectionView(output));
+          const view = { ...rejectionView(output), ...sentByView(sentBy?.name) };
+          this.addNotice(origin, { ...output, ledger }, view);
           break;
         }
         default:

@@ -4,10 +4,10 @@ import type { LedgerRows, Stored } from "../index/ledger-rows.js";
 import { NEVER_CLEARED } from "../index/schema.js";
 import type { Cause, ReservationView } from "../views.js";
 import { movedSince } from "./deadlines.js";
-import { claimsView, timeView } from "./format.js";
+import { claimsView, sentByView, timeView } from "./format.js";
 
 export function causeAt(ledger: LedgerRows, place: number): Cause {
-  const { fact, at, entry, cause } = ledger.fact(
+  const { fact, at, entry, cause, sentBy } = ledger.fact(
     place,
     "SettlementRecorded",
     "HoldChanged",
@@ -16,7 +16,7 @@ export function causeAt(ledger: LedgerRows, place: number): Cause {
   );
   const of = (kind: Cause["kind"], version: number | null = null): Cause => {
     const evidence = { journal: ledger.journal, entry };
-    return { kind, id: fact.id, version, at: timeView(at), evidence };
+    return { kind, id: fact.id, version, at: timeView(at), evidence, ...sentByView(sentBy) };
   };
   switch (fact.type) {
     case "SettlementRecorded":

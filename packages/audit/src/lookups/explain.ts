@@ -6,7 +6,7 @@ import { NotFound } from "../queries.js";
 import type { AlarmView, Explanation, RejectionView, RequestView } from "../views.js";
 import { causeAt, fateOf } from "./causes.js";
 import { clockSteps } from "./deadlines.js";
-import { claimsView, decisionView, timeView } from "./format.js";
+import { claimsView, decisionView, sentByView, timeView } from "./format.js";
 import { ALWAYS, type During, MOST_TOLD, noticesOf, payoutStages } from "./notices.js";
 import { pastSituation, presentSituation, prospectOf } from "./situation.js";
 import { rejectionLine, tellStory } from "./story.js";
@@ -134,6 +134,7 @@ function requestView(ledger: LedgerRows, first: Stored, withdrawal: Withdrawal):
     metadata,
     createdAt: createdAt === null ? null : timeView(createdAt),
     evidence: { journal: ledger.journal, entry: first.entry },
+    ...sentByView(first.sentBy),
   };
 }
 

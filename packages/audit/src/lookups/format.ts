@@ -28,3 +28,8 @@ export function shortfallView(shortfall: Shortfall | null): ShortfallView | null
 export function decisionView(decision: Decision): DecisionView {
   return outputToJson(decision) as unknown as DecisionView;
 }
+
+/** To spread into a view, which has no such field where no token is known. */
+export function sentByView(name: string | null | undefined): { sentBy?: string } {
+  return name ? { sentBy: name } : {};
+}

@@ -61,12 +61,18 @@ function line(
   return { at, kind, text, details };
 }
 
-export function rejectionLine({ at, code, message }: RejectionView): StoryLine {
+function signed(told: StoryLine, sentBy: string | null | undefined): StoryLine {
+  if (!sentBy) return told;
+  const details = [`Sent by the token ${JSON.stringify(sentBy)}.`, ...told.details];
+  return { ...told, details, sentBy };
+}
+
+export function rejectionLine({ at, code, message, sentBy }: RejectionView): StoryLine {
   const text =
     code === "ledger_in_doubt"
       ? `It was turned away, and its id stayed unused (${code}): ${message}.`
       : `A record with this id was rejected (${code}): ${message}.`;
-  return line(at, "rejection", text);
+  return signed(line(at, "rejection", text), sentBy);
 }
 
 export function tellStory(findings: Findings): Pick<Explanation, "summary" | "story"> {
@@ -80,7 +86,10 @@ export function tellStory(findings: Findings): Pick<Explanation, "summary" | "st
   );
 
   const placed: Placed[] = [
-    [use.first, line(request.receivedAt, "request", requestText(request), metadata)],
+    [
+      use.first,
+      signed(line(request.receivedAt, "request", requestText(request), metadata), request.sentBy),
+    ],
   ];
   if (waited) {
     const text = waitedText(version, waited.shortfall);
@@ -90,10 +99,12 @@ export function tellStory(findings: Findings): Pick<Explanation, "summary" | "st
     placed.push([use.decided, line(met.at, "decision", verdict, situationDetails(met))]);
   }
   for (const aside of findings.facts) {
-    if (aside.place !== cleared?.place) placed.push([aside, asideLine(aside)]);
+    if (aside.place !== cleared?.place)
+      placed.push([aside, signed(asideLine(aside), aside.sentBy)]);
   }
   if (cleared && reservation?.endedBy) {
-    placed.push([cleared, line(reservation.endedBy.at, "cleared", reservationText(reservation))]);
+    const { at, sentBy } = reservation.endedBy;
+    placed.push([cleared, signed(line(at, "cleared", reservationText(reservation)), sentBy)]);
   }
   for (const step of findings.clockSteps) {
     placed.push([step, line(timeView(step.at), "clock", clockText(step.byMs))]);

@@ -23,6 +23,11 @@ export function RequestCard({ explanation }: { explanation: Explanation }) {
             <Amount of={amount} />
           </Line>
         ))}
+        {request.sentBy !== undefined && (
+          <Line label="Sent by the token">
+            <bdi>{request.sentBy}</bdi>
+          </Line>
+        )}
         <Line label="Version">{version === null ? "None" : grouped(version)}</Line>
         {holdMs !== null && <Line label="Held for">{duration(holdMs)}</Line>}
         {waitMs !== undefined && <Line label="May wait for">{duration(waitMs)}</Line>}
