@@ -133,7 +133,7 @@ describe("the log", () => {
   ])(
     "in %s, has each event's token and no secret, and owners outlast %s",
     async (format, signal) => {
-      const args = ["--format", format];
+      const args = ["--format", format, "--id-window", 1];
       const before = await serve({ args, env });
       const { data } = before;
       let post = poster(before.url);

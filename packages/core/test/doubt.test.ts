@@ -252,7 +252,7 @@ describe("a parked settlement causes doubt", () => {
 
 describe("parts cause doubt", () => {
   const parts = inParts(block(2, { a: 1n, b: 1n }));
-  const [intruder] = inParts(settle("s", { a: 1n, b: 1n }, { ledger: "other" }));
+  const [intruder] = inParts(settle("s", { a: 1n, b: 1n }));
 
   test("when they are dropped, until all come again", () => {
     withSettings({ maxParked: 1 })

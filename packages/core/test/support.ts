@@ -121,6 +121,9 @@ export const clockSet = (byMs, problem = null) => ({
   byMs,
 });
 
+/** Among events: one that this token sent. */
+export const sent = (by, event) => action((book, time) => book.fold(event, time, by));
+
 export function restored(book) {
   const copy = newBook();
   for (const piece of structuredClone(book.save())) copy.load(piece);
