@@ -252,11 +252,11 @@ describe("a parked settlement causes doubt", () => {
 
 describe("parts cause doubt", () => {
   const parts = inParts(block(2, { a: 1n, b: 1n }));
-  const [intruder] = inParts(settle("s", { a: 1n, b: 1n }));
+  const intruder = inParts(settle("s", { a: 1n, b: 1n }));
 
   test("when they are dropped, until all come again", () => {
     withSettings({ maxParked: 1 })
-      .given(block(1), parts[0], intruder)
+      .given(block(1), parts[0], ...intruder)
       .expectDoubts("parts_dropped")
       .when(...parts)
       .expectDoubts();
@@ -264,7 +264,7 @@ describe("parts cause doubt", () => {
 
   test("when those of a resync are dropped, whatever settlement has its version", () => {
     withSettings({ maxParked: 1 })
-      .given(block(1), inParts(resync("r", 2, { a: 1n, b: 1n }))[0], intruder)
+      .given(block(1), inParts(resync("r", 2, { a: 1n, b: 1n }))[0], ...intruder)
       .when(block(2))
       .expectDoubts("parts_dropped");
   });
