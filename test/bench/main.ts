@@ -7,6 +7,7 @@ import { idle } from "./sections/idle.js";
 import { ids } from "./sections/ids.js";
 import { eagerAgainstNaive, latency } from "./sections/latency.js";
 import { memory } from "./sections/memory.js";
+import { neighbours } from "./sections/neighbours.js";
 import { scale } from "./sections/scale.js";
 import { embeddedThroughput, kafkaThroughput } from "./sections/throughput.js";
 import { verify } from "./sections/verify.js";
@@ -19,6 +20,7 @@ const SECTIONS = new Map<string, Section>([
   ["scale", ["The cost of a decision as the state grows", scale]],
   ["ids", ["The cost of a decision as the index of ids grows", ids]],
   ["verify", ["verify against the embedded pipeline", verify]],
+  ["neighbours", ["One ledger's latency beside a loud neighbour", neighbours]],
   ["kafka", ["Through Kafka, against Kafka Streams and a relay", kafkaThroughput]],
   ["latency", ["Latency through Kafka", latency]],
   ["wait", ["The wait for a decision, eager against naive", eagerAgainstNaive]],

@@ -14,7 +14,7 @@ import { Targets } from "./report.js";
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 /** As users get it. `npm run bench` bundles it first. */
 export const EARMARK = join(ROOT, "dist", "earmark.js");
-const PROGRAMS = ["driver", "relay", "fold"] as const;
+const PROGRAMS = ["driver", "relay", "fold", "tenant"] as const;
 
 /** Its input closes when we end, even by SIGKILL. The pause lets the servers die first. */
 const JANITOR = 'read _; sleep 1; rm -rf "$1" || { sleep 5; rm -rf "$1"; }';
