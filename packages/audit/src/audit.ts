@@ -39,6 +39,8 @@ import type * as views from "./views.js";
 /** How long an impatient audit lets a look-up wait for the index: an exact answer, and a list. */
 const ANSWER_PATIENCE_MS = 10_000;
 const LIST_PATIENCE_MS = 1000;
+/** In a page of a whole statement, in a process that has other things to do. */
+const GENTLE_LINES = 25;
 /** Between looks at an idle log, for each few journals that it has. */
 const IDLE_MS = 1000;
 const JOURNALS_PER_IDLE = 4;
@@ -148,7 +150,7 @@ export class Audit {
     for (let after: number | null = span.after; after !== null; ) {
       const rest = { ...span, after };
       const page: views.StatementPage = await this.answer(query, (ledger) =>
-        statementPage(ledger, account, rest, MAX_LIMIT),
+        statementPage(ledger, account, rest, this.options.gentle ? GENTLE_LINES : MAX_LIMIT),
       );
       yield page;
       after = page.next;

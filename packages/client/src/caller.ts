@@ -145,7 +145,8 @@ export class Caller {
     if (known) return void known.calls.add(call);
     const calls = new Set([call]);
     const abort = (): void => {
-      for (const each of calls) each.fail(aborted(signal));
+      const error = aborted(signal);
+      for (const each of calls) each.fail(error);
     };
     this.bySignal.set(signal, { calls, abort });
     signal.addEventListener("abort", abort);

@@ -3,8 +3,19 @@ import type { Chunk, Reader, Topics } from "@earmark/topic-store";
 import type { Turns } from "./turns.js";
 
 const RECORDS_IN_A_TURN = 16;
+/** A stream that follows is told of its position no more often than this while only others' records pass. */
+const POSITION_EVERY_MS = 1000;
 
-/** Readers for streams: those that have caught up cost one fetch between them, and all take turns. */
+export interface StreamWants {
+  /** Null for all. */
+  readonly ledgers: ReadonlySet<string> | null;
+  readonly follow: boolean;
+}
+
+/**
+ * Readers for streams, which must not make a neighbour pay for them: those that have caught up cost one
+ * fetch between them, other ledgers' records are passed over unread, and all take turns.
+ */
 export class StreamReaders {
   private readonly fetches = new Map<string, Promise<Chunk>>();
 
@@ -14,24 +25,37 @@ export class StreamReaders {
   ) {}
 
   /** Each fetch must go on from where the last one ended. */
-  open(holder: Holder, topic: string, partition: number): Reader {
+  open(holder: Holder, { ledgers, follow }: StreamWants, topic: string, partition: number): Reader {
     const own = this.topics.reader(topic, partition);
-    let chunk: Chunk | undefined;
-    let given = 0;
     let isClosed = false;
     let interrupt = (): void => {};
+    const fetchOnce = (offset: number, waitMs: number): Promise<Chunk> =>
+      new Promise((resolve, reject) => {
+        interrupt = () => resolve({ records: [], next: offset, stable: offset });
+        if (isClosed) return interrupt();
+        const key = `${topic} ${partition} ${offset}`;
+        this.share(key, () => own.fetch(offset, waitMs)).then(resolve, reject);
+      });
+
+    let toldAt = Number.NEGATIVE_INFINITY;
+    const fetchWanted = async (offset: number, waitMs: number): Promise<Chunk> => {
+      for (let from = offset; ; ) {
+        await this.turns.next(holder);
+        const { records: all, next, stable } = await fetchOnce(from, waitMs);
+        const records = ledgers ? all.filter(({ key }) => ledgers.has(key ?? "")) : all;
+        const isDue = !follow || next === from || performance.now() >= toldAt + POSITION_EVERY_MS;
+        from = next;
+        if (records.length === 0 && !isDue) continue;
+        toldAt = performance.now();
+        return { records, next, stable };
+      }
+    };
+
+    let chunk: Chunk | undefined;
+    let given = 0;
     return {
       fetch: async (offset, waitMs) => {
-        if (!chunk) {
-          await this.turns.next(holder);
-          given = 0;
-          chunk = await new Promise<Chunk>((resolve, reject) => {
-            interrupt = () => resolve({ records: [], next: offset, stable: offset });
-            if (isClosed) return interrupt();
-            const key = `${topic} ${partition} ${offset}`;
-            this.share(key, () => own.fetch(offset, waitMs)).then(resolve, reject);
-          });
-        }
+        if (!chunk) [chunk, given] = [await fetchWanted(offset, waitMs), 0];
         const turn = this.turns.next(holder);
         await turn;
         const { records, next, stable } = chunk;

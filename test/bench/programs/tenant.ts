@@ -21,6 +21,13 @@ export interface Limits {
   readonly maxSettlementItems: number;
 }
 
+interface Plan {
+  readonly tenant: Tenant;
+  readonly limits: Limits;
+  /** Whether the neighbour holds every limit full, or else sends batches. */
+  readonly fills: boolean;
+}
+
 /** How often each answer came: a problem's code, a settlement's status, or an outcome. */
 export type Tally = Record<string, number>;
 
@@ -30,6 +37,7 @@ const STATEMENTS = 4;
 const FOR_AN_HOUR = "?timeoutMs=3600000";
 
 const agent = new Agent({ keepAlive: true });
+const streams: IncomingMessage[] = [];
 let tally: Tally = {};
 let made = 0;
 let isFlooding = false;
@@ -120,8 +128,10 @@ async function fund(tenant: Tenant): Promise<void> {
 /** One more than the limit allows. */
 async function followAll(tenant: Tenant, { maxStreams }: Limits): Promise<void> {
   const paths = ["decisions", "activity", "rejections"];
-  for (let index = 0; index <= maxStreams; index++)
-    (await admitted(tenant, `${paths[index % paths.length]}?from=now`))?.resume();
+  for (let index = 0; index <= maxStreams; index++) {
+    const stream = await admitted(tenant, `${paths[index % paths.length]}?from=now`);
+    if (stream) streams.push(stream.resume());
+  }
 }
 
 /** Takes all that each limit allows, and one more. The connections stay open. */
@@ -138,7 +148,6 @@ async function fill(tenant: Tenant, limits: Limits): Promise<void> {
   }));
   const part = { index: 0, count: 2 };
   await inBatches(tenant, maxParked + 1, (n) => ({ ...settlement, id: `half ${n}`, part }));
-  await followAll(tenant, limits);
 
   // Each of these repeats one that waits, and so waits with it.
   const onConnections = maxConnections - limits.maxStreams - FLOODERS;
@@ -148,7 +157,7 @@ async function fill(tenant: Tenant, limits: Limits): Promise<void> {
     admitted(tenant, `withdrawals${FOR_AN_HOUR}`, waiter(tenant, index)).catch((error) =>
       failures.push(error),
     );
-    if (index % 50 === 0) await sleep(50);
+    if (index % 50 === 0) await sleep(110);
   }
   if (failures.length > 0) throw failures[0];
   await sleep(2000);
@@ -166,8 +175,9 @@ function keepOn(count: number, work: () => Promise<unknown>): Promise<unknown> {
 async function statement(tenant: Tenant): Promise<void> {
   const path = `audit/statement?ledger=${tenant.ledger}&account=till&format=csv`;
   const response = await admitted(tenant, path);
-  if (response) await once(response.resume(), "end").then(() => note("statement"));
-  else await sleep(100);
+  if (!response) return sleep(100);
+  note("statement");
+  for await (const _ of response) if (!isFlooding) break;
 }
 
 serve({
@@ -197,14 +207,15 @@ serve({
     return Promise.all(waits);
   },
 
-  async prepare({ tenant, limits, fills }: { tenant: Tenant; limits: Limits; fills: boolean }) {
+  async prepare({ tenant, limits, fills }: Plan) {
     // It stands for another machine, whose work the gateway's own would not have to wait for.
     setPriority(constants.priority.PRIORITY_LOW);
     await fund(tenant);
-    await (fills ? fill : followAll)(tenant, limits);
+    if (fills) await fill(tenant, limits);
   },
 
-  flood({ tenant, fills }: { tenant: Tenant; fills: boolean }) {
+  async flood({ tenant, limits, fills }: Plan) {
+    await followAll(tenant, limits);
     isFlooding = true;
     flooding = fills
       ? Promise.all([
@@ -216,6 +227,7 @@ serve({
 
   async rest() {
     isFlooding = false;
+    for (const stream of streams.splice(0)) stream.destroy();
     await flooding;
   },
 

@@ -6,7 +6,7 @@ import { figure, median, printNote, printTable, quantile, spread } from "../repo
 import type { Rig } from "../rig.js";
 
 const PER_SECOND = 200;
-const RATE_LIMIT = 1000;
+const RATE_LIMIT = 500;
 /** What a neighbour must have been told, or it has not filled every limit. */
 const REFUSALS = [
   "too_many_waiting",
@@ -91,7 +91,7 @@ export async function neighbours(rig: Rig): Promise<void> {
     cases.push({ name, neighbour, program, round, samples: [] as number[][] });
   }
   for (let round = 0; round < rig.options.rounds; round++)
-    for (const each of cases) each.samples.push(await each.round(rig.size(2000, 400)));
+    for (const each of cases) each.samples.push(await each.round(rig.size(1000, 400)));
 
   const at = (samples: number[][], share: number): number[] =>
     samples.map((waits) => quantile(waits, share));

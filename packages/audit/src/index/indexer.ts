@@ -7,7 +7,7 @@ import { IndexWriter } from "./writer.js";
 
 /** How much of the log one transaction takes. A commit is never split. */
 const BULK_BYTES = 16 * 2 ** 20;
-const GENTLE_BYTES = 128 * 1024;
+const GENTLE_BYTES = 16 * 1024;
 /** A gentle indexer rests this many times as long as it has worked. */
 const REST_PER_WORK = 2;
 /** When the rest of its process keeps busy through that rest, it rests this many times more. */

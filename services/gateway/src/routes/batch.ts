@@ -70,7 +70,7 @@ export function addBatch(app: FastifyInstance, guards: Guards, ask: Ask): void {
         });
         add({ index, answer: answerToJson(answer, version) });
       } catch (error) {
-        add({ index, problem: app.streams.report(error) });
+        if (!reply.raw.destroyed) add({ index, problem: app.streams.report(error) });
       }
     };
     const asked: Promise<unknown>[] = [];

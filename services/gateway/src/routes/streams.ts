@@ -44,10 +44,10 @@ export function addStreams(app: FastifyInstance, guards: Guards, layout: Layout)
         // A browser reconnects to the same URL, with the position in this header.
         from: request.headers["last-event-id"]?.toString() || from,
         follow: follow === "true",
-        readerOf: readers.open.bind(readers, request.holder),
       };
+      const readerOf = readers.open.bind(readers, request.holder, options);
       await app.streams.sendEvents(reply, async (signal) =>
-        eventsOf(await openStream(layout, topic, { ...options, signal }), version),
+        eventsOf(await openStream(layout, topic, { ...options, readerOf, signal }), version),
       );
     });
   }
