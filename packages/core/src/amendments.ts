@@ -6,6 +6,7 @@ import type { AccountAmount, Amend } from "./events.js";
 import { foretoldAt } from "./foretold.js";
 import { refuseHold, reportHold } from "./hold-reports.js";
 import { checkFunded } from "./invariants.js";
+import { rejectIfNotOwn } from "./ownership.js";
 import { rejectConflict } from "./rejections.js";
 import { NAMES_ITS_HOLD, REMEMBERED_AMENDMENT } from "./remembered.js";
 import { resizeReservation, setDeadline, standingOf } from "./reservations.js";
@@ -18,6 +19,7 @@ export const amendmentKey = ({ id, amendmentId }: Amend): string =>
 
 /** Extends, raises or lowers a live hold in one step, or leaves it as it was. */
 export function amend(state: State, event: Amend): void {
+  if (rejectIfNotOwn(state, event)) return;
   const ledger = state.peekLedger(event.ledger);
   const key = amendmentKey(event);
   const ordinal = state.amendmentIds.find(ledger.number, key);

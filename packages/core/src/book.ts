@@ -5,9 +5,7 @@ import { type Inquiry, type LedgerEvent, withdrawalsOf } from "./events.js";
 import type { Balance, DoubtCause, Fact, HoldState } from "./facts.js";
 import { abort, commit, release } from "./holds.js";
 import { checkFold } from "./invariants.js";
-import { rejectIfNotOwn } from "./ownership.js";
 import { nextDeadline, passTime, reportClock, stepClock } from "./passing-time.js";
-import { type Principal, type Signed, signed } from "./principal.js";
 import { standingOf } from "./reservations.js";
 import { postingOf } from "./resync.js";
 import { RetiredIds, trimWindows } from "./retired-ids.js";
@@ -74,9 +72,9 @@ export class Book {
   }
 
   /** Moves to `time`, doing what falls due by then, and folds the event if there is one. */
-  fold(event: LedgerEvent | null, time: number, sentBy?: Principal | null): Fact[] {
+  fold(event: LedgerEvent | null, time: number): Fact[] {
     this.begin(time);
-    if (event) this.dispatch(signed(event, sentBy));
+    if (event) this.dispatch(event);
     return this.finish();
   }
 
@@ -148,14 +146,13 @@ export class Book {
     return state.facts;
   }
 
-  private dispatch(event: Signed<LedgerEvent>): void {
+  private dispatch(event: LedgerEvent): void {
     const { state } = this;
     switch (event.type) {
       case "withdrawal":
         return withdraw(state, event);
       case "batch":
-        for (const withdrawal of withdrawalsOf(event))
-          withdraw(state, signed(withdrawal, event.sentBy));
+        for (const withdrawal of withdrawalsOf(event)) withdraw(state, withdrawal);
         return;
       case "settlement":
         return settle(state, event);
@@ -163,17 +160,13 @@ export class Book {
         return settle(state, postingOf(event));
       case "release":
       case "void":
-        if (!rejectIfNotOwn(state, event)) release(state, event);
-        return;
+        return release(state, event);
       case "commit":
-        if (!rejectIfNotOwn(state, event)) commit(state, event);
-        return;
+        return commit(state, event);
       case "amend":
-        if (!rejectIfNotOwn(state, event)) amend(state, event);
-        return;
+        return amend(state, event);
       case "abort":
-        if (!rejectIfNotOwn(state, event)) abort(state, event);
-        return;
+        return abort(state, event);
       case "inquiry":
         return this.answer(event);
       default:

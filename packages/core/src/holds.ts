@@ -3,6 +3,7 @@ import type { Abort, Commit, Release, Void } from "./events.js";
 import type { HoldAction, HoldState } from "./facts.js";
 import { foretell } from "./foretold.js";
 import { type HoldRequest, refuseHold, reportHold } from "./hold-reports.js";
+import { rejectIfNotOwn } from "./ownership.js";
 import type { Signed } from "./principal.js";
 import { endReservation, setDeadline, standingOf } from "./reservations.js";
 import type { Reservation, State } from "./state.js";
@@ -47,7 +48,7 @@ function cancel(state: State, event: Signed<Release | Abort | Void>): boolean {
 
 /** `release` frees a live hold, and `void` an approval that is no hold. */
 export function release(state: State, event: Release | Void): void {
-  if (cancel(state, event)) return;
+  if (rejectIfNotOwn(state, event) || cancel(state, event)) return;
   const [from, to] =
     event.type === "release" ? (["live", "released"] as const) : (["reserved", "voided"] as const);
   const { state: current, reservation } = standingOf(
@@ -62,7 +63,7 @@ export function release(state: State, event: Release | Void): void {
 
 /** The explicit word that the money never moved: the one way to free a committed hold unpaid. */
 export function abort(state: State, event: Abort): void {
-  if (cancel(state, event)) return;
+  if (rejectIfNotOwn(state, event) || cancel(state, event)) return;
   const { state: current, reservation } = standingOf(
     state,
     state.peekLedger(event.ledger),
@@ -77,6 +78,7 @@ export function abort(state: State, event: Abort): void {
 
 /** The final check: the balance, less the other reservations, still covers the hold. */
 export function commit(state: State, event: Commit): void {
+  if (rejectIfNotOwn(state, event)) return;
   const ledger = state.peekLedger(event.ledger);
   const { state: current, reservation } = standingOf(state, ledger, event.id);
   if (!reservation?.hold) return refuseHold(state, event, "commit", current);

@@ -3,7 +3,7 @@ export * from "./approvals.js";
 export * from "./book.js";
 export * from "./events.js";
 export * from "./facts.js";
-export type { Principal } from "./principal.js";
+export { type Principal, signed } from "./principal.js";
 export { isFromFuture } from "./rejections.js";
 export type * from "./retired-ids.js";
 export type { SavedPiece } from "./saved.js";

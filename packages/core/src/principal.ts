@@ -1,3 +1,4 @@
+import type { LedgerEvent } from "./events.js";
 import type { Holder } from "./structures/shares.js";
 
 /** The token that sent an event, as its gateway vouches. It is no part of the event's content. */
@@ -10,8 +11,14 @@ export interface Principal {
 /** An event as the rules see it. Its sender stays with it while it waits, is parked or lacks parts. */
 export type Signed<Event> = Event & { readonly sentBy?: Principal };
 
-export function signed<Event>(event: Event, sentBy: Principal | null | undefined): Signed<Event> {
-  return (sentBy ? { ...event, sentBy } : event) as Signed<Event>;
+/** To be folded in place of the event. */
+export function signed(
+  event: LedgerEvent,
+  sentBy: Principal | null | undefined,
+): Signed<LedgerEvent> {
+  if (!sentBy) return event;
+  if (event.type !== "batch") return { ...event, sentBy };
+  return { ...event, withdrawals: event.withdrawals.map((item) => ({ ...item, sentBy })) };
 }
 
 export function holderOf({ ledger, sentBy }: Signed<{ readonly ledger: string }>): Holder {

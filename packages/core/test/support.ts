@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { expect } from "vitest";
-import { Book, DEFAULT_SETTINGS } from "../src/index.js";
+import { Book, DEFAULT_SETTINGS, signed } from "../src/index.js";
 
 export const primitives = {
   digest: (bytes) => createHash("sha256").update(bytes).digest(),
@@ -122,7 +122,7 @@ export const clockSet = (byMs, problem = null) => ({
 });
 
 /** Among events: one that this token sent. */
-export const sent = (by, event) => action((book, time) => book.fold(event, time, by));
+export const sent = (by, event) => signed(event, by);
 
 export function restored(book) {
   const copy = newBook();

@@ -8,6 +8,7 @@ import {
   type RetiredId,
   type SavedPiece,
   type Settings,
+  signed,
   type Unreadable,
 } from "@earmark/core";
 import {
@@ -88,7 +89,7 @@ export class Bookkeeper {
   /** A valid event. `bytes` is the record that it came in. */
   event(origin: InputOrigin, arrival: Arrival, event: LedgerEvent, bytes: Buffer): Folded {
     const input = avroEvents.versionOf(bytes) === null ? avroEvents.encode(event) : bytes;
-    const facts = this.book.fold(event, arrival.time, arrival.sentBy);
+    const facts = this.book.fold(signed(event, arrival.sentBy), arrival.time);
     this.advance(origin, arrival.offset, arrival.time);
     if (facts.every(isOutput)) return folded(origin, arrival, input, null, event, facts);
     const outputs = facts.map((fact) => {
