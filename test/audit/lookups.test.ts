@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { replay, statementCsv, whatIf } from "@earmark/audit";
 import { sealCommit } from "@earmark/journal";
 import { MAX_AMOUNT } from "@earmark/protocol";
+import { systemClock } from "@earmark/runtime";
 import { RULES_VERSION, startStep } from "@earmark/scheduler-journal";
 import { Database } from "@earmark/sqlite";
 import { parse } from "csv-parse/sync";
@@ -347,7 +348,10 @@ describe("the index", () => {
     await log.ask.balance("al");
     await log.add(withdrawal("unseen", 2, { al: 1 }));
     const other = new Database(fileOf(log)).exec("BEGIN IMMEDIATE");
-    const answer = log.ask.balance("al");
+    // This one waits for the lock, however the wall clock jumps meanwhile.
+    let days = 0;
+    const clock = { ...systemClock, now: () => EPOCH + days++ * 86_400_000 };
+    const answer = log.audit({ clock }).balance("al");
     const listed = await log.audit({ gentle: true, impatient: true }).decisions();
     other.close();
     expect(listed).toMatchObject({ behind: 1, decisions: [{ id: "w" }] });
