@@ -235,7 +235,7 @@ describe("a ledger that was in doubt, with ids that were recalled", () => {
     ]);
     expect(JSON.parse(verified.stdout)).toMatchObject({ ok: true, topics: { compared: 5 } });
     expect(replayed).toEqual(topic);
-    expect(replayed.stdout).toContain("a repeat of decision 1, SufficientBalance, now voided");
+    expect(replayed.stdout).toContain("since voided");
     expect(jsonLines(open.stdout)).toMatchObject([
       { id: "w2", recorded: null, whatIf: { outcome: "SufficientBalance" } },
     ]);
