@@ -53,6 +53,9 @@ importers:
       pg:
         specifier: ^8.23.1
         version: 8.23.1
+      pg-logical-replication:
+        specifier: ^2.5.0
+        version: 2.5.0
       pino:
         specifier: ^10.4.0
         version: 10.4.0
@@ -436,6 +439,9 @@ importers:
       '@earmark/files':
         specifier: workspace:*
         version: link:../../packages/files
+      '@earmark/follower':
+        specifier: workspace:*
+        version: link:../follower
       '@earmark/gateway':
         specifier: workspace:*
         version: link:../gateway
@@ -505,6 +511,39 @@ importers:
       '@earmark/workers':
         specifier: workspace:*
         version: link:../../packages/workers
+
+  services/follower:
+    dependencies:
+      '@earmark/client':
+        specifier: workspace:*
+        version: link:../../packages/client
+      '@earmark/core':
+        specifier: workspace:*
+        version: link:../../packages/core
+      '@earmark/files':
+        specifier: workspace:*
+        version: link:../../packages/files
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../../packages/journal
+      '@earmark/postgres':
+        specifier: workspace:*
+        version: link:../../packages/postgres
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../../packages/protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../../packages/runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../../packages/scheduler-journal
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../../packages/topic-store
+      '@earmark/topics':
+        specifier: workspace:*
+        version: link:../../packages/topics
 
   services/gateway:
     dependencies:
@@ -1654,6 +1693,9 @@ packages:
     resolution: {integrity: sha512-i/2XbnSz/uxRCU6+NdVJgKWDTM427+MqYbkQzD321DuCQJUqOuJKIA0IM2+W2xtYHdKOmZ4dR6fExsd4SXL+WQ==}
     engines: {node: '>=6'}
 
+  eventemitter2@6.4.9:
+    resolution: {integrity: sha512-JEPTiaOt9f04oa6NOkc4aH+nVp5I3wEjpHbIPqfgCdD5v5bUzy7xQqwcVO2aDQgOWhI28da57HksMrzK9HlRxg==}
+
   events-universal@1.0.1:
     resolution: {integrity: sha512-LUd5euvbMLpwOF8m6ivPCbhQeSiYVNb8Vs0fQ8QjXo0JTkEHpz8pxdQf0gStltaPpw0Cca8b39KxvK9cfKRiAw==}
 
@@ -1987,6 +2029,10 @@ packages:
   pg-int8@1.0.1:
     resolution: {integrity: sha512-WCtabS6t3c8SkpDBUlb1kjOs7l66xsGdKpIPZsg4wR+B3+u9UAum2odSsF9tnvxg80h4ZxLWMy4pRjOsFIqQpw==}
     engines: {node: '>=4.0.0'}
+
+  pg-logical-replication@2.5.0:
+    resolution: {integrity: sha512-5nzrBxiZBTRCWbu1wfzOVG2+BUPpcG+r8yUZW5ld+ia+kgSWwRxI3GukYp0f+/7L+3ecWuUnIMmEC4/CL8bGLg==}
+    engines: {node: '>=20.0.0'}
 
   pg-pool@3.14.0:
     resolution: {integrity: sha512-gKtPkFdQPU3DksooVLi9LsjZxrsBUZIpa+7aVx+LV5pNh0KzP4Zleud2po+ConrxbuXGBJ6Hfer6hdgpIBpBaw==}
@@ -3291,6 +3337,8 @@ snapshots:
   event-target-shim@5.0.1:
     optional: true
 
+  eventemitter2@6.4.9: {}
+
   events-universal@1.0.1:
     dependencies:
       bare-events: 2.10.3
@@ -3605,6 +3653,13 @@ snapshots:
   pg-connection-string@2.14.1: {}
 
   pg-int8@1.0.1: {}
+
+  pg-logical-replication@2.5.0:
+    dependencies:
+      eventemitter2: 6.4.9
+      pg: 8.23.1
+    transitivePeerDependencies:
+      - pg-native
 
   pg-pool@3.14.0(pg@8.23.1):
     dependencies:

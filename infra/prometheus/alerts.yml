@@ -113,6 +113,23 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "The scheduler refused charges that precheck had accepted."
+      - alert: EarmarkNoFollower
+        expr: max by (job) (earmark_follower_active) == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "No copy of a follower is reading its source. Its /readyz says why."
+      - alert: EarmarkFollowerBroken
+        expr: max by (job) (earmark_follower_broken) == 1
+        labels: { severity: critical }
+        annotations:
+          summary: "A follower cannot go on. See that its source is right, and run it once with --reload."
+      - alert: EarmarkFollowerBehind
+        expr: max by (job) (earmark_follower_lag_seconds) > 10
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: "A follower is {{ $value | humanizeDuration }} behind its source."
 
   # With a scrape every 10 s, these fire within 30 s of the input that is kept waiting.
   - name: earmark-stalls

@@ -44,6 +44,8 @@ export interface PostgresOptions {
   own?: boolean;
   /** With `own`: offer TLS under a self-signed certificate, and put these lines first in pg_hba.conf. */
   tlsRules?: readonly string[];
+  /** With `own`. */
+  walLevel?: "replica" | "logical";
 }
 
 const DEBIAN_VERSIONS = "/usr/lib/postgresql";
@@ -119,7 +121,7 @@ function unprivileged(): { uid: number; gid: number } | undefined {
 
 async function startOwn(
   bin: string,
-  { tlsRules }: PostgresOptions,
+  { tlsRules, walLevel = "replica" }: PostgresOptions,
   primary?: string,
 ): Promise<PostgresServer> {
   const directory = mkdtempSync(join(tmpdir(), "earmark-postgres-"));
@@ -132,6 +134,7 @@ async function startOwn(
     `port=${port}`,
     "unix_socket_directories=",
     "fsync=on",
+    `wal_level=${walLevel}`,
     "shared_buffers=64MB",
     `ssl=${tlsRules ? "on" : "off"}`,
   ].flatMap((setting) => ["-c", setting]);
@@ -172,7 +175,7 @@ async function startOwn(
       await child?.stop("SIGINT");
       await start();
     },
-    startStandby: () => startOwn(bin, {}, url),
+    startStandby: () => startOwn(bin, { walLevel }, url),
     stop,
   };
 }

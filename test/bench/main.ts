@@ -3,6 +3,7 @@ import { FLAGS_HELP, type Options, optionsOf, UsageError } from "./options.js";
 import { figure, printMachine, printNote } from "./report.js";
 import { Rig } from "./rig.js";
 import { endurance } from "./sections/endurance.js";
+import { follower } from "./sections/follower.js";
 import { idle } from "./sections/idle.js";
 import { ids } from "./sections/ids.js";
 import { eagerAgainstNaive, latency } from "./sections/latency.js";
@@ -21,6 +22,7 @@ const SECTIONS = new Map<string, Section>([
   ["ids", ["The cost of a decision as the index of ids grows", ids]],
   ["verify", ["verify against the embedded pipeline", verify]],
   ["neighbours", ["One ledger's latency beside a loud neighbour", neighbours]],
+  ["follower", ["Following PostgreSQL", follower]],
   ["kafka", ["Through Kafka, against Kafka Streams and a relay", kafkaThroughput]],
   ["latency", ["Latency through Kafka", latency]],
   ["wait", ["The wait for a decision, eager against naive", eagerAgainstNaive]],

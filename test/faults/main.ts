@@ -1,8 +1,10 @@
 // npm run faults: the long form of the fault tests, and the time that a fail-over takes.
 import { availableParallelism, loadavg } from "node:os";
 import { isDeepStrictEqual } from "node:util";
+import { postgresMissing } from "@earmark/infra";
 import { Command, Option } from "commander";
 import { bundle } from "../../scripts/bundle.mjs";
+import { walletsTrial } from "../follower/trial.js";
 import { wholeNumber } from "../simulation/flags.js";
 import { CLEAN } from "./audit.js";
 import { brokersTrial, startThreeBrokers } from "./brokers.js";
@@ -24,6 +26,7 @@ const PARTS = {
   },
   embedded: { missing: () => undefined, run: embeddedTrial },
   "full-disk": { missing: diskMissing, run: (options) => fullDiskTrial(options) },
+  follower: { missing: () => postgresMissing({ own: true }), run: walletsTrial },
   "fail-over": {
     missing: serversMissing,
     run: (options) => withServers((servers) => measureFailOver(servers, options)),
@@ -58,4 +61,5 @@ for (const part of only) {
   console.log(JSON.stringify({ part, ...report, seconds, ...machine }));
   if (report.findings && !(report.isVerified && isDeepStrictEqual(report.findings, CLEAN)))
     process.exitCode = 1;
+  if (Object.values(report.faultsFound ?? {}).some(Boolean)) process.exitCode = 1;
 }

@@ -87,6 +87,13 @@ export class Book {
     return this.finish();
   }
 
+  /** Folds the word of whoever feeds a ledger that it can no longer vouch for it. */
+  foldBrokenFeed(ledger: string, why: string, time: number): Fact[] {
+    const state = this.begin(time);
+    raiseDoubt(state, state.ledger(ledger), "feed_broken", why);
+    return this.finish();
+  }
+
   /** Moves to `time`, and then by `byMs` without any time passing. A `problem` raises an alarm. */
   stepClock(time: number, byMs: number, problem: string | null): Fact[] {
     const state = this.begin(time);
@@ -115,6 +122,13 @@ export class Book {
 
   standing(ledger: string, id: string): HoldState {
     return standingOf(this.state, this.state.peekLedger(ledger), id).state;
+  }
+
+  /** Of the approvals and holds that reserve anything. */
+  reservedIds(ledger: string): string[] {
+    const ids = this.state.withdrawalIds;
+    const own = [...ids.allPins()].filter((reservation) => reservation.ledger.name === ledger);
+    return own.map(({ ordinal }) => ids.id(ordinal));
   }
 
   /** The whole state as plain data. Nothing in the pieces changes when the book moves on. */

@@ -16,6 +16,8 @@ function cureOf({ cause, version, id }: Doubt): string {
   if (cause === "gap") return "send the settlement that is missing, or a resync";
   if (cause === "silence")
     return "bring the feed back; any settlement of it will do, even a repeat";
+  if (cause === "feed_broken")
+    return "see that the source is right, and run its follower once with --reload";
   if (version === null && id === null) return RESYNC;
   return `send ${nameOf({ version, id })} again in good form, or a resync`;
 }

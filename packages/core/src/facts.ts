@@ -191,6 +191,7 @@ export const DOUBT_CAUSES = [
   "input_lost",
   "gap",
   "silence",
+  "feed_broken",
 ] as const;
 export type DoubtCause = (typeof DOUBT_CAUSES)[number];
 

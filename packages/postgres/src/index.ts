@@ -1,2 +1,3 @@
 export * from "./pool.js";
 export * from "./schema.js";
+export { Dialer } from "./dialer.js";

@@ -191,7 +191,7 @@ export class PostgresPool {
   }
 }
 
-function failureOf(error: unknown, mayHaveWritten: boolean): Failure {
+export function failureOf(error: unknown, mayHaveWritten: boolean): Failure {
   if (error instanceof NoHost) {
     const failures = error.errors.map((each) => failureOf(each, false));
     return failures.includes("unavailable") ? "unavailable" : (failures[0] ?? "unavailable");

@@ -5,6 +5,7 @@ export { Sink } from "./avro/sink.js";
 export { Source } from "./avro/source.js";
 export { type AvroType, parseSchema } from "./avro/types.js";
 export { atVersion, versionsOf } from "./avro/versions.js";
+export * from "./decimals.js";
 export * from "./event-codec.js";
 export { type InvalidCode, InvalidEvent, quote, suggest } from "./invalid-event.js";
 export { type Json, JsonForm, type JsonObject } from "./json/form.js";

@@ -112,7 +112,7 @@ export class Bookkeeper {
     bytes: Buffer,
     settlement: Unreadable | null = null,
   ): Folded {
-    const outputs = this.passTime(arrival.time, settlement);
+    const outputs = this.passTime(arrival.time, settlement, { code, message });
     const rejection = this.rejection(origin, arrival, sender, code, message, bytes);
     outputs.push({ ...rejection, ...(settlement && { settlement }) });
     this.advance(origin, arrival.offset, arrival.time);
@@ -166,7 +166,7 @@ export class Bookkeeper {
     if (rejection?.type !== "Rejection") return this.skip(origin, step.offset);
     // What validation said then stands, whatever it would say today.
     this.advance(origin, step.offset, step.time);
-    const outputs = [...this.passTime(step.time, rejection.settlement), rejection];
+    const outputs = [...this.passTime(step.time, rejection.settlement, rejection), rejection];
     return folded(origin, step, NO_BYTES, null, null, outputs);
   }
 
@@ -213,8 +213,14 @@ export class Bookkeeper {
     position.time = time;
   }
 
-  private passTime(time: number, rejected?: Unreadable | null): Output[] {
+  private passTime(
+    time: number,
+    rejected?: Unreadable | null,
+    why?: Pick<Rejection, "code" | "message">,
+  ): Output[] {
     const { book } = this;
+    if (rejected?.ledger && why?.code === "feed_broken")
+      return book.foldBrokenFeed(rejected.ledger, why.message, time).filter(isOutput);
     return (rejected ? book.foldUnreadable(rejected, time) : book.fold(null, time)).filter(
       isOutput,
     );

@@ -1,4 +1,5 @@
 export * from "./checkpoint.js";
+export * from "./doubt.js";
 export * from "./layout.js";
 export * from "./names.js";
 export * from "./outputs.js";

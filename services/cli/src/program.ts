@@ -18,6 +18,7 @@ import { commonFlags } from "./common-flags.js";
 import { addCommand, type CommandSpec } from "./context.js";
 import { demo } from "./demo/service.js";
 import { dispatcher } from "./services/dispatcher.js";
+import { follower, followerAlone } from "./services/follower.js";
 import { gateway } from "./services/gateway.js";
 import { projector } from "./services/projector.js";
 import { scheduler, schedulerInThread } from "./services/scheduler.js";
@@ -52,8 +53,12 @@ export function createProgram(args: readonly string[]): Command {
   program.commandsGroup("Deciding:");
   add(runCommand, publishCommand, resyncCommand, ...topicCommands);
   program.commandsGroup("Services:");
-  add(serveCommand([schedulerInThread, projector, gateway, dispatcher, demo]));
+  add(serveCommand([schedulerInThread, projector, gateway, dispatcher, follower, demo]));
   add(...[scheduler, projector, gateway, dispatcher].map(serviceCommand));
+  const follow = program
+    .command("follow")
+    .description("make settlements of a ledger's own changes");
+  addCommand(follow, serviceCommand(followerAlone));
   program.commandsGroup("Audit and operation:");
   add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);
   add(exportCommand, importCommand, reindexCommand);

@@ -53,6 +53,7 @@ const STATUSES: Record<ClientError["code"], number> = {
   unsupported_format: 500,
   wrong_topic: 500,
   wrong_partition: 500,
+  feed_broken: 500,
   checker_failed: 500,
   internal: 500,
   unavailable: 503,

@@ -16,7 +16,7 @@ import {
 import { isTransient, type Logger, messageOf } from "@earmark/runtime";
 import type { Arrival, Bookkeeper, Folded, InputOrigin } from "@earmark/scheduler-journal";
 import { type OutgoingRecord, partitionFor, type TopicRecord } from "@earmark/topic-store";
-import { type Layout, principalIn } from "@earmark/topics";
+import { DOUBT_HEADER, type Layout, principalIn } from "@earmark/topics";
 
 const NO_BYTES = Buffer.alloc(0);
 
@@ -128,6 +128,8 @@ function faultOf({ unreadable, offset, headers }: TopicRecord): Fault | null {
     const { first, cause } = unreadable;
     return ["malformed", `the batch at offsets ${first} to ${offset} cannot be read: ${cause}`];
   }
+  const why = headers?.[DOUBT_HEADER];
+  if (why !== undefined) return ["feed_broken", why.slice(0, 1000).toWellFormed()];
   const place = headers?.[MISROUTED_HEADER]?.slice(0, 100);
   if (place === undefined) return null;
   return [

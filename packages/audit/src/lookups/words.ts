@@ -198,6 +198,7 @@ const DOUBTS: Record<DoubtCause, string> = {
   overtaken: "a parked settlement was overtaken",
   parts_dropped: "parts of a settlement were dropped",
   input_lost: "settlements were deleted unread",
+  feed_broken: "its follower could not go on",
   gap: "a settlement was missing for too long",
   silence: "its feed was silent for too long",
 };

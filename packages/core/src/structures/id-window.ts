@@ -147,6 +147,13 @@ export class IdWindow<P extends Pin = never> {
     return recordAt(this.page(ordinal), ordinal % PAGE_SIZE);
   }
 
+  id(ordinal: number): string {
+    const reader = this.reader(ordinal);
+    reader.uint();
+    reader.uint();
+    return reader.text();
+  }
+
   body(ordinal: number): ByteReader {
     return this.reader(ordinal).skipBlock();
   }

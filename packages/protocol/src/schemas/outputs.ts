@@ -29,6 +29,7 @@ export const REJECTION_CODES = [
   ...REJECTED_CODES,
   "wrong_topic",
   "wrong_partition",
+  "feed_broken",
 ] as const;
 export type RejectionCode = (typeof REJECTION_CODES)[number];
 

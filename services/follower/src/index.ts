@@ -1,0 +1,1 @@
+export { followPostgres, type PostgresFollowerOptions } from "./postgres/follow.js";
