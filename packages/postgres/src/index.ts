@@ -1,3 +1,3 @@
+export { Dialer } from "./dialer.js";
 export * from "./pool.js";
 export * from "./schema.js";
-export { Dialer } from "./dialer.js";

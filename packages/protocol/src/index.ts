@@ -8,6 +8,7 @@ export { atVersion, versionsOf } from "./avro/versions.js";
 export * from "./decimals.js";
 export * from "./event-codec.js";
 export { type InvalidCode, InvalidEvent, quote, suggest } from "./invalid-event.js";
+export { jsonSchemaOf } from "./json/describe.js";
 export { type Json, JsonForm, type JsonObject } from "./json/form.js";
 export { parseJson } from "./json/parse.js";
 export { timeFrom } from "./json/scalars.js";

@@ -1,69 +1,21 @@
-import { avro, EVENT_SCHEMAS, type JsonObject, OUTPUT_SCHEMAS } from "@earmark/protocol";
+import {
+  avro,
+  EVENT_SCHEMAS,
+  type JsonObject,
+  jsonSchemaOf,
+  OUTPUT_SCHEMAS,
+} from "@earmark/protocol";
 import { PROBLEM_TYPE } from "../problem.js";
 
-// The OpenAPI document's schemas follow from the Avro ones, as the JSON form itself does. They
-// describe; `eventFrom` validates.
+// The OpenAPI document's schemas describe; `eventFrom` validates.
 
-type Direction = "in" | "out";
-
-const DIGITS = { type: "string", pattern: "^[+-]?[0-9]+$", description: "Whole minor units." };
 export const TEXT = { type: "string" };
 export const INTEGER = { type: "integer" };
-const TIME = { type: "string", format: "date-time" };
-const SCALARS: Record<string, JsonObject> = {
-  null: { type: "null" },
-  boolean: { type: "boolean" },
-  int: INTEGER,
-  long: { type: "integer", format: "int64" },
-  string: TEXT,
-  bytes: { type: "string", contentEncoding: "base64" },
-};
 
 export const ref = (name: string): JsonObject => ({ $ref: `${name}#` });
 
 export function objectOf(properties: JsonObject, required?: readonly string[]): JsonObject {
   return { type: "object", properties, ...(required && { required: [...required] }) };
-}
-
-function describe(schema: avro.Schema, direction: Direction): JsonObject {
-  if (typeof schema === "string") return { ...SCALARS[schema] };
-  if (avro.isUnion(schema)) return { anyOf: schema.map((each) => describe(each, direction)) };
-  switch (schema.type) {
-    case "bytes":
-      return direction === "in" ? { anyOf: [DIGITS, INTEGER] } : DIGITS;
-    case "long":
-      return direction === "in" ? { anyOf: [TIME, INTEGER] } : TIME;
-    case "enum":
-      return { type: "string", enum: [...schema.symbols] };
-    case "array":
-      return { type: "array", items: describe(schema.items, direction) };
-    case "map":
-      return { type: "object", additionalProperties: describe(schema.values, direction) };
-    case "record":
-      return schema.name === "Decision" ? ref("Decision") : describeRecord(schema, direction);
-  }
-}
-
-function describeRecord(
-  { doc = "", fields }: avro.RecordSchema,
-  direction: Direction,
-  type?: string,
-): JsonObject {
-  const properties: JsonObject = type ? { type: { type: "string", enum: [type] } } : {};
-  for (const field of fields) {
-    properties[field.name] = {
-      ...describe(field.type, direction),
-      ...(field.doc && { description: field.doc }),
-    };
-  }
-  const required =
-    direction === "out"
-      ? Object.keys(properties).filter(
-          (key) => !fields.some(({ name, since }) => name === key && since),
-        )
-      : fields.filter((field) => field.default === undefined).map(({ name }) => name);
-  const closed = direction === "in" && { additionalProperties: false };
-  return { type: "object", description: doc, properties, required, ...closed };
 }
 
 /** As the gateway takes it: it sets the correlation id itself, and a settlement must state covers. */
@@ -87,11 +39,11 @@ export const QUESTION_TYPES = Object.keys(QUESTION_SCHEMAS) as (keyof typeof QUE
 export const SCHEMAS: JsonObject[] = [
   ...Object.entries(QUESTION_SCHEMAS).map(([type, schema]) => ({
     $id: schema.name,
-    ...describeRecord(asRequest(schema), "in", type),
+    ...jsonSchemaOf(asRequest(schema), "in", type, ref),
   })),
   ...Object.entries(OUTPUT_SCHEMAS).map(([type, schema]) => ({
     $id: schema.name,
-    ...describeRecord(schema, "out", type),
+    ...jsonSchemaOf(schema, "out", type, ref),
   })),
   {
     $id: "Decided",
