@@ -113,6 +113,11 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: "The scheduler refused charges that precheck had accepted."
+      - alert: EarmarkWebhookFailing
+        expr: max by (partition) (earmark_webhook_failing_seconds) > 300
+        labels: { severity: warning }
+        annotations:
+          summary: "The receiver has taken no webhook of partition {{ $labels.partition }} for {{ $value | humanizeDuration }}."
       - alert: EarmarkNoFollower
         expr: max by (job) (earmark_follower_active) == 0
         for: 2m

@@ -8,7 +8,7 @@ export * from "./health.js";
 export * from "./logger.js";
 export * from "./metrics.js";
 export * from "./monitor.js";
-export { backoffMs } from "./pauses.js";
+export { backoffMs, pauseAskedMs } from "./pauses.js";
 export * from "./secrets.js";
 export * from "./send-queue.js";
 export * from "./supervise.js";

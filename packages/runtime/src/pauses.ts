@@ -19,3 +19,10 @@ export function sleep(ms: number, signal?: AbortSignal): Promise<void> {
 export function backoffMs(attempt: number, firstMs = 50, longestMs = 2000): number {
   return Math.min(longestMs, firstMs * 2 ** attempt);
 }
+
+/** What a `Retry-After` header asks for, in seconds or as a date, up to ten minutes. */
+export function pauseAskedMs(header: string | null, nowMs: number): number | null {
+  const text = header ?? "";
+  const pauseMs = /^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - nowMs;
+  return pauseMs > 0 ? Math.min(pauseMs, 600_000) : null;
+}

@@ -22,6 +22,7 @@ import { follower, followerAlone } from "./services/follower.js";
 import { gateway } from "./services/gateway.js";
 import { projector } from "./services/projector.js";
 import { scheduler, schedulerInThread } from "./services/scheduler.js";
+import { webhooks } from "./services/webhooks.js";
 import { note } from "./terminal.js";
 
 const EPILOGUE = `
@@ -53,8 +54,8 @@ export function createProgram(args: readonly string[]): Command {
   program.commandsGroup("Deciding:");
   add(runCommand, publishCommand, resyncCommand, ...topicCommands);
   program.commandsGroup("Services:");
-  add(serveCommand([schedulerInThread, projector, gateway, dispatcher, follower, demo]));
-  add(...[scheduler, projector, gateway, dispatcher].map(serviceCommand));
+  add(serveCommand([schedulerInThread, projector, gateway, dispatcher, follower, webhooks, demo]));
+  add(...[scheduler, projector, gateway, dispatcher, webhooks].map(serviceCommand));
   const follow = program
     .command("follow")
     .description("make settlements of a ledger's own changes");

@@ -11,6 +11,7 @@ import {
   EarmarkError,
   messageOf,
   misconfigured,
+  pauseAskedMs,
   registerSecret,
 } from "@earmark/runtime";
 import { textOf } from "./body.js";
@@ -22,7 +23,6 @@ const SHORTEST_SECRET = 16;
 const LARGEST_ANSWER_BYTES = 8 * 2 ** 20;
 const TOO_LONG = `the answer is longer than ${LARGEST_ANSWER_BYTES} bytes`;
 const DEFAULT_PAUSE_MS = 1000;
-const LONGEST_PAUSE_MS = 600_000;
 /** A `Date` header has whole seconds, and is some time on its way. */
 const SKEW_SEEN_MS = 3000;
 /** By a clock that is off by much more, no signature would be taken. */
@@ -41,13 +41,6 @@ interface Reply {
   readonly what: string;
   readonly status: number;
   readonly text: string;
-}
-
-/** Seconds, or a date. */
-function pauseMsOf(retryAfter: string | null, now: number): number {
-  const text = retryAfter ?? "";
-  const pauseMs = /^\d+$/.test(text) ? Number(text) * 1000 : Date.parse(text) - now;
-  return pauseMs > 0 ? Math.min(pauseMs, LONGEST_PAUSE_MS) : DEFAULT_PAUSE_MS;
 }
 
 /** A rail behind the HTTP protocol that the manual describes. */
@@ -137,7 +130,8 @@ export class HttpRail implements Rail {
         const text = await textOf(response.body ?? [], LARGEST_ANSWER_BYTES, TOO_LONG);
         return { what, status, text };
       }
-      const pauseMs = pauseMsOf(retryAfter, Date.now() + this.skewMs(SKEW_SEEN_MS));
+      const pauseMs =
+        pauseAskedMs(retryAfter, Date.now() + this.skewMs(SKEW_SEEN_MS)) ?? DEFAULT_PAUSE_MS;
       this.pausedUntil = Math.max(this.pausedUntil, performance.now() + pauseMs);
       throw new RailThrottled(pauseMs);
     };

@@ -1,0 +1,2 @@
+export { Endpoint } from "./endpoint.js";
+export * from "./service.js";
