@@ -106,6 +106,7 @@ export class Precheck {
         throw new EarmarkError("unavailable", message);
       }
       const running = this.running ?? (await this.open());
+      if (running.cache.refusal) throw running.cache.refusal;
       const index = partitionFor(holder.ledger, running.layout.partitions);
       const answer = await ask(this.partition(running, index));
       this.metrics.answered(kind, answer);

@@ -53,10 +53,5 @@ export async function openStores(
   if (redis === undefined) return { model, cache: noCache };
   const name = createHash("sha256").update(JSON.stringify(system)).digest("hex").slice(0, 16);
   const { RedisCache } = await import("./cache/redis.js");
-  try {
-    return { model, cache: await RedisCache.open(redis, name, entryLifeMs, logger) };
-  } catch (error) {
-    await model.close();
-    throw error;
-  }
+  return { model, cache: await RedisCache.open(redis, name, entryLifeMs, logger) };
 }

@@ -1,4 +1,5 @@
 import type { Holder } from "@earmark/core";
+import type { EarmarkError } from "@earmark/runtime";
 import type { Figures } from "../model/port.js";
 
 /** An account that someone asks about. */
@@ -17,6 +18,8 @@ export interface Asked {
  * No call rejects. A cache that may have missed a write forgets everything.
  */
 export interface Cache {
+  /** Set while its server is one that cannot be used. */
+  readonly refusal?: EarmarkError | null;
   /** Null where there is no entry, or the cache is down. */
   get(asked: Asked): Promise<Figures | null>;
   /** Makes the entries that are missing. Gives each account's lease, or null if the cache is down. */

@@ -77,6 +77,7 @@ function figuresIn(account: string, entry: string): Figures {
  * is believed that was loaded from a dump, came from a lagging replica, or missed one of our writes.
  */
 export class RedisCache implements Cache {
+  refusal: EarmarkError | null = null;
   private readonly redis: Redis;
   private readonly epochKey: string;
   private readonly prefix: string;
@@ -88,17 +89,14 @@ export class RedisCache implements Cache {
   private isUp = false;
   private hasWarned = false;
   private failures = 0;
-  /** Gives the refusal, if the server of the latest connection is too old. */
-  private greeted: Promise<EarmarkError | null> = Promise.resolve(null);
+  private greeted = Promise.resolve();
 
-  /** Resolves once connected, or once the first try has failed. Rejects if the server is too old. */
+  /** Resolves once connected, or once the first try has failed. */
   static async open(...args: ConstructorParameters<typeof RedisCache>): Promise<RedisCache> {
     const cache = new RedisCache(...args);
     await within(DEADLINE_MS, cache.redis.connect()).catch(() => {});
-    const refusal = await cache.greeted;
-    if (!refusal) return cache;
-    await cache.close();
-    throw refusal;
+    await cache.greeted;
+    return cache;
   }
 
   constructor(
@@ -163,18 +161,19 @@ export class RedisCache implements Cache {
   }
 
   /** A server that may not be asked for its version is taken to be new enough. */
-  private async greet(): Promise<EarmarkError | null> {
+  private async greet(): Promise<void> {
     const info = await this.redis.info("server").catch(() => "");
     const version = /^redis_version:(\S+)/m.exec(info)?.[1] ?? "";
     if (Number.parseInt(version, 10) < LEAST_VERSION) {
       const message = `precheck needs Redis ${LEAST_VERSION} or later, and this server is ${version}; upgrade it, or leave it out`;
       this.logger.error({ cause: message }, "precheck cannot use this Redis");
-      return new EarmarkError("bad_configuration", message);
+      this.refusal = new EarmarkError("bad_configuration", message);
+      return;
     }
+    this.refusal = null;
     // Commands keep their order, so none of ours can come before the new epoch.
     this.isUp = this.redis.status === "ready";
     await this.clear();
-    return null;
   }
 
   private async read(accounts: string[]): Promise<(Figures | null)[]> {
