@@ -1,10 +1,10 @@
 import { settlement, withdrawal } from "./world.js";
 
-export const LEDGERS = ["main", "side"];
-export const ACCOUNTS = ["p", "q", "r"];
-
-/** Makes what can happen to a world, from a seed. */
+/** Makes what can happen to a world, from a seed. Two in three seeds crowd it all into one account. */
 export function history(world, seed) {
+  const isCrowded = seed % 3 !== 0;
+  const ledgers = isCrowded ? ["main"] : ["main", "side"];
+  const accounts = isCrowded ? ["p"] : ["p", "q", "r"];
   let state = seed * 7919;
   const pick = (below) => {
     state = (state * 48_271) % 2_147_483_647;
@@ -12,23 +12,29 @@ export function history(world, seed) {
   };
   const oneOf = (list) => list[pick(list.length)];
   const sometimes = (inEvery, fields) => (pick(inEvery) === 0 ? fields : {});
-  const account = () => oneOf(ACCOUNTS);
+  const account = () => oneOf(accounts);
   const amount = () => BigInt(1 + pick(40));
-  const counts = Object.fromEntries(LEDGERS.map((ledger) => [ledger, 0]));
+  const counts = Object.fromEntries(ledgers.map((ledger) => [ledger, 0]));
   let names = 0;
 
   const newId = (ledger) => `w${++counts[ledger]}`;
-  /** Mostly one that was used lately, and sometimes one that is about to be. */
-  const someId = (ledger) => `w${counts[ledger] + 1 - pick(7)}`;
+  /** Mostly one that is reserved; or one that was used lately, or is about to be. */
+  function someId(ledger) {
+    const all = Array.from({ length: counts[ledger] }, (_, n) => `w${n + 1}`);
+    const live = all.filter((id) =>
+      /live|reserved|committed/.test(world.book.standing(ledger, id)),
+    );
+    return live.length > 0 && pick(3) ? oneOf(live) : `w${counts[ledger] + 1 - pick(5)}`;
+  }
   const id = (ledger) => (pick(5) ? newId(ledger) : someId(ledger));
   const settled = (ledger) => world.book.settledVersion(ledger) ?? 0;
   const version = (ledger) => Math.max(1, settled(ledger) + pick(4) - 1);
   const balances = () => ({ [account()]: amount() * 9n, [account()]: amount() * 9n });
 
   function item(ledger) {
-    const amounts = { [account()]: pick(5) ? amount() : "all" };
-    if (pick(3) === 0) amounts[account()] = amount() * 4n;
-    const more = { ...sometimes(3, { holdMs: 60_000 * (1 + pick(4)) }) };
+    const amounts = { [account()]: pick(3) ? amount() : "all" };
+    if (pick(5) === 0) amounts[account()] = amount() * 4n;
+    const more = { ...sometimes(2, { holdMs: 60_000 * (1 + pick(4)) }) };
     const { type, ...fields } = withdrawal(id(ledger), amounts, more);
     return { ...fields, ...sometimes(4, { waitMs: 60_000 * pick(3) }) };
   }
@@ -36,7 +42,9 @@ export function history(world, seed) {
   const covers = (ledger) => ({
     ...sometimes(2, { through: Math.max(1, settled(ledger) + pick(2)) }),
     ...sometimes(3, { ids: [someId(ledger)] }),
-    ...sometimes(3, { amounts: [{ id: someId(ledger), account: account(), amount: amount() }] }),
+    ...sometimes(2, {
+      amounts: [{ id: someId(ledger), account: account(), amount: BigInt(1 + pick(9)) }],
+    }),
   });
   const about = (ledger) => ({ id: someId(ledger) });
 
@@ -64,7 +72,7 @@ export function history(world, seed) {
       },
     ],
     resync: [
-      1,
+      2,
       (ledger) => {
         const { version: at, changes } = settlement(version(ledger), balances());
         const { through, ...named } = covers(ledger);
@@ -72,12 +80,12 @@ export function history(world, seed) {
         return { id: `s${++names}`, whole: pick(3) === 0, ...fields };
       },
     ],
-    release: [2, about],
-    void: [2, about],
+    release: [1, about],
+    void: [1, about],
     commit: [1, about],
     abort: [1, about],
     amend: [
-      2,
+      3,
       (ledger) => ({
         ...about(ledger),
         amendmentId: `a${++names}`,
@@ -91,6 +99,8 @@ export function history(world, seed) {
   const kinds = Object.entries(events).flatMap(([type, [often]]) => Array(often).fill(type));
 
   return {
+    ledgers,
+    pairs: ledgers.flatMap((ledger) => accounts.map((name) => [ledger, name])),
     pick,
     oneOf,
     account,
@@ -98,7 +108,7 @@ export function history(world, seed) {
     id,
     kinds: Object.keys(events),
     event() {
-      const [ledger, drawn] = [oneOf(LEDGERS), oneOf(kinds)];
+      const [ledger, drawn] = [oneOf(ledgers), oneOf(kinds)];
       const type = world.book.doubts(ledger).length > 0 && pick(4) === 0 ? "resync" : drawn;
       return { ...events[type][1](ledger), type, ledger };
     },
@@ -110,7 +120,7 @@ export function history(world, seed) {
         () => world.pass(60_000),
         () => world.pass(120_000),
         () => world.stepClock(oneOf([day, -day])),
-        () => world.garble(oneOf(["", ...LEDGERS])).then(() => world.decide()),
+        () => world.garble(oneOf(["", ...ledgers])).then(() => world.decide()),
         () =>
           world.restart({
             failClosed: pick(3) > 0,

@@ -1,12 +1,11 @@
 import { EVENT_SCHEMAS, eventFrom } from "@earmark/protocol";
 import { createBook } from "@earmark/scheduler-journal";
 import { expect, test } from "vitest";
-import { ACCOUNTS, history, LEDGERS } from "./history.js";
+import { history } from "./history.js";
 import { createWorld, withdrawal } from "./world.js";
 
 const ROUNDS = 30;
 const APPROVED = "SufficientBalance";
-const pairs = LEDGERS.flatMap((ledger) => ACCOUNTS.map((account) => [ledger, account]));
 
 /** What the scheduler would say to a charge now, in precheck's words. A copy of the book is asked. */
 function coreSays({ book }, ledger, id, account, amount) {
@@ -55,7 +54,7 @@ export function propertyContract(newStores, seeds) {
   /** With the log projected and nothing pending, precheck says what the scheduler would. */
   async function expectSameAnswers(world, random, gateways, used) {
     for (const gateway of gateways) await gateway.catchUp();
-    for (const [ledger, account] of pairs) {
+    for (const [ledger, account] of random.pairs) {
       const gateway = random.oneOf(gateways);
       const { available } = world.book.balance(ledger, account);
       for (const amount of [1n, available > 0n ? available + BigInt(random.pick(2)) : 2n]) {
@@ -66,7 +65,7 @@ export function propertyContract(newStores, seeds) {
         seen.add(expected);
       }
     }
-    const ledger = random.oneOf(LEDGERS);
+    const ledger = random.oneOf(random.ledgers);
     const anew = [ledger, random.id(ledger), random.account(), random.amount()];
     const charge = random.pick(2) ? (used.at(-1 - random.pick(4)) ?? anew) : anew;
     const [on, ...call] = charge;
@@ -81,7 +80,7 @@ export function propertyContract(newStores, seeds) {
 
   /** Charges are accepted while `rivals` lie undecided ahead of them. */
   async function expectBound(world, random, gateways, rivals, round, used) {
-    const [ledger, account] = random.oneOf(pairs);
+    const [ledger, account] = random.oneOf(random.pairs);
     await world.publish(...rivals);
     const accepted = new Map();
     const { available } = world.book.balance(ledger, account);
@@ -125,7 +124,7 @@ export function propertyContract(newStores, seeds) {
       const events = (most) => Array.from({ length: 1 + random.pick(most) }, random.event);
       const used = [];
       for (let round = 0; round < ROUNDS; round++) {
-        await world.fold(...events(6));
+        await world.fold(...events(5));
         if (random.pick(3) === 0) await random.mishap();
         await expectSameAnswers(world, random, gateways, used);
         if (round % 3 !== 0) continue;

@@ -229,6 +229,23 @@ export function rulesContract(newStores) {
       expect(await reason()).toBeNull();
     });
 
+    test("ends when its hold is given amounts", async () => {
+      const { fold, reason } = await funded();
+      const reservations = [{ account: "ann", amount: MILLION }];
+      await fold(withdrawal("all", { ann: "all" }, HOLD), topUp);
+      await fold({ type: "amend", id: "all", amendmentId: "a", reservations });
+      expect(await reason()).toBeNull();
+    });
+
+    test("outlasts a through if it waited across a resync", async () => {
+      const { fold, reason } = await funded();
+      await fold(withdrawal("first", { ann: MILLION }, HOLD));
+      await fold(withdrawal("all", { ann: "all" }, { version: 2 }));
+      await fold(resync("r", 1, { ann: MILLION + 9n }));
+      await fold({ ...through(2), covers: { through: 2, ids: ["first"] } });
+      expect(await reason()).toBe(LOCKED);
+    });
+
     test("locks when it is approved after a wait, until a through reaches its version", async () => {
       const { fold, reason } = await funded();
       await fold(withdrawal("first", { ann: MILLION }, { version: 2 }));
