@@ -1,5 +1,6 @@
 import type { AccountAmount, Claim, LedgerEvent, Withdrawal } from "./events.js";
 import type { Alarm, Decision, HoldChanged } from "./facts.js";
+import type { Principal } from "./principal.js";
 import { type BookSettings, failsClosed } from "./settings.js";
 
 // What the facts leave unsaid about a reservation or a wait. The rules use these, and so do readers of the log.
@@ -70,6 +71,11 @@ export function foretoldBy({ rules }: BookSettings, fact: Alarm | HoldChanged): 
 /** Whether news replaces what was foretold before: that it was paid outweighs that it was cancelled. */
 export function prevails(news: Foretold): boolean {
   return news === "covered";
+}
+
+/** The token whose withdrawal alone the news is for. Null if it is for anyone's. */
+export function foretoldOnlyFor(news: Foretold, sentBy: Principal | undefined): string | null {
+  return news === "released" && sentBy?.ownOnly ? sentBy.name : null;
 }
 
 /** When a wait that begins at `time` counts from. One of rules 1 counts from the first fold after them. */

@@ -1,4 +1,4 @@
-import { type Foretold, prevails } from "./approvals.js";
+import { type Foretold, foretoldOnlyFor, prevails } from "./approvals.js";
 import type { Principal } from "./principal.js";
 import { FORETOLD, REMEMBERED_RELEASERS } from "./remembered.js";
 import type { Ledger, State } from "./state.js";
@@ -40,9 +40,10 @@ export function foretell(
   const earlier = ordinal < 0 ? [] : releasersAt(state, ordinal);
   if (!earlier && !prevails(news)) return;
   if (ordinal >= 0) ids.remove(ordinal);
-  if (sentBy?.ownOnly && earlier && earlier.length < MOST_RELEASERS) {
+  const token = foretoldOnlyFor(news, sentBy);
+  if (token !== null && earlier && earlier.length < MOST_RELEASERS) {
     const body = new ByteWriter();
-    REMEMBERED_RELEASERS.write(body, [...new Set([...earlier, sentBy.name])]);
+    REMEMBERED_RELEASERS.write(body, [...new Set([...earlier, token])]);
     ids.add(ledger.number, id, body, FORETOLD.releasedBy, state.time, null);
   } else ids.add(ledger.number, id, NO_BODY, FORETOLD[news], state.time, null);
 }

@@ -15,6 +15,11 @@ export function ledgerKeyIn(key: string): string {
   return Buffer.from(key).toString("utf8", 0, key.indexOf(":") + 1 + Number.parseInt(key, 10));
 }
 
+/** For news of an id that holds only for one token's withdrawal. No other key begins with a letter. */
+export function tokenKey(token: string, idKey: string): string {
+  return `t${keyOf(token, idKey)}`;
+}
+
 /** The digest of every withdrawal that no charge could be a repeat of. */
 export const NOT_A_CHARGE = "";
 

@@ -9,7 +9,7 @@ import { type ChargeStore, Charges } from "./charges.js";
 import { availableIn, Estimates } from "./estimates.js";
 import { Follower, type FollowerContext, rebuilding } from "./follower.js";
 import { Freshness } from "./freshness.js";
-import { digestOf, keyOf, ledgerKey } from "./keys.js";
+import { digestOf, keyOf, ledgerKey, tokenKey } from "./keys.js";
 import { Lapses } from "./lapses.js";
 import {
   type Charge,
@@ -135,7 +135,8 @@ export class Partition {
     holder: Holder,
     sentBy: Principal | null,
   ): Promise<ChargeAnswer | null> {
-    const { ledger, id, amount } = charge;
+    const { ledger, amount } = charge;
+    const id = keyOf(ledger, charge.id);
     const account = keyOf(ledger, charge.account);
     const estimate = this.isHalted(charge)
       ? null
@@ -144,7 +145,8 @@ export class Partition {
     const { createdAt, untimely } = this.dated(charge);
     const withdrawal = withdrawalOf({ ...charge, createdAt });
     const result = await this.charges.make({
-      id: keyOf(ledger, id),
+      id,
+      ownId: sentBy && tokenKey(sentBy.name, id),
       account,
       amount,
       digest: digestOf(withdrawal),

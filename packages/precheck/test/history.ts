@@ -16,6 +16,8 @@ export function history(world, seed) {
   const amount = () => BigInt(1 + pick(40));
   const counts = Object.fromEntries(ledgers.map((ledger) => [ledger, 0]));
   let names = 0;
+  const confined = ["x", "y"].map((name) => ({ name, ownOnly: true }));
+  const sender = () => oneOf([undefined, undefined, { name: "x", ownOnly: false }, ...confined]);
 
   const newId = (ledger) => `w${++counts[ledger]}`;
   /** Mostly one that is reserved; or one that was used lately, or is about to be. */
@@ -106,11 +108,12 @@ export function history(world, seed) {
     account,
     amount,
     id,
+    sender,
     kinds: Object.keys(events),
     event() {
       const [ledger, drawn] = [oneOf(ledgers), oneOf(kinds)];
       const type = world.book.doubts(ledger).length > 0 && pick(4) === 0 ? "resync" : drawn;
-      return { ...events[type][1](ledger), type, ledger };
+      return { ...events[type][1](ledger), type, ledger, sentBy: sender() };
     },
     /** What reaches the log with no event. Gives the outputs. */
     async mishap() {

@@ -8,12 +8,12 @@ const ROUNDS = 30;
 const APPROVED = "SufficientBalance";
 
 /** What the scheduler would say to a charge now, in precheck's words. A copy of the book is asked. */
-function coreSays({ book }, ledger, id, account, amount) {
+function coreSays({ book }, ledger, id, account, amount, sentBy) {
   const copy = createBook(book.settings);
   copy.settings = book.settings;
   for (const piece of book.save()) copy.load(piece);
   const event = eventFrom(withdrawal(id, { [account]: amount }, { ledger }));
-  const fact = copy.fold(event, book.time).at(-1);
+  const fact = copy.fold({ ...event, sentBy }, book.time).at(-1);
   if (fact.type === "Rejected") return fact.code === "ledger_in_doubt" ? "unavailable" : fact.code;
   if (!fact.original) return fact.reason ?? "yes";
   if (copy.standing(ledger, id) === "voided") return "voided again";
@@ -69,8 +69,9 @@ export function propertyContract(newStores, seeds) {
     const anew = [ledger, random.id(ledger), random.account(), random.amount()];
     const charge = random.pick(2) ? (used.at(-1 - random.pick(4)) ?? anew) : anew;
     const [on, ...call] = charge;
-    const expected = coreSays(world, ...charge);
-    const answer = await said(random.oneOf(gateways).charge(...call, { ledger: on }));
+    const sentBy = random.sender();
+    const expected = coreSays(world, ...charge, sentBy);
+    const answer = await said(random.oneOf(gateways).charge(...call, { ledger: on, sentBy }));
     expect(answer, `the charge ${charge}`).toBe(expected);
     seen.add(expected);
     if (charge === anew) used.push(anew);

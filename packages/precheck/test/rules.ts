@@ -141,6 +141,18 @@ export function rulesContract(newStores) {
       expect(await a.charge("c", "ann", 6n)).toMatchObject({ allowed: false, repeat: true });
     });
 
+    test("that a confined token has released is refused to that token alone", async () => {
+      const { world, a, fold } = await funded();
+      const [own, other] = ["own", "other"].map((name) => ({ sentBy: { name, ownOnly: true } }));
+      await fold({ type: "release", id: "c", ...own });
+      expect((await a.charge("c", "ann", 5n, own)).reason).toBe("released");
+      expect((await world.gateway(UNDER_WAY).charge("c", "ann", 5n, other)).allowed).toBe(true);
+      await fold({ type: "release", id: "c", ...own });
+      expect(await a.exact("ann")).toBe(MILLION - 5n);
+      await fold(withdrawal("c", { ann: 5n }, other));
+      expect(await a.charge("c", "ann", 5n, own)).toMatchObject({ allowed: true, repeat: true });
+    });
+
     test("is left free by such news under the first rules", async () => {
       const { a, fold } = await funded({ rules: 1 });
       await fold(covering("c"), { type: "release", id: "c" });

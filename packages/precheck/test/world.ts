@@ -8,7 +8,7 @@ import { decodeEvent, eventFrom } from "@earmark/protocol";
 import { Health, silentLogger, systemClock } from "@earmark/runtime";
 import { Bookkeeper, RULES_VERSION, StepWriter, startStep } from "@earmark/scheduler-journal";
 import { openEmbeddedTopics } from "@earmark/topic-store";
-import { ensureLayout, Publisher, topicNames } from "@earmark/topics";
+import { ensureLayout, Publisher, principalIn, topicNames } from "@earmark/topics";
 import { Registry } from "prom-client";
 import { onTestFinished } from "vitest";
 import { chargeFrom, checkFrom, Precheck } from "../src/index.js";
@@ -47,8 +47,8 @@ export async function createWorld(stores = {}, { rules = RULES_VERSION, ...setti
     if (folded.length > 0) await append(folded.map(({ step }) => step));
     return folded.flatMap(({ outputs }) => outputs);
   }
-  function foldRecord(origin, { offset, time, key, value }) {
-    const arrival = { offset, time: time + aheadMs };
+  function foldRecord(origin, { offset, time, key, value, headers }) {
+    const arrival = { offset, time: time + aheadMs, sentBy: principalIn(headers) };
     if (GARBLE.equals(value)) {
       const ledger = key || null;
       const sender = { ledger, id: null, correlationId: null };
@@ -120,7 +120,11 @@ export async function createWorld(stores = {}, { rules = RULES_VERSION, ...setti
     garble: (key) => topics.publish(names.settlements, 0, [{ key, value: GARBLE }]),
     position: () => head.revision,
     published: () => topics.offset(names.withdrawals, 0, "end"),
-    publish: (...events) => publisher.publish(events.map(eventFrom)),
+    publish: (...events) =>
+      publisher.publish(
+        events.map(({ sentBy, ...event }) => eventFrom(event)),
+        events.map(({ sentBy }) => sentBy),
+      ),
 
     /** Folds what is on the topics into one commit, settlements first, and gives its outputs. */
     async decide(most = Number.POSITIVE_INFINITY) {
@@ -181,8 +185,8 @@ export async function createWorld(stores = {}, { rules = RULES_VERSION, ...setti
         ahead,
         check: async (account, amount, more) =>
           precheck.check(checkFrom({ account, amount, ...more })),
-        charge: async (id, account, amount, more) =>
-          precheck.charge(chargeFrom({ id, account, amount, ...more })),
+        charge: async (id, account, amount, { sentBy, ...more } = {}) =>
+          precheck.charge(chargeFrom({ id, account, amount, ...more }), sentBy),
         /** What the exact path finds available once the whole log is projected. */
         async exact(account, more) {
           const huge = 2n ** 256n - 1n;

@@ -159,7 +159,7 @@ class EmbeddedShard implements Shard {
   }
 
   private recordOne(charge: PendingCharge, block: Figures["block"], head: ShardRow): Verdict {
-    const { id, account, amount, digest, untimely } = charge;
+    const { id, account, amount, digest, ownId, untimely } = charge;
     const [known] = this.known(id);
     if (known && known.digest !== null)
       return known.digest === digest ? known.verdict : "id_conflict";
@@ -169,6 +169,8 @@ class EmbeddedShard implements Shard {
     if (block === "ledger_in_doubt") return block;
     if (known) return known.verdict;
     if (!pending) {
+      const [own] = ownId === null ? [] : this.known(ownId);
+      if (own) return own.verdict;
       if (untimely) return untimely;
       if (block || !fits(amount, availableOf(this.read(account)))) return "unfit";
       this.change(account).pending += amount;

@@ -97,6 +97,8 @@ export interface Figures {
 export type Untimely = "too_old" | "created_in_future";
 
 export interface PendingCharge extends EndedCharge {
+  /** Where news of its id lies that is for its token alone. */
+  readonly ownId: string | null;
   /** Its verdict, if its id is unknown. */
   readonly untimely: Untimely | null;
 }

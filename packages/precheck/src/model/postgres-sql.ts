@@ -117,7 +117,8 @@ const added = `
   $$;
 
   CREATE PROCEDURE record_charges(_shard integer, _least bigint, _flush boolean,
-    _ids bytea[], _accounts bytea[], _amounts numeric[], _digests text[], _untimely text[], INOUT result json)
+    _ids bytea[], _accounts bytea[], _amounts numeric[], _digests text[], _own_ids bytea[], _untimely text[],
+    INOUT result json)
   LANGUAGE plpgsql AS $$
   DECLARE
     c record;
@@ -134,8 +135,8 @@ const added = `
     ${takeTurn("revision >= _least")}
     IF NOT FOUND THEN RETURN; END IF;
     FOR c IN SELECT *, account IS DISTINCT FROM lead(account) OVER (ORDER BY n) AS is_last
-      FROM unnest(_ids, _accounts, _amounts, _digests, _untimely)
-        WITH ORDINALITY u(id, account, amount, digest, untimely, n)
+      FROM unnest(_ids, _accounts, _amounts, _digests, _own_ids, _untimely)
+        WITH ORDINALITY u(id, account, amount, digest, own_id, untimely, n)
       ORDER BY n
     LOOP
       IF c.account IS DISTINCT FROM _account THEN
@@ -144,7 +145,8 @@ const added = `
         INTO _available, _block, _revision, _stamp FROM figures(_shard, _account);
       END IF;
       SELECT digest, verdict INTO known FROM ids WHERE shard = _shard AND id = c.id
-      UNION ALL SELECT digest, 'pending' FROM charges WHERE shard = _shard AND id = c.id;
+      UNION ALL SELECT digest, 'pending' FROM charges WHERE shard = _shard AND id = c.id
+      UNION ALL SELECT digest, verdict FROM ids WHERE shard = _shard AND id = c.own_id;
       _verdict := CASE
         WHEN known.digest <> c.digest THEN 'id_conflict'
         WHEN known.digest = c.digest AND known.verdict <> 'pending' THEN known.verdict
@@ -327,7 +329,7 @@ export const STATEMENTS = {
   figures: `
     SELECT f.* FROM unnest($2::bytea[]) WITH ORDINALITY u(account, n),
       LATERAL (SELECT * FROM figures($1, account) OFFSET 0) f ORDER BY n`,
-  record: `CALL record_charges(${parameters(8)}, NULL)`,
+  record: `CALL record_charges(${parameters(9)}, NULL)`,
   apply: `CALL apply_changes(${parameters(18)}, NULL)`,
   abandon: "CALL abandon_charges($1, $2, NULL)",
   lapse: "CALL lapse_through($1, $2, NULL)",

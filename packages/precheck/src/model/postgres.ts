@@ -170,6 +170,7 @@ class PostgresShard implements Shard {
       charges.map(({ account }) => bytes(account)),
       charges.map(({ amount }) => amount),
       charges.map(({ digest }) => digest),
+      charges.map(({ ownId }) => ownId && bytes(ownId)),
       charges.map(({ untimely }) => untimely),
     ]);
     if (!result) return null;

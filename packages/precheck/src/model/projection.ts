@@ -4,6 +4,7 @@ import {
   DEFAULT_SETTINGS,
   type Decision,
   foretoldBy,
+  foretoldOnlyFor,
   type HoldChanged,
   keepsQueues,
   type LedgerEvent,
@@ -27,7 +28,7 @@ import {
   settingsIn,
   stepsIn,
 } from "@earmark/scheduler-journal";
-import { digestOf, keyOf, ledgerKey, NOT_A_CHARGE } from "../keys.js";
+import { digestOf, keyOf, ledgerKey, NOT_A_CHARGE, tokenKey } from "../keys.js";
 import { Blocks, wantNotes } from "./blocks.js";
 import { countId, dropForgotten, followWindow, NO_IDS } from "./forgetting.js";
 import type { AccountChange, Changes, KnownId, Place, Recalled, Wanted } from "./port.js";
@@ -102,7 +103,7 @@ export class Projection implements Changes {
     Object.assign(this.place, head);
     for (const { step, event, outputs } of steps) {
       this.addStep(step);
-      for (const paired of outputs) this.addOutput(paired, event);
+      for (const paired of outputs) this.addOutput(paired, step, event);
     }
   }
 
@@ -132,7 +133,7 @@ export class Projection implements Changes {
     followWindow(this.place.ids, this.settings);
   }
 
-  private addOutput({ output, request }: Paired, event: LedgerEvent | null): void {
+  private addOutput({ output, request }: Paired, step: Step, event: LedgerEvent | null): void {
     switch (output.type) {
       case "Decision":
         return this.addDecision(output, request);
@@ -141,7 +142,12 @@ export class Projection implements Changes {
         return;
       case "WithdrawalWaiting":
         if (output.repeat) return;
-        this.know(output, { digest: NOT_A_CHARGE, verdict: "already_refused" }, output.at, null);
+        this.know(
+          idOf(output),
+          { digest: NOT_A_CHARGE, verdict: "already_refused" },
+          output.at,
+          null,
+        );
         return this.blocks.beganWaiting(present(request));
       case "SettlementRecorded":
         if (output.status === "applied") this.blocks.settled(output);
@@ -154,11 +160,11 @@ export class Projection implements Changes {
         }
         return this.blocks.balancesChanged(this.settings, output);
       case "HoldChanged":
-        this.addNews(output);
+        this.addNews(output, step);
         if (output.result === "done") this.addHoldChange(output, event);
         return;
       case "Alarm":
-        this.addNews(output);
+        this.addNews(output, step);
         if (output.halted === undefined) return;
         this.halted.set(ledgerKey(output.ledger), output.halted);
         this.place.halts++;
@@ -174,7 +180,7 @@ export class Projection implements Changes {
     const { ledger, reserved } = decision;
     const { decidedAt, createdAt } = decision.original ?? decision;
     const digest = request ? digestOf(request) : NOT_A_CHARGE;
-    this.know(decision, { digest, verdict: verdictOf(decision) }, decidedAt, createdAt);
+    this.know(idOf(decision), { digest, verdict: verdictOf(decision) }, decidedAt, createdAt);
     for (const { account, amount } of reserved) this.account(ledger, account).reserved += amount;
     this.blocks.decided(this.settings, decision, request);
   }
@@ -193,20 +199,22 @@ export class Projection implements Changes {
     if (known) this.ids.set(idOf(change), { digest: known.digest, verdict: "voided" });
   }
 
-  private addNews(fact: Alarm | HoldChanged): void {
+  private addNews(fact: Alarm | HoldChanged, { sentBy }: Step): void {
     const news = foretoldBy(this.settings, fact);
     if (!news) return;
     const about = { ledger: fact.ledger, id: present(fact.id) };
-    const known = prevails(news) ? undefined : this.known(about);
-    this.know(about, known ?? { digest: null, verdict: news }, fact.at, null);
+    const token = foretoldOnlyFor(news, sentBy);
+    const known = token !== null || prevails(news) ? undefined : this.known(about);
+    const key = token === null ? idOf(about) : tokenKey(token, idOf(about));
+    this.know(key, known ?? { digest: null, verdict: news }, fact.at, null);
   }
 
   private known(about: Named): KnownId | undefined {
     return this.ids.get(idOf(about)) ?? this.recalled.ids.get(idOf(about));
   }
 
-  private know(about: Named, known: KnownId, at: number, createdAt: number | null): void {
-    this.ids.set(idOf(about), known);
+  private know(key: string, known: KnownId, at: number, createdAt: number | null): void {
+    this.ids.set(key, known);
     countId(this.place.ids, this.settings, at, createdAt);
   }
 
