@@ -1,29 +1,23 @@
 import { isDeepStrictEqual } from "node:util";
 import { decodeOutput, outputInRecord, outputToJson } from "@earmark/protocol";
-import { avroStarts, type Step, stepsIn } from "@earmark/scheduler-journal";
+import {
+  avroNotes,
+  avroStarts,
+  type Bookkeeper,
+  type Step,
+  stepsIn,
+} from "@earmark/scheduler-journal";
 import { AFTER_HEADER, OUTPUT_TOPICS, type OutputTopic } from "@earmark/topics";
+import type { Check, Evidence, Violation } from "./evidence.js";
 import { Model } from "./model.js";
-import type { Partition, Slot } from "./partition.js";
+import type { Slot } from "./partition.js";
 
-/**
- * `input`: a record was folded twice, or never. `order`: not as acknowledged. `rules`: the log differs
- * from the model. `output`: a topic differs from the log. `log`: two writers' entries are mixed.
- * `process`: a service gave up, hung or leaked.
- */
-export type Check = "input" | "order" | "rules" | "output" | "log" | "process";
+import { ClockPromises, FeedPromises, trustAfter } from "./promises.js";
 
-export interface Violation {
-  readonly check: Check;
-  readonly message: string;
-}
-
-/** All that a run has left of one partition. */
-export interface Evidence {
-  readonly entries: readonly Buffer[];
-  /** No `withdrawals` where one topic carries both. */
-  readonly inputs: { readonly withdrawals?: Partition; readonly settlements: Partition };
-  readonly outputs: Record<OutputTopic, Partition>;
-}
+/** What is due within this much of the log's last time must happen before a run ends. */
+const SOON_MS = 10_000;
+const BALANCE_REASONS = /^(insufficient_funds|entire_balance_reserved|behind_)/;
+const RULE_REJECTIONS = ["id_conflict", "ledger_in_doubt", "not_strict", "too_many_parked"];
 
 /** Judges one partition. `violations` can never be put right; `unfinished` is work still owed. */
 export class Inspection {
@@ -34,20 +28,51 @@ export class Inspection {
   /** By origin, the records that are yet to be folded. */
   private readonly owed: Record<string, Slot[]> = { withdrawals: [], settlements: [] };
   private readonly recorded = { decisions: [], activity: [], rejected: [] };
+  private readonly feeds: FeedPromises;
+  private readonly clocks: ClockPromises;
+  private readonly trust = new Map<string, string>();
+  /** Where the log has read the settlements topic up to. */
+  private settlementsRead = 0;
+  /** Since the last record. If that was a zombie, the idle owner knows nothing of its deadlines. */
+  private hasNewSettings = false;
 
-  constructor(private readonly evidence: Evidence) {
+  constructor(
+    private readonly evidence: Evidence,
+    /** To judge what another build makes of the recorded inputs, by one check alone. */
+    private readonly trial?: { readonly keeper: Bookkeeper; readonly check: Check },
+  ) {
+    const fail = this.fail.bind(this);
+    this.feeds = new FeedPromises(evidence, fail, this.seen);
+    this.clocks = new ClockPromises(evidence, fail, this.seen);
     for (const [origin, partition] of Object.entries(evidence.inputs))
       this.owed[origin] = partition.committed;
-    for (const step of this.steps()) if (this.violations.length === 0) this.follow(step);
+    for (const [step, at] of this.steps())
+      if (this.violations.length === 0) this.follow(trial?.keeper.refold(step).step ?? step, at);
     if (this.violations.length > 0) return;
+    for (const rule of this.model.reached) this.seen.add(rule);
     for (const [origin, [next]] of Object.entries(this.owed))
       if (next) this.owe("input", `${origin} ${next.offset} was never folded`);
-    for (const { hold } of this.model.expiring()) this.owe("rules", `${hold.id} never expired`);
+    for (const message of this.feeds.unfinished()) this.owe("feed", message);
+    for (const message of this.clocks.unfinished()) this.owe("clock", message);
+    if (this.model.dueInMs() < SOON_MS && !this.hasNewSettings)
+      this.owe("rules", "a deadline never came");
     for (const topic of OUTPUT_TOPICS) this.checkPublished(topic);
   }
 
+  /** From the journal's start, with no snapshot, index or clock. */
+  replay(keeper: Bookkeeper): void {
+    if (this.violations.length > 0) return;
+    for (const [step] of this.steps()) {
+      const [again, recorded] = [keeper.refold(step).step, step].map(({ outputs }) =>
+        Buffer.concat(outputs),
+      );
+      if (!again.equals(recorded))
+        return this.fail("replay", `${step.origin} ${step.offset} gives other outputs`);
+    }
+  }
+
   /** Reads the entries by their stored layout, so that the journal's own reader is checked too. */
-  private *steps(): Generator<Step> {
+  private *steps(): Generator<[step: Step, durableAt: number]> {
     let parts: Buffer[] = [];
     for (const [revision, entry] of this.evidence.entries.entries()) {
       const previous = this.evidence.entries[revision - 1];
@@ -60,34 +85,28 @@ export class Inspection {
       parts.push(entry.subarray(80));
       if (entry[3] === 0) continue;
       if (parts.length > 1) this.seen.add("commit of several entries");
-      yield* stepsIn(Buffer.concat(parts.splice(0)));
+      for (const step of stepsIn(Buffer.concat(parts.splice(0))))
+        yield [step, this.evidence.times[revision]];
     }
   }
 
-  private follow(step: Step): void {
+  private follow(step: Step, at: number): void {
     const { model } = this;
-    if (step.origin === "start") {
-      model.afterRefusal = avroStarts.decode(step.input).settings.afterRefusal;
-    } else if (step.origin === "clock" && step.input.length > 0) {
-      model.passTime(step.time);
-    } else if (step.origin === "clock") {
-      // The log's time follows the broker that is ahead.
-      const leadMs = Math.max(0, this.evidence.inputs.settlements.skewMs);
-      const early = Object.values(this.owed)
-        .flat()
-        .find((slot) => slot.acknowledgedAt + leadMs < step.time);
-      if (early) this.fail("order", `the clock overtook the record at offset ${early.offset}`);
-      this.seen.add("expiry by the clock");
-      model.passTime(step.time);
-    } else this.followRecord(step);
+    let slot: Slot | undefined;
+    if (step.origin === "start") this.followStart(avroStarts.decode(step.input));
+    else if (step.origin !== "clock") slot = this.followRecord(step);
+    else if (step.input.length > 0) this.followNote(step);
+    else this.followTick(step);
 
     const outputs = step.outputs.map((bytes) => outputToJson(decodeOutput(bytes)));
     for (const output of outputs) this.recorded[topicOf(output)].push(output);
-    // The rules set no order between ledgers whose holds expire at the same instant.
+    this.feeds.follow(outputs, slot);
+    this.clocks.follow(outputs, slot, step.time, at);
+    // The rules set no order between ledgers whose deadlines come at the same instant.
     const byLedger = (a, b): number => String(a.ledger).localeCompare(b.ledger);
-    const facts = outputs.flatMap(factsOf).sort(byLedger);
+    const facts = outputs.flatMap((output) => factsOf(output, this.trust)).sort(byLedger);
     const due = model.facts.splice(0).sort(byLedger);
-    for (const fact of due) this.seen.add(fact.outcome ?? fact.code ?? fact.kind);
+    for (const { code } of due) if (code) this.seen.add(code);
     if (this.violations.length === 0 && !isDeepStrictEqual(facts, due))
       this.fail(
         "rules",
@@ -95,28 +114,76 @@ export class Inspection {
       );
   }
 
-  private followRecord({ origin, offset, input, outputs }: Step): void {
+  private followStart({ settings, settlements: { next } }): void {
+    // Only what is really gone may be passed over.
+    const gone = Math.min(next, this.evidence.inputs.settlements.first);
+    const hasLostInput = gone > this.settlementsRead;
+    if (hasLostInput) {
+      this.owed.settlements = this.owed.settlements.filter(({ offset }) => offset >= gone);
+      this.settlementsRead = gone;
+    }
+    if (this.model.start(settings, hasLostInput)) this.hasNewSettings = true;
+    this.feeds.failsClosed = settings.failClosed;
+    this.feeds.hasLostInput ||= hasLostInput;
+  }
+
+  private followNote({ input, time }: Step): void {
+    const note = avroNotes.decode(input);
+    if (note.type === "Recall") return void this.seen.add("recall");
+    this.model.passTime(time);
+    this.model.setByMs += note.byMs;
+    this.clocks.isWitnessed ||= note.witness !== null;
+    if (note.byMs !== 0) this.seen.add(`log's time set ${note.byMs > 0 ? "forward" : "back"}`);
+  }
+
+  private followTick({ time }: Step): void {
+    // The log's time follows the broker that is ahead.
+    const leadMs = Math.max(0, this.evidence.inputs.settlements.skewMs);
+    const early = Object.values(this.owed)
+      .flat()
+      .find((slot) => slot.acknowledgedAt + leadMs < time);
+    if (early && this.areStampsRight)
+      this.fail("order", `the clock overtook the record at offset ${early.offset}`);
+    this.seen.add("expiry by the clock");
+    this.model.passTime(time);
+  }
+
+  private followRecord({ origin, offset, time, input, outputs }: Step): Slot | undefined {
     const [slot] = this.owed[origin];
+    if (origin === "settlements") this.settlementsRead = offset + 1;
     if (input.length === 0 && outputs.length === 0) {
       if (slot?.offset <= offset)
         this.fail("input", `${origin} ${slot.offset} was taken for a gap`);
       return;
     }
     if (slot?.offset !== offset)
-      return this.fail("input", `${origin} ${offset} was folded where ${slot?.offset} was next`);
+      return void this.fail(
+        "input",
+        `${origin} ${offset} was folded where ${slot?.offset} was next`,
+      );
     this.owed[origin].shift();
     this.checkOrder(origin, slot);
-    const { event, rejection } = slot.meaning;
-    this.model.passTime(slot.time);
+    this.hasNewSettings = false;
+    if (time !== slot.time) this.seen.add("stamp ignored");
+    if (time !== slot.time && this.areStampsRight)
+      this.fail("clock", `${origin} ${offset} was folded ${time - slot.time} ms after its stamp`);
+    const { event, rejection, unreadable } = slot.meaning;
+    this.model.passTime(time);
     if (event) this.model.fold(event);
-    else if (rejection) this.model.facts.push({ kind: "rejection", code: rejection });
+    if (unreadable) this.model.foldUnreadable(unreadable);
+    if (rejection) this.model.facts.push({ kind: "rejection", code: rejection });
+    return slot;
+  }
+
+  private get areStampsRight(): boolean {
+    return (this.evidence.suspect ?? "wall") === "wall";
   }
 
   /** Nothing that is still owed on the other topic may have had the right to go first. */
   private checkOrder(origin: string, slot: Slot): void {
     const other = origin === "withdrawals" ? "settlements" : "withdrawals";
     const { withdrawals, settlements } = this.evidence.inputs;
-    const doClocksAgree = withdrawals?.skewMs === settlements.skewMs;
+    const doClocksAgree = !this.evidence.suspect && withdrawals?.skewMs === settlements.skewMs;
     const overtaken = this.owed[other].find((each) => {
       if (each.offset < Number(slot.headers?.[AFTER_HEADER])) return true;
       const winsTie = each.time === slot.time && other === "settlements";
@@ -144,7 +211,7 @@ export class Inspection {
   }
 
   private fail(check: Check, message: string): void {
-    this.violations.push({ check, message });
+    if (check === (this.trial?.check ?? check)) this.violations.push({ check, message });
   }
 
   private owe(check: Check, message: string): void {
@@ -156,18 +223,25 @@ function topicOf({ type }): OutputTopic {
   return { Decision: "decisions", Rejection: "rejected" }[type] ?? "activity";
 }
 
-/** An output in the model's terms, if the rules speak of it. */
-function factsOf(output): object[] {
-  const { type, ledger, id, code, outcome, sequence, reserved, account, settled, version } = output;
+/** An output in the model's terms, if the rules speak of it. `trust` has each ledger's, so far. */
+function factsOf(output, trust: Map<string, string>): object[] {
+  const { type, ledger, id, code, reserved, state = null } = output;
   if (type === "Decision") {
+    const { outcome, sequence } = output;
+    const reason = BALANCE_REASONS.test(output.reason) ? "balance" : output.reason;
     const original = output.original?.sequence ?? null;
-    return [{ kind: "decision", ledger, id, outcome, sequence, reserved, original }];
+    return [{ kind: "decision", ledger, id, outcome, reason, sequence, reserved, original, state }];
   }
   if (type === "Rejection")
-    return [{ kind: "rejection", ...(code === "id_conflict" && { ledger, id }), code }];
+    return [{ kind: "rejection", ...(RULE_REJECTIONS.includes(code) && { ledger, id }), code }];
+  const { account, settled, status, version, action, result } = output;
   if (type === "BalanceReported") return [{ kind: "balance", ledger, account, settled, reserved }];
-  if (output.status === "applied") return [{ kind: "applied", ledger, id, version }];
-  return output.action === "expire" ? [{ kind: "expiry", ledger, id }] : [];
+  if (status === "applied") return [{ kind: "applied", ledger, id, version }];
+  if (action && action !== "settle") return [{ kind: "hold", ledger, id, action, result, state }];
+  const next = trustAfter(output);
+  if (!next || next === trust.get(ledger)) return [];
+  trust.set(ledger, next);
+  return [{ kind: "trust", ledger, trust: next }];
 }
 
 function show(value: unknown): string {

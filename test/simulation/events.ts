@@ -1,47 +1,58 @@
 import type { Random } from "./random.js";
+import { ACCOUNTS, VAULT } from "./true-ledger.js";
 
-const ACCOUNTS = ["a", "b", "c", "d"];
-/** Only ever credited, so that the final check of a hold on it depends on nothing but time. */
-const VAULT = "vault";
+/** Longer than any run, and shorter than any jump of a clock. */
+const LONG_MS = 600_000;
+const PAYOUT = { destination: "there", sender: "here", feeRate: "1000000000", gasLimit: 1 };
 
-/** Invents one ledger's events, in JSON form. Few accounts and little money make order matter. */
+/** Invents one ledger's requests, in JSON form. Few accounts and little money make order matter. */
 export class EventSource {
-  private version = 0;
   private made = 0;
   private readonly ids: string[] = [];
   private readonly holds: string[] = [];
-  /** A settlement that its successor is to overtake. */
-  private late = null;
 
   constructor(
-    private readonly ledger: string,
     private readonly random: Random,
+    /** Where the true ledger is. */
+    private readonly version: () => number | null,
   ) {}
 
   next(): object {
-    const { random, ledger } = this;
-    const make = random.pick([
+    const make = this.random.pick([
       ...[this.withdrawal, this.withdrawal, this.withdrawal, this.withdrawal, this.batch],
-      ...[this.versioned, this.versioned, this.unversioned],
-      ...[this.hold, this.hold, this.commit, this.release, this.inquiry],
+      ...[
+        this.hold,
+        this.hold,
+        this.hold,
+        this.commit,
+        this.commit,
+        this.amend,
+        this.amend,
+        this.amend,
+      ],
+      ...[this.cancel, this.cancel, this.cancel, this.inquiry],
     ]);
-    return { ledger, ...make.call(this) };
+    return make.call(this);
   }
 
   /** With its decisions, more than the largest entry of a log. */
   hugeBatch(): object {
     const metadata = { note: "x".repeat(8000) };
     const withdrawals = Array.from({ length: 70 }, () => ({ ...this.item(), metadata }));
-    return { type: "batch", ledger: this.ledger, withdrawals };
+    return { type: "batch", withdrawals };
   }
 
-  /** Questions that show the state which a run has left. */
-  closing(): object[] {
-    return [...ACCOUNTS, VAULT].map((account) => ({
-      type: "inquiry",
-      ledger: this.ledger,
-      account,
-    }));
+  /** Of a withdrawal that was made lately, or is about to be. */
+  someId(): string {
+    const { random } = this;
+    const upcoming = `w${this.made}`;
+    if (random.chance(0.15)) return upcoming;
+    return (random.chance(0.7) ? this.ids : this.holds).at(-random.between(1, 4)) ?? upcoming;
+  }
+
+  private claim(accounts = ACCOUNTS) {
+    const { random } = this;
+    return { account: random.pick(accounts), amount: String(random.between(1, 60)) };
   }
 
   private item() {
@@ -50,16 +61,17 @@ export class EventSource {
     const id =
       this.ids.length > 0 && random.chance(0.04) ? random.pick(this.ids) : `w${this.made++}`;
     this.ids.push(id);
-    const claim = () => ({ account: random.pick(ACCOUNTS), amount: String(random.between(1, 60)) });
     const reservations = random.chance(0.06)
-      ? [{ ...claim(), amount: "all" }]
-      : Array.from({ length: random.pick([1, 1, 2, 3]) }, claim);
-    return { id, reservations };
+      ? [{ ...this.claim(), amount: "all" }]
+      : Array.from({ length: random.pick([1, 1, 2, 3]) }, () => this.claim());
+    if (random.chance(0.05)) reservations.push({ account: "fees", amount: "0" });
+    const waitMs = random.chance(0.3) ? random.pick([0, 20, 300, LONG_MS]) : undefined;
+    return { id, reservations, waitMs };
   }
 
   private dated() {
-    const ahead = this.random.pick([null, null, -1, 0, 1, 1, 1, 2]);
-    return ahead === null ? {} : { version: Math.max(1, this.version + ahead) };
+    const ahead = this.random.pick([null, null, null, -1, 0, 1, 1, 1, 2]);
+    return ahead === null ? {} : { version: Math.max(1, this.version() + ahead) };
   }
 
   private withdrawal() {
@@ -73,66 +85,46 @@ export class EventSource {
   }
 
   private hold() {
-    const holdMs = this.random.pick([5, 30, 100, 300, 2000]);
-    if (this.random.chance(0.5)) return { ...this.withdrawal(), holdMs };
-    const id = `h${this.made++}`;
-    this.holds.push(id);
-    return { type: "withdrawal", id, holdMs, reservations: [{ account: VAULT, amount: "10" }] };
+    const { random } = this;
+    const holdMs = random.pick([5, 100, 300, 2000, 2000, LONG_MS, LONG_MS, LONG_MS]);
+    const hold = random.chance(0.35)
+      ? this.withdrawal()
+      : {
+          type: "withdrawal",
+          id: `w${this.made++}`,
+          reservations: [{ account: VAULT, amount: "10" }],
+        };
+    this.holds.push(hold.id);
+    return { ...hold, holdMs, payout: random.chance(0.25) ? PAYOUT : undefined };
+  }
+
+  private recentHold(): string {
+    return this.random.pick(this.holds.slice(-4)) ?? "none";
   }
 
   private commit() {
-    return { type: "commit", id: this.holds.at(-this.random.between(1, 2)) ?? "none" };
+    if (this.holds.length === 0) return this.hold();
+    return { type: "commit", id: this.recentHold(), payout: this.random.chance(0.4) };
   }
 
-  private release() {
-    return { type: "release", id: this.recent() };
+  private amend() {
+    const { random } = this;
+    if (this.holds.length === 0) return this.hold();
+    const reservations = [this.claim([VAULT, VAULT, "a"])];
+    const holdMs = random.pick([30, 300, LONG_MS]);
+    const change = random.pick([{ reservations }, { reservations, holdMs }, { holdMs }]);
+    const amendmentId = String(random.between(1, 5));
+    return { type: "amend", id: this.recentHold(), amendmentId, ...change };
+  }
+
+  private cancel() {
+    const { random } = this;
+    const type = random.pick(["release", "abort", "void"]);
+    const id = type !== "void" && random.chance(0.4) ? this.recentHold() : this.someId();
+    return { type, id, ...(type === "abort" && { payout: random.chance(0.4) }) };
   }
 
   private inquiry() {
     return { type: "inquiry", account: this.random.pick(ACCOUNTS) };
-  }
-
-  private recent(): string {
-    const { random } = this;
-    return (random.chance(0.7) ? this.ids : this.holds).at(-random.between(1, 5)) ?? "none";
-  }
-
-  private changes() {
-    const { random } = this;
-    const changes = ACCOUNTS.filter(() => random.chance(0.7)).map((account) =>
-      random.chance(0.2)
-        ? { account, balance: String(random.between(0, 150)) }
-        : { account, delta: String(random.between(-30, 90) || 1) },
-    );
-    return [...changes, { account: VAULT, delta: "15" }];
-  }
-
-  private versioned() {
-    const { random, late } = this;
-    this.late = null;
-    if (late) return late;
-    const first = this.nextVersion(random.chance(0.7));
-    if (!random.chance(0.15)) return first;
-    this.late = first;
-    return this.nextVersion(true);
-  }
-
-  private nextVersion(statesPrevious: boolean) {
-    const { random } = this;
-    const previous = this.version;
-    this.version += random.pick([1, 1, 1, 2]);
-    const covers = random.pick([null, { through: this.version - 1 }, { ids: [this.recent()] }]);
-    return {
-      type: "settlement",
-      version: this.version,
-      changes: this.changes(),
-      ...(statesPrevious && previous > 0 && { previous }),
-      ...(covers && { covers }),
-    };
-  }
-
-  private unversioned() {
-    const covers = this.random.chance(0.5) && { covers: { ids: [this.recent()] } };
-    return { type: "settlement", id: `s${this.made++}`, changes: this.changes(), ...covers };
   }
 }

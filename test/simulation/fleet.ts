@@ -1,4 +1,3 @@
-import { DEFAULT_SETTINGS } from "@earmark/core";
 import type { Log } from "@earmark/log-store";
 import { Health, type Logger } from "@earmark/runtime";
 import type { Topics } from "@earmark/topic-store";
@@ -6,6 +5,7 @@ import type { TopicNames } from "@earmark/topics";
 import { Registry } from "prom-client";
 import { Host, type World } from "./host.js";
 import type { SimulatedLog } from "./log.js";
+import type { Policy } from "./policy.js";
 import type { SimulatedTopics } from "./topics.js";
 
 export interface Ports {
@@ -33,12 +33,13 @@ export class Fleet {
     private readonly world: World,
     private readonly stores: Stores,
     private readonly wrap: Wrapper,
+    private readonly policy: Policy,
   ) {}
 
   start(service: "scheduler" | "projector"): void {
     if (this.isStopping) return;
-    const { timeline, random } = this.world;
-    const host = new Host(this.world, `${service}-${this.started++}`);
+    const { timeline, random, clocks } = this.world;
+    const host = new Host(this.world, `${service}-${this.started++}`, clocks.someMachine());
     const stop = new AbortController();
     this.running.set(host, stop);
     host.watchers.push(() => {
@@ -60,7 +61,11 @@ export class Fleet {
         if (!stop.signal.aborted) ended("ended unasked");
         else ended(host.open.size > 0 ? "left a reader, writer or membership open" : null);
       },
-      (error) => ended(`gave up: ${error.code ? error.message : error.stack}`),
+      (error) => {
+        // It must stop for that, and its successor is told to go on.
+        const isDue = this.policy.losesInput && /deleted by retention/.test(error.message);
+        ended(isDue ? null : `gave up: ${error.code ? error.message : error.stack}`);
+      },
     );
   }
 
@@ -92,12 +97,11 @@ export class Fleet {
       const format = random.pick(["avro", "json"] as const);
       return product.runProjector(environment, layout, journals, { format }, signal);
     }
-    // Successors differ in their settings, so recovery must go by those in the log.
     const options = {
-      settings: { ...DEFAULT_SETTINGS, afterRefusal: random.pick(["refuse", "retry"] as const) },
+      settings: this.policy.settings(),
       snapshotBytes: random.pick([1, 2000, 20_000]),
       adoptTopics: false,
-      acceptInputLoss: false,
+      acceptInputLoss: this.policy.losesInput,
     };
     return product.runScheduler(environment, layout, journals, options, signal);
   }

@@ -1,4 +1,5 @@
 import type { Clock } from "@earmark/runtime";
+import type { Clocks, Machine } from "./clocks.js";
 import type { Product } from "./product.js";
 import type { Random } from "./random.js";
 import type { Timeline } from "./timeline.js";
@@ -21,6 +22,7 @@ export interface World {
   readonly timeline: Timeline;
   readonly random: Random;
   readonly product: Product;
+  readonly clocks: Clocks;
   hazards: Hazards;
   /** Crash points passed so far: two for each call, before and after its effect. */
   points: number;
@@ -38,9 +40,9 @@ export class Host {
   private readonly held: (() => void)[] = [];
 
   readonly clock: Clock = {
-    now: () => this.world.timeline.now,
-    monotonic: () => this.world.timeline.now,
-    boot: () => "boot",
+    now: () => this.world.clocks.wall(this.machine),
+    monotonic: () => this.world.timeline.now - this.machine.bootedAt,
+    boot: () => this.machine.boot,
     breathe: () => this.clock.sleep(0),
     sleep: (ms, signal) =>
       new Promise((resolve) => {
@@ -58,6 +60,7 @@ export class Host {
   constructor(
     readonly world: World,
     readonly name: string,
+    private readonly machine: Machine,
   ) {}
 
   /** Runs `action` in this process: now, when it wakes, or never. */

@@ -4,6 +4,8 @@ import { Waiters } from "./timeline.js";
 
 interface Stream {
   readonly entries: Buffer[];
+  /** When each was appended, by the true clock. */
+  readonly times: number[];
   /** Entries below this were truncated. */
   first: number;
   readonly waiters: Waiters;
@@ -17,15 +19,20 @@ export class SimulatedLog {
 
   stream(name: string): Stream {
     if (!this.streams.has(name))
-      this.streams.set(name, { entries: [], first: 0, waiters: new Waiters(this.world.timeline) });
+      this.streams.set(name, {
+        entries: [],
+        times: [],
+        first: 0,
+        waiters: new Waiters(this.world.timeline),
+      });
     return this.streams.get(name);
   }
 
-  /** Spoils one entry of a snapshot or of its pointer. */
-  damageSnapshot(): void {
+  /** Spoils one entry of a snapshot or of its pointer, or one of the index of ids. */
+  damage(kind: "snapshot" | "ids"): void {
     const { random, timeline } = this.world;
     const names = [...this.streams.keys()].filter(
-      (name) => name.includes("snapshot") && this.stream(name).entries.length > 0,
+      (name) => name.includes(kind) && this.stream(name).entries.length > this.stream(name).first,
     );
     if (names.length === 0) return;
     const name = random.pick(names);
@@ -44,25 +51,26 @@ export class SimulatedLog {
         () => entries[random.between(first, entries.length - 1)],
       ].slice(0, bytes.length > 0 ? 4 : 1),
     )();
-    timeline.note("log", "snapshot damaged", `${name} ${revision}`);
+    timeline.note("log", `${kind} damaged`, `${name} ${revision}`);
   }
 
   port(host: Host): Log {
     const { random, timeline, product } = this.world;
-    const kind = (name: string): string => /snapshot|manifest/.exec(name)?.[0] ?? "journal";
+    const kind = (name: string): string => /snapshot|manifest|ids/.exec(name)?.[0] ?? "journal";
     return {
       length: (name) => host.read(`${kind(name)} length`, () => this.stream(name).entries.length),
 
       append: (name, revision, entry) => {
         const copy = Buffer.from(entry);
         return host.write(`${kind(name)} append`, () => {
-          const { entries, first, waiters } = this.stream(name);
+          const { entries, times, first, waiters } = this.stream(name);
           if (revision >= first && entries[revision]?.equals(copy)) return;
           if (revision !== entries.length) {
             timeline.note(host.name, `${kind(name)} fenced`);
             throw new product.EarmarkError("fenced", `${name} has moved on`);
           }
           entries.push(copy);
+          times.push(timeline.now);
           waiters.wake();
         });
       },

@@ -21,7 +21,7 @@ const { seeds, from, seed, plant, crashAt, events } = new Command("npm run simul
   .parse()
   .opts();
 
-const simulate = await createSimulator(PLANTED_BUGS[plant]);
+const simulate = createSimulator(PLANTED_BUGS[plant]);
 const [first, count] = seed === undefined ? [from, seeds] : [seed, 1];
 const totals = { seeds: 0, failed: 0, records: 0, crashes: 0 };
 for (let each = first; each < first + count && totals.failed < MOST_FAILURES; each++) {

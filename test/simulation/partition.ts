@@ -1,5 +1,19 @@
 import type { Chunk, TopicRecord } from "@earmark/topic-store";
+import type { Clocks } from "./clocks.js";
 import { type Timeline, Waiters } from "./timeline.js";
+
+/** What its sender meant by a record, and knows about it. */
+export interface Meaning {
+  /** In JSON form. */
+  readonly event?: object;
+  readonly rejection?: string;
+  /** What can be read of a rejected settlement; and the same again, if a scheduler's notice says it. */
+  readonly unreadable?: object;
+  readonly notice?: object;
+  readonly isEvidence?: boolean;
+  readonly truth?: string;
+  readonly isProbe?: boolean;
+}
 
 /** A record, with what the checks need to know and the product cannot see. */
 export interface Slot extends TopicRecord {
@@ -8,9 +22,10 @@ export interface Slot extends TopicRecord {
   /** Places in the true order of things, which no clock's resolution or skew blurs. */
   readonly appendedTurn: number;
   acknowledgedTurn: number;
+  /** By the true clock. */
+  readonly appendedAt: number;
   acknowledgedAt: number;
-  /** What its sender meant by it. */
-  readonly meaning?: object;
+  readonly meaning?: Meaning;
 }
 
 /** One partition of one topic, with Kafka's transactions, gaps and retention. */
@@ -24,7 +39,10 @@ export class Partition {
   readonly waiters: Waiters;
   private settled = 0;
 
-  constructor(private readonly timeline: Timeline) {
+  constructor(
+    private readonly timeline: Timeline,
+    private readonly clocks: Clocks,
+  ) {
     this.waiters = new Waiters(timeline);
   }
 
@@ -45,7 +63,7 @@ export class Partition {
   begin({ key = null, value, headers = null, meaning = undefined }): Slot {
     const slot: Slot = {
       offset: this.end,
-      time: this.timeline.now + this.skewMs,
+      time: this.timeline.now + this.skewMs + this.clocks.brokerErrorMs,
       key,
       value,
       headers,
@@ -53,6 +71,7 @@ export class Partition {
       state: "open",
       appendedTurn: this.timeline.trace.length,
       acknowledgedTurn: Number.POSITIVE_INFINITY,
+      appendedAt: this.timeline.now,
       acknowledgedAt: Number.POSITIVE_INFINITY,
     };
     this.slots.push(slot);

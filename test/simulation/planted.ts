@@ -1,10 +1,5 @@
-import type { Check } from "./checks.js";
-import type { Tampering } from "./simulator.js";
-
-export interface PlantedBug extends Tampering {
-  /** The check that must see it. The product's own guards may stop a process first, in other runs. */
-  readonly caughtBy: Check;
-}
+import { BROKEN_RULES } from "./planted-rules.js";
+import type { PlantedBug } from "./simulator.js";
 
 const SCHEDULER = "services/scheduler/src";
 const PROJECTOR = "services/projector/src/service.ts";
@@ -12,6 +7,8 @@ const RESUME = /(if \(next >= first\) return \{ topic, next),/;
 
 /** Bugs that the simulator must find, or its silence would mean nothing. */
 export const PLANTED_BUGS: Record<string, PlantedBug> = {
+  ...BROKEN_RULES,
+
   "no-fencing-of-schedulers": {
     caughtBy: "log",
     wrapper: () => (ports) => {

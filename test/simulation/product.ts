@@ -6,6 +6,7 @@ import type { Journals } from "@earmark/journal";
 import type { runProjector } from "@earmark/projector";
 import type { EarmarkError } from "@earmark/runtime";
 import type { runScheduler } from "@earmark/scheduler";
+import type { Bookkeeper } from "@earmark/scheduler-journal";
 import { build } from "esbuild";
 import { ROOT } from "../support/cli.js";
 import { REPEATABLE_MODULES } from "./repeatable.js";
@@ -14,6 +15,7 @@ import { REPEATABLE_MODULES } from "./repeatable.js";
 export interface Product {
   readonly runScheduler: typeof runScheduler;
   readonly runProjector: typeof runProjector;
+  readonly Bookkeeper: typeof Bookkeeper;
   readonly Journals: typeof Journals;
   readonly EarmarkError: typeof EarmarkError;
 }
@@ -27,16 +29,25 @@ export const SMALL_LIMITS: readonly Edit[] = [
   ["services/scheduler/src/worker.ts", /(COMMIT_BYTES =) .*;/, "$1 1000;"],
   ["services/scheduler/src/read-ahead.ts", /(JOINED_RECORDS =) .*;/, "$1 4;"],
   ["services/projector/src/service.ts", /(TRANSACTION_BYTES =) .*;/, "$1 1500;"],
+  ["packages/core/src/structures/id-page.ts", /(PAGE_SIZE =) .*;/, "$1 4;"],
+  ["packages/id-index/src/run.ts", /(GROUP_BITS =) .*;/, "$1 1;"],
+  // The index's manifest is always far smaller than a real entry, and must stay in one.
+  [
+    "packages/journal/src/entry.ts",
+    /const parts = /,
+    `const MAX_PAYLOAD_BYTES = payload.includes('"shelves"') ? 1e6 : MAX_ENTRY_BYTES - PAYLOAD_AT; $&`,
+  ],
 ];
 
-const ENTRY = `
+export const FOLD_ENTRY = 'export { Bookkeeper } from "@earmark/scheduler-journal";';
+const ENTRY = `${FOLD_ENTRY}
   export { runScheduler } from "@earmark/scheduler";
   export { runProjector } from "@earmark/projector";
   export { Journals } from "@earmark/journal";
   export { EarmarkError } from "@earmark/runtime";`;
 
 /** The scheduler and the projector, with these edits made to a copy of their source in memory. */
-export async function buildProduct(edits: readonly Edit[]): Promise<Product> {
+export async function buildProduct(edits: readonly Edit[], entry = ENTRY): Promise<Product> {
   const edited = new Map<string, string>();
   for (const [file, from, to] of edits) {
     const path = join(ROOT, file);
@@ -47,7 +58,7 @@ export async function buildProduct(edits: readonly Edit[]): Promise<Product> {
   }
   const { outputFiles } = await build({
     absWorkingDir: ROOT,
-    stdin: { contents: ENTRY, resolveDir: join(ROOT, "test") },
+    stdin: { contents: entry, resolveDir: join(ROOT, "test") },
     bundle: true,
     format: "cjs",
     platform: "node",

@@ -25,10 +25,21 @@ function untag(value) {
   return value;
 }
 
-/** Stand-ins for the two things in Node that would keep a seed from repeating. */
+let named = 0;
+
+/** To call before each run. */
+export function forgetNames(): void {
+  named = 0;
+}
+
+/** Stand-ins for the things in Node that would keep a seed from repeating. */
 export const REPEATABLE_MODULES = {
-  // It draws the key of the id table's hash.
-  "node:crypto": { ...crypto, randomInt: () => 0x5eed },
+  // They draw the keys of hashes, and the names of the index's streams.
+  "node:crypto": {
+    ...crypto,
+    randomInt: () => 0x5eed,
+    randomBytes: (size: number) => Buffer.from(String(named++).padStart(2 * size, "0"), "hex"),
+  },
   // V8 writes a value as its compiler happens to hold it, so a snapshot's size would vary.
   "node:v8": {
     serialize: (value) => Buffer.from(JSON.stringify(tag(value))),

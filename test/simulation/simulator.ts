@@ -1,11 +1,15 @@
 import { createHash } from "node:crypto";
 import { inputTopics, OUTPUT_TOPICS, topicNames } from "@earmark/topics";
-import { type Evidence, Inspection, type Violation } from "./checks.js";
+import { Inspection } from "./checks.js";
+import { Clocks } from "./clocks.js";
+import type { Check, Evidence, Violation } from "./evidence.js";
 import { Fleet, type Stores, type Wrapper } from "./fleet.js";
 import { CALM, type World } from "./host.js";
 import { SimulatedLog } from "./log.js";
-import { buildProduct, type Edit, type Product, SMALL_LIMITS } from "./product.js";
+import { Policy } from "./policy.js";
+import { buildProduct, type Edit, FOLD_ENTRY, type Product, SMALL_LIMITS } from "./product.js";
 import { Random } from "./random.js";
+import { forgetNames } from "./repeatable.js";
 import { Sender } from "./senders.js";
 import { Timeline } from "./timeline.js";
 import { SimulatedTopics } from "./topics.js";
@@ -25,6 +29,13 @@ export interface Tampering {
   wrapper?(): Wrapper;
 }
 
+export interface PlantedBug extends Tampering {
+  /** The check that must see it. The product's own guards may stop a process first, in other runs. */
+  readonly caughtBy: Check;
+  /** It shows in folding alone, so it can be tried on the journals of a sound run, which is far quicker. */
+  readonly isInFold?: boolean;
+}
+
 export interface RunOptions {
   /** Instead of random faults, one crash: at the point with this number. */
   readonly crashAt?: number;
@@ -39,20 +50,33 @@ export interface Outcome {
   readonly counts: Readonly<Record<string, number>>;
   readonly points: number;
   readonly trace: readonly string[];
+  /** By partition. */
+  readonly evidence: readonly Evidence[];
 }
 
 export type Simulator = (seed: number, options?: RunOptions) => Promise<Outcome>;
 
-export async function createSimulator({ edits = [], wrapper }: Tampering = {}): Promise<Simulator> {
-  const [small, fullSize] = await Promise.all([
-    buildProduct([...SMALL_LIMITS, ...edits]),
-    buildProduct(edits),
-  ]);
-  return (seed, options = {}) => {
+export function createSimulator({ edits = [], wrapper }: Tampering = {}): Simulator {
+  const products = new Map<boolean, Promise<Product>>();
+  return async (seed, options = {}) => {
     const isFullSize = seed % FULL_SIZE_EVERY === 0;
+    if (!products.has(isFullSize))
+      products.set(isFullSize, buildProduct([...(isFullSize ? [] : SMALL_LIMITS), ...edits]));
+    const product = await products.get(isFullSize);
     const wrap = wrapper?.() ?? ((ports) => ports);
-    return new Run(seed, isFullSize ? fullSize : small, wrap, options).play(isFullSize);
+    forgetNames();
+    return new Run(seed, product, wrap, options).play(isFullSize);
   };
+}
+
+/** Gives whether the bug's check catches it in what a run's journals fold to. */
+export async function createTrial({ edits, caughtBy: check }: PlantedBug) {
+  const { Bookkeeper } = await buildProduct(edits, FOLD_ENTRY);
+  return ({ evidence }: Outcome): boolean =>
+    evidence.some((each, partition) => {
+      const trial = { keeper: new Bookkeeper(partition), check };
+      return new Inspection(each, trial).violations.length > 0;
+    });
 }
 
 class Run {
@@ -61,6 +85,9 @@ class Run {
   private readonly world: World;
   private readonly stores: Stores;
   private readonly fleet: Fleet;
+  private readonly policy: Policy;
+  private readonly senders: Sender[];
+  private inspections: Inspection[] = [];
 
   constructor(
     seed: number,
@@ -72,24 +99,37 @@ class Run {
     const { timeline } = this;
     const { crashAt } = options;
     this.random = random;
-    this.world = { timeline, random: random.fork(), product, hazards: CALM, points: 0, crashAt };
+    const suspect = random.chance(0.3) ? random.pick(["wall", "broker", "both"] as const) : null;
+    const clocks = new Clocks(timeline, random.fork(), suspect);
+    this.world = {
+      timeline,
+      random: random.fork(),
+      product,
+      clocks,
+      hazards: CALM,
+      points: 0,
+      crashAt,
+    };
     const oneTopic = random.chance(0.1) && { settlementsTopic: "earmark.withdrawals" };
     this.stores = {
       log: new SimulatedLog(this.world),
       topics: new SimulatedTopics(this.world, random.pick([1, 1, 2, 3])),
       names: topicNames({ ...oneTopic }),
     };
-    this.fleet = new Fleet(this.world, this.stores, wrap);
+    const { topics, names } = this.stores;
+    const ledgers = ["main", "north", "south", "west"].slice(0, random.pick([1, 1, 2, 2, 3, 4]));
+    const policy = new Policy(random.fork(), ledgers.length === 1, !oneTopic);
+    this.policy = policy;
+    this.senders = ledgers.map(
+      (ledger) => new Sender(ledger, random.fork(), timeline, topics, names, policy.mayBeStrict),
+    );
+    this.fleet = new Fleet(this.world, this.stores, wrap, policy);
     const skewMs = random.chance(0.15) ? random.between(-50, 50) : 0;
     for (const { inputs } of this.evidence()) inputs.settlements.skewMs = skewMs;
   }
 
   async play(hasHugeBatch: boolean): Promise<Outcome> {
-    const { timeline, random, fleet, world } = this;
-    const { topics, names } = this.stores;
-    const senders = ["main", "north", "south", "west"]
-      .slice(0, random.between(1, 4))
-      .map((ledger) => new Sender(ledger, random.fork(), timeline, topics, names));
+    const { timeline, random, fleet, world, senders } = this;
     const events = this.options.events ?? Math.ceil(random.between(30, 120) / senders.length);
     let sending = senders.length;
     for (const [index, sender] of senders.entries())
@@ -102,44 +142,70 @@ class Run {
     await this.runUntil(Number.POSITIVE_INFINITY, () => sending === 0);
     await this.runFor(random.pick([0, 500, 4000]));
     world.hazards = CALM;
+    world.clocks.setRight();
     for (const sender of senders) sender.close();
-
-    let inspections: Inspection[];
-    let waitedMs = 0;
-    const found = (kind: "violations" | "unfinished") =>
-      inspections.flatMap((inspection, partition) =>
-        inspection[kind].map((each) => ({
-          ...each,
-          message: `partition ${partition}: ${each.message}`,
-        })),
-      );
-    const inspect = (): void => {
-      inspections = this.evidence().map((evidence) => new Inspection(evidence));
-    };
-    do {
-      await this.runFor(INSPECT_EVERY_MS);
-      waitedMs += INSPECT_EVERY_MS;
-      inspect();
-    } while (
-      found("unfinished").length > 0 &&
-      waitedMs < RECOVERY_MS &&
-      fleet.failures.length === 0
-    );
+    await this.runUntilDone();
+    if (world.clocks.suspect && this.found("violations").length === 0) await this.probeClocks();
 
     const writes = (): number =>
       timeline.counts["journal append"] + timeline.counts["output commit"];
     const writesBefore = writes();
-    const unfinished = fleet.failures.length === 0 ? found("unfinished") : [];
+    const unfinished = fleet.failures.length === 0 ? this.found("unfinished") : [];
     fleet.stopAll();
     if (!(await this.runUntil(STOP_MS, () => fleet.running.size === 0)))
       fleet.failures.push(`${[...fleet.running.keys()].map(({ name }) => name)} would not stop`);
-    if (writes() !== writesBefore) inspect();
+    if (writes() !== writesBefore) this.inspect();
+    for (const [partition, inspection] of this.inspections.entries())
+      inspection.replay(new world.product.Bookkeeper(partition));
 
-    for (const what of inspections.flatMap(({ seen }) => [...seen])) timeline.note("checks", what);
+    for (const what of this.inspections.flatMap(({ seen }) => [...seen]))
+      timeline.note("checks", what);
     const failures = fleet.failures.map((message): Violation => ({ check: "process", message }));
     const { counts, trace } = timeline;
-    const violations = [...found("violations"), ...failures, ...unfinished];
-    return { violations, digest: this.digest(), counts, points: world.points, trace };
+    const violations = [...this.found("violations"), ...failures, ...unfinished];
+    return {
+      violations,
+      digest: this.digest(),
+      counts,
+      points: world.points,
+      trace,
+      evidence: this.evidence(),
+    };
+  }
+
+  private inspect(): void {
+    this.inspections = this.evidence().map((evidence) => new Inspection(evidence));
+  }
+
+  private found(kind: "violations" | "unfinished"): Violation[] {
+    return this.inspections.flatMap((inspection, partition) =>
+      inspection[kind].map((each) => ({
+        ...each,
+        message: `partition ${partition}: ${each.message}`,
+      })),
+    );
+  }
+
+  private async runUntilDone(): Promise<void> {
+    for (let waitedMs = 0; waitedMs < RECOVERY_MS; waitedMs += INSPECT_EVERY_MS) {
+      await this.runFor(INSPECT_EVERY_MS);
+      this.inspect();
+      if (this.found("unfinished").length === 0 || this.fleet.failures.length > 0) return;
+    }
+  }
+
+  /** With nothing else amiss, a clock goes wrong once more and is set right. */
+  private async probeClocks(): Promise<void> {
+    const { clocks } = this.world;
+    const [sender] = this.senders;
+    // By then every zombie has found out.
+    await this.runFor(2 * INSPECT_EVERY_MS);
+    clocks.setWrong();
+    sender.close();
+    await this.runFor(1000);
+    clocks.setRight();
+    sender.probe();
+    await this.runUntilDone();
   }
 
   private runUntil(ms: number, isDone: () => boolean): Promise<boolean> {
@@ -168,10 +234,13 @@ class Run {
     const mishaps = [
       () => group()?.rebalance(),
       () => group()?.cutOff(),
-      () => log.damageSnapshot(),
+      () => log.damage("snapshot"),
+      () => log.damage("ids"),
       () => fleet.running.size > 0 && fleet.stop(random.pick([...fleet.running.keys()])),
       () => this.applyRetention(),
     ].filter(() => random.chance(0.65));
+    if (world.clocks.suspect) mishaps.push(() => world.clocks.jump());
+    if (this.policy.losesInput) mishaps.push(() => this.loseInput());
     const strike = (): void => {
       if (world.hazards === CALM || mishaps.length === 0) return;
       random.pick(mishaps)();
@@ -190,6 +259,13 @@ class Run {
     this.timeline.note("topics", "retention");
   }
 
+  /** Deletes settlements, whether or not they were read. */
+  private loseInput(): void {
+    const { topics, names } = this.stores;
+    const partition = topics.partition(names.settlements, this.senders[0].home);
+    partition.first = Math.max(partition.first, partition.stable - 1);
+  }
+
   private evidence(): Evidence[] {
     const { log, topics, names } = this.stores;
     const origins =
@@ -197,8 +273,18 @@ class Run {
     return Array.from({ length: topics.partitions }, (_, number) => {
       const each = (keys) =>
         Object.fromEntries(keys.map((key) => [key, topics.partition(names[key], number)]));
-      const { entries } = log.stream(`earmark-scheduler-${number}`);
-      return { entries, inputs: each(origins), outputs: each(OUTPUT_TOPICS) } as Evidence;
+      const { entries, times } = log.stream(`earmark-scheduler-${number}`);
+      const senders = this.senders.filter(({ home }) => home === number);
+      const honest = senders.filter(({ feed }) => feed.isHonest && !this.policy.hasLittleRoom);
+      return {
+        entries,
+        times,
+        inputs: each(origins),
+        outputs: each(OUTPUT_TOPICS),
+        honest: honest.map(({ ledger }) => ledger),
+        misrouted: senders.flatMap(({ misrouted }) => misrouted),
+        suspect: this.world.clocks.suspect,
+      } as Evidence;
     });
   }
 

@@ -16,7 +16,8 @@ export class SimulatedTopics {
 
   partition(topic: string, partition: number): Partition {
     const key = `${topic} ${partition}`;
-    if (!this.all.has(key)) this.all.set(key, new Partition(this.world.timeline));
+    if (!this.all.has(key))
+      this.all.set(key, new Partition(this.world.timeline, this.world.clocks));
     return this.all.get(key);
   }
 
@@ -50,8 +51,12 @@ export class SimulatedTopics {
       publish: (topic, number, records) =>
         host.write("notice", () => {
           const partition = this.partition(topic, number);
-          const meaning = { rejection: "wrong_partition" };
-          const slots = records.map((record) => partition.begin({ ...record, meaning }));
+          const slots = records.map((record) => {
+            const { ledger, version, id } = JSON.parse(String(record.value));
+            const notice = { ledger, version: version ?? undefined, id: id ?? undefined };
+            const meaning = { rejection: "wrong_partition", unreadable: notice, notice };
+            return partition.begin({ ...record, meaning: { ...meaning, isEvidence: true } });
+          });
           partition.finish(slots, "committed", false);
           return [{ first: slots[0].offset, end: partition.end }];
         }),

@@ -1,0 +1,306 @@
+import { FeedModel } from "./model-feed.js";
+
+const NEVER = Number.POSITIVE_INFINITY;
+const BEFORE_EVERY_VERSION = Number.NEGATIVE_INFINITY;
+const RESERVED = ["reserved", "live", "committed"];
+const TOLD_AS = { reserved: "live", aborted: "released", refused: null };
+const ALREADY_EXECUTED = ["duplicate", "version_settled", "covered"];
+
+/** One ledger of the model: its balances, and every request that it has ever had. */
+export class LedgerModel {
+  readonly feed: FeedModel;
+  private sequence = 0;
+  private readonly balances = new Map();
+  private readonly revisions = new Map();
+  /** By id. Each has a `state`, and what it reserves or asks for in `claims`. */
+  private readonly requests = new Map();
+  /** In order of arrival: at least those that wait or are reserved. */
+  private open = [];
+  /** By id, the reason for a withdrawal that its release or its payment has overtaken. */
+  private readonly foretold = new Map();
+
+  constructor(
+    private readonly name: string,
+    private readonly model,
+  ) {
+    this.feed = new FeedModel(this, model);
+  }
+
+  withdrawal({ id, version = null, holdMs = null, waitMs, payout, reservations, metadata }): void {
+    const claims = claimsOf(reservations);
+    const content = JSON.stringify([version, holdMs, waitMs, payout, metadata, sorted(claims)]);
+    const known = this.requests.get(id);
+    if (known && known.content !== content) return this.reject(id, "id_conflict");
+    if (known?.state === "waiting") return;
+    if (known) {
+      const state = known.state in TOLD_AS ? TOLD_AS[known.state] : known.state;
+      return void this.announce(id, "duplicate", { original: known.sequence, state });
+    }
+    if (this.feed.isHalted) return this.reject(id, "ledger_in_doubt");
+
+    const { now: since } = this.model;
+    const request = { id, version, holdMs, waitMs, payout, claims, content, since };
+    if (this.foretold.has(id)) this.refuse(request, this.foretold.get(id));
+    else if (version !== null && version < (this.feed.version ?? BEFORE_EVERY_VERSION))
+      this.refuse(request, "version_settled");
+    else this.judge(request, this.inState("waiting"));
+    if (request.state === "waiting" && waitMs === 0) this.refuse(request, "wait_expired");
+    this.requests.set(id, request);
+    this.open = [...this.inState("waiting", ...RESERVED), request];
+  }
+
+  release(event): void {
+    this.free(event, ["live"], "released");
+  }
+
+  void(event): void {
+    this.free(event, ["reserved"], "voided");
+  }
+
+  abort(event): void {
+    this.free(event, ["live", "committed"], "aborted");
+  }
+
+  commit(event): void {
+    const hold = this.requests.get(event.id);
+    if (hold?.payout && !event.payout) return this.answer(event, "refused");
+    if (hold?.state === "committed") return this.answer(event, "repeat");
+    if (hold?.state !== "live") return this.answer(event, "refused");
+    if (this.feed.isHalted) return this.answer(event, "refused", "commit in doubt");
+    if ([...hold.claims.keys()].some((account) => this.available(account) < 0n))
+      return this.answer(event, "refused", "commit without funds");
+    hold.state = "committed";
+    this.answer(event, "done");
+  }
+
+  amend(event): void {
+    const { id, amendmentId, holdMs, reservations } = event;
+    const hold = this.requests.get(id);
+    const claims = reservations && claimsOf(reservations);
+    const content = JSON.stringify([holdMs, claims && sorted(claims)]);
+    const known = hold?.amendments?.get(amendmentId);
+    if (known && known.content !== content) return this.reject(id, "id_conflict");
+    if (known) return this.answer(event, known.isMade ? "repeat" : "refused");
+    if (hold?.state !== "live" || hold.payout) return this.answer(event, "refused");
+
+    const raises = new Map(
+      [...(claims ?? [])]
+        .map(([account, amount]) => [account, amount - (hold.claims.get(account) ?? 0n)])
+        .filter(([, amount]) => amount > 0n),
+    );
+    if (raises.size > 0 && this.feed.isHalted)
+      return this.answer(event, "refused", "raise in doubt");
+    const isMade = this.fits(raises, this.inState("waiting"), hold);
+    hold.amendments.set(amendmentId, { content, isMade });
+    if (!isMade) return this.answer(event, "refused", "raise without funds");
+    if (claims) Object.assign(hold, { claims, locks: [] });
+    if (holdMs) hold.expiresAt = this.model.now + holdMs;
+    this.answer(event, "done");
+    this.retry();
+  }
+
+  inquiry({ account }): void {
+    const [settled, reserved] = [this.settled(account), this.reserved(account)].map(String);
+    this.note("balance", { account, settled, reserved });
+  }
+
+  deadlines(): number[] {
+    return [
+      ...this.expiring().map(({ expiresAt }) => expiresAt),
+      ...this.inState("waiting").map((request) => this.givesUpAt(request)),
+      ...this.feed.deadlines(),
+    ].filter(Number.isFinite);
+  }
+
+  /** `news` is what a scheduler's start has left to be heeded. */
+  passTime(news): void {
+    const { now } = this.model;
+    this.feed.watch(news);
+    const tired = this.inState("waiting").filter((request) => this.givesUpAt(request) <= now);
+    for (const request of tired.sort((a, b) => this.givesUpAt(a) - this.givesUpAt(b))) {
+      this.model.reached.add(request.waitMs ? "waitMs" : "maxWaitMs");
+      this.refuse(request, "wait_expired");
+    }
+    if (tired.length > 0) this.retry();
+    for (let [hold] = this.expiring(); hold?.expiresAt <= now; [hold] = this.expiring()) {
+      hold.state = "expired";
+      this.answer({ type: "expire", id: hold.id }, "done");
+      this.retry();
+    }
+    if (news) this.feed.review();
+  }
+
+  /** What a settlement or a resync does to money. The feed has decided that it applies. */
+  apply({ type, id = null, version = null, whole, changes, covers }): void {
+    const isResync = type === "resync";
+    if (whole) for (const each of [this.balances, this.revisions]) each.clear();
+    for (const { account, delta, balance, revision } of changes) {
+      if (isResync) this.revisions.delete(account);
+      if (revision <= this.revisions.get(account)) this.model.reached.add("old revision");
+      else {
+        this.balances.set(account, BigInt(balance ?? this.settled(account) + BigInt(delta)));
+        if (revision !== undefined) this.revisions.set(account, revision);
+      }
+    }
+    this.note("applied", { id, version });
+
+    const { through = null, ids = [] } = covers ?? { through: isResync ? null : version };
+    for (const paid of ids) {
+      const request = this.requests.get(paid);
+      if (!request) this.foretold.set(paid, "covered");
+      else if (request.state === "waiting") this.refuse(request, "covered");
+      else if (RESERVED.includes(request.state)) request.state = "settled";
+    }
+    for (const request of this.inState("reserved")) {
+      if (through === null || through < request.countsAt) continue;
+      if (request.isRenumbered) this.model.reached.add("through spares the renumbered");
+      else if (request.version === null && this.model.settings.failClosed)
+        this.model.reached.add("through spares the unnumbered");
+      else request.state = "settled";
+    }
+    if (isResync) for (const request of this.open) request.isRenumbered = true;
+  }
+
+  /** Nobody could commit a payout while the ledger was halted, so that time does not count. */
+  resume(haltedMs: number): void {
+    for (const hold of this.inState("live").filter(({ payout }) => payout)) {
+      this.model.reached.add("payout outlasts a halt");
+      hold.expiresAt += haltedMs;
+    }
+  }
+
+  retry(): void {
+    if (this.feed.isHalted) return;
+    const [ahead, refused] = [[], []];
+    for (const request of this.inState("waiting")) {
+      const isDoomed =
+        this.model.settings.afterRefusal === "refuse" &&
+        this.isDue(request) &&
+        sharesAccount(request.claims, refused);
+      if (isDoomed) this.refuse(request, "balance");
+      else this.judge(request, ahead);
+      if (request.state === "waiting") ahead.push(request);
+      if (request.state === "refused") refused.push(request);
+    }
+  }
+
+  reject(id: string | null, code: string): void {
+    this.note("rejection", { id, code });
+  }
+
+  note(kind: string, fields: object): void {
+    this.model.facts.push({ kind, ledger: this.name, ...fields });
+  }
+
+  private free(event, from: string[], to: string): void {
+    const { id, type } = event;
+    const request = this.requests.get(id);
+    if (!request) {
+      if (!this.foretold.has(id)) this.foretold.set(id, "released");
+      return this.answer(event, "refused", `${type} overtakes`);
+    }
+    if (request.state === to) return this.answer(event, "repeat");
+    if (request.state === "waiting") this.refuse(request, "released");
+    else if (!from.includes(request.state) || (type === "abort" && request.payout && !event.payout))
+      return this.answer(event, "refused");
+    else request.state = to;
+    this.answer(event, "done");
+    this.retry();
+  }
+
+  private judge(request, ahead): void {
+    if (this.fits(request.claims, ahead)) this.approve(request);
+    else if (this.isDue(request)) this.refuse(request, "balance");
+    else request.state = "waiting";
+  }
+
+  private fits(claims, ahead, own = null): boolean {
+    const others = this.inState(...RESERVED).filter((each) => each !== own);
+    const fits = ([account, amount]): boolean =>
+      !others.some(({ locks }) => locks.includes(account)) &&
+      this.available(account) >= (amount === "all" ? 1n : amount);
+    return !sharesAccount(claims, ahead) && [...claims].every(fits);
+  }
+
+  private approve(request): void {
+    const { id, claims, version, holdMs, payout } = request;
+    const locks = [...claims.keys()].filter((account) => claims.get(account) === "all");
+    for (const account of locks) claims.set(account, this.available(account));
+    const reserved = [...claims].map(([account, amount]) => ({ account, amount: String(amount) }));
+    Object.assign(request, {
+      state: holdMs || payout ? "live" : "reserved",
+      locks,
+      countsAt: version ?? this.feed.version ?? BEFORE_EVERY_VERSION,
+      expiresAt: this.model.now + (holdMs ?? NEVER),
+      amendments: new Map(),
+      sequence: this.announce(id, null, { reserved }),
+    });
+  }
+
+  private refuse(request, reason: string): void {
+    request.state = "refused";
+    request.sequence = this.announce(request.id, reason);
+  }
+
+  /** Returns its sequence. */
+  private announce(id: string, reason: string | null, more = {}): number {
+    const refusal = ALREADY_EXECUTED.includes(reason) ? "AlreadyExecuted" : "InsufficientBalance";
+    const outcome = reason === null ? "SufficientBalance" : refusal;
+    const sequence = ++this.sequence;
+    const fields = { id, outcome, reason, sequence, reserved: [], original: null, state: null };
+    this.note("decision", { ...fields, ...more });
+    this.model.reached.add(more.state ? `repeat of what is ${more.state}` : (reason ?? "approved"));
+    return sequence;
+  }
+
+  private answer({ type, id }, result: string, rule = `${type} ${result}`): void {
+    const state = this.requests.get(id)?.state ?? "unknown";
+    this.note("hold", { id, action: type, result, state });
+    this.model.reached.add(rule);
+  }
+
+  /** The holds whose time runs, with the soonest to expire first. */
+  private expiring() {
+    return this.inState("live")
+      .filter(({ payout, expiresAt }) => expiresAt !== NEVER && !(payout && this.feed.isHalted))
+      .sort((a, b) => a.expiresAt - b.expiresAt || a.sequence - b.sequence);
+  }
+
+  private givesUpAt({ since, waitMs }): number {
+    return since + (waitMs ?? (this.model.settings.maxWaitMs || NEVER));
+  }
+
+  private isDue({ version }): boolean {
+    return version === null || version <= (this.feed.version ?? BEFORE_EVERY_VERSION);
+  }
+
+  private inState(...states: string[]) {
+    return this.open.filter(({ state }) => states.includes(state));
+  }
+
+  private settled(account: string): bigint {
+    return this.balances.get(account) ?? 0n;
+  }
+
+  private reserved(account: string): bigint {
+    const amounts = this.inState(...RESERVED).map(({ claims }) => claims.get(account) ?? 0n);
+    return amounts.reduce((sum, amount) => sum + amount, 0n);
+  }
+
+  private available(account: string): bigint {
+    return this.settled(account) - this.reserved(account);
+  }
+}
+
+function claimsOf(reservations): Map<string, bigint | "all"> {
+  const claims = new Map();
+  for (const { account, amount } of reservations.filter(({ amount }) => amount !== "0"))
+    claims.set(account, amount === "all" ? amount : (claims.get(account) ?? 0n) + BigInt(amount));
+  return claims;
+}
+
+const sorted = (claims): string[] => [...claims].map(String).sort();
+
+function sharesAccount(claims, others): boolean {
+  return others.some((other) => [...claims.keys()].some((account) => other.claims.has(account)));
+}
