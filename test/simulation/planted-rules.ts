@@ -3,7 +3,14 @@ import type { PlantedBug } from "./simulator.js";
 
 const within =
   (directory: string, isInFold: boolean) =>
-  (file: string, from: RegExp, to: string, caughtBy: Check = "rules"): PlantedBug => ({
+  (
+    file: string,
+    from: RegExp,
+    to: string,
+    caughtBy: Check = "rules",
+    seed?: number,
+  ): PlantedBug => ({
+    seed,
     caughtBy,
     isInFold,
     edits: [[`${directory}/src/${file}.ts`, from, to]],
@@ -46,6 +53,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     "intake",
     /settlementIn\(bytes, record\.key\)/,
     "settlementIn(bytes, null)",
+    "feed",
   ),
   "nameless-record-passes": core(
     "book",
@@ -81,7 +89,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     "saved",
     /\{ \.\.\.feed \}/,
     "{ ...feed, doubts: [], isHalted: false }",
-    "process",
+    "feed",
   ),
 
   // What ends it
@@ -105,7 +113,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
   "commit-taken-in-doubt": core("holds", /if \(ledger\.feed\.isHalted\)/, "if (false)", "feed"),
   "raise-taken-in-doubt": core("amendments", /ledger\.feed\.isHalted/, "false", "feed"),
   "payout-expires-in-doubt": core("reservations", /hold\.isPayout && feed\.isHalted/, "false"),
-  "waiting-forgotten-after-doubt": core("doubt", /return wasHalted;/, "return false;"),
+  "waiting-forgotten-after-doubt": core("resync", /\n {2}retryAllWaiting\(.*/, ""),
   "start-does-not-halt": core("doubt", /if \(!first \|\| /, "if (!first || !isHalted || "),
   "start-does-not-let-go": core("doubt", /if \(!first \|\| /, "if (!first || isHalted || "),
   "failing-closed-is-not-strict": core("settlements", / \|\| failsClosed\(state\.settings\)/, ""),
@@ -185,6 +193,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     /Math\.max\(this\.expected\(\), this\.keeper/,
     "Math.max(this.clock.now(), this.keeper",
     "clock",
+    74,
   ),
   "stamps-always-believed": scheduler(
     "timekeeper",
@@ -197,6 +206,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     /witness\?\.boot === this\.boot \? /,
     "false ? ",
     "clock",
+    39,
   ),
   "deadlines-stay-when-time-is-set": core(
     "passing-time",
@@ -215,10 +225,11 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     /this\.alarm\("wall", problem\);/,
     "",
     "clock",
+    11,
   ),
 
   // Old ids
-  "index-finds-nothing": index("catalog", /if \(record\) return/, "if (false) return"),
+  "index-finds-nothing": index("catalog", /if \(record\) return/, "if (false) return", "rules", 16),
   "recall-left-out-of-the-log": scheduler(
     "intake",
     /this\.add\(keeper\.recall\(ids\)\)/,

@@ -130,6 +130,7 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
 
   "scheduler-ignores-its-recorded-settings": {
     caughtBy: "rules",
+    seed: 50,
     edits: [
       [
         `${SCHEDULER}/takeover.ts`,

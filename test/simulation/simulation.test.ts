@@ -109,8 +109,7 @@ describe("a planted bug is caught", () => {
     "%s",
     async (_, bug) => {
       const isShownBy = await judgeOf(bug);
-      for (const seed of seeds)
-        if (await isShownBy(seed)) return void console.log("CAUGHT", _, seed);
+      for (const seed of new Set([bug.seed ?? 1, ...seeds])) if (await isShownBy(seed)) return;
       expect.fail(`no seed shows it to the check "${bug.caughtBy}"`);
     },
     600_000,

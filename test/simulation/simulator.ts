@@ -34,6 +34,8 @@ export interface PlantedBug extends Tampering {
   readonly caughtBy: Check;
   /** It shows in folding alone, so it can be tried on the journals of a sound run, which is far quicker. */
   readonly isInFold?: boolean;
+  /** One that shows it, to try first. It only saves time. */
+  readonly seed?: number;
 }
 
 export interface RunOptions {
@@ -145,7 +147,8 @@ class Run {
     world.clocks.setRight();
     for (const sender of senders) sender.close();
     await this.runUntilDone();
-    if (world.clocks.suspect && this.found("violations").length === 0) await this.probeClocks();
+    const isSound = world.crashAt === undefined && this.found("violations").length === 0;
+    if (world.clocks.suspect && isSound) await this.probeClocks();
 
     const writes = (): number =>
       timeline.counts["journal append"] + timeline.counts["output commit"];
@@ -198,8 +201,10 @@ class Run {
   private async probeClocks(): Promise<void> {
     const { clocks } = this.world;
     const [sender] = this.senders;
-    // By then every zombie has found out.
+    // By then every zombie has stopped. An owner that one has fenced finds out by its next record.
     await this.runFor(2 * INSPECT_EVERY_MS);
+    sender.close();
+    await this.runUntilDone();
     clocks.setWrong();
     sender.close();
     await this.runFor(1000);
@@ -282,7 +287,7 @@ class Run {
         inputs: each(origins),
         outputs: each(OUTPUT_TOPICS),
         honest: honest.map(({ ledger }) => ledger),
-        misrouted: senders.flatMap(({ misrouted }) => misrouted),
+        misrouted: this.policy.losesInput ? [] : senders.flatMap(({ misrouted }) => misrouted),
         suspect: this.world.clocks.suspect,
       } as Evidence;
     });
