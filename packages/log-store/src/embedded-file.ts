@@ -42,6 +42,8 @@ export function openFile(path: string, readOnly: boolean): Database {
       syncDirectory(dirname(dirname(path)));
     }
     flushRecovered(database);
+    // So that the file of a stopped system is a backup.
+    database.leaveWhole();
     return database;
   });
 }

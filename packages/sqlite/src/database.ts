@@ -11,6 +11,9 @@ export interface DatabaseOptions {
   readonly blockingWaitMs?: number;
 }
 
+/** For other connections to finish what they are reading or writing. */
+const CLOSING_WAIT_MS = 1000;
+
 /** Only these must be told that the file is meant. Other statements find its tables by name. */
 const inFile = (sql: string): string =>
   sql.replace(/\b(PRAGMA|CREATE (UNIQUE )?(TABLE|INDEX)( IF NOT EXISTS)?) /g, "$&file.");
@@ -22,6 +25,7 @@ const inFile = (sql: string): string =>
  */
 export class Database {
   private readonly connection: DatabaseSyncInstance;
+  private isLeftWhole = false;
   private readonly statements = new Map<string, Statement>();
 
   constructor(
@@ -62,6 +66,19 @@ export class Database {
     this.exec(`PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = ${keptMiB * 2 ** 20}`);
     // On macOS a plain fsync leaves data in the drive's cache.
     this.exec(`PRAGMA synchronous = ${synchronous}; PRAGMA fullfsync = ${synchronous === "FULL"}`);
+  }
+
+  /**
+   * Makes `close` empty the write-ahead log into the file. By itself, SQLite leaves that to the last
+   * connection to close, and one that is read-only cannot do it.
+   */
+  leaveWhole(): void {
+    this.isLeftWhole = true;
+  }
+
+  /** Writes all that is committed at one instant to a new file, without holding up any writer. */
+  copyTo(path: string): void {
+    this.run("VACUUM file INTO ?", resolve(path));
   }
 
   /** Runs the rest of an opening, and closes the file if that fails. */
@@ -125,11 +142,21 @@ export class Database {
     if (!this.isOpen) return;
     try {
       if (this.connection.isTransaction) this.run("ROLLBACK");
+      if (this.isLeftWhole) this.checkpoint();
       this.exec("DETACH file");
     } catch {
       // It was never attached, or its schema cannot be read. Then it is let go of later.
     }
     this.connection.close();
+  }
+
+  private checkpoint(): void {
+    try {
+      this.connection.exec(`PRAGMA busy_timeout = ${CLOSING_WAIT_MS}`);
+      this.exec("PRAGMA wal_checkpoint(TRUNCATE)");
+    } catch {
+      // As on a full disk. Nothing is lost: the write-ahead log stays.
+    }
   }
 
   /** Within another, it is only a part of that one. */
