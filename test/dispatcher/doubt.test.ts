@@ -29,7 +29,7 @@ describe("while a ledger is halted", () => {
     expect((await world.replay()).dispatch.openBundles()).toEqual([]);
     mend();
     await world.run(6000);
-    expect(world.paidIds()).toEqual(["free", "held", "behind"]);
+    expect(world.paidIds().sort()).toEqual(["behind", "free", "held"]);
   });
 
   test.each([0, 8000])("a commit that met the halt goes again %i ms later", async (haltMs) => {

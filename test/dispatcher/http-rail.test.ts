@@ -188,3 +188,26 @@ test.each([
     expect(Date.parse(JSON.parse(body).expiresAt)).toBeGreaterThan(now);
   },
 );
+
+test("a rail is asked by payout id only if its head offers that", async () => {
+  const { rail, requests } = await mock([200, {}]);
+  expect(await rail.find("main", ["a"], signal)).toBe(null);
+  expect(requests.map(({ url }) => url)).toEqual(["/v1/head"]);
+
+  const simulated = await chain({ isBank: true });
+  await simulated.rail.submit(submission(), signal);
+  expect(await simulated.rail.find("main", ["é/1", "b"], signal)).toEqual([
+    { id: "é/1", keys: ["k1"] },
+    { id: "b", keys: [] },
+  ]);
+  expect(await simulated.rail.find("other", ["é/1"], signal)).toEqual([{ id: "é/1", keys: [] }]);
+});
+
+test.each([
+  [[], 'says nothing of "a"'],
+  [[{ id: "a" }], "payouts[0].keys must be a list"],
+  [[{ id: "b", keys: [] }], "one that was asked about"],
+])("that a payout was never sent is not concluded from %j", async (payouts, complaint) => {
+  const { rail } = await mock([200, { findsPayouts: true, payouts }]);
+  await expect(rail.find("main", ["a"], signal)).rejects.toThrow(complaint);
+});

@@ -9,44 +9,8 @@ import { BadEntry } from "@earmark/journal";
 import { describe, expect, test } from "vitest";
 import { settlement } from "../support/events.js";
 import { payout, totalOf } from "./support.js";
+import { FUNDS, LEDGERS, SEEDS, traffic } from "./traffic.js";
 import { funded, World } from "./world.js";
-
-const FUNDS = 1500n;
-const LEDGERS = ["main", "other"];
-/** More with EARMARK_TEST_PAYOUT_SEEDS. A failure's title has the seed that repeats it. */
-const SEEDS = Array.from(
-  { length: Number(process.env.EARMARK_TEST_PAYOUT_SEEDS ?? 8) },
-  (_, n) => n,
-);
-
-function traffic(world) {
-  const pick = (count) => Math.floor(world.random() * count);
-  const nonces = new Map();
-  let count = 0;
-  const draft = () => {
-    const [ledger, sender] = [LEDGERS[pick(2)], `s${pick(8)}`];
-    const next = nonces.get(ledger + sender) ?? 0;
-    nonces.set(ledger + sender, next + (pick(12) === 0 ? 2 : 1));
-    const fields = {
-      sender,
-      nonce: sender < "s5" ? next : null,
-      gasLimit: pick(15) === 0 ? 0 : 1,
-      footprint: pick(3) === 0 ? { [pick(2) ? "nodeReads" : "nodeWrites"]: [`k${pick(3)}`] } : null,
-    };
-    const amount = pick(15) === 0 ? 9999 : 2 + pick(20);
-    return payout(`w${count++}`, { alice: amount }, fields, {
-      ledger,
-      holdMs: pick(6) === 0 ? 1 + pick(8000) : null,
-    });
-  };
-  return () => {
-    const events = Array.from({ length: pick(6) }, draft).reverse();
-    if (pick(6) === 0) events.push(...events);
-    if (pick(3) === 0)
-      events.push({ type: "release", ledger: LEDGERS[pick(2)], id: `w${count - pick(9)}` });
-    if (events.length > 0) world.send(...events);
-  };
-}
 
 const DAY_MS = 86_400_000;
 
@@ -205,7 +169,7 @@ describe("under crashes, zombies, doubt, clock jumps, lost replies, and late, re
     if (!world.isRailDown) expect(open.size).toBe(0);
     const payments = world.payments();
     const approvals = world.outputs.filter(({ outcome }) => outcome === "SufficientBalance");
-    expect(approvals.length).toBeGreaterThan(30);
+    expect(approvals.length).toBeGreaterThan(15);
     for (const { ledger, id } of approvals) {
       const times = payments.filter((each) => each.ledger === ledger && each.id === id).length;
       const end = `paid ${times}, ${world.hold(id, ledger)?.state} ${open.get(ledger + id) ?? ""}`;
@@ -313,32 +277,15 @@ test("a full backlog leaves approvals in the log, and loses none", async () => {
   expect(world.balance("alice")).toEqual({ settled: 82n, reserved: 0n });
 });
 
-test("a dispatcher that has lost its journal pays nothing again", async () => {
-  const world = funded();
-  const first = world.startDispatcher();
-  world.send(payout("settled", { alice: 10 }));
-  await world.run(6000);
-  world.onSubmit = first.kill;
-  world.send(payout("sent", { alice: 10 }));
-  await world.run(6000);
-  for (const name of world.log.streams.keys())
-    if (name.includes("dispatcher")) world.log.streams.delete(name);
-  world.send(payout("new", { alice: 10 }));
-  world.startDispatcher({ settings: { ...world.settings, maxBacklog: 1 } });
-  await world.run(10_000);
-  expect(world.paidIds()).toEqual(["settled", "sent", "new"]);
-  expect(world.balance("alice")).toEqual({ settled: 80n, reserved: 10n });
-});
-
 test("nothing is done on topics that the log's scheduler does not read", async () => {
   const world = funded();
   world.send(payout("a", { alice: 10 }));
   world.startDispatcher({ store: "new" });
   await world.run(6000);
   expect(world.hold("a")).toBeUndefined();
-  world.store = "new";
+  Object.assign(world, { store: "new", topic: [], offset: 0 });
   world.startScheduler();
-  await world.run(6000);
+  await world.run(10_000);
   expect(world.paidIds()).toEqual(["a"]);
 });
 

@@ -1,7 +1,13 @@
 // The real scheduler's fold and the real dispatcher, over stand-ins for time, the log and the topics.
 import { setImmediate as turn } from "node:timers/promises";
 import { DEFAULT_SETTINGS } from "@earmark/core";
-import { DEFAULT_DISPATCHER_OPTIONS, SimulatedChain, seededRandom } from "@earmark/dispatcher";
+import {
+  DEFAULT_DISPATCHER_OPTIONS,
+  listUnsure,
+  reconcilePayouts,
+  SimulatedChain,
+  seededRandom,
+} from "@earmark/dispatcher";
 import { DEFAULT_DISPATCH_SETTINGS, RailThrottled } from "@earmark/dispatcher-core";
 import {
   PayoutKeeper,
@@ -12,7 +18,13 @@ import {
 import { Journals } from "@earmark/journal";
 import { encodeEvent, eventFrom } from "@earmark/protocol";
 import { EarmarkError, isTransient, silentLogger } from "@earmark/runtime";
-import { Bookkeeper, RULES_VERSION, StepWriter, startStep } from "@earmark/scheduler-journal";
+import {
+  Bookkeeper,
+  RULES_VERSION,
+  StepWriter,
+  startStep,
+  stepsIn,
+} from "@earmark/scheduler-journal";
 import { Registry } from "prom-client";
 import { describeInputs } from "../../services/dispatcher/src/follower.js";
 import { DispatcherMetrics } from "../../services/dispatcher/src/metrics.js";
@@ -83,10 +95,18 @@ export class World {
   /** Chances, which a test may change as it goes. */
   faults = { lose: 0, delay: 0, stale: 0, throttle: 0 };
   isRailDown = false;
+  findsPayouts = true;
+  /** Calls that take the place of the chain's. */
+  railPatch = {};
   /** By how much the dispatchers' wall clock is ahead, and the log's time. The rail's is true. */
   skewMs = { wall: 0, log: 0 };
   store = "memory";
+  /** One topic for both inputs, and the offset that the scheduler reads next. */
+  topic = [];
   offset = 0;
+  /** How many records the scheduler folds in half a second, while it is behind. */
+  pace = Infinity;
+  dispatchers = [];
   answers = new Map();
 
   constructor(seed, chain = {}, settings = {}, rules = {}) {
@@ -106,7 +126,10 @@ export class World {
   }
 
   startScheduler() {
-    const [withdrawals, settlements] = ["w", "s"].map((topic) => ({ topic, next: 0 }));
+    const [withdrawals, settlements] = [
+      { topic: "w", next: 0 },
+      { topic: "s", next: this.offset },
+    ];
     const start = { type: "Start", rules: RULES_VERSION, settings: this.rules };
     const step = startStep({ ...start, store: this.store, withdrawals, settlements }, this.logTime);
     this.record([this.scheduler.refold(step)]);
@@ -139,7 +162,13 @@ export class World {
 
   resync(balance, covered, ledger = "main") {
     const changes = [{ account: "alice", balance: String(balance) }];
-    this.send({ type: "resync", ledger, id: `r${this.offset}`, changes, covers: { ids: covered } });
+    this.send({
+      type: "resync",
+      ledger,
+      id: `r${this.topic.length}`,
+      changes,
+      covers: { ids: covered },
+    });
   }
 
   /** Events in the JSON form, folded at once. */
@@ -148,10 +177,61 @@ export class World {
   }
 
   fold(events) {
-    const arrival = () => ({ offset: this.offset++, time: this.logTime });
-    const fold = (event) =>
-      this.scheduler.event("settlements", arrival(), event, encodeEvent(event, "avro"));
-    this.record(events.map(fold));
+    this.topic.push(...events.map((event) => ({ event, time: this.logTime })));
+    if (this.pace === Infinity) this.read(Infinity);
+  }
+
+  read(most) {
+    const fold = ({ event, time }) =>
+      this.scheduler.event(
+        "settlements",
+        { offset: this.offset++, time },
+        event,
+        encodeEvent(event, "avro"),
+      );
+    const records = this.topic.slice(this.offset, this.offset + most);
+    if (records.length > 0) this.record(records.map(fold));
+    if (this.offset === this.topic.length) this.pace = Infinity;
+  }
+
+  /** The log and the topic at one instant. */
+  async backUp() {
+    await this.appended;
+    const streams = [...this.log.streams].map(([name, entries]) => [name, [...entries]]);
+    return { streams, topic: [...this.topic], store: this.store };
+  }
+
+  /**
+   * Ends every dispatcher, and puts the log back. A `database` keeps the topic as it is, a `directory`
+   * has it as it was, an `archive` is marked and keeps it, and a `move` is an archive on a new topic.
+   */
+  async restore(backup, way) {
+    for (const dispatcher of this.dispatchers.splice(0)) dispatcher.kill();
+    await this.clock.run(10);
+    this.log.streams.clear();
+    for (const [name, entries] of backup.streams) this.log.streams.set(name, [...entries]);
+    const journal = this.journals.journal("scheduler", 0);
+    this.scheduler = new Bookkeeper(0);
+    this.outputs = [];
+    for await (const { payload } of journal.commits(journal.chain()))
+      for (const step of stepsIn(payload))
+        this.outputs.push(...this.scheduler.refold(step).outputs);
+    this.appended = journal.latest();
+    if (way === "archive" || way === "move") {
+      const { revision } = await this.journals.lastManifest();
+      await this.journals.writeManifest(revision, {
+        partitions: 1,
+        importedLengths: [await journal.length()],
+      });
+    }
+    const isContinued =
+      backup.store === this.store && backup.topic.every((record, n) => this.topic[n] === record);
+    if (way === "move") this.topic = [];
+    else if (way === "directory" || !isContinued) this.topic = [...backup.topic];
+    this.store = way === "move" ? `store ${this.clock.time}` : backup.store;
+    this.offset = this.scheduler.position(this.store, "s")?.next ?? 0;
+    this.pace = 10;
+    this.startScheduler();
   }
 
   record(folded) {
@@ -168,7 +248,8 @@ export class World {
   async run(ms) {
     for (let left = ms; left > 0; left -= 500) {
       await this.clock.run(Math.min(left, 500));
-      if ((this.scheduler.book.nextDeadline ?? Infinity) <= this.logTime)
+      if (this.pace < Infinity) this.read(this.pace);
+      else if ((this.scheduler.book.nextDeadline ?? Infinity) <= this.logTime)
         this.record([this.scheduler.tick(this.logTime)]);
     }
     if (this.errors.length > 0) throw this.errors[0];
@@ -198,7 +279,10 @@ export class World {
         if (random() < faults.throttle) throw new RailThrottled(700);
         const answers = this.answers.get(key) ?? [];
         this.answers.set(key, answers);
-        answers.push(act());
+        const answer = act();
+        // What a rail said of a key before it had seen it is too old to be on its way still.
+        if (answer?.state === "absent") return answer;
+        answers.push(answer);
         const isStale = key !== "head" && random() < faults.stale;
         return answers.at(isStale ? Math.floor(random() * answers.length) : -1);
       });
@@ -210,6 +294,10 @@ export class World {
       },
       status: (key) => ask(key, () => this.chain.status(key, clock.time)),
       cancel: (key) => ask(key, () => this.chain.cancel(key, clock.time)),
+      ...(this.findsPayouts && {
+        find: (ledger, ids) => ask("head", () => this.chain.find(ledger, ids)),
+      }),
+      ...this.railPatch,
       submit: (submission) =>
         ask(submission.key, () => {
           this.submissions.push(submission);
@@ -237,6 +325,7 @@ export class World {
           }),
       },
       inputs: describeInputs(options.store ?? this.store, "w", "s"),
+      ends: async () => ({ withdrawals: 0, settlements: this.topic.length }),
       metrics: new DispatcherMetrics(new Registry()),
       options: {
         ...DEFAULT_DISPATCHER_OPTIONS,
@@ -247,6 +336,7 @@ export class World {
       },
     };
     const serve = async () => {
+      context.importedLength = (await this.journals.manifest())?.importedLengths?.[0];
       while (!stop.signal.aborted) {
         try {
           const recovery = await recoverPayouts(context.own, context.logger);
@@ -259,6 +349,7 @@ export class World {
       }
     };
     serve();
+    this.dispatchers.push({ kill: () => stop.abort() });
     return {
       kill: () => stop.abort(),
       pause(ms) {
@@ -284,6 +375,23 @@ export class World {
 
   payments() {
     return this.chain.payments(this.clock.time).filter(({ paid }) => paid);
+  }
+
+  /** What waits for a word after a restore. */
+  async unsure() {
+    const unsure = [];
+    for await (const { payouts } of listUnsure(this.journals, this.surroundings))
+      unsure.push(...payouts);
+    return unsure;
+  }
+
+  reconcile(ids, outcome, ledger = null) {
+    return reconcilePayouts(this.journals, this.surroundings, {
+      ledger,
+      ids,
+      outcome,
+      note: "asked",
+    });
   }
 
   paidIds() {

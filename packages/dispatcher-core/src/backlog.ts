@@ -37,6 +37,10 @@ export class Backlog {
     return this.waiters.size;
   }
 
+  has(id: string): boolean {
+    return this.waiters.has(id);
+  }
+
   add(entry: PoolEntry): void {
     const waiter = { entry, arrival: this.arrivals++, heapIndex: -1 };
     this.waiters.set(entry.item.id, waiter);

@@ -4,7 +4,7 @@ import { DrainQueue } from "./drain.js";
 import { FootprintScheduler } from "./footprints.js";
 
 /** Besides its footprint, a payout claims its sender, whatever its factor mask says. */
-class Claims {
+export class Claims {
   private readonly footprints = new FootprintScheduler();
   private readonly senders = new Set<string>();
 

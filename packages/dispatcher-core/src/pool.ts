@@ -208,6 +208,12 @@ export class PayoutPool {
     if (sender?.floor === nonce + 1) sender.floor = nonce;
   }
 
+  /** An included payout is to be added again, whatever was included after it. */
+  reopen(name: string, nonce: number): void {
+    const sender = this.senders.get(name);
+    if (sender) sender.floor = Math.min(sender.floor, nonce);
+  }
+
   /**
    * Gives up on the nonces that payouts have waited `nonceGapMs` for. `lowestOnItsWay` tells a
    * sender's lowest nonce that has arrived and has yet to find room here.

@@ -51,6 +51,12 @@ export interface RailStatus {
   readonly reason: string | null;
 }
 
+export interface FoundPayout {
+  readonly id: string;
+  /** Of every bundle that the rail ever took with this payout in it, whatever became of that. */
+  readonly keys: readonly string[];
+}
+
 /** Thrown by a rail that is not to be called for a while. */
 export class RailThrottled extends Error {
   override name = "RailThrottled";
@@ -73,4 +79,13 @@ export interface Rail {
   status(key: string, signal: AbortSignal): Promise<RailStatus>;
   /** Bars the key for good, even one never seen, and answers `dead`; or says why it is too late. */
   cancel(key: string, signal: AbortSignal): Promise<RailStatus>;
+  /**
+   * Optional, for use after a restore. One answer for each of `ids`, or null if this rail cannot tell
+   * after all. Each start calls it with no ids, to learn which.
+   */
+  find?(
+    ledger: string,
+    ids: readonly string[],
+    signal: AbortSignal,
+  ): Promise<readonly FoundPayout[] | null>;
 }

@@ -70,6 +70,10 @@ function tellPayout({ stage, reason, message, debits }: PayoutChanged): Told {
     releasing: `It will not be paid: ${message}.`,
     released: ENDINGS[reason ?? ""] ?? "Its money is available again.",
     abandoned: "Someone else has committed or settled its hold, so the dispatcher leaves it alone.",
+    unsure:
+      "The log was restored from a backup, so it waits until it is known whether it was paid since.",
+    cleared: "Nothing that a restore has lost stands in its way.",
+    accounted: "A settlement or abort has told what became of it in the time that a restore lost.",
     resynced: "A resync's balances include its payment, so it is not debited a second time.",
   };
   const amounts = debits.map(({ account, amount }) => ({ account, amount: String(amount) }));

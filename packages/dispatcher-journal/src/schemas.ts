@@ -13,6 +13,8 @@ import {
 import type { Head } from "@earmark/journal";
 import { avro, MessageSet, sharedSchemas } from "@earmark/protocol";
 
+export type InputOffsets = Readonly<Record<"withdrawals" | "settlements", number>>;
+
 /** Where one ledger's approvals were left unread, for want of room. */
 export interface Lag {
   readonly ledger: string;
@@ -33,6 +35,8 @@ export interface Read {
   readonly keepsIds?: boolean;
   /** In the order of their turns. */
   readonly behind?: readonly Lag[];
+  /** How far that scheduler had read its input topics. Unknown until one is seen to start. */
+  readonly offsets?: InputOffsets;
 }
 
 export type PayoutInput = DispatchInput | Read;
@@ -119,6 +123,14 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     later(2, "keepsIds", "boolean"),
     later(
       2,
+      "offsets",
+      record("InputOffsets", "The next offset of each input topic.", [
+        field("withdrawals", "long"),
+        field("settlements", "long"),
+      ]),
+    ),
+    later(
+      2,
       "behind",
       list(
         record("LedgerLag", "Where a ledger's approvals were left unread.", [
@@ -134,6 +146,7 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     id,
     field("reserved", amounts),
     field("payout", sharedSchemas.payout),
+    later(2, "unsure", "boolean"),
   ]),
   Declined: record("PayoutDeclined", "A payout with a nonce was refused or rejected.", [
     ledger,
@@ -180,6 +193,39 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     record("ResyncSeen", "A ledger's balances were set anew.", [
       ledger,
       field("covered", list("string")),
+    ]),
+  ),
+  CoverSeen: since(
+    2,
+    record("CoverSeen", "A settlement covered a payout whose hold was gone.", [ledger, id]),
+  ),
+  Restored: since(
+    2,
+    record("RestoreNoticed", "This journal may be older than the world.", [
+      field("sign", "string"),
+    ]),
+  ),
+  Checked: since(
+    2,
+    record("TurnChecked", "Every sign of a restore has been looked for.", [
+      field("origin", "string"),
+      field(
+        "marks",
+        record("RestoreMarks", "The keys that restores have barred on the rail.", [
+          field("origin", "string"),
+          field("count", "long"),
+        ]),
+      ),
+      field("asksRail", "boolean"),
+    ]),
+  ),
+  Reconciled: since(
+    2,
+    record("PayoutsReconciled", "What became of payouts in the time that a restore lost.", [
+      ledger,
+      field("unsent", list("string")),
+      field("results", results),
+      optional("note", "string"),
     ]),
   ),
   ClockSet: since(
@@ -257,6 +303,6 @@ export const avroPayoutFacts = new MessageSet<StoredFact>({
   ),
   SettlementApplied: since(
     2,
-    record("SettlementApplied", "A settlement that is no bundle's was applied.", [ledger, id]),
+    record("SettlementApplied", "A settlement was applied that finalizes no bundle.", [ledger, id]),
   ),
 });

@@ -2,6 +2,7 @@ import { forgetsIds } from "@earmark/core";
 import type { DispatchInput } from "@earmark/dispatcher-core";
 import type { Lag, Read } from "@earmark/dispatcher-journal";
 import type { Commit, Head, Journal } from "@earmark/journal";
+import type { Output } from "@earmark/protocol";
 import { avroStarts, type Step, settingsIn, stepsIn } from "@earmark/scheduler-journal";
 import { goesWithApprovals, inputOf, isAnswer, outputsOf } from "./translate.js";
 
@@ -10,11 +11,21 @@ const ROUND_BYTES = 2 * 2 ** 20;
 /** Each commit of ours names the ledgers that are behind. With this many, all approvals wait. */
 const MOST_BEHIND = 100;
 
+/** An output, and where it stands in the scheduler's journal. */
+export interface Source {
+  readonly output: Output;
+  readonly step: Step;
+  /** Of its commit. */
+  readonly revision: number;
+}
+
 export interface Sink {
-  hasRoom(ledger: string): boolean;
-  take(input: DispatchInput): void;
-  /** The scheduler's time at the last step read. */
-  hear(time: number): void;
+  hasRoom(ledger: string, revision: number): boolean;
+  take(input: DispatchInput, source: Source): void;
+  /** Each output, the first time that it is read. */
+  see(output: Output): void;
+  /** The answers have been read up to `place`, and the scheduler's time was then `time`, if that shows. */
+  reach(place: Read, time: number | null): void;
 }
 
 export function describeInputs(store: string, withdrawals: string, settlements: string): string {
@@ -58,7 +69,9 @@ export class Follower {
   /** Reads some of the approvals that were left, if there is room for any. Says whether there was. */
   async readApprovals(): Promise<boolean> {
     const { approvals, answers } = this.place;
-    const due = [...this.behind.values()].find(({ ledger }) => this.sink.hasRoom(ledger));
+    const due = [...this.behind.values()].find(({ ledger, head }) =>
+      this.sink.hasRoom(ledger, head.revision),
+    );
     if (due) {
       const goesOn = (head: Head): boolean =>
         this.behind.get(due.ledger)?.head.revision === head.revision;
@@ -83,16 +96,18 @@ export class Follower {
   }
 
   /** Moves every place that is at `before` on through the commit, as far as there is room. */
-  private feed({ payload, head }: Commit, before: Head): void {
+  private feed({ payload, head, revision }: Commit, before: Head): void {
     const { behind, sink } = this;
-    const isHere = ({ revision }: Head): boolean => revision === before.revision;
+    const isHere = (place: Head): boolean => place.revision === before.revision;
     const readsAnswers = isHere(this.place.answers);
     const readsAll = isHere(this.place.approvals) && behind.size < MOST_BEHIND;
     const resumed = new Map([...behind].filter(([, lag]) => isHere(lag.head)));
     const counts = new Map<string, number>();
 
-    for (const step of stepsIn(payload)) {
+    const steps = stepsIn(payload);
+    for (const step of steps) {
       for (const output of outputsOf(step)) {
+        if (readsAnswers) sink.see(output);
         const input = inputOf(output, step);
         if (!input) continue;
         const { ledger } = input;
@@ -100,15 +115,14 @@ export class Follower {
         const lag = resumed.get(ledger);
         let isRead = lag ? count >= lag.taken : readsAll && !behind.has(ledger);
         if (input.type === "Approved") counts.set(ledger, count + 1);
-        if (input.type === "Approved" && isRead && !sink.hasRoom(ledger)) {
+        if (input.type === "Approved" && isRead && !sink.hasRoom(ledger, revision)) {
           isRead = false;
           resumed.delete(ledger);
           this.leave({ ledger, head: before, taken: count });
         }
         if ((readsAnswers && isAnswer(input)) || (isRead && goesWithApprovals(input)))
-          sink.take(input);
+          sink.take(input, { output, step, revision });
       }
-      if (readsAnswers) this.follow(step);
     }
 
     const approvals = readsAll ? head : this.place.approvals;
@@ -116,8 +130,8 @@ export class Follower {
       if (head.revision === approvals.revision) behind.delete(ledger);
       else this.leave({ ledger, head, taken: 0 });
     }
-    const answers = readsAnswers ? head : this.place.answers;
-    this.place = { ...this.place, approvals, answers, behind: [...behind.values()] };
+    this.place = { ...this.place, approvals, behind: [...behind.values()] };
+    if (readsAnswers) this.follow(steps, head);
   }
 
   /** Its turn comes last. */
@@ -126,10 +140,24 @@ export class Follower {
     this.behind.set(lag.ledger, lag);
   }
 
-  private follow(step: Step): void {
-    if (step.origin !== "start") return this.sink.hear(step.time);
-    const start = avroStarts.decode(step.input);
-    const inputs = describeInputs(start.store, start.withdrawals.topic, start.settlements.topic);
-    this.place = { ...this.place, inputs, keepsIds: !forgetsIds(settingsIn(start)) };
+  /** Notes what the scheduler reads, and how far it has come. */
+  private follow(steps: readonly Step[], answers: Head): void {
+    let { inputs, keepsIds = false } = this.place;
+    let offsets = this.place.offsets && { ...this.place.offsets };
+    let time: number | null = null;
+    for (const step of steps) {
+      if (step.origin !== "start") {
+        time = step.time;
+        if (offsets && step.origin !== "clock") offsets[step.origin] = step.offset + 1;
+        continue;
+      }
+      const start = avroStarts.decode(step.input);
+      const { store, withdrawals, settlements } = start;
+      inputs = describeInputs(store, withdrawals.topic, settlements.topic);
+      keepsIds = !forgetsIds(settingsIn(start));
+      offsets = { withdrawals: withdrawals.next, settlements: settlements.next };
+    }
+    this.place = { ...this.place, answers, inputs, keepsIds, ...(offsets && { offsets }) };
+    this.sink.reach(this.place, time);
   }
 }

@@ -16,7 +16,7 @@ const IDLE_PROBE_MS = 30_000;
 /** Repeated failures, and cancellations that get no verdict, slow to this many polls apart. */
 const SLOWEST_POLLS = 20;
 
-export type RailCall = RailQuery["call"] | "head";
+export type RailCall = RailQuery["call"] | "head" | "find";
 
 export interface RailPollerContext {
   readonly rail: Rail;
@@ -96,6 +96,34 @@ export class RailPoller {
         this.track(this.converse(conversation, dispatch));
     }
     this.conversations = conversations;
+  }
+
+  /**
+   * Makes a call that is about no open bundle until it is answered. `goesOn` hears of each setback, and
+   * whether that was the rail's fault. Undefined if it says to give up, or if the turn ends.
+   */
+  async insist<Answer>(
+    call: RailCall,
+    make: (rail: Rail, signal: AbortSignal) => Promise<Answer>,
+    goesOn: (isFault: boolean) => boolean | Promise<boolean> = () => true,
+  ): Promise<Answer | undefined> {
+    const { rail, signal, clock, pollMs, logger, count } = this.context;
+    for (let setbacks = 0; !signal.aborted; setbacks++) {
+      try {
+        const answer = await make(rail, signal);
+        count(call, "ok");
+        return answer;
+      } catch (error) {
+        const isFault = !this.heed(call, error);
+        if (isFault && setbacks === 2)
+          logger.warn({ call, cause: messageOf(error) }, "no answer from the rail");
+        if (!(await goesOn(isFault))) return undefined;
+      }
+      await clock.sleep(backoffMs(setbacks, pollMs, SLOWEST_POLLS * pollMs), signal);
+      while (!signal.aborted && clock.monotonic() < this.pausedUntil)
+        await clock.sleep(this.pausedUntil - clock.monotonic(), signal);
+    }
+    return undefined;
   }
 
   /** Once the context's signal has aborted, this is soon. */

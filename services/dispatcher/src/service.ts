@@ -1,13 +1,14 @@
-import { payoutStepsIn, recoverPayouts } from "@earmark/dispatcher-journal";
+import { type InputOffsets, payoutStepsIn, recoverPayouts } from "@earmark/dispatcher-journal";
 import type { Head, Journal, Journals } from "@earmark/journal";
 import { type Environment, hasCode, supervise } from "@earmark/runtime";
 import { type Layout, Publisher } from "@earmark/topics";
 import { type Assignment, runWorkers } from "@earmark/workers";
+import type { WorkerContext } from "./context.js";
 import { describeInputs } from "./follower.js";
 import { DispatcherMetrics } from "./metrics.js";
 import type { DispatcherOptions } from "./options.js";
 import { takeOver } from "./takeover.js";
-import { Worker, type WorkerContext } from "./worker.js";
+import { Worker } from "./worker.js";
 
 /** Pays out for the partitions that its group gives it, until `signal` aborts or it cannot go on. */
 export async function runDispatcher(
@@ -18,11 +19,11 @@ export async function runDispatcher(
   signal: AbortSignal,
 ): Promise<void> {
   const { topics, names } = layout;
-  const inputs = await supervise(environment, "dispatcher log", signal, async () => {
-    await journals.open(layout.partitions);
-    return describeInputs(await topics.identity(), names.withdrawals, names.settlements);
-  });
-  if (!inputs) return;
+  const opened = await supervise(environment, "dispatcher log", signal, async () => ({
+    manifest: await journals.open(layout.partitions),
+    inputs: describeInputs(await topics.identity(), names.withdrawals, names.settlements),
+  }));
+  if (!opened) return;
   const metrics = new DispatcherMetrics(environment.metrics);
 
   const work = async ({ partition, signal, ready }: Assignment): Promise<void> => {
@@ -34,7 +35,9 @@ export async function runDispatcher(
       clock: environment.clock,
       logger,
       options,
-      inputs,
+      inputs: opened.inputs,
+      ends: () => endsOf(layout, partition),
+      importedLength: opened.manifest.importedLengths?.[partition],
       metrics,
     };
     while (!signal.aborted) {
@@ -56,8 +59,17 @@ export async function runDispatcher(
   await runWorkers(environment, layout, group, signal);
 }
 
+/** With one topic for both inputs, the scheduler counts every record as the settlements'. */
+async function endsOf({ topics, names }: Layout, partition: number): Promise<InputOffsets> {
+  const endOf = (topic: string): Promise<number> => topics.offset(topic, partition, "stable");
+  const withdrawals = names.withdrawals === names.settlements ? 0 : await endOf(names.withdrawals);
+  return { withdrawals, settlements: await endOf(names.settlements) };
+}
+
 async function isResolution(journal: Journal, after: Head): Promise<boolean> {
-  for await (const { payload } of journal.commits(journal.chain(after)))
-    return payoutStepsIn(payload)[0]?.input.type === "Resolved";
+  for await (const { payload } of journal.commits(journal.chain(after))) {
+    const type = payoutStepsIn(payload)[0]?.input.type;
+    return type === "Resolved" || type === "Reconciled";
+  }
   return false;
 }

@@ -1,13 +1,20 @@
-import { randomBytes } from "node:crypto";
 import { isInDoubt, type Started } from "@earmark/dispatcher-core";
 import {
   encodePayoutSteps,
   PAYOUT_RULES_VERSION,
   type PayoutKeeper,
 } from "@earmark/dispatcher-journal";
-import type { Recovery, Turn } from "@earmark/journal";
+import type { Journal, Recovery, Turn } from "@earmark/journal";
 import { misconfigured } from "@earmark/runtime";
-import type { WorkerContext } from "./worker.js";
+import type { WorkerContext } from "./context.js";
+import { newOrigin } from "./restore/check.js";
+
+/** From the log's first entry, so that a copy from before any dispatcher ran still knows which keys came first. */
+async function firstOrigin(scheduler: Journal): Promise<string> {
+  for await (const { head } of scheduler.commits(scheduler.chain(), 1))
+    return head.hash.slice(0, 16);
+  return newOrigin();
+}
 
 /** Opens a turn with a `Started`, if the journals and the rail still fit. Null if aborted first. */
 export function takeOver(
@@ -32,7 +39,7 @@ export function takeOver(
     const input: Started = {
       type: "Started",
       rules: PAYOUT_RULES_VERSION,
-      origin: before?.origin ?? randomBytes(8).toString("hex"),
+      origin: before?.origin ?? (await firstOrigin(scheduler)),
       rail,
       settings: options.settings,
     };

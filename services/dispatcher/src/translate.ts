@@ -19,7 +19,7 @@ export function isAnswer({ type }: LedgerInput): boolean {
 /** What is read in order with a ledger's approvals. A hold's end may concern a payout that was read late. */
 export function goesWithApprovals(input: LedgerInput): boolean {
   if (input.type === "HoldSeen") return input.state !== "live" && input.state !== "committed";
-  return !isAnswer(input);
+  return input.type === "CoverSeen" || !isAnswer(input);
 }
 
 /** But for balances, which are many and mean nothing here. */
@@ -41,6 +41,7 @@ export function inputOf(output: Output, step: Step): LedgerInput | null {
       return fromSettlement(output, step);
     case "Alarm": {
       const { ledger, halted } = output;
+      if (isCoverOfFreed(output)) return { type: "CoverSeen", ledger, id: output.id };
       return halted === undefined ? null : { type: "HaltSeen", ledger, halted };
     }
     default:

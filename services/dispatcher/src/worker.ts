@@ -5,22 +5,21 @@ import {
   type OwedEvent,
   UNCONDITIONAL,
 } from "@earmark/dispatcher-core";
-import { encodePayoutSteps, type PayoutKeeper, type PayoutStep } from "@earmark/dispatcher-journal";
-import type { Head, Journal, Turn } from "@earmark/journal";
 import {
-  type Clock,
-  childController,
-  EarmarkError,
-  type Logger,
-  runTogether,
-} from "@earmark/runtime";
-import type { Publisher } from "@earmark/topics";
+  encodePayoutSteps,
+  type PayoutKeeper,
+  type PayoutStep,
+  type Read,
+} from "@earmark/dispatcher-journal";
+import type { Head, Turn } from "@earmark/journal";
+import type { Output } from "@earmark/protocol";
+import { childController, EarmarkError, runTogether, whenAborted } from "@earmark/runtime";
 import { REVOKED } from "@earmark/workers";
-import { Follower, type Sink } from "./follower.js";
-import type { DispatcherMetrics } from "./metrics.js";
-import type { DispatcherOptions } from "./options.js";
+import type { WorkerContext } from "./context.js";
+import { Follower, type Sink, type Source } from "./follower.js";
 import { RailPoller } from "./rail-poller.js";
 import { Resender } from "./resender.js";
+import { RestoreCheck } from "./restore/check.js";
 import { Timepiece } from "./timepiece.js";
 
 const TICK_MS = 50;
@@ -29,18 +28,7 @@ const WATCH_MS = 5000;
 /** With no payouts among them, our place is recorded once in this many of the scheduler's entries. */
 const ENTRIES_PER_BOOKMARK = 1000;
 const REMIND_EVERY_MS = 60_000;
-
-export interface WorkerContext {
-  readonly own: Journal;
-  readonly scheduler: Journal;
-  readonly clock: Clock;
-  readonly logger: Logger;
-  readonly options: DispatcherOptions;
-  readonly publisher: Pick<Publisher, "publish">;
-  /** The topics that `publisher` writes. */
-  readonly inputs: string;
-  readonly metrics: DispatcherMetrics;
-}
+const PATIENCE_MS = 10_000;
 
 /**
  * One turn on one partition. Each round folds what has come, appends it, and only then acts on the
@@ -54,12 +42,13 @@ export class Worker implements Sink {
   private readonly resender: Resender;
   private readonly poller: RailPoller;
   private readonly time: Timepiece;
+  private readonly check: RestoreCheck;
   private readonly stop: AbortController;
   private waiting = new AbortController();
   private isAppending = false;
   private steps: PayoutStep[] = [];
   private tickAt = 0;
-  private remindAt = 0;
+  private readonly remindAt = new Map<string, number>();
 
   constructor(
     private readonly context: WorkerContext,
@@ -83,6 +72,9 @@ export class Worker implements Sink {
       wake,
       count: (call, result) => metrics.railCalls.inc({ call, result }),
     });
+    const take = (input: DispatchInput): void => this.take(input);
+    const checked = { dispatch: this.dispatch, asker: this.poller, take, wake };
+    this.check = new RestoreCheck(context, checked, turn.keeper.read);
   }
 
   async run(): Promise<void> {
@@ -101,27 +93,35 @@ export class Worker implements Sink {
       this.stop.abort();
       await Promise.all([
         this.poller.settled(),
+        this.check.settled(),
         this.resender.settled(),
         this.turn.snapshotter.settled(),
       ]);
     }
   }
 
-  hasRoom(ledger: string): boolean {
-    return this.dispatch.hasRoom(ledger);
+  hasRoom(ledger: string, revision: number): boolean {
+    return this.dispatch.hasRoom(ledger) || this.check.mustRead(revision);
   }
 
-  take(input: DispatchInput): void {
+  take(given: DispatchInput, source?: Source): void {
+    const input = source ? this.check.weigh(given, source) : given;
     const step = this.turn.keeper.fold(input, this.time.now());
     if (step.facts.length > 0 || UNCONDITIONAL.includes(input.type)) this.steps.push(step);
   }
 
-  hear(time: number): void {
-    this.time.hear(time);
+  see(output: Output): void {
+    this.check.see(output);
+  }
+
+  reach(place: Read, time: number | null): void {
+    if (time !== null) this.time.hear(time);
+    this.check.reach(place);
   }
 
   private async work(stop: AbortSignal): Promise<void> {
     const { scheduler, clock } = this.context;
+    await Promise.race([this.check.begin(), whenAborted(stop)]);
     while (!stop.aborted) {
       this.waiting = childController(stop);
       if (!(await this.round())) {
@@ -138,10 +138,12 @@ export class Worker implements Sink {
     const { clock, inputs } = this.context;
     const clockSet = this.time.review();
     if (clockSet) this.take(clockSet);
+    this.check.prepare(this.follower.place);
     const isCaughtUp = await this.follower.readAnswers();
     const hasMore = await this.follower.readApprovals();
     // Topics that this log's scheduler does not read may well belong to another system.
-    const mayAct = isCaughtUp && this.follower.place.inputs === inputs;
+    const { place, taken } = this.follower;
+    const mayAct = isCaughtUp && place.inputs === inputs && (await this.check.review(place, taken));
     for (const signal of this.poller.takeSignals()) this.take(signal);
     const { tick } = this.poller;
     if (mayAct && tick && (this.steps.length > 0 || clock.monotonic() >= this.tickAt)) {
@@ -202,19 +204,37 @@ export class Worker implements Sink {
   /** What needs a person is said again and again, since one line is easily missed. */
   private remind(): void {
     const { clock, logger, inputs } = this.context;
-    if (clock.monotonic() < this.remindAt) return;
+    const now = clock.monotonic();
+    /** Says what has lasted for `afterMs`, and then each minute. */
+    const remindOf = (name: string, isSo: boolean, afterMs: number, say: () => void): void => {
+      if (!isSo) return void this.remindAt.delete(name);
+      const at = this.remindAt.get(name) ?? now + afterMs;
+      this.remindAt.set(name, now < at ? at : now + REMIND_EVERY_MS);
+      if (now >= at) say();
+    };
+    const { dispatch, check } = this;
     const theirs = this.follower.place.inputs;
     const isAstray = theirs !== null && theirs !== inputs;
-    if (isAstray) logger.warn({ ours: inputs, theirs }, "waiting for a scheduler on our topics");
-    const bundles = this.dispatch
+    remindOf("astray", isAstray, 0, () =>
+      logger.warn({ ours: inputs, theirs }, "waiting for a scheduler on our topics"),
+    );
+    remindOf("unchecked", !isAstray && !dispatch.isChecked && !dispatch.isIdle, PATIENCE_MS, () => {
+      const whom = check.isWaiting ? "the scheduler to read its topics" : "the rail to answer";
+      logger.warn({}, `sending nothing new: waiting for ${whom}, in case this log was restored`);
+    });
+    const bundles = dispatch
       .openBundles()
       .filter(needsOperator)
       .map(({ key }) => key);
-    if (bundles.length > 0) {
+    remindOf("unknown", bundles.length > 0, 0, () => {
       const message = "funds are held for unknown bundles; see earmark bundles and earmark resolve";
       logger.error({ alarm: "bundle_unknown", bundles }, message);
-    }
-    if (isAstray || bundles.length > 0) this.remindAt = clock.monotonic() + REMIND_EVERY_MS;
+    });
+    remindOf("unsure", dispatch.unsure.size > 0, REMIND_EVERY_MS, () => {
+      const payouts = dispatch.counts().unsure;
+      const message = "payouts may have been paid before a restore; see earmark reconcile";
+      if (payouts > 0) logger.error({ alarm: "restored", payouts }, message);
+    });
   }
 
   /** Another's entry, a successor's or an operator's, ends the turn even while we have none to add. */

@@ -20,6 +20,7 @@ export {
   DrainQueue,
   FootprintScheduler,
   type FootprintSets,
+  type FoundPayout,
   PayoutPool,
   type PayoutResult,
   type PoolAdmission,

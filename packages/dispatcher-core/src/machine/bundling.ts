@@ -1,8 +1,8 @@
-import { createHash } from "node:crypto";
 import { present } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
 import { planBundles } from "../planning.js";
 import type { RailHead } from "../slots.js";
+import { nextKey } from "./keys.js";
 import { leaveLane, retire } from "./lanes.js";
 import { holder, type Lane, payoutKey, type State } from "./state.js";
 import { sharesOf } from "./turns.js";
@@ -43,11 +43,7 @@ function* ripeBundles(state: State, { ledger, pool }: Lane): Generator<ApprovedP
 
 function enqueue(state: State, lane: Lane, payouts: ApprovedPayout[], head: RailHead | null): void {
   const { ledger } = lane;
-  // A journal restored from an older copy numbers anew, and must not reuse a key for other payouts.
-  const digest = createHash("sha256")
-    .update(JSON.stringify([ledger, ...payouts.map(({ id }) => id)]))
-    .digest("hex");
-  const key = `${present(state.started).origin}-${state.queue.nextNumber}-${digest.slice(0, 16)}`;
+  const key = nextKey(state, ledger, payouts);
   const contents = {
     ledger,
     payouts,

@@ -1,13 +1,47 @@
 import type { AccountAmount } from "@earmark/core";
+import type { ApprovedPayout } from "../approved.js";
 import { isInDoubt } from "../bundle-queue.js";
 import type { PayoutResult } from "../rail.js";
+import { digestOf } from "./keys.js";
 import type { ResyncSeen } from "./messages.js";
-import { debitsByAccount } from "./receipts.js";
+import { debitsByAccount, isOverpaid } from "./receipts.js";
+import { shorten } from "./releases.js";
 import { idsOf, payoutKey, type State } from "./state.js";
 
 // The settlements by which payments reach the book, and what a resync does to them.
 
 const REFUND = "-refund";
+const LOST_PAYMENT = "paid-";
+
+/** The same after any restore, so that the scheduler too would know it for a repeat. */
+export function lostPaymentId(ledger: string, payout: ApprovedPayout): string {
+  return LOST_PAYMENT + digestOf(ledger, [payout]).slice(0, 32);
+}
+
+const isRefund = (id: string): boolean => id.endsWith(REFUND);
+
+export function isOfBundle(settlementId: string): boolean {
+  return !isRefund(settlementId) && !settlementId.startsWith(LOST_PAYMENT);
+}
+
+/** Reports what a payout cost, and says whether it cost anything. */
+export function reportResult(
+  state: State,
+  ledger: string,
+  key: string | null,
+  payout: ApprovedPayout,
+  result: PayoutResult,
+): boolean {
+  const { id, paid, debits, reason } = result;
+  if (!debits.some(({ amount }) => amount > 0n)) return false;
+  const message = reason === null ? null : shorten(reason);
+  state.reportPayout(ledger, id, paid ? "paid" : "charged", { debits, message });
+  if (isOverpaid(payout, result)) {
+    const excess = `the rail paid more for ${JSON.stringify(id)} than was reserved; all of it is debited`;
+    state.alarmOn(ledger, "overpaid", excess, [id], key);
+  }
+  return true;
+}
 
 /** Owes the scheduler one settlement that covers `ids`, unless nothing was debited. Says whether it does. */
 export function bill(
@@ -58,8 +92,6 @@ export function closeBill(state: State, ledger: string, id: string): void {
   if (twice.length > 0) owe(state, ledger, id + REFUND, twice, []);
 }
 
-export const isRefund = (settlementId: string): boolean => settlementId.endsWith(REFUND);
-
 /** Only a resync's `covers` can tell whether its balances include a payment that we have yet to debit. */
 export function seeResync(state: State, { ledger, covered }: ResyncSeen): void {
   const named = new Set(covered);
@@ -91,7 +123,9 @@ export function seeResync(state: State, { ledger, covered }: ResyncSeen): void {
       state.alarmOn(ledger, "resync_unclear", message, []);
     } else unclear.push(...(settlement.covers?.ids ?? []));
   }
+  for (const { item, word } of state.unsure.get(ledger)?.values() ?? [])
+    if (word !== "unsent" && !named.has(item.id)) unclear.push(item.id);
   if (unclear.length === 0) return;
-  const message = `a resync came before ${unclear.length} payout(s) with the rail were debited, and does not cover them; if its balances included their payment, they are debited twice, so send another once their bundles have ended`;
+  const message = `a resync came before ${unclear.length} payout(s) that may be paid were debited, and does not cover them; if its balances included their payment, they are debited twice, so send another once they have ended`;
   state.alarmOn(ledger, "resync_unclear", message, unclear);
 }

@@ -9,15 +9,24 @@ import {
   submissionOf,
 } from "./effects.js";
 import { seeHold } from "./holds.js";
-import { approve, decline } from "./lanes.js";
-import type { DispatchFact, DispatchInput, Resolved, Started } from "./messages.js";
+import { decline } from "./lanes.js";
+import type {
+  DispatchFact,
+  DispatchInput,
+  Marks,
+  Reconciled,
+  Resolved,
+  Started,
+} from "./messages.js";
 import { hearRail, seeSettlement } from "./outcomes.js";
 import { receiptFault } from "./receipts.js";
+import { closeCheck, isFromLostTime, noticeRestore, startTurn, unusedKeys } from "./restores.js";
 import { type DispatchPiece, load, save } from "./saved.js";
-import { holder, type PayoutBundle, State } from "./state.js";
+import { holder, type PayoutBundle, type Restore, State, type Unsure } from "./state.js";
 import { tick } from "./tick.js";
 import { latestTime, seeHalt, stepClock } from "./time.js";
 import { chooseToForget } from "./turns.js";
+import { approve, reconciliationFault, seeCover, takeWord } from "./unsure.js";
 
 /**
  * One partition's pools, footprints and bundle queue, joined. It has no I/O, clock or randomness:
@@ -36,6 +45,24 @@ export class Dispatch {
     return this.state.started;
   }
 
+  /** Until it is, nothing new is sent. */
+  get isChecked(): boolean {
+    return this.state.isChecked;
+  }
+
+  get marks(): Marks {
+    return this.state.marks ?? { origin: present(this.started).origin, count: 0 };
+  }
+
+  get restore(): Restore | null {
+    return this.state.restore;
+  }
+
+  /** By ledger and id: what a restore holds back. Those with no `word` wait for the rail or an operator. */
+  get unsure(): ReadonlyMap<string, ReadonlyMap<string, Unsure>> {
+    return this.state.unsure;
+  }
+
   /** Whether to fold more of a ledger's approvals. Everything else is always welcome. */
   hasRoom(ledger: string): boolean {
     const { unbundled, settings } = this.state;
@@ -47,8 +74,9 @@ export class Dispatch {
 
   /** Whether only a new approval can give it something to do. */
   get isIdle(): boolean {
-    const { active, queue, releases, settlements } = this.state;
-    return active.size + queue.openBundles().length + releases.size + settlements.size === 0;
+    const { active, queue, releases, settlements, unsure } = this.state;
+    const owed = releases.size + settlements.size;
+    return active.size + queue.openBundles().length + owed + unsure.size === 0;
   }
 
   /**
@@ -105,9 +133,23 @@ export class Dispatch {
     return fault && `the receipt does not fit: ${fault}`;
   }
 
-  counts(): Record<"backlog" | "queued" | "pending" | "bundled" | "releasing", number> {
+  reconciliationFault(input: Reconciled): string | null {
+    return reconciliationFault(this.state, input);
+  }
+
+  unusedKeys(): string[] {
+    return unusedKeys(this.state);
+  }
+
+  isFromLostTime(input: DispatchInput): boolean {
+    return isFromLostTime(this.state, input);
+  }
+
+  counts(): Record<"unsure" | "backlog" | "queued" | "pending" | "bundled" | "releasing", number> {
     const { state } = this;
-    let [backlog, queued, pending] = [0, 0, 0];
+    let [unsure, backlog, queued, pending] = [0, 0, 0, 0];
+    for (const waiting of state.unsure.values())
+      for (const { word } of waiting.values()) word ? backlog++ : unsure++;
     for (const ledger of state.active) {
       const lane = state.lane(ledger);
       backlog += lane.backlog.size;
@@ -115,6 +157,7 @@ export class Dispatch {
       pending += lane.pool.statistics.pending;
     }
     return {
+      unsure,
       backlog,
       queued,
       pending,
@@ -137,7 +180,7 @@ export class Dispatch {
     const { state } = this;
     switch (input.type) {
       case "Started":
-        return state.start(input);
+        return startTurn(state, input);
       case "Approved":
         return approve(state, input);
       case "Declined":
@@ -152,6 +195,14 @@ export class Dispatch {
         return seeResync(state, input);
       case "ClockSet":
         return stepClock(state, input.byMs);
+      case "Restored":
+        return noticeRestore(state, input);
+      case "Checked":
+        return closeCheck(state, input);
+      case "CoverSeen":
+        return seeCover(state, input);
+      case "Reconciled":
+        return takeWord(state, input);
       case "Signal":
         return hearRail(state, input);
       case "Tick":

@@ -4,12 +4,18 @@ import type { HoldSeen } from "./messages.js";
 import { giveBackNonces } from "./outcomes.js";
 import { letGo } from "./releases.js";
 import { type Member, type PayoutBundle, payoutKey, type State } from "./state.js";
+import { seeCover, seeUnsureHold } from "./unsure.js";
 
 function isOver({ state }: HoldSeen): boolean {
   return state !== "live" && state !== "committed";
 }
 
 export function seeHold(state: State, seen: HoldSeen): void {
+  followHold(state, seen);
+  if (seen.state === "settled") seeCover(state, seen);
+}
+
+function followHold(state: State, seen: HoldSeen): void {
   const { ledger, id } = seen;
   const key = payoutKey(ledger, id);
   const owed = state.releases.get(key);
@@ -22,12 +28,16 @@ export function seeHold(state: State, seen: HoldSeen): void {
   }
   const member = state.members.get(key);
   if (member) return seeMember(state, seen, member);
+  const unsure = state.unsure.get(ledger)?.get(id);
+  if (unsure) return seeUnsureHold(state, unsure, seen);
   const lane = state.lanes.get(ledger);
-  if (lane && seen.state !== "live" && withdrawFromLane(state, lane, id)) reportEnd(state, seen);
+  const isOurs = seen.state === "live" || (seen.state === "committed" && state.adopted.has(key));
+  if (lane && !isOurs && withdrawFromLane(state, lane, id)) reportEnd(state, seen);
 }
 
 /** The hold is no longer ours, whether or not we asked for that. */
 function reportEnd(state: State, { ledger, id, state: fate }: HoldSeen, reason?: string): void {
+  state.adopted.delete(payoutKey(ledger, id));
   const isFreed = fate === "released" || fate === "expired" || fate === "aborted";
   if (isFreed)
     return state.reportPayout(ledger, id, "released", { reason: reason ?? `hold_${fate}` });
@@ -78,7 +88,8 @@ const MOVES: Record<News, Record<Standing, Move>> = {
 
 function seeMember(state: State, seen: HoldSeen, member: Member): void {
   const bundle = present(state.queue.get(member.key));
-  MOVES[newsIn(seen, bundle)][standingOf(member, bundle)](state, bundle, seen);
+  const isAdopted = state.adopted.has(payoutKey(seen.ledger, seen.id));
+  MOVES[newsIn(seen, bundle, isAdopted)][standingOf(member, bundle)](state, bundle, seen);
 }
 
 function standingOf({ isCommitted }: Member, { wasSubmitted }: PayoutBundle): Standing {
@@ -86,13 +97,13 @@ function standingOf({ isCommitted }: Member, { wasSubmitted }: PayoutBundle): St
   return isCommitted ? "committed" : "committing";
 }
 
-function newsIn(seen: HoldSeen, { key, contents }: PayoutBundle): News {
+function newsIn(seen: HoldSeen, { key, contents }: PayoutBundle, isAdopted: boolean): News {
   if (isOver(seen)) return "ended";
   const { reserved } = present(contents.payouts.find(({ id }) => id === seen.id));
   const isWhole = areEqual(reserved, seen.reserved);
   const answersUs = seen.action === "commit" && seen.correlationId === key;
   // The journal has one order, so our own commit's `done` comes before any `repeat` of it.
-  if (seen.state === "committed" && !(answersUs && seen.result === "done"))
+  if (seen.state === "committed" && !isAdopted && !(answersUs && seen.result === "done"))
     return isWhole ? "taken" : "takenAndReduced";
   if (!isWhole) return "reduced";
   if (!answersUs) return "unchanged";
@@ -101,6 +112,7 @@ function newsIn(seen: HoldSeen, { key, contents }: PayoutBundle): News {
 
 function confirm(state: State, bundle: PayoutBundle, { ledger, id }: HoldSeen): void {
   state.members.set(payoutKey(ledger, id), { key: bundle.key, isCommitted: true });
+  state.adopted.delete(payoutKey(ledger, id));
   state.reportPayout(ledger, id, "committed");
   queueIfCommitted(state, bundle);
 }
@@ -121,6 +133,7 @@ function leaveOut(state: State, { key, contents }: PayoutBundle, id: string): vo
   state.members.delete(payoutKey(contents.ledger, id));
   const gone = contents.payouts.filter((payout) => payout.id === id);
   giveBackNonces(state, contents.ledger, gone);
+  for (const payout of gone) state.lapse(contents.ledger, payout);
   const payouts = contents.payouts.filter((payout) => payout.id !== id);
   const bundle = state.queue.annotate(key, { payouts });
   if (payouts.length > 0) queueIfCommitted(state, bundle);
@@ -138,6 +151,7 @@ function queueIfCommitted(state: State, { key, contents }: PayoutBundle): void {
 /** Someone with the right to settle has freed money that the rail may be paying out. */
 function loseHold(state: State, bundle: PayoutBundle, seen: HoldSeen): void {
   const { ledger, id } = seen;
+  if (bundle.contents.isDebited && seen.state === "settled") return;
   const fate = isOver(seen) ? seen.state : "reduced";
   const message = `the hold ${JSON.stringify(id)} was ${fate} by someone else while its bundle was with the rail; whatever the rail pays will still be debited`;
   if (isOver(seen)) state.members.delete(payoutKey(ledger, id));

@@ -1,22 +1,22 @@
 import type { ApprovedPayout } from "../approved.js";
 import type { ClosedGap, PoolAdmission, PoolEntry } from "../pool.js";
-import type { Approved, Declined } from "./messages.js";
+import type { Declined } from "./messages.js";
 import { letGo } from "./releases.js";
 import type { Lane, State } from "./state.js";
 
-export function approve(state: State, { ledger, id, reserved, payout }: Approved): void {
+export function enterLane(state: State, ledger: string, item: ApprovedPayout): void {
   const lane = state.lane(ledger);
-  const entry = { item: { id, reserved, payout }, addedAt: state.now };
+  const entry = { item, addedAt: state.now };
   state.active.add(ledger);
-  state.count(ledger, entry.item, 1);
+  state.count(ledger, item, 1);
   // Nothing passes those who were pushed back before it.
   if (lane.backlog.size === 0 && admit(state, lane, entry).status !== "full")
     return retire(state, lane);
   lane.backlog.add(entry);
-  state.reportPayout(ledger, id, "backlog");
+  state.reportPayout(ledger, item.id, "backlog");
 }
 
-export function decline(state: State, { ledger, sender, nonce }: Declined): void {
+export function decline(state: State, { ledger, sender, nonce }: Omit<Declined, "type">): void {
   const lane = state.lane(ledger);
   reportGap(state, lane, lane.pool.skip(sender, nonce));
 }
@@ -24,6 +24,7 @@ export function decline(state: State, { ledger, sender, nonce }: Declined): void
 /** Accounts for a payout that has left its lane. */
 export function leaveLane(state: State, ledger: string, item: ApprovedPayout): void {
   state.count(ledger, item, -1);
+  state.lapse(ledger, item);
 }
 
 /** Takes out a payout that will not be paid. Says whether it was there. */

@@ -17,16 +17,27 @@ export type DispatchInput =
   | Signal
   | Resolved
   | Tick
-  | ClockSet;
+  | ClockSet
+  | Restored
+  | Checked
+  | CoverSeen
+  | Reconciled;
 
 /** These change the state whether or not a fact comes of them. */
-export const UNCONDITIONAL: readonly DispatchInput["type"][] = ["Started", "Resolved", "ClockSet"];
+export const UNCONDITIONAL: readonly DispatchInput["type"][] = [
+  "Started",
+  "Resolved",
+  "ClockSet",
+  "Restored",
+  "Checked",
+  "Reconciled",
+];
 
 /** A dispatcher takes the partition over. */
 export interface Started {
   readonly type: "Started";
   readonly rules: number;
-  /** Drawn at random for a journal's first turn, and kept. Every key starts with it. */
+  /** Every key starts with it. It is kept from turn to turn, until a `Checked` changes it. */
   readonly origin: string;
   readonly rail: string;
   readonly settings: DispatchSettings;
@@ -35,6 +46,8 @@ export interface Started {
 export interface Approved extends ApprovedPayout {
   readonly type: "Approved";
   readonly ledger: string;
+  /** Set if it may have been paid in the time that a restore has lost. */
+  readonly unsure?: boolean;
 }
 
 /** A payout with a nonce was refused or rejected. */
@@ -75,6 +88,49 @@ export interface ResyncSeen {
   readonly ledger: string;
   /** The withdrawals whose payments those balances include. */
   readonly covered: readonly string[];
+}
+
+/** A settlement has covered a withdrawal whose reservation was gone. */
+export interface CoverSeen {
+  readonly type: "CoverSeen";
+  readonly ledger: string;
+  readonly id: string;
+}
+
+/** The journal may be older than the world. Whatever it has not sent may have been paid all the same. */
+export interface Restored {
+  readonly type: "Restored";
+  /** What showed it, for people. */
+  readonly sign: string;
+}
+
+/** Each restore bars one more key on the rail, by which any other copy of the log can tell that it is out of date. */
+export interface Marks {
+  /** The journal's first. */
+  readonly origin: string;
+  readonly count: number;
+}
+
+/** This turn has looked for every sign of a restore, and has read all that was approved before it. */
+export interface Checked {
+  readonly type: "Checked";
+  /** A new one after a restore, since the lost time's keys must not be used again. */
+  readonly origin: string;
+  readonly marks: Marks;
+  /** After a restore: whether the rail is asked about every payout, since any may be a lost one sent again. */
+  readonly asksRail: boolean;
+}
+
+/** What became of unsure payouts. It takes effect at the next tick. */
+export interface Reconciled {
+  readonly type: "Reconciled";
+  readonly ledger: string;
+  /** Those that were never sent, and are to be paid now. */
+  readonly unsent: readonly string[];
+  /** Of the others. One that debits nothing is freed. */
+  readonly results: readonly PayoutResult[];
+  /** An operator's. Null: it is the rail's word. */
+  readonly note: string | null;
 }
 
 export interface Signal extends RailStatus {
@@ -131,7 +187,13 @@ export const FIRST_PAYOUT_STAGES = [
 export type PayoutStage =
   | (typeof FIRST_PAYOUT_STAGES)[number]
   /** A resync has taken its payment in, so the dispatcher's debit does not count. */
-  | "resynced";
+  | "resynced"
+  /** It may have been paid in the time that a restore has lost. */
+  | "unsure"
+  /** It was unsure, and nothing is known to have been paid for it. */
+  | "cleared"
+  /** It was unsure, and the scheduler has been told what became of it by someone else. */
+  | "accounted";
 
 export interface PayoutChanged {
   readonly type: "PayoutChanged";
@@ -161,7 +223,7 @@ export interface LedgerHalted extends Omit<HaltSeen, "type"> {
   readonly type: "LedgerHalted";
 }
 
-/** One of ours that is no bundle's. */
+/** One of ours that finalizes no bundle. */
 export interface SettlementApplied {
   readonly type: "SettlementApplied";
   readonly ledger: string;
@@ -177,7 +239,7 @@ export const FIRST_PAYOUT_ALARMS = [
   "committed_elsewhere",
   "settlement_rejected",
 ] as const;
-export const PAYOUT_ALARMS = [...FIRST_PAYOUT_ALARMS, "resync_unclear"] as const;
+export const PAYOUT_ALARMS = [...FIRST_PAYOUT_ALARMS, "resync_unclear", "restored"] as const;
 export type PayoutAlarmCode = (typeof PAYOUT_ALARMS)[number];
 
 export interface PayoutAlarm {

@@ -2,9 +2,9 @@ import { present } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
 import { isInDoubt } from "../bundle-queue.js";
 import type { PayoutResult } from "../rail.js";
-import { bill, closeBill, isRefund } from "./debits.js";
+import { bill, closeBill, isOfBundle, reportResult } from "./debits.js";
 import type { Resolved, SettlementSeen, Signal } from "./messages.js";
-import { isOverpaid, receiptFault } from "./receipts.js";
+import { receiptFault } from "./receipts.js";
 import { letGo, shorten } from "./releases.js";
 import { type PayoutBundle, payoutKey, type State } from "./state.js";
 
@@ -52,18 +52,27 @@ export function enactResolution(state: State, bundle: PayoutBundle, resolution: 
 
 export function seeSettlement(state: State, { ledger, id, rejection }: SettlementSeen): void {
   const owed = state.settlements.get(id);
-  if (owed?.ledger !== ledger) return;
   const bundle = state.queue.get(id);
+  if (!owed && bundle?.contents.ledger === ledger && rejection === null)
+    return seeLostDebit(state, bundle);
+  if (owed?.ledger !== ledger) return;
   if (rejection === null) {
     closeBill(state, ledger, id);
     if (bundle?.state === "accumulated") return finalize(state, bundle);
-    if (isRefund(id)) return void state.facts.push({ type: "SettlementApplied", ledger, id });
+    if (!isOfBundle(id)) return void state.facts.push({ type: "SettlementApplied", ledger, id });
     return state.alarmOn(ledger, "paid_after_release", "the late payment has been debited", [], id);
   }
   // Nothing before this in the journal applied it, so a new date cannot make it apply twice.
   state.settlements.set(id, { ...owed, createdAt: state.now });
   const message = `the settlement was rejected, and will be sent again: ${rejection}`;
   state.alarmOn(ledger, "settlement_rejected", message, owed.covers?.ids ?? [], id);
+}
+
+/** A second settlement under its key would at best be a duplicate, and at worst put the ledger in doubt. */
+function seeLostDebit(state: State, bundle: PayoutBundle): void {
+  if (state.rules < 2 || !isInDoubt(bundle) || bundle.contents.isDebited) return;
+  state.queue.annotate(bundle.key, { isDebited: true });
+  state.facts.push({ type: "SettlementApplied", ledger: bundle.contents.ledger, id: bundle.key });
 }
 
 /** Highest first, so that a run of unpaid nonces can all be used again. */
@@ -97,7 +106,7 @@ function accumulate(
   results: readonly PayoutResult[],
   message: string | null,
 ): void {
-  const { ledger, payouts, resynced = [] } = bundle.contents;
+  const { ledger, payouts, resynced = [], isDebited } = bundle.contents;
   state.queue.annotate(bundle.key, { problem: null, resolution: null });
   state.reportBundle(state.queue.accumulated(bundle.key, state.now), message);
   const byId = new Map(results.map((result) => [result.id, result]));
@@ -107,7 +116,7 @@ function accumulate(
     const { id } = payout;
     const result = present(byId.get(id));
     const isHeld = dismiss(state, bundle, id);
-    if (reportResult(state, bundle, payout, result)) {
+    if (reportResult(state, ledger, bundle.key, payout, result)) {
       if (!resynced.includes(id)) covered.push(id);
       continue;
     }
@@ -118,25 +127,7 @@ function accumulate(
   giveBackNonces(state, ledger, unpaid);
   doubtResync(state, bundle, unpaid);
   const undebited = results.filter(({ id }) => !resynced.includes(id));
-  if (!bill(state, ledger, bundle.key, undebited, covered)) finalize(state, bundle);
-}
-
-/** Reports what a payout cost, and says whether it cost anything. */
-function reportResult(
-  state: State,
-  bundle: PayoutBundle,
-  payout: ApprovedPayout,
-  result: PayoutResult,
-): boolean {
-  const { id, paid, debits, reason } = result;
-  if (!debits.some(({ amount }) => amount > 0n)) return false;
-  const message = reason === null ? null : shorten(reason);
-  state.reportPayout(bundle.contents.ledger, id, paid ? "paid" : "charged", { debits, message });
-  if (isOverpaid(payout, result)) {
-    const excess = `the rail paid more for ${JSON.stringify(id)} than was reserved; all of it is debited`;
-    state.alarm(bundle, "overpaid", excess, [id]);
-  }
-  return true;
+  if (isDebited || !bill(state, ledger, bundle.key, undebited, covered)) finalize(state, bundle);
 }
 
 /** A resync has taken a payment in, and the rail did not make it. */
@@ -191,5 +182,5 @@ function hearOfFailed(state: State, bundle: PayoutBundle, signal: Signal): void 
   state.alarm(bundle, "paid_after_release", `${late}; what it paid is debited`);
   const byId = new Map(signal.results.map((result) => [result.id, result]));
   for (const payout of contents.payouts)
-    reportResult(state, bundle, payout, present(byId.get(payout.id)));
+    reportResult(state, contents.ledger, key, payout, present(byId.get(payout.id)));
 }

@@ -1,3 +1,4 @@
+import type { Abort, Release } from "@earmark/core";
 import { payoutKey, type State } from "./state.js";
 
 /** In UTF-16 units, so that a note stays within its 1,024 bytes. */
@@ -21,8 +22,11 @@ export function letGo(
   message: string,
 ): void {
   const request = { ledger, id, note: shorten(`${reason}: ${message}`), correlationId: null };
-  const event =
-    how === "abort" ? { type: how, ...request, payout: true } : { type: how, ...request };
+  const isAdopted = state.adopted.delete(payoutKey(ledger, id));
+  const event: Release | Abort =
+    how === "abort" || isAdopted
+      ? { type: "abort", ...request, payout: true }
+      : { type: how, ...request };
   if (!state.releases.has(payoutKey(ledger, id))) state.count(ledger, null, 1);
   state.releases.set(payoutKey(ledger, id), { event, reason });
   state.reportPayout(ledger, id, "releasing", { reason, message });

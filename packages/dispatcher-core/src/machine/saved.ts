@@ -4,7 +4,9 @@ import type { SavedBundleQueue } from "../bundle-queue.js";
 import type { SavedPool } from "../pool.js";
 import { entriesOf } from "./lanes.js";
 import type { Started } from "./messages.js";
-import type { Bill, BundleContents, Member, OwedRelease, State } from "./state.js";
+import { startTurn } from "./restores.js";
+import type { Bill, BundleContents, Lapsed, Member, OwedRelease, State, Unsure } from "./state.js";
+import { put } from "./unsure.js";
 
 export type DispatchPiece =
   | {
@@ -18,6 +20,14 @@ export type DispatchPiece =
       readonly unconfirmed: string[];
     }
   | { readonly kind: "turns"; readonly lastServed: string; readonly halted: [string, number][] }
+  | {
+      readonly kind: "check";
+      readonly check: Pick<State, "isChecked" | "checkedRail" | "marks" | "restore">;
+      readonly lapsed: [string, Lapsed][];
+      readonly adopted: string[];
+      readonly alarmed: string[];
+    }
+  | { readonly kind: "unsure"; readonly ledger: string; readonly payouts: Unsure[] }
   | { readonly kind: "bills"; readonly bills: [string, Bill][] }
   | {
       readonly kind: "lane";
@@ -40,11 +50,23 @@ export function save(state: State): DispatchPiece[] {
   const lanes = Array.from(state.lanes.values(), ({ ledger, pool, backlog }): DispatchPiece => {
     return { kind: "lane", ledger, pool: pool.save(), backlog: backlog.save() };
   });
+  const { isChecked, checkedRail, marks, restore } = state;
+  const unsure = Array.from(state.unsure, ([ledger, waiting]): DispatchPiece => {
+    return { kind: "unsure", ledger, payouts: [...waiting.values()] };
+  });
   return [
     whole,
     ...lanes,
     { kind: "turns", lastServed: state.lastServed, halted: [...state.halted] },
     { kind: "bills", bills: [...state.bills] },
+    {
+      kind: "check",
+      check: { isChecked, checkedRail, marks, restore },
+      lapsed: [...state.lapsed],
+      adopted: [...state.adopted],
+      alarmed: [...state.alarmed],
+    },
+    ...unsure,
   ];
 }
 
@@ -64,6 +86,14 @@ export function load(state: State, piece: DispatchPiece): void {
       return fill(state.halted, piece.halted);
     case "bills":
       return fill(state.bills, piece.bills);
+    case "check":
+      Object.assign(state, piece.check);
+      for (const ledger of piece.alarmed) state.alarmed.add(ledger);
+      for (const key of piece.adopted) state.adopted.add(key);
+      return fill(state.lapsed, piece.lapsed);
+    case "unsure":
+      for (const unsure of piece.payouts) put(state, piece.ledger, unsure);
+      return;
     default:
       return unreachable(piece);
   }
@@ -74,7 +104,7 @@ function fill<Value>(map: Map<string, Value>, entries: readonly [string, Value][
 }
 
 function loadWhole(state: State, piece: DispatchPiece & { kind: "dispatch" }): void {
-  if (piece.started) state.start(piece.started);
+  if (piece.started) startTurn(state, piece.started);
   state.queue.load(piece.queue);
   for (const ledger of piece.active) state.active.add(ledger);
   fill(state.members, piece.members);

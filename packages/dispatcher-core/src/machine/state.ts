@@ -6,6 +6,7 @@ import { PayoutPool } from "../pool.js";
 import type { PayoutResult } from "../rail.js";
 import type {
   DispatchFact,
+  Marks,
   PayoutAlarmCode,
   PayoutChanged,
   PayoutStage,
@@ -36,6 +37,8 @@ export interface BundleContents {
   readonly wasPaidLate: boolean;
   /** Payouts that a resync covered while the rail had the bundle. */
   readonly resynced?: readonly string[];
+  /** Its settlement was sent in the time that a restore has lost, and has been applied. */
+  readonly isDebited?: boolean;
 }
 
 export type PayoutBundle = Bundle<BundleContents>;
@@ -55,6 +58,31 @@ export interface Bill {
   readonly results: readonly PayoutResult[];
   /** Payouts that a resync has covered since it was made out. */
   readonly resynced: readonly string[];
+}
+
+/** A payout that waits outside its lane, because of a restore. */
+export interface Unsure {
+  readonly item: ApprovedPayout;
+  /** Its hold is gone, so all that is left to learn is whether to debit it. */
+  readonly isFreed: boolean;
+  /** Null until someone has said what became of it. */
+  readonly word: "unsent" | { readonly result: PayoutResult; readonly note: string | null } | null;
+}
+
+export interface Lapsed {
+  readonly ledger: string;
+  readonly item: ApprovedPayout;
+}
+
+/** The last restore that was noticed. */
+export interface Restore {
+  /** Until the next `Checked`. */
+  readonly isOpen: boolean;
+  readonly sign: string;
+  readonly noticedAt: number;
+  /** The rail that was in use before. No other can speak for that time. */
+  readonly rail: string;
+  readonly asksRail: boolean;
 }
 
 export function payoutKey(ledger: string, id: string): string {
@@ -93,6 +121,22 @@ export class State {
   /** Bundles that failed on an operator's word, whose keys the rail has yet to bar. */
   readonly unconfirmed = new Set<string>();
 
+  /** Whether this turn has its `Checked`, and the rail of the last one that had. Rules 1 checked nothing. */
+  isChecked = true;
+  checkedRail: string | null = null;
+  marks: Marks | null = null;
+  restore: Restore | null = null;
+  /** By payout: those that have ended unpaid before the check, which may yet find that they were paid. */
+  readonly lapsed = new Map<string, Lapsed>();
+  /** By ledger and id, in order. No ledger's is empty. */
+  readonly unsure = new Map<string, Map<string, Unsure>>();
+  /** Ledgers whose unsure payouts have raised the alarm since the last `Restored` or `Checked`. */
+  readonly alarmed = new Set<string>();
+  /** Ledgers with unsure payouts on which a tick may have something to do. */
+  readonly toReconcile = new Set<string>();
+  /** Payouts that were unsure and are to be paid now. A commit from the lost time counts as ours. */
+  readonly adopted = new Set<string>();
+
   /** Of the input being folded. */
   now = 0;
   facts: DispatchFact[] = [];
@@ -107,7 +151,7 @@ export class State {
 
   /** Whether anything new may be sent on its way. What the rail has already is seen to its end. */
   mayStart(ledger: string): boolean {
-    return !this.halted.has(ledger);
+    return this.isChecked && !this.halted.has(ledger);
   }
 
   start(started: Started): void {
@@ -123,6 +167,14 @@ export class State {
   count(ledger: string, payout: ApprovedPayout | null, sign: 1 | -1): void {
     this.unbundled.count.add(holder(ledger), sign);
     if (payout) this.unbundled.bytes.add(holder(ledger), sign * weightOf(payout));
+  }
+
+  /** Notes a payout that leaves without having been sent. Past the backlog's limit, the oldest is forgotten. */
+  lapse(ledger: string, item: ApprovedPayout): void {
+    if (this.isChecked) return;
+    this.lapsed.set(payoutKey(ledger, item.id), { ledger, item });
+    const [oldest = ""] = this.lapsed.keys();
+    if (this.lapsed.size > this.settings.maxBacklog) this.lapsed.delete(oldest);
   }
 
   lane(ledger: string): Lane {

@@ -4,6 +4,7 @@ import type { Tick } from "./messages.js";
 import { enactResolution } from "./outcomes.js";
 import type { PayoutBundle, State } from "./state.js";
 import { chooseToSend } from "./turns.js";
+import { reconcile } from "./unsure.js";
 
 /** Does all that is due. */
 export function tick(state: State, { rail, head }: Tick): void {
@@ -12,6 +13,7 @@ export function tick(state: State, { rail, head }: Tick): void {
     const { resolution } = bundle.contents;
     if (resolution) enactResolution(state, bundle, resolution);
   }
+  reconcile(state);
   // A pause that the rail asked for is not held against its bundles.
   if (rail !== "throttled")
     for (const bundle of queue.timeOut(now, rail === "down")) reportTimeout(state, bundle);

@@ -1,5 +1,10 @@
 import { listBundles, resolveBundle, resultsFrom } from "@earmark/dispatcher";
-import { needsOperator, type PayoutBundle, type PayoutResult } from "@earmark/dispatcher-core";
+import {
+  type ApprovedPayout,
+  needsOperator,
+  type PayoutBundle,
+  type PayoutResult,
+} from "@earmark/dispatcher-core";
 import { parseJson } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec } from "../context.js";
@@ -7,6 +12,12 @@ import { fileContent, flag, parser } from "../flags.js";
 import { counted, note, print, printResult, Table } from "../terminal.js";
 
 const LONGEST_NOTE = 250;
+
+export function payoutToJson({ id, reserved, payout }: ApprovedPayout): object {
+  const { sender, nonce, destination } = payout;
+  const amounts = reserved.map(({ account, amount }) => ({ account, amount: String(amount) }));
+  return { id, sender, nonce, destination, amounts };
+}
 
 function bundleToJson(partition: number, bundle: PayoutBundle): string {
   const { key, number, state, version, anchor, since, contents } = bundle;
@@ -21,13 +32,7 @@ function bundleToJson(partition: number, bundle: PayoutBundle): string {
     since: new Date(since).toISOString(),
     problem: contents.problem,
     needsOperator: needsOperator(bundle),
-    payouts: contents.payouts.map(({ id, reserved, payout: { sender, nonce, destination } }) => ({
-      id,
-      sender,
-      nonce,
-      destination,
-      amounts: reserved.map(({ account, amount }) => ({ account, amount: String(amount) })),
-    })),
+    payouts: contents.payouts.map(payoutToJson),
   });
 }
 
@@ -69,30 +74,37 @@ const receiptIn = parser((path) => {
   return resultsFrom(Array.isArray(receipt) ? receipt : Object(receipt).results);
 });
 
-interface ResolveFlags {
+/** How an operator says what became of payouts. */
+export interface WordFlags {
   readonly paid?: boolean;
   readonly unpaid?: boolean;
   readonly receipt?: PayoutResult[];
   readonly note?: string;
 }
 
-export const resolveCommand: CommandSpec<ResolveFlags> = {
+export const wordFlags = () => [
+  flag("--paid", "every payout was paid, at what is reserved for it"),
+  flag("--unpaid", "nothing was paid, and the rail never will pay it"),
+  flag("--receipt <file>", "the results, in the rail's JSON").argParser(receiptIn),
+  flag("--note <text>", "how you know; recorded, and shown to users if unpaid"),
+];
+
+export function noteOf(flags: WordFlags): string {
+  const remark = flags.note?.toWellFormed() ?? "no note";
+  if (remark.length > LONGEST_NOTE) misconfigured(`--note takes up to ${LONGEST_NOTE} characters`);
+  return remark;
+}
+
+export const resolveCommand: CommandSpec<WordFlags> = {
   usage: "resolve <key>",
   summary: "say what became of an unknown bundle",
   details:
     "Find out from the rail first: --unpaid frees the money. Your word goes into the log, and the dispatcher acts on it wherever it runs.",
-  flags: [
-    flag("--paid", "every payout was paid, at what is reserved for it"),
-    flag("--unpaid", "nothing was paid, and the rail never will pay it"),
-    flag("--receipt <file>", "the results, in the rail's JSON").argParser(receiptIn),
-    flag("--note <text>", "how you know; recorded, and shown to users if unpaid"),
-  ],
+  flags: wordFlags(),
   async run({ flags, stores, environment }, key = "") {
     if ([flags.paid, flags.unpaid, flags.receipt].filter(Boolean).length !== 1)
       misconfigured("give one of --paid, --unpaid and --receipt");
-    const remark = flags.note?.toWellFormed() ?? "no note";
-    if (remark.length > LONGEST_NOTE)
-      misconfigured(`--note takes up to ${LONGEST_NOTE} characters`);
+    const remark = noteOf(flags);
     // So that a slip in --data is reported, and leaves no empty store behind.
     await (await stores.readOnlyJournals()).existingManifest();
     const outcome = flags.receipt ?? (flags.paid ? "paid" : "unpaid");

@@ -3,7 +3,7 @@ import { createServer, type IncomingMessage, type ServerResponse } from "node:ht
 import type { AddressInfo } from "node:net";
 import { EarmarkError, messageOf } from "@earmark/runtime";
 import { textOf } from "../rail/body.js";
-import { headToJson, statusToJson, submissionFrom } from "../rail/json.js";
+import { headToJson, questionFrom, statusToJson, submissionFrom } from "../rail/json.js";
 import { SIGNATURE_HEADER, verifyRailRequest } from "../rail/signature.js";
 import {
   type ChainOptions,
@@ -14,7 +14,7 @@ import {
 
 const LARGEST_REQUEST_BYTES = 32 * 2 ** 20;
 
-export type ChainCall = "head" | "submit" | "status" | "cancel";
+export type ChainCall = "head" | "submit" | "status" | "cancel" | "find";
 
 /** What becomes of a request: `stale` repeats an answer that was given for its key earlier. */
 export type ChainFault = "drop request" | "drop reply" | "stale" | "throttle";
@@ -24,6 +24,8 @@ export interface SimulatedChainOptions extends ChainOptions {
   readonly port?: number;
   /** Requests must then be signed with it. */
   readonly secret?: string;
+  /** False: like a rail that cannot answer by payout id. */
+  readonly findsPayouts?: boolean;
   /** Chances from 0 to 1, for each request about a bundle. */
   readonly dropReplyRate?: number;
   readonly staleRate?: number;
@@ -65,6 +67,7 @@ export async function startSimulatedChain(
 function routeOf({ method, url, headers }: IncomingMessage): [ChainCall, string] | null {
   if (method === "GET" && url === "/head") return ["head", ""];
   if (method === "POST" && url === "/bundles") return ["submit", `${headers["idempotency-key"]}`];
+  if (method === "POST" && url === "/payouts/find") return ["find", ""];
   const [, key, cancel] = /^\/bundles\/([^/]+)(\/cancel)?$/.exec(url ?? "") ?? [];
   if (!key || method !== (cancel ? "POST" : "GET")) return null;
   return [cancel ? "cancel" : "status", decodeURIComponent(key)];
@@ -85,12 +88,12 @@ class Endpoint {
 
   async serve(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const body = await textOf(request, LARGEST_REQUEST_BYTES, "the request is too large");
-    const { secret } = this.options;
+    const { secret, findsPayouts = true } = this.options;
     const signed = { method: request.method ?? "", path: request.url ?? "", body };
     if (secret && !verifyRailRequest(secret, signed, `${request.headers[SIGNATURE_HEADER]}`))
       return void response.writeHead(401).end("the signature is wrong or out of date");
     const route = routeOf(request);
-    if (!route) return void response.writeHead(404).end();
+    if (!route || (route[0] === "find" && !findsPayouts)) return void response.writeHead(404).end();
 
     const [call, key] = route;
     const fault = this.options.fault?.(call, key) ?? (call === "head" ? undefined : this.chance());
@@ -101,8 +104,7 @@ class Endpoint {
     if (fault === "stale") {
       const earlier = this.answers.filter((answer) => answer.key === key);
       text = earlier[Math.floor(this.random() * earlier.length)]?.text ?? text;
-    } else if (call !== "head" && this.answers.push({ key, text }) > MOST_ANSWERS)
-      this.answers.shift();
+    } else if (key && this.answers.push({ key, text }) > MOST_ANSWERS) this.answers.shift();
     response.writeHead(200, { "content-type": "application/json" }).end(text);
   }
 
@@ -115,7 +117,12 @@ class Endpoint {
 
   private answer(call: ChainCall, key: string, body: string): string {
     const now = Date.now();
-    if (call === "head") return headToJson(this.chain.head(now), now);
+    if (call === "head")
+      return headToJson(this.chain.head(now), now, this.options.findsPayouts ?? true);
+    if (call === "find") {
+      const { ledger, ids } = questionFrom(JSON.parse(body));
+      return JSON.stringify({ payouts: this.chain.find(ledger, ids) });
+    }
     if (call !== "submit") return statusToJson(key, this.chain[call](key, now));
     const submission = submissionFrom(JSON.parse(body));
     if (submission.key !== key) throw new Error("Idempotency-Key is not the bundle's key");

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import type {
+  FoundPayout,
   PayoutResult,
   RailHead,
   RailPayout,
@@ -7,6 +8,7 @@ import type {
   RailStatus,
   RailSubmission,
 } from "@earmark/dispatcher-core";
+import { payoutKey } from "@earmark/dispatcher-core";
 
 const HISTORY = 8;
 const LATEST_SLOTS = 12;
@@ -40,6 +42,8 @@ export interface ChainPayment extends PayoutResult {
 interface Entry {
   state: Exclude<RailState, "refused" | "absent">;
   readonly versions: Set<number>;
+  /** The payouts of every version taken. */
+  readonly names: Set<string>;
   /** Dropped once it has ended. */
   submission: RailSubmission | null;
   /** The slot at whose start it moves on. */
@@ -101,6 +105,7 @@ export class SimulatedChain {
     const entry = known ?? this.add(key, "pending");
     entry.versions.add(version);
     entry.submission = submission;
+    for (const { id } of submission.payouts) entry.names.add(payoutKey(submission.ledger, id));
     if (!this.happens(this.options.lossRate)) {
       const delay = this.happens(this.options.lateRate) ? this.random() * LATEST_SLOTS : 0;
       entry.dueSlot = Math.min(entry.dueSlot, this.slotAt(now) + 1 + Math.ceil(delay));
@@ -122,6 +127,14 @@ export class SimulatedChain {
     const entry = this.entries.get(key) ?? this.add(key, "dead");
     if (entry.state === "pending") this.end(entry, "dead");
     return this.status(key, now);
+  }
+
+  find(ledger: string, ids: readonly string[]): FoundPayout[] {
+    const entries = [...this.entries];
+    return ids.map((id) => {
+      const name = payoutKey(ledger, id);
+      return { id, keys: entries.flatMap(([key, { names }]) => (names.has(name) ? key : [])) };
+    });
   }
 
   /** Every payout of every bundle carried out by `now`, in order. */
@@ -146,7 +159,14 @@ export class SimulatedChain {
       this.paid.delete(entry);
     }
     const dueSlot = Number.POSITIVE_INFINITY;
-    const entry: Entry = { state, versions: new Set(), submission: null, dueSlot, payments: [] };
+    const entry: Entry = {
+      state,
+      versions: new Set(),
+      names: new Set(),
+      submission: null,
+      dueSlot,
+      payments: [],
+    };
     this.entries.set(key, entry);
     return entry;
   }

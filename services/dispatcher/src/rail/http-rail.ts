@@ -1,4 +1,5 @@
 import {
+  type FoundPayout,
   type Rail,
   type RailHead,
   type RailStatus,
@@ -15,7 +16,7 @@ import {
   registerSecret,
 } from "@earmark/runtime";
 import { textOf } from "./body.js";
-import { headFrom, statusFrom, submissionToJson } from "./json.js";
+import { findsPayoutsIn, foundFrom, headFrom, statusFrom, submissionToJson } from "./json.js";
 import { SIGNATURE_HEADER, signRailRequest } from "./signature.js";
 
 export const DEFAULT_RAIL_TIMEOUT_MS = 10_000;
@@ -52,6 +53,7 @@ export class HttpRail implements Rail {
   private pausedUntil = 0;
   /** The rail's time, by its last `Date` header, less the monotonic clock's. */
   private railOffset = Number.NaN;
+  private findsPayouts = false;
 
   constructor(private readonly options: HttpRailOptions) {
     const { secret } = options;
@@ -94,6 +96,25 @@ export class HttpRail implements Rail {
   async cancel(key: string, signal: AbortSignal): Promise<RailStatus> {
     const answer = await this.request("POST", `/bundles/${encodeURIComponent(key)}/cancel`, signal);
     return read(answer, (value) => statusFrom(value, key));
+  }
+
+  /** With no ids, it only asks whether the rail offers this. One that does not is sent no other request. */
+  async find(
+    ledger: string,
+    ids: readonly string[],
+    signal: AbortSignal,
+  ): Promise<FoundPayout[] | null> {
+    if (ids.length === 0 || !this.findsPayouts)
+      this.findsPayouts = read(await this.request("GET", "/head", signal), findsPayoutsIn);
+    if (!this.findsPayouts) return null;
+    if (ids.length === 0) return [];
+    const answer = await this.request(
+      "POST",
+      "/payouts/find",
+      signal,
+      JSON.stringify({ ledger, ids }),
+    );
+    return read(answer, (value) => foundFrom(value, ids));
   }
 
   /** By how much the rail's clock is ahead of ours, if they differ by more than `leastMs`; or else 0. */

@@ -1,4 +1,5 @@
 import {
+  type FoundPayout,
   type PayoutResult,
   RAIL_STATES,
   type RailHead,
@@ -150,8 +151,31 @@ export function headFrom(value: unknown, now: number): RailHead | null {
   };
 }
 
-export function headToJson(head: RailHead | null, now: number): string {
-  if (!head) return "{}";
+export function findsPayoutsIn(head: unknown): boolean {
+  return objectAt("the answer", head).findsPayouts === true;
+}
+
+export function headToJson(head: RailHead | null, now: number, findsPayouts: boolean): string {
+  const offers = findsPayouts ? { findsPayouts } : {};
+  if (!head) return JSON.stringify(offers);
   const { slotEndsAt, ...rest } = head;
-  return JSON.stringify({ ...rest, slotEndsInMs: slotEndsAt - now });
+  return JSON.stringify({ ...rest, slotEndsInMs: slotEndsAt - now, ...offers });
+}
+
+export function questionFrom(value: unknown): { ledger: string; ids: string[] } {
+  const { ledger, ids } = objectAt("the question", value);
+  return { ledger: nameAt("ledger", ledger), ids: listAt("ids", ids, nameAt) };
+}
+
+/** "Never sent" pays a payout, so it must be said of each, and is never concluded from silence. */
+export function foundFrom(value: unknown, ids: readonly string[]): FoundPayout[] {
+  const unanswered = new Set(ids);
+  const found = listAt("payouts", objectAt("the answer", value).payouts, (path, item) => {
+    const payout = objectAt(path, item);
+    const id = nameAt(`${path}.id`, payout.id);
+    if (!unanswered.delete(id)) expected(`${path}.id`, "one that was asked about, once", id);
+    return { id, keys: listAt(`${path}.keys`, payout.keys, nameAt) };
+  });
+  for (const id of unanswered) throw new TypeError(`payouts says nothing of ${quote(id)}`);
+  return found;
 }
