@@ -240,6 +240,9 @@ importers:
       '@earmark/log-store':
         specifier: workspace:*
         version: link:../log-store
+      '@earmark/sqlite':
+        specifier: workspace:*
+        version: link:../sqlite
 
   packages/journal:
     dependencies:
@@ -249,6 +252,10 @@ importers:
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+    devDependencies:
+      '@earmark/sqlite':
+        specifier: workspace:*
+        version: link:../sqlite
 
   packages/kafka:
     dependencies:
@@ -358,8 +365,26 @@ importers:
         specifier: workspace:*
         version: link:../runtime
 
+  packages/status:
+    dependencies:
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../journal
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../scheduler-journal
+      '@earmark/stores':
+        specifier: workspace:*
+        version: link:../stores
+
   packages/stores:
     dependencies:
+      '@earmark/dispatcher-journal':
+        specifier: workspace:*
+        version: link:../dispatcher-journal
       '@earmark/journal':
         specifier: workspace:*
         version: link:../journal
@@ -375,6 +400,9 @@ importers:
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../scheduler-journal
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../topic-store
@@ -472,6 +500,9 @@ importers:
       '@earmark/scheduler-journal':
         specifier: workspace:*
         version: link:../../packages/scheduler-journal
+      '@earmark/status':
+        specifier: workspace:*
+        version: link:../../packages/status
       '@earmark/stores':
         specifier: workspace:*
         version: link:../../packages/stores

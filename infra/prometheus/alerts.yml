@@ -96,6 +96,16 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "The dispatcher raised {{ $labels.code }}. See docs/payouts.md."
+      - alert: EarmarkLogRetention
+        expr: max by (stream, setting) (earmark_log_retention) == 1
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.setting }} on stream {{ $labels.stream }} destroys the audit trail. Remove it before the next scavenge."
+      - alert: EarmarkLogStartMissing
+        expr: max by (stream) (earmark_log_start_missing) == 1
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.stream }} has lost its first entries. See docs/stores.md."
       - alert: EarmarkRailDown
         expr: min(earmark_rail_up) == 0
         for: 5m

@@ -24,7 +24,7 @@ const environment = () => ({
 
 /** `target`, with some methods replaced. */
 const replacing = (target, methods) =>
-  new Proxy(target, { get: (_, name) => methods[name] ?? target[name].bind(target) });
+  new Proxy(target, { get: (_, name) => methods[name] ?? target[name]?.bind(target) });
 
 test("a log that stalls holds input back in the topic, and all is decided once it moves", async () => {
   const dataDir = temporaryDirectory();
@@ -83,6 +83,7 @@ test("a projector publishes while the log keeps growing, and does not wait for a
   const dataDir = temporaryDirectory();
   const [log, topics] = await Promise.all([openLog({ dataDir }), openEmbeddedTopics(dataDir)]);
   const layout = await ensureLayout(topics, topicNames());
+  await new Journals(log).open(1);
   const journal = new Journals(log).journal("scheduler", 0);
   let head = await journal.append(journal.chain().head, Buffer.alloc(0));
   const stop = new AbortController();

@@ -10,6 +10,7 @@ export * from "./queries.js";
 export type { ReplayFilter } from "./replay/filter.js";
 export { replay } from "./replay/replay.js";
 export { type Difference, whatIf } from "./replay/what-if.js";
+export { salvage } from "./salvage.js";
 export { type NotedHead, parseHead } from "./verify/head.js";
 export { compareWithTopics, type TopicComparison } from "./verify/topics.js";
 export * from "./verify/verify.js";

@@ -12,6 +12,8 @@ export interface JournalPart {
 export interface LogReader {
   readonly logName: string;
   readonly partitions: number;
+  /** The replica that told the journals' lengths, if one did. */
+  readonly replica?: string | null;
   /** Partition by partition, and within one in the order of `JOURNAL_KINDS`. */
   readonly journals: readonly JournalPart[];
   /** Exactly `length` entries, unchecked, or a `BadEntry`. Journals are read once each, in order. */
@@ -44,27 +46,26 @@ export async function partitionsOf(log: Journals, ledger: string | null): Promis
 
 /** The log as far as it goes now. It may grow while it is read. */
 export async function readerOf(log: Journals): Promise<LogReader> {
-  const { partitions, importedLengths } = await log.existingManifest();
-  const beyond = log.journal("scheduler", partitions);
-  if ((await beyond.length()) > 0) {
-    const problem = `the log's manifest names ${partitions} partitions, which leaves this journal out`;
-    throw new BadEntry(beyond.name, 0, problem);
-  }
-
+  const { partitions } = await log.existingManifest();
+  await checkNoneBeyond(log, partitions);
   // Last to first, so that a dispatcher's journal never tells of decisions that are left out.
   const lengths: number[] = [];
-  for (const { kind, partition, name } of journalParts(log.name, partitions, []).reverse()) {
-    const length = await log.journal(kind, partition).length();
-    const imported = kind === "scheduler" ? (importedLengths?.[partition] ?? 0) : 0;
-    if (length < imported) {
-      throw new BadEntry(name, length, `it is missing, though ${imported} entries were imported`);
-    }
-    lengths.unshift(length);
-  }
+  for (const journal of log.all(partitions).reverse()) lengths.unshift(await journal.length());
+  return readerUpTo(log, partitions, lengths);
+}
 
+export async function checkNoneBeyond(log: Journals, partitions: number): Promise<void> {
+  const beyond = log.journal("scheduler", partitions);
+  if ((await beyond.length()) === 0) return;
+  const problem = `the log's manifest names ${partitions} partitions, which leaves this journal out`;
+  throw new BadEntry(beyond.name, 0, problem);
+}
+
+export function readerUpTo(log: Journals, partitions: number, lengths: number[]): LogReader {
   return {
     logName: log.name,
     partitions,
+    replica: log.replica,
     journals: journalParts(log.name, partitions, lengths),
     async *entries({ kind, partition, length, name }) {
       const journal = log.journal(kind, partition);

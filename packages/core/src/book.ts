@@ -107,6 +107,11 @@ export class Book {
     this.leavePending("input_lost");
   }
 
+  doubtedLedgers(): string[] {
+    const ledgers = [...this.state.ledgers.values()];
+    return ledgers.filter(({ feed }) => feed.doubts.length > 0).map(({ name }) => name);
+  }
+
   /** Why a ledger is in doubt; nothing if it is not. */
   doubts(ledger: string): DoubtCause[] {
     return [...new Set(this.state.peekLedger(ledger).feed.doubts.map(({ cause }) => cause))];

@@ -53,3 +53,9 @@ export function payoutStepsIn(payload: Buffer): PayoutStep[] {
   }
   return steps;
 }
+
+/** How many entries of the scheduler's journal a commit says were read; 0 if it does not say. */
+export function entriesReadIn(payload: Buffer): number {
+  const last = payoutStepsIn(payload).findLast(({ input }) => input.type === "Read")?.input;
+  return last?.type === "Read" ? last.answers.revision : 0;
+}

@@ -12,7 +12,7 @@ import {
   WINDOWS,
   type WindowName,
 } from "@earmark/core";
-import type { ChainedStream, Head, Journal } from "@earmark/journal";
+import { BadEntry, type ChainedStream, type Head, type Journal } from "@earmark/journal";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import { freshName, MOST_SHELVES, Run, type RunName, restOf, shelvesIn, unchained } from "./run.js";
 
@@ -87,6 +87,9 @@ export class Catalog {
       });
       const record = shelf.window === window && findInPage(shelf.page, key);
       if (record) return { window, ...record };
+      // Shelves that were lost leave their numbers to later ones, and then not finding an id proves nothing.
+      if (!this.hasHash(shelf, high, last))
+        throw new BadEntry(this.shelves.name, number, "it is not the shelf that a run leads to");
     }
     return null;
   }
@@ -119,6 +122,14 @@ export class Catalog {
         if (!hasCode(error, "fenced")) throw error;
       }
     }
+  }
+
+  private hasHash({ window, page }: Shelf, high: number, last: number): boolean {
+    let has = false;
+    forEachKey(page, (start, end) => {
+      has ||= this.hash(window, page.bytes, start, end) === high && low() === last;
+    });
+    return has;
   }
 
   private hash(window: WindowName, bytes: Uint8Array, start: number, end: number): number {

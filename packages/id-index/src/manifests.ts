@@ -1,4 +1,10 @@
-import { BadEntry, type ChainedStream, type Head, type Journal } from "@earmark/journal";
+import {
+  BadEntry,
+  type ChainedStream,
+  type Head,
+  ID_CATALOG,
+  type Journal,
+} from "@earmark/journal";
 import { hasCode, type Logger, messageOf } from "@earmark/runtime";
 import { Catalog, emptyManifest, INDEX_FORMAT, type Manifest } from "./catalog.js";
 import { Run, unchained } from "./run.js";
@@ -16,7 +22,7 @@ export class Manifests {
     private readonly logger: Logger,
     private readonly onRead: () => void,
   ) {
-    this.stream = journal.beside("ids");
+    this.stream = journal.beside(ID_CATALOG);
     this.catalog = this.catalogOf(emptyManifest(), []);
   }
 

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { Book, DEFAULT_SETTINGS } from "@earmark/core";
 import { Journals } from "@earmark/journal";
 import { openLog } from "@earmark/log-store";
+import { Database } from "@earmark/sqlite";
 import { afterAll, expect, test } from "vitest";
 import { primitives, withdraw } from "../../core/test/support.js";
 import { IdIndex } from "../src/index.js";
@@ -150,6 +151,23 @@ test.each(["shelves", "runs"])(
     expect(next.ids.completes(next.book.retired)).toBe(false);
   },
 );
+
+test("shelves that were lost, and whose numbers later ones took, never make an old id new", async () => {
+  const indexed = new Indexed(newJournal());
+  await indexed.fill(0, 20_000);
+  const manifests = indexed.journal.beside("ids");
+  const { shelves } = JSON.parse(
+    (await manifests.commitAt((await manifests.length()) - 1)).payload,
+  );
+  const database = new Database(join(directory, "log.db"));
+  database.run("DELETE FROM entries WHERE stream = ?", `${indexed.journal.name}-${shelves}`);
+  database.close();
+  const goOn = async () => {
+    await indexed.fill(20_000, 40_000);
+    return indexed.fold(withdraw("w1", null, { a: 1n }), 2);
+  };
+  await expect(goOn()).rejects.toThrow(/must be rebuilt/);
+});
 
 test("an index of another history is not believed", async () => {
   const journal = newJournal();

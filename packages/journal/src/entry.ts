@@ -74,6 +74,11 @@ export function* sealCommit(
   }
 }
 
+/** The hash that an entry claims for itself, unchecked. */
+export function claimedHash(bytes: Buffer): string {
+  return bytes.toString("hex", HASH_AT, PAYLOAD_AT);
+}
+
 /** Checks the entry found at `revision` against its own hash. Its link is the chain's to check. */
 export function openEntry(journal: string, revision: number, bytes: Buffer): Entry {
   const bad = (problem: string): never => {
@@ -82,7 +87,7 @@ export function openEntry(journal: string, revision: number, bytes: Buffer): Ent
   if (bytes.length < PAYLOAD_AT || bytes.readUInt16BE(0) !== MAGIC)
     bad("it is not an Earmark entry");
   // Every format keeps the hash where it is, so damage is never mistaken for a later format.
-  const hash = bytes.toString("hex", HASH_AT, PAYLOAD_AT);
+  const hash = claimedHash(bytes);
   if (hash !== hashOf(bytes)) bad("its content does not match its hash");
   if (bytes[2] !== JOURNAL_FORMAT) {
     const message = `entry ${revision} of ${journal} has format ${bytes[2]}, from a later release; upgrade Earmark`;

@@ -1,4 +1,4 @@
-import { hasCode, type Logger } from "@earmark/runtime";
+import { hasCode, type Logger, messageOf } from "@earmark/runtime";
 import type { Chain, Commit } from "./chain.js";
 import type { Head } from "./entry.js";
 import type { Journal } from "./journal.js";
@@ -133,8 +133,12 @@ export class Recovery<State extends Keeper> {
     snapshotEveryBytes: number,
     signal: AbortSignal,
   ): Promise<Turn<State> | null> {
+    await this.journal.checkBefore(this.head);
     const head = await this.append(TAKEOVER_ATTEMPTS, open, signal);
     if (!head) return null;
+    await this.journal.markBegun().catch((error: unknown) => {
+      this.logger.warn({ cause: messageOf(error) }, "cannot record that the journal has begun");
+    });
     const snapshotter = new Snapshotter(
       this.journal.snapshots,
       this.keeper,

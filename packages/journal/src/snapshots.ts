@@ -2,15 +2,17 @@ import { deserialize, serialize } from "node:v8";
 import type { Log } from "@earmark/log-store";
 import { type Clock, EarmarkError, isTransient, type Logger, messageOf } from "@earmark/runtime";
 import { Chain } from "./chain.js";
-import type { Head } from "./entry.js";
+import { claimedHash, type Head, openEntry } from "./entry.js";
+import { hear, type Testimony } from "./loss.js";
 import { ChainedStream } from "./stream.js";
 
 const SNAPSHOT_FORMAT = 1;
 const KEPT = 2;
 const COMMIT_BYTES = 700_000;
+const ENTRIES_PER_STEP = 1000;
 
 /** Written last, so that a snapshot cut short is never found. */
-interface Pointer {
+export interface Pointer {
   readonly format: number;
   /** The place in the journal that the snapshot stands for. */
   readonly head: Head;
@@ -53,7 +55,7 @@ export class Snapshots {
   }
 
   /** Stores the state as of `head`, drops all but the last two, and tells its size. */
-  async write(head: Head, pieces: Iterable<unknown>): Promise<number> {
+  async write(head: Head, pieces: Iterable<unknown>, logger?: Logger): Promise<number> {
     const start = await this.data.length();
     let end: Head = { revision: start, hash: head.hash };
     let bytes = 0;
@@ -64,10 +66,13 @@ export class Snapshots {
     const count = await this.log.length(this.pointers);
     const pointer: Pointer = { format: SNAPSHOT_FORMAT, head, start, end, bytes };
     await this.log.append(this.pointers, count, Buffer.from(JSON.stringify(pointer)));
-    if (count >= KEPT) {
+    if (count < KEPT) return bytes;
+    try {
       const oldest = count + 1 - KEPT;
       await this.log.truncate(this.pointers, oldest);
       await this.log.truncate(this.data.name, Math.min(start, (await this.pointer(oldest)).start));
+    } catch (error) {
+      logger?.warn({ cause: messageOf(error) }, "old snapshots were not freed");
     }
     return bytes;
   }
@@ -112,6 +117,43 @@ export class Snapshots {
     return this.pointer(count - 1)
       .then(({ head, bytes }) => ({ revision: head.revision, bytes: bytes || 0 }))
       .catch(() => none);
+  }
+
+  /** The pointers that can be read, newest first. */
+  async kept(): Promise<Pointer[]> {
+    const pointers: Pointer[] = [];
+    const count = (await hear(this.log.length(this.pointers))) ?? 0;
+    for (let number = count - 1; number >= Math.max(0, count - KEPT); number--) {
+      const pointer = await hear(this.pointer(number));
+      if (pointer) pointers.push(pointer);
+    }
+    return pointers;
+  }
+
+  /**
+   * Whether a snapshot stands for a place past `length`. No hash covers a pointer, but the snapshot's
+   * first entry vouches for the hash in it, and a journal that has that hash anywhere has lost nothing.
+   */
+  async beyond(pointers: readonly Pointer[], length: number): Promise<Testimony | null> {
+    for (const { head, start } of pointers) {
+      if (!(head?.revision > length)) continue;
+      const testimony = await hear(this.vouch(head, start, length));
+      if (testimony) return testimony;
+    }
+    return null;
+  }
+
+  private async vouch(head: Head, start: number, length: number): Promise<Testimony | null> {
+    const [first = Buffer.alloc(0)] = await this.data.entries(start, 1);
+    if (openEntry(this.data.name, start, first).before.hash !== head.hash) return null;
+    for (let end = length; end > 0; end -= ENTRIES_PER_STEP) {
+      for (let from = Math.max(0, end - ENTRIES_PER_STEP); from < end; ) {
+        const entries = (await hear(this.journal.entries(from, end - from))) ?? [];
+        if (entries.some((entry) => claimedHash(entry) === head.hash)) return null;
+        from += entries.length || ENTRIES_PER_STEP;
+      }
+    }
+    return { length: head.revision, sign: `a snapshot stands for ${head.revision} entries` };
   }
 
   private async pointer(number: number): Promise<Pointer> {

@@ -45,7 +45,7 @@ export class Snapshotter {
     this.grownBytes = 0;
     try {
       const head = await appended;
-      this.lastSnapshotBytes = await this.snapshots.write(head, pieces);
+      this.lastSnapshotBytes = await this.snapshots.write(head, pieces, this.logger);
       this.logger.info(
         { revision: head.revision, bytes: this.lastSnapshotBytes },
         "took a snapshot",

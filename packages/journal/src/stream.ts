@@ -47,9 +47,7 @@ export class ChainedStream {
     try {
       return await this.log.read(this.name, from, limit);
     } catch (error) {
-      throw hasCode(error, "offset_out_of_range")
-        ? new BadEntry(this.name, from, "it is missing")
-        : error;
+      throw hasCode(error, "offset_out_of_range") ? this.gone(from) : error;
     }
   }
 
@@ -88,7 +86,16 @@ export class ChainedStream {
   /** Drops all but the last entry, which a stream must keep. Never for a journal. */
   async drop(): Promise<void> {
     const length = await this.length();
-    if (length > 1) await this.log.truncate(this.name, length - 1);
+    if (length <= 1) return;
+    await this.log.truncate(this.name, length - 1).catch((error: unknown) => {
+      // Without the right, only room is lost. Each snapshot warns of it.
+      if (!hasCode(error, "bad_configuration")) throw error;
+    });
+  }
+
+  /** The fault of an entry that the store has dropped, while it has later ones. */
+  protected gone(revision: number): BadEntry {
+    return new BadEntry(this.name, revision, "it is missing");
   }
 
   protected async entryAt(revision: number): Promise<Entry> {

@@ -2,6 +2,8 @@ import { misconfigured } from "@earmark/runtime";
 import type { Log } from "./port.js";
 import { checked, type StoreOptions } from "./store.js";
 
+const REPLICA_MS = 5000;
+
 export interface LogOptions {
   /** `esdb://` or `kurrentdb://`, also with `+discover`; `postgres://` or `postgresql://`. Embedded when absent. */
   url?: string | undefined;
@@ -16,8 +18,15 @@ export interface LogOptions {
 }
 
 export async function openLog(options: LogOptions): Promise<Log> {
-  const { readOnly = false, deadlineMs = 10_000, onReplica } = options;
-  return checked(await openStore(options, { readOnly, deadlineMs, onReplica }), readOnly);
+  const { readOnly = false, deadlineMs = 10_000 } = options;
+  let last = { host: "", at: Number.NEGATIVE_INFINITY };
+  const onReplica = (host: string): void => {
+    last = { host, at: performance.now() };
+    options.onReplica?.(host);
+  };
+  const store = await openStore(options, { readOnly, deadlineMs, onReplica });
+  const replica = () => (performance.now() - last.at < REPLICA_MS ? last.host : null);
+  return { ...checked(store, readOnly), replica };
 }
 
 // Drivers load on demand: each takes longer to load than a short command takes to run.

@@ -58,6 +58,9 @@ export interface Log {
   /** Absent where a store has no such settings. Null if this user may not see them. */
   retention?(stream: string): Promise<Retention | null>;
 
+  /** The replica that has answered in the last few seconds, which may lack the newest entries. */
+  replica?(): string | null;
+
   /** Ends pending waits. Later calls fail with `unavailable`. */
   close(): Promise<void>;
 }

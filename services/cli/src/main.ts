@@ -5,6 +5,8 @@ import { createProgram } from "./program.js";
 import { note } from "./terminal.js";
 import { checkVariables } from "./variables.js";
 
+const LINGER_MS = 1000;
+
 function exitStatusOf(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
   // Anything that is not one of our faults is a bug, and its stack is what a report needs.
@@ -28,3 +30,7 @@ try {
 } catch (error) {
   process.exitCode = exitStatusOf(error);
 }
+// All is said and closed. A connection that was never answered must not keep the process alive.
+setInterval(() => {
+  if (process.stdout.writableLength + process.stderr.writableLength === 0) process.exit();
+}, LINGER_MS).unref();

@@ -11,8 +11,10 @@ import { reindexCommand } from "./commands/reindex.js";
 import { replayCommand } from "./commands/replay.js";
 import { resyncCommand } from "./commands/resync.js";
 import { runCommand } from "./commands/run.js";
+import { salvageCommand } from "./commands/salvage.js";
 import { serveCommand, serviceCommand } from "./commands/services.js";
 import { statementCommand } from "./commands/statement.js";
+import { statusCommand } from "./commands/status.js";
 import { verifyCommand } from "./commands/verify.js";
 import { commonFlags } from "./common-flags.js";
 import { addCommand, type CommandSpec } from "./context.js";
@@ -61,8 +63,15 @@ export function createProgram(args: readonly string[]): Command {
     .description("make settlements of a ledger's own changes");
   addCommand(follow, serviceCommand(followerAlone));
   program.commandsGroup("Audit and operation:");
-  add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);
-  add(exportCommand, importCommand, reindexCommand);
+  add(
+    statusCommand,
+    explainCommand,
+    balanceCommand,
+    statementCommand,
+    replayCommand,
+    verifyCommand,
+  );
+  add(exportCommand, importCommand, salvageCommand, reindexCommand);
   const precheck = program.command("precheck").description("look after precheck's read model");
   addCommand(precheck, rebuildCommand);
   add(bundlesCommand, resolveCommand);

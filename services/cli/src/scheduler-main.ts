@@ -20,7 +20,7 @@ class ForwardedHealth extends Health {
 for (const schema of job.writerSchemas) avroEvents.acceptWriter(schema);
 const logger = createLogger(job.logLevel);
 const environment = { ...createEnvironment(logger, job.attempts), health: new ForwardedHealth() };
-const stores = new Stores(job.stores, logger);
+const stores = new Stores(job.stores, logger, false);
 const stop = new AbortController();
 
 port.on("message", async (message: ToThread) => {

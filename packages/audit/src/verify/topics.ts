@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Decision } from "@earmark/core";
-import { BadEntry, type Journal, type Journals } from "@earmark/journal";
+import { BadEntry, endsEarly, type Journal, type Journals, possibleLag } from "@earmark/journal";
 import { avroOutputs, decodeOutput, type Output, outputToJson, quote } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
 import { stepsIn } from "@earmark/scheduler-journal";
-import { type Checkpoint, decodeCheckpoint, type Layout, readOutputs } from "@earmark/topics";
+import { decodeCheckpoint, type Layout, readOutputs } from "@earmark/topics";
 import type { Progress } from "../progress.js";
 
 export interface TopicComparison {
@@ -52,6 +52,7 @@ async function comparePartition(
   const first = await topics.offset(names.decisions, partition, "first");
   const end = await topics.offset(names.decisions, partition, "end");
   const length = await journal.length();
+  const { replica } = journal;
   const topic = `${names.decisions}, partition ${partition}`;
 
   const records = publishedBetween(layout, partition, first, end);
@@ -73,23 +74,21 @@ async function comparePartition(
     }
     if (next) {
       const problem = `the log ends here, but offset ${next.offset} of ${topic}, has ${describe(next.output)}`;
-      throw new BadEntry(name, length, problem);
+      throw replica
+        ? possibleLag(replica, name, length, problem)
+        : new BadEntry(name, length, problem);
     }
   } finally {
     await records.return(undefined);
   }
-  if (checkpoint) await checkCheckpoint(journal, length, checkpoint);
-}
-
-/** It also knows of entries without decisions, such as a last settlement. */
-async function checkCheckpoint(journal: Journal, length: number, head: Checkpoint): Promise<void> {
-  if (head.revision > length) {
-    const problem = `it is missing: the projector has published ${head.revision} entries`;
-    throw new BadEntry(journal.name, length, problem);
-  }
-  if (await journal.contains(head)) return;
+  // A checkpoint also knows of entries without decisions, such as a last settlement.
+  if (!checkpoint) return;
+  const { revision } = checkpoint;
+  if (revision > length)
+    throw endsEarly(replica, name, length, `the projector has published ${revision} entries`);
+  if (await journal.contains(checkpoint)) return;
   const problem = "the history up to it is not the one that the projector published";
-  throw new BadEntry(journal.name, head.revision - 1, problem);
+  throw new BadEntry(name, revision - 1, problem);
 }
 
 async function* publishedBetween(

@@ -1,5 +1,5 @@
 import { PayoutKeeper } from "@earmark/dispatcher-journal";
-import { BadEntry, type Commit, genesis, type Head } from "@earmark/journal";
+import { BadEntry, type Commit, endsEarly, genesis, type Head } from "@earmark/journal";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import { Bookkeeper, replayCommit } from "@earmark/scheduler-journal";
 import type { JournalPart, LogReader } from "../log-reader.js";
@@ -59,7 +59,11 @@ export async function verifyLog(reader: LogReader, options: VerifyOptions = {}):
   return { ...summary, decisions };
 }
 
-function checkNoted({ journals }: LogReader, noted: NotedHead, passed: readonly Head[]): void {
+function checkNoted(
+  { journals, replica }: LogReader,
+  noted: NotedHead,
+  passed: readonly Head[],
+): void {
   if (noted.lengths.length !== journals.length) {
     const message = `the head hash given is of another log, which had ${noted.lengths.length} journals where this has ${journals.length}`;
     throw new EarmarkError("corrupt", message);
@@ -67,8 +71,8 @@ function checkNoted({ journals }: LogReader, noted: NotedHead, passed: readonly 
   for (const [index, { name, length }] of journals.entries()) {
     const had = noted.lengths[index] ?? 0;
     if (had <= length) continue;
-    const problem = `it is missing: the journal had ${had} entries when the head hash was noted`;
-    throw new BadEntry(name, length, problem);
+    const sign = `the journal had ${had} entries when the head hash was noted`;
+    throw endsEarly(replica, name, length, sign);
   }
   if (headHash(passed) === noted.hash) return;
   const places = journals.flatMap(({ name }, index) => {

@@ -87,7 +87,9 @@ export function withAudit<Flags>(
         return 0;
       } catch (error) {
         if (!(error instanceof NotFound)) throw error;
-        note(`earmark: ${error.message}`);
+        const { replica } = await stores.readOnlyJournals();
+        const lag = `. That may be lag: this is the replica at ${replica}, so ask the leader or the primary`;
+        note(`earmark: ${error.message}${replica ? lag : ""}`);
         return 1;
       } finally {
         await audit.close();

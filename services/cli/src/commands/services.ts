@@ -1,4 +1,5 @@
 import { runTogether, serveMonitor } from "@earmark/runtime";
+import { watchLog } from "@earmark/stores";
 import type { CommandSpec, Context } from "../context.js";
 import { flag, grouped, portFlag } from "../flags.js";
 import type { Service } from "../services/service.js";
@@ -17,7 +18,7 @@ async function runServices(
   context: Context<MonitorFlags>,
   services: readonly Service[],
 ): Promise<number> {
-  const { flags, environment, signal } = context;
+  const { flags, environment, stores, signal } = context;
   const { metrics, health, logger } = environment;
   const monitor =
     flags.metricsPort === undefined
@@ -26,10 +27,10 @@ async function runServices(
   if (monitor) logger.info({ port: monitor.port }, "serving metrics");
   try {
     // Commander has parsed each service's own flags, which is all that it reads.
-    await runTogether(
-      signal,
-      services.map((service) => (stop) => service.run(context, stop)),
-    );
+    await runTogether(signal, [
+      ...services.map((service) => (stop: AbortSignal) => service.run(context, stop)),
+      (stop) => watchLog(environment, stores, stop),
+    ]);
   } finally {
     await monitor?.close();
   }
