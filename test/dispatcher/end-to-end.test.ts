@@ -183,6 +183,28 @@ test("an unknown bundle keeps its funds and raises the alarm, until an operator 
   expect((await running.stop()).status).toBe(0);
 });
 
+test("a payout that a restore left unsure is listed, and paid on an operator's word", async () => {
+  const chain = await chainWith({ isBank: true, findsPayouts: false });
+  const [old, data] = [temporaryDirectory(), temporaryDirectory()];
+  const archive = join(old, "log.avro");
+  const events = [settlement("funds", { alice: 100 }), payout("a", { alice: 60 })];
+  await earmarkJson(["run", eventFile(events), "--data", old]);
+  await earmarkJson(["export", archive, "--data", old]);
+  await earmarkJson(["import", archive, "--data", data]);
+  const client = await clientOf({ data });
+  start(["dispatcher", "--data", data, "--rail", chain.url, ...QUICK], { env });
+
+  const unsure = (...args) => earmark(["unsure", ...args, "--data", data, "--json"]);
+  const { status, stdout } = await eventually("an unsure payout", async () => {
+    const listed = await unsure();
+    return listed.stdout !== "" && !listed.stderr.includes("no dispatcher has found") && listed;
+  });
+  expect([status, jsonLines(stdout), chain.payments()]).toMatchObject([1, [{ id: "a" }], []]);
+  expect((await unsure("--all", "--send")).status).toBe(0);
+  expect(await onceFree(client)).toBe(40n);
+  expect((await unsure()).status).toBe(0);
+});
+
 test("a rail of one's own pays in process", async () => {
   const data = temporaryDirectory();
   const client = await clientOf({ data });

@@ -15,6 +15,7 @@ import { salvageCommand } from "./commands/salvage.js";
 import { serveCommand, serviceCommand } from "./commands/services.js";
 import { statementCommand } from "./commands/statement.js";
 import { statusCommand } from "./commands/status.js";
+import { unsureCommand } from "./commands/unsure.js";
 import { verifyCommand } from "./commands/verify.js";
 import { commonFlags } from "./common-flags.js";
 import { addCommand, type CommandSpec } from "./context.js";
@@ -74,6 +75,6 @@ export function createProgram(args: readonly string[]): Command {
   add(exportCommand, importCommand, salvageCommand, reindexCommand);
   const precheck = program.command("precheck").description("look after precheck's read model");
   addCommand(precheck, rebuildCommand);
-  add(bundlesCommand, resolveCommand);
+  add(bundlesCommand, resolveCommand, unsureCommand);
   return program;
 }

@@ -159,9 +159,7 @@ export async function reconcilePayouts(
     if (!unfound.delete(item.id))
       refuse(`several ledgers have an unsure payout ${JSON.stringify(item.id)}; add --ledger`);
   for (const id of unfound)
-    refuse(
-      `no payout ${JSON.stringify(id)} waits for a word; earmark reconcile lists those that do`,
-    );
+    refuse(`no payout ${JSON.stringify(id)} waits for a word; earmark unsure lists those that do`);
   const check = ({ recovery, words }: (typeof plans)[number]): void => {
     // The next turn would find the restore anew, and could not tell this word from one in the backup.
     if (reconciliation.outcome === "unsent" && recovery.keeper.dispatch.restore?.isOpen)

@@ -232,7 +232,7 @@ export class Worker implements Sink {
     });
     remindOf("unsure", dispatch.unsure.size > 0, REMIND_EVERY_MS, () => {
       const payouts = dispatch.counts().unsure;
-      const message = "payouts may have been paid before a restore; see earmark reconcile";
+      const message = "payouts may have been paid before a restore; see earmark unsure";
       if (payouts > 0) logger.error({ alarm: "restored", payouts }, message);
     });
   }

@@ -46,7 +46,7 @@ export function holdBack(
   // Where the rail is asked about each payout, this is routine.
   if (asksRail || state.alarmed.has(ledger)) return;
   state.alarmed.add(ledger);
-  const message = `this log may be older than what has been paid: ${sign}. Payouts from before then wait for the rail's word, or an operator's; see earmark reconcile`;
+  const message = `this log may be older than what has been paid: ${sign}. Payouts from before then wait for the rail's word, or an operator's; see earmark unsure`;
   state.alarmOn(ledger, "restored", message, []);
 }
 

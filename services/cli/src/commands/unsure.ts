@@ -5,7 +5,7 @@ import { flag } from "../flags.js";
 import { counted, note, print, printResult, Table } from "../terminal.js";
 import { noteOf, payoutToJson, type WordFlags, wordFlags } from "./bundles.js";
 
-interface ReconcileFlags extends WordFlags {
+interface UnsureFlags extends WordFlags {
   readonly send?: boolean;
   readonly all?: boolean;
   readonly ledger?: string;
@@ -16,7 +16,7 @@ function toRow({ ledger, item: { id, payout, reserved }, isFreed }: UnsurePayout
   return [id, ledger, payout.sender, payout.destination, amounts, isFreed ? "freed" : "reserved"];
 }
 
-async function list({ flags, stores, environment }: Context<ReconcileFlags>): Promise<number> {
+async function list({ flags, stores, environment }: Context<UnsureFlags>): Promise<number> {
   const table = new Table(["ID", "LEDGER", "SENDER", "DESTINATION", "AMOUNTS", "FUNDS"]);
   let [listed, unchecked] = [0, 0];
   for await (const found of listUnsure(await stores.readOnlyJournals(), environment)) {
@@ -29,7 +29,7 @@ async function list({ flags, stores, environment }: Context<ReconcileFlags>): Pr
   }
   if (listed > 0)
     note(
-      `${counted(listed, "payout")} may have been paid: ask the rail, then see earmark reconcile --help.`,
+      `${counted(listed, "payout")} may have been paid: ask the rail, then see earmark unsure --help.`,
     );
   if (unchecked > 0)
     note(
@@ -39,8 +39,8 @@ async function list({ flags, stores, environment }: Context<ReconcileFlags>): Pr
   return listed + unchecked === 0 ? 0 : 1;
 }
 
-export const reconcileCommand: CommandSpec<ReconcileFlags> = {
-  usage: "reconcile [ids...]",
+export const unsureCommand: CommandSpec<UnsureFlags> = {
+  usage: "unsure [ids...]",
   summary: "list the payouts that a restore has left unsure, or say what became of them",
   details:
     "Alone, it lists them, and the exit status is 1 while there are any. Find out from the rail before you say anything: --send pays them, and --unpaid frees their money.",
