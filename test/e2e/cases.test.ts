@@ -9,6 +9,7 @@ import {
   eventFile,
   jsonLines,
   ROOT,
+  start,
   temporaryDirectory,
 } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
@@ -211,4 +212,23 @@ describe("in words", () => {
       'in doubt: ledger "main" goes on approving, which --fail-closed would stop',
     );
   });
+});
+
+test("a scheduler logs each code of alarm in a commit, and the end of a doubt as no warning", async () => {
+  const [INFO, WARN] = [30, 40];
+  const data = fresh();
+  const events = [
+    settlement(1, { ann: -1, bob: -1 }),
+    settlement(1, { ann: 5 }),
+    { type: "resync", id: "r", version: 1 },
+  ];
+  await earmarkJson(["publish", eventFile(events), ...data]);
+  const scheduler = start(["scheduler", ...data]);
+  await scheduler.logged("the ledger is no longer in doubt");
+  const alarms = jsonLines((await scheduler.stop()).stderr).filter(({ alarms }) => alarms);
+  expect(alarms.map(({ level, code, alarms }) => [level, code, alarms])).toEqual([
+    [WARN, "negative_balance", 2],
+    [WARN, "ledger_in_doubt", 1],
+    [INFO, "doubt_ended", 1],
+  ]);
 });

@@ -1,3 +1,4 @@
+import type { Alarm } from "@earmark/core";
 import { present } from "@earmark/core";
 import type { IdIndex } from "@earmark/id-index";
 import type { Head, Journal, Snapshotter, Turn } from "@earmark/journal";
@@ -248,15 +249,19 @@ export class Worker implements Consumer {
     this.reportedAt = this.context.clock.monotonic();
   }
 
-  /** One line for a commit, however many it raised: the activity topic has them all. */
+  /** One line for each code of a commit, however many it raised: the activity topic has them all. */
   private logAlarms({ others }: Tally): void {
-    const alarms = others.filter((output) => output.type === "Alarm");
-    const [first] = alarms;
-    if (first)
-      this.logger.warn(
-        { ledger: first.ledger, code: first.code, alarms: alarms.length },
-        first.message,
-      );
+    const byCode = new Map<string, { first: Alarm; alarms: number }>();
+    for (const output of others) {
+      if (output.type !== "Alarm") continue;
+      const alike = byCode.get(output.code);
+      if (alike) alike.alarms++;
+      else byCode.set(output.code, { first: output, alarms: 1 });
+    }
+    for (const [code, { first, alarms }] of byCode) {
+      const level = code === "doubt_ended" ? "info" : "warn";
+      this.logger[level]({ ledger: first.ledger, code, alarms }, first.message);
+    }
   }
 
   private async explainLostPlace(): Promise<void> {
