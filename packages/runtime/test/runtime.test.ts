@@ -14,7 +14,7 @@ import {
 
 const never = new AbortController().signal;
 const environment = (attempts) => ({
-  clock: { now: () => 0, sleep: async () => {} },
+  clock: { monotonic: () => 0, sleep: async () => {} },
   logger: silentLogger,
   health: new Health(),
   attempts,
