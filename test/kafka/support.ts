@@ -6,15 +6,9 @@ import { eventFrom } from "@earmark/protocol";
 import { isTransient, silentLogger } from "@earmark/runtime";
 import { ensureLayout, Publisher, readOutputs, topicNames } from "@earmark/topics";
 import kafkajs from "kafkajs";
-import { builtRelease } from "../release/build.js";
-import { eventually, ROOT, start, temporaryDirectory } from "../support/cli.js";
-
-/** The first release can be put to these tests, to see that they fail without the cures. */
-const DIST = join(process.env.EARMARK_TEST_FIRST_RELEASE ? await builtRelease() : ROOT, "dist");
+import { DIST, eventually, start, temporaryDirectory } from "../support/cli.js";
 
 export const library = () => import(pathToFileURL(join(DIST, "library.js")).href);
-export const command = (args, options?) =>
-  start(args, { program: join(DIST, "earmark.js"), ...options });
 
 export const withdrawal = (id, amount = 1, more = {}) => ({
   type: "withdrawal",
@@ -68,7 +62,7 @@ export async function openSystem({ onTestFinished }, address, { prepare, partiti
   const run = (args, options?) => {
     const [name, ...flags] = args;
     const common = ["--kafka", address, "--topic-prefix", prefix, "--data", data];
-    const running = command([name, ...common, ...flags], options);
+    const running = start([name, ...common, ...flags], options);
     started.push(running);
     return running;
   };

@@ -13,7 +13,7 @@ import {
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { cacheDirectory } from "@earmark/infra";
-import { ROOT } from "../support/cli.js";
+import { ROOT } from "../support/root.js";
 
 const COMMIT = "ab56c685c3b0ca326a6f43f8b48e7ad012936fae";
 const STAND_IN = join(import.meta.dirname, "sqlite-stand-in");

@@ -4,11 +4,18 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { fileURLToPath } from "node:url";
+import { builtRelease } from "../release/build.js";
+import { ROOT } from "./root.js";
 
-export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export { ROOT };
+
+/** The first release can be put to a test in today's place, to see that it fails without the cure. */
+export const DIST = join(
+  process.env.EARMARK_TEST_FIRST_RELEASE ? await builtRelease() : ROOT,
+  "dist",
+);
 /** The bundle that `npm test` builds first, as users get it. */
-export const EARMARK = join(ROOT, "dist", "earmark.js");
+export const EARMARK = join(DIST, "earmark.js");
 
 const children = new Set();
 const directories = [];
