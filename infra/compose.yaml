@@ -9,7 +9,7 @@ name: earmark
 
 x-environment: &environment
   EARMARK_KAFKA: kafka:19092
-  EARMARK_LOG: esdb://eventstore:2113?tls=false
+  EARMARK_LOG: kurrentdb://eventstore:2113?tls=false
   EARMARK_PARTITIONS: "4"
   EARMARK_METRICS_HOST: 0.0.0.0
   EARMARK_METRICS_PORT: "9464"
@@ -89,13 +89,15 @@ services:
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: "1"
       KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: "0"
 
+  # To bring a volume of EventStoreDB 23.10 along, see docs/stores.md.
   eventstore:
-    image: eventstore/eventstore:23.10.0-bookworm-slim
+    image: kurrentplatform/kurrentdb:26.0.3
     ports: ["127.0.0.1:2113:2113"]
-    volumes: [eventstore:/var/lib/eventstore]
+    volumes: [eventstore:/var/lib/kurrentdb]
     environment:
-      EVENTSTORE_INSECURE: "true"
-      EVENTSTORE_CLUSTER_SIZE: "1"
+      KURRENTDB_INSECURE: "true"
+      KURRENTDB_CLUSTER_SIZE: "1"
+      KURRENTDB_TELEMETRY_OPTOUT: "true"
 
   postgres:
     image: postgres:15

@@ -6,7 +6,7 @@ export interface EventStoreServer {
   stop(): Promise<void>;
 }
 
-const IMAGE = "eventstore/eventstore:23.10.0-bookworm-slim";
+const IMAGE = "kurrentplatform/kurrentdb:26.0.3";
 const PORT = 2113;
 
 export function eventStoreMissing(): Missing | undefined {
@@ -27,7 +27,11 @@ export async function startEventStore(): Promise<EventStoreServer> {
 
   const { GenericContainer, Wait } = await import("testcontainers");
   const container = await new GenericContainer(IMAGE)
-    .withEnvironment({ EVENTSTORE_INSECURE: "true", EVENTSTORE_CLUSTER_SIZE: "1" })
+    .withEnvironment({
+      KURRENTDB_INSECURE: "true",
+      KURRENTDB_CLUSTER_SIZE: "1",
+      KURRENTDB_TELEMETRY_OPTOUT: "true",
+    })
     .withExposedPorts(PORT)
     .withWaitStrategy(Wait.forHttp("/health/live", PORT).forStatusCode(204))
     .withStartupTimeout(120_000)
