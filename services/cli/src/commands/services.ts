@@ -27,9 +27,12 @@ async function runServices(
   if (monitor) logger.info({ port: monitor.port }, "serving metrics");
   try {
     // Commander has parsed each service's own flags, which is all that it reads.
+    const tasks = services.map((service) => (stop: AbortSignal) => service.run(context, stop));
+    // A service may finish by itself, as a follower's --reload does.
+    const finished = new AbortController();
     await runTogether(signal, [
-      ...services.map((service) => (stop: AbortSignal) => service.run(context, stop)),
-      (stop) => watchLog(environment, stores, stop),
+      (stop) => runTogether(stop, tasks).finally(() => finished.abort()),
+      () => watchLog(environment, stores, finished.signal),
     ]);
   } finally {
     await monitor?.close();
