@@ -120,8 +120,8 @@ export class World {
       nonceGapMs: 10_000,
       ...settings,
     };
-    this.appended = Promise.resolve(this.journals.journal("scheduler", 0).chain().head);
-    this.journals.open(1);
+    this.opened = this.journals.open(1);
+    this.appended = this.opened.then(() => this.journals.journal("scheduler", 0).chain().head);
     this.startScheduler();
   }
 
@@ -336,6 +336,7 @@ export class World {
       },
     };
     const serve = async () => {
+      await this.opened;
       context.importedLength = (await this.journals.manifest())?.importedLengths?.[0];
       while (!stop.signal.aborted) {
         try {

@@ -77,7 +77,9 @@ async function expectRepeats(data) {
 describe("ids that a neighbour's traffic has pushed out of memory", () => {
   let data;
   beforeAll(async () => {
-    data = await written(today);
+    // Those snapshots may hold ids that the index had yet to take. The next start's does not.
+    data = copyOf(await written(today), "DELETE FROM entries WHERE stream GLOB '*-snapshot*'");
+    await run(today, data, [settlement("more", {}, { ledger: "neighbour" })]);
   });
 
   test("are known from the index, and the log verifies without it", async () => {

@@ -33,7 +33,7 @@ public class Interop {
       return;
     }
     Map<Long, Schema> schemas = new HashMap<>();
-    for (Path path : Files.walk(Path.of(args[0])).filter(Files::isRegularFile).toList()) {
+    for (Path path : Files.walk(Path.of(args[0])).filter(each -> each.toString().endsWith(".avsc")).toList()) {
       Schema schema = new Schema.Parser().parse(path.toFile());
       schemas.put(SchemaNormalization.parsingFingerprint64(schema), schema);
     }
