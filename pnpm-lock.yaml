@@ -359,6 +359,18 @@ importers:
         specifier: workspace:*
         version: link:../log-store
 
+  packages/schema-registry:
+    dependencies:
+      '@earmark/core':
+        specifier: workspace:*
+        version: link:../core
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+
   packages/sqlite:
     dependencies:
       '@earmark/runtime':
@@ -403,6 +415,9 @@ importers:
       '@earmark/scheduler-journal':
         specifier: workspace:*
         version: link:../scheduler-journal
+      '@earmark/schema-registry':
+        specifier: workspace:*
+        version: link:../schema-registry
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../topic-store
@@ -434,6 +449,9 @@ importers:
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@earmark/schema-registry':
+        specifier: workspace:*
+        version: link:../schema-registry
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../topic-store
@@ -650,6 +668,9 @@ importers:
       '@earmark/scheduler':
         specifier: workspace:*
         version: link:../scheduler
+      '@earmark/schema-registry':
+        specifier: workspace:*
+        version: link:../../packages/schema-registry
       '@earmark/stores':
         specifier: workspace:*
         version: link:../../packages/stores
@@ -701,6 +722,9 @@ importers:
       '@earmark/scheduler-journal':
         specifier: workspace:*
         version: link:../../packages/scheduler-journal
+      '@earmark/schema-registry':
+        specifier: workspace:*
+        version: link:../../packages/schema-registry
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../../packages/topic-store
@@ -788,6 +812,9 @@ importers:
       '@earmark/scheduler-journal':
         specifier: workspace:*
         version: link:../packages/scheduler-journal
+      '@earmark/schema-registry':
+        specifier: workspace:*
+        version: link:../packages/schema-registry
       '@earmark/sqlite':
         specifier: workspace:*
         version: link:../packages/sqlite

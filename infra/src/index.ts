@@ -4,3 +4,4 @@ export * from "./kafka.js";
 export * from "./postgres.js";
 export * from "./process.js";
 export * from "./redis.js";
+export * from "./schema-registry/apicurio.js";

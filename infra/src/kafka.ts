@@ -4,6 +4,7 @@ export {
   type Jars,
   kafkaJars,
   localKafkaMissing,
+  QUICK_JVM,
   runKafkaTool,
 } from "./kafka/jars.js";
 export { type LocalKafka, type LocalKafkaOptions, startLocalKafka } from "./kafka/local.js";

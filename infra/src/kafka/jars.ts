@@ -27,30 +27,30 @@ export function jdkProgram(name: string): string | undefined {
 }
 
 /** Why Kafka's jars cannot be run here, if they cannot. */
-export function localKafkaMissing(): Missing | undefined {
+export function localKafkaMissing(pom = POM): Missing | undefined {
   const missing = (reason: string): Missing => ({ component: "Apache Kafka", reason });
   const java = jdkProgram("java");
   const banner = java && spawnSync(java, ["-version"], { encoding: "utf8" }).stderr;
   const version = Number(/version "(\d+)/.exec(banner ?? "")?.[1] ?? 0);
   if (version < OLDEST_JAVA) return missing(`install Java ${OLDEST_JAVA} or later, and Maven.`);
-  if (!cachedClasspath() && !findProgram("mvn"))
+  if (!cachedClasspath(pom) && !findProgram("mvn"))
     return missing("install Maven, to fetch its jars.");
   return undefined;
 }
 
 /** Fetches the jars through Maven the first time, and calls `onFetch` before it does. */
-export async function kafkaJars(onFetch?: () => void): Promise<Jars> {
+export async function kafkaJars(onFetch?: () => void, pom = POM): Promise<Jars> {
   const java = jdkProgram("java");
-  const missing = localKafkaMissing();
+  const missing = localKafkaMissing(pom);
   if (missing || !java) throw new Error(`Cannot run Apache Kafka: ${missing?.reason}`);
-  const cached = cachedClasspath();
+  const cached = cachedClasspath(pom);
   if (cached) return { java, classpath: cached };
   onFetch?.();
   mkdirSync(cacheDirectory(), { recursive: true });
-  const draft = `${cacheFile()}.${randomUUID()}`;
-  await runToEnd("mvn", ["-B", "-q", "-f", POM, BUILD_CLASSPATH, `-Dmdep.outputFile=${draft}`]);
-  renameSync(draft, cacheFile());
-  return { java, classpath: readFileSync(cacheFile(), "utf8").trim() };
+  const draft = `${cacheFile(pom)}.${randomUUID()}`;
+  await runToEnd("mvn", ["-B", "-q", "-f", pom, BUILD_CLASSPATH, `-Dmdep.outputFile=${draft}`]);
+  renameSync(draft, cacheFile(pom));
+  return { java, classpath: readFileSync(cacheFile(pom), "utf8").trim() };
 }
 
 /** Runs one of Kafka's own tools, such as `kafka.admin.ConfigCommand`, and gives its last output. */
@@ -65,13 +65,13 @@ export function cacheDirectory(): string {
   return join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "earmark");
 }
 
-function cacheFile(): string {
-  const digest = createHash("sha256").update(readFileSync(POM)).digest("hex");
+function cacheFile(pom: string): string {
+  const digest = createHash("sha256").update(readFileSync(pom)).digest("hex");
   return join(cacheDirectory(), `kafka-${digest.slice(0, 16)}.classpath`);
 }
 
-function cachedClasspath(): string | undefined {
-  if (!existsSync(cacheFile())) return undefined;
-  const classpath = readFileSync(cacheFile(), "utf8").trim();
+function cachedClasspath(pom: string): string | undefined {
+  if (!existsSync(cacheFile(pom))) return undefined;
+  const classpath = readFileSync(cacheFile(pom), "utf8").trim();
   return classpath.split(delimiter).every((jar) => existsSync(jar)) ? classpath : undefined;
 }

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
 import type { LedgerEvent, Unreadable } from "@earmark/core";
+import { schemaIdOf } from "./avro/framing.js";
 import { isSingleObject, MessageSet } from "./avro/message-set.js";
 import { InvalidEvent } from "./invalid-event.js";
 import { JsonForm, type JsonObject } from "./json/form.js";
@@ -8,8 +9,9 @@ import { LIMITS } from "./limits.js";
 import { DEFAULT_LEDGER, EVENT_SCHEMAS } from "./schemas/events.js";
 import { checkEvent, isName } from "./validate.js";
 
-/** Of what is written. Both are always read. */
-export type Format = "avro" | "json";
+/** Of what is written; all are always read. `confluent` is encoded as `avro`, and then framed. */
+export const FORMATS = ["avro", "json", "confluent"] as const;
+export type Format = (typeof FORMATS)[number];
 
 export const avroEvents = new MessageSet<LedgerEvent>(EVENT_SCHEMAS);
 const jsonEvents = new JsonForm<LedgerEvent>(EVENT_SCHEMAS, "omit");
@@ -21,10 +23,10 @@ export function eventFrom(value: unknown): LedgerEvent {
   return event;
 }
 
-/** A valid event from a topic's record. Throws `InvalidEvent`, and nothing else. */
-export function decodeEvent(bytes: Buffer): LedgerEvent {
-  if (bytes.length > LIMITS.recordBytes) {
-    const problem = `the record has ${bytes.length} bytes, above the limit of ${LIMITS.recordBytes}; send a settlement in parts, and a batch as several`;
+/** A valid event from a topic's record, which had `size` there. Throws `InvalidEvent`, and nothing else. */
+export function decodeEvent(bytes: Buffer, size = bytes.length): LedgerEvent {
+  if (size > LIMITS.recordBytes) {
+    const problem = `the record has ${size} bytes, above the limit of ${LIMITS.recordBytes}; send a settlement in parts, and a batch as several`;
     throw new InvalidEvent("too_large", null, problem);
   }
   if (!isSingleObject(bytes)) return eventFrom(jsonIn(bytes));
@@ -34,9 +36,9 @@ export function decodeEvent(bytes: Buffer): LedgerEvent {
 }
 
 export function encodeEvent(event: LedgerEvent, format: Format): Buffer {
-  return format === "avro"
-    ? avroEvents.encode(event)
-    : Buffer.from(JSON.stringify(jsonEvents.to(event)));
+  return format === "json"
+    ? Buffer.from(JSON.stringify(jsonEvents.to(event)))
+    : avroEvents.encode(event);
 }
 
 export function eventToJson(event: LedgerEvent): JsonObject {
@@ -75,11 +77,11 @@ export function jsonIn(bytes: Buffer): unknown {
     throw new InvalidEvent("malformed", null, problem);
   };
   if (bytes.length === 0) refuse("the record has no value");
-  if (bytes[0] === 0) {
+  if (schemaIdOf(bytes) !== null)
     refuse(
-      "the record starts with a zero byte, as in a schema registry's framing; use Avro's single-object encoding, or JSON",
+      "the record has a schema registry's framing, and the scheduler has no --schema-registry",
     );
-  }
+  if (bytes[0] === 0) refuse("the record starts with a zero byte, but no schema's id follows");
   if (!isUtf8(bytes)) refuse("the record is neither single-object Avro nor JSON in UTF-8");
   return parseJson(withoutMark(bytes));
 }
@@ -94,10 +96,12 @@ export function settlementIn(bytes: Buffer, key: string | null): Unreadable | nu
   const isPlain =
     isKnown &&
     Object.keys(fields).every((each) => each === "type" || known.some(({ name }) => name === each));
+  // A key that went through a registry's serializer is not the ledger's name.
+  const keyed = key?.startsWith("\0") ? null : nameIn(key);
   // No settlement stands for a resync, so none is named.
   const { id, version }: typeof fields = fields.type === "resync" ? {} : fields;
   return {
-    ledger: nameIn(fields.ledger ?? (isPlain ? DEFAULT_LEDGER : null)) ?? nameIn(key),
+    ledger: nameIn(fields.ledger ?? (isPlain ? DEFAULT_LEDGER : null)) ?? keyed,
     id: nameIn(id),
     version:
       Number.isSafeInteger(version) && Number(version) >= 0 && Number(version) <= LIMITS.integer

@@ -1,5 +1,6 @@
 export { type Codec, compile } from "./avro/compile.js";
-export { MessageSet } from "./avro/message-set.js";
+export * from "./avro/framing.js";
+export { MessageSet, type Published } from "./avro/message-set.js";
 export * as avro from "./avro/schema.js";
 export { Sink } from "./avro/sink.js";
 export { Source } from "./avro/source.js";
@@ -14,6 +15,7 @@ export { parseJson } from "./json/parse.js";
 export { timeFrom } from "./json/scalars.js";
 export * from "./limits.js";
 export * from "./output-codec.js";
+export * from "./registered.js";
 export * from "./schemas/events.js";
 export * from "./schemas/outputs.js";
 export * as sharedSchemas from "./schemas/shared.js";

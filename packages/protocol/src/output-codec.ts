@@ -1,4 +1,5 @@
 import { type Decision, wasFreed } from "@earmark/core";
+import { SCHEMA_HEADER, schemaIdOf, unframed } from "./avro/framing.js";
 import { HEADER_BYTES, isSingleObject, MessageSet } from "./avro/message-set.js";
 import { Source } from "./avro/source.js";
 import { versionsOf } from "./avro/versions.js";
@@ -70,7 +71,7 @@ export const LATER_HEADER = "earmark-later";
 export interface OutputRecord {
   readonly key: string;
   readonly value: Buffer;
-  readonly headers?: Record<string, string>;
+  readonly headers?: Readonly<Record<string, string>>;
 }
 
 /** The topic's record for an output of the log. */
@@ -96,6 +97,15 @@ export function outputInRecord(
   value: Buffer,
   headers?: Readonly<Record<string, string>> | null,
 ): Output | null {
+  if (schemaIdOf(value) !== null) {
+    const singleObject = unframed(value, headers);
+    if (singleObject) return outputInRecord(singleObject, headers);
+    throw new InvalidEvent(
+      "malformed",
+      null,
+      `it is framed, but lacks the header ${SCHEMA_HEADER}`,
+    );
+  }
   let output: Output | null;
   try {
     output = isSingleObject(value) ? decodeOutput(value) : outputFrom(jsonIn(value));

@@ -3,6 +3,7 @@ import { type KafkaOptions, openKafkaTopics } from "@earmark/kafka";
 import { openLog } from "@earmark/log-store";
 import type { Format } from "@earmark/protocol";
 import { type Logger, misconfigured, systemClock } from "@earmark/runtime";
+import { Framer, SchemaRegistry, type SchemaRegistryOptions } from "@earmark/schema-registry";
 import { openEmbeddedTopics, type Topics } from "@earmark/topic-store";
 import {
   ensureLayout,
@@ -28,6 +29,7 @@ export interface StoreOptions extends TopicNameOptions {
   readonly logName?: string | undefined;
   readonly partitions?: number | undefined;
   readonly format: Format;
+  readonly schemaRegistry?: SchemaRegistryOptions | undefined;
 }
 
 /** The topics and the log that some options name, each opened when first needed. */
@@ -36,6 +38,7 @@ export class Stores {
   warnings: readonly Warning[] = [];
   private readonly opened = new Map<string, Promise<unknown>>();
   private readonly closers: (() => Promise<void>)[] = [];
+  private readonly framing: Pick<Layout, "registry" | "framer"> = {};
   private writable: Journals | undefined;
   private replicaNotice = { at: Number.NEGATIVE_INFINITY, said: Promise.resolve() };
 
@@ -48,6 +51,19 @@ export class Stores {
     if (options.logName !== undefined && !/^[\w.-]{1,200}$/.test(options.logName)) {
       misconfigured("a log's name has up to 200 letters, digits, dots, hyphens and underscores");
     }
+    if (options.schemaRegistry) {
+      // Nothing is asked of it until a record needs that.
+      const registry = new SchemaRegistry(options.schemaRegistry);
+      const isWritten = options.format === "confluent";
+      this.framing = {
+        registry,
+        ...(isWritten && { framer: new Framer(registry, systemClock, logger) }),
+      };
+      this.closing(registry);
+    } else if (options.format === "confluent")
+      misconfigured(
+        "the format confluent needs --schema-registry, or schemaRegistry in the library",
+      );
   }
 
   /** Creates the topics that are missing. */
@@ -58,7 +74,8 @@ export class Stores {
       // New topics for a log that exists need its count. One who only publishes has no log open.
       const journals = (await this.opened.get("journals")) as Journals | undefined;
       const fallback = (await journals?.manifest())?.partitions;
-      return ensureLayout(await this.topics(), names, { partitions, fallback });
+      const layout = await ensureLayout(await this.topics(), names, { partitions, fallback });
+      return { ...layout, ...this.framing };
     });
   }
 
@@ -113,11 +130,12 @@ export class Stores {
     await Promise.allSettled(this.closers.splice(0).map((close) => close()));
   }
 
-  private orPermitted(layout: Promise<Layout>): Promise<Layout> {
+  private async orPermitted(opening: Promise<Layout>): Promise<Layout> {
     const { options } = this;
-    return layout.catch(async (error: unknown) =>
+    const layout = await opening.catch(async (error: unknown) =>
       permittedLayout(await this.topics(), topicNames(options), error, options.partitions),
     );
+    return { ...layout, ...this.framing };
   }
 
   private topics(): Promise<Topics> {

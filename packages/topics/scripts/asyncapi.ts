@@ -43,7 +43,7 @@ function messagesOf(
       schemaFormat: AVRO,
       schema: avro.toAvsc(atVersion(schema, version)) as JsonObject,
     };
-    const about = "In Avro's single-object encoding.";
+    const about = "In Avro's single-object encoding, or in Confluent's framing.";
     return [
       `${name}.avro.${version}`,
       { ...common, description: about, contentType: "application/avro", payload },

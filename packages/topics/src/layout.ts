@@ -1,4 +1,5 @@
 import { EarmarkError } from "@earmark/runtime";
+import type { Framer, SchemaRegistry } from "@earmark/schema-registry";
 import { Forbidden, type TopicSpec, type Topics } from "@earmark/topic-store";
 import { inputTopics, OUTPUT_TOPICS, type TopicNames } from "./names.js";
 
@@ -7,6 +8,9 @@ export interface Layout {
   readonly topics: Topics;
   readonly names: TopicNames;
   readonly partitions: number;
+  readonly registry?: SchemaRegistry;
+  /** With the format `confluent`. */
+  readonly framer?: Framer;
 }
 
 export interface LayoutOptions {

@@ -1,6 +1,7 @@
 import { type LedgerEvent, needsSettlementRight, type Principal } from "@earmark/core";
-import type { Format } from "@earmark/protocol";
-import { EarmarkError, hasCode } from "@earmark/runtime";
+import { type Format, fingerprintOf } from "@earmark/protocol";
+import { abortAfter, EarmarkError, hasCode } from "@earmark/runtime";
+import type { Framer } from "@earmark/schema-registry";
 import { type OffsetRange, type OutgoingRecord, partitionFor } from "@earmark/topic-store";
 import type { Layout } from "./layout.js";
 import { headersOf } from "./sent-by.js";
@@ -12,6 +13,9 @@ import { encodeInRecords } from "./split.js";
  */
 export const AFTER_HEADER = "earmark-after";
 
+/** Within a call's default time, so that its caller learns the cause, and that nothing was sent. */
+const REGISTRY_WAIT_MS = 20_000;
+
 export interface Receipt extends OffsetRange {
   readonly topic: string;
   readonly partition: number;
@@ -22,7 +26,7 @@ type Senders = readonly (Principal | null | undefined)[];
 /** Consecutive records for one partition of one topic. */
 interface Run {
   readonly topic: string;
-  readonly records: OutgoingRecord[];
+  records: OutgoingRecord[];
 }
 
 /** What this publisher last sent to one partition, of either topic. */
@@ -37,6 +41,7 @@ interface Turn {
 /** Publishes valid events so that those of one ledger are folded in the order given. */
 export class Publisher {
   private readonly turns = new Map<number, Turn>();
+  private framing: Promise<void> = Promise.resolve();
 
   constructor(
     private readonly layout: Layout,
@@ -49,7 +54,10 @@ export class Publisher {
    * `senders` has the token of each event that has one.
    */
   async publish(events: readonly LedgerEvent[], senders: Senders = []): Promise<Receipt[]> {
-    const sends = [...this.runsOf(events, senders)].flatMap(([partition, runs]) =>
+    const byPartition = this.runsOf(events, senders);
+    const { framer } = this.layout;
+    if (framer) await this.frame(framer, [...byPartition.values()].flat());
+    const sends = [...byPartition].flatMap(([partition, runs]) =>
       runs.map((run) => this.send(partition, run)),
     );
     const results = await Promise.allSettled(sends);
@@ -89,6 +97,24 @@ export class Publisher {
       }
     }
     return byPartition;
+  }
+
+  /** In the order of the calls. What queued behind a failure fails with it; later calls start afresh. */
+  private frame(framer: Framer, runs: readonly Run[]): Promise<void> {
+    const frameAll = async (signal: AbortSignal): Promise<void> => {
+      for (const run of runs) {
+        const { topic, records } = run;
+        for (const fingerprint of new Set(records.map(({ value }) => fingerprintOf(value))))
+          await framer.prepare(topic, fingerprint, signal);
+        run.records = records.map((record) => framer.frame(topic, record));
+      }
+    };
+    const framing = this.framing.then(() => abortAfter(REGISTRY_WAIT_MS, "", undefined, frameAll));
+    this.framing = framing;
+    framing.catch(() => {
+      if (this.framing === framing) this.framing = Promise.resolve();
+    });
+    return framing;
   }
 
   private send(partition: number, { topic, records }: Run): Promise<Receipt[]> {

@@ -1,13 +1,13 @@
 import { DEFAULT_LOG_NAME } from "@earmark/journal";
 import type { KafkaOAuth, KafkaSasl } from "@earmark/kafka";
-import type { Format } from "@earmark/protocol";
+import { FORMATS, type Format } from "@earmark/protocol";
 import { LOG_LEVELS, type LogLevel, misconfigured, registerSecret } from "@earmark/runtime";
 import { DEFAULT_DATA_DIR, type StoreOptions } from "@earmark/stores";
 import { DEFAULT_TOPIC_PREFIX } from "@earmark/topics";
 import { InvalidArgumentError, type Option } from "commander";
 import { commaSeparated, fileContent, flag, wholeFlag } from "./flags.js";
 
-export interface CommonFlags extends Omit<StoreOptions, "kafka"> {
+export interface CommonFlags extends Omit<StoreOptions, "kafka" | "schemaRegistry"> {
   readonly json?: boolean;
   readonly logLevel?: LogLevel;
   readonly format: Format;
@@ -24,6 +24,13 @@ export interface CommonFlags extends Omit<StoreOptions, "kafka"> {
   readonly kafkaOauthClientSecret?: string;
   readonly kafkaOauthScope?: string;
   readonly kafkaOauthExtensions?: Record<string, string>;
+  readonly schemaRegistry?: string;
+  readonly schemaRegistryUsername?: string;
+  readonly schemaRegistryPassword?: string;
+  readonly schemaRegistryToken?: string;
+  readonly schemaRegistryCa?: string;
+  readonly schemaRegistryCert?: string;
+  readonly schemaRegistryKey?: string;
   readonly replicationFactor?: number;
   readonly sessionTimeoutMs?: number;
 }
@@ -47,8 +54,8 @@ export const commonFlags = (): Option[] => [
     1,
     4096,
   ),
-  flag("--format <format>", "of what is written to topics; both are read")
-    .choices(["avro", "json"])
+  flag("--format <format>", "of what is written to topics; all are read")
+    .choices(FORMATS)
     .default("avro"),
   wholeFlag(
     "--replication-factor <n>",
@@ -79,6 +86,13 @@ export const commonFlags = (): Option[] => [
   flag("--kafka-oauth-client-secret <secret>", "for oauthbearer; prefer the variable"),
   flag("--kafka-oauth-scope <scope>", "to ask for with the token"),
   flag("--kafka-oauth-extensions <pairs>", "NAME=VALUE[,…], sent with the token").argParser(pairs),
+  flag("--schema-registry <url>", "for Confluent's framing; commas between several nodes"),
+  flag("--schema-registry-username <name>", "for basic authentication: a user, or an API key"),
+  flag("--schema-registry-password <secret>", "its password or secret; prefer the variable"),
+  flag("--schema-registry-token <secret>", "a bearer token instead; prefer the variable"),
+  flag("--schema-registry-ca <file>", "certificates to trust, in PEM").argParser(fileContent),
+  flag("--schema-registry-cert <file>", "our certificate, in PEM").argParser(fileContent),
+  flag("--schema-registry-key <file>", "its private key, in PEM").argParser(fileContent),
   flag(
     "--log-level <level>",
     "of the logs on standard error (default: info for services, else warn)",
@@ -88,15 +102,31 @@ export const commonFlags = (): Option[] => [
 export function storeOptionsOf(flags: CommonFlags): StoreOptions {
   const { kafka: brokers, kafkaCa: ca, kafkaCert: cert, kafkaKey: key } = flags;
   const sasl = saslOf(flags);
+  const common = { ...flags, schemaRegistry: registryOf(flags) };
   const hasTls = Boolean(flags.kafkaTls || ca || cert || key);
   if (!cert !== !key) misconfigured("--kafka-cert and --kafka-key go together");
   if (!brokers) {
     if (hasTls || sasl) misconfigured("TLS and SASL flags need --kafka");
-    return { ...flags, kafka: undefined };
+    return { ...common, kafka: undefined };
   }
   const { replicationFactor, sessionTimeoutMs } = flags;
   const ssl = hasTls && { ca, cert, key };
-  return { ...flags, kafka: { brokers, ssl, sasl, replicationFactor, sessionTimeoutMs } };
+  return { ...common, kafka: { brokers, ssl, sasl, replicationFactor, sessionTimeoutMs } };
+}
+
+function registryOf(flags: CommonFlags): StoreOptions["schemaRegistry"] {
+  const access = {
+    username: flags.schemaRegistryUsername,
+    password: flags.schemaRegistryPassword,
+    token: flags.schemaRegistryToken,
+    ca: flags.schemaRegistryCa,
+    cert: flags.schemaRegistryCert,
+    key: flags.schemaRegistryKey,
+  };
+  if (flags.schemaRegistry !== undefined) return { url: flags.schemaRegistry, ...access };
+  if (Object.values(access).some(Boolean))
+    misconfigured("the other --schema-registry flags need --schema-registry");
+  return undefined;
 }
 
 function saslOf(flags: CommonFlags): KafkaSasl | KafkaOAuth | undefined {

@@ -22,6 +22,7 @@ const STORES = [
   "logName",
   "partitions",
   "format",
+  "schemaRegistry",
   "topicPrefix",
   "withdrawalsTopic",
   "settlementsTopic",

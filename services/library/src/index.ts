@@ -51,6 +51,7 @@ export type {
 export type { KafkaOAuth, KafkaSasl, OAuthToken, TokenProvider } from "@earmark/kafka";
 export { type Output, outputToJson as toJson, type Rejection } from "@earmark/protocol";
 export { EarmarkError, type Logger } from "@earmark/runtime";
+export type { SchemaRegistryOptions } from "@earmark/schema-registry";
 export type * from "./audit.js";
 export { type ConnectOptions, connect, type Earmark } from "./connect.js";
 export type {

@@ -2,6 +2,7 @@ import type { CallerOptions, ClientOptions } from "@earmark/client";
 import type { Settings } from "@earmark/core";
 import type { KafkaOptions } from "@earmark/kafka";
 import type { Format } from "@earmark/protocol";
+import type { SchemaRegistryOptions } from "@earmark/schema-registry";
 import type { TopicNameOptions } from "@earmark/topics";
 
 interface CommonOptions extends CallerOptions, ClientOptions {}
@@ -20,6 +21,8 @@ interface StoreConnectOptions extends CommonOptions, TopicNameOptions {
   readonly partitions?: number | undefined;
   /** Of what is written to topics. Avro when absent. */
   readonly format?: Format | undefined;
+  /** Its URL, or that with credentials. To write the format `confluent`, and for an embedded scheduler. */
+  readonly schemaRegistry?: string | SchemaRegistryOptions | undefined;
 }
 
 export interface KafkaConnectOptions extends StoreConnectOptions {

@@ -1,6 +1,8 @@
-import { badOption, Caller, checkWhole, DirectTransport } from "@earmark/client";
+import { badOption, Caller, checkNames, checkWhole, DirectTransport } from "@earmark/client";
 import type { KafkaOptions } from "@earmark/kafka";
+import { FORMATS } from "@earmark/protocol";
 import { createEnvironment, silentLogger } from "@earmark/runtime";
+import type { SchemaRegistryOptions } from "@earmark/schema-registry";
 import { DEFAULT_DATA_DIR, Stores } from "@earmark/stores";
 import type { DirectConnection, Opened } from "./connection.js";
 import { runEmbedded, settingsOf } from "./embedded.js";
@@ -13,12 +15,13 @@ type Options = Partial<KafkaConnectOptions & EmbeddedConnectOptions>;
 
 export async function openStores(options: Options): Promise<Opened<DirectConnection>> {
   const { data = DEFAULT_DATA_DIR, format = "avro", logger = silentLogger } = options;
-  if (format !== "avro" && format !== "json") badOption('format must be "avro" or "json"');
+  if (!FORMATS.includes(format)) badOption('format must be "avro", "json" or "confluent"');
   if (options.partitions !== undefined) checkWhole("partitions", options.partitions, 1, 4096);
   const kafka = options.kafka === undefined ? undefined : kafkaOptionsOf(options.kafka);
   const runsServices = !kafka && options.services !== false;
   const settings = settingsOf(options.settings);
-  const stores = new Stores({ ...options, data, format, kafka }, logger);
+  const schemaRegistry = registryOptionsOf(options.schemaRegistry);
+  const stores = new Stores({ ...options, data, format, kafka, schemaRegistry }, logger);
   const environment = createEnvironment(logger, ATTEMPTS);
   const closers: (() => Promise<void>)[] = [];
   const close = async (): Promise<void> => {
@@ -44,6 +47,11 @@ export async function openStores(options: Options): Promise<Opened<DirectConnect
     await close();
     throw error;
   }
+}
+
+function registryOptionsOf(given: Options["schemaRegistry"]): SchemaRegistryOptions | undefined {
+  if (typeof given === "string") return { url: given };
+  return given && checkNames(given, ["url", "username", "password", "token", "ca", "cert", "key"]);
 }
 
 function kafkaOptionsOf(kafka: KafkaConnectOptions["kafka"]): Omit<KafkaOptions, "logger"> {

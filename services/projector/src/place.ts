@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { Head, Journal } from "@earmark/journal";
-import { recordOfOutput } from "@earmark/protocol";
+import { hasSameBody, recordOfOutput, schemaIdOf } from "@earmark/protocol";
 import { EarmarkError, type Logger, misconfigured } from "@earmark/runtime";
 import { Forbidden, lastRecord } from "@earmark/topic-store";
 import { type Checkpoint, type Layout, OUTPUT_TOPICS, type OutputTopic } from "@earmark/topics";
@@ -148,5 +148,6 @@ async function findTails(
 }
 
 function isRecordOf(avro: Buffer, value: Buffer): boolean {
-  return recordOfOutput(avro, value[0] === OPENING_BRACE ? "json" : "avro").value.equals(value);
+  const expected = recordOfOutput(avro, value[0] === OPENING_BRACE ? "json" : "avro").value;
+  return schemaIdOf(value) === null ? expected.equals(value) : hasSameBody(value, expected);
 }

@@ -1,7 +1,9 @@
 import { avroOutputs, type Format, recordOfOutput } from "@earmark/protocol";
 import { stepsIn } from "@earmark/scheduler-journal";
 import type { OutgoingRecord, TopicBatch } from "@earmark/topic-store";
-import { OUTPUT_TOPICS, type OutputTopic, type TopicNames, topicOfOutput } from "@earmark/topics";
+import { type Layout, OUTPUT_TOPICS, type OutputTopic, topicOfOutput } from "@earmark/topics";
+
+const FIRST_VERSIONS = avroOutputs.published.filter(({ earlier }) => !earlier);
 
 /** Each output of a commit, in the log's own encoding. */
 export function forEachOutput(
@@ -11,6 +13,12 @@ export function forEachOutput(
   for (const { outputs } of stepsIn(payload)) {
     for (const avro of outputs) visit(topicOfOutput(avroOutputs.typeOf(avro)), avro);
   }
+}
+
+/** Waits until the schema of every kind has an id. A value is always in its kind's first version. */
+export async function prepareFrames({ framer, names }: Layout, signal: AbortSignal): Promise<void> {
+  for (const { type, fingerprint } of FIRST_VERSIONS)
+    await framer?.prepare(names[topicOfOutput(type)], fingerprint, signal);
 }
 
 /** The output records of some commits, by topic, in the log's order. */
@@ -24,20 +32,25 @@ export class Outbox {
   bytes = 0;
   recordBytes = 0;
 
-  constructor(private readonly format: Format) {}
+  constructor(
+    private readonly layout: Layout,
+    private readonly format: Format,
+  ) {}
 
   add(payload: Buffer): void {
+    const { framer, names } = this.layout;
     this.bytes += payload.length;
     forEachOutput(payload, (which, avro) => {
-      const record = recordOfOutput(avro, this.format);
+      const plain = recordOfOutput(avro, this.format);
+      const record = framer?.frame(names[which], plain) ?? plain;
       this.records[which].push(record);
       this.recordBytes += record.value.length;
     });
   }
 
-  batches(names: TopicNames): TopicBatch[] {
+  batches(): TopicBatch[] {
     const batches = OUTPUT_TOPICS.map((which) => ({
-      topic: names[which],
+      topic: this.layout.names[which],
       records: this.records[which],
     }));
     return batches.filter(({ records }) => records.length > 0);

@@ -6,7 +6,7 @@ import { decodeCheckpoint, encodeCheckpoint, type Layout, OUTPUT_TOPICS } from "
 import { type Assignment, runWorkers } from "@earmark/workers";
 import { ProjectorMetrics } from "./metrics.js";
 import { digestOf, findPlace } from "./place.js";
-import { Outbox } from "./records.js";
+import { Outbox, prepareFrames } from "./records.js";
 
 /** How much of the log one transaction takes when there is a backlog. A commit is never split. */
 const TRANSACTION_BYTES = 2 * 2 ** 20;
@@ -49,16 +49,17 @@ export async function runProjector(
     const last = { ...place.last };
     let published = chain.head;
     let read = published;
-    let outbox = new Outbox(format);
+    let unprepared = layout.framer;
+    let outbox = new Outbox(layout, format);
     const publish = async (): Promise<void> => {
       for (const which of OUTPUT_TOPICS) {
         const record = outbox.records[which].at(-1);
         if (record) last[which] = digestOf(record.value);
       }
-      await writer.commit(outbox.batches(names), encodeCheckpoint({ ...read, last }));
+      await writer.commit(outbox.batches(), encodeCheckpoint({ ...read, last }));
       metrics.published(outbox);
       published = read;
-      outbox = new Outbox(format);
+      outbox = new Outbox(layout, format);
     };
     const isFull = (): boolean =>
       outbox.bytes >= TRANSACTION_BYTES ||
@@ -73,6 +74,7 @@ export async function runProjector(
       done: () => [(read === published ? chain.head : published).revision],
       ends: async () => [await journal.length()],
       cause: async () => {
+        if (unprepared) return unprepared.hindrance;
         if (writer.pace?.throttledMs) return "Kafka's produce quota holds the projector back";
         return read === published
           ? "the log does not give its entries"
@@ -90,11 +92,15 @@ export async function runProjector(
       }
     };
 
+    await prepareFrames(layout, signal).catch((error: unknown) => {
+      if (!signal.aborted) throw error;
+    });
+    unprepared = undefined;
     while (!signal.aborted) {
       await gather();
       if (read !== published && writer.prepare) {
         // What is decided while the transaction opens goes into it, and not into the next.
-        await writer.prepare(outbox.batches(names).map(({ topic }) => topic));
+        await writer.prepare(outbox.batches().map(({ topic }) => topic));
         await gather();
       }
       if (read !== published) await publish();

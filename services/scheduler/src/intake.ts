@@ -17,6 +17,7 @@ import { isTransient, type Logger, messageOf } from "@earmark/runtime";
 import type { Arrival, Bookkeeper, Folded, InputOrigin } from "@earmark/scheduler-journal";
 import { type OutgoingRecord, partitionFor, type TopicRecord } from "@earmark/topic-store";
 import { DOUBT_HEADER, type Layout, principalIn } from "@earmark/topics";
+import type { Unframer } from "./framing/unframer.js";
 
 const NO_BYTES = Buffer.alloc(0);
 
@@ -32,6 +33,7 @@ export class Intake {
   constructor(
     private readonly keeper: Bookkeeper,
     private readonly ids: IdIndex | null,
+    private readonly unframer: Unframer,
     private readonly layout: Layout,
     private readonly logger: Logger,
     private readonly add: (folded: Folded) => void,
@@ -39,21 +41,31 @@ export class Intake {
 
   /** Gives a promise if the record must wait for the index of ids. Nothing else may be folded meanwhile. */
   fold(origin: InputOrigin, read: TopicRecord): Promise<void> | void {
-    const bytes = read.value ?? NO_BYTES;
+    const value = read.value ?? NO_BYTES;
+    // From here on a framed record is in our own form, so that no reader of the log needs a registry.
+    let bytes = value;
     let record: TopicRecord & Arrival = read;
     let event: LedgerEvent;
     try {
       const sentBy = principalIn(read.headers);
       if (sentBy) record = { ...read, sentBy };
-      event = decodeEvent(bytes);
+      bytes = this.unframer.unframe(origin, value);
+      event = decodeEvent(bytes, value.length);
     } catch (error) {
       if (!(error instanceof InvalidEvent)) throw error;
       const fault = faultOf(record) ?? [error.code, error.message];
-      return this.reject(origin, record, senderOf(bytes), fault);
+      const isUnread = error.code === "malformed" || error.code === "too_large";
+      return this.reject(origin, record, isUnread ? value : bytes, senderOf(bytes), fault);
     }
     const fault = this.misdelivery(origin, event);
     if (fault)
-      return this.reject(origin, record, { ...senderOf(bytes), ledger: event.ledger }, fault);
+      return this.reject(
+        origin,
+        record,
+        bytes,
+        { ...senderOf(bytes), ledger: event.ledger },
+        fault,
+      );
     const { keeper } = this;
     const retired = this.ids?.lookUp(keeper.book.retired, event);
     if (!retired) return this.add(keeper.event(origin, record, event, bytes));
@@ -80,8 +92,13 @@ export class Intake {
     this.notices.clear();
   }
 
-  private reject(origin: InputOrigin, record: TopicRecord, sender: Sender, fault: Fault): void {
-    const bytes = record.value ?? NO_BYTES;
+  private reject(
+    origin: InputOrigin,
+    record: TopicRecord,
+    bytes: Buffer,
+    sender: Sender,
+    fault: Fault,
+  ): void {
     const settlement = origin === "settlements" ? settlementIn(bytes, record.key) : null;
     const doubted = settlement && this.passOn(settlement, record) ? null : settlement;
     this.add(this.keeper.invalid(origin, record, sender, ...fault, bytes, doubted));

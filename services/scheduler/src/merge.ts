@@ -6,6 +6,8 @@ import { AFTER_HEADER } from "@earmark/topics";
 import { type Input, ReadAhead } from "./read-ahead.js";
 
 export interface Consumer {
+  /** If not, all waits behind the record, and the merge is to be interrupted when that ends. */
+  isReady(origin: InputOrigin, record: TopicRecord): boolean;
   /** Returns whether it wants more now. */
   record(origin: InputOrigin, record: TopicRecord): boolean;
   /** Offsets up to this one hold no record. */
@@ -115,6 +117,7 @@ export class InputMerge {
     let hasTaken = false;
     for (let input = this.nextInput(consumer); input?.head; input = this.nextInput(consumer)) {
       const record = input.head;
+      if (!consumer.isReady(input.origin, record)) break;
       input.shift(record);
       hasTaken = true;
       if (!consumer.record(input.origin, record)) break;

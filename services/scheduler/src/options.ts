@@ -8,6 +8,8 @@ export interface SchedulerOptions {
   readonly adoptTopics: boolean;
   /** Go on past input that retention deleted before it was read, or that a broker lost after. */
   readonly acceptInputLoss: boolean;
+  /** Take the schema registry's word where it lacks or contradicts an id that was read before. */
+  readonly adoptSchemaRegistry?: boolean;
   /** Keep no state for other schedulers' partitions. */
   readonly coldStandby?: boolean;
 }

@@ -3,6 +3,8 @@ import { type Environment, isTransient, runTogether, supervise } from "@earmark/
 import { checkPartitionCounts, inputTopics, type Layout } from "@earmark/topics";
 import { type Assignment, runWorkers } from "@earmark/workers";
 import { Books } from "./books.js";
+import { Pins } from "./framing/pins.js";
+import { SchemaIds } from "./framing/schema-ids.js";
 import { SchedulerMetrics } from "./metrics.js";
 import type { SchedulerOptions } from "./options.js";
 import { takeOver } from "./takeover.js";
@@ -28,11 +30,20 @@ export async function runScheduler(
     journals.open(layout.partitions),
   );
   if (!manifest) return;
+  const schemaIds = layout.registry
+    ? new SchemaIds(
+        layout.registry,
+        new Pins(journals.journal("scheduler", 0).beside("schemas")),
+        clock,
+        options.adoptSchemaRegistry ?? false,
+      )
+    : null;
   const context = {
     layout,
     manifest,
     options,
     clock,
+    schemaIds,
     metrics: new SchedulerMetrics(environment.metrics, layout.partitions),
   };
   const topics = inputTopics(layout.names);

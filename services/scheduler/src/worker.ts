@@ -12,6 +12,8 @@ import {
 import type { TopicRecord } from "@earmark/topic-store";
 import { type Assignment, type Backlog, REVOKED } from "@earmark/workers";
 import { noteEpoch } from "./epochs.js";
+import type { SchemaIds } from "./framing/schema-ids.js";
+import { Unframer } from "./framing/unframer.js";
 import { Intake } from "./intake.js";
 import { type Consumer, InputMerge } from "./merge.js";
 import { type SchedulerMetrics, Tally } from "./metrics.js";
@@ -29,6 +31,7 @@ const TICK_EVERY_MS = 60_000;
 
 export interface WorkerContext extends TakeoverContext {
   readonly metrics: SchedulerMetrics;
+  readonly schemaIds: SchemaIds | null;
 }
 
 /**
@@ -40,6 +43,7 @@ export class Worker implements Consumer {
   restingHead: Head | null = null;
   private readonly keeper: Bookkeeper;
   private readonly inputs: InputMerge;
+  private readonly unframer: Unframer;
   private readonly intake: Intake;
   private readonly time: Timekeeper;
   private readonly snapshotter: Snapshotter;
@@ -71,7 +75,10 @@ export class Worker implements Consumer {
     this.keeper = keeper;
     this.appended = Promise.resolve(head);
     this.snapshotter = snapshotter;
-    this.intake = new Intake(keeper, ids, layout, logger, (folded) => this.add(folded));
+    this.unframer = new Unframer(context.schemaIds, clock, logger, () => this.inputs.interrupt());
+    this.intake = new Intake(keeper, ids, this.unframer, layout, logger, (folded) =>
+      this.add(folded),
+    );
     this.time = new Timekeeper(keeper, clock, (folded) => this.add(folded));
     this.inputs = new InputMerge(
       layout.topics,
@@ -111,6 +118,7 @@ export class Worker implements Consumer {
       }
       throw error;
     } finally {
+      this.unframer.close();
       watched.delete(partition);
       signal.removeEventListener("abort", interrupt);
       await Promise.allSettled([
@@ -120,6 +128,10 @@ export class Worker implements Consumer {
         this.inputs.close(),
       ]);
     }
+  }
+
+  isReady(origin: InputOrigin, record: TopicRecord): boolean {
+    return this.unframer.isReady(origin, record);
   }
 
   record(origin: InputOrigin, given: TopicRecord): boolean {
@@ -160,7 +172,9 @@ export class Worker implements Consumer {
       done: () => this.durable,
       ends: () => Promise.all(inputs.readers.map((input) => input.askEnd())),
       cause: async () =>
-        this.appendsUnderWay > 0 ? "the log does not take its commits" : inputs.hindrance(),
+        this.appendsUnderWay > 0
+          ? "the log does not take its commits"
+          : (this.unframer.hindrance ?? inputs.hindrance()),
       oldestAgeMs: () =>
         this.time.now() - Math.min(...inputs.readers.map(({ brokerTime }) => brokerTime)),
     };

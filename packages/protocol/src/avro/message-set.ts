@@ -24,7 +24,23 @@ interface Kind<Message> {
   readonly newest: AvroType;
   readonly versionOf: (message: Message) => number;
   /** Newest first. */
-  readonly writers: readonly { version: number; header: Buffer; codec: Codec<Message> }[];
+  readonly writers: readonly {
+    version: number;
+    avsc: object;
+    header: Buffer;
+    codec: Codec<Message>;
+  }[];
+}
+
+/** One version of one of our schemas, as others are told it. */
+export interface Published<Type = string> {
+  readonly type: Type;
+  /** The record's full name. */
+  readonly name: string;
+  readonly avsc: object;
+  /** In hex. */
+  readonly fingerprint: string;
+  readonly earlier: Published<Type> | undefined;
 }
 
 export function isSingleObject(bytes: Uint8Array): boolean {
@@ -46,9 +62,11 @@ export class MessageSet<Message extends { readonly type: string }> {
         .toReversed()
         .map((version) => {
           const schema = atVersion(declared, version);
-          const type = parseSchema(toAvsc(schema));
+          const avsc = toAvsc(schema);
+          const type = parseSchema(avsc);
           return {
             version,
+            avsc,
             type,
             header: singleObjectHeader(type),
             codec: compile<Message>(schema, name),
@@ -64,14 +82,37 @@ export class MessageSet<Message extends { readonly type: string }> {
     }
   }
 
+  /** Each kind's versions, oldest first. */
+  get published(): Published<Message["type"]>[] {
+    return [...this.kinds].flatMap(([type, { newest, writers }]) => {
+      let earlier: Published<Message["type"]> | undefined;
+      return writers.toReversed().map(({ avsc, header }) => {
+        const fingerprint = header.toString("hex", 2);
+        earlier = { type, name: present(newest.name), avsc, fingerprint, earlier };
+        return earlier;
+      });
+    });
+  }
+
   /** Also reads records written with a sender's own form of one of the schemas, by Avro's resolution. */
   acceptWriter(avsc: unknown): void {
-    const writer = parseSchema(avsc);
+    this.forms.push(this.resolve(parseSchema(avsc)));
+  }
+
+  /** Turns plain Avro in a sender's form into a single-object record in ours. */
+  translatorFrom(writer: AvroType): (body: Buffer) => Buffer {
+    const form = this.resolve(writer);
+    return this.formOf(form.header)?.version
+      ? (body) => Buffer.concat([form.header, body])
+      : (body) => this.encode(this.readToEnd(form, new Source(body)));
+  }
+
+  private resolve(writer: AvroType): Form<Message["type"]> {
     const match = [...this.kinds].find(([, { newest }]) => newest.name === writer.name);
     if (!match) {
       const names = [...this.kinds.values()].map(({ newest }) => newest.name ?? "");
       throw new Error(
-        `${writer.name} is not one of our records; ${suggest(writer.name ?? "", names)}`,
+        `${writer.name ?? writer.typeName} is not one of our records; ${suggest(writer.name ?? "", names)}`,
       );
     }
     const [name, { newest }] = match;
@@ -80,7 +121,7 @@ export class MessageSet<Message extends { readonly type: string }> {
     // Through our own form, which leaves out the later fields that resolution sets to null.
     const read = (source: Source): unknown =>
       this.decode(this.encode({ type: name, ...(reader._read(source) as object) } as Message));
-    this.forms.push({ name, header: singleObjectHeader(writer), read, version: null });
+    return { name, header: singleObjectHeader(writer), read, version: null };
   }
 
   /** Fields that came after the version `atMost` are left out. */
@@ -96,8 +137,10 @@ export class MessageSet<Message extends { readonly type: string }> {
   }
 
   decode(bytes: Buffer): Message {
-    const { read } = this.identify(bytes);
-    const source = new Source(bytes, HEADER_BYTES);
+    return this.readToEnd(this.identify(bytes), new Source(bytes, HEADER_BYTES));
+  }
+
+  private readToEnd({ read }: Form<Message["type"]>, source: Source): Message {
     let message: unknown;
     try {
       message = read(source);

@@ -88,10 +88,14 @@ function typeHook(schema: unknown, options: unknown): avro.Type | undefined {
   return type === "map" ? new CheckedMapType(schema, options) : undefined;
 }
 
+/** By their full names. Parsing adds those that it meets. */
+export type NamedTypes = Record<string, avro.Type>;
+
 /** An avsc type for an .avsc schema, in which decimals are `bigint` and unions are unwrapped. */
-export function parseSchema(avsc: unknown): AvroType {
+export function parseSchema(avsc: unknown, names: NamedTypes = {}): AvroType {
   return avro.Type.forSchema(avsc as avro.Schema, {
     typeHook,
+    registry: names,
     logicalTypes: { decimal: DecimalType as never },
     assertLogicalTypes: true,
     omitRecordMethods: true,

@@ -79,6 +79,7 @@ export function schedulerOptionsOf(flags: SchedulerFlags): SchedulerOptions {
     settings: { ...DEFAULT_SETTINGS, ...Object.fromEntries(given) },
     snapshotBytes: flags.snapshotBytes ?? DEFAULT_SNAPSHOT_BYTES,
     adoptTopics: flags.adoptTopics ?? false,
+    adoptSchemaRegistry: flags.adoptSchemaRegistry ?? false,
     acceptInputLoss: flags.acceptInputLoss ?? false,
     coldStandby: flags.coldStandby ?? false,
   };
@@ -121,6 +122,10 @@ export const scheduler: Service<SchedulerFlags> = {
         "other versions of our .avsc files that producers write with",
       ).argParser(acceptWriterSchemas),
       flag("--adopt-topics", "move the log to input topics that it was not written from"),
+      flag(
+        "--adopt-schema-registry",
+        "believe a registry that has lost or changed ids that were read",
+      ),
       flag("--accept-input-loss", "go on past input that retention deleted or a broker lost"),
       flag("--cold-standby", "keep no state for others' partitions: less memory, slower fail-over"),
     ]),

@@ -1,0 +1,3 @@
+export * from "./framer.js";
+export type { SchemaRegistryOptions } from "./link.js";
+export * from "./registry.js";
