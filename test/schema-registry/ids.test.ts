@@ -174,6 +174,11 @@ test.each([
   ],
   ["our fingerprint with another scale", { schema: cents }, "scale 0"],
   ["defaults that double at each level", text(doubling), "is not one of our records"],
+  [
+    "a padded one",
+    text({ ...avsc("Release"), more: "x".repeat(70_000) }),
+    "has over 64000 characters",
+  ],
   ["a huge one", text({ ...avsc("Release"), doc: "x".repeat(300_000) }), "has over 262144 bytes"],
   [
     "a circle of references",

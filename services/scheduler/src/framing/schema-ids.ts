@@ -10,6 +10,8 @@ export const TRUSTED_MS = 5000;
 const SLOW_MS = 1000;
 /** The newest pins, of which a registry must have one to be believed. */
 const WITNESSES = 20;
+/** Of a schema with its references, as it is pinned. A union of all our events is far below it. */
+const LONGEST_PIN = 64_000;
 const CURE =
   "restore it with its ids, or, if it was replaced on purpose, start once with --adopt-schema-registry";
 
@@ -139,6 +141,8 @@ export class SchemaIds {
 
 function meaningIn(schema: Registered): Meaning {
   try {
+    if (JSON.stringify(schema).length > LONGEST_PIN)
+      return { kind: "unusable", problem: `has over ${LONGEST_PIN} characters without its docs` };
     return { kind: "readable", events: framedEventsOf(schema) };
   } catch (error) {
     const why = messageOf(error).slice(0, 500).toWellFormed();
