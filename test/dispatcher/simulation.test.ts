@@ -6,7 +6,7 @@ import {
   recoverPayouts,
 } from "@earmark/dispatcher-journal";
 import { BadEntry } from "@earmark/journal";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { settlement } from "../support/events.js";
 import { payout, totalOf } from "./support.js";
 import { FUNDS, LEDGERS, SEEDS, traffic } from "./traffic.js";
@@ -275,6 +275,25 @@ test("a full backlog leaves approvals in the log, and loses none", async () => {
   await world.run(20_000);
   expect(world.paidIds().sort()).toEqual(ids.slice(1, -1).sort());
   expect(world.balance("alice")).toEqual({ settled: 82n, reserved: 0n });
+});
+
+test("many calls to the rail at once print no warning among the logs", async () => {
+  const warnings = [];
+  const hear = ({ name }) => warnings.push(name);
+  process.on("warning", hear);
+  onTestFinished(() => process.off("warning", hear));
+  const world = funded({}, { bundleSize: 1 });
+  for (let n = 0; n < 20; n++) world.send(payout(`w${n}`, { alice: 1 }));
+  let calls = 0;
+  world.railPatch.status = async (key, signal) => {
+    // Those that look for a restore come first.
+    if (world.submissions.length === 0) return world.chain.status(key, world.clock.time);
+    calls++;
+    return world.clock.sleep(60_000, signal);
+  };
+  world.startDispatcher();
+  await world.run(30_000);
+  expect([calls > 10, warnings]).toEqual([true, []]);
 });
 
 test("nothing is done on topics that the log's scheduler does not read", async () => {

@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import {
   type Dispatch,
   type DispatchInput,
@@ -60,6 +61,8 @@ export class Worker implements Sink {
     this.dispatch = turn.keeper.dispatch;
     this.head = turn.head;
     this.stop = childController(signal);
+    // Each open bundle has a call that listens.
+    setMaxListeners(0, this.stop.signal);
     this.time = new Timepiece(turn.keeper, clock, logger);
     this.follower = new Follower(scheduler, turn.keeper.read, this);
     this.resender = new Resender(publisher, options.resendMs, clock, logger, wake);
