@@ -44,7 +44,15 @@ describe.skipIf(noCheckout)("turbo's tasks", () => {
   test.each([
     [
       "packages/files/src/index.ts",
-      ["//#bundle", "//#lint", "cli#typecheck", "files#test", "files#typecheck", "test#test"],
+      [
+        "//#bundle",
+        "//#lint",
+        "cli#typecheck",
+        "files#test",
+        "files#typecheck",
+        "follower#typecheck",
+        "test#test",
+      ],
     ],
     ["packages/files/test/csv.test.ts", ["//#lint", "files#test"]],
     ["docs/files.md", ["//#lint", "files#test", "test#test"]],

@@ -154,7 +154,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
   ),
 
   // Order
-  "early-release-forgotten": core("holds", /foretell\(state, ledger, event\.id, "released"\);/, ""),
+  "early-release-forgotten": core("holds", /foretell\(state, ledger, event\.id, "released".*/, ""),
   "early-payment-forgotten": core(
     "apply-settlement",
     /foretell\(this\.state, this\.ledger, id, "covered"\)/,
