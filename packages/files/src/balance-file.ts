@@ -2,12 +2,26 @@ import { type Change, DEFAULT_SETTINGS, present, type Resync } from "@earmark/co
 import { eventFrom, InvalidEvent, quote } from "@earmark/protocol";
 import type { Row } from "./csv/cells.js";
 import { BALANCE_SHEET } from "./csv/columns.js";
-import { type FileOptions, readInto, withBytes } from "./read.js";
+import { TOTAL } from "./csv/totals.js";
+import type { FileOptions } from "./options.js";
+import { readInto, withBytes } from "./read.js";
 import type { Content } from "./reader.js";
 import { Fault, Report } from "./report.js";
 
 const MOST_ACCOUNTS = DEFAULT_SETTINGS.maxSettlementItems;
-const TOTAL = /^(?:grand |sub-?)?(?:totals?|sum):?$/i;
+
+interface Entry {
+  readonly account: string;
+  readonly balance: bigint;
+  readonly revision?: number | undefined;
+  readonly line: number;
+}
+
+/** Where a file's balances go. */
+export interface BalanceStore {
+  /** If the account was stated before, that stays, and is returned. */
+  add(entry: Entry): Entry | undefined;
+}
 
 export interface BalanceFile {
   /** One for each account, in the file's order. */
@@ -21,26 +35,60 @@ export function readBalanceFile(path: string, options: FileOptions = {}): Promis
   return withBytes(path, options, readBalances);
 }
 
+/** The same, with nothing kept in memory. Gives the notes. */
+export function readBalancesInto(
+  store: BalanceStore,
+  path: string,
+  options: FileOptions,
+): Promise<string[]> {
+  return withBytes(path, options, (name, bytes) => fill(store, name, bytes, options));
+}
+
 export async function readBalances(
   name: string,
   bytes: AsyncIterable<Buffer>,
   options: FileOptions = {},
 ): Promise<BalanceFile> {
+  const entries = new Map<string, Entry>();
+  const add = (entry: Entry): Entry | undefined => {
+    const first = entries.get(entry.account);
+    if (first) return first;
+    if (entries.size === MOST_ACCOUNTS)
+      throw new Fault(entry.line, null, `one resync may name at most ${MOST_ACCOUNTS} accounts`);
+    entries.set(entry.account, entry);
+    return undefined;
+  };
+  const notes = await fill({ add }, name, bytes, options);
+  const changes = Array.from(entries.values(), ({ account, balance, revision }) => ({
+    account,
+    delta: null,
+    balance,
+    ...(revision !== undefined && { revision }),
+  }));
+  return { changes, notes };
+}
+
+async function fill(
+  store: BalanceStore,
+  name: string,
+  bytes: AsyncIterable<Buffer>,
+  options: FileOptions,
+): Promise<string[]> {
   const report = new Report(name);
-  const balances = new Balances(report);
-  await readInto(balances, bytes, options, report);
-  return { changes: balances.changes, notes: report.notes };
+  await readInto(new Balances(store, report), bytes, options, report);
+  return report.notes;
 }
 
 class Balances implements Content {
   readonly noun = "entry";
   readonly sheet = BALANCE_SHEET;
-  readonly changes: Change[] = [];
-  private readonly lines: number[] = [];
-  private readonly places = new Map<string, number>();
-  private sum = 0n;
+  /** Null before the first. */
+  private sum: bigint | null = null;
 
-  constructor(private readonly report: Report) {}
+  constructor(
+    private readonly store: BalanceStore,
+    private readonly report: Report,
+  ) {}
 
   addJson(entry: object, line: number): void {
     if ("type" in entry)
@@ -61,26 +109,24 @@ class Balances implements Content {
     }
   }
 
-  private add(change: Change, line: number): void {
-    const { account, balance } = change;
-    const place = this.places.get(account);
-    if (place !== undefined) return this.repeat(change, line, place);
-    if (this.changes.length > 0 && balance === this.sum && TOTAL.test(account)) {
-      const problem = `${quote(account)} is the sum of the balances above it; delete it or, if it is an account, move it to the top`;
-      throw new Fault(line, "account", problem);
+  private add({ account, balance, revision }: Change, line: number): void {
+    const entry = { account, balance: present(balance), revision, line };
+    if (this.sum !== null && TOTAL.test(account)) {
+      if (balance === this.sum) {
+        const problem = `${quote(account)} is the sum of the balances above it; delete it or, if it is an account, move it to the top`;
+        throw new Fault(line, "account", problem);
+      }
+      const note = `${quote(account)} was taken for an account, since it is not the sum of the balances above it; if it should be, rows are missing or wrong`;
+      this.report.note("no total", line, note);
     }
-    if (this.changes.length === MOST_ACCOUNTS)
-      throw new Fault(line, null, `one resync may name at most ${MOST_ACCOUNTS} accounts`);
-    this.places.set(account, this.changes.length);
-    this.changes.push(change);
-    this.lines.push(line);
-    this.sum += present(balance);
+    const first = this.store.add(entry);
+    if (first) this.repeat(entry, first);
+    else this.sum = (this.sum ?? 0n) + entry.balance;
   }
 
   /** Two rows of one account may be its two currencies, or its past and its present. */
-  private repeat({ account, balance, revision }: Change, line: number, place: number): void {
-    const first = present(this.changes[place]);
-    const also = `${quote(account)} is also on line ${this.lines[place]}`;
+  private repeat({ account, balance, revision, line }: Entry, first: Entry): void {
+    const also = `${quote(account)} is also on line ${first.line}`;
     if (first.balance !== balance || first.revision !== revision)
       throw new Fault(line, "account", `${also}, with other figures; keep the right one`);
     this.report.note("repeat", line, `${also}, with the same balance, which counts once`);

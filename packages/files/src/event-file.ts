@@ -1,6 +1,7 @@
 import type { LedgerEvent } from "@earmark/core";
 import { Events } from "./events.js";
-import { type FileOptions, readInto, withBytes } from "./read.js";
+import type { FileOptions } from "./options.js";
+import { readInto, withBytes } from "./read.js";
 import { Report } from "./report.js";
 import { Spool } from "./spool.js";
 

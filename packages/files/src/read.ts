@@ -2,15 +2,11 @@ import { createReadStream } from "node:fs";
 import type { Readable } from "node:stream";
 import { messageOf } from "@earmark/runtime";
 import { HEAD_LENGTH, readerFor } from "./format.js";
+import type { FileOptions } from "./options.js";
 import type { Content } from "./reader.js";
 import { Fault, type Report } from "./report.js";
 import { checkEncoding, decodeText } from "./text/decode.js";
 import { peek } from "./text/peek.js";
-
-export interface FileOptions {
-  /** Such as `windows-1251`. Needed only where the file does not tell. */
-  readonly encoding?: string | undefined;
-}
 
 const SYSTEM_PROBLEMS: Readonly<Record<string, string>> = {
   ENOENT: "there is no such file",
@@ -40,12 +36,15 @@ export async function withBytes<T>(
 export async function readInto(
   content: Content,
   bytes: AsyncIterable<Buffer>,
-  { encoding }: FileOptions,
+  options: FileOptions,
   report: Report,
 ): Promise<void> {
   try {
-    const { head, all } = await peek(decodeText(bytes, encoding || null, report), HEAD_LENGTH);
-    const reader = readerFor(head.join(""), report, content);
+    const { head, all } = await peek(
+      decodeText(bytes, options.encoding || null, report),
+      HEAD_LENGTH,
+    );
+    const reader = readerFor(head.join(""), report, content, options);
     for await (const text of all) {
       await reader.write(text);
       await content.pause?.();

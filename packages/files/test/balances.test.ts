@@ -47,6 +47,8 @@ const sheet = (...rows) => ["account,balance", ...rows].join("\n");
 
 test.each([
   [sheet("ann,1", "ann,1"), /line 3: "ann" is also on line 2, with the same balance/],
+  [sheet("ann,1", "Total,1"), /line 3: was left out, as a row of totals/],
+  [sheet("ann,1", ",1"), /line 3: was left out, as a row of totals/],
   [`Balances at noon\n${sheet("ann,1")}`, /line 1: skipped "Balances at noon"/],
   ["account,balance,notes\nann,1,checked", /the column "notes" was left out$/],
 ])("taken with a note: %j", async (content, note) => {
@@ -63,7 +65,12 @@ test.each([
   [sheet(`ann,${2n ** 256n}`), /^f, line 2, balance: /],
   [sheet("1.23E+18,5"), /^f, line 2, account: .*has rounded/],
   [sheet("ann,1", "ben,2", "ann,3"), /^f, line 4, account: "ann" is also on line 2, with other/],
-  [sheet("ann,1", "ben,2", "Total,3"), /^f, line 4, account: "Total" is the sum of the balances/],
+  [
+    sheet("ann,1", "ben,2", "Total,3", "cy,1"),
+    /^f, line 4, account: "Total" is the sum of the balances/,
+  ],
+  [sheet("ann,1", ",2"), /^f, line 3, account: is missing$/],
+  [`ben,(2)\n${sheet("ann,1")}`, /^f, line 1: looks like an entry/],
   [`ben,2\n${sheet("ann,1")}`, /^f, line 1: looks like an entry, but stands above the header/],
   ["ledger,account,balance\neu,ann,1", /^f, line 1, "ledger": unknown column; .* delete it$/],
   ["account,amount\nann,1", /^f, line 1: .*such as "account,balance"$/],
@@ -80,5 +87,12 @@ test.each([
   await expect(read(content)).rejects.toMatchObject({
     code: "invalid_input",
     message: expect.stringMatching(message),
+  });
+});
+
+test("a Total that is not the sum is an account, with a note", async () => {
+  expect(await read(sheet("ann,1", "Total,2"))).toEqual({
+    rows: ["ann 1", "Total 2"],
+    notes: [expect.stringContaining("is not the sum")],
   });
 });

@@ -208,16 +208,11 @@ test.each([2n ** 256n - 1n, 1_500_000_000_000_000_000n])(
 test.each([
   ["1.5", "has decimals"],
   ["12,00", "has decimals"],
-  ["600.0", "has decimals"],
   ["1,000", "is ambiguous"],
   ["1.000", "is ambiguous"],
-  ["1,000,000", "has thousands separators"],
-  ["1\u00A0000", "has thousands separators"],
   ["1.23E+18", "is in scientific notation"],
-  ["(50)", "is in accounting style"],
-  ["50-", "is in accounting style"],
   ["#DIV/0!", "is a spreadsheet's error"],
-  ["$5", "is not a whole number"],
+  ["$5", "has a currency's sign"],
   ["0x10", "is not a whole number"],
 ])("the amount %s is refused", async (amount, cause) => {
   expect(await refusal(withAmount(amount))).toContain(`f, line 2, amount: "${amount}" ${cause}`);

@@ -16,12 +16,12 @@ export async function drain(file) {
 }
 
 /** Reads content as a file named "f" that arrives `pieceBytes` at a time. */
-export async function read(content, { pieceBytes = 65_536, encoding = undefined } = {}) {
+export async function read(content, { pieceBytes = 65_536, ...options } = {}) {
   const bytes = Buffer.from(content);
   async function* pieces() {
     for (let at = 0; at < bytes.length; at += pieceBytes) yield bytes.subarray(at, at + pieceBytes);
   }
-  return drain(await readEvents("f", pieces(), { encoding }));
+  return drain(await readEvents("f", pieces(), options));
 }
 
 export async function refusal(content, options = {}) {

@@ -9,6 +9,7 @@ import { commaSeparated, fileContent, flag, wholeFlag } from "./flags.js";
 
 export interface CommonFlags extends Omit<StoreOptions, "kafka" | "schemaRegistry"> {
   readonly json?: boolean;
+  readonly decimals?: number;
   readonly logLevel?: LogLevel;
   readonly format: Format;
   readonly kafka?: string[];
@@ -38,6 +39,7 @@ export interface CommonFlags extends Omit<StoreOptions, "kafka" | "schemaRegistr
 export const commonFlags = (): Option[] => [
   flag("--data <dir>", "where the embedded stores live").default(DEFAULT_DATA_DIR),
   flag("--json", "print JSON Lines, and nothing else, on standard output"),
+  wholeFlag("--decimals <n>", "CSV and tables have major units, with this many decimals", 0, 77),
   flag("--log <url>", "the event log: esdb://… or postgres://…; embedded when absent"),
   flag("--log-name <name>", "keeps several systems apart in one log store").default(
     DEFAULT_LOG_NAME,

@@ -1,8 +1,8 @@
 import { quote } from "@earmark/protocol";
 import { Fault, type Report } from "../report.js";
 import type { Column } from "./columns.js";
+import { type Notation, WHOLE } from "./notation.js";
 
-const WHOLE = /^[+-]?\d+$/;
 /** A spreadsheet always writes the plus, so an id such as `12e45` is not taken for this. */
 const ROUNDED_NAME = /^\d(?:[.,]\d+)?E\+\d+$/i;
 const SPREADSHEET_ERROR =
@@ -19,8 +19,19 @@ type Verdicts = readonly (readonly [RegExp, string])[];
 const verdictOn = (text: string, verdicts: Verdicts): string | undefined =>
   verdicts.find(([pattern]) => pattern.test(text))?.[1];
 
-const NUMBER_PROBLEMS: Verdicts = [
+const SPOILED_NUMBERS: Verdicts = [
   [/^[+-]?[\d.,]+e[+-]?\d+$/i, `is in scientific notation, which may have lost digits; ${AS_TEXT}`],
+  [SPREADSHEET_ERROR, "is a spreadsheet's error, not a number"],
+];
+
+const AMOUNT_PROBLEMS: Verdicts = [
+  ...SPOILED_NUMBERS,
+  [/^[+−-]?\d[\d.,'’\s]*$/, "is not a number: its marks set off neither thousands nor decimals"],
+  [/\p{Sc}/u, "has a currency's sign; write the number alone"],
+];
+
+const INTEGER_PROBLEMS: Verdicts = [
+  ...SPOILED_NUMBERS,
   [
     /^[+-]?\d{1,3}[.,]\d{3}$/,
     "is ambiguous: the mark may set off thousands or decimals; write digits only",
@@ -29,9 +40,7 @@ const NUMBER_PROBLEMS: Verdicts = [
     /^[+-]?\d{1,3}(?:[.,'’\s]\d{2,3})*[.,'’\s]\d{3}$/,
     "has thousands separators; write digits only",
   ],
-  [/^[+-]?[\d.,'’\s]*[.,]\d+$/, "has decimals; write a whole number (amounts are in minor units)"],
-  [/^\(.*\d.*\)$|\d-$/, "is in accounting style; write a minus sign before the digits"],
-  [SPREADSHEET_ERROR, "is a spreadsheet's error, not a number"],
+  [/^[+-]?[\d.,'’\s]*[.,]\d+$/, "has decimals; write a whole number"],
 ];
 
 const NAME_PROBLEMS: Verdicts = [
@@ -53,10 +62,13 @@ const NAME_DOUBTS: Verdicts = [
 /** One row's cells that are not empty. Its readers throw a `Fault` rather than guess. */
 export class Row {
   readonly cells = new Map<Column, string>();
+  /** Those that have been read. */
+  readonly amounts: [Column, string][] = [];
 
   constructor(
     readonly line: number,
     private readonly report: Report,
+    private readonly notation: Notation,
   ) {}
 
   refuse(column: Column, problem: string): never {
@@ -86,21 +98,26 @@ export class Row {
     return names.filter(Boolean).map((name) => this.checkName(column, name));
   }
 
-  /** Digits, or `all`. They stay text, so that the one validation judges their range. */
+  /** Minor units in digits, or `all`. They stay text, so that the one validation judges their range. */
   amount(column: Column): string | undefined {
-    const text = this.cells.get(column)?.trim().replace(/^−/, "-");
+    const text = this.cells.get(column)?.trim();
     if (text === undefined) return text;
-    if (!WHOLE.test(text))
-      return text.toLowerCase() === "all" ? "all" : this.refuseNumber(column, text);
-    if (text.length > 15 && CUT_TO_15_DIGITS.test(text)) this.doubt(column, text, LOOKS_CUT);
-    return text;
+    const amount = this.notation.read(text, { line: this.line, column });
+    if (amount === null)
+      return text.toLowerCase() === "all"
+        ? "all"
+        : this.refuseNumber(column, text, AMOUNT_PROBLEMS);
+    if (text.length > 15 && CUT_TO_15_DIGITS.test(text.replace(/^−|\.0$|[\s,'’]/g, "")))
+      this.doubt(column, text, LOOKS_CUT);
+    this.amounts.push([column, amount]);
+    return amount;
   }
 
   integer(column: Column): number | undefined {
-    // Data frames write 12 as 12.0 in a column with gaps. Unlike an amount, it has no other unit.
+    // Data frames write 12 as 12.0 in a column with gaps.
     const text = this.cells.get(column)?.trim().replace(/\.0$/, "");
     if (text === undefined) return text;
-    if (!WHOLE.test(text)) this.refuseNumber(column, text);
+    if (!WHOLE.test(text)) this.refuseNumber(column, text, INTEGER_PROBLEMS);
     const value = Number(text);
     if (!Number.isSafeInteger(value)) this.refuse(column, `${quote(text)} is beyond 2^53`);
     return value;
@@ -115,9 +132,11 @@ export class Row {
     return text;
   }
 
-  private refuseNumber(column: Column, text: string): never {
-    const cause = verdictOn(text.slice(0, 200), NUMBER_PROBLEMS);
-    this.refuse(column, `${quote(text)} ${cause ?? "is not a whole number; write digits only"}`);
+  private refuseNumber(column: Column, text: string, problems: Verdicts): never {
+    const cause = verdictOn(text.slice(0, 200), problems);
+    const isMajor = problems === AMOUNT_PROBLEMS && this.notation.decimals;
+    const otherwise = isMajor ? "is not a number" : "is not a whole number; write digits only";
+    this.refuse(column, `${quote(text)} ${cause ?? otherwise}`);
   }
 
   private doubt(column: Column, text: string, doubt: string): void {

@@ -34,6 +34,8 @@ export interface Sheet {
   readonly columns: readonly Column[];
   /** A header names this one, and some other. */
   readonly key: Column;
+  /** Every row of data fills this one. A row of totals leaves it empty, or says "Total" there. */
+  readonly label: Column;
   readonly hasMetadata: boolean;
   readonly example: string;
 }
@@ -41,6 +43,7 @@ export interface Sheet {
 export const EVENT_SHEET: Sheet = {
   columns: COLUMNS,
   key: "type",
+  label: "type",
   hasMetadata: true,
   example: "type,id,account,amount",
 };
@@ -48,6 +51,7 @@ export const EVENT_SHEET: Sheet = {
 export const BALANCE_SHEET: Sheet = {
   columns: ["account", "balance", "revision"],
   key: "balance",
+  label: "account",
   hasMetadata: false,
   example: "account,balance",
 };

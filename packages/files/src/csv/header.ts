@@ -3,6 +3,7 @@ import { parse } from "csv-parse/sync";
 import { Fault, type Report } from "../report.js";
 import { keyword } from "../text/keyword.js";
 import { type Column, checkDistinct, columnOf, MONEY_COLUMNS, type Sheet } from "./columns.js";
+import { readingsOf } from "./numerals.js";
 
 const DELIMITERS = [",", ";", "\t", "|"];
 const MOST_TITLE_LINES = 100;
@@ -63,8 +64,12 @@ function looksLikeData(text: string, { delimiter, columns }: Header): boolean {
   if (DELIMITERS.some((each) => namesType(cellsOf(text, each)))) return true;
   // Its type may be mistyped or missing.
   const cells = cellsOf(text, delimiter);
-  const isMoney = (column: Column): boolean =>
-    /^(?:[-+−]?\d[\d.,]*|all)$/i.test(cells[columns.indexOf(column)] ?? "");
+  const isMoney = (column: Column): boolean => {
+    const cell = cells[columns.indexOf(column)] ?? "";
+    // Where no row has a type, its amount is all that shows it.
+    if (!columns.includes("type") && readingsOf(cell).length > 0) return true;
+    return /^(?:[-+−]?\d[\d.,]*|all)$/i.test(cell);
+  };
   return Boolean(cells[columns.indexOf("account")]) && MONEY_COLUMNS.some(isMoney);
 }
 

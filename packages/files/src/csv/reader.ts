@@ -1,5 +1,6 @@
 import { quote } from "@earmark/protocol";
 import { CsvError, Parser } from "csv-parse";
+import type { FileOptions } from "../options.js";
 import type { Content, Reader } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import { countLineEnds } from "../text/lines.js";
@@ -31,6 +32,7 @@ export class CsvReader implements Reader {
     private readonly header: Header,
     report: Report,
     private readonly content: Content,
+    options: FileOptions,
   ) {
     for (const [index, column] of header.columns.entries()) {
       const name = column?.startsWith(METADATA) ? column.slice(METADATA.length) : "";
@@ -38,7 +40,7 @@ export class CsvReader implements Reader {
       if (heading.includes(name)) continue;
       report.note("metadata", header.line, `${quote(heading)} was read as ${column}`);
     }
-    this.table = new Table(header, report, content);
+    this.table = new Table(header, report, content, options);
     this.parser = new RowParser({
       delimiter: header.delimiter,
       record_delimiter: "\n",
@@ -62,6 +64,7 @@ export class CsvReader implements Reader {
 
   async end(): Promise<void> {
     this.takeRows(await new Promise((resolve) => this.parser.end(resolve as () => void)));
+    this.table.end();
     this.content.endRows?.();
   }
 
@@ -72,6 +75,7 @@ export class CsvReader implements Reader {
     }
     if (!error) return;
     if (!(error instanceof CsvError)) throw error;
+    this.table.flush();
     const isUnclosed =
       error.code === "CSV_QUOTE_NOT_CLOSED" || error.code === "CSV_MAX_RECORD_SIZE";
     const problem = isUnclosed

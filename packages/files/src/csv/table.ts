@@ -1,4 +1,5 @@
 import { quote } from "@earmark/protocol";
+import type { FileOptions } from "../options.js";
 import type { Content } from "../reader.js";
 import { Fault, type Report } from "../report.js";
 import { Row } from "./cells.js";
@@ -11,7 +12,17 @@ import {
   unknownColumnProblem,
 } from "./columns.js";
 import type { Header } from "./header.js";
+import { Notation } from "./notation.js";
 import { Spellings } from "./spellings.js";
+import { Totals } from "./totals.js";
+
+/** How many rows may wait for a later one to show what an amount such as 1,000 means. */
+const MOST_HELD = 10_000;
+
+interface Held {
+  readonly cells: readonly string[];
+  readonly row: Row;
+}
 
 /** Checks the rows below the header against it, and hands them on. */
 export class Table {
@@ -19,12 +30,20 @@ export class Table {
   private readonly spellings = [new Spellings("ledger", "main"), new Spellings("account")];
   private readonly moneyIndexes: number[];
   private readonly keyHeading: RegExp;
+  private readonly notation: Notation;
+  private readonly totals: Totals;
+  /** Rows that await the decimal mark; or else the latest, if it would be one of totals were it the last. */
+  private held: Held[] = [];
+  private awaitsMark = false;
 
   constructor(
     private readonly header: Header,
     private readonly report: Report,
     private readonly content: Content,
+    options: FileOptions,
   ) {
+    this.notation = new Notation(options, header.delimiter, report);
+    this.totals = new Totals(content.sheet);
     this.moneyIndexes = MONEY_COLUMNS.map((column) => header.columns.indexOf(column)).filter(
       (index) => index >= 0,
     );
@@ -33,10 +52,33 @@ export class Table {
 
   add(cells: readonly string[], line: number): void {
     if (cells.every((cell) => cell.trim() === "") || this.repeatsHeader(cells)) return;
-    const row = this.rowOf(cells, line);
+    const { notation } = this;
+    const latest = { cells, row: this.rowOf(cells, line) };
+    for (const index of this.moneyIndexes)
+      if (notation.isAmbiguous(cells[index] ?? "", line)) this.awaitsMark = true;
+    this.awaitsMark &&= !notation.isKnown && this.held.length < MOST_HELD;
+    if (!this.awaitsMark) this.flush();
+    if (this.awaitsMark || this.totals.mayBe(latest.row)) this.held.push(latest);
+    else this.take(latest);
+  }
+
+  flush(): void {
+    if (this.held.length > 0) for (const each of this.held.splice(0)) this.take(each);
+  }
+
+  end(): void {
+    const last = this.held.pop();
+    this.flush();
+    if (!last) return;
+    if (!this.totals.mayBe(last.row) || !this.totals.is(last.row)) this.take(last);
+    else this.report.note("totals", last.row.line, "was left out, as a row of totals");
+  }
+
+  private take({ cells, row }: Held): void {
     try {
-      this.checkWidth(cells, line);
+      this.checkWidth(cells, row.line);
       this.content.addRow(row);
+      this.totals.add(row);
       for (const spellings of this.spellings) spellings.check(row, this.report);
     } catch (error) {
       this.report.caught(error);
@@ -57,7 +99,7 @@ export class Table {
   /** A fault here is the header's, and would repeat on every row, so it ends the reading. */
   private rowOf(cells: readonly string[], line: number): Row {
     const { columns, headings } = this.header;
-    const row = new Row(line, this.report);
+    const row = new Row(line, this.report, this.notation);
     for (let index = 0; index < columns.length; index++) {
       const cell = cells[index];
       if (!cell) continue;

@@ -7,6 +7,8 @@ import { counted, note, printResult } from "../terminal.js";
 
 export interface FileFlags {
   readonly encoding?: string;
+  readonly decimals?: number;
+  readonly decimalMark?: "point" | "comma";
 }
 
 export const FILE_HELP =
@@ -14,6 +16,10 @@ export const FILE_HELP =
 
 export const fileFlags = (): Option[] => [
   flag("--encoding <name>", "of a file that is neither UTF-8 nor UTF-16, such as windows-1251"),
+  flag("--decimal-mark <mark>", "of CSV that leaves the like of 1,000 open").choices([
+    "point",
+    "comma",
+  ]),
 ];
 
 /** Checks the whole file, then lends it to `use`. */
@@ -22,7 +28,7 @@ export async function withEventFile<T>(
   flags: FileFlags,
   use: (file: EventFile) => Promise<T>,
 ): Promise<T> {
-  const file = await openEventFile(path, { encoding: flags.encoding });
+  const file = await openEventFile(path, flags);
   try {
     for (const text of file.notes) note(text);
     return await use(file);

@@ -42,13 +42,13 @@ function versionOrNone(text: string): number | "none" {
 }
 
 async function resyncIn(path: string, flags: Flags): Promise<Resync> {
-  const { ledger, id, version, whole, encoding } = flags;
+  const { ledger, id, version, whole } = flags;
   if (version === undefined) {
     misconfigured(
       "give --version N, the ledger's version when these balances were read, or --version none if its settlements have no versions",
     );
   }
-  const { changes, notes } = await readBalanceFile(path, { encoding });
+  const { changes, notes } = await readBalanceFile(path, flags);
   for (const text of notes) note(text);
   if (changes.length === 0 && !flags.allowEmpty) {
     const effect = whole ? "make every balance 0" : "end any doubt and correct nothing";
