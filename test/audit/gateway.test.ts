@@ -11,7 +11,7 @@ import {
   temporaryDirectory,
 } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
-import { amounts } from "./support.js";
+import { amounts, collect } from "./support.js";
 
 afterAll(cleanUp);
 
@@ -43,6 +43,8 @@ describe("over HTTP, with tokens", () => {
   );
   const ROUTES = Object.entries({
     search: {},
+    balances: {},
+    reservations: {},
     decisions: {},
     waiting: {},
     alarms: {},
@@ -94,6 +96,10 @@ describe("over HTTP, with tokens", () => {
     ["balance", { account: "x", at: "yesterday" }, 400, "with its zone"],
     ["balance", { account: "x", atVersion: "2" }, 404, "has not settled"],
     ["statement", { account: "x", format: "csv", toVersion: "2" }, 404, "has not settled"],
+    ["balances", { only: "rich" }, 400, "one of nonzero"],
+    ["balances", { after: "ann" }, 400, "the next of the page before"],
+    ["balances", { after: "99:ann" }, 400, "not the next of a page"],
+    ["reservations", { state: "settled" }, 400, "one of reserved"],
     ["decisions", { limit: "1001" }, 400, "from 1 to 1000"],
     ["explain", { id: "nobody" }, 404, "has no withdrawal"],
   ])("%s with %j is a problem that names its cause", async (route, query, status, detail) => {
@@ -103,8 +109,47 @@ describe("over HTTP, with tokens", () => {
     });
   });
 
-  test("the client gives the same answers through the gateway and from the stores", async () => {
+  test("reconcile takes a body, and keeps to the token's ledgers", async () => {
+    const post = async (body, token, query = "") => {
+      const response = await fetch(`${served.url}/v1/audit/reconcile${query}`, {
+        method: "POST",
+        headers: { authorization: `Bearer ${token}`, "content-type": "application/json" },
+        body: JSON.stringify(body),
+      });
+      const { differences, detail } = await response.json();
+      return [response.status, differences ?? detail];
+    };
+    const one = { account: "secret", balance: "1" };
+    const other = { ledger: "other", balances: [one] };
+    const problem = (status, text) => [status, expect.stringContaining(text)];
+    expect([
+      await post(other, OTHER),
+      await post(other, MAIN),
+      await post({ balances: [] }, OTHER),
+      await post({ balances: [] }, WRITER),
+      await post({ balances: [] }, MAIN, "?ledger=other"),
+      await post({ ...other, atversion: 1 }, ALL),
+      await post({ ...other, atVersion: "1" }, ALL),
+      await post({ balances: [one, one] }, ALL),
+      await post({ balances: [one, { account: "b", balance: "1.5" }] }, ALL),
+      await post({}, ALL),
+    ]).toEqual([
+      [200, [{ account: "secret", ours: "-5", theirs: "1", difference: "6" }]],
+      problem(403, '"other"'),
+      problem(403, '"main"'),
+      problem(403, '"read"'),
+      problem(400, "unknown parameter"),
+      problem(400, 'did you mean "atVersion"'),
+      problem(400, "atVersion: expected a whole number"),
+      problem(400, "named twice"),
+      problem(400, "balances[1].balance"),
+      problem(400, "must be a list"),
+    ]);
+  });
+
+  test("the client gives the same answers through the gateway and from the stores, and writes nothing", async () => {
     const answers = [];
+    const before = await earmarkJson(["verify", "--data", data]);
     for (const options of [
       { url: served.url, token: ALL },
       { data, services: false },
@@ -118,6 +163,12 @@ describe("over HTTP, with tokens", () => {
         await client.statement("a l", { limit: 1 }),
         await codeOf(client.explain("nobody")),
         await codeOf(client.balanceAt("a l", { version: 1 })),
+        await client.balanceAt("a l"),
+        await client.balances({ ledger: "other", only: "overdrawn" }),
+        (await client.reservations({ account: "a l" })).reservations.map(({ id }) => id),
+        await collect(client.reconcile([{ account: "new", balance: 3n }], { atVersion: 1 })),
+        await codeOf(collect(client.reconcile([], { atVersion: 2 }))),
+        await codeOf(collect(client.reconcile([{ account: "a", balance: 0.5 }]))),
       ]);
       await client.close();
     }
@@ -129,7 +180,17 @@ describe("over HTTP, with tokens", () => {
       { closing: amounts(100, 0), next: 1 },
       "not_found",
       "unknown_field",
+      { settled: 100n, reserved: 60n, available: 40n },
+      { balances: [{ account: "secret", ...amounts(-5, 0) }], next: null },
+      [ID],
+      [
+        { account: "a l", ours: "100", theirs: null, difference: "-100" },
+        { account: "new", ours: null, theirs: "3", difference: "3" },
+      ],
+      "not_found",
+      "invalid_field",
     ]);
+    expect(await earmarkJson(["verify", "--data", data])).toEqual(before);
   });
 });
 

@@ -106,6 +106,19 @@ async function checkPresent(audit, model) {
   const open = new Map();
   for (const id of model.open) open.set(id, (await audit.explain(id)).reservation);
 
+  const { reservations } = await audit.reservations({ limit: 1000 });
+  expect(reservations.map(({ id, state }) => [id, state])).toEqual(
+    [...model.open].map((id) => [id, book.standing("main", id)]),
+  );
+  const legs = reservations.flatMap((each) => each.amounts);
+  const { balances } = await audit.balances();
+  for (const [index, account] of ACCOUNTS.entries()) {
+    const listed = balances.find((each) => each.account === account) ?? amounts(0, 0);
+    expect(listed).toMatchObject(model.amounts()[index]);
+    const own = legs.filter((leg) => leg.account === account);
+    expect(String(own.reduce((sum, { amount }) => sum + BigInt(amount), 0n))).toBe(listed.reserved);
+  }
+
   // Every deadline that is told is the one at which the core acts.
   const later = model.copy();
   const deadlines = new Map([...open].map(([id, { expiresAt }]) => [id, expiresAt]));
@@ -145,6 +158,8 @@ async function checkAccounts(audit, model, log, random) {
       const balance = await audit.balance(account, { atVersion });
       expect(balance).toMatchObject({ ...all[index], settledVersion: atVersion });
       if (balance.caveats) seen.add("a version twice");
+      const { balances } = await audit.balances({ atVersion, prefix: account, limit: 1 });
+      expect(balances[0] ?? amounts(0, 0)).toMatchObject(all[index]);
     }
     const [{ lines }] = await collect(audit.wholeStatement(account));
     const sum = (key) => lines.reduce((total, line) => total + BigInt(line[key]), 0n);

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { join } from "node:path";
-import { present, type Withdrawal } from "@earmark/core";
+import { present, type SettlementRecorded, type Withdrawal } from "@earmark/core";
 import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
 import { avroEvents } from "@earmark/protocol";
 import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
@@ -11,15 +11,19 @@ import { Indexer, type IndexerOptions } from "./index/indexer.js";
 import { LedgerRows } from "./index/ledger-rows.js";
 import { partitionsOf } from "./log-reader.js";
 import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
+import { balancePage, hasMoved, selectionIn } from "./lookups/balances.js";
 import { explainUnknown, explainUse } from "./lookups/explain.js";
 import { amountsView } from "./lookups/format.js";
 import * as lists from "./lookups/lists.js";
-import { momentOfTime, momentOfVersion } from "./lookups/moments.js";
+import { momentIn, settlementAfter } from "./lookups/moments.js";
+import { reservationPage } from "./lookups/reservations.js";
 import { findUse, type Use } from "./lookups/uses.js";
 import { Provenance } from "./provenance.js";
 import {
   type BalanceQuery,
+  type BalancesQuery,
   boundsIn,
+  choiceIn,
   DEFAULT_LEDGER,
   DEFAULT_POINTS,
   type ExplainQuery,
@@ -28,12 +32,14 @@ import {
   limitIn,
   MAX_LIMIT,
   nameIn,
+  OPEN_STATES,
   type Period,
-  refuse,
+  prefixIn,
+  type ReservationsQuery,
   type StatementQuery,
-  timeIn,
   wholeIn,
 } from "./queries.js";
+import { differencePage, sortedFrom } from "./reconcile/page.js";
 import type * as views from "./views.js";
 
 /** How long an impatient audit lets a look-up wait for the index: an exact answer, and a list. */
@@ -96,20 +102,54 @@ export class Audit {
 
   async balance(account: string, query: BalanceQuery = {}): Promise<views.PastBalance> {
     nameIn("account", account);
-    const version = wholeIn("atVersion", query.atVersion);
-    const time = timeIn("at", query.at);
-    if (version !== undefined && time !== undefined)
-      refuse("ask for a version or a time, not both");
-    return this.answer(query, (ledger) => {
-      if (version !== undefined)
-        return balanceAt(ledger, account, momentOfVersion(ledger, version));
-      const { place } = ledger.totals;
-      return balanceAt(
-        ledger,
-        account,
-        time === undefined ? { place } : momentOfTime(ledger, time),
-      );
+    const momentOf = momentIn(query);
+    return this.answer(query, (ledger) => balanceAt(ledger, account, momentOf(ledger)));
+  }
+
+  async balances(query: BalancesQuery = {}): Promise<views.BalancePage> {
+    const [momentOf, selection] = [momentIn(query), selectionIn(query)];
+    return this.answer(query, (ledger) => balancePage(ledger, momentOf(ledger), selection));
+  }
+
+  /** Compares a page of `balances` with those of `entries` that fall within it, up to `through` at most. */
+  async reconcile(
+    entries: readonly unknown[],
+    query: Omit<BalancesQuery, "only"> & { through?: string | undefined } = {},
+  ): Promise<views.DifferencePage> {
+    const [momentOf, selection] = [momentIn(query), selectionIn(query)];
+    const through = query.through === undefined ? null : nameIn("through", query.through);
+    const theirs = sortedFrom(entries);
+    const { place, page } = await this.answer(query, (ledger) => {
+      const moment = momentOf(ledger);
+      return { ...(selection.after ?? moment), page: balancePage(ledger, moment, selection) };
     });
+    return differencePage(page, theirs, { ...selection, place, through });
+  }
+
+  async reservations(query: ReservationsQuery = {}): Promise<views.ReservationPage> {
+    const checked = {
+      account: accountIn(query),
+      state: choiceIn("state", query.state, OPEN_STATES),
+      minAgeMs: wholeIn("minAgeMs", query.minAgeMs),
+      after: wholeIn("after", query.after),
+    };
+    const limit = limitIn(query);
+    const { clock } = this.options;
+    return this.answer(query, (ledger) => reservationPage(ledger, checked, limit, clock.now()));
+  }
+
+  /** The first of these accounts whose balance may have changed since a past moment. */
+  async firstMoved(accounts: readonly string[], query: BalanceQuery): Promise<string | undefined> {
+    const momentOf = momentIn(query);
+    return this.answer(query, (ledger) => {
+      const moment = momentOf(ledger);
+      return accounts.find((account) => hasMoved(ledger, account, moment));
+    });
+  }
+
+  /** The settlement or resync that took the ledger past a version, if one has. */
+  async settlementAfter(version: number, query: InLedger = {}): Promise<SettlementRecorded | null> {
+    return this.answer(query, (ledger) => settlementAfter(ledger, version));
   }
 
   /** The amounts now. Where the index is older than a snapshot, starting from that is far quicker. */
@@ -168,7 +208,7 @@ export class Audit {
   }
 
   async search(prefix: string, query: InLedger & Limited = {}): Promise<views.SearchResult> {
-    if (prefix !== "") nameIn("prefix", prefix);
+    prefixIn({ prefix });
     const limit = limitIn(query);
     return this.list(query, (ledger) => lists.search(ledger, prefix, limit));
   }

@@ -1,3 +1,4 @@
+import { majorUnits } from "@earmark/protocol";
 import type { StatementPage } from "./views.js";
 
 const COLUMNS =
@@ -20,7 +21,7 @@ function quoted(text: string): string {
  * Users' text as a cell. An apostrophe keeps a spreadsheet from running it as a formula or reading it
  * as a number or date, and text that has one there gets another, so that it can be undone.
  */
-function textCell(text: string): string {
+export function textCell(text: string): string {
   const isRead = FORMULA.test(text) || (NUMBER_OR_DATE.test(text) && !PLAIN_INTEGER.test(text));
   return quoted((isRead ? "'" : "") + text.replace(FORMULA_WITHIN, "$&'"));
 }
@@ -30,12 +31,19 @@ function jsonCell(value: object): string {
   return quoted(JSON.stringify(value).replaceAll(";", "\\u003b"));
 }
 
-function numberCell(digits: string): string {
-  return digits.replace("-", "").length > EXACT_DIGITS ? `'${digits}` : digits;
+export function numberCell(digits: string): string {
+  return digits.replace(/^[-0.]+|\./g, "").length > EXACT_DIGITS ? `'${digits}` : digits;
 }
 
+/** Without the byte-order mark, Excel reads UTF-8 as a Windows code page. */
+export const csvHeader = (columns: string): string => `\uFEFF${columns}`;
+
 /** A whole statement in CSV, a page at a time. Its first row is the opening balance. */
-export async function* statementCsv(pages: AsyncIterable<StatementPage>): AsyncGenerator<string> {
+export async function* statementCsv(
+  pages: AsyncIterable<StatementPage>,
+  decimals = 0,
+): AsyncGenerator<string> {
+  const amountCell = (amount: string): string => numberCell(majorUnits(amount, decimals));
   let isFirst = true;
   for await (const { ledger, account, opening, lines } of pages) {
     const owner = [textCell(ledger), textCell(account)];
@@ -45,14 +53,13 @@ export async function* statementCsv(pages: AsyncIterable<StatementPage>): AsyncG
       line.version === null ? "" : numberCell(String(line.version)),
       line.kind,
       line.id === null ? "" : textCell(line.id),
-      ...[line.settledChange, line.reservedChange].map(numberCell),
-      ...[line.settled, line.reserved, line.available].map(numberCell),
+      ...[line.settledChange, line.reservedChange].map(amountCell),
+      ...[line.settled, line.reserved, line.available].map(amountCell),
       line.metadata ? jsonCell(line.metadata) : "",
     ]);
     if (isFirst) {
-      const amounts = [opening.settled, opening.reserved, opening.available].map(numberCell);
-      // Without the byte-order mark, Excel reads UTF-8 as a Windows code page.
-      rows.unshift([`\uFEFF${COLUMNS}`], ["", ...owner, "", "opening", "", "", "", ...amounts, ""]);
+      const amounts = [opening.settled, opening.reserved, opening.available].map(amountCell);
+      rows.unshift([csvHeader(COLUMNS)], ["", ...owner, "", "opening", "", "", "", ...amounts, ""]);
       isFirst = false;
     }
     yield rows.map((row) => `${row.join(",")}\r\n`).join("");

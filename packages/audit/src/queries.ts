@@ -38,10 +38,35 @@ export interface StatementQuery extends InLedger, Limited, Period {
   readonly after?: number | undefined;
 }
 
+/** `overdrawn`: more is reserved than is settled, or the balance is negative. */
+export const BALANCE_FILTERS = ["nonzero", "reserved", "overdrawn"] as const;
+export const OPEN_STATES = ["reserved", "live", "committed"] as const;
+
+export interface ReconcileQuery extends BalanceQuery {
+  /** Only the accounts whose names start with it. */
+  readonly prefix?: string | undefined;
+}
+
+export interface BalancesQuery extends ReconcileQuery, Limited {
+  readonly only?: (typeof BALANCE_FILTERS)[number] | undefined;
+  /** The `next` of the page before. */
+  readonly after?: string | undefined;
+}
+
+export interface ReservationsQuery extends InLedger, Limited {
+  readonly account?: string | undefined;
+  readonly state?: (typeof OPEN_STATES)[number] | undefined;
+  readonly minAgeMs?: number | undefined;
+  /** The `next` of the page before. */
+  readonly after?: number | undefined;
+}
+
 export const DEFAULT_LEDGER = "main";
 const DEFAULT_LIMIT = 50;
 export const DEFAULT_POINTS = 200;
 export const MAX_LIMIT = 1000;
+/** A page looks at no more rows than this, however few of them pass its filter. */
+export const MOST_SCANNED = 2000;
 
 /** A question that is well put, about something that the log does not hold. */
 export class NotFound extends Error {
@@ -76,6 +101,19 @@ export function wholeIn(
   return refuse(
     `${field}: expected a whole number from ${least} to ${most}, found ${quote(value)}`,
   );
+}
+
+export function choiceIn<Choice extends string>(
+  field: string,
+  value: string | undefined,
+  choices: readonly Choice[],
+): Choice | undefined {
+  if (value === undefined || choices.includes(value as Choice)) return value as Choice | undefined;
+  return refuse(`${field}: expected one of ${choices.join(", ")}, found ${quote(value)}`);
+}
+
+export function prefixIn({ prefix = "" }: ReconcileQuery): string {
+  return prefix === "" ? prefix : nameIn("prefix", prefix);
 }
 
 export function limitIn({ limit }: Limited): number {

@@ -87,7 +87,7 @@ export interface LedgerList extends Listing {
 export interface SearchResult extends Listing {
   /** `outcome` is null while the withdrawal waits. */
   readonly withdrawals: readonly { readonly id: string; readonly outcome: Outcome | null }[];
-  readonly accounts: readonly ({ readonly account: string } & Amounts)[];
+  readonly accounts: readonly AccountView[];
 }
 
 /** Newest first. */
@@ -173,6 +173,59 @@ export interface PastBalance extends Amounts, Caveated {
   readonly account: string;
   /** The ledger's settled version at the moment asked for. */
   readonly settledVersion: number | null;
+}
+
+export interface AccountView extends Amounts {
+  readonly account: string;
+}
+
+/** What the pages of a list of balances share: each is of the moment of the first. */
+export interface OfMoment extends Caveated {
+  readonly ledger: string;
+  readonly settledVersion: number | null;
+  /** Null on the last page. Any other may be short, or empty. */
+  readonly next: string | null;
+}
+
+/** In the order of the names' bytes in UTF-8. */
+export interface BalancePage extends OfMoment {
+  readonly balances: readonly AccountView[];
+}
+
+/** A side that lacks the account is null, and counts as 0. */
+export interface BalanceDifference {
+  readonly account: string;
+  /** The settled balance. */
+  readonly ours: Amount | null;
+  readonly theirs: Amount | null;
+  /** Theirs less ours. */
+  readonly difference: Amount;
+}
+
+export interface DifferencePage extends OfMoment {
+  readonly differences: readonly BalanceDifference[];
+  /** The last name that has been compared. Null on the last page. */
+  readonly through: string | null;
+}
+
+export interface LiveReservation extends Pick<ReservationView, "expiresAt" | "beyondThrough"> {
+  readonly id: string;
+  /** What it holds now. */
+  readonly amounts: readonly AccountAmountView[];
+  /** `reserved` for a plain approval; a hold is `live` or `committed`. */
+  readonly state: HoldState;
+  readonly version: number | null;
+  /** When it was approved. */
+  readonly since: Time;
+  readonly ageMs: number;
+}
+
+/** Oldest first. */
+export interface ReservationPage {
+  readonly ledger: string;
+  readonly reservations: readonly LiveReservation[];
+  /** Null on the last page. Any other may be short, or empty. */
+  readonly next: number | null;
 }
 
 export type StatementKind = "reserve" | "resync" | Exclude<HoldAction, "commit">;

@@ -51,6 +51,7 @@ export function quote(value: unknown): string {
 
 /** Names the nearest known name, and lists them all when none is near. */
 export function suggest(name: string, known: readonly string[]): string {
+  if (known.length === 0) return "there are none";
   const lowered = known.map((each) => each.toLowerCase());
   const typed = shorten(name).toLowerCase();
   const nearest = closest(typed, lowered);

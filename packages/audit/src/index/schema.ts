@@ -1,7 +1,7 @@
 import type { DoubtCause, Outcome } from "@earmark/core";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 7;
+export const INDEX_FORMAT = 8;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -48,6 +48,7 @@ export const SCHEMA = `
     amount TEXT, entire INTEGER,
     PRIMARY KEY (ledger, account, unnumbered, clearing, place)) WITHOUT ROWID;
   CREATE INDEX entire_reservations ON reservations (ledger, account) WHERE entire = 1;
+  CREATE INDEX reservations_by_age ON reservations (ledger, place);
   -- The place of the settlement whose covers.through cleared each approval.
   CREATE TABLE clearings (
     ledger INTEGER, approval INTEGER, place INTEGER, PRIMARY KEY (ledger, approval)) WITHOUT ROWID;

@@ -12,7 +12,7 @@ import type {
 import { amountsView, timeView } from "./format.js";
 import { type Moment, momentAtOrBelow, momentOfTime, momentOfVersion } from "./moments.js";
 
-function caveatsOf(...moments: (Moment | null)[]): Caveated {
+export function caveatsOf(...moments: (Moment | null)[]): Caveated {
   const caveats = moments.flatMap((moment) => moment?.caveat ?? []);
   return caveats.length > 0 ? { caveats } : {};
 }

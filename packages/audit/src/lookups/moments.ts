@@ -1,13 +1,32 @@
-import { present } from "@earmark/core";
+import { present, type SettlementRecorded } from "@earmark/core";
 import type { LedgerRows } from "../index/ledger-rows.js";
 import { LAST_PLACE, MARK } from "../index/schema.js";
-import { NotFound } from "../queries.js";
+import { type BalanceQuery, NotFound, refuse, timeIn, wholeIn } from "../queries.js";
 import { timeView } from "./format.js";
 
 /** A place that a version or a time names. With a caveat, there were others that it could have named. */
 export interface Moment {
   readonly place: number;
   readonly caveat?: string | undefined;
+}
+
+/** Checks a query now, and finds its moment once the index is at hand. */
+export function momentIn(query: BalanceQuery): (ledger: LedgerRows) => Moment {
+  const version = wholeIn("atVersion", query.atVersion);
+  const time = timeIn("at", query.at);
+  if (version !== undefined && time !== undefined) refuse("ask for a version or a time, not both");
+  if (version !== undefined) return (ledger) => momentOfVersion(ledger, version);
+  if (time !== undefined) return (ledger) => momentOfTime(ledger, time);
+  return ({ totals }) => ({ place: totals.place });
+}
+
+export function settlementAfter(ledger: LedgerRows, version: number): SettlementRecorded | null {
+  if ((ledger.totals.settledVersion ?? -1) <= version) return null;
+  const sql =
+    "SELECT place FROM facts WHERE ledger = ? AND place > ? AND version > ? ORDER BY place LIMIT 1";
+  const { place } = momentAtOrBelow(ledger, version);
+  const found = present(ledger.file.value<number>(sql, ledger.number, place, version));
+  return ledger.fact(found, "SettlementRecorded").fact;
 }
 
 /** Where the last settlement or resync at or below `version` left the ledger. 0 if there is none. */

@@ -6,7 +6,7 @@ import type { Guards } from "../guards.js";
 import type { GatewayExtension } from "../options.js";
 import { Problem } from "../problem.js";
 import { objectOf, responses } from "../routes/schemas.js";
-import { PARAMETERS, type Parameter, parse, type Query, wholeOf } from "./parameters.js";
+import { PARAMETERS, type Parameter, parse, parseBody, type Query, wholeOf } from "./parameters.js";
 
 interface Route {
   readonly summary: string;
@@ -14,6 +14,8 @@ interface Route {
   readonly optional: readonly Parameter[];
   /** Without `ledger`, it tells of every ledger of the token rather than of the default one. */
   readonly spansLedgers?: boolean;
+  /** It takes POST, with its parameters in the body. It still only reads. */
+  readonly hasBody?: boolean;
   answer(query: Query, among: ReadonlySet<string> | null, reply: FastifyReply): Promise<unknown>;
 }
 
@@ -70,6 +72,23 @@ function routesOf(audit: Audit): Record<string, Route> {
       optional: ["ledger", "atVersion", "at"],
       answer: ({ account = "", ...query }) => audit.balance(account, query),
     },
+    balances: {
+      summary: "Every account's amounts, now or at a version or a time",
+      optional: ["ledger", "atVersion", "at", "prefix", "only", "after", "limit"],
+      answer: (query) => audit.balances(query),
+    },
+    reservations: {
+      summary: "The live reservations and holds, oldest first",
+      optional: ["ledger", "account", "state", "minAgeMs", "after", "limit"],
+      answer: (query) => audit.reservations({ ...query, after: wholeOf("after", query.after) }),
+    },
+    reconcile: {
+      summary: "Where these balances differ from the settled ones",
+      required: ["balances"],
+      optional: ["ledger", "atVersion", "at", "prefix", "after", "through", "limit"],
+      hasBody: true,
+      answer: ({ balances = [], ...query }) => audit.reconcile(balances, query),
+    },
     statement: {
       summary: "Every change to an account, with running amounts",
       required: ["account"],
@@ -106,18 +125,23 @@ function problemFor(error: unknown): unknown {
 }
 
 function addRoute(app: FastifyInstance, guards: Guards, name: string, route: Route): void {
-  const { summary, required = [], optional, spansLedgers } = route;
-  const properties = [...required, ...optional].map((each) => [each, PARAMETERS[each]]);
+  const { summary, required = [], optional, spansLedgers, hasBody } = route;
+  const names = [...required, ...optional];
+  const fields = objectOf(
+    Object.fromEntries(names.map((each) => [each, PARAMETERS[each]])),
+    required,
+  );
   const schema = {
     operationId: `audit${name[0]?.toUpperCase()}${name.slice(1)}`,
     summary,
     tags: ["audit"],
-    querystring: objectOf(Object.fromEntries(properties), required),
+    ...(hasBody ? { querystring: objectOf({}), body: fields } : { querystring: fields }),
     response: responses({ type: "object" }, "See docs/audit.md."),
   };
-  app.get(`/v1/audit/${name}`, { schema, exposeHeadRoute: false }, async (request, reply) => {
+  const method = hasBody ? "post" : "get";
+  app[method](`/v1/audit/${name}`, { schema, exposeHeadRoute: false }, async (request, reply) => {
     guards.require(request, "read");
-    const query = parse(request, required);
+    const query = hasBody ? parseBody(request, names) : parse(request, required);
     const ledger = query.ledger ?? (spansLedgers ? undefined : DEFAULT_LEDGER);
     guards.require(request, "read", ledger);
     const among = ledger === undefined ? guards.ledgersOf(request) : new Set([ledger]);

@@ -1,10 +1,18 @@
-import { MAX_LIMIT } from "@earmark/audit";
+import { BALANCE_FILTERS, MAX_LIMIT, OPEN_STATES } from "@earmark/audit";
 import { badField } from "@earmark/client";
+import { InvalidEvent, suggest } from "@earmark/protocol";
 import type { FastifyRequest } from "fastify";
 import { queryOf } from "../routes/query.js";
+import { objectOf, TEXT } from "../routes/schemas.js";
+
+const MOST_BALANCES = 5000;
 
 const text = (description: string) => ({ type: "string", description }) as const;
 const whole = (description: string) => ({ type: "integer", minimum: 0, description }) as const;
+const choice = <Choice extends string>(choices: readonly Choice[], description: string) => ({
+  ...text(description),
+  enum: [...choices],
+});
 
 export const PARAMETERS = {
   ledger: text("By default main; for alarms and rejections, every ledger of the token."),
@@ -21,17 +29,30 @@ export const PARAMETERS = {
   before: whole("The next of the page before."),
   after: text("The next of the page before."),
   limit: whole(`By default 50, and at most ${MAX_LIMIT}.`),
+  through: text("The last name that the body speaks for, if later accounts are still to come."),
+  only: choice(BALANCE_FILTERS, "Only such accounts."),
+  state: choice(OPEN_STATES, "Only those in this state."),
+  minAgeMs: whole("Only those at least this old."),
   points: whole(`By default 200, and at most ${MAX_LIMIT}.`),
   format: text("json (the default) for a page, or csv for the whole statement."),
+  balances: {
+    type: "array" as const,
+    maxItems: MOST_BALANCES,
+    items: objectOf({ account: TEXT, balance: TEXT }, ["account", "balance"]),
+  },
 };
 
 export type Parameter = keyof typeof PARAMETERS;
 
-export type Query = {
-  readonly [Name in Parameter]?: (typeof PARAMETERS)[Name]["type"] extends "integer"
+type ValueOf<Schema> = Schema extends { enum: (infer Choice)[] }
+  ? Choice
+  : Schema extends { type: "integer" }
     ? number
-    : string;
-};
+    : Schema extends { type: "array" }
+      ? unknown[]
+      : string;
+
+export type Query = { readonly [Name in Parameter]?: ValueOf<(typeof PARAMETERS)[Name]> };
 
 export function wholeOf(name: Parameter, value: string | undefined): number | undefined {
   if (value === undefined) return undefined;
@@ -50,4 +71,18 @@ export function parse(request: FastifyRequest, required: readonly Parameter[]): 
       PARAMETERS[name].type === "integer" ? wholeOf(name, value) : value,
     ]),
   );
+}
+
+/** The audit checks the values. */
+export function parseBody(request: FastifyRequest, known: readonly string[]): Query {
+  queryOf(request);
+  const body: Query = Object(request.body);
+  const { balances } = body;
+  if (!Array.isArray(balances)) badField("balances", "must be a list of accounts and balances");
+  const unknown = Object.keys(body).find((name) => !known.includes(name));
+  if (unknown !== undefined)
+    throw new InvalidEvent("unknown_field", unknown, `unknown field; ${suggest(unknown, known)}`);
+  if (balances.length <= MOST_BALANCES) return body;
+  const problem = `has ${balances.length} entries, above the limit of ${MOST_BALANCES}; send them in slices, with through`;
+  throw new InvalidEvent("too_large", "balances", problem);
 }
