@@ -4,16 +4,8 @@ import pg from "pg";
 import { Service, until } from "../faults/service.js";
 import { today } from "../release/support.js";
 import { Random } from "../simulation/random.js";
-import { earmarkJson, temporaryDirectory } from "../support/cli.js";
-import {
-  balancesBy,
-  inStep,
-  settledIn,
-  sql,
-  startSource,
-  WALLET_FLAGS,
-  WALLETS,
-} from "./support.js";
+import { earmark, earmarkJson, jsonLines, temporaryDirectory } from "../support/cli.js";
+import { inStep, sql, startSource, WALLET_FLAGS, WALLETS } from "./support.js";
 
 const WALLET_COUNT = 100_000;
 /** Half of the work goes to these few, which so stay near zero. */
@@ -138,14 +130,21 @@ export async function walletsTrial({
     await customers;
 
     const book = await inStep(url, stores[1]);
-    const [ours, theirs] = [settledIn(book), await balancesBy(url, "TABLE wallets")];
-    const accounts = new Set([...ours.keys(), ...theirs.keys()]);
+    const reconciled = await earmark([
+      "reconcile",
+      "--json",
+      "--source",
+      url,
+      ...WALLET_FLAGS,
+      ...stores,
+    ]);
+    const differences = jsonLines(reconciled.stdout).length;
+    if (reconciled.status !== Math.sign(differences)) throw new Error(reconciled.stderr);
     const activity = await earmarkJson(["activity", ...stores]);
     const { checksFired, ...done } = counts;
     const faultsFound = {
       checksFired,
-      differences: [...accounts].filter((account) => ours.get(account) !== theirs.get(account))
-        .length,
+      differences,
       stillReserved: book.reservedIds("main").length,
       alarms: activity.filter(({ type }) => type === "Alarm").length,
     };

@@ -1,5 +1,6 @@
 import type { Decision, ReservationState } from "@earmark/core";
-import { outputToJson } from "@earmark/protocol";
+import { majorUnits, outputToJson } from "@earmark/protocol";
+import type { ListFlags } from "./listing.js";
 import { print, Table } from "./terminal.js";
 
 const SINCE: Record<ReservationState, string> = {
@@ -12,16 +13,16 @@ const SINCE: Record<ReservationState, string> = {
 };
 
 /** A decision's reason, in a few words. */
-export function detailOf(decision: Decision): string {
+export function detailOf(decision: Decision, decimals?: number): string {
   const { reason, reserved, shortfall, original, version, state } = decision;
   if (original)
     return `a repeat of decision ${original.sequence}, ${original.outcome}${state ? `; ${SINCE[state]}` : ""}`;
   if (reason === "covered") return "a settlement had covered it already";
   if (reason === "version_settled") return `version ${version} was already settled`;
   if (!shortfall)
-    return `reserved ${reserved.map(({ account, amount }) => `${amount} on ${account}`).join(", ")}`;
+    return `reserved ${reserved.map(({ account, amount }) => `${majorUnits(amount, decimals)} on ${account}`).join(", ")}`;
   const { account, requested, available, behind } = shortfall;
-  const position = `asked ${requested} on ${account}, ${available} available`;
+  const position = `asked ${requested === "all" ? requested : majorUnits(requested, decimals)} on ${account}, ${majorUnits(available, decimals)} available`;
   if (reason === "behind_waiting") return `${position}, but ${behind} waits ahead of it`;
   if (reason === "behind_refusal") return `${position}, but ${behind} was refused ahead of it`;
   if (reason === "entire_balance_reserved")
@@ -35,7 +36,7 @@ export class DecisionPrinter {
   private readonly table = new Table(["LEDGER", "SEQ", "ID", "OUTCOME", "DETAIL"], [1]);
   private held: Decision[] = [];
 
-  constructor(private readonly json: boolean) {}
+  constructor(private readonly flags: ListFlags) {}
 
   /** Prints in pages of one size, so that column widths do not depend on how decisions arrive. */
   async add(decisions: readonly Decision[]): Promise<void> {
@@ -45,13 +46,14 @@ export class DecisionPrinter {
   async flush(): Promise<void> {
     const page = this.held;
     this.held = [];
-    if (this.json) return print(page.map((decision) => JSON.stringify(outputToJson(decision))));
+    if (this.flags.json)
+      return print(page.map((decision) => JSON.stringify(outputToJson(decision))));
     const rows = page.map((each) => [
       each.ledger,
       String(each.sequence),
       each.id,
       each.outcome,
-      detailOf(each),
+      detailOf(each, this.flags.decimals),
     ]);
     return print(this.table.lines(rows));
   }

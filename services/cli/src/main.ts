@@ -17,8 +17,8 @@ function exitStatusOf(error: unknown): number {
 }
 
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  // As with `| head`: the reader has all that it wants.
-  if (error.code === "EPIPE") process.exit(0);
+  // As with `| head`: the reader has all that it wants. A check that has failed by then still says so.
+  if (error.code === "EPIPE") process.exit();
   note(`earmark: cannot write to standard output: ${error.message}`);
   process.exit(1);
 });

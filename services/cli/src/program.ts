@@ -1,14 +1,16 @@
 import { Command } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
 import { exportCommand, importCommand } from "./commands/archive.js";
-import { balanceCommand } from "./commands/balance.js";
+import { balanceCommand, balancesCommand } from "./commands/balance.js";
 import { bundlesCommand, resolveCommand } from "./commands/bundles.js";
 import { topicCommands } from "./commands/decisions.js";
 import { explainCommand } from "./commands/explain.js";
 import { rebuildCommand } from "./commands/precheck.js";
 import { publishCommand } from "./commands/publish.js";
+import { reconcileCommand } from "./commands/reconcile.js";
 import { reindexCommand } from "./commands/reindex.js";
 import { replayCommand } from "./commands/replay.js";
+import { reservationsCommand } from "./commands/reservations.js";
 import { resyncCommand } from "./commands/resync.js";
 import { runCommand } from "./commands/run.js";
 import { salvageCommand } from "./commands/salvage.js";
@@ -64,14 +66,8 @@ export function createProgram(args: readonly string[]): Command {
     .description("make settlements of a ledger's own changes");
   addCommand(follow, serviceCommand(followerAlone));
   program.commandsGroup("Audit and operation:");
-  add(
-    statusCommand,
-    explainCommand,
-    balanceCommand,
-    statementCommand,
-    replayCommand,
-    verifyCommand,
-  );
+  add(statusCommand, balancesCommand, reservationsCommand, reconcileCommand);
+  add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);
   add(exportCommand, importCommand, salvageCommand, reindexCommand);
   const precheck = program.command("precheck").description("look after precheck's read model");
   addCommand(precheck, rebuildCommand);

@@ -1,34 +1,96 @@
-import type { Amounts, Audit, BalanceQuery } from "@earmark/audit";
+import {
+  type AccountView,
+  type Amounts,
+  type Audit,
+  allPages,
+  BALANCE_FILTERS,
+  type BalancePage,
+  type BalanceQuery,
+  type BalancesQuery,
+  type PastBalance,
+} from "@earmark/audit";
+import type { Option } from "commander";
 import type { CommandSpec } from "../context.js";
 import { flag, wholeFlag } from "../flags.js";
+import { csvFlag, type ListFlags, Listing } from "../listing.js";
 import { note, print } from "../terminal.js";
 import { ledgerFlag, noteCaveats, time, withAudit } from "./audit-shared.js";
+
+export const momentFlags = (): Option[] => [
+  wholeFlag("--at-version <n>", "as of this settled version", 0).conflicts("at"),
+  flag("--at <time>", "as of this time, such as 2026-01-31T12:00:00Z").argParser(time),
+];
+
+export const prefixFlag = (): Option =>
+  flag("--prefix <text>", "only the accounts whose names start with this");
+
+const accountListing = (flags: ListFlags) =>
+  new Listing(
+    flags,
+    { account: "text", settled: "amount", reserved: "amount", available: "amount" },
+    (view: AccountView) => [view],
+  );
 
 export const balanceCommand: CommandSpec<BalanceQuery> = {
   usage: "balance <account>",
   summary: "print an account's settled, reserved and available amounts, now or in the past",
   details:
     "At a version, they are as that version's settlement left them, with the waiting withdrawals that it decided. A resync takes the place of its version and those above it.",
-  flags: [
-    ledgerFlag(),
-    wholeFlag("--at-version <n>", "as of this settled version", 0).conflicts("at"),
-    flag("--at <time>", "as of this time, such as 2026-01-31T12:00:00Z").argParser(time),
-  ],
-  run: withAudit(async (audit, { ledger, atVersion, at }, account) => {
+  flags: [ledgerFlag(), ...momentFlags()],
+  run: withAudit(async (audit, { ledger, atVersion, at, json, decimals }, account) => {
     const { settled, reserved, available } = await (atVersion === undefined && at === undefined
       ? audit.currentAmounts(account, { ledger })
       : pastAmounts(audit, account, { ledger, atVersion, at }));
-    await print([JSON.stringify({ settled, reserved, available })]);
+    const amounts = { settled, reserved, available };
+    if (json || decimals === undefined) await print([JSON.stringify(amounts)]);
+    else await accountListing({ decimals }).print([{ account, ...amounts }]);
   }),
 };
 
+export const balancesCommand: CommandSpec<BalancesQuery & ListFlags> = {
+  usage: "balances",
+  summary: "list every account's amounts, now or in the past",
+  details: "All are of one moment, however long the list takes.",
+  flags: [
+    ledgerFlag(),
+    ...momentFlags(),
+    prefixFlag(),
+    flag("--only <kind>", "only such accounts").choices(BALANCE_FILTERS),
+    csvFlag(),
+  ],
+  run: withAudit(async (audit, flags) => {
+    const listing = accountListing(flags);
+    for await (const { balances } of balancePages(audit, flags)) await listing.print(balances);
+    listing.end(`No account to list in the ledger ${JSON.stringify(flags.ledger)}.`);
+  }),
+};
+
+/** Notes what there is to know of their moment. */
+export async function* balancePages(
+  audit: Audit,
+  query: BalancesQuery,
+): AsyncGenerator<BalancePage> {
+  let isFirst = true;
+  for await (const page of allPages<BalancePage>((paging) =>
+    audit.balances({ ...query, ...paging }),
+  )) {
+    if (isFirst) noteMoment(query, page);
+    isFirst = false;
+    yield page;
+  }
+}
+
 async function pastAmounts(audit: Audit, account: string, query: BalanceQuery): Promise<Amounts> {
   const balance = await audit.balance(account, query);
-  const { settledVersion } = balance;
-  if (query.atVersion !== undefined && settledVersion !== query.atVersion) {
-    const shown = settledVersion === null ? "the empty ledger" : `version ${settledVersion}`;
-    note(`earmark: no settlement had version ${query.atVersion}; this is ${shown}`);
-  }
-  noteCaveats(balance);
+  noteMoment(query, balance);
   return balance;
+}
+
+function noteMoment({ atVersion }: BalanceQuery, answer: PastBalance | BalancePage): void {
+  const { settledVersion } = answer;
+  if (atVersion !== undefined && settledVersion !== atVersion) {
+    const shown = settledVersion === null ? "the empty ledger" : `version ${settledVersion}`;
+    note(`earmark: no settlement had version ${atVersion}; this is ${shown}`);
+  }
+  noteCaveats(answer);
 }

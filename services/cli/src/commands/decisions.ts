@@ -22,7 +22,7 @@ async function printTopic(
 ): Promise<number> {
   const { follow } = flags;
   const layout = await (follow ? stores.clientLayout() : stores.existingLayout());
-  const printer = new DecisionPrinter(flags.json ?? false);
+  const printer = new DecisionPrinter(flags);
   const readers = Array.from(
     { length: layout.partitions },
     (_, partition) => async (stop: AbortSignal) => {

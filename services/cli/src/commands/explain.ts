@@ -1,7 +1,7 @@
 import type { ExplainQuery, Explanation } from "@earmark/audit";
 import type { CommandSpec } from "../context.js";
 import { wholeFlag } from "../flags.js";
-import { print, printable } from "../terminal.js";
+import { note, print, printable } from "../terminal.js";
 import { ledgerFlag, withAudit } from "./audit-shared.js";
 
 function inWords(explanation: Explanation): string[] {
@@ -32,8 +32,9 @@ export const explainCommand: CommandSpec<ExplainQuery> = {
     ledgerFlag(),
     wholeFlag("--sequence <n>", "for an id used more than once: the use with this decision", 1),
   ],
-  run: withAudit(async (audit, { ledger, sequence, json }, id) => {
+  run: withAudit(async (audit, { ledger, sequence, json, decimals }, id) => {
     const explanation = await audit.explain(id, { ledger, sequence });
     await print(json ? [JSON.stringify(explanation)] : inWords(explanation));
+    if (decimals && !json) note("earmark: an explanation has its amounts in minor units");
   }),
 };

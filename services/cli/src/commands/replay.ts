@@ -5,6 +5,7 @@ import type { Option } from "commander";
 import type { CommandSpec } from "../context.js";
 import { DecisionPrinter, detailOf } from "../decision-printer.js";
 import { flag, grouped, wholeFlag } from "../flags.js";
+import type { ListFlags } from "../listing.js";
 import { counted, note, print, Table } from "../terminal.js";
 import { periodFlags, periodOf, withProgress } from "./audit-shared.js";
 
@@ -24,7 +25,10 @@ function overridesOf(flags: Flags): Partial<Settings> {
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
 }
 
-async function printDifferences(pages: AsyncIterable<Difference[]>, json: boolean): Promise<void> {
+async function printDifferences(
+  pages: AsyncIterable<Difference[]>,
+  { json, decimals }: ListFlags,
+): Promise<void> {
   const table = new Table(["LEDGER", "ID", "RECORDED", "WHAT IF", "DETAIL"]);
   const asJson = (decision: Decision | null): unknown => decision && outputToJson(decision);
   let count = 0;
@@ -40,7 +44,7 @@ async function printDifferences(pages: AsyncIterable<Difference[]>, json: boolea
             each.id,
             each.recorded?.outcome ?? "undecided",
             each.whatIf?.outcome ?? "undecided",
-            each.whatIf ? detailOf(each.whatIf) : "",
+            each.whatIf ? detailOf(each.whatIf, decimals) : "",
           ]),
         );
     await print(lines);
@@ -74,16 +78,16 @@ export const replayCommand: CommandSpec<Flags> = {
     ),
   ],
   async run({ stores, flags }) {
-    const { ledger, account, json = false } = flags;
+    const { ledger, account } = flags;
     const filter = { ledger, account, ...periodOf(flags) };
     const overrides = overridesOf(flags);
     const log = await stores.readOnlyJournals();
     // On a terminal the lines themselves show that it moves.
     await withProgress(async (progress) => {
       if (Object.keys(overrides).length > 0) {
-        return printDifferences(whatIf(log, overrides, filter, progress), json);
+        return printDifferences(whatIf(log, overrides, filter, progress), flags);
       }
-      const printer = new DecisionPrinter(json);
+      const printer = new DecisionPrinter(flags);
       try {
         for await (const decisions of replay(log, filter, progress)) await printer.add(decisions);
       } finally {

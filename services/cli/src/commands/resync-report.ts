@@ -39,7 +39,7 @@ export async function reportResync(
   const { status, settledVersion } = answer;
   const done = { named: changes.length, changed: 0, zeroed: 0, cleared: 0, endedDoubt: false };
   const named = new Set(changes.map(({ account }) => account));
-  const alarms = new RunReport(json);
+  const alarms = new RunReport({ json });
   for await (const output of following(layout, place, answer)) {
     if (output.type === "Alarm" && output.code === "doubt_ended") done.endedDoubt = true;
     else if (output.type === "Alarm") await alarms.add([output]);

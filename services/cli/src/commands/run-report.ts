@@ -1,6 +1,7 @@
 import type { Alarm, Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
-import type { Output } from "@earmark/protocol";
+import { majorUnits, type Output } from "@earmark/protocol";
 import { DecisionPrinter } from "../decision-printer.js";
+import type { ListFlags } from "../listing.js";
 import { counted, note } from "../terminal.js";
 
 /** Of each kind of remark. The activity and rejected topics have them all. */
@@ -27,8 +28,8 @@ export class RunReport {
     "in doubt": new Remarks(),
   };
 
-  constructor(json: boolean) {
-    this.printer = new DecisionPrinter(json);
+  constructor(private readonly flags: ListFlags) {
+    this.printer = new DecisionPrinter(flags);
   }
 
   get hasRejections(): boolean {
@@ -110,7 +111,9 @@ export class RunReport {
         `the ${action} of ${id} was refused (${reason})${adviceOn(change)}`,
       );
     } else if (result === "done" && state === "voided") {
-      const freed = moved.map(({ account, amount }) => `${-amount} on ${account}`);
+      const freed = moved.map(
+        ({ account, amount }) => `${majorUnits(-amount, this.flags.decimals)} on ${account}`,
+      );
       this.remarks.voided.add(`${id}, which frees ${freed.join(", ")}`);
     }
   }

@@ -101,7 +101,7 @@ function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promis
         return { journal, from: await journal.latest() };
       }),
     );
-    const report = new RunReport(context.flags.json ?? false);
+    const report = new RunReport(context.flags);
     const status = await whileDeciding(context, async (stop) => {
       const receipts = await publishFile(context, file, stop);
       for (const { journal, from } of starts) {

@@ -5,9 +5,10 @@ import {
   type StatementPage,
   statementCsv,
 } from "@earmark/audit";
+import { majorUnits } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec } from "../context.js";
-import { flag } from "../flags.js";
+import { csvFlag } from "../listing.js";
 import { print, Table } from "../terminal.js";
 import { ledgerFlag, noteCaveats, periodFlags, periodOf, withAudit } from "./audit-shared.js";
 
@@ -30,8 +31,8 @@ const HEADER = [
   "AVAILABLE",
 ];
 
-function signed(amount = "0"): string {
-  return amount === "0" ? "" : amount.replace(/^\d/, "+$&");
+function signed(amount = "0", decimals = 0): string {
+  return amount === "0" ? "" : majorUnits(amount, decimals).replace(/^\d/, "+$&");
 }
 
 type Row = Amounts & Partial<Omit<StatementLine, "kind">> & { readonly kind: string };
@@ -47,16 +48,14 @@ async function printRows(pages: Pages, format: (rows: Row[]) => string[]): Promi
   }
 }
 
-const cellsOf = (row: Row): string[] => [
+const cellsOf = (row: Row, decimals?: number): string[] => [
   row.at ?? "",
   String(row.version ?? ""),
   row.kind,
   row.id ?? "",
-  signed(row.settledChange),
-  signed(row.reservedChange),
-  row.settled,
-  row.reserved,
-  row.available,
+  signed(row.settledChange, decimals),
+  signed(row.reservedChange, decimals),
+  ...[row.settled, row.reserved, row.available].map((amount) => majorUnits(amount, decimals)),
 ];
 
 /** Notes them last, where they are seen. */
@@ -67,9 +66,9 @@ async function* withCaveats(pages: Pages): Pages {
   }
 }
 
-async function printCsv(pages: Pages): Promise<void> {
+async function printCsv(pages: Pages, decimals?: number): Promise<void> {
   // `print` adds the last line feed.
-  for await (const rows of statementCsv(pages)) await print([rows.slice(0, -1)]);
+  for await (const rows of statementCsv(pages, decimals)) await print([rows.slice(0, -1)]);
 }
 
 export const statementCommand: CommandSpec<Flags> = {
@@ -77,17 +76,13 @@ export const statementCommand: CommandSpec<Flags> = {
   summary: "list every change to an account, with running amounts",
   details:
     "Versions F to T run from the balance at version F − 1 to the balance at version T, so periods join without a gap.",
-  flags: [
-    ledgerFlag(),
-    ...periodFlags(),
-    flag("--csv", "print CSV that is safe to open in a spreadsheet"),
-  ],
-  run: withAudit((audit, { ledger, csv, json, ...flags }, account) => {
+  flags: [ledgerFlag(), ...periodFlags(), csvFlag()],
+  run: withAudit((audit, { ledger, csv, json, decimals, ...flags }, account) => {
     if (csv && json) misconfigured("give --csv or --json, not both");
     const pages = withCaveats(audit.wholeStatement(account, { ledger, ...periodOf(flags) }));
-    if (csv) return printCsv(pages);
+    if (csv) return printCsv(pages, decimals);
     if (json) return printRows(pages, (rows) => rows.map((row) => JSON.stringify(row)));
     const table = new Table(HEADER, [1, 4, 5, 6, 7, 8]);
-    return printRows(pages, (rows) => table.lines(rows.map(cellsOf)));
+    return printRows(pages, (rows) => table.lines(rows.map((row) => cellsOf(row, decimals))));
   }),
 };

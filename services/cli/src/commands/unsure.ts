@@ -1,4 +1,5 @@
 import { listUnsure, reconcilePayouts, type UnsurePayout } from "@earmark/dispatcher";
+import { majorUnits } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec, Context } from "../context.js";
 import { flag } from "../flags.js";
@@ -11,8 +12,11 @@ interface UnsureFlags extends WordFlags {
   readonly ledger?: string;
 }
 
-function toRow({ ledger, item: { id, payout, reserved }, isFreed }: UnsurePayout): string[] {
-  const amounts = reserved.map(({ account, amount }) => `${amount} from ${account}`).join(", ");
+function toRow({ ledger, item, isFreed }: UnsurePayout, decimals?: number): string[] {
+  const { id, payout, reserved } = item;
+  const amounts = reserved
+    .map(({ account, amount }) => `${majorUnits(amount, decimals)} from ${account}`)
+    .join(", ");
   return [id, ledger, payout.sender, payout.destination, amounts, isFreed ? "freed" : "reserved"];
 }
 
@@ -23,7 +27,11 @@ async function list({ flags, stores, environment }: Context<UnsureFlags>): Promi
     const payouts = found.payouts.filter(({ ledger }) => (flags.ledger ?? ledger) === ledger);
     const toJson = ({ ledger, item, isFreed }: UnsurePayout): string =>
       JSON.stringify({ partition: found.partition, ledger, ...payoutToJson(item), isFreed });
-    await print(flags.json ? payouts.map(toJson) : table.lines(payouts.map(toRow)));
+    await print(
+      flags.json
+        ? payouts.map(toJson)
+        : table.lines(payouts.map((each) => toRow(each, flags.decimals))),
+    );
     listed += payouts.length;
     if (!found.isWhole) unchecked++;
   }

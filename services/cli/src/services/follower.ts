@@ -1,12 +1,25 @@
 import type { PostgresFollowerOptions } from "@earmark/follower";
 import { DEFAULT_LEDGER } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
+import type { Option } from "commander";
 import { flag, grouped, wholeFlag } from "../flags.js";
 import { awaitStores, type Service } from "./service.js";
 
 type FollowerFlags = Omit<PostgresFollowerOptions, "source" | "format"> & {
   readonly source?: string;
 };
+
+export const sourceFlags = (ofSource: string): Option[] => [
+  flag("--source <url>", ofSource),
+  flag("--balances <table:key:column>", "a row for each account"),
+  flag("--postings <table:key:column>", "instead: rows that add up to each account's balance"),
+  wholeFlag(
+    "--source-scale <n>",
+    "decimals in a whole unit; by default, the column's scale",
+    0,
+    77,
+  ),
+];
 
 /** As a part of `serve`. */
 export const follower: Service<FollowerFlags> = {
@@ -18,17 +31,9 @@ Start a second to stand by. Names are written as in SQL, with a schema or double
   earmark follow postgres --source URL --balances wallets:owner:cents --paid paid:request`,
   flags: () =>
     grouped("Following PostgreSQL", [
-      flag("--source <url>", "the ledger's database; serve follows none without it"),
-      flag("--balances <table:key:column>", "a row for each account"),
-      flag("--postings <table:key:column>", "instead: rows that add up to each account's balance"),
+      ...sourceFlags("the ledger's database; serve follows none without it"),
       flag("--paid <table:column>", "gets a withdrawal's id, in the transaction that debits it"),
       flag("--ledger <name>", "the ledger to keep in step").default(DEFAULT_LEDGER),
-      wholeFlag(
-        "--source-scale <n>",
-        "decimals in a whole unit; by default, the column's scale",
-        0,
-        77,
-      ),
       wholeFlag(
         "--heartbeat-ms <ms>",
         "between the empty settlements of an idle source",

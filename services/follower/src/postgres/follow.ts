@@ -15,7 +15,14 @@ import { BrokenFeed, Feed } from "../feed.js";
 import { loadOpening } from "./opening.js";
 import { Relay } from "./relay.js";
 import { Source, type Standing } from "./source.js";
-import { checkIdentity, findTables, shapeOf, type TableOptions, type Tables } from "./tables.js";
+import {
+  checkIdentity,
+  checkOneTable,
+  findTables,
+  shapeOf,
+  type TableOptions,
+  type Tables,
+} from "./tables.js";
 
 export interface PostgresFollowerOptions extends TableOptions {
   readonly source: string;
@@ -39,9 +46,8 @@ export async function followPostgres(
   options: PostgresFollowerOptions,
   signal: AbortSignal,
 ): Promise<void> {
-  const { ledger, format, balances, postings } = options;
-  if ((balances === undefined) === (postings === undefined))
-    misconfigured("the follower needs either --balances or --postings");
+  const { ledger, format } = options;
+  checkOneTable(options);
   if (!isName(ledger)) misconfigured("--ledger must have from 1 to 256 bytes");
   const logger = environment.logger.child({ service: PART, ledger });
   const feed = new Feed(ledger, layout, journals, format, logger);
@@ -90,7 +96,8 @@ class Follower {
     const close = (): void => source.close();
     signal.addEventListener("abort", close);
     try {
-      await source.open(this.feed.ledger);
+      await source.openForQueries(this.feed.ledger);
+      await source.openForReplication();
       if (this.mustAskForReload) {
         await checkIdentity(source, await findTables(source, this.options));
         await source.record({ state: "loading", asked: this.asked, detail: "" });

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import type { SettlementRecorded } from "@earmark/core";
 import { isName } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
 import pg from "pg";
@@ -9,6 +10,24 @@ import { lsnOf, type Source } from "./source.js";
 import { rowsOf, type Table, type Tables } from "./tables.js";
 
 const ROWS_AT_ONCE = 5000;
+const LOAD_ID = "loaded ";
+
+export const isLoad = ({ resync, id }: SettlementRecorded): boolean =>
+  Boolean(resync && id?.startsWith(LOAD_ID));
+
+/** Makes a slot, and begins a transaction that sees the source just where that begins. Gives the version. */
+export async function enterSnapshot(source: Source, slot: string): Promise<number> {
+  // This waits for the transactions that are open.
+  const [made] = await source.patiently<"consistent_point" | "snapshot_name">(
+    source.replication,
+    `CREATE_REPLICATION_SLOT ${slot} LOGICAL pgoutput EXPORT_SNAPSHOT`,
+  );
+  const snapshot = pg.escapeLiteral(String(made?.snapshot_name));
+  await source.query(
+    `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET TRANSACTION SNAPSHOT ${snapshot}`,
+  );
+  return lsnOf(made?.consistent_point);
+}
 
 /** Makes the slot anew, and sets the ledger to what the source held just where the slot begins. */
 export async function loadOpening(
@@ -17,28 +36,18 @@ export async function loadOpening(
   feed: Feed,
   signal: AbortSignal,
 ): Promise<{ version: number; accounts: number }> {
-  const { control, replication } = source;
   await source.dropSlot();
-  // This waits for the transactions that are open.
-  const [slot] = await source.patiently<"consistent_point" | "snapshot_name">(
-    replication,
-    `CREATE_REPLICATION_SLOT ${source.name} LOGICAL pgoutput EXPORT_SNAPSHOT`,
-  );
-  const version = lsnOf(slot?.consistent_point);
+  const version = await enterSnapshot(source, source.name);
   const draft = new Draft(feed.ledger);
   draft.clear();
   try {
-    const snapshot = pg.escapeLiteral(String(slot?.snapshot_name));
-    await source.query(
-      `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET TRANSACTION SNAPSHOT ${snapshot}`,
-    );
     const accounts = await readBalances(source, tables, async (account, balance) => {
       draft.set(account, balance);
       if (draft.isFull) await draft.spill();
     });
     if (tables.paid) await coverPaid(source, tables.paid, feed, draft);
-    await source.patiently(control, "COMMIT");
-    for await (const posting of draft.postings(version, null, `loaded ${randomUUID()}`)) {
+    await source.patiently(source.control, "COMMIT");
+    for await (const posting of draft.postings(version, null, LOAD_ID + randomUUID())) {
       // Had we lost the lock, this could land after a successor's load.
       if (!(await source.tryLock()))
         throw new EarmarkError("fenced", "another follower has the source");
@@ -51,10 +60,10 @@ export async function loadOpening(
 }
 
 /** Within a transaction of the control connection. Gives the number of accounts. */
-async function readBalances(
+export async function readBalances(
   source: Source,
   tables: Tables,
-  take: (account: string, balance: bigint) => Promise<void>,
+  take: (account: string, balance: bigint) => unknown,
 ): Promise<number> {
   const { amounts, isPostings } = tables;
   const [key, amount] = amounts.columns.map((column) => column?.quoted);

@@ -52,28 +52,35 @@ export class Source {
     return `${this.name}_paid`;
   }
 
-  async open(ledger: string): Promise<void> {
-    const [control, replication] = this.dialers;
+  async openForQueries(ledger: string): Promise<void> {
+    const [control] = this.dialers;
     const { client, isStandby } = await this.guard(control.dial());
     this.control = client;
     if (isStandby) throw new EarmarkError("unavailable", `${control.place} is a standby`);
-    const [server] = await this.query<"level" | "version" | "database" | "role">(
-      `SELECT current_setting('wal_level') AS level, current_setting('server_version_num') AS version,
-         oid AS database, quote_ident(current_user) AS role FROM pg_database WHERE datname = current_database()`,
+    const [server] = await this.query<"version" | "database">(
+      `SELECT current_setting('server_version_num') AS version, oid AS database
+       FROM pg_database WHERE datname = current_database()`,
     );
     if (Number(server?.version) < OLDEST_VERSION * 10_000)
       misconfigured(`the source must be PostgreSQL ${OLDEST_VERSION} or later`);
+    // Slots are the whole server's, and their names are short and plain.
+    const isPlain = /^[a-z0-9_]{1,32}$/.test(ledger);
+    const tag = isPlain ? ledger : createHash("sha256").update(ledger).digest("hex").slice(0, 16);
+    this.name = `earmark_${tag}_${server?.database}`;
+  }
+
+  /** After `openForQueries`. */
+  async openForReplication(): Promise<void> {
+    const [server] = await this.query<"level" | "role">(
+      "SELECT current_setting('wal_level') AS level, quote_ident(current_user) AS role",
+    );
     if (server?.level !== "logical") {
       misconfigured(
         `the source has wal_level ${server?.level}; run "ALTER SYSTEM SET wal_level = logical" there, and restart it`,
       );
     }
-    // Slots are the whole server's, and their names are short and plain.
-    const isPlain = /^[a-z0-9_]{1,32}$/.test(ledger);
-    const tag = isPlain ? ledger : createHash("sha256").update(ledger).digest("hex").slice(0, 16);
-    this.name = `earmark_${tag}_${server.database}`;
     const cure = `run "ALTER ROLE ${server.role} REPLICATION" there, as a superuser`;
-    this.replication = (await this.guard(replication.dial(), cure)).client;
+    this.replication = (await this.guard(this.dialers[1].dial(), cure)).client;
   }
 
   /** Every value comes as PostgreSQL prints it, as it does through replication. */
@@ -151,6 +158,11 @@ export class Source {
       [this.name],
     );
     return slot?.lsn ? lsnOf(slot.lsn) : null;
+  }
+
+  async isSlotActive(): Promise<boolean> {
+    const sql = "SELECT FROM pg_replication_slots WHERE slot_name = $1 AND active";
+    return (await this.query(sql, [this.name])).length > 0;
   }
 
   async dropSlot(): Promise<void> {

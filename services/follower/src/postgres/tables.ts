@@ -47,6 +47,11 @@ export function shapeOf({ amounts, paid }: Tables): string {
     .join();
 }
 
+export function checkOneTable({ balances, postings }: TableOptions): void {
+  if ((balances === undefined) === (postings === undefined))
+    misconfigured("--source needs either --balances or --postings");
+}
+
 /** Finds the tables and their columns, or says what to change. */
 export async function findTables(source: Source, options: TableOptions): Promise<Tables> {
   const { balances, postings, paid, sourceScale } = options;

@@ -1,0 +1,53 @@
+import {
+  allPages,
+  type LiveReservation,
+  OPEN_STATES,
+  type ReservationPage,
+  type ReservationsQuery,
+} from "@earmark/audit";
+import type { CommandSpec } from "../context.js";
+import { flag, wholeFlag } from "../flags.js";
+import { csvFlag, type ListFlags, Listing } from "../listing.js";
+import { ledgerFlag, withAudit } from "./audit-shared.js";
+
+const COLUMNS = {
+  id: "text",
+  account: "text",
+  amount: "amount",
+  state: "plain",
+  age: "plain",
+  since: "plain",
+  expires: "plain",
+} as const;
+
+const UNITS = Object.entries({ d: 86_400_000, h: 3_600_000, min: 60_000 });
+
+function ageText(ms: number): string {
+  const [unit, length] = UNITS.find(([, each]) => ms >= 2 * each) ?? ["s", 1000];
+  return `${Math.floor(ms / length)} ${unit}`;
+}
+
+function rowsOf({ id, amounts, state, ageMs, since, expiresAt: expires }: LiveReservation) {
+  return amounts.map((leg) => ({ id, ...leg, state, age: ageText(ageMs), since, expires }));
+}
+
+export const reservationsCommand: CommandSpec<ReservationsQuery & ListFlags> = {
+  usage: "reservations",
+  summary: "list the live reservations and holds, oldest first",
+  details: "JSON has a line for each. A table and CSV have a row for each of its accounts.",
+  flags: [
+    ledgerFlag(),
+    flag("--account <name>", "only those on this account"),
+    flag("--state <state>", "only plain approvals (reserved), or such holds").choices(OPEN_STATES),
+    wholeFlag("--min-age-ms <ms>", "only those at least this old", 0),
+    csvFlag(),
+  ],
+  run: withAudit(async (audit, flags) => {
+    const listing = new Listing(flags, COLUMNS, rowsOf);
+    const pages = allPages<ReservationPage>((paging) =>
+      audit.reservations({ ...flags, ...paging }),
+    );
+    for await (const { reservations } of pages) await listing.print(reservations);
+    listing.end(`No reservation to list in the ledger ${JSON.stringify(flags.ledger)}.`);
+  }),
+};
