@@ -44,8 +44,8 @@ export interface PostgresOptions {
   own?: boolean;
   /** With `own`: offer TLS under a self-signed certificate, and put these lines first in pg_hba.conf. */
   tlsRules?: readonly string[];
-  /** With `own`. */
-  walLevel?: "replica" | "logical";
+  /** With `own`. Without it, the server goes by its own files, and so by ALTER SYSTEM. */
+  walLevel?: "replica" | "logical" | undefined;
 }
 
 const DEBIAN_VERSIONS = "/usr/lib/postgresql";
@@ -121,7 +121,7 @@ function unprivileged(): { uid: number; gid: number } | undefined {
 
 async function startOwn(
   bin: string,
-  { tlsRules, walLevel = "replica" }: PostgresOptions,
+  { tlsRules, walLevel }: PostgresOptions,
   primary?: string,
 ): Promise<PostgresServer> {
   const directory = mkdtempSync(join(tmpdir(), "earmark-postgres-"));
@@ -134,7 +134,7 @@ async function startOwn(
     `port=${port}`,
     "unix_socket_directories=",
     "fsync=on",
-    `wal_level=${walLevel}`,
+    ...(walLevel ? [`wal_level=${walLevel}`] : []),
     "shared_buffers=64MB",
     `ssl=${tlsRules ? "on" : "off"}`,
   ].flatMap((setting) => ["-c", setting]);

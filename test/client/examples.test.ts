@@ -45,6 +45,7 @@ test.each([
   ["client.md", "publish.mjs"],
   ["client.md", "consume.mjs"],
   ["client.md", "hold.ts"],
+  ["tutorial.md", "wallet.mjs"],
   ["gateway.md", "producer.py"],
   ["gateway.md", "producer.sh"],
 ])("docs/%s shows examples/%s as it is", (page, name) => {

@@ -147,6 +147,11 @@ test("the README's first events give the decisions that it shows", async () => {
     expect(read("README.md")).toMatch(new RegExp(verdict.replace(" ", " +")));
 });
 
+test("the README's table of documentation has every page", () => {
+  const [, table] = read("README.md").split("\n## Documentation\n");
+  expect(PAGES.slice(1).filter((page) => !table.includes(`](${page})`))).toEqual([]);
+});
+
 test.each(PAGES)("every link in %s leads somewhere", (page) => {
   const anchorsOf = (path) =>
     [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
