@@ -776,6 +776,9 @@ importers:
       '@earmark/dispatcher-journal':
         specifier: workspace:*
         version: link:../packages/dispatcher-journal
+      '@earmark/follower':
+        specifier: workspace:*
+        version: link:../services/follower
       '@earmark/gateway':
         specifier: workspace:*
         version: link:../services/gateway

@@ -1,4 +1,5 @@
 export * from "./certificate.js";
+export * from "./debezium.js";
 export * from "./eventstore.js";
 export * from "./kafka.js";
 export * from "./postgres.js";

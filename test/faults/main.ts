@@ -1,9 +1,10 @@
 // npm run faults: the long form of the fault tests, and the time that a fail-over takes.
 import { availableParallelism, loadavg } from "node:os";
 import { isDeepStrictEqual } from "node:util";
-import { postgresMissing } from "@earmark/infra";
+import { debeziumMissing, postgresMissing } from "@earmark/infra";
 import { Command, Option } from "commander";
 import { bundle } from "../../scripts/bundle.mjs";
+import { debeziumTrial } from "../debezium/trial.js";
 import { walletsTrial } from "../follower/trial.js";
 import { wholeNumber } from "../simulation/flags.js";
 import { CLEAN } from "./audit.js";
@@ -27,6 +28,10 @@ const PARTS = {
   embedded: { missing: () => undefined, run: embeddedTrial },
   "full-disk": { missing: diskMissing, run: (options) => fullDiskTrial(options) },
   follower: { missing: () => postgresMissing({ own: true }), run: walletsTrial },
+  debezium: {
+    missing: () => debeziumMissing() ?? postgresMissing({ own: true }),
+    run: debeziumTrial,
+  },
   "fail-over": {
     missing: serversMissing,
     run: (options) => withServers((servers) => measureFailOver(servers, options)),

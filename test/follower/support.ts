@@ -66,8 +66,8 @@ export async function inStep(url, dataDir) {
 }
 
 /** Every settled balance that is not 0. */
-export function settledIn(book) {
-  const pieces = book.save().filter(({ kind }) => kind === "balances");
+export function settledIn(book, name = "main") {
+  const pieces = book.save().filter(({ kind, ledger }) => kind === "balances" && ledger === name);
   return new Map(
     pieces.flatMap(({ accounts, balances }) =>
       accounts.map((account, at) => [account, balances[at]]),

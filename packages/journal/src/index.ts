@@ -1,3 +1,4 @@
+export * from "./bookmark.js";
 export * from "./chain.js";
 export * from "./entry.js";
 export * from "./journal.js";

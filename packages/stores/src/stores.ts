@@ -138,7 +138,8 @@ export class Stores {
     return { ...layout, ...this.framing };
   }
 
-  private topics(): Promise<Topics> {
+  /** Creates nothing. */
+  topics(): Promise<Topics> {
     const { kafka, data } = this.options;
     return this.once("topics", async () =>
       this.closing(

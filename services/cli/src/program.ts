@@ -22,6 +22,7 @@ import { verifyCommand } from "./commands/verify.js";
 import { commonFlags } from "./common-flags.js";
 import { addCommand, type CommandSpec } from "./context.js";
 import { demo } from "./demo/service.js";
+import { debezium } from "./services/debezium.js";
 import { dispatcher } from "./services/dispatcher.js";
 import { follower, followerAlone } from "./services/follower.js";
 import { gateway } from "./services/gateway.js";
@@ -64,7 +65,7 @@ export function createProgram(args: readonly string[]): Command {
   const follow = program
     .command("follow")
     .description("make settlements of a ledger's own changes");
-  addCommand(follow, serviceCommand(followerAlone));
+  for (const source of [followerAlone, debezium]) addCommand(follow, serviceCommand(source));
   program.commandsGroup("Audit and operation:");
   add(statusCommand, balancesCommand, reservationsCommand, reconcileCommand);
   add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);

@@ -1,3 +1,4 @@
+export { type DebeziumFollowerOptions, followDebezium } from "./debezium/follow.js";
 export { followPostgres, type PostgresFollowerOptions } from "./postgres/follow.js";
 export { isLoad } from "./postgres/opening.js";
 export { type Following, readSourceBalances } from "./postgres/snapshot.js";
