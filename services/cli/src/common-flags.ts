@@ -108,7 +108,8 @@ export function storeOptionsOf(flags: CommonFlags): StoreOptions {
   const hasTls = Boolean(flags.kafkaTls || ca || cert || key);
   if (!cert !== !key) misconfigured("--kafka-cert and --kafka-key go together");
   if (!brokers) {
-    if ((hasTls || sasl) && !("sourceKafka" in flags)) misconfigured("TLS and SASL flags need --kafka");
+    if ((hasTls || sasl) && !("sourceKafka" in flags))
+      misconfigured("TLS and SASL flags need --kafka");
     return { ...common, kafka: undefined };
   }
   const { replicationFactor, sessionTimeoutMs } = flags;

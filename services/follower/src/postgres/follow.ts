@@ -12,6 +12,7 @@ import {
 } from "@earmark/runtime";
 import type { Layout } from "@earmark/topics";
 import { BrokenFeed, Feed } from "../feed.js";
+import { addFollowerGauges } from "../gauges.js";
 import { loadOpening } from "./opening.js";
 import { Relay } from "./relay.js";
 import { Source, type Standing } from "./source.js";
@@ -76,17 +77,16 @@ class Follower {
     const { balances, postings, paid, sourceScale, reload = false } = options;
     this.asked = JSON.stringify({ balances, postings, paid, sourceScale });
     this.mustAskForReload = reload;
-    const gauge = (name: string, help: string, read: () => number): void =>
-      addGauge(environment.metrics, `follower_${name}`, help, read);
-    gauge("active", "1 while this copy follows its source.", () => Number(this.relay !== null));
-    gauge("broken", "1 while the ledger must be loaded anew.", () => Number(this.isBroken));
-    gauge(
-      "lag_seconds",
-      "Since the source committed the oldest transaction that has been read, but not settled.",
-      () => (this.relay?.lagMs ?? 0) / 1000,
-    );
-    gauge("lag_bytes", "Of the source's log past the last settled transaction.", () =>
-      this.relay ? this.lagBytes : 0,
+    addFollowerGauges(environment.metrics, {
+      isActive: () => this.relay !== null,
+      isBroken: () => this.isBroken,
+      lagMs: () => this.relay?.lagMs ?? 0,
+    });
+    addGauge(
+      environment.metrics,
+      "follower_lag_bytes",
+      "Of the source's log past the last settled transaction.",
+      () => (this.relay ? this.lagBytes : 0),
     );
   }
 

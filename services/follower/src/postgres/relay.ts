@@ -1,7 +1,7 @@
 import type { SettlementRecorded } from "@earmark/core";
 import type { Clock } from "@earmark/runtime";
 import { Draft } from "../draft.js";
-import { BrokenFeed, type Feed } from "../feed.js";
+import { checkFollows, type Feed } from "../feed.js";
 import { takeMessage } from "./rows.js";
 import { lsnOf, type Source } from "./source.js";
 import type { Tables } from "./tables.js";
@@ -87,27 +87,16 @@ export class Relay {
     signal: AbortSignal,
   ): Promise<void> {
     await this.answered;
-    let answer: Promise<SettlementRecorded> | undefined;
-    for await (const posting of draft.postings(version, previous, `truncated at ${version}`)) {
-      await answer;
-      answer = this.feed.send(posting, signal);
-      answer.catch(() => {});
-    }
-    if (answer) this.expect(answer, version, newFrom);
+    const postings = draft.postings(version, previous, `truncated at ${version}`);
+    this.expect(this.feed.sendParts(postings, signal), version, newFrom);
     await this.answered;
     await draft.close();
   }
 
   /** Answers are judged in order: one is parked for a good reason if the one before was never published. */
   private expect(answer: Promise<SettlementRecorded>, version: number, newFrom: number): void {
-    this.answered = Promise.all([answer, this.answered]).then(([{ status, settledVersion }]) => {
-      if (status === "parked" || (status !== "applied" && version > newFrom)) {
-        const ledger =
-          settledVersion === null ? "has no version" : `is at version ${settledVersion}`;
-        throw new BrokenFeed(
-          `the ledger ${ledger}, which the source's transaction ${version} does not follow, as when one of the two was restored to an earlier time`,
-        );
-      }
+    this.answered = Promise.all([answer, this.answered]).then(([each]) => {
+      checkFollows(each, version, newFrom);
       this.committedAt.delete(version);
       this.confirmed = version;
       this.wal.confirm(version);
