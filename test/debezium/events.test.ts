@@ -21,7 +21,7 @@ async function following(options = {}, tables = WALLETS, rows: object = FUNDED) 
   const debezium = new StandIn(options).snapshot(rows).flush();
   const ledger = system.ledgerOf(debezium, tables);
   const follower = ledger.follow();
-  await ledger.inStep();
+  await ledger.loaded();
   debezium.saveOffsets();
   return { debezium, ledger, follower };
 }
@@ -34,7 +34,7 @@ describe.concurrent("whatever crashes, each transaction applies once, whole and 
     debezium.snapshot({ wallets: [wallet("a0", 1000)], paid: [], postings: [opening] }).flush();
     const ledgers = [WALLETS, POSTINGS].map((tables) => system.ledgerOf(debezium, tables));
     const followers = ledgers.map((ledger) => [ledger.follow(), ledger.follow()]);
-    for (const ledger of ledgers) await ledger.inStep();
+    for (const ledger of ledgers) await ledger.loaded();
     debezium.saveOffsets();
 
     const [truth, history] = [{ a0: 1000 }, []];
@@ -79,7 +79,7 @@ describe.concurrent("a follower", () => {
     const { debezium, ledger, follower } = await following({ partitions: 2 });
     await ledger.withdraw("w1", "ann", 60);
     debezium.commit(...pay("w1", 40)).flush(({ topic }) => topic === "shop.app.wallets");
-    await follower.says(/1 of the 1 events that transaction 2 has for app.wallets have not come/);
+    await follower.says(/1 of the 1 events that transaction 3 has for app.wallets have not come/);
     expect([ledger.reserved(), ledger.balances().ann]).toEqual([["w1"], 100n]);
     await follower.stop();
     ledger.follow();
@@ -329,7 +329,7 @@ describe.concurrent("the ledger is in doubt, until a snapshot and a reload, afte
     ],
     [
       "an event that was filtered out",
-      /1 of the 1 events that transaction 2 has for app.wallets are missing/,
+      /1 of the 1 events that transaction 3 has for app.wallets are missing/,
       (d) =>
         d
           .commit(deposit(1))

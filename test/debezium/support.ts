@@ -108,6 +108,11 @@ export async function startSystem() {
         await catchUp();
         return this.balances();
       },
+      /** The first may be the load itself, of which the follower has yet to take note. */
+      async loaded() {
+        await this.inStep();
+        await this.inStep();
+      },
       doubt: async () =>
         (await until("doubt", () => alarms().find(({ cause }) => cause === "feed_broken"))).message,
       until,

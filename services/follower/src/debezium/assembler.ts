@@ -150,9 +150,9 @@ export class Assembler {
     return this.changes.lanes.reduce((sum, { offset }) => sum + offset, 0);
   }
 
-  /** Whether events that Debezium has counted are awaited. */
+  /** Whether events that Debezium has counted are not in their topics. */
   get isLacking(): boolean {
-    return this.gathering !== null;
+    return this.gathering !== null && this.changes.lanes.every(({ isAtRest }) => isAtRest);
   }
 
   get isPastSnapshot(): boolean {

@@ -15,6 +15,7 @@ export class Lane<Item> {
   private at = 0;
   private item: Item | null = null;
   private isFetching = false;
+  private isDrained = false;
   private failure: Error | null = null;
 
   /** What cannot be read is a fault, unless it is from before `since`. `wake` is called after each fetch. */
@@ -38,6 +39,11 @@ export class Lane<Item> {
   /** Of the record that `head` last showed, or 0. */
   get time(): number {
     return (this.item && this.records[this.at]?.time) || 0;
+  }
+
+  /** Whether it has a head, or else has been read to its end. */
+  get isAtRest(): boolean {
+    return this.item !== null || this.isDrained;
   }
 
   /** Null if nothing is at hand, and then more is being fetched. */
@@ -84,6 +90,7 @@ export class Lane<Item> {
     this.reader
       .fetch(this.next, FETCH_WAIT_MS)
       .then(({ records, next }) => {
+        this.isDrained = next === this.next;
         [this.records, this.at, this.next, this.isFetching] = [records, 0, next, false];
       })
       .catch((error: Error) => {
