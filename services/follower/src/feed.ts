@@ -14,6 +14,9 @@ const LARGE_TIMEOUT_MS = 600_000;
 
 const LOAD_ID = "loaded ";
 
+export const isLoad = ({ resync, id }: SettlementRecorded): boolean =>
+  Boolean(resync && id?.startsWith(LOAD_ID));
+
 /** The source and the ledger can no longer be brought in step by going on. */
 export class BrokenFeed extends Error {}
 

@@ -13,17 +13,11 @@ import {
 import type { Layout } from "@earmark/topics";
 import { BrokenFeed, Feed } from "../feed.js";
 import { addFollowerGauges } from "../gauges.js";
+import { checkOneTable, type TableOptions } from "../options.js";
 import { loadOpening } from "./opening.js";
 import { Relay } from "./relay.js";
 import { Source, type Standing } from "./source.js";
-import {
-  checkIdentity,
-  checkOneTable,
-  findTables,
-  shapeOf,
-  type TableOptions,
-  type Tables,
-} from "./tables.js";
+import { checkIdentity, findTables, shapeOf, type Tables } from "./tables.js";
 
 export interface PostgresFollowerOptions extends TableOptions {
   readonly source: string;

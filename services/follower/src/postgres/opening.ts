@@ -1,5 +1,3 @@
-import { randomUUID } from "node:crypto";
-import type { SettlementRecorded } from "@earmark/core";
 import { isName } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
 import pg from "pg";
@@ -10,10 +8,6 @@ import { lsnOf, type Source } from "./source.js";
 import { rowsOf, type Table, type Tables } from "./tables.js";
 
 const ROWS_AT_ONCE = 5000;
-const LOAD_ID = "loaded ";
-
-export const isLoad = ({ resync, id }: SettlementRecorded): boolean =>
-  Boolean(resync && id?.startsWith(LOAD_ID));
 
 /** Makes a slot, and begins a transaction that sees the source just where that begins. Gives the version. */
 export async function enterSnapshot(source: Source, slot: string): Promise<number> {
@@ -47,12 +41,11 @@ export async function loadOpening(
     });
     if (tables.paid) await coverPaid(source, tables.paid, feed, draft);
     await source.patiently(source.control, "COMMIT");
-    for await (const posting of draft.postings(version, null, LOAD_ID + randomUUID())) {
-      // Had we lost the lock, this could land after a successor's load.
+    const checkOurs = async (): Promise<void> => {
       if (!(await source.tryLock()))
         throw new EarmarkError("fenced", "another follower has the source");
-      await feed.send(posting, signal);
-    }
+    };
+    await feed.load(draft, version, checkOurs, signal);
     return { version, accounts };
   } finally {
     await draft.close();

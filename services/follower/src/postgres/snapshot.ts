@@ -1,9 +1,10 @@
 import { randomBytes } from "node:crypto";
 import { EarmarkError } from "@earmark/runtime";
 import { BrokenFeed } from "../feed.js";
+import { checkOneTable, type TableOptions } from "../options.js";
 import { enterSnapshot, readBalances } from "./opening.js";
 import { Source, type Standing } from "./source.js";
-import { checkOneTable, findTables, type TableOptions } from "./tables.js";
+import { findTables } from "./tables.js";
 
 /** Whether the ledger follows the source that was read. */
 export type Following =

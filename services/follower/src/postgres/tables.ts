@@ -1,15 +1,7 @@
 import { suggest } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
+import type { TableOptions } from "../options.js";
 import type { Source } from "./source.js";
-
-/** As the flags have them. Exactly one of the first two is given. */
-export interface TableOptions {
-  readonly balances?: string | undefined;
-  readonly postings?: string | undefined;
-  readonly paid?: string | undefined;
-  /** The decimals that make an amount whole. By default, the column's own scale. */
-  readonly sourceScale?: number | undefined;
-}
 
 export interface Column {
   readonly name: string;
@@ -45,11 +37,6 @@ export function shapeOf({ amounts, paid }: Tables): string {
   return [amounts, paid]
     .map((table) => `${table?.oid} ${table?.columns.map((each) => each?.type)}`)
     .join();
-}
-
-export function checkOneTable({ balances, postings }: TableOptions): void {
-  if ((balances === undefined) === (postings === undefined))
-    misconfigured("--source needs either --balances or --postings");
 }
 
 /** Finds the tables and their columns, or says what to change. */
