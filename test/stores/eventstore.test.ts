@@ -131,7 +131,10 @@ test("a command ends when it has spoken, though every node is silent", async () 
   const cluster = await startStandInCluster();
   onTestFinished(() => cluster.stop());
   for (const node of cluster.nodes) node.fallSilent();
-  expect(await system(`${cluster.url}&gossipTimeout=3600`).status()).toMatchObject({
+  const subject = system(`${cluster.url}&gossipTimeout=3600`);
+  const [verified, status] = await Promise.all([subject.earmark("verify"), subject.status()]);
+  expect(verified).toMatchObject({ status: 1, stderr: expect.stringContaining("no answer") });
+  expect(status).toMatchObject({
     status: 1,
     problems: [{ code: "store_unavailable", message: expect.stringContaining("no answer") }],
     checked: [],
