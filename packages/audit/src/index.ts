@@ -1,3 +1,4 @@
+export { backUpLog } from "./archive/backup.js";
 export { exportArchive } from "./archive/export.js";
 export { importArchive } from "./archive/import.js";
 export { withArchive } from "./archive/read.js";

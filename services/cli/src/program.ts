@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import manifest from "../../../package.json" with { type: "json" };
-import { exportCommand, importCommand } from "./commands/archive.js";
+import { backupCommand, exportCommand, importCommand } from "./commands/archive.js";
 import { balanceCommand, balancesCommand } from "./commands/balance.js";
 import { bundlesCommand, resolveCommand } from "./commands/bundles.js";
 import { topicCommands } from "./commands/decisions.js";
@@ -69,7 +69,7 @@ export function createProgram(args: readonly string[]): Command {
   program.commandsGroup("Audit and operation:");
   add(statusCommand, balancesCommand, reservationsCommand, reconcileCommand);
   add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);
-  add(exportCommand, importCommand, salvageCommand, reindexCommand);
+  add(backupCommand, exportCommand, importCommand, salvageCommand, reindexCommand);
   const precheck = program.command("precheck").description("look after precheck's read model");
   addCommand(precheck, rebuildCommand);
   add(bundlesCommand, resolveCommand, unsureCommand);

@@ -1,8 +1,26 @@
-import { exportArchive, importArchive, type NotedHead, readerOf } from "@earmark/audit";
+import { backUpLog, exportArchive, importArchive, type NotedHead, readerOf } from "@earmark/audit";
+import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec } from "../context.js";
 import { flag } from "../flags.js";
 import { counted, printable, printResult } from "../terminal.js";
 import { headFlag, withProgress } from "./audit-shared.js";
+
+export const backupCommand: CommandSpec = {
+  usage: "backup <directory>",
+  summary: "copy an embedded log into a new directory, which --data can then name",
+  details: "Services may go on running. The directory appears whole, or not at all.",
+  async run({ stores, flags }, directory) {
+    const { data, log } = stores.options;
+    if (log !== undefined)
+      misconfigured("backup copies an embedded log; with --log, use earmark export");
+    const journals = await stores.readOnlyJournals();
+    await journals.existingManifest();
+    const entries = await backUpLog(data, journals.name, directory);
+    const text = `Copied ${counted(entries, "entry", "entries")} to ${printable(directory)}.`;
+    await printResult(flags.json, { directory, entries }, text);
+    return 0;
+  },
+};
 
 export const exportCommand: CommandSpec<{ overwrite?: boolean }> = {
   usage: "export <archive>",
