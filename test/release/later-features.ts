@@ -100,6 +100,33 @@ export const LATER_FEATURES = [
     shows: [{ reason: "covered" }],
   },
   {
+    feature: "limits",
+    events: [
+      {
+        type: "limit",
+        id: "other-terms",
+        account: "olaf",
+        overdraft: "50",
+        caps: [{ amount: "30", windowMs: 3_600_000 }],
+      },
+      {
+        type: "withdrawal",
+        id: "other-partial",
+        priority: 1,
+        reservations: [{ account: "olaf", amount: "99", atLeast: "1" }],
+      },
+      { type: "withdrawal", id: "other-capped", reservations: [{ account: "olaf", amount: "1" }] },
+      { type: "void", id: "other-partial" },
+      { type: "inquiry", account: "olaf" },
+    ],
+    shows: [{ type: "LimitChanged" }, { reason: "cap_exceeded" }, { type: "CapsAdjusted" }],
+  },
+  {
+    feature: "a freeze that lapses",
+    events: [{ type: "limit", id: "other-freeze", account: "oleg", frozen: true, forMs: 1 }],
+    shows: [{ status: "lapsed" }],
+  },
+  {
     feature: "doubt, of a settlement's id used with other content",
     events: [{ type: "settlement", id: "other-deposit", covers: {} }],
     problems: ["id_conflict"],

@@ -16,7 +16,7 @@ import { ClockPromises, FeedPromises, trustAfter } from "./promises.js";
 
 /** What is due within this much of the log's last time must happen before a run ends. */
 const SOON_MS = 10_000;
-const BALANCE_REASONS = /^(insufficient_funds|entire_balance_reserved|behind_)/;
+const BALANCE_REASONS = /^(insufficient_funds|overdraft_exceeded|entire_balance_reserved|behind_)/;
 const RULE_REJECTIONS = ["id_conflict", "ledger_in_doubt", "not_strict", "too_many_parked"];
 
 /** Judges one partition. `violations` can never be put right; `unfinished` is work still owed. */
@@ -230,12 +230,21 @@ function factsOf(output, trust: Map<string, string>): object[] {
     const { outcome, sequence } = output;
     const reason = BALANCE_REASONS.test(output.reason) ? "balance" : output.reason;
     const original = output.original?.sequence ?? null;
-    return [{ kind: "decision", ledger, id, outcome, reason, sequence, reserved, original, state }];
+    const { size, windowMs, ...reached } = output.shortfall?.limit ?? {};
+    const limit = reason === "cap_exceeded" || reason === "account_frozen" ? reached : null;
+    return [
+      { kind: "decision", ledger, id, outcome, reason, sequence, reserved, original, state, limit },
+    ];
   }
   if (type === "Rejection")
     return [{ kind: "rejection", ...(RULE_REJECTIONS.includes(code) && { ledger, id }), code }];
   const { account, settled, status, version, action, result } = output;
-  if (type === "BalanceReported") return [{ kind: "balance", ledger, account, settled, reserved }];
+  if (type === "BalanceReported") {
+    const spendable = output.limits?.spendable ?? output.available.replace(/^-.*/, "0");
+    return [{ kind: "balance", ledger, account, settled, reserved, spendable }];
+  }
+  if (code === "negative_balance") return [{ kind: "overdrawn", ledger, account }];
+  if (type === "LimitChanged") return [{ kind: "limit", ledger, id, status }];
   if (status === "applied") return [{ kind: "applied", ledger, id, version }];
   if (action && action !== "settle") return [{ kind: "hold", ledger, id, action, result, state }];
   const next = trustAfter(output);

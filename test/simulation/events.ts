@@ -2,7 +2,7 @@ import type { Random } from "./random.js";
 import { ACCOUNTS, VAULT } from "./true-ledger.js";
 
 /** Longer than any run, and shorter than any jump of a clock. */
-const LONG_MS = 600_000;
+export const LONG_MS = 600_000;
 const PAYOUT = { destination: "there", sender: "here", feeRate: "1000000000", gasLimit: 1 };
 
 /** Invents one ledger's requests, in JSON form. Few accounts and little money make order matter. */
@@ -12,7 +12,7 @@ export class EventSource {
   private readonly holds: string[] = [];
 
   constructor(
-    private readonly random: Random,
+    protected readonly random: Random,
     /** Where the true ledger is. */
     private readonly version: () => number | null,
   ) {}
@@ -55,7 +55,7 @@ export class EventSource {
     return { account: random.pick(accounts), amount: String(random.between(1, 60)) };
   }
 
-  private item() {
+  protected item() {
     const { random } = this;
     // Now and then an id is taken again, for other content.
     const id =
@@ -98,7 +98,7 @@ export class EventSource {
     return { ...hold, holdMs, payout: random.chance(0.25) ? PAYOUT : undefined };
   }
 
-  private recentHold(): string {
+  protected recentHold(): string {
     return this.random.pick(this.holds.slice(-4)) ?? "none";
   }
 

@@ -1,4 +1,5 @@
 import { FeedModel } from "./model-feed.js";
+import { LimitsModel, least } from "./model-limits.js";
 
 const NEVER = Number.POSITIVE_INFINITY;
 const BEFORE_EVERY_VERSION = Number.NEGATIVE_INFINITY;
@@ -9,6 +10,7 @@ const ALREADY_EXECUTED = ["duplicate", "version_settled", "covered"];
 /** One ledger of the model: its balances, and every request that it has ever had. */
 export class LedgerModel {
   readonly feed: FeedModel;
+  private readonly limits: LimitsModel;
   private sequence = 0;
   private readonly balances = new Map();
   private readonly revisions = new Map();
@@ -24,11 +26,17 @@ export class LedgerModel {
     private readonly model,
   ) {
     this.feed = new FeedModel(this, model);
+    this.limits = new LimitsModel(this, model);
   }
 
-  withdrawal({ id, version = null, holdMs = null, waitMs, payout, reservations, metadata }): void {
+  withdrawal({ id, version = null, holdMs = null, priority = 0, reservations, ...event }): void {
+    const { waitMs, payout, metadata } = event;
     const claims = claimsOf(reservations);
-    const content = JSON.stringify([version, holdMs, waitMs, payout, metadata, sorted(claims)]);
+    const floors = claimsOf(
+      reservations.map((each) => ({ ...each, amount: each.atLeast ?? each.amount })),
+    );
+    const amounts = [claims, floors].map(sorted);
+    const content = JSON.stringify([version, holdMs, waitMs, payout, metadata, priority, amounts]);
     const known = this.requests.get(id);
     if (known && known.content !== content) return this.reject(id, "id_conflict");
     if (known?.state === "waiting") return;
@@ -39,14 +47,35 @@ export class LedgerModel {
     if (this.feed.isHalted) return this.reject(id, "ledger_in_doubt");
 
     const { now: since } = this.model;
-    const request = { id, version, holdMs, waitMs, payout, claims, content, since };
+    const request = {
+      id,
+      version,
+      holdMs,
+      waitMs,
+      payout,
+      priority,
+      claims,
+      floors,
+      content,
+      since,
+    };
     if (this.foretold.has(id)) this.refuse(request, this.foretold.get(id));
     else if (version !== null && version < (this.feed.version ?? BEFORE_EVERY_VERSION))
       this.refuse(request, "version_settled");
-    else this.judge(request, this.inState("waiting"));
+    else if (!this.refuseForLimit(request))
+      this.judge(
+        request,
+        this.inState("waiting").filter((each) => each.priority >= priority),
+      );
+    if (RESERVED.includes(request.state) && sharesAccount(claims, this.inState("waiting")))
+      this.model.reached.add("priority passes the waiting");
     if (request.state === "waiting" && waitMs === 0) this.refuse(request, "wait_expired");
     this.requests.set(id, request);
     this.open = [...this.inState("waiting", ...RESERVED), request];
+  }
+
+  limit(event): void {
+    if (this.limits.take(event)) this.retry();
   }
 
   release(event): void {
@@ -67,8 +96,13 @@ export class LedgerModel {
     if (hold?.state === "committed") return this.answer(event, "repeat");
     if (hold?.state !== "live") return this.answer(event, "refused");
     if (this.feed.isHalted) return this.answer(event, "refused", "commit in doubt");
-    if ([...hold.claims.keys()].some((account) => this.available(account) < 0n))
+    const accounts = [...hold.claims.keys()];
+    if (accounts.some((account) => this.limits.isFrozen(account)))
+      return this.answer(event, "refused", "commit while frozen");
+    if (accounts.some((account) => this.available(account) + this.limits.honoured(account) < 0n))
       return this.answer(event, "refused", "commit without funds");
+    if (accounts.some((account) => this.funds(account) < 0n))
+      this.model.reached.add("commit on an overdraft since lowered");
     hold.state = "committed";
     this.answer(event, "done");
   }
@@ -90,9 +124,14 @@ export class LedgerModel {
     );
     if (raises.size > 0 && this.feed.isHalted)
       return this.answer(event, "refused", "raise in doubt");
-    const isMade = this.fits(raises, this.inState("waiting"), hold);
+    const isAllowed = !this.breach(raises, hold);
+    const isMade = isAllowed && this.fits(raises, this.inState("waiting"), hold);
     hold.amendments.set(amendmentId, { content, isMade });
+    if (!isAllowed) return this.answer(event, "refused", "raise beyond a limit");
     if (!isMade) return this.answer(event, "refused", "raise without funds");
+    if (claims) this.giveBack(hold, claims);
+    for (const [account, amount] of raises)
+      this.limits.draw(hold, account, amount, !hold.claims.has(account));
     if (claims) Object.assign(hold, { claims, locks: [] });
     if (holdMs) hold.expiresAt = this.model.now + holdMs;
     this.answer(event, "done");
@@ -101,7 +140,8 @@ export class LedgerModel {
 
   inquiry({ account }): void {
     const [settled, reserved] = [this.settled(account), this.reserved(account)].map(String);
-    this.note("balance", { account, settled, reserved });
+    const spendable = String(this.limits.allowed(account, this.funds(account)));
+    this.note("balance", { account, settled, reserved, spendable });
   }
 
   deadlines(): number[] {
@@ -109,6 +149,7 @@ export class LedgerModel {
       ...this.expiring().map(({ expiresAt }) => expiresAt),
       ...this.inState("waiting").map((request) => this.givesUpAt(request)),
       ...this.feed.deadlines(),
+      ...this.limits.deadlines(),
     ].filter(Number.isFinite);
   }
 
@@ -116,14 +157,16 @@ export class LedgerModel {
   passTime(news): void {
     const { now } = this.model;
     this.feed.watch(news);
+    const hasLapsed = this.limits.lapse();
     const tired = this.inState("waiting").filter((request) => this.givesUpAt(request) <= now);
     for (const request of tired.sort((a, b) => this.givesUpAt(a) - this.givesUpAt(b))) {
       this.model.reached.add(request.waitMs ? "waitMs" : "maxWaitMs");
       this.refuse(request, "wait_expired");
     }
-    if (tired.length > 0) this.retry();
+    if (tired.length > 0 || hasLapsed) this.retry();
     for (let [hold] = this.expiring(); hold?.expiresAt <= now; [hold] = this.expiring()) {
       hold.state = "expired";
+      this.giveBack(hold);
       this.answer({ type: "expire", id: hold.id }, "done");
       this.retry();
     }
@@ -133,18 +176,25 @@ export class LedgerModel {
   /** What a settlement or a resync does to money. The feed has decided that it applies. */
   apply({ type, id = null, version = null, whole, changes, covers }): void {
     const isResync = type === "resync";
+    const changed = new Set<string>();
     if (whole) for (const each of [this.balances, this.revisions]) each.clear();
     for (const { account, delta, balance, revision } of changes) {
       if (isResync) this.revisions.delete(account);
       if (revision <= this.revisions.get(account)) this.model.reached.add("old revision");
       else {
         this.balances.set(account, BigInt(balance ?? this.settled(account) + BigInt(delta)));
+        changed.add(account);
         if (revision !== undefined) this.revisions.set(account, revision);
       }
     }
     this.note("applied", { id, version });
+    for (const account of changed)
+      if (this.settled(account) < -this.limits.overdraft(account))
+        this.note("overdrawn", { account });
 
     const { through = null, ids = [] } = covers ?? { through: isResync ? null : version };
+    for (const { id, account, amount } of covers?.amounts ?? [])
+      this.payPart(id, account, BigInt(amount));
     for (const paid of ids) {
       const request = this.requests.get(paid);
       if (!request) this.foretold.set(paid, "covered");
@@ -172,7 +222,12 @@ export class LedgerModel {
   retry(): void {
     if (this.feed.isHalted) return;
     const [ahead, refused] = [[], []];
-    for (const request of this.inState("waiting")) {
+    for (const request of this.inState("waiting").sort((a, b) => b.priority - a.priority)) {
+      const isItsTurn = this.isDue(request) || this.fits(request.floors, ahead);
+      if (isItsTurn && this.refuseForLimit(request)) {
+        this.model.reached.add("limit refuses one that waited");
+        continue;
+      }
       const isDoomed =
         this.model.settings.afterRefusal === "refuse" &&
         this.isDue(request) &&
@@ -203,13 +258,55 @@ export class LedgerModel {
     if (request.state === "waiting") this.refuse(request, "released");
     else if (!from.includes(request.state) || (type === "abort" && request.payout && !event.payout))
       return this.answer(event, "refused");
-    else request.state = to;
+    else {
+      request.state = to;
+      this.giveBack(request);
+    }
     this.answer(event, "done");
     this.retry();
   }
 
+  private payPart(id: string, account: string, amount: bigint): void {
+    const request = this.requests.get(id);
+    if (!request) this.foretold.set(id, "covered");
+    else if (request.state === "waiting") this.refuse(request, "covered");
+    if (!RESERVED.includes(request?.state) || !request.claims.has(account)) return;
+    const rest = request.claims.get(account) - amount;
+    if (rest > 0n) request.claims.set(account, rest);
+    else request.claims.delete(account);
+    request.locks = request.locks.filter((each) => request.claims.has(each));
+    if (request.claims.size === 0) request.state = "settled";
+    else this.model.reached.add("paid in part");
+  }
+
+  /** All that it holds beyond `kept`. */
+  private giveBack(request, kept = new Map()): void {
+    for (const [account, amount] of request.claims)
+      if (amount > (kept.get(account) ?? 0n))
+        this.limits.giveBack(request, account, amount - (kept.get(account) ?? 0n));
+  }
+
+  private breach(claims, hold = null) {
+    const found = [...claims].map(([account, amount]) => {
+      const all = this.available(account) > 0n ? this.available(account) : 1n;
+      return this.limits.breach(
+        account,
+        amount === "all" ? all : amount,
+        hold?.claims.get(account),
+      );
+    });
+    return found.find(Boolean);
+  }
+
+  /** Says whether it did. */
+  private refuseForLimit(request): boolean {
+    const { reason, limit } = this.breach(request.floors) ?? {};
+    if (reason) this.refuse(request, reason, { limit });
+    return reason !== undefined;
+  }
+
   private judge(request, ahead): void {
-    if (this.fits(request.claims, ahead)) this.approve(request);
+    if (this.fits(request.floors, ahead)) this.approve(request);
     else if (this.isDue(request)) this.refuse(request, "balance");
     else request.state = "waiting";
   }
@@ -218,7 +315,7 @@ export class LedgerModel {
     const others = this.inState(...RESERVED).filter((each) => each !== own);
     const fits = ([account, amount]): boolean =>
       !others.some(({ locks }) => locks.includes(account)) &&
-      this.available(account) >= (amount === "all" ? 1n : amount);
+      (amount === "all" ? this.available(account) > 0n : this.funds(account) >= amount);
     return !sharesAccount(claims, ahead) && [...claims].every(fits);
   }
 
@@ -226,6 +323,13 @@ export class LedgerModel {
     const { id, claims, version, holdMs, payout } = request;
     const locks = [...claims.keys()].filter((account) => claims.get(account) === "all");
     for (const account of locks) claims.set(account, this.available(account));
+    for (const [account, asked] of claims) {
+      const amount = this.limits.allowed(account, least(asked, this.funds(account)));
+      if (amount < asked) this.model.reached.add("approved in part");
+      if (amount > this.available(account)) this.model.reached.add("approved on credit");
+      claims.set(account, amount);
+      this.limits.draw(request, account, amount, true);
+    }
     const reserved = [...claims].map(([account, amount]) => ({ account, amount: String(amount) }));
     Object.assign(request, {
       state: holdMs || payout ? "live" : "reserved",
@@ -237,9 +341,9 @@ export class LedgerModel {
     });
   }
 
-  private refuse(request, reason: string): void {
+  private refuse(request, reason: string, more = {}): void {
     request.state = "refused";
-    request.sequence = this.announce(request.id, reason);
+    request.sequence = this.announce(request.id, reason, more);
   }
 
   /** Returns its sequence. */
@@ -247,7 +351,16 @@ export class LedgerModel {
     const refusal = ALREADY_EXECUTED.includes(reason) ? "AlreadyExecuted" : "InsufficientBalance";
     const outcome = reason === null ? "SufficientBalance" : refusal;
     const sequence = ++this.sequence;
-    const fields = { id, outcome, reason, sequence, reserved: [], original: null, state: null };
+    const fields = {
+      id,
+      outcome,
+      reason,
+      sequence,
+      reserved: [],
+      original: null,
+      state: null,
+      limit: null,
+    };
     this.note("decision", { ...fields, ...more });
     this.model.reached.add(more.state ? `repeat of what is ${more.state}` : (reason ?? "approved"));
     return sequence;
@@ -289,6 +402,10 @@ export class LedgerModel {
 
   private available(account: string): bigint {
     return this.settled(account) - this.reserved(account);
+  }
+
+  private funds(account: string): bigint {
+    return this.available(account) + this.limits.overdraft(account);
   }
 }
 

@@ -15,8 +15,8 @@ const within =
     isInFold,
     edits: [[`${directory}/src/${file}.ts`, from, to]],
   });
-const core = within("packages/core", true);
-const snapshot = within("packages/core", false);
+export const core = within("packages/core", true);
+export const snapshot = within("packages/core", false);
 const journal = within("packages/scheduler-journal", true);
 const index = within("packages/id-index", false);
 const scheduler = within("services/scheduler", false);
@@ -179,8 +179,8 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
   // Nothing is stuck
   "wait-never-ends": core(
     "passing-time",
-    /\n {2}expireWaits\(state\);/,
-    "state.waitTimers.values().filter(({ at }) => at <= state.time).forEach((timer) => state.waitTimers.remove(timer));",
+    /\n {2}expireWaits\(state, lapseLimits\(state\)\);/,
+    "lapseLimits(state); state.waitTimers.values().filter(({ at }) => at <= state.time).forEach((timer) => state.waitTimers.remove(timer));",
   ),
   "max-wait-ignored": core("approvals", /waitMs = maxWaitMs/, "waitMs"),
   "void-frees-nothing": core("holds", /\["reserved", "voided"\]/, '["live", "voided"]'),

@@ -1,3 +1,4 @@
+import { BROKEN_LIMITS } from "./planted-limits.js";
 import { BROKEN_RULES } from "./planted-rules.js";
 import type { PlantedBug } from "./simulator.js";
 
@@ -8,6 +9,7 @@ const RESUME = /(if \(next >= first\) return \{ topic, next),/;
 /** Bugs that the simulator must find, or its silence would mean nothing. */
 export const PLANTED_BUGS: Record<string, PlantedBug> = {
   ...BROKEN_RULES,
+  ...BROKEN_LIMITS,
 
   "no-fencing-of-schedulers": {
     caughtBy: "log",

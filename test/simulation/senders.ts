@@ -3,6 +3,7 @@ import { partitionFor } from "@earmark/topic-store";
 import { AFTER_HEADER, type TopicNames } from "@earmark/topics";
 import { EventSource } from "./events.js";
 import { type Delivery, Feed } from "./feed.js";
+import { LimitedSource } from "./limited-events.js";
 import type { Meaning } from "./partition.js";
 import type { Random } from "./random.js";
 import type { Timeline } from "./timeline.js";
@@ -38,9 +39,10 @@ export class Sender {
     private readonly topics: SimulatedTopics,
     private readonly names: TopicNames,
     isStrict: boolean,
+    hasLimits: boolean,
   ) {
     const truth = new TrueLedger(random, () => this.source.someId());
-    this.source = new EventSource(random, () => truth.version);
+    this.source = new (hasLimits ? LimitedSource : EventSource)(random, () => truth.version);
     this.feed = new Feed(truth, random, random.chance(0.35), isStrict);
     this.home = partitionFor(ledger, topics.partitions);
   }
@@ -121,7 +123,8 @@ export class Sender {
 
   private request(event): void {
     this.sent.push(event);
-    this.send(event.payout === true ? this.names.settlements : this.names.withdrawals, event);
+    const needsRight = event.payout === true || ["limit", "settlement"].includes(event.type);
+    this.send(needsRight ? this.names.settlements : this.names.withdrawals, event);
   }
 
   private send(topic: string, content: object, known: Meaning = {}): void {
@@ -149,8 +152,13 @@ export class Sender {
     const topic = random.pick([names.withdrawals, names.withdrawals, names.settlements]);
     const mayCauseDoubt = topic === names.settlements;
     if (!mayCauseDoubt && random.chance(0.4)) {
-      const type = random.pick(["settlement", "resync"]);
-      const value = json({ type, ledger, id: "mint", changes: [{ account: "a", balance: "999" }] });
+      const changes = [{ account: "a", balance: "999" }];
+      const mint = random.pick([
+        { type: "settlement", changes },
+        { type: "resync", changes },
+        { type: "limit", account: "a", overdraft: "999" },
+      ]);
+      const value = json({ ledger, id: "mint", ...mint });
       return void this.put(topic, home, { value, meaning: { rejection: "wrong_topic" } });
     }
     const record =

@@ -47,6 +47,11 @@ const MUST_HAPPEN = [
     `alarm of ${clock}`,
   ]),
   ...["log's time set forward", "log's time set back", "stamp ignored", "hold of one second"],
+  ...["applied", "duplicate", "lapsed", "of an account", "by default"].map((it) => `limit ${it}`),
+  ...["amount", "count", "single"].map((kind) => `cap on the ${kind}`),
+  ...["cap_exceeded", "account_frozen", "limit refuses one that waited", "raise beyond a limit"],
+  ...["approved on credit", "approved in part", "priority passes the waiting", "paid in part"],
+  ...["share given back", "commit while frozen", "commit on an overdraft since lowered"],
   ...["recall", "ids read", "ids fenced", "late ids append", "crash after ids append"],
   ...[
     "passing over a damaged index of ids",

@@ -21,6 +21,8 @@ const INSPECT_EVERY_MS = 4000;
 const STOP_MS = 25_000;
 /** One seed in this many runs with the limits that we ship. */
 const FULL_SIZE_EVERY = 10;
+/** One in this many has limits on its accounts, which refuse so much that they hide other rules. */
+const LIMITED_EVERY = 3;
 
 /** A change to the product, made from outside. */
 export interface Tampering {
@@ -123,7 +125,16 @@ class Run {
     const policy = new Policy(random.fork(), ledgers.length === 1, !oneTopic);
     this.policy = policy;
     this.senders = ledgers.map(
-      (ledger) => new Sender(ledger, random.fork(), timeline, topics, names, policy.mayBeStrict),
+      (ledger) =>
+        new Sender(
+          ledger,
+          random.fork(),
+          timeline,
+          topics,
+          names,
+          policy.mayBeStrict,
+          seed % LIMITED_EVERY === 0,
+        ),
     );
     this.fleet = new Fleet(this.world, this.stores, wrap, policy);
     const skewMs = random.chance(0.15) ? random.between(-50, 50) : 0;

@@ -9,6 +9,7 @@ import {
 import {
   eventFrom,
   type JsonObject,
+  limitText,
   OUTPUT_VERSION,
   outputAsOf,
   outputFrom,
@@ -48,6 +49,7 @@ export const ANSWER_TYPES = {
   amend: "HoldChanged",
   abort: "HoldChanged",
   inquiry: "BalanceReported",
+  limit: "LimitChanged",
 } as const;
 
 export type AnswerTo<Asked extends Question> = Extract<
@@ -96,7 +98,7 @@ export function requireGranted(hold: HoldChanged): HoldChanged {
   if (hold.result === "refused") {
     const { shortfall, reason } = hold;
     const why = shortfall
-      ? `${reason}: ${JSON.stringify(shortfall.account)} has ${shortfall.available} available, and ${shortfall.requested} is needed`
+      ? `${reason}: ${JSON.stringify(shortfall.account)} has ${shortfall.available} available, and ${shortfall.requested} is needed${shortfall.limit ? `; ${limitText(shortfall.limit)}` : ""}`
       : reason === "ledger_in_doubt"
         ? "its ledger is in doubt; try again later"
         : `it is ${reason === "payout" ? "a payout's" : reason}`;

@@ -1,6 +1,14 @@
 import { randomBytes } from "node:crypto";
 import { setMaxListeners } from "node:events";
-import type { Activity, Balance, Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
+import type {
+  AccountLimits,
+  Activity,
+  Balance,
+  Decision,
+  HoldChanged,
+  LimitChanged,
+  SettlementRecorded,
+} from "@earmark/core";
 import { InvalidEvent, isName, type Output, type Rejection } from "@earmark/protocol";
 import { childController, type Logger, silentLogger } from "@earmark/runtime";
 import type { OutputTopic } from "@earmark/topics";
@@ -23,6 +31,7 @@ import type {
   AmendRequest,
   CommitRequest,
   InLedger,
+  LimitRequest,
   ReleaseRequest,
   ReserveRequest,
   ResyncRequest,
@@ -35,6 +44,11 @@ export type Positioned<Record> = Record & {
   /** Pass it as `from` to go on after this record. */
   readonly position: string;
 };
+
+export interface AccountBalance extends Balance {
+  /** Absent if no term is in force. */
+  readonly limits?: AccountLimits;
+}
 
 export type HoldResult<Value> =
   | { readonly approved: true; readonly decision: Decided; readonly value: Value }
@@ -84,12 +98,17 @@ export class Client {
     return this.#ask(this.#question("resync", request), options);
   }
 
+  /** Sets an account's terms, or its ledger's defaults. It applies once by its id. */
+  async limit(request: LimitRequest, options?: CallOptions): Promise<LimitChanged> {
+    return this.#ask(this.#question("limit", request), options);
+  }
+
   /** As of after this client's earlier calls for the ledger, and all that anyone has had answered. */
-  async balance(account: string, options: InLedger & CallOptions = {}): Promise<Balance> {
+  async balance(account: string, options: InLedger & CallOptions = {}): Promise<AccountBalance> {
     const { ledger, ...call } = checkNames(options, ["ledger", ...CALL_OPTIONS]);
     const inquiry = this.#question("inquiry", { account, ledger });
-    const { settled, reserved, available } = await this.#ask(inquiry, call);
-    return { settled, reserved, available };
+    const { settled, reserved, available, limits } = await this.#ask(inquiry, call);
+    return { settled, reserved, available, ...(limits && { limits }) };
   }
 
   /** Checks and reserves in one step. */

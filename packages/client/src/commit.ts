@@ -83,7 +83,8 @@ export async function commitHold(
         balances: [...commit.balances, ...balances],
       });
       const hold = await caller.ask(event, options);
-      if (isLast || hold.reason !== "insufficient_funds") return hold;
+      const isShort = hold.reason === "insufficient_funds" || hold.reason === "overdraft_exceeded";
+      if (isLast || !isShort) return hold;
     }
     await systemClock.sleep(backoffMs(attempt - 1, firstMs, LONGEST_BACKOFF_MS), signal);
   }

@@ -1,15 +1,18 @@
 import type {
   Abort,
   Amend,
+  Cap,
   Change,
   Claim,
   Commit,
   Covers,
   Footprint,
+  Limit,
   Payout,
   Release,
   Resync,
   Settlement,
+  TermName,
   Void,
   Withdrawal,
 } from "@earmark/core";
@@ -30,6 +33,11 @@ export interface AmountRequest {
   readonly amount: Amount;
 }
 
+export interface ClaimRequest extends AmountRequest {
+  /** As much of `amount` as fits is approved, if that is at least this. */
+  readonly atLeast?: Amount | null | undefined;
+}
+
 export interface PayoutRequest {
   readonly destination: string;
   readonly sender: string;
@@ -45,11 +53,13 @@ export interface PayoutRequest {
 export interface WithdrawRequest extends InLedger {
   /** Yours to choose, and to send again on a retry. */
   readonly id: string;
-  readonly reservations: readonly AmountRequest[];
+  readonly reservations: readonly ClaimRequest[];
   /** With a version that is not yet settled, it may wait for funds. */
   readonly version?: number | null | undefined;
   /** How long it may wait before it is refused. */
   readonly waitMs?: number | null | undefined;
+  /** Among those that wait on an account, the higher goes first. 0 when absent. */
+  readonly priority?: number | null | undefined;
   readonly holdMs?: number | null | undefined;
   readonly payout?: PayoutRequest | null | undefined;
   readonly metadata?: Readonly<Record<string, string>> | null | undefined;
@@ -102,6 +112,31 @@ export interface ResyncRequest extends InLedger {
   readonly createdAt?: Date | number | string | null | undefined;
 }
 
+export interface CapRequest {
+  readonly amount?: Amount | null | undefined;
+  readonly count?: number | null | undefined;
+  /** Without it, `amount` caps each single withdrawal. */
+  readonly windowMs?: number | null | undefined;
+}
+
+/** A term that is left out stays as it was. */
+export type LimitRequest = InLedger & {
+  readonly id: string;
+  readonly overdraft?: Amount | null | undefined;
+  /** The whole new list. */
+  readonly caps?: readonly CapRequest[] | null | undefined;
+  readonly frozen?: boolean | null | undefined;
+  /** Terms to take away, so that the ledger's default holds again. */
+  readonly clear?: readonly TermName[] | undefined;
+  /** What it does lapses after this long. */
+  readonly forMs?: number | null | undefined;
+  readonly createdAt?: Date | number | string | null | undefined;
+} & (
+    | { readonly account: string; readonly defaults?: false | undefined }
+    /** For each of the ledger's accounts that lacks the term itself. */
+    | { readonly account?: undefined; readonly defaults: true }
+  );
+
 export interface HoldRequest extends InLedger {
   readonly id: string;
 }
@@ -138,7 +173,9 @@ type None<Names extends never> = Names;
 /** Never used. It makes the compiler name a field of an event that a caller could not give. */
 export type EveryFieldCanBeGiven = None<
   | Lacking<Withdrawal, WithdrawRequest>
-  | Lacking<Claim, AmountRequest>
+  | Lacking<Claim, ClaimRequest>
+  | Lacking<Limit, LimitRequest>
+  | Lacking<Cap, CapRequest>
   | Lacking<Payout, PayoutRequest>
   | Lacking<Omit<Settlement, "part">, SettleRequest>
   | Lacking<Omit<Resync, "part">, ResyncRequest>

@@ -6,6 +6,8 @@ import type { AccountAmount, Amend } from "./events.js";
 import { foretoldAt } from "./foretold.js";
 import { refuseHold, reportHold } from "./hold-reports.js";
 import { checkFunded } from "./invariants.js";
+import { findBreach } from "./limits/breaches.js";
+import { adjustCaps } from "./limits/draws.js";
 import { rejectIfNotOwn } from "./ownership.js";
 import { rejectConflict } from "./rejections.js";
 import { NAMES_ITS_HOLD, REMEMBERED_AMENDMENT } from "./remembered.js";
@@ -38,8 +40,10 @@ export function amend(state: State, event: Amend): void {
   // Not remembered, so that it can be sent again when the doubt has ended.
   if (raises.length > 0 && ledger.feed.isHalted)
     return refuseHold(state, event, "amend", "ledger_in_doubt");
-  const { entire } = reservation;
-  const found = findObstacle(state.settings, ledger, raises, Number.POSITIVE_INFINITY, entire);
+  const { entire, amounts: before } = reservation;
+  const found =
+    findBreach(ledger, raises, state, before) ??
+    findObstacle(state.settings, ledger, raises, undefined, entire);
 
   const body = new ByteWriter().block(amendmentContent(state, event));
   REMEMBERED_AMENDMENT.write(body, found ?? { reason: null, shortfall: null });
@@ -49,11 +53,11 @@ export function amend(state: State, event: Amend): void {
   state.amendmentIds.add(ledger.number, key, body, kind, state.time, null);
   if (found) return refuseHold(state, event, "amend", found.reason, found.shortfall);
 
-  const before = reservation.amounts;
   if (amounts) resizeReservation(state, reservation, amounts, entireAfter(entire, amounts, event));
   checkFunded(ledger, moved);
   if (event.holdMs !== null) setDeadline(state, reservation.hold, state.time + event.holdMs);
   reportHold(state, event, "amend", "done", { moved });
+  adjustCaps(state, reservation, event.id, before, moved);
   retryWaiting(
     state,
     ledger,

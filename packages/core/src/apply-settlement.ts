@@ -66,7 +66,7 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
       at: state.time,
     });
     for (const balance of balances.slice(0, Math.max(0, changedCount - start)))
-      checkBalance(state, settlement, balance);
+      checkBalance(state, ledger, settlement, balance);
   }
   // Only now, so that no decision comes between a settlement's own facts.
   const unblocked = [...clearing.paidWaiters].flatMap((waiter) =>
@@ -109,12 +109,20 @@ function changeOf({ account, delta, cleared, settled, reservedBefore }: Touch): 
 }
 
 /** The ledger is believed, but someone must hear that promises exceed the money. */
-function checkBalance(state: State, settlement: Settlement, balance: BalanceChange): void {
+function checkBalance(
+  state: State,
+  ledger: Ledger,
+  settlement: Settlement,
+  balance: BalanceChange,
+): void {
   const { account, settled, reserved } = balance;
   if (settled >= reserved) return;
-  const shortfall = reserved - settled;
-  const message = `${JSON.stringify(account)} is short by ${shortfall}: its balance is ${settled}, with ${reserved} reserved`;
-  const code = settled < 0n ? "negative_balance" : "below_reserved";
+  const overdraft = ledger.terms(account).overdraft ?? 0n;
+  const shortfall = reserved - settled - overdraft;
+  if (shortfall <= 0n) return;
+  const credit = overdraft > 0n ? ` and an overdraft of ${overdraft}` : "";
+  const message = `${JSON.stringify(account)} is short by ${shortfall}: its balance is ${settled}, with ${reserved} reserved${credit}`;
+  const code = settled < -overdraft ? "negative_balance" : "below_reserved";
   raiseAlarm(state, settlement, code, message, { account, shortfall });
 }
 

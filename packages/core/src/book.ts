@@ -2,9 +2,11 @@ import { balanceOf } from "./accounts.js";
 import { amend } from "./amendments.js";
 import { nameOf, raiseDoubt } from "./doubt.js";
 import { type Inquiry, type LedgerEvent, withdrawalsOf } from "./events.js";
-import type { Balance, DoubtCause, Fact, HoldState } from "./facts.js";
+import type { AccountLimits, Balance, DoubtCause, Fact, HoldState } from "./facts.js";
 import { abort, commit, release } from "./holds.js";
 import { checkFold } from "./invariants.js";
+import { limitsOf } from "./limits/breaches.js";
+import { setLimit } from "./limits/set-limit.js";
 import { nextDeadline, passTime, reportClock, stepClock } from "./passing-time.js";
 import { standingOf } from "./reservations.js";
 import { postingOf } from "./resync.js";
@@ -60,7 +62,7 @@ export class Book {
     return this.state.time;
   }
 
-  /** When a hold will expire, a wait will end or a feed will be overdue, if ever. */
+  /** When a hold will expire, a wait will end, a limit will lapse or a feed will be overdue, if ever. */
   get nextDeadline(): number | null {
     return nextDeadline(this.state);
   }
@@ -119,6 +121,10 @@ export class Book {
 
   balance(ledger: string, account: string): Balance {
     return balanceOf(this.state.peekLedger(ledger), account);
+  }
+
+  limits(ledger: string, account: string): AccountLimits | null {
+    return limitsOf(this.state.peekLedger(ledger), account, this.state);
   }
 
   settledVersion(ledger: string): number | null {
@@ -188,12 +194,15 @@ export class Book {
         return abort(state, event);
       case "inquiry":
         return this.answer(event);
+      case "limit":
+        return setLimit(state, event);
       default:
         return unreachable(event);
     }
   }
 
   private answer({ ledger, account, correlationId }: Inquiry): void {
+    const limits = this.limits(ledger, account);
     this.state.facts.push({
       type: "BalanceReported",
       ledger,
@@ -202,6 +211,7 @@ export class Book {
       settledVersion: this.settledVersion(ledger),
       at: this.state.time,
       correlationId,
+      ...(limits && { limits }),
     });
   }
 }

@@ -1,4 +1,4 @@
-import type { Amend, Claim, Metadata, Payout, Withdrawal } from "./events.js";
+import type { Amend, Claim, Limit, Metadata, Payout, Withdrawal } from "./events.js";
 import type { Posting, State } from "./state.js";
 import { ByteReader, ByteWriter } from "./structures/bytes.js";
 
@@ -27,9 +27,12 @@ function finish(state: State): ByteWriter {
   return scratch.reset().uint(DIGEST_TAG).raw(digest, 0, digest.length);
 }
 
+function byAccount(claims: readonly Claim[]): readonly Claim[] {
+  return claims.length < 2 ? claims : claims.toSorted((a, b) => (a.account < b.account ? -1 : 1));
+}
+
 function writeClaims(claims: readonly Claim[]): void {
-  const sorted =
-    claims.length < 2 ? claims : claims.toSorted((a, b) => (a.account < b.account ? -1 : 1));
+  const sorted = byAccount(claims);
   scratch.uint(sorted.length);
   for (const { account, amount } of sorted) scratch.text(account).amount(amount);
 }
@@ -68,7 +71,12 @@ export function withdrawalContent(
   withdrawal: Withdrawal,
   claims: readonly Claim[],
 ): ByteWriter {
-  begin(withdrawal.waitMs === undefined ? undefined : { waitMs: withdrawal.waitMs })
+  const { waitMs } = withdrawal;
+  const priority = withdrawal.priority || undefined;
+  const atLeast = claims.some((claim) => claim.atLeast)
+    ? byAccount(claims).map((claim) => claim.atLeast)
+    : undefined;
+  begin(waitMs !== undefined || priority || atLeast ? { waitMs, priority, atLeast } : undefined)
     .optionalUint(withdrawal.version)
     .optionalUint(withdrawal.holdMs);
   writeClaims(claims);
@@ -104,6 +112,23 @@ export function settlementContent(
 export function amendmentContent(state: State, amend: Amend): ByteWriter {
   begin().optionalUint(amend.holdMs);
   writeClaims(amend.reservations ?? []);
+  return finish(state);
+}
+
+export function limitContent(state: State, limit: Limit): ByteWriter {
+  const { account, overdraft, caps, frozen, clear, forMs } = limit;
+  begin()
+    .text(account ?? "")
+    .uint(Number(limit.defaults))
+    .integer(overdraft ?? -1n);
+  scratch.optionalUint(frozen === null ? null : Number(frozen)).optionalUint(forMs);
+  writeTexts(clear.toSorted());
+  scratch.optionalUint(caps?.length ?? null);
+  for (const { amount, count, windowMs } of caps ?? [])
+    scratch
+      .integer(amount ?? -1n)
+      .optionalUint(count)
+      .optionalUint(windowMs);
   return finish(state);
 }
 

@@ -1,4 +1,3 @@
-import { balanceOf } from "./accounts.js";
 import { clearingVersion, entireOf, isHold, isUnnumbered, NEVER_CLEARED } from "./approvals.js";
 import { withdrawalContent } from "./content.js";
 import type { AccountAmount, Claim, Withdrawal } from "./events.js";
@@ -12,6 +11,8 @@ import {
   type Shortfall,
 } from "./facts.js";
 import { checkFunded } from "./invariants.js";
+import { grantOf } from "./limits/breaches.js";
+import { drawApproval } from "./limits/draws.js";
 import type { Signed } from "./principal.js";
 import { REMEMBERED_DECISION } from "./remembered.js";
 import { openReservation } from "./reservations.js";
@@ -60,15 +61,16 @@ function record(
   withdrawal: Withdrawal,
   claims: readonly Claim[],
   decision: Decision,
-  locked: readonly string[] | null,
 ): number {
   state.facts.push(decision);
   const { id, outcome, reason, sequence, correlationId, shortfall, createdAt } = decision;
-  const entire = locked
-    ? decision.reserved.filter(({ account }) => locked.includes(account))
-    : NOTHING;
+  const { reserved } = decision;
+  const granted =
+    reserved === claims || reserved === NOTHING
+      ? NOTHING
+      : reserved.filter((_, index) => !isExact(present(claims[index])));
   body.reset().block(withdrawalContent(state, withdrawal, claims));
-  REMEMBERED_DECISION.write(body, { outcome, reason, sequence, correlationId, shortfall, entire });
+  REMEMBERED_DECISION.write(body, { outcome, reason, sequence, correlationId, shortfall, granted });
   return state.withdrawalIds.add(ledger.number, id, body, NEVER_RESERVED, state.time, createdAt);
 }
 
@@ -82,13 +84,13 @@ export function recall(
   const ids = state.withdrawalIds;
   const reader = ids.body(ordinal);
   if (!reader.matchesBlock(withdrawalContent(state, withdrawal, claims))) return null;
-  const { outcome, reason, sequence, correlationId, shortfall, entire } =
+  const { outcome, reason, sequence, correlationId, shortfall, granted } =
     REMEMBERED_DECISION.read(reader);
   const first = { ...withdrawal, correlationId, createdAt: ids.createdAt(ordinal) };
-  const cameTo = new Map(entire.map(({ account, amount }) => [account, amount]));
+  const cameTo = new Map(granted.map(({ account, amount }) => [account, amount]));
   const reserved =
     outcome === "SufficientBalance"
-      ? resolve(claims, (account) => present(cameTo.get(account)))
+      ? resolve(claims, ({ account }) => present(cameTo.get(account)))
       : NOTHING;
   return decisionOf(first, sequence, ids.time(ordinal), outcome, reason, reserved, shortfall);
 }
@@ -99,12 +101,12 @@ export function sequenceAt(state: State, ordinal: number): number {
 }
 
 function isExact(claim: Claim): claim is AccountAmount {
-  return claim.amount !== "all";
+  return claim.amount !== "all" && claim.atLeast === undefined;
 }
 
-function resolve(claims: readonly Claim[], all: (account: string) => bigint): AccountAmount[] {
+function resolve(claims: readonly Claim[], grant: (claim: Claim) => bigint): AccountAmount[] {
   return claims.map((claim) =>
-    isExact(claim) ? claim : { account: claim.account, amount: all(claim.account) },
+    isExact(claim) ? claim : { account: claim.account, amount: grant(claim) },
   );
 }
 
@@ -118,7 +120,7 @@ export function approve(
 ): void {
   const amounts = claims.every(isExact)
     ? claims
-    : resolve(claims, (account) => balanceOf(ledger, account).available);
+    : resolve(claims, (claim) => grantOf(ledger, claim, state));
   const entire = amounts === claims ? null : entireOf(claims);
   const sequence = ++ledger.sequence;
   const decision = decisionOf(
@@ -142,8 +144,9 @@ export function approve(
     hold,
     owner: withdrawal.sentBy?.name ?? null,
     amounts,
-    entire,
-    ordinal: record(state, ledger, withdrawal, claims, decision, entire),
+    entire: entire?.length ? entire : null,
+    draws: drawApproval(state, ledger, amounts),
+    ordinal: record(state, ledger, withdrawal, claims, decision),
     versionIndex: -1,
   });
   checkFunded(ledger, amounts);
@@ -171,7 +174,7 @@ export function decline(
     NOTHING,
     shortfall,
   );
-  record(state, ledger, withdrawal, claims, decision, null);
+  record(state, ledger, withdrawal, claims, decision);
 }
 
 const TOLD_AS: Record<HoldState, ReservationState | null> = {

@@ -1,12 +1,24 @@
 /** What the scheduler folds. Events reach the core already validated. */
 export type LedgerEvent =
-  Withdrawal | Batch | Settlement | Resync | Release | Void | Commit | Amend | Abort | Inquiry;
+  | Withdrawal
+  | Batch
+  | Settlement
+  | Resync
+  | Release
+  | Void
+  | Commit
+  | Amend
+  | Abort
+  | Inquiry
+  | Limit;
 
 export type Metadata = Readonly<Record<string, string>>;
 
 export interface Claim {
   readonly account: string;
   readonly amount: bigint | "all";
+  /** Less than `amount` will do, down to this. */
+  readonly atLeast?: bigint;
 }
 
 export interface AccountAmount {
@@ -56,6 +68,8 @@ export interface Withdrawal extends Request {
   readonly createdAt: number | null;
   /** How long it may wait before it is refused. */
   readonly waitMs?: number;
+  /** Among those that wait on an account, the higher goes first. */
+  readonly priority?: number;
 }
 
 export type BatchItem = Omit<Withdrawal, "type" | "ledger" | "version">;
@@ -164,6 +178,34 @@ export interface Inquiry extends Request {
   readonly account: string;
 }
 
+/** Without a window, `amount` caps each single withdrawal. */
+export interface Cap {
+  readonly amount: bigint | null;
+  readonly count: number | null;
+  readonly windowMs: number | null;
+}
+
+export const TERM_NAMES = ["overdraft", "caps", "frozen"] as const;
+export type TermName = (typeof TERM_NAMES)[number];
+
+/** Sets an account's terms. One that is null, and not in `clear`, stays as it was. */
+export interface Limit extends Request {
+  readonly type: "limit";
+  readonly id: string;
+  /** Null exactly when `defaults` is set. */
+  readonly account: string | null;
+  /** It sets the ledger's defaults. A forgotten account must not give everyone credit. */
+  readonly defaults: boolean;
+  readonly overdraft: bigint | null;
+  readonly caps: readonly Cap[] | null;
+  readonly frozen: boolean | null;
+  /** Terms to take away, so that the ledger's default holds again. */
+  readonly clear: readonly TermName[];
+  /** What it does lapses after this long. */
+  readonly forMs: number | null;
+  readonly createdAt: number | null;
+}
+
 export function withdrawalsOf({ ledger, version, withdrawals }: Batch): Withdrawal[] {
   return withdrawals.map((item) => ({ ...item, type: "withdrawal", ledger, version }));
 }
@@ -173,6 +215,7 @@ export function needsSettlementRight(event: LedgerEvent): boolean {
   switch (event.type) {
     case "settlement":
     case "resync":
+    case "limit":
       return true;
     case "commit":
     case "abort":

@@ -1,12 +1,19 @@
-import type { AccountAmount, Batch, LedgerEvent, Metadata, Payout } from "./events.js";
+import type { AccountAmount, Batch, Cap, LedgerEvent, Metadata, Payout } from "./events.js";
 
 /** What folding an event brings about. Times are milliseconds since the epoch. */
 export type Fact = Decision | Activity | Rejected;
 
 export type Activity =
-  WithdrawalWaiting | SettlementRecorded | BalancesChanged | HoldChanged | BalanceReported | Alarm;
+  | WithdrawalWaiting
+  | SettlementRecorded
+  | BalancesChanged
+  | HoldChanged
+  | BalanceReported
+  | Alarm
+  | LimitChanged
+  | CapsAdjusted;
 
-// Positions in OUTCOMES, REASONS and HOLD_STATES are stored: only ever append.
+// Positions in OUTCOMES, REASONS, LIMIT_KINDS and HOLD_STATES are stored: only ever append.
 export const OUTCOMES = ["SufficientBalance", "InsufficientBalance", "AlreadyExecuted"] as const;
 export type Outcome = (typeof OUTCOMES)[number];
 
@@ -20,16 +27,36 @@ export const REASONS = [
   "version_settled",
   "covered",
   "wait_expired",
+  "overdraft_exceeded",
+  "cap_exceeded",
+  "account_frozen",
 ] as const;
 export type Reason = (typeof REASONS)[number];
+
+/** `amount`, `count` and `single` are caps. */
+export const LIMIT_KINDS = ["overdraft", "amount", "count", "single", "frozen"] as const;
+
+/** The term that stood in the way. */
+export interface LimitReached {
+  readonly kind: (typeof LIMIT_KINDS)[number];
+  /** Of the limit that set it. */
+  readonly id: string | null;
+  readonly size: bigint;
+  readonly windowMs: number | null;
+  readonly left: bigint;
+  /** When enough of a cap will be free, if nothing else happens. Null if time alone never frees enough. */
+  readonly freeAt: number | null;
+}
 
 /** The account that stood in the way. */
 export interface Shortfall {
   readonly account: string;
+  /** The least that would have done. */
   readonly requested: bigint | "all";
   readonly available: bigint;
   /** The withdrawal ahead on that account, waiting or just refused. */
   readonly behind: string | null;
+  readonly limit?: LimitReached;
 }
 
 export interface Decision {
@@ -155,7 +182,7 @@ export interface HoldChanged extends Answer {
 export interface Balance {
   readonly settled: bigint;
   readonly reserved: bigint;
-  /** Below zero only after an alarm. */
+  /** Below zero only within an overdraft, or after an alarm or a lowered one. */
   readonly available: bigint;
 }
 
@@ -163,6 +190,62 @@ export interface BalanceReported extends Answer, Balance {
   readonly type: "BalanceReported";
   readonly account: string;
   readonly settledVersion: number | null;
+  readonly limits?: AccountLimits;
+}
+
+export interface CapStanding extends Cap {
+  readonly amountLeft: bigint | null;
+  readonly countLeft: number | null;
+}
+
+/** How an account stands against the terms in force. */
+export interface AccountLimits {
+  readonly overdraft: bigint;
+  readonly frozen: boolean;
+  readonly caps: readonly CapStanding[];
+  /** The most that its balance and its terms allow one withdrawal. */
+  readonly spendable: bigint;
+}
+
+/** Each is null where none is set, and has beside it the id of the limit that set it. */
+export interface Terms {
+  readonly overdraft: bigint | null;
+  readonly caps: readonly Cap[] | null;
+  readonly frozen: boolean | null;
+  readonly overdraftId: string | null;
+  readonly capsId: string | null;
+  readonly frozenId: string | null;
+  /** In which approvals are counted: those of `caps`, and of the caps that they hide for now. */
+  readonly windows: readonly number[];
+}
+
+export interface LimitChanged extends Answer {
+  readonly type: "LimitChanged";
+  readonly id: string;
+  /** Null for the ledger's defaults. */
+  readonly account: string | null;
+  readonly status: "applied" | "duplicate" | "lapsed";
+  /** The account's own afterwards, without the defaults. */
+  readonly terms: Terms;
+  /** When this limit will lapse, if it has yet to. */
+  readonly lapsesAt: number | null;
+}
+
+/** A signed change to what one window of an account has counted. */
+export interface CapAdjustment extends AccountAmount {
+  readonly windowMs: number;
+  /** When it was approved, as the clock is set now. */
+  readonly countedAt: number;
+  readonly count: number;
+}
+
+/** Follows a `HoldChanged` that raised or freed what caps count, in as many pieces as it needs. */
+export interface CapsAdjusted {
+  readonly type: "CapsAdjusted";
+  readonly ledger: string;
+  readonly id: string;
+  readonly adjustments: readonly CapAdjustment[];
+  readonly at: number;
 }
 
 export const ALARM_CODES = [
@@ -224,6 +307,7 @@ export const REJECTED_CODES = [
   "payout_invalid",
   "ledger_in_doubt",
   "not_owner",
+  "too_many_limits",
 ] as const;
 export type RejectedCode = (typeof REJECTED_CODES)[number];
 

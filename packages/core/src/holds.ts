@@ -1,12 +1,14 @@
-import { balanceOf } from "./accounts.js";
-import type { Abort, Commit, Release, Void } from "./events.js";
+import { balanceOf, findLack, type Obstacle } from "./accounts.js";
+import type { Abort, AccountAmount, Commit, Release, Void } from "./events.js";
 import type { HoldAction, HoldState } from "./facts.js";
 import { foretell } from "./foretold.js";
 import { type HoldRequest, refuseHold, reportHold } from "./hold-reports.js";
+import { frozen } from "./limits/breaches.js";
+import { adjustCaps } from "./limits/draws.js";
 import { rejectIfNotOwn } from "./ownership.js";
 import type { Signed } from "./principal.js";
 import { endReservation, setDeadline, standingOf } from "./reservations.js";
-import type { Reservation, State } from "./state.js";
+import type { Ledger, Reservation, State } from "./state.js";
 import { present } from "./structures/invariant.js";
 import { endWait, retryWaiting } from "./waiting.js";
 
@@ -21,6 +23,7 @@ function free(
   endReservation(state, reservation, fate);
   const moved = amounts.map(({ account, amount }) => ({ account, amount: -amount }));
   reportHold(state, request, action, "done", { moved });
+  adjustCaps(state, reservation, request.id, amounts, moved);
   retryWaiting(
     state,
     ledger,
@@ -76,7 +79,7 @@ export function abort(state: State, event: Abort): void {
   else free(state, reservation, event, "abort", "aborted");
 }
 
-/** The final check: the balance, less the other reservations, still covers the hold. */
+/** The final check: nothing is frozen, and the balance, less the other reservations, still covers the hold. */
 export function commit(state: State, event: Commit): void {
   if (rejectIfNotOwn(state, event)) return;
   const ledger = state.peekLedger(event.ledger);
@@ -87,20 +90,28 @@ export function commit(state: State, event: Commit): void {
   if (hold.isCommitted) return reportHold(state, event, "commit", "repeat");
   if (ledger.feed.isHalted) return refuseHold(state, event, "commit", "ledger_in_doubt");
 
-  for (const { account, amount } of reservation.amounts) {
-    const { settled, reserved } = balanceOf(ledger, account);
-    let balance = settled;
-    for (const seen of event.balances) {
-      if (seen.account === account && seen.balance < balance) balance = seen.balance;
-    }
-    const available = balance - (reserved - amount);
-    if (available >= amount) continue;
-    const shortfall = { account, requested: amount, available, behind: null };
-    return refuseHold(state, event, "commit", "insufficient_funds", shortfall);
+  for (const held of reservation.amounts) {
+    const found = checkHeld(ledger, held, event);
+    if (found) return refuseHold(state, event, "commit", found.reason, found.shortfall);
   }
   hold.isCommitted = true;
   setDeadline(state, hold, null);
   reportHold(state, event, "commit", "done");
+}
+
+function checkHeld(ledger: Ledger, held: AccountAmount, { balances }: Commit): Obstacle | null {
+  const { account, amount } = held;
+  const terms = ledger.terms(account);
+  if (terms.frozen) return frozen(ledger, held, terms);
+  const { settled, reserved } = balanceOf(ledger, account);
+  let balance = settled;
+  for (const seen of balances) {
+    if (seen.account === account && seen.balance < balance) balance = seen.balance;
+  }
+  const available = balance - (reserved - amount);
+  // An overdraft that was lowered since takes back no approval.
+  const granted = ledger.limits?.find(account)?.granted ?? 0n;
+  return available + granted >= amount ? null : findLack(account, amount, available, terms);
 }
 
 /** Frees every hold whose deadline has come, earliest first. */

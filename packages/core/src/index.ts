@@ -1,8 +1,18 @@
-export { type AccountState, findObstacle, fits, keepsQueues, sumByAccount } from "./accounts.js";
+export {
+  type AccountState,
+  findObstacle,
+  fits,
+  keepsQueues,
+  sumByAccount,
+  type Turn,
+} from "./accounts.js";
 export * from "./approvals.js";
 export * from "./book.js";
 export * from "./events.js";
 export * from "./facts.js";
+export { type CappedAccounts, findBreach, limitsOf } from "./limits/breaches.js";
+export * from "./limits/tally.js";
+export { NO_TERMS, termsInForce } from "./limits/terms.js";
 export { type Principal, signed } from "./principal.js";
 export { isFromFuture } from "./rejections.js";
 export type * from "./retired-ids.js";

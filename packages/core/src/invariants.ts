@@ -1,4 +1,6 @@
 import type { AccountAmount } from "./events.js";
+import type { Terms } from "./facts.js";
+import type { Scope } from "./limits/ledger-limits.js";
 import type { Ledger, State, Tracked } from "./state.js";
 import { broken } from "./structures/invariant.js";
 import { LargeMap } from "./structures/large-map.js";
@@ -13,7 +15,27 @@ export function checkFunded(ledger: Ledger, amounts: readonly AccountAmount[]): 
   for (const { account, amount } of amounts) {
     const tracked = ledger.tracked.get(account);
     if (amount < 0n || (tracked && tracked.reserved <= tracked.settled)) continue;
+    const overdraft = ledger.terms(account).overdraft ?? 0n;
+    if (tracked && !tracked.entire && tracked.reserved <= tracked.settled + overdraft) continue;
     broken(`an approval overdraws ${named(ledger, account)}`);
+  }
+}
+
+/** After an approval or a raise was counted, and added `added` to the counts. */
+export function checkCapped(
+  ledger: Ledger,
+  account: string,
+  { frozen, caps }: Terms,
+  scope: Scope | undefined,
+  added: number,
+): void {
+  if (frozen) broken(`an approval draws on ${named(ledger, account)}, which is frozen`);
+  if (!caps) return;
+  for (const { amount, count, windowMs } of caps) {
+    const tally = windowMs === null ? null : scope?.find(windowMs);
+    if (!tally) continue;
+    if (tally.amount > (amount ?? tally.amount) || (added && tally.count > (count ?? tally.count)))
+      broken(`an approval breaks a cap of ${named(ledger, account)}`);
   }
 }
 

@@ -1,8 +1,8 @@
 import { nameOf, raiseDoubt } from "./doubt.js";
 import type { Settlement } from "./events.js";
-import { hasRoom } from "./limits.js";
 import { holderOf } from "./principal.js";
 import { reject } from "./rejections.js";
+import { hasRoom } from "./room.js";
 import { isSameContent } from "./settlement-memory.js";
 import { itemsIn } from "./settlement-parts.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";

@@ -1,6 +1,7 @@
 import { raiseDoubt, restateDoubt } from "./doubt.js";
 import { doubtOverdueFeeds, reviewDoubts, watch } from "./feed-watch.js";
 import { expireHolds } from "./holds.js";
+import { lapseLimits } from "./limits/set-limit.js";
 import { retimePayouts } from "./reservations.js";
 import { raiseAlarm } from "./settlement-reports.js";
 import { type Ledger, NO_VERSION, type State } from "./state.js";
@@ -12,6 +13,7 @@ export function nextDeadline(state: State): number | null {
   const next = Math.min(
     state.deadlines.peek()?.expiresAt ?? Number.POSITIVE_INFINITY,
     state.waitTimers.peek()?.at ?? Number.POSITIVE_INFINITY,
+    state.lapses.peek()?.lapsesAt ?? Number.POSITIVE_INFINITY,
     state.watched.peek()?.watchedUntil ?? Number.POSITIVE_INFINITY,
   );
   return Number.isFinite(next) ? next : null;
@@ -24,7 +26,7 @@ export function passTime(state: State, time: number): void {
   const hasPending = state.pending.length > 0;
   if (hasPending) takeUpPending(state);
   doubtOverdueFeeds(state);
-  expireWaits(state);
+  expireWaits(state, lapseLimits(state));
   expireHolds(state);
   if (!hasPending) return;
   for (const ledger of state.ledgers.values())
@@ -68,6 +70,8 @@ function retime(
 export function stepClock(state: State, byMs: number): void {
   const moved = (time: number | null): number | null => (time === null ? null : time + byMs);
   state.time += byMs;
+  state.steppedMs += byMs;
+  for (const limit of state.lapses.values()) limit.lapsesAt += byMs;
   for (const hold of state.deadlines.values()) hold.expiresAt = moved(hold.expiresAt);
   for (const ledger of state.ledgers.values()) {
     ledger.feed.heardAt = moved(ledger.feed.heardAt);
@@ -82,7 +86,8 @@ export function stepClock(state: State, byMs: number): void {
 /** A clock is the partition's. The ledgers that have deadlines hear of it, or else one for all. */
 export function reportClock(state: State, message: string): void {
   const timed = [...state.deadlines.values(), ...state.waitTimers.values()];
-  const ledgers = [...new Set(timed.map(({ ledger }) => ledger.name))].sort();
+  const lapsing = state.lapses.values().map(({ ledger }) => ledger);
+  const ledgers = [...new Set(timed.map(({ ledger }) => ledger.name).concat(lapsing))].sort();
   const [first = "main"] = state.ledgers.keys();
   for (const ledger of ledgers.length > 0 ? ledgers : [first]) {
     raiseAlarm(state, { ledger, version: null, id: null }, "clock_wrong", message);

@@ -1,4 +1,4 @@
-import type { Settlement, Withdrawal } from "./events.js";
+import type { Limit, Settlement, Withdrawal } from "./events.js";
 import type { Rejected, RejectedCode } from "./facts.js";
 import { forgetsIds, MAX_CLOCK_SKEW_MS } from "./settings.js";
 import type { Ledger, State } from "./state.js";
@@ -27,7 +27,7 @@ export function rejectIfUntimely<P extends Pin>(
   state: State,
   ledger: Ledger,
   window: IdWindow<P>,
-  event: Withdrawal | Settlement,
+  event: Withdrawal | Settlement | Limit,
 ): boolean {
   if (event.createdAt === null) return false;
   if (forgetsIds(state.settings) && window.mayHaveForgotten(ledger.number, event.createdAt)) {

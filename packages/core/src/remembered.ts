@@ -1,4 +1,11 @@
-import { type HoldRefusal, OUTCOMES, REASONS, type Shortfall } from "./facts.js";
+import {
+  type HoldRefusal,
+  LIMIT_KINDS,
+  type LimitReached,
+  OUTCOMES,
+  REASONS,
+  type Shortfall,
+} from "./facts.js";
 import {
   amount,
   integer,
@@ -14,14 +21,35 @@ import {
 // What is kept with an id, after the content that a repeat must match: all of the first answer that
 // the repeat itself cannot tell us. Snapshots store these bytes, so no form may change.
 
-const shortfall = optional(
-  struct<Shortfall>({
-    account: text,
-    requested: amount,
-    available: integer,
-    behind: optional(text),
-  }),
-);
+const plain = struct<Omit<Shortfall, "limit">>({
+  account: text,
+  requested: amount,
+  available: integer,
+  behind: optional(text),
+});
+
+const limit = struct<LimitReached>({
+  kind: oneOf(LIMIT_KINDS),
+  id: optional(text),
+  size: integer,
+  windowMs: optional(uint),
+  left: integer,
+  freeAt: optional(uint),
+});
+
+/** It opens with how many of those two parts follow. */
+const shortfall: Packing<Shortfall | null> = {
+  write(writer, value) {
+    writer.uint(value ? (value.limit ? 2 : 1) : 0);
+    if (value) plain.write(writer, value);
+    if (value?.limit) limit.write(writer, value.limit);
+  },
+  read(reader) {
+    const parts = reader.uint();
+    if (parts < 2) return parts === 0 ? null : plain.read(reader);
+    return { ...plain.read(reader), limit: limit.read(reader) };
+  },
+};
 
 export const REMEMBERED_DECISION = struct({
   outcome: oneOf(OUTCOMES),
@@ -29,8 +57,8 @@ export const REMEMBERED_DECISION = struct({
   sequence: uint,
   correlationId: optional(text),
   shortfall,
-  /** What each `all` came to. */
-  entire: list(struct({ account: text, amount: integer })),
+  /** What each `all` and each `atLeast` came to. */
+  granted: list(struct({ account: text, amount: integer })),
 });
 
 export const REMEMBERED_AMENDMENT = struct({

@@ -93,6 +93,8 @@ export class RetiredIds {
         return this.seekPosting(ledger, event, seeker);
       case "resync":
         return this.seekPosting(ledger, postingOf(event), seeker);
+      case "limit":
+        return this.seekId(ledger, "limitIds", event.id, seeker);
       case "inquiry":
         return;
       default:

@@ -2,11 +2,14 @@ import { setBalance, sumByAccount } from "./accounts.js";
 import { setDoubts } from "./doubt.js";
 import type { AccountAmount, Settlement, Withdrawal } from "./events.js";
 import { watch } from "./feed-watch.js";
+import { drawsOf, linked } from "./limits/draws.js";
+import { loadLimits, type SavedLimits, saveLimits } from "./limits/saved-limits.js";
 import { storeParked } from "./parking.js";
 import { openReservation, retimePayouts } from "./reservations.js";
 import type { Settings } from "./settings.js";
 import { storePart } from "./settlement-parts.js";
 import {
+  type Draw,
   type Feed,
   type Hold,
   NO_VERSION,
@@ -19,6 +22,7 @@ import {
 import type { IdPage } from "./structures/id-page.js";
 import type { SavedWindow } from "./structures/id-window.js";
 import { unreachable } from "./structures/invariant.js";
+import { inPieces } from "./structures/pieces.js";
 import { enqueue } from "./waiting.js";
 
 type SavedReservation = [
@@ -29,7 +33,8 @@ type SavedReservation = [
   entire: readonly string[] | null,
   hold: Omit<Hold, "ledger" | "heapIndex"> | null,
   isUnnumbered?: boolean,
-  owner?: string,
+  owner?: string | null,
+  draws?: Omit<Draw, "earlier">[],
 ];
 
 /** A book as plain data, in pieces of modest size. Snapshots store these shapes, and those of rules 1 lack what is optional. */
@@ -40,7 +45,9 @@ export type SavedPiece =
       settings: Settings;
       pending?: State["pending"];
       lacksFirstDigests?: boolean;
+      steppedMs?: number;
     }
+  | SavedLimits
   | { kind: "ledgers"; items: [name: string, settledVersion: number, sequence: number][] }
   | { kind: "balances"; ledger: string; accounts: string[]; balances: bigint[] }
   | { kind: "revisions"; ledger: string; items: [account: string, revision: number][] }
@@ -55,18 +62,6 @@ export type SavedPiece =
     }
   | { kind: "parked"; settlement: Settlement; since?: number | null }
   | { kind: "part"; settlement: Posting };
-
-const ITEMS_PER_PIECE = 10_000;
-
-function* inPieces<T, U>(items: Iterable<T>, convert: (item: T) => U): Generator<U[]> {
-  let piece: U[] = [];
-  for (const item of items) {
-    if (piece.push(convert(item)) < ITEMS_PER_PIECE) continue;
-    yield piece;
-    piece = [];
-  }
-  if (piece.length > 0) yield piece;
-}
 
 function saveReservation(reservation: Reservation): SavedReservation {
   const { ledger, ordinal, version, amounts, entire, hold, isUnnumbered, owner } = reservation;
@@ -86,14 +81,15 @@ function saveReservation(reservation: Reservation): SavedReservation {
     kept,
     isUnnumbered,
   ];
-  if (owner !== null) saved.push(owner);
+  if (reservation.draws) saved.push(owner, drawsOf(reservation.draws));
+  else if (owner !== null) saved.push(owner);
   return saved;
 }
 
 export function* save(state: State): Generator<SavedPiece> {
-  const { time, settings, pending } = state;
+  const { time, settings, pending, steppedMs } = state;
   const lacksFirstDigests = state.lacksFirstDigests ?? false;
-  yield { kind: "book", time, settings, pending, lacksFirstDigests };
+  yield { kind: "book", time, settings, pending, lacksFirstDigests, steppedMs };
   const ledgers = inPieces(state.ledgers.values(), (ledger): [string, number, number] => [
     ledger.name,
     ledger.settledVersion,
@@ -113,6 +109,7 @@ export function* save(state: State): Generator<SavedPiece> {
       };
     }
   }
+  yield* saveLimits(state);
   for (const name of WINDOWS) {
     yield { kind: "window", name, window: state[name].save() };
     for (const page of state[name].savePages()) yield { kind: "page", name, page };
@@ -150,6 +147,7 @@ export function load(state: State, piece: SavedPiece): void {
   switch (piece.kind) {
     case "book":
       state.time = piece.time;
+      state.steppedMs = piece.steppedMs ?? 0;
       state.pending = piece.pending ?? [];
       state.lacksFirstDigests = piece.lacksFirstDigests ?? null;
       // A snapshot of the first rules does not name them.
@@ -180,6 +178,9 @@ export function load(state: State, piece: SavedPiece): void {
         watch(state, ledger);
       }
       return;
+    case "limits":
+    case "timedLimits":
+      return loadLimits(state, piece);
     case "window":
       return state[piece.name].load(piece.window);
     case "page":
@@ -194,6 +195,7 @@ export function load(state: State, piece: SavedPiece): void {
         saved,
         isUnnumbered = false,
         owner = null,
+        draws,
       ] of piece.items) {
         const ledger = state.ledger(name);
         const hold = saved && { ledger, ...saved, heapIndex: -1 };
@@ -205,6 +207,7 @@ export function load(state: State, piece: SavedPiece): void {
           owner,
           amounts,
           entire,
+          draws: draws ? linked(draws) : null,
           ordinal,
           versionIndex: -1,
         });

@@ -1,8 +1,8 @@
 import { nameOf, raiseDoubt } from "./doubt.js";
 import type { Part } from "./events.js";
-import { inTheWay } from "./limits.js";
 import { holderOf } from "./principal.js";
 import { reject } from "./rejections.js";
+import { inTheWay } from "./room.js";
 import {
   assemblyKey,
   isSameContent,

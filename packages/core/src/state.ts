@@ -1,9 +1,13 @@
 import type { AccountAmount, Claim, Settlement, Withdrawal } from "./events.js";
-import type { DoubtCause, Fact } from "./facts.js";
+import type { DoubtCause, Fact, Terms } from "./facts.js";
+import type { LedgerLimits, TimedLimit } from "./limits/ledger-limits.js";
+import type { Tally } from "./limits/tally.js";
+import { NO_TERMS } from "./limits/terms.js";
 import type { Signed } from "./principal.js";
 import type { BookSettings } from "./settings.js";
 import { Heap } from "./structures/heap.js";
 import { IdWindow } from "./structures/id-window.js";
+import { present } from "./structures/invariant.js";
 import type { HashKey } from "./structures/keyed-hash.js";
 import { LargeMap } from "./structures/large-map.js";
 import { type Holder, Shares } from "./structures/shares.js";
@@ -20,16 +24,16 @@ export interface Tracked {
   reservations: number;
   /** An `all` is reserved here, and nothing else fits until it is cleared. */
   entire: boolean;
+  /** The first in `queue`. */
   head: Place | null;
-  tail: Place | null;
+  queue: Heap<Place> | null;
 }
 
 /** A waiting withdrawal's place in the queue of one of its accounts. */
 export interface Place {
   readonly waiter: Waiter;
   readonly account: string;
-  previous: Place | null;
-  next: Place | null;
+  heapIndex: number;
 }
 
 export interface Waiter {
@@ -37,6 +41,7 @@ export interface Waiter {
   readonly withdrawal: Signed<Withdrawal>;
   readonly claims: readonly Claim[];
   readonly version: number;
+  readonly priority: number;
   readonly arrival: number;
   readonly places: Place[];
   /** When it began to wait. Rules 1 kept no such times. */
@@ -65,6 +70,19 @@ export interface Hold {
   heapIndex: number;
 }
 
+/** What a reservation had approved on one account at one time, as caps counted it. */
+export interface Draw {
+  readonly account: string;
+  /** In steady time. */
+  readonly at: number;
+  /** Less what was given back. */
+  amount: bigint;
+  /** 1, but for the raise of what it held there already. */
+  readonly count: number;
+  readonly windows: readonly number[];
+  readonly earlier: Draw | null;
+}
+
 export interface Reservation {
   readonly ledger: Ledger;
   /** The least `through` that clears it. */
@@ -76,6 +94,8 @@ export interface Reservation {
   amounts: readonly AccountAmount[];
   /** The accounts on which it was asked for as `all`. */
   entire: readonly string[] | null;
+  /** The latest. */
+  draws: Draw | null;
   ordinal: number;
   versionIndex: number;
 }
@@ -115,6 +135,7 @@ export class Ledger {
   /** Accounts at zero are left out. */
   readonly balances = new LargeMap<bigint>();
   readonly tracked = new LargeMap<Tracked>();
+  limits: LedgerLimits | null = null;
   /** Of the accounts whose balances came with one. */
   revisions = new LargeMap<number>();
   /** Those that `covers.through` can clear, and apart, those among them that had no version. */
@@ -142,7 +163,16 @@ export class Ledger {
     const tracked = this.tracked.get(name);
     if (tracked) return tracked;
     const settled = this.balances.get(name) ?? 0n;
-    return { settled, reserved: 0n, reservations: 0, entire: false, head: null, tail: null };
+    return { settled, reserved: 0n, reservations: 0, entire: false, head: null, queue: null };
+  }
+
+  terms(name: string): Terms {
+    return this.limits ? this.limits.terms(name) : NO_TERMS;
+  }
+
+  /** Only for a window that the account's terms have, or have had. */
+  tally(name: string, windowMs: number, now: number): Tally {
+    return present(this.limits).tally(name, windowMs, now);
   }
 }
 
@@ -203,6 +233,10 @@ function givesUpFirst(a: WaitTimer, b: WaitTimer): boolean {
     : a.ledger.number < b.ledger.number;
 }
 
+function lapsesFirst(a: TimedLimit, b: TimedLimit): boolean {
+  return a.lapsesAt === b.lapsesAt ? a.arrival < b.arrival : a.lapsesAt < b.lapsesAt;
+}
+
 function isDoubtedFirst(a: Ledger, b: Ledger): boolean {
   return a.watchedUntil === b.watchedUntil ? a.number < b.number : a.watchedUntil < b.watchedUntil;
 }
@@ -210,6 +244,8 @@ function isDoubtedFirst(a: Ledger, b: Ledger): boolean {
 /** One partition's state. The rules are functions over it. */
 export class State {
   time = 0;
+  /** How far the clock has been set, in all. */
+  steppedMs = 0;
   arrivals = 0;
   /** Reservations that may still open, change or end before all are counted up again. */
   changesUntilRecount = 0;
@@ -240,11 +276,13 @@ export class State {
   readonly assembling = new Map<string, Set<Assembly>>();
   readonly deadlines = new Heap<Hold>(expiresFirst);
   readonly waitTimers = new Heap<WaitTimer>(givesUpFirst);
+  readonly lapses = new Heap<TimedLimit>(lapsesFirst);
   readonly watched = new Heap<Ledger>(isDoubtedFirst);
   // Apart, so that those who may only withdraw cannot push a deposit's id out of memory.
   readonly withdrawalIds: IdWindow<Reservation>;
   readonly settlementIds: IdWindow;
   readonly amendmentIds: IdWindow;
+  readonly limitIds: IdWindow;
   /** The content of applied versions, and of settlements' parts. */
   readonly digests: IdWindow;
   /** Of versions that rules 1 applied. Each is retired at once, so no rule sees it until it is recalled. */
@@ -259,6 +297,7 @@ export class State {
     this.withdrawalIds = new IdWindow(primitives.hashKey);
     this.settlementIds = new IdWindow(primitives.hashKey);
     this.amendmentIds = new IdWindow(primitives.hashKey);
+    this.limitIds = new IdWindow(primitives.hashKey);
     this.digests = new IdWindow(primitives.hashKey);
     this.firstDigests = new IdWindow(primitives.hashKey);
   }
@@ -285,6 +324,7 @@ export const WINDOWS = [
   "amendmentIds",
   "digests",
   "firstDigests",
+  "limitIds",
 ] as const;
 
 export type WindowName = (typeof WINDOWS)[number];

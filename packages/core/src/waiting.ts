@@ -1,11 +1,23 @@
-import { findObstacle, type Obstacle, obstacle, track, untrackIfIdle } from "./accounts.js";
+import {
+  findObstacle,
+  goesBefore,
+  type Obstacle,
+  obstacle,
+  type Turn,
+  track,
+  turnOf,
+  untrackIfIdle,
+} from "./accounts.js";
 import { waitDeadline } from "./approvals.js";
 import { approve, decline } from "./decisions.js";
 import type { Claim, Withdrawal } from "./events.js";
+import { findBreach } from "./limits/breaches.js";
 import { holderOf } from "./principal.js";
 import type { Ledger, Place, State, Waiter } from "./state.js";
 import { Heap } from "./structures/heap.js";
 import { present } from "./structures/invariant.js";
+
+const isAhead = (a: Place, b: Place): boolean => goesBefore(a.waiter, b.waiter);
 
 export function enqueue(
   state: State,
@@ -19,6 +31,7 @@ export function enqueue(
     withdrawal,
     claims,
     version: present(withdrawal.version),
+    priority: withdrawal.priority ?? 0,
     arrival: state.arrivals++,
     places: [],
     since,
@@ -29,10 +42,10 @@ export function enqueue(
   };
   for (const { account } of claims) {
     const tracked = track(ledger, account);
-    const place: Place = { waiter, account, previous: tracked.tail, next: null };
-    if (tracked.tail) tracked.tail.next = place;
-    else tracked.head = place;
-    tracked.tail = place;
+    const place: Place = { waiter, account, heapIndex: -1 };
+    tracked.queue ??= new Heap(isAhead);
+    tracked.queue.add(place);
+    tracked.head = present(tracked.queue.peek());
     waiter.places.push(place);
   }
   ledger.waiting.set(withdrawal.id, waiter);
@@ -51,13 +64,13 @@ export function setWaitTimer(state: State, ledger: Ledger, waiter: Waiter): void
 }
 
 function dequeue(state: State, ledger: Ledger, waiter: Waiter): void {
-  for (const { account, previous, next } of waiter.places) {
-    const tracked = track(ledger, account);
-    if (previous) previous.next = next;
-    else tracked.head = next;
-    if (next) next.previous = previous;
-    else tracked.tail = previous;
-    untrackIfIdle(ledger, account, tracked);
+  for (const place of waiter.places) {
+    const tracked = track(ledger, place.account);
+    const queue = present(tracked.queue);
+    queue.remove(place);
+    tracked.head = queue.peek() ?? null;
+    if (!tracked.head) tracked.queue = null;
+    untrackIfIdle(ledger, place.account, tracked);
   }
   ledger.waiting.delete(waiter.withdrawal.id);
   ledger.waitingByVersion.remove(waiter);
@@ -75,10 +88,10 @@ export function declineFor(
   withdrawal: Withdrawal,
   claims: readonly Claim[],
   reason: OutsideReason,
-  arrival?: number,
+  turn: Turn = turnOf(withdrawal),
 ): void {
   const { shortfall } =
-    findObstacle(state.settings, ledger, claims, arrival) ??
+    findObstacle(state.settings, ledger, claims, turn) ??
     obstacle(ledger, reason, present(claims[0]), null);
   decline(state, ledger, withdrawal, claims, reason, reason === "covered" ? null : shortfall);
 }
@@ -91,13 +104,16 @@ export function endWait(
   reason: OutsideReason,
 ): string[] {
   dequeue(state, ledger, waiter);
-  declineFor(state, ledger, waiter.withdrawal, waiter.claims, reason, waiter.arrival);
+  declineFor(state, ledger, waiter.withdrawal, waiter.claims, reason, waiter);
   return waiter.claims.map(({ account }) => account);
 }
 
-/** Refuses all whose deadline has come before it retries any, so that none is approved after its own. */
-export function expireWaits(state: State): void {
-  let freed: Map<Ledger, Set<string>> | undefined;
+/**
+ * Refuses all whose deadline has come before it retries any, so that none is approved after its own.
+ * It also retries on the accounts that have `changed` at the same time.
+ */
+export function expireWaits(state: State, changed?: Map<Ledger, Set<string>>): void {
+  let freed = changed;
   for (
     let next = state.waitTimers.peek();
     next && next.at <= state.time;
@@ -112,16 +128,17 @@ export function expireWaits(state: State): void {
   if (freed) for (const [ledger, accounts] of freed) retryWaiting(state, ledger, accounts);
 }
 
+export function waitedOn({ waiting }: Ledger): string[] {
+  return [...waiting.values()].flatMap(({ claims }) => claims.map(({ account }) => account));
+}
+
 /** For when anything may have changed, as after a doubt. */
 export function retryAllWaiting(state: State, ledger: Ledger): void {
-  const accounts = [...ledger.waiting.values()].flatMap(({ claims }) =>
-    claims.map(({ account }) => account),
-  );
-  retryWaiting(state, ledger, accounts);
+  retryWaiting(state, ledger, waitedOn(ledger));
 }
 
 /**
- * Judges the waiting again, in arrival order. Only those can have a new answer that have fallen due,
+ * Judges the waiting again, each in its turn. Only those can have a new answer that have fallen due,
  * or that head the queue of a changed account, so no other is looked at.
  */
 export function retryWaiting(state: State, ledger: Ledger, changed: Iterable<string>): void {
@@ -129,7 +146,7 @@ export function retryWaiting(state: State, ledger: Ledger, changed: Iterable<str
   if (ledger.waiting.size === 0 || ledger.feed.isHalted) return;
   const isEager = state.settings.scheduler === "eager";
   const spreadsRefusal = isEager && state.settings.afterRefusal === "refuse";
-  const candidates = new Heap<Waiter>((a, b) => a.arrival < b.arrival);
+  const candidates = new Heap<Waiter>(goesBefore);
   const refusedOn = new Map<string, string>();
   const considerHead = (account: string): void => {
     const head = ledger.tracked.get(account)?.head;
@@ -142,15 +159,17 @@ export function retryWaiting(state: State, ledger: Ledger, changed: Iterable<str
   for (let waiter = candidates.pop(); waiter; waiter = candidates.pop()) {
     const { withdrawal, claims } = waiter;
     const isDue = waiter.version <= ledger.settledVersion;
-    const found =
-      findObstacle(state.settings, ledger, claims, waiter.arrival) ??
+    const hindrance =
+      findObstacle(state.settings, ledger, claims, waiter) ??
       (isDue ? findRefusalAhead(ledger, claims, refusedOn) : null);
-    if (found && !isDue) continue;
+    if (hindrance && !isDue) continue;
+    const breach = findBreach(ledger, claims, state);
+    const found = breach ?? hindrance;
     dequeue(state, ledger, waiter);
     if (found) decline(state, ledger, withdrawal, claims, found.reason, found.shortfall);
     else approve(state, ledger, withdrawal, claims, waiter.isRenumbered);
     for (const { account } of claims) {
-      if (found && spreadsRefusal) refusedOn.set(account, withdrawal.id);
+      if (found && !breach && spreadsRefusal) refusedOn.set(account, withdrawal.id);
       considerHead(account);
     }
   }

@@ -1,4 +1,4 @@
-import { findObstacle, sumByAccount } from "./accounts.js";
+import { findObstacle, sumByAccount, turnOf } from "./accounts.js";
 import { waitStart } from "./approvals.js";
 import { isKept, keep, withdrawalContent } from "./content.js";
 import { approve, decline, recall, repeat } from "./decisions.js";
@@ -6,10 +6,11 @@ import { haltedMessage } from "./doubt.js";
 import type { Payout, Withdrawal } from "./events.js";
 import type { Shortfall } from "./facts.js";
 import { concerns, foretoldAt } from "./foretold.js";
-import { hasRoom } from "./limits.js";
+import { findBreach } from "./limits/breaches.js";
 import { holderOf, type Signed } from "./principal.js";
 import { reject, rejectConflict, rejectIfUntimely } from "./rejections.js";
 import { standingAt } from "./reservations.js";
+import { hasRoom } from "./room.js";
 import type { Settings } from "./settings.js";
 import type { State } from "./state.js";
 import { present } from "./structures/invariant.js";
@@ -53,9 +54,14 @@ export function withdraw(state: State, withdrawal: Signed<Withdrawal>): void {
     return decline(state, ledger, withdrawal, claims, "version_settled", null);
   }
 
-  const found = findObstacle(state.settings, ledger, claims);
   const isDue = version === null || version <= ledger.settledVersion;
-  if (!found && (isDue || state.settings.scheduler === "eager")) {
+  const mayDecide = isDue || state.settings.scheduler === "eager";
+  // No deposit lifts a freeze or a cap, so there is nothing to wait for.
+  const breach = mayDecide && findBreach(ledger, claims, state);
+  if (breach) return decline(state, ledger, withdrawal, claims, breach.reason, breach.shortfall);
+
+  const found = findObstacle(state.settings, ledger, claims, turnOf(withdrawal));
+  if (!found && mayDecide) {
     approve(state, ledger, withdrawal, claims);
   } else if (isDue) {
     decline(state, ledger, withdrawal, claims, present(found).reason, present(found).shortfall);

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
-import { amend, given, hold, release, settle, withdraw } from "./support.js";
+import { NO_TERMS } from "../src/index.js";
+import { amend, given, hold, limit, release, settle, withdraw } from "./support.js";
 
 // Each breaks the state as a bug in a rule would.
 
@@ -46,4 +47,16 @@ test("a gap in the sequence stops the fold", () => {
   expect(() => scenario.when(withdraw("w", null, { ann: 1n }))).toThrow(
     'decision 3 of the ledger "main" should be 2',
   );
+});
+
+test.each([
+  [{ frozen: true }, "which is frozen"],
+  [{ caps: [{ amount: 5n, windowMs: 10 }] }, 'breaks a cap of "ann"'],
+  [{ caps: [{ count: 0, windowMs: 10 }] }, 'breaks a cap of "ann"'],
+])("an approval against the terms %o stops the fold", (terms, message) => {
+  const { scenario, ledger } = scene();
+  scenario.given(limit("l", "ann", terms));
+  // Whoever judges the claim is told of no terms.
+  ledger.terms = () => NO_TERMS;
+  expect(() => scenario.when(withdraw("w", null, { ann: 6n }))).toThrow(message);
 });

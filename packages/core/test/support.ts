@@ -12,7 +12,9 @@ export const newBook = (settings = {}) =>
 
 const common = { ledger: "main", correlationId: null };
 export const amounts = (byAccount) =>
-  Object.entries(byAccount).map(([account, amount]) => ({ account, amount }));
+  Object.entries(byAccount).map(([account, amount]) =>
+    amount.atLeast ? { account, ...amount } : { account, amount },
+  );
 
 export const withdraw = (id, version, byAccount, more = {}) => ({
   type: "withdrawal",
@@ -68,6 +70,22 @@ export function resync(id, version, balances = {}, more = {}) {
   const { previous: _, ...event } = settle(id, Object.fromEntries(changes), { version, ...more });
   return { whole: false, ...event, type: "resync" };
 }
+
+/** Without an account, it sets the ledger's defaults. */
+export const limit = (id, account, { caps, ...terms }) => ({
+  type: "limit",
+  ...common,
+  id,
+  account,
+  defaults: account === null,
+  overdraft: null,
+  caps: caps?.map((cap) => ({ amount: null, count: null, windowMs: null, ...cap })) ?? null,
+  frozen: null,
+  clear: [],
+  forMs: null,
+  createdAt: null,
+  ...terms,
+});
 
 export const voidOf = (id) => ({ type: "void", ...common, id, note: null });
 export const release = (id) => ({ type: "release", ...common, id, note: null });
@@ -150,6 +168,8 @@ function brief(fact) {
       if (fact.code === "doubt_ended") return "doubt ended";
       if (fact.code === "clock_wrong") return `clock wrong for ${fact.ledger}`;
       return `alarm ${fact.code} ${fact.id ?? fact.account ?? fact.version}`;
+    case "LimitChanged":
+      return `limit ${fact.id} ${fact.status}`;
     case "Rejected":
       return `rejected ${fact.code}`;
     default:

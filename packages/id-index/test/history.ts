@@ -1,4 +1,13 @@
-import { abort, amend, commit, hold, release, settle, withdraw } from "../../core/test/support.js";
+import {
+  abort,
+  amend,
+  commit,
+  hold,
+  limit,
+  release,
+  settle,
+  withdraw,
+} from "../../core/test/support.js";
 
 /** Events of every kind that has an id. Some are old ones again, as they were or changed. */
 export function* history(seed, length) {
@@ -31,6 +40,7 @@ export function* history(seed, length) {
       const amendments = Array.from({ length: below(8) }, (_, at) => amend(id, `m${at}`, amount()));
       return [hold(id, amount(), 1 + below(50)), ...amendments];
     },
+    () => limit(`l${count}`, `a${below(3)}`, { overdraft: BigInt(below(9)) }),
     () => pick([release, commit, abort])(someId()),
     () => ({ ...release(below(2) ? someId() : named("late")), type: pick(["void", "release"]) }),
     () => ({
@@ -51,6 +61,7 @@ export function* history(seed, length) {
   const again = () => {
     const event = pick(sent);
     if (below(8)) return event;
+    if (event.type === "limit") return { ...event, frozen: false };
     return event.changes ? { ...event, changes: [] } : { ...event, holdMs: 7 };
   };
   const resync = () => ({

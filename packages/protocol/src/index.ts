@@ -13,6 +13,7 @@ export { jsonSchemaOf } from "./json/describe.js";
 export { type Json, JsonForm, type JsonObject } from "./json/form.js";
 export { parseJson } from "./json/parse.js";
 export { timeFrom } from "./json/scalars.js";
+export * from "./limit-words.js";
 export * from "./limits.js";
 export * from "./output-codec.js";
 export * from "./registered.js";

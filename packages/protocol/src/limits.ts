@@ -12,6 +12,7 @@ export const LIMITS = {
   payloadBytes: 131_072,
   footprintKeys: 4096,
   footprintBytes: 131_072,
+  caps: 8,
   settlementParts: 10_000,
   holdMs: 366 * 86_400_000,
   /** The largest long that avsc reads exactly. */

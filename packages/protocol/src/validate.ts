@@ -1,12 +1,15 @@
 import {
   type Amend,
   type BatchItem,
+  type Cap,
   type Claim,
   type LedgerEvent,
+  type Limit,
   type Metadata,
   type Payout,
   type Settlement,
   sumByAccount,
+  TERM_NAMES,
   unreachable,
 } from "@earmark/core";
 import { invalid, quote, rethrowWithin } from "./invalid-event.js";
@@ -40,6 +43,8 @@ export function checkEvent(event: LedgerEvent): void {
       return checkSettlement({ ...event, type: "settlement", previous: null });
     case "amend":
       return checkAmend(event);
+    case "limit":
+      return checkLimit(event);
     case "commit":
       checkCount("balances", event.balances.length, LIMITS.accountsPerWithdrawal);
       return checkEach("balances", event.balances, ({ account, balance }) => {
@@ -121,13 +126,17 @@ function checkEach<T>(field: string, items: readonly T[], check: (item: T) => vo
   }
 }
 
-function checkClaim({ account, amount }: Claim): void {
+function checkClaim({ account, amount, atLeast }: Claim): void {
   checkName("account", account);
   if (amount !== "all") checkAmount("amount", amount);
+  if (atLeast === undefined) return;
+  if (amount === "all") invalid("atLeast", 'goes with an amount, not with "all"');
+  if (atLeast < 1n || atLeast > amount)
+    invalid("atLeast", `must be from 1 to the amount, ${amount}, not ${quote(atLeast)}`);
 }
 
 function checkLeg(claim: Claim): void {
-  if (claim.amount === 0n) checkName("account", claim.account);
+  if (claim.amount === 0n && claim.atLeast === undefined) checkName("account", claim.account);
   else checkClaim(claim);
 }
 
@@ -159,6 +168,7 @@ function checkWithdrawal(item: BatchItem): void {
   checkClaims(item.reservations);
   checkInteger("holdMs", item.holdMs, 1, LIMITS.holdMs);
   checkInteger("waitMs", item.waitMs ?? null, 0, LIMITS.holdMs);
+  checkInteger("priority", item.priority ?? null);
   checkCreatedAt(item.createdAt);
   checkName("correlationId", item.correlationId);
   if (item.metadata) checkMetadata(item.metadata);
@@ -237,4 +247,36 @@ function checkAmend({ amendmentId, holdMs, reservations }: Amend): void {
   checkInteger("holdMs", holdMs, 1, LIMITS.holdMs);
   if (reservations) checkClaims(reservations);
   else if (holdMs === null) invalid(null, "an amendment needs holdMs, reservations or both");
+}
+
+function checkSize(field: string, amount: bigint | null): void {
+  if (amount !== null && (amount < 0n || amount > MAX_AMOUNT))
+    invalid(field, `must be from 0 to 2^256 − 1, not ${quote(amount)}`);
+}
+
+function checkCap({ amount, count, windowMs }: Cap): void {
+  checkSize("amount", amount);
+  checkInteger("count", count);
+  checkInteger("windowMs", windowMs, 1, LIMITS.holdMs);
+  if (amount === null && count === null) invalid(null, "a cap needs amount, count or both");
+  if (count !== null && windowMs === null) invalid("windowMs", "is missing; a count needs one");
+}
+
+function checkLimit(limit: Limit): void {
+  const { account, defaults, caps, clear } = limit;
+  checkName("account", account);
+  if (account === null && !defaults)
+    invalid("account", "is missing; for all of a ledger's accounts, set defaults to true");
+  if (account !== null && defaults)
+    invalid("defaults", "stands beside an account; give one of them");
+  checkSize("overdraft", limit.overdraft);
+  checkCount("caps", caps?.length ?? 0, LIMITS.caps);
+  checkEach("caps", caps ?? [], checkCap);
+  checkInteger("forMs", limit.forMs, 1, LIMITS.holdMs);
+  checkCreatedAt(limit.createdAt);
+  checkCount("clear", clear.length, TERM_NAMES.length);
+  const both = clear.find((name) => limit[name] !== null);
+  if (both) invalid("clear", `names ${both}, which the limit also sets`);
+  if (clear.length === 0 && TERM_NAMES.every((name) => limit[name] === null))
+    invalid(null, "a limit needs overdraft, caps, frozen or clear");
 }

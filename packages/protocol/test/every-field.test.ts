@@ -20,6 +20,7 @@ function filled(schema, path, leaves) {
       schema.fields.map(({ name, type }) => [name, filled(type, `${path}.${name}`, leaves)]),
     );
   }
+  if (schema.type === "enum") return schema.symbols[0];
   const type = schema.logicalType === "decimal" ? "decimal" : (schema.type ?? schema);
   leaves.push([path.slice(1), type]);
   return { string: "a", long: 5, boolean: true, decimal: 5n }[type];
@@ -42,6 +43,7 @@ const SETTLEMENTS = [
 const VARIANTS = {
   settlement: SETTLEMENTS,
   resync: [{ "part.index": 0, "changes.0.delta": null }],
+  limit: [{ defaults: false, clear: [] }],
 };
 
 function samplesOf(type, variants = VARIANTS[type] ?? [{}]) {
@@ -89,6 +91,7 @@ describe("content.ts holds a repeat to", () => {
   const samples = [
     ...samplesOf("withdrawal"),
     ...samplesOf("amend"),
+    ...samplesOf("limit", [{ clear: [] }]),
     ...samplesOf("settlement", byId),
     ...samplesOf("resync", [{ part: null, "changes.0.delta": null }]),
   ];

@@ -1,5 +1,5 @@
 import type { Decision, ReservationState } from "@earmark/core";
-import { majorUnits, outputToJson } from "@earmark/protocol";
+import { limitText, majorUnits, outputToJson } from "@earmark/protocol";
 import type { ListFlags } from "./listing.js";
 import { print, Table } from "./terminal.js";
 
@@ -21,8 +21,9 @@ export function detailOf(decision: Decision, decimals?: number): string {
   if (reason === "version_settled") return `version ${version} was already settled`;
   if (!shortfall)
     return `reserved ${reserved.map(({ account, amount }) => `${majorUnits(amount, decimals)} on ${account}`).join(", ")}`;
-  const { account, requested, available, behind } = shortfall;
-  const position = `asked ${requested === "all" ? requested : majorUnits(requested, decimals)} on ${account}, ${majorUnits(available, decimals)} available`;
+  const { account, requested, available, behind, limit } = shortfall;
+  const limited = limit ? `; ${limitText(limit, decimals)}` : "";
+  const position = `asked ${requested === "all" ? requested : majorUnits(requested, decimals)} on ${account}, ${majorUnits(available, decimals)} available${limited}`;
   if (reason === "behind_waiting") return `${position}, but ${behind} waits ahead of it`;
   if (reason === "behind_refusal") return `${position}, but ${behind} was refused ahead of it`;
   if (reason === "entire_balance_reserved")

@@ -15,7 +15,13 @@ declare module "fastify" {
   }
 }
 
-const EVERYTHING: Grant = { sentBy: null, scopes: new Set(SCOPES), ledgers: null, payouts: true };
+const EVERYTHING: Grant = {
+  sentBy: null,
+  scopes: new Set(SCOPES),
+  ledgers: null,
+  payouts: true,
+  maxPriority: Number.POSITIVE_INFINITY,
+};
 
 export function isLoopback(host: string): boolean {
   const name = host.toLowerCase().replace(/^\[(.*)\]$/, "$1");
@@ -83,6 +89,12 @@ export class Guards {
 
   requirePayouts(request: FastifyRequest): void {
     if (!this.granted(request).payouts) throw forbidden("this token may not make payouts");
+  }
+
+  requirePriority(request: FastifyRequest, priority: number): void {
+    const { maxPriority } = this.granted(request);
+    if (priority > maxPriority)
+      throw forbidden(`the priority ${priority} is above this token's maxPriority, ${maxPriority}`);
   }
 
   /** What the log is to record of the request's events. */

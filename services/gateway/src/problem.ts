@@ -46,6 +46,7 @@ const STATUSES: Record<ClientError["code"], number> = {
   created_in_future: 422,
   not_strict: 422,
   payout_invalid: 422,
+  too_many_limits: 422,
   rate_limited: 429,
   too_many_streams: 429,
   bad_configuration: 500,

@@ -14,10 +14,20 @@ export interface Grant {
   readonly ledgers: ReadonlySet<string> | null;
   /** Whether its withdrawals may carry a payout. */
   readonly payouts: boolean;
+  readonly maxPriority: number;
 }
 
 export const SCOPES: readonly Scope[] = ["read", "withdraw", "settle"];
-const FIELDS = ["name", "token", "sha256", "scopes", "ledgers", "ownOnly", "payouts"];
+const FIELDS = [
+  "name",
+  "token",
+  "sha256",
+  "scopes",
+  "ledgers",
+  "ownOnly",
+  "payouts",
+  "maxPriority",
+];
 const SHORTEST_TOKEN = 16;
 
 const digestOf = (token: string): string => createHash("sha256").update(token).digest("hex");
@@ -68,7 +78,14 @@ export class Tokens {
     // A mistyped `ledgers` would open every ledger.
     const unknown = Object.keys(entry).find((key) => !FIELDS.includes(key));
     if (unknown !== undefined) refuse(`${place} has an unknown field; ${suggest(unknown, FIELDS)}`);
-    const { name = place, scopes, ledgers, ownOnly = false, payouts = true } = entry;
+    const {
+      name = place,
+      scopes,
+      ledgers,
+      ownOnly = false,
+      payouts = true,
+      maxPriority = 0,
+    } = entry;
     if (!isName(name)) refuse(`${place}: name must be short text`);
     if (!isListOf(scopes, (scope): scope is Scope => SCOPES.includes(scope as Scope))) {
       refuse(`${place}: scopes must list one or more of ${SCOPES.join(", ")}`);
@@ -79,6 +96,9 @@ export class Tokens {
     if (typeof ownOnly !== "boolean" || typeof payouts !== "boolean") {
       refuse(`${place}: ownOnly and payouts must be true or false`);
     }
+    if (typeof maxPriority !== "number" || !Number.isSafeInteger(maxPriority) || maxPriority < 0) {
+      refuse(`${place}: maxPriority must be a whole number, 0 or more`);
+    }
     const digest = digestIn(entry, place);
     if (this.grants.has(digest)) refuse(`${place} repeats an earlier token`);
     const isNamed = name !== place && !isSecret(name);
@@ -88,6 +108,7 @@ export class Tokens {
     this.grants.set(digest, {
       sentBy: { name: isNamed ? name : place, ownOnly },
       payouts,
+      maxPriority,
       scopes: new Set(scopes),
       ledgers: ledgers ? new Set(ledgers) : null,
     });

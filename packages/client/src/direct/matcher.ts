@@ -1,5 +1,11 @@
 import { randomBytes } from "node:crypto";
-import type { Alarm, BalancesChanged, Decision, WithdrawalWaiting } from "@earmark/core";
+import type {
+  Alarm,
+  BalancesChanged,
+  CapsAdjusted,
+  Decision,
+  WithdrawalWaiting,
+} from "@earmark/core";
 import type { Output } from "@earmark/protocol";
 import { ANSWER_TYPES, decidedBy, type Question } from "../answers.js";
 import { ClientError } from "../errors.js";
@@ -54,7 +60,7 @@ export class Matcher {
   }
 
   take(output: Output): void {
-    if (output.type === "Alarm" || output.type === "BalancesChanged") return;
+    if (!("correlationId" in output)) return;
     const expected = this.byCorrelation.get(output.correlationId ?? "");
     if (expected && concerns(output, expected.call.event)) this.answer(expected, output);
     if (output.type !== "Decision" || output.original || this.byId.size === 0) return;
@@ -64,7 +70,10 @@ export class Matcher {
     }
   }
 
-  private answer(expected: Expected, output: Exclude<Output, Alarm | BalancesChanged>): void {
+  private answer(
+    expected: Expected,
+    output: Exclude<Output, Alarm | BalancesChanged | CapsAdjusted>,
+  ): void {
     const { call } = expected;
     const { event } = call;
     switch (output.type) {

@@ -1,16 +1,18 @@
-import type {
-  BatchItem,
-  Change,
-  Claim,
-  CoveredAmount,
-  Covers,
-  LedgerEvent,
-  OutsideBalance,
-  Part,
+import {
+  type BatchItem,
+  type Change,
+  type Claim,
+  type CoveredAmount,
+  type Covers,
+  type LedgerEvent,
+  type OutsideBalance,
+  type Part,
+  TERM_NAMES,
 } from "@earmark/core";
 import {
   decimal,
   defaulted,
+  enumeration,
   field,
   later,
   list,
@@ -21,7 +23,7 @@ import {
   since,
   timestamp,
 } from "../avro/schema.js";
-import { accountAmount, amountOrAll, correlationId, metadata, payout } from "./shared.js";
+import { accountAmount, amountOrAll, cap, correlationId, metadata, payout } from "./shared.js";
 
 export const DEFAULT_LEDGER = "main";
 
@@ -44,6 +46,7 @@ const forPayout = defaulted(
 const claim: SchemaOf<Claim> = record("Claim", "An amount to reserve, or all that is available.", [
   field("account", "string"),
   field("amount", amountOrAll),
+  later(2, "atLeast", decimal, "As much as fits is approved, if that is at least this."),
 ]);
 
 const request = [
@@ -59,6 +62,7 @@ const request = [
     "long",
     "How long it may wait for funds or for its version before it is refused.",
   ),
+  later(2, "priority", "long", "Among those that wait on an account, the higher goes first."),
 ];
 
 const change: SchemaOf<Change> = record("Change", "Has either a delta or the new balance.", [
@@ -189,4 +193,25 @@ export const EVENT_SCHEMAS: SchemasOf<LedgerEvent> = {
     field("account", "string"),
     correlationId,
   ]),
+  limit: since(
+    2,
+    record("Limit", "Sets an account's terms. One that is left out stays as it was.", [
+      ledger,
+      id,
+      optional("account", "string", "Required without defaults."),
+      defaulted(
+        "defaults",
+        "boolean",
+        false,
+        "Sets the ledger's terms for accounts that lack their own.",
+      ),
+      optional("overdraft", decimal, "How far below zero the account may go."),
+      optional("caps", list(cap), "The whole new list."),
+      optional("frozen", "boolean", "Nothing new is approved, raised or committed."),
+      defaulted("clear", list(enumeration("Term", TERM_NAMES)), [], "Terms to take away."),
+      optional("forMs", "long", "What it does lapses after this long."),
+      createdAt,
+      correlationId,
+    ]),
+  ),
 };

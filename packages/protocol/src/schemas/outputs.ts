@@ -1,10 +1,15 @@
 import {
+  type AccountLimits,
   type Activity,
   type BalanceChange,
+  type CapAdjustment,
+  type CapStanding,
   type Decision,
+  type LimitReached,
   OUTCOMES,
   REJECTED_CODES,
   type Shortfall,
+  type Terms,
   type Unreadable,
 } from "@earmark/core";
 import {
@@ -19,10 +24,11 @@ import {
   type Schema,
   type SchemaOf,
   type SchemasOf,
+  since,
   timestamp,
 } from "../avro/schema.js";
 import { INVALID_CODES } from "../invalid-event.js";
-import { accountAmount, amountOrAll, correlationId, metadata, payout } from "./shared.js";
+import { accountAmount, amountOrAll, cap, correlationId, metadata, payout } from "./shared.js";
 
 export const REJECTION_CODES = [
   ...INVALID_CODES,
@@ -64,6 +70,19 @@ const settlementId = optional("settlementId", "string");
 const expiresAt = optional("expiresAt", timestamp);
 const at = field("at", timestamp);
 
+const limitReached: SchemaOf<LimitReached> = record(
+  "LimitReached",
+  "The term that stood in the way.",
+  [
+    field("kind", "string", "overdraft or frozen; for a cap, amount, count or single."),
+    optional("id", "string", "Of the limit that set it."),
+    field("size", decimal),
+    optional("windowMs", "long"),
+    field("left", decimal),
+    optional("freeAt", timestamp, "When enough of a cap will be free."),
+  ],
+);
+
 const shortfall = optional(
   "shortfall",
   record("Shortfall", "The account that stood in the way.", [
@@ -71,6 +90,7 @@ const shortfall = optional(
     field("requested", amountOrAll),
     field("available", decimal),
     optional("behind", "string", "The id of the withdrawal ahead on that account."),
+    later(2, "limit", limitReached),
   ]) satisfies SchemaOf<Shortfall>,
 );
 
@@ -106,6 +126,45 @@ const balanceChange: SchemaOf<BalanceChange> = record(
     field("cleared", decimal),
     field("settled", decimal),
     field("reserved", decimal),
+  ],
+);
+
+const capStanding: SchemaOf<CapStanding> = record("CapStanding", "A cap, and what is left of it.", [
+  ...cap.fields,
+  optional("amountLeft", decimal),
+  optional("countLeft", "long"),
+]);
+
+const accountLimits: SchemaOf<AccountLimits> = record(
+  "AccountLimits",
+  "How an account stands against the terms in force.",
+  [
+    field("overdraft", decimal),
+    field("frozen", "boolean"),
+    field("caps", list(capStanding)),
+    field("spendable", decimal, "The most that its balance and its terms allow one withdrawal."),
+  ],
+);
+
+const terms: SchemaOf<Terms> = record("Terms", "Each with the id of the limit that set it.", [
+  optional("overdraft", decimal),
+  optional("caps", list(cap)),
+  optional("frozen", "boolean"),
+  optional("overdraftId", "string"),
+  optional("capsId", "string"),
+  optional("frozenId", "string"),
+  field("windows", list("long"), "In which approvals are counted."),
+]);
+
+const capAdjustment: SchemaOf<CapAdjustment> = record(
+  "CapAdjustment",
+  "A signed change to what one window of an account has counted.",
+  [
+    field("account", "string"),
+    field("windowMs", "long"),
+    field("countedAt", timestamp),
+    field("amount", decimal),
+    field("count", "long"),
   ],
 );
 
@@ -179,7 +238,30 @@ export const OUTPUT_SCHEMAS: SchemasOf<Output> = {
     settledVersion,
     at,
     correlationId,
+    later(2, "limits", accountLimits),
   ]),
+  LimitChanged: since(
+    2,
+    record("LimitChanged", "A limit was applied, repeated or has lapsed.", [
+      ledger,
+      id,
+      optional("account", "string", "Absent for the ledger's defaults."),
+      field("status", "string"),
+      field("terms", terms, "The account's own afterwards, without the defaults."),
+      optional("lapsesAt", timestamp),
+      at,
+      correlationId,
+    ]),
+  ),
+  CapsAdjusted: since(
+    2,
+    record("CapsAdjusted", "A reservation that caps count was raised or freed.", [
+      ledger,
+      id,
+      field("adjustments", list(capAdjustment)),
+      at,
+    ]),
+  ),
   Alarm: record("Alarm", "A settlement disagrees with what was promised.", [
     ledger,
     field("code", "string"),

@@ -1,4 +1,4 @@
-import type { AccountAmount, Footprint, Payout } from "@earmark/core";
+import type { AccountAmount, Cap, Footprint, Payout } from "@earmark/core";
 import {
   decimal,
   defaulted,
@@ -17,6 +17,12 @@ export const accountAmount: SchemaOf<AccountAmount> = record(
   "AccountAmount",
   "Whole minor units on one account.",
   [field("account", "string"), field("amount", decimal)],
+);
+
+export const cap: SchemaOf<Cap> = record(
+  "Cap",
+  "The most that is approved in any window; without a window, in one withdrawal.",
+  [optional("amount", decimal), optional("count", "long"), optional("windowMs", "long")],
 );
 
 const keys = <Name extends string>(name: Name) => defaulted(name, list("string"), []);

@@ -12,7 +12,7 @@ export interface TokenFlags {
 export const tokenFlags = [
   flag(
     "--tokens-file <file>",
-    "a JSON list of {name, token, scopes, ledgers, ownOnly, payouts}; SIGHUP reads it again",
+    "a JSON list of {name, token, scopes, ledgers, ownOnly, payouts, maxPriority}; SIGHUP reads it again",
   ).argParser(parser((path) => ({ path, content: readFileSync(path, "utf8") }))),
   flag("--tokens <json>", "the same list; prefer the variable, which other users cannot list"),
 ];

@@ -27,6 +27,7 @@ export function askWith(guards: Guards, caller: Caller): Ask {
     guards.require(request, scopeFor(event), event.ledger);
     if (event.type === "withdrawal") {
       if (event.payout) guards.requirePayouts(request);
+      if (event.priority) guards.requirePriority(request, event.priority);
       if (event.version !== null && request.isCrowded) {
         const message =
           "this ledger has its share of the gateway's connections, and this withdrawal might wait on one more; it was not sent";

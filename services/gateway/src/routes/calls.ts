@@ -32,6 +32,14 @@ const OPERATIONS = [
     description: "It ends any doubt, and frees only what `covers` names.",
   },
   {
+    url: "/v1/limits",
+    operationId: "limit",
+    type: "limit",
+    answer: "LimitChanged",
+    summary: "Set an account's overdraft, caps or freeze, or its ledger's defaults",
+    description: "It applies once by its id: `status` says whether this request did it.",
+  },
+  {
     url: "/v1/withdrawals/void",
     operationId: "void",
     type: "void",
@@ -95,7 +103,7 @@ export function addCalls(app: FastifyInstance, guards: Guards, ask: Ask): void {
     };
     app.post(url, { schema }, async (request, reply) => {
       // A token that cannot settle is told so, whatever else is wrong with its settlement.
-      if (answer === "SettlementRecorded") guards.require(request, "settle");
+      if (answer === "SettlementRecorded" || type === "limit") guards.require(request, "settle");
       return respond(request, reply, questionFrom(type, request.body));
     });
   }

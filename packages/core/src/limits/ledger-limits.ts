@@ -1,0 +1,90 @@
+import type { Terms } from "../facts.js";
+import { LargeMap } from "../structures/large-map.js";
+import { Tally } from "./tally.js";
+import { covered, type Layer, NO_TERMS, termsInForce } from "./terms.js";
+
+/** A limit with `forMs`, until it lapses. */
+export interface TimedLimit {
+  readonly ledger: string;
+  /** Null for the ledger's defaults. */
+  readonly account: string | null;
+  readonly id: string;
+  /** Among the book's timed limits. */
+  readonly arrival: number;
+  /** As much of it as later limits have left. */
+  layer: Layer;
+  lapsesAt: number;
+  heapIndex: number;
+}
+
+const NONE_TIMED: readonly TimedLimit[] = [];
+
+/** The limits of one account, or a ledger's defaults. */
+export class Scope {
+  /** `lasting`, with each of `timed` on top. */
+  terms = NO_TERMS;
+  lasting = NO_TERMS;
+  timed = NONE_TIMED;
+  /** The overdraft at the account's latest approval. The final check honours it. */
+  granted = 0n;
+  tallies: Tally | null = null;
+
+  set(lasting: Terms, timed: readonly TimedLimit[]): void {
+    this.lasting = lasting;
+    this.timed = timed.length > 0 ? timed : NONE_TIMED;
+    this.terms = timed.reduce((terms, { layer }) => covered(terms, layer), lasting);
+  }
+
+  find(windowMs: number): Tally | null {
+    let tally = this.tallies;
+    while (tally && tally.windowMs !== windowMs) tally = tally.next;
+    return tally;
+  }
+
+  /** Makes the tally if there is none, and then drops those that have run empty. */
+  open(windowMs: number, now: number): Tally {
+    const found = this.find(windowMs);
+    if (found) return found.moveTo(now);
+    const made = new Tally(windowMs, this.tallies);
+    for (let tally: Tally | null = made; tally; tally = tally.next)
+      while (tally.next?.moveTo(now).isEmpty) tally.next = tally.next.next;
+    this.tallies = made;
+    return made;
+  }
+}
+
+/** A ledger has this only from its first limit on. */
+export class LedgerLimits {
+  readonly defaults = new Scope();
+  readonly accounts = new LargeMap<Scope>();
+  /** One decision asks for its account several times, and in a large ledger a look-up is slow. */
+  private lastName: string | null = null;
+  private lastScope: Scope | undefined;
+
+  find(account: string): Scope | undefined {
+    if (account !== this.lastName) {
+      this.lastName = account;
+      this.lastScope = this.accounts.get(account);
+    }
+    return this.lastScope;
+  }
+
+  open(account: string | null): Scope {
+    if (account === null) return this.defaults;
+    let scope = this.find(account);
+    if (!scope) {
+      scope = new Scope();
+      this.lastScope = scope;
+      this.accounts.set(account, scope);
+    }
+    return scope;
+  }
+
+  terms(account: string): Terms {
+    return termsInForce(this.find(account)?.terms ?? NO_TERMS, this.defaults.terms);
+  }
+
+  tally(account: string, windowMs: number, now: number): Tally {
+    return this.find(account)?.find(windowMs)?.moveTo(now) ?? new Tally(windowMs);
+  }
+}
