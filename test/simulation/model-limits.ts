@@ -2,7 +2,7 @@ const NEVER = Number.POSITIVE_INFINITY;
 const TERMS = ["overdraft", "caps", "frozen"];
 
 const sum = (amounts: bigint[]): bigint => amounts.reduce((a, b) => a + b, 0n);
-export const least = (...amounts: bigint[]): bigint => amounts.reduce((a, b) => (a < b ? a : b));
+export const least = (...amounts: bigint[]): bigint => amounts.sort((a, b) => Number(a - b))[0];
 const orZero = (amount: bigint): bigint => (amount < 0n ? 0n : amount);
 
 /** One ledger's limits: every one that was ever set, and all that was ever approved. */

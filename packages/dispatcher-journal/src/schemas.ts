@@ -162,6 +162,7 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
     field("state", enumeration("HoldState", HOLD_STATES.slice(0, HOLD_STATES.indexOf("voided")))),
     field("reserved", amounts),
     sharedSchemas.correlationId,
+    later(2, "isFrozen", "boolean"),
   ]),
   SettlementSeen: record("SettlementSeen", "The scheduler's word on a bundle's settlement.", [
     ledger,

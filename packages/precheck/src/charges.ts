@@ -1,7 +1,7 @@
 import { type Holder, type Principal, present, type Withdrawal } from "@earmark/core";
 import { Batcher, type Clock, EarmarkError, hasCode } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
-import type { Cache } from "./cache/port.js";
+import { type Cache, forCache } from "./cache/port.js";
 import type { Figures, PendingCharge, Recorded, Verdict } from "./model/port.js";
 
 const CHARGES_PER_WRITE = 1000;
@@ -19,7 +19,9 @@ export interface Attempt extends PendingCharge {
   readonly holder: Holder;
 }
 
-export interface ChargeResult extends Pick<Figures, "block" | "position"> {
+export interface ChargeResult {
+  /** After all of the write. */
+  readonly figures: Figures;
   readonly verdict: Verdict;
   readonly available: bigint;
 }
@@ -71,8 +73,7 @@ export class Charges {
     const figures = new Map(recorded.figures.map((each) => [each.account, each]));
     return attempts.map((attempt) => {
       const { verdict, available } = present(verdicts.get(attempt));
-      const { block, position } = present(figures.get(attempt.account));
-      return { verdict, available, block, position, delivered };
+      return { verdict, available, figures: present(figures.get(attempt.account)), delivered };
     });
   }
 
@@ -80,7 +81,7 @@ export class Charges {
   private async deliver(due: Attempt[], { figures }: Recorded, beganMs: number): Promise<void> {
     try {
       await Promise.all([
-        this.cache.put(figures),
+        this.cache.put(forCache(figures)),
         this.publisher.publish(
           due.map(({ withdrawal }) => withdrawal),
           due.map(({ sentBy }) => sentBy),

@@ -1,6 +1,6 @@
 import { Shares } from "@earmark/core";
 import { Batcher } from "@earmark/runtime";
-import type { Asked, Cache } from "./cache/port.js";
+import { type Asked, type Cache, forCache } from "./cache/port.js";
 import type { PrecheckMetrics } from "./metrics.js";
 import type { Figures } from "./model/port.js";
 
@@ -34,7 +34,7 @@ export class Estimates {
     private readonly metrics: PrecheckMetrics,
   ) {}
 
-  /** Null if there is none yet. The next call will then find one, unless a store is down. */
+  /** Null for an account with limits, and if there is none yet: the next call will then find one, unless a store is down. */
   async get(asked: Asked): Promise<Figures | null> {
     const { account, holder } = asked;
     if (!this.inUse.has(account) && this.shares.admits(holder, MAX_IN_USE)) {
@@ -42,6 +42,7 @@ export class Estimates {
       this.shares.add(holder);
     }
     const figures = await this.cache.get(asked);
+    if (figures?.block === "limited") return null;
     // The end of a doubt moves no entry.
     if (figures && figures.block !== "ledger_in_doubt") return figures;
     await this.seeds.add(asked);
@@ -52,7 +53,7 @@ export class Estimates {
   async move(accounts: readonly string[]): Promise<void> {
     if (accounts.length > MAX_MOVED) return this.cache.clear();
     try {
-      for (const some of chunks(accounts)) await this.cache.put(await this.read(some));
+      for (const some of chunks(accounts)) await this.cache.put(forCache(await this.read(some)));
     } catch (error) {
       await this.cache.clear();
       throw error;
@@ -75,7 +76,7 @@ export class Estimates {
     if (!leases) return [];
     const figures = await this.read(accounts);
     const truth = new Map(figures.map((each) => [each.account, availableIn(each)]));
-    const replaced = await this.cache.put(figures, leases);
+    const replaced = await this.cache.put(forCache(figures), leases);
     return replaced.map((old) => availableIn(old) - (truth.get(old.account) ?? 0n));
   }
 }

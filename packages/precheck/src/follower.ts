@@ -70,6 +70,11 @@ export class Follower {
     return (this.place?.time ?? 0) + this.context.environment.clock.monotonic() - this.placedAtMs;
   }
 
+  /** The same, as caps count it. */
+  get steadyTime(): number {
+    return Math.floor(this.logTime) - (this.place?.steppedMs ?? 0);
+  }
+
   /** Whether all that is whole among the first so many entries is projected. */
   hasRead(length: number): boolean {
     return Math.max(this.position, this.seenEnd) >= length;

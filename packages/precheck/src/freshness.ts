@@ -70,6 +70,12 @@ export class Freshness {
     return this.logEnds.add().catch(() => {});
   }
 
+  /** As `reachLogEnd`, for what is on the topics by now. It rejects if they cannot be asked. */
+  async reachTopicEnds(): Promise<void> {
+    const mark = await within(PATIENCE_MS, this.mark());
+    await this.until(() => this.hasReached(mark) || this.follower.problem !== null);
+  }
+
   /** False from `forget` until a mark is reached. */
   get isKnown(): boolean {
     return Number.isFinite(this.freshAtMs);

@@ -25,11 +25,10 @@ export const NOT_A_CHARGE = "";
 
 /** Equal for a charge and a withdrawal exactly when the scheduler takes one for a repeat of the other. */
 export function digestOf({ reservations, metadata, ...rest }: Withdrawal): string {
-  const { type, ledger, id, createdAt, correlationId, ...beyondCharges } = rest;
+  const { type, ledger, id, createdAt, correlationId, priority, ...beyondCharges } = rest;
   const [claim, ...more] = sumByAccount(reservations);
-  if (Object.values(beyondCharges).some((value) => value != null) || !claim || more.length > 0) {
-    return NOT_A_CHARGE;
-  }
+  const hasMore = priority || Object.values(beyondCharges).some((value) => value != null);
+  if (hasMore || !claim || claim.atLeast || more.length > 0) return NOT_A_CHARGE;
   const entries = Object.entries(metadata ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
   return createHash("sha256")
     .update(JSON.stringify([claim.account, String(claim.amount), entries]))

@@ -34,6 +34,9 @@ export const PRECHECK_REASONS = [
   "released",
   "voided",
   "covered",
+  "overdraft_exceeded",
+  "cap_exceeded",
+  "account_frozen",
 ] as const;
 export type PrecheckReason = (typeof PRECHECK_REASONS)[number];
 

@@ -1,7 +1,7 @@
 import { type Holder, isFromFuture, type Principal } from "@earmark/core";
 import type { Journal } from "@earmark/journal";
 import { quote } from "@earmark/protocol";
-import { Batcher, EarmarkError } from "@earmark/runtime";
+import { Batcher, EarmarkError, within } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
 import { chargeAnswer, checkAnswer } from "./answers.js";
 import type { Asked, Cache } from "./cache/port.js";
@@ -24,6 +24,8 @@ import type { Figures, Untimely } from "./model/port.js";
 import type { PrecheckSettings } from "./settings.js";
 
 const CHECKS_PER_READ = 1000;
+/** The log's time is asked for if it seems this far behind, and no more often than this. */
+const STALE_TIME_MS = 2000;
 
 export interface PartitionContext extends FollowerContext {
   readonly settings: PrecheckSettings;
@@ -52,6 +54,7 @@ export class Partition {
     ({ holder }) => holder,
   );
   private isInUse = false;
+  private timeAsked = { atMs: Number.NEGATIVE_INFINITY, done: Promise.resolve() };
 
   constructor(
     private readonly context: PartitionContext,
@@ -64,7 +67,10 @@ export class Partition {
         for (const amount of refused) metrics.schedulerRefused(amount);
         const { hasCaughtUp, place: before } = this.follower;
         // While catching up, it would put old figures over those of a process that has not noticed.
-        const canMove = hasCaughtUp && place?.hasQueues === before?.hasQueues;
+        const canMove =
+          hasCaughtUp &&
+          place?.hasQueues === before?.hasQueues &&
+          place?.defaults === before?.defaults;
         return canMove ? this.estimates.move(changed) : cache.clear();
       },
       wentBack: () => {
@@ -99,7 +105,7 @@ export class Partition {
 
   /** `ask` gives null while the ledger is halted. */
   private async answer<Answer extends CheckAnswer>(
-    { ledger }: Check,
+    check: Check,
     ask: () => Promise<Answer | null>,
   ): Promise<Answer> {
     this.isInUse = true;
@@ -108,6 +114,7 @@ export class Partition {
     const { position } = this.follower;
     let answer = await ask();
     if (answer?.allowed) return answer;
+    if (answer?.reason === "cap_exceeded") await this.learnTime(check);
     // Whoever has just been told that a deposit or a resync is in must not hear no.
     await this.freshness.reachLogEnd();
     if (this.follower.position !== position) {
@@ -115,8 +122,27 @@ export class Partition {
       answer = await ask();
     }
     if (answer) return answer;
-    const message = `the feed of the ledger ${quote(ledger)} is in doubt, so precheck has no balance to answer from; ask again once the doubt has ended`;
+    const message = `the feed of the ledger ${quote(check.ledger)} is in doubt, so precheck has no balance to answer from; ask again once the doubt has ended`;
     throw new EarmarkError("unavailable", message);
+  }
+
+  /**
+   * A log that was idle before we began to follow it does not show how much time has passed, and a cap
+   * may long be free. The wall clock can only suggest so: an inquiry has the scheduler write its own.
+   */
+  private learnTime({ ledger, account }: Check): Promise<void> {
+    const { environment, publisher } = this.context;
+    const atMs = environment.clock.monotonic();
+    const seemsStale = environment.clock.now() - this.follower.logTime > STALE_TIME_MS;
+    if (seemsStale && atMs - this.timeAsked.atMs > STALE_TIME_MS) {
+      const asked = publisher.publish([{ type: "inquiry", ledger, account, correlationId: null }]);
+      // Without it, the no stands.
+      const done = within(STALE_TIME_MS, asked)
+        .then(() => this.freshness.reachTopicEnds())
+        .catch(() => {});
+      this.timeAsked = { atMs, done };
+    }
+    return this.timeAsked.done;
   }
 
   private async checkOnce(check: Check, holder: Holder): Promise<CheckAnswer | null> {
@@ -125,8 +151,9 @@ export class Partition {
     const asked = { account: keyOf(check.ledger, check.account), holder };
     const estimate = await this.estimate(check, asked);
     if (estimate && (this.isAmple(estimate, check) || availableIn(estimate) <= 0n))
-      return checkAnswer(check, "estimated", estimate);
-    return checkAnswer(check, "exact", await this.exact.add(asked));
+      return checkAnswer(check, "estimated", estimate, 0);
+    const figures = await this.exact.add(asked);
+    return checkAnswer(check, "exact", figures, this.follower.steadyTime);
   }
 
   /** Even an empty account's goes to the read model: it may be a repeat of the charge that emptied it. */
@@ -200,7 +227,8 @@ export class Partition {
   private chargeStore(): ChargeStore {
     return {
       record: async (charges, flush) => {
-        const recorded = await this.follower.shard.record(charges, this.leastPosition(), flush);
+        const { shard, steadyTime } = this.follower;
+        const recorded = await shard.record(charges, this.leastPosition(), flush, steadyTime);
         if (!recorded) throw this.wentBack();
         return recorded;
       },

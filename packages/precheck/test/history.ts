@@ -1,8 +1,9 @@
 import { settlement, withdrawal } from "./world.js";
 
-/** Makes what can happen to a world, from a seed. Two in three seeds crowd it all into one account. */
+/** Makes what can happen to a world, from a seed. Two in three seeds crowd it all into one account, and half have limits. */
 export function history(world, seed) {
   const isCrowded = seed % 3 !== 0;
+  const hasLimits = seed % 4 >= 2;
   const ledgers = isCrowded ? ["main"] : ["main", "side"];
   const accounts = isCrowded ? ["p"] : ["p", "q", "r"];
   let state = seed * 7919;
@@ -38,7 +39,10 @@ export function history(world, seed) {
     if (pick(5) === 0) amounts[account()] = amount() * 4n;
     const more = { ...sometimes(2, { holdMs: 60_000 * (1 + pick(4)) }) };
     const { type, ...fields } = withdrawal(id(ledger), amounts, more);
-    return { ...fields, ...sometimes(4, { waitMs: 60_000 * pick(3) }) };
+    const [claim] = fields.reservations;
+    if (hasLimits && claim.amount !== "all" && pick(4) === 0) claim.atLeast = 1n;
+    const priority = hasLimits ? pick(3) : undefined;
+    return { ...fields, priority, ...sometimes(4, { waitMs: 60_000 * pick(3) }) };
   }
 
   const covers = (ledger) => ({
@@ -49,6 +53,17 @@ export function history(world, seed) {
     }),
   });
   const about = (ledger) => ({ id: someId(ledger) });
+
+  /** No window ends near a whole minute, where a real millisecond could decide. */
+  function cap() {
+    const windowMs = oneOf([90_000, 270_000]);
+    const size = amount() * 6n;
+    return oneOf([
+      { amount: size, windowMs },
+      { amount: size, count: 2 + pick(8), windowMs },
+      { amount: size },
+    ]);
+  }
 
   /** For each kind of event, how often it comes, and its fields. */
   const events = {
@@ -97,6 +112,21 @@ export function history(world, seed) {
       }),
     ],
     inquiry: [1, () => ({ account: account() })],
+    limit: [
+      hasLimits ? 3 : 0,
+      () => ({
+        id: `l${++names}`,
+        ...(pick(3) ? { account: account() } : { defaults: true }),
+        ...oneOf([
+          { overdraft: amount() * BigInt(pick(9)) },
+          { caps: [cap()] },
+          { caps: [cap(), cap()] },
+          { frozen: pick(2) === 0, forMs: 30_000 },
+          { clear: ["overdraft", "caps", "frozen"] },
+        ]),
+        ...sometimes(4, { forMs: 90_000 }),
+      }),
+    ],
   };
   const kinds = Object.entries(events).flatMap(([type, [often]]) => Array(often).fill(type));
 

@@ -57,7 +57,8 @@ export function propertyContract(newStores, seeds) {
     for (const [ledger, account] of random.pairs) {
       const gateway = random.oneOf(gateways);
       const { available } = world.book.balance(ledger, account);
-      for (const amount of [1n, available > 0n ? available + BigInt(random.pick(2)) : 2n]) {
+      const most = world.book.limits(ledger, account)?.spendable ?? available;
+      for (const amount of [1n, most > 0n ? most + BigInt(random.pick(2)) : 2n]) {
         const asked = gateway.check(account, amount, { ledger });
         const expected = coreSays(world, ledger, "unused", account, amount);
         expect(await said(asked), `${amount} of ${ledger} ${account}`).toBe(expected);
@@ -84,9 +85,10 @@ export function propertyContract(newStores, seeds) {
     const [ledger, account] = random.oneOf(random.pairs);
     await world.publish(...rivals);
     const accepted = new Map();
-    const { available } = world.book.balance(ledger, account);
+    const limits = world.book.limits(ledger, account);
+    const most = limits?.spendable ?? world.book.balance(ledger, account).available;
     for (let n = 0; n < 5; n++) {
-      const amount = (available > 0n ? available / 4n : 0n) + BigInt(1 + random.pick(3));
+      const amount = (most > 0n ? most / 4n : 0n) + BigInt(1 + random.pick(3));
       const id = `c${round}/${n}`;
       const answer = await said(random.oneOf(gateways).charge(id, account, amount, { ledger }));
       if (answer === "yes") accepted.set(id, amount);
@@ -102,9 +104,12 @@ export function propertyContract(newStores, seeds) {
       entire_balance_reserved: outputs.some((each) => each.outcome === APPROVED && !isCharge(each)),
       ledger_in_doubt: outputs.some(({ halted }) => halted),
     };
-    const within = refused.filter(({ reason, code }) => !began[reason ?? code]);
-    const wrong = within.reduce((sum, { id }) => sum + accepted.get(id), 0n);
     const x = takings(outputs, isCharge).get(`${ledger} ${account}`) ?? 0n;
+    const hasNewTerms = outputs.some(({ type }) => type === "LimitChanged");
+    const isOutside = ({ reason, code, shortfall }) =>
+      began[reason ?? code] || hasNewTerms || (x > 0n && shortfall?.limit?.kind === "count");
+    const within = refused.filter((each) => !isOutside(each));
+    const wrong = within.reduce((sum, { id }) => sum + accepted.get(id), 0n);
     const c = [...accepted.values()].reduce((most, each) => (each > most ? each : most), 0n);
     if (x === 0n) expect(wrong).toBe(0n);
     else expect(wrong).toBeLessThan(x + c);

@@ -33,6 +33,83 @@ export function rulesContract(newStores) {
 
   const replacedBlock = settlement(1, { ann: 5n });
 
+  describe("an account with limits", () => {
+    const limit = (id, terms) => ({ type: "limit", id, account: "ann", ...terms });
+    const reasons = async (calls) => (await Promise.all(calls)).map(({ reason }) => reason);
+
+    test("counts pending charges against its overdraft, its caps' amounts and their counts", async () => {
+      const { world, a, fold } = await funded();
+      await fold(
+        limit("l\0", { caps: [{ amount: 10n, windowMs: DAY_MS }, { amount: 6n }] }),
+        limit("m", { account: "bob", overdraft: 100n, caps: [{ count: 2, windowMs: DAY_MS }] }),
+        limit("n", { account: "cy", overdraft: 5n }),
+      );
+      const charges = (account, ...amounts) =>
+        reasons(amounts.map((amount) => a.charge(`${account}${amount}`, account, amount)));
+      expect(await charges("ann", 7n, 6n, 5n, 3n)).toEqual([
+        "cap_exceeded",
+        null,
+        "cap_exceeded",
+        null,
+      ]);
+      expect(await charges("bob", 1n, 2n, 3n)).toEqual([null, null, "cap_exceeded"]);
+      expect(await charges("cy", 4n, 2n)).toEqual([null, "overdraft_exceeded"]);
+      const asked = () =>
+        reasons([
+          a.check("ann", 1n),
+          a.check("ann", 2n),
+          a.charge("x", "ann", 2n),
+          a.charge("y", "bob", 1n),
+          a.check("cy", 1n),
+        ]);
+      const expected = [null, "cap_exceeded", "cap_exceeded", "cap_exceeded", null];
+      expect(await asked()).toEqual(expected);
+      expect((await world.decide()).map(({ reason }) => reason)).toEqual(Array(5).fill(null));
+      await fold();
+      expect(await asked()).toEqual(expected);
+      await fold({ type: "void", id: "bob1" });
+      expect((await a.charge("z", "bob", 1n)).allowed).toBe(true);
+    });
+
+    test.each([{}, { account: undefined, defaults: true }])(
+      "is answered exactly, though it had an estimate (%o)",
+      async (scope) => {
+        const { a, fold, rebuild, reason } = await funded();
+        await waitUntil(
+          "an estimate",
+          async () => (await a.check("ann", 1n)).basis === "estimated",
+        );
+        await fold(limit("f", { frozen: true, ...scope }));
+        expect([await reason(), await reason()]).toEqual(["account_frozen", "account_frozen"]);
+        await rebuild();
+        expect((await a.charge("c", "ann", 1n)).reason).toBe("account_frozen");
+      },
+    );
+
+    test("has its cap free again in a log that stands still, even for a gateway that has just started", async () => {
+      const { world, a, fold, reason } = await funded();
+      await fold(
+        limit("l", { caps: [{ count: 1, windowMs: 60_000 }] }),
+        withdrawal("w", { ann: 1n }),
+      );
+      expect(await reason()).toBe("cap_exceeded");
+      a.ahead.monotonicMs += 60_000;
+      expect(await reason()).toBeNull();
+
+      // The scheduler decides its inquiry a minute after the log's last entry.
+      const publish = async (send) => {
+        const published = await send();
+        await world.pass(60_000);
+        await world.decide();
+        return published;
+      };
+      const b = world.gateway({ publish });
+      expect((await b.check("ann", 1n)).reason).toBe("cap_exceeded");
+      b.ahead.wallMs += 60_000;
+      expect((await b.check("ann", 1n)).reason).toBeNull();
+    });
+  });
+
   describe("a ledger in doubt", () => {
     async function expectHalted(gateway) {
       for (const more of [{}, EXACT]) {

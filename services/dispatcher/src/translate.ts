@@ -83,7 +83,8 @@ function fromHold(change: HoldChanged): LedgerInput | null {
   if (reason === "payout") return null;
   // That is no verdict on the hold, and the commit is sent again after the halt.
   if (reason === "ledger_in_doubt") return { type: "HaltSeen", ledger, halted: true };
-  return { type: "HoldSeen", ledger, id, action, result, state, reserved, correlationId };
+  const seen = { ledger, id, action, result, state, reserved, correlationId };
+  return { type: "HoldSeen", ...seen, ...(reason === "account_frozen" && { isFrozen: true }) };
 }
 
 /** Of a well-formed event that the rules turned away. */

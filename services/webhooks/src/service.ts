@@ -22,6 +22,7 @@ const EVENT_TYPES: Partial<Record<string, string>> = {
   Decision: "withdrawal.decided",
   HoldChanged: "hold.changed",
   Alarm: "alarm.raised",
+  LimitChanged: "limit.changed",
 };
 
 export interface WebhookOptions {

@@ -76,5 +76,8 @@ export function covered(terms: Terms, layer: Layer): Terms {
 /** Each term is the account's own, or else its ledger's default. */
 export function termsInForce(own: Terms, defaults: Terms): Terms {
   if (defaults === NO_TERMS) return own;
-  return own === NO_TERMS ? defaults : covered(defaults, own);
+  if (own === NO_TERMS) return defaults;
+  const from = (name: TermName): Terms => (own[name] === null ? defaults : own);
+  const windows = joined(defaults.windows, own.windows);
+  return combined(from("overdraft"), from("caps"), from("frozen"), windows);
 }

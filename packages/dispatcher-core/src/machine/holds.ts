@@ -57,6 +57,7 @@ type News =
   /** The answer to our own commit, with all of the reservation still there. */
   | "granted"
   | "denied"
+  | "frozen"
   /** Committed, but not by the answer at hand. That is news only while we wait for ours. */
   | "taken"
   /** Part of the reservation has gone. */
@@ -71,6 +72,7 @@ const unfunded = abortFor(
   "insufficient_funds",
   "at the final check, the balance no longer covered it",
 );
+const frozen = abortFor("account_frozen", "at the final check, one of its accounts was frozen");
 const changed = abortFor(
   "reservation_changed",
   "a settlement took part of its reservation before it was sent",
@@ -80,6 +82,7 @@ const MOVES: Record<News, Record<Standing, Move>> = {
   ended: { committing: giveUp, committed: giveUp, submitted: loseHold },
   granted: { committing: confirm, committed: stay, submitted: stay },
   denied: { committing: unfunded, committed: stay, submitted: stay },
+  frozen: { committing: frozen, committed: stay, submitted: stay },
   taken: { committing: giveUp, committed: stay, submitted: stay },
   reduced: { committing: changed, committed: changed, submitted: loseHold },
   takenAndReduced: { committing: giveUp, committed: changed, submitted: loseHold },
@@ -107,7 +110,8 @@ function newsIn(seen: HoldSeen, { key, contents }: PayoutBundle, isAdopted: bool
     return isWhole ? "taken" : "takenAndReduced";
   if (!isWhole) return "reduced";
   if (!answersUs) return "unchanged";
-  return seen.state === "committed" ? "granted" : "denied";
+  if (seen.state === "committed") return "granted";
+  return seen.isFrozen ? "frozen" : "denied";
 }
 
 function confirm(state: State, bundle: PayoutBundle, { ledger, id }: HoldSeen): void {

@@ -65,6 +65,8 @@ export interface HoldSeen
     "ledger" | "id" | "action" | "result" | "state" | "reserved" | "correlationId"
   > {
   readonly type: "HoldSeen";
+  /** It was refused because an account is frozen. */
+  readonly isFrozen?: boolean;
 }
 
 export interface SettlementSeen {

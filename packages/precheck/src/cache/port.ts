@@ -30,6 +30,15 @@ export interface Cache {
   close(): Promise<void>;
 }
 
+/** Caps change with time alone, so an entry says of an account with limits only that it has some. */
+export function forCache(all: readonly Figures[]): Figures[] {
+  return all.map((figures) => {
+    if (!figures.limits) return figures;
+    const { limits: _, ...rest } = figures;
+    return { ...rest, block: "limited" };
+  });
+}
+
 /** With a shared read model and no shared cache, every answer is exact. */
 export const noCache: Cache = {
   get: async () => null,

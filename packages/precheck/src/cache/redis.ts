@@ -9,7 +9,6 @@ import {
   within,
 } from "@earmark/runtime";
 import { Redis } from "ioredis";
-import type { Block } from "../messages.js";
 import type { Figures } from "../model/port.js";
 import type { Asked, Cache } from "./port.js";
 
@@ -66,7 +65,7 @@ function figuresIn(account: string, entry: string): Figures {
     account,
     rollup: BigInt(rollup),
     difference: BigInt(difference),
-    block: block === "-" ? null : (block as Block),
+    block: block === "-" ? null : (block as Figures["block"]),
     position: Number(position),
     stamp: Number(stamp),
   };

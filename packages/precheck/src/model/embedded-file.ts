@@ -29,6 +29,11 @@ const FROM_FORMAT_1 = `
   UPDATE accounts SET settled = '0', reserved = '0', waiting = 0, entire = 0;`;
 
 const ADDED = `
+  ALTER TABLE shards ADD COLUMN has_limits INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE accounts ADD COLUMN charges INTEGER NOT NULL DEFAULT 0;
+  UPDATE accounts SET charges = counted.charges
+    FROM (SELECT shard, account, count(*) AS charges FROM charges GROUP BY shard, account) counted
+    WHERE (accounts.shard, accounts.account) = (counted.shard, counted.account);
   CREATE TABLE ids (
     shard INTEGER, id TEXT, digest TEXT, verdict TEXT NOT NULL, ordinal INTEGER NOT NULL,
     PRIMARY KEY (shard, id)) WITHOUT ROWID;

@@ -3,6 +3,7 @@ import { fits, present } from "@earmark/core";
 import { wholeText } from "@earmark/sqlite";
 import { ledgerKeyIn } from "../keys.js";
 import { ModelFile } from "./embedded-file.js";
+import { isBreach, type LimitNotes, TALLIES_NOTE, TERMS_NOTE, termsOf } from "./limits.js";
 import {
   type Changes,
   type EndedCharge,
@@ -38,13 +39,18 @@ interface Account {
   settled: bigint;
   reserved: bigint;
   pending: bigint;
+  /** How many make up `pending`. */
+  charges: number;
   waiting: number;
   entire: boolean;
 }
 
 type AccountRow = Record<"settled" | "reserved" | "pending", string> &
-  Record<"waiting" | "entire", number>;
-type ShardRow = { revision: number; place: string | null; stamp: number; has_queues: number };
+  Record<"charges" | "waiting" | "entire", number>;
+type ShardRow = { place: string | null } & Record<
+  "revision" | "stamp" | "has_queues" | "has_limits",
+  number
+>;
 type ChargeRow = Record<keyof EndedCharge, string>;
 const CHARGE = `${wholeText("id")}, ${wholeText("account")}, amount, digest`;
 
@@ -68,8 +74,8 @@ class EmbeddedShard implements Shard {
     return this.file.run("read", () => {
       const recalled: Recalled = { place: this.head().place, notes: new Map(), ids: new Map() };
       for (const key of notes) {
-        const sql = "SELECT note FROM notes WHERE shard = ? AND key = ?";
-        for (const { note } of this.all<{ note: string }>(sql, key)) recalled.notes.set(key, note);
+        const note = this.note(key);
+        if (note) recalled.notes.set(key, note);
       }
       for (const id of ids) for (const known of this.known(id)) recalled.ids.set(id, known);
       return recalled;
@@ -111,14 +117,19 @@ class EmbeddedShard implements Shard {
     }));
   }
 
-  record(charges: readonly PendingCharge[], leastPosition: number): Promise<Recorded | null> {
+  record(
+    charges: readonly PendingCharge[],
+    leastPosition: number,
+    _flush: boolean,
+    now: number,
+  ): Promise<Recorded | null> {
     return this.write(() => {
       const head = this.head();
       if (head.revision < leastPosition) return null;
       const keys = [...new Set(charges.map(({ account }) => account))];
       const blocks = new Map(keys.map((key) => [key, this.blockOf(key, this.read(key), head)]));
       const verdicts = charges.map((charge) => ({
-        verdict: this.recordOne(charge, blocks.get(charge.account) ?? null, head),
+        verdict: this.recordOne(charge, blocks.get(charge.account) ?? null, head, now),
         available: availableOf(this.read(charge.account)),
       }));
       return { verdicts, figures: this.figuresOf(keys) };
@@ -154,11 +165,16 @@ class EmbeddedShard implements Shard {
         this.run(`DELETE FROM ${table} WHERE shard = ?`);
       }
       const pending = this.all<ChargeRow>(`SELECT ${CHARGE} FROM charges WHERE shard = ?`);
-      for (const { account, amount } of pending) this.change(account).pending += BigInt(amount);
+      for (const { account, amount } of pending) this.count(account, BigInt(amount), 1);
     });
   }
 
-  private recordOne(charge: PendingCharge, block: Figures["block"], head: ShardRow): Verdict {
+  private recordOne(
+    charge: PendingCharge,
+    block: Figures["block"],
+    head: ShardRow,
+    now: number,
+  ): Verdict {
     const { id, account, amount, digest, ownId, untimely } = charge;
     const [known] = this.known(id);
     if (known && known.digest !== null)
@@ -172,8 +188,12 @@ class EmbeddedShard implements Shard {
       const [own] = ownId === null ? [] : this.known(ownId);
       if (own) return own.verdict;
       if (untimely) return untimely;
-      if (block || !fits(amount, availableOf(this.read(account)))) return "unfit";
-      this.change(account).pending += amount;
+      const row = this.read(account);
+      const limits = this.limitsOf(account, row, head);
+      if (limits && isBreach(limits, row.pending, amount, now)) return "breach";
+      const overdraft = (limits && termsOf(limits).overdraft) ?? 0n;
+      if (block || !fits(amount, availableOf(row) + overdraft)) return "unfit";
+      this.count(account, amount, 1);
     }
     this.run(
       `INSERT INTO charges VALUES (?, ?, ?, ?, ?, 1, ?, ?)
@@ -181,6 +201,25 @@ class EmbeddedShard implements Shard {
       ...[id, account, String(amount), digest, head.stamp, head.revision],
     );
     return pending ? "pending" : "counted";
+  }
+
+  private count(key: string, amount: bigint, charges: number): void {
+    const account = this.change(key);
+    account.pending += amount;
+    account.charges += charges;
+  }
+
+  private note(key: string): string | null {
+    const sql = "SELECT note FROM notes WHERE shard = ? AND key = ?";
+    return this.all<{ note: string }>(sql, key)[0]?.note ?? null;
+  }
+
+  private limitsOf(key: string, { charges }: Account, head: ShardRow): LimitNotes | null {
+    if (!head.has_limits) return null;
+    const [own, defaults] = [this.note(TERMS_NOTE + key), this.note(TERMS_NOTE + ledgerKeyIn(key))];
+    return own || defaults
+      ? { own, defaults, tallies: this.note(TALLIES_NOTE + key), charges }
+      : null;
   }
 
   private known(id: string): KnownId[] {
@@ -208,7 +247,7 @@ class EmbeddedShard implements Shard {
   private dropCharges(condition: string, ...values: unknown[]): ChargeRow[] {
     const text = `DELETE FROM charges WHERE shard = ? AND ${condition} RETURNING ${CHARGE}`;
     const gone = this.all<ChargeRow>(text, ...values);
-    for (const { account, amount } of gone) this.change(account).pending -= BigInt(amount);
+    for (const { account, amount } of gone) this.count(account, -BigInt(amount), -1);
     return gone;
   }
 
@@ -219,7 +258,17 @@ class EmbeddedShard implements Shard {
       const account = this.read(key);
       const rollup = account.settled - account.reserved;
       const block = this.blockOf(key, account, head);
-      return { account: key, rollup, difference: -account.pending, block, position, stamp };
+      const limits = this.limitsOf(key, account, head);
+      const difference = -account.pending;
+      return {
+        account: key,
+        rollup,
+        difference,
+        block,
+        position,
+        stamp,
+        ...(limits && { limits }),
+      };
     });
   }
 
@@ -235,8 +284,14 @@ class EmbeddedShard implements Shard {
   }
 
   private moveTo(place: Place | null): void {
-    const sql = "UPDATE shards SET revision = ?, has_queues = ?, place = ? WHERE shard = ?";
-    const values = [place?.revision ?? 0, Number(place?.hasQueues ?? true), stored(place)];
+    const sql =
+      "UPDATE shards SET revision = ?, has_queues = ?, has_limits = ?, place = ? WHERE shard = ?";
+    const values = [
+      place?.revision ?? 0,
+      Number(place?.hasQueues ?? true),
+      Number(place?.hasLimits ?? false),
+      stored(place),
+    ];
     this.file.database.run(sql, ...values, this.shard);
   }
 
@@ -244,13 +299,14 @@ class EmbeddedShard implements Shard {
     const changing = this.changing.get(key);
     if (changing) return changing;
     const [row] = this.all<AccountRow>(
-      "SELECT settled, reserved, pending, waiting, entire FROM accounts WHERE shard = ? AND account = ?",
+      "SELECT settled, reserved, pending, charges, waiting, entire FROM accounts WHERE shard = ? AND account = ?",
       key,
     );
     return {
       settled: BigInt(row?.settled ?? 0),
       reserved: BigInt(row?.reserved ?? 0),
       pending: BigInt(row?.pending ?? 0),
+      charges: row?.charges ?? 0,
       waiting: row?.waiting ?? 0,
       entire: Boolean(row?.entire),
     };
@@ -268,9 +324,16 @@ class EmbeddedShard implements Shard {
         const sql = "UPDATE shards SET stamp = max(stamp + 1, ?) WHERE shard = ?";
         this.file.database.run(sql, Date.now() * 1000, this.shard);
         const result = work();
-        for (const [key, { settled, reserved, pending, waiting, entire }] of this.changing) {
-          const values = [key, ...[settled, reserved, pending].map(String), waiting, +entire];
-          this.run("INSERT OR REPLACE INTO accounts VALUES (?, ?, ?, ?, ?, ?, ?)", ...values);
+        for (const [key, account] of this.changing) {
+          const { settled, reserved, pending, waiting, entire, charges } = account;
+          const values = [
+            key,
+            ...[settled, reserved, pending].map(String),
+            waiting,
+            +entire,
+            charges,
+          ];
+          this.run("INSERT OR REPLACE INTO accounts VALUES (?, ?, ?, ?, ?, ?, ?, ?)", ...values);
         }
         return result;
       } finally {

@@ -4,6 +4,7 @@ import { EarmarkError } from "@earmark/runtime";
 import type { InputTopic } from "@earmark/scheduler-journal";
 import type { Block } from "../messages.js";
 import type { IdCount } from "./forgetting.js";
+import type { LimitNotes } from "./limits.js";
 
 /** A model of format 1 keeps its pending charges, and is projected anew. */
 export const MODEL_FORMAT = 2;
@@ -24,6 +25,11 @@ export interface Place extends Head {
   readonly hasQueues: boolean;
   /** The log's own, which can go back. */
   readonly time: number;
+  /** How far its clock has been set, in all. */
+  readonly steppedMs: number;
+  /** Whether any limit has been set, and how often a ledger's defaults have changed. */
+  readonly hasLimits: boolean;
+  readonly defaults: number;
   /** How often a ledger has been halted, or let go on. */
   readonly halts: number;
   readonly ids: IdCount;
@@ -88,7 +94,10 @@ export interface Figures {
   readonly rollup: bigint;
   /** Zero less the pending charges. */
   readonly difference: bigint;
-  readonly block: Block | null;
+  /** `limited` is only in the cache, which keeps no `limits`. */
+  readonly block: Block | "limited" | null;
+  /** Absent if neither the account nor its ledger has any terms. */
+  readonly limits?: LimitNotes;
   readonly position: number;
   /** Rises with each write to the partition, and starts from the clock so that a restore cannot repeat one. */
   readonly stamp: number;
@@ -110,6 +119,8 @@ export type Verdict =
   | "pending"
   /** New, and too large, or its account is blocked. */
   | "unfit"
+  /** New, and a freeze or a cap forbids it. */
+  | "breach"
   | "id_conflict"
   | "ledger_in_doubt"
   | KnownId["verdict"]
@@ -134,11 +145,13 @@ export interface Shard {
   /**
    * Counts each new charge that fits; those of one account are adjacent. Null, and nothing changes,
    * if the shard stands before `leastPosition`. Unless `flush`, it need not wait for the disk.
+   * Caps are judged at the steady time `now`.
    */
   record(
     charges: readonly PendingCharge[],
     leastPosition: number,
     flush: boolean,
+    now: number,
   ): Promise<Recorded | null>;
   /** Takes back one attempt for each id given, and drops charges with none left. Gives their accounts. */
   abandon(ids: readonly string[]): Promise<string[]>;

@@ -1,3 +1,4 @@
+import { TALLIES_NOTE, TERMS_NOTE } from "./limits.js";
 import { MODEL_FORMAT } from "./port.js";
 
 const NOW_MS = "(extract(epoch FROM clock_timestamp()) * 1000)::bigint";
@@ -8,17 +9,23 @@ const takeTurn = (condition = "true"): string => `
     WHERE shard = _shard AND ${condition};`;
 
 /**
- * Adds the amounts of `rows` to a column, and returns their accounts. Like the look-ups by ctid below,
- * it leaves the planner no join to choose: one chosen while a table was empty would be quadratic.
+ * Follows a WITH that names the dropped charges `gone`. Like the look-ups by ctid below, it leaves the
+ * planner no join to choose: one chosen while a table was empty would be quadratic.
  */
-const addTo = (column: string, rows: string): string => `
-      INSERT INTO accounts AS a (shard, account, ${column})
-      SELECT _shard, account, sum(amount) FROM (${rows}) r(account, amount) GROUP BY account
-      ON CONFLICT (shard, account) DO UPDATE SET ${column} = a.${column} + excluded.${column}
-      RETURNING account`;
+const UNCOUNT = `uncounted AS (
+      INSERT INTO accounts AS a (shard, account, pending, charges)
+      SELECT _shard, account, -sum(amount), -count(*) FROM gone GROUP BY account
+      ON CONFLICT (shard, account)
+      DO UPDATE SET pending = a.pending + excluded.pending, charges = a.charges + excluded.charges
+      RETURNING account)`;
 
-/** Follows a WITH that names the dropped charges `gone`. */
-const UNCOUNT = `uncounted AS (${addTo("pending", "SELECT account, -amount FROM gone")})`;
+/** An account's `LimitNotes`, at no cost to a shard that has none. */
+const limitsOf = (shard: string, account: string): string => `
+    CASE WHEN (SELECT has_limits FROM earmark_precheck.shards WHERE shard = ${shard})
+      THEN earmark_precheck.limit_notes(${shard}, ${account}) END`;
+
+const noteOf = (prefix: string, key: string): string =>
+  `(SELECT note FROM earmark_precheck.notes WHERE shard = _shard AND key = '${prefix}'::bytea || ${key})`;
 
 const HEX_ACCOUNTS = "coalesce(json_agg(encode(account, 'hex')), '[]')";
 
@@ -28,8 +35,8 @@ const among = (table: string, column: string, keys: string): string => `
       LATERAL (SELECT ctid FROM ${table} WHERE shard = _shard AND ${column} = u.key OFFSET 0) t))`;
 
 const countPending = (condition: string): string => `
-    INSERT INTO accounts (shard, account, pending)
-    SELECT shard, account, sum(amount) FROM charges WHERE ${condition} GROUP BY shard, account;`;
+    INSERT INTO accounts (shard, account, pending, charges)
+    SELECT shard, account, sum(amount), count(*) FROM charges WHERE ${condition} GROUP BY shard, account;`;
 
 /** What outlasts an upgrade. Keys are bytea, since text cannot hold NUL. */
 const kept = `
@@ -73,6 +80,9 @@ const kept = `
  * of its own, and uses the session's.
  */
 const added = `
+  ALTER TABLE shards ADD has_limits boolean NOT NULL DEFAULT false;
+  ALTER TABLE accounts ADD charges integer NOT NULL DEFAULT 0;
+
   CREATE TABLE ids (
     shard integer,
     id bytea,
@@ -108,15 +118,53 @@ const added = `
     WHERE s.shard = _shard
   $$;
 
-  -- For whoever would ask in SQL.
+  CREATE FUNCTION limit_notes(_shard integer, _account bytea) RETURNS json LANGUAGE plpgsql STABLE AS $$
+  DECLARE
+    _own text := ${noteOf(TERMS_NOTE, "_account")};
+    _defaults text := ${noteOf(TERMS_NOTE, "earmark_precheck.ledger_key_in(_account)")};
+  BEGIN
+    IF _own IS NULL AND _defaults IS NULL THEN RETURN NULL; END IF;
+    RETURN json_build_object('own', _own, 'defaults', _defaults, 'tallies', ${noteOf(TALLIES_NOTE, "_account")},
+      'charges', coalesce((SELECT charges FROM earmark_precheck.accounts WHERE shard = _shard AND account = _account), 0));
+  END $$;
+
+  -- What an account's terms leave at a steady time, less its pending charges. Null where nothing caps it.
+  CREATE FUNCTION allowance(_notes json, _pending numeric, _now bigint,
+    OUT overdraft numeric, OUT single numeric, OUT amount numeric, OUT charges numeric)
+  LANGUAGE plpgsql IMMUTABLE AS $$
+  DECLARE
+    _terms jsonb;
+  BEGIN
+    overdraft := 0;
+    IF _notes IS NULL THEN RETURN; END IF;
+    _terms := jsonb_strip_nulls(coalesce((_notes->>'defaults')::jsonb, '{}'))
+      || jsonb_strip_nulls(coalesce((_notes->>'own')::jsonb, '{}'));
+    overdraft := coalesce((_terms->>'overdraft')::numeric, 0);
+    SELECT min(cap.amount) FILTER (WHERE "windowMs" IS NULL),
+      min(cap.amount - used.amount) FILTER (WHERE "windowMs" IS NOT NULL) - _pending,
+      min(cap.count - used.count) - (_notes->>'charges')::integer
+    INTO single, amount, charges
+    FROM jsonb_to_recordset(_terms->'caps') cap(amount numeric, count numeric, "windowMs" bigint),
+      LATERAL (SELECT coalesce(sum((bucket->>2)::numeric), 0) AS amount, coalesce(sum((bucket->>3)::bigint), 0) AS count
+        FROM jsonb_array_elements((_notes->>'tallies')::jsonb) bucket
+        WHERE (bucket->>0)::bigint = "windowMs" AND (bucket->>1)::bigint + "windowMs" > _now) used;
+    IF (_terms->>'frozen')::boolean THEN charges := 0; END IF;
+  END $$;
+
+  -- For whoever would ask in SQL. Caps are as of the log's last entry.
   CREATE OR REPLACE FUNCTION exact_check(_shard integer, _account bytea, _amount numeric)
   RETURNS TABLE (fits boolean, rollup text, difference text, block text, revision bigint, stamp bigint)
   LANGUAGE sql STABLE AS $$
-    SELECT f.rollup::numeric + f.difference::numeric >= _amount AND f.block IS DISTINCT FROM 'ledger_in_doubt', f.*
-    FROM earmark_precheck.figures(_shard, _account) f
+    SELECT f.rollup::numeric + f.difference::numeric + a.overdraft >= _amount
+      AND f.block IS DISTINCT FROM 'ledger_in_doubt'
+      AND (_amount > least(a.single, a.amount) OR a.charges < 1) IS NOT TRUE, f.*
+    FROM earmark_precheck.figures(_shard, _account) f,
+      earmark_precheck.allowance(${limitsOf("_shard", "_account")}, -f.difference::numeric,
+        (SELECT (place::json->>'time')::bigint - (place::json->>'steppedMs')::bigint
+          FROM earmark_precheck.shards WHERE shard = _shard AND has_limits)) a
   $$;
 
-  CREATE PROCEDURE record_charges(_shard integer, _least bigint, _flush boolean,
+  CREATE PROCEDURE record_charges(_shard integer, _least bigint, _flush boolean, _now bigint,
     _ids bytea[], _accounts bytea[], _amounts numeric[], _digests text[], _own_ids bytea[], _untimely text[],
     INOUT result json)
   LANGUAGE plpgsql AS $$
@@ -129,11 +177,19 @@ const added = `
     _revision bigint;
     _stamp bigint;
     _added numeric := 0;
+    _counted integer := 0;
+    _pending numeric;
+    _has_limits boolean;
+    _overdraft numeric := 0;
+    _single numeric;
+    _amount_left numeric;
+    _charges_left numeric;
     _verdict text;
     _verdicts text[] := '{}';
   BEGIN
     ${takeTurn("revision >= _least")}
     IF NOT FOUND THEN RETURN; END IF;
+    SELECT has_limits INTO _has_limits FROM shards WHERE shard = _shard;
     FOR c IN SELECT *, account IS DISTINCT FROM lead(account) OVER (ORDER BY n) AS is_last
       FROM unnest(_ids, _accounts, _amounts, _digests, _own_ids, _untimely)
         WITH ORDINALITY u(id, account, amount, digest, own_id, untimely, n)
@@ -141,8 +197,12 @@ const added = `
     LOOP
       IF c.account IS DISTINCT FROM _account THEN
         _account := c.account;
-        SELECT rollup::numeric + difference::numeric, block, revision, stamp
-        INTO _available, _block, _revision, _stamp FROM figures(_shard, _account);
+        SELECT rollup::numeric + difference::numeric, -difference::numeric, block, revision, stamp
+        INTO _available, _pending, _block, _revision, _stamp FROM figures(_shard, _account);
+        IF _has_limits THEN
+          SELECT * INTO _overdraft, _single, _amount_left, _charges_left
+          FROM allowance(limit_notes(_shard, _account), _pending, _now);
+        END IF;
       END IF;
       SELECT digest, verdict INTO known FROM ids WHERE shard = _shard AND id = c.id
       UNION ALL SELECT digest, 'pending' FROM charges WHERE shard = _shard AND id = c.id
@@ -152,22 +212,31 @@ const added = `
         WHEN known.digest = c.digest AND known.verdict <> 'pending' THEN known.verdict
         WHEN _block = 'ledger_in_doubt' THEN _block
         ELSE coalesce(known.verdict, c.untimely,
-          CASE WHEN _block IS NULL AND _available >= c.amount THEN 'counted' ELSE 'unfit' END) END;
+          CASE WHEN c.amount > least(_single, _amount_left - _added) OR _counted >= _charges_left THEN 'breach'
+            WHEN _block IS NULL AND _available + _overdraft >= c.amount THEN 'counted' ELSE 'unfit' END) END;
       IF _verdict = 'counted' THEN
         INSERT INTO charges VALUES (_shard, c.id, _account, c.amount, c.digest, 1, _stamp, _revision);
         _available := _available - c.amount;
         _added := _added + c.amount;
+        _counted := _counted + 1;
       ELSIF _verdict = 'pending' THEN
         UPDATE charges SET attempts = attempts + 1, stamp = _stamp WHERE shard = _shard AND id = c.id;
       END IF;
       _verdicts := _verdicts || (_verdict || ' ' || _available);
       IF c.is_last AND _added > 0 THEN
-        UPDATE accounts SET pending = pending + _added WHERE shard = _shard AND account = _account;
+        UPDATE accounts SET pending = pending + _added, charges = charges + _counted
+        WHERE shard = _shard AND account = _account;
+        -- On an overdraft, an account may have had no row.
+        IF NOT FOUND THEN
+          INSERT INTO accounts (shard, account, pending, charges) VALUES (_shard, _account, _added, _counted);
+        END IF;
         _added := 0;
+        _counted := 0;
       END IF;
     END LOOP;
     SELECT json_build_object('verdicts', _verdicts, 'figures', json_agg(f)) INTO result
-    FROM (SELECT encode(u.account, 'hex') AS account, f.*
+    FROM (SELECT encode(u.account, 'hex') AS account, f.*,
+            CASE WHEN _has_limits THEN limit_notes(_shard, u.account) END AS limits
           FROM (SELECT DISTINCT unnest(_accounts) AS account) u, figures(_shard, u.account) f) f;
     IF NOT _flush THEN SET LOCAL synchronous_commit = off; END IF;
     COMMIT;
@@ -186,7 +255,8 @@ const added = `
     ${takeTurn("place IS NOT DISTINCT FROM _from")}
     IF NOT FOUND THEN RETURN; END IF;
     UPDATE shards
-    SET revision = (_to->>'revision')::bigint, has_queues = (_to->>'hasQueues')::boolean, place = _place
+    SET revision = (_to->>'revision')::bigint, has_queues = (_to->>'hasQueues')::boolean,
+      has_limits = (_to->>'hasLimits')::boolean, place = _place
     WHERE shard = _shard;
 
     INSERT INTO accounts AS a (shard, account, settled, reserved, waiting)
@@ -257,7 +327,7 @@ const added = `
   CREATE PROCEDURE reset_shard(_shard integer, _at text) LANGUAGE plpgsql AS $$ BEGIN
     ${takeTurn("(_at IS NULL OR place = _at)")}
     IF NOT FOUND THEN RETURN; END IF;
-    UPDATE shards SET revision = 0, place = NULL WHERE shard = _shard;
+    UPDATE shards SET revision = 0, place = NULL, has_limits = false WHERE shard = _shard;
     DELETE FROM accounts WHERE shard = _shard;
     DELETE FROM ids WHERE shard = _shard;
     DELETE FROM halted WHERE shard = _shard;
@@ -298,8 +368,8 @@ export const FROM_FORMAT_1 = `
     ALTER TABLE shards DROP hash, ADD has_queues boolean NOT NULL DEFAULT true;
     UPDATE shards SET revision = 0, place = NULL;
     TRUNCATE accounts;
-    ${countPending("true")}
     ${added}
+    ${countPending("true")}
     UPDATE format SET version = ${MODEL_FORMAT};
   END $upgrade$`;
 
@@ -327,9 +397,10 @@ export const STATEMENTS = {
     SELECT revision, ARRAY(SELECT encode(ledger, 'hex') FROM halted WHERE shard = $1) AS ledgers
     FROM shards WHERE shard = $1`,
   figures: `
-    SELECT f.* FROM unnest($2::bytea[]) WITH ORDINALITY u(account, n),
+    SELECT f.*, ${limitsOf("$1", "u.account")} AS limits
+    FROM unnest($2::bytea[]) WITH ORDINALITY u(account, n),
       LATERAL (SELECT * FROM figures($1, account) OFFSET 0) f ORDER BY n`,
-  record: `CALL record_charges(${parameters(9)}, NULL)`,
+  record: `CALL record_charges(${parameters(10)}, NULL)`,
   apply: `CALL apply_changes(${parameters(18)}, NULL)`,
   abandon: "CALL abandon_charges($1, $2, NULL)",
   lapse: "CALL lapse_through($1, $2, NULL)",

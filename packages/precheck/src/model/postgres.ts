@@ -2,6 +2,7 @@ import { present } from "@earmark/core";
 import { type Failure, PostgresPool, storedFormat } from "@earmark/postgres";
 import { EarmarkError } from "@earmark/runtime";
 import type { Block } from "../messages.js";
+import type { LimitNotes } from "./limits.js";
 import {
   type Changes,
   type EndedCharge,
@@ -31,6 +32,7 @@ interface FiguresRow {
   readonly rollup: string;
   readonly difference: string;
   readonly block: Block | null;
+  readonly limits: LimitNotes | null;
   readonly revision: string | number;
   readonly stamp: string | number;
 }
@@ -46,6 +48,7 @@ function figuresOf(row: FiguresRow, account = fromHex(row.account)): Figures {
     block: row.block,
     position: Number(row.revision),
     stamp: Number(row.stamp),
+    ...(row.limits && { limits: row.limits }),
   };
 }
 
@@ -161,11 +164,13 @@ class PostgresShard implements Shard {
     charges: readonly PendingCharge[],
     leastPosition: number,
     flush: boolean,
+    now: number,
   ): Promise<Recorded | null> {
     type Row = { result: { verdicts: string[]; figures: FiguresRow[] } | null };
     const { result } = await this.row<Row>("record", [
       leastPosition,
       flush,
+      now,
       charges.map(({ id }) => bytes(id)),
       charges.map(({ account }) => bytes(account)),
       charges.map(({ amount }) => amount),

@@ -30,7 +30,7 @@ export async function projectNext(
   let bytes = 0;
   let isAtEnd = true;
   for await (const commit of journal.commits(journal.chain(from ?? undefined), end)) {
-    commits.push(readCommit(commit, wanted));
+    commits.push(readCommit(commit, wanted, from));
     bytes += commit.payload.length;
     isAtEnd = bytes < WRITE_BYTES || commit.head.revision >= end;
     if (!isAtEnd) break;
@@ -42,6 +42,7 @@ export async function projectNext(
       : { place: stored(from), notes: new Map(), ids: new Map() };
   const projection = new Projection(from, recalled);
   for (const commit of commits) projection.add(commit);
+  projection.finish();
   if (isAtEnd) projection.reachedEnd();
 
   let ended: EndedCharge[] | null = null;

@@ -8,9 +8,11 @@ import {
   type HoldChanged,
   keepsQueues,
   type LedgerEvent,
+  type LimitChanged,
   present,
   prevails,
   RULES_VERSION,
+  steadyTime,
   unreachable,
   type Withdrawal,
   wasFreed,
@@ -31,6 +33,7 @@ import {
 import { digestOf, keyOf, ledgerKey, NOT_A_CHARGE, tokenKey } from "../keys.js";
 import { Blocks, wantNotes } from "./blocks.js";
 import { countId, dropForgotten, followWindow, NO_IDS } from "./forgetting.js";
+import { Limits, wantLimitNotes } from "./limits.js";
 import type { AccountChange, Changes, KnownId, Place, Recalled, Wanted } from "./port.js";
 
 type Writable<T> = { -readonly [Field in keyof T]: T[Field] };
@@ -45,6 +48,9 @@ const NOWHERE: Place = {
   start: "",
   hasQueues: true,
   time: 0,
+  steppedMs: 0,
+  hasLimits: false,
+  defaults: 0,
   halts: 0,
   ids: NO_IDS,
 };
@@ -60,7 +66,11 @@ export interface ReadCommit extends Pick<Commit, "head"> {
 }
 
 /** Decodes a commit, and adds to `wanted` what its projection will ask for. */
-export function readCommit({ head, payload }: Commit, wanted: Wanted): ReadCommit {
+export function readCommit(
+  { head, payload }: Commit,
+  wanted: Wanted,
+  from: Place | null,
+): ReadCommit {
   const steps = stepsIn(payload).map((step) => {
     // Before any output of later rules is taken for what it would be under ours.
     if (step.origin === "start") settingsIn(avroStarts.decode(step.input));
@@ -70,6 +80,7 @@ export function readCommit({ head, payload }: Commit, wanted: Wanted): ReadCommi
     for (const paired of outputs) {
       const { output } = paired;
       wantNotes(wanted.notes, paired);
+      if (from?.hasLimits) wantLimitNotes(wanted.notes, output);
       if (output.type === "HoldChanged" && (output.remembered || output.state === "voided"))
         wanted.ids.add(idOf(output));
     }
@@ -87,6 +98,7 @@ export class Projection implements Changes {
   readonly notes: Changes["notes"];
   readonly place: Writable<Place>;
   private readonly blocks: Blocks;
+  private readonly limits: Limits;
   private settings: BookSettings = { ...DEFAULT_SETTINGS, rules: RULES_VERSION };
 
   constructor(
@@ -97,14 +109,21 @@ export class Projection implements Changes {
     if (from) this.settings = settingsIn(avroStarts.decode(Buffer.from(from.start, "base64")));
     this.blocks = new Blocks(recalled.notes, (ledger, name) => this.account(ledger, name));
     this.notes = this.blocks.changed;
+    this.limits = new Limits(recalled.notes, this.notes);
   }
 
   add({ head, steps }: ReadCommit): void {
     Object.assign(this.place, head);
     for (const { step, event, outputs } of steps) {
-      this.addStep(step);
+      // A step that sets the clock does so after all that it decides.
       for (const paired of outputs) this.addOutput(paired, step, event);
+      this.addStep(step);
     }
+  }
+
+  /** After the last commit. */
+  finish(): void {
+    this.limits.noteTallies(steadyTime(this.place));
   }
 
   reachedEnd(): void {
@@ -119,7 +138,9 @@ export class Projection implements Changes {
     if (origin !== "clock") place[origin] = { topic: place[origin].topic, next: offset + 1 };
     else if (input.length > 0) {
       const note = avroNotes.decode(input);
-      if (note.type === "ClockNote") place.time += note.byMs;
+      if (note.type !== "ClockNote") return;
+      place.time += note.byMs;
+      place.steppedMs += note.byMs;
     }
   }
 
@@ -169,6 +190,10 @@ export class Projection implements Changes {
         this.halted.set(ledgerKey(output.ledger), output.halted);
         this.place.halts++;
         return;
+      case "LimitChanged":
+        return this.addLimit(output);
+      case "CapsAdjusted":
+        return this.limits.capsAdjusted(output, this.place.steppedMs);
       case "BalanceReported":
         return;
       default:
@@ -183,6 +208,16 @@ export class Projection implements Changes {
     this.know(idOf(decision), { digest, verdict: verdictOf(decision) }, decidedAt, createdAt);
     for (const { account, amount } of reserved) this.account(ledger, account).reserved += amount;
     this.blocks.decided(this.settings, decision, request);
+    if (this.place.hasLimits) this.limits.decided(decision, this.place.steppedMs);
+  }
+
+  private addLimit(change: LimitChanged): void {
+    if (change.status === "duplicate") return;
+    this.place.hasLimits = true;
+    // Either has the estimates renewed.
+    if (change.account === null) this.place.defaults++;
+    else this.account(change.ledger, change.account);
+    this.limits.limitChanged(change);
   }
 
   private addRejection(request: Withdrawal): void {

@@ -87,6 +87,11 @@ export class RunReport {
         return this.noticeHold(output);
       case "SettlementRecorded":
         return this.noticeSettlement(output);
+      case "LimitChanged":
+        if (output.status === "duplicate")
+          this.remarks["not applied"].add(
+            `limit ${JSON.stringify(output.id)}; it was applied before`,
+          );
     }
   }
 
