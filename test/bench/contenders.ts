@@ -21,8 +21,14 @@ export interface Contender<Started extends Running = Running> {
   start(rig: Rig): Promise<Started>;
 }
 
-async function startDriver(rig: Rig, name: string, kind: ClientKind, target: object) {
-  const driver = rig.program("driver", `${name}-driver`);
+async function startDriver(
+  rig: Rig,
+  name: string,
+  kind: ClientKind,
+  target: object,
+  isOther = false,
+) {
+  const driver = rig.program("driver", `${name}-driver`, isOther);
   await driver.call("connect", { kind, target });
   return driver;
 }
@@ -40,13 +46,20 @@ export function embedded(
   name: string,
   settings: Partial<Settings> = {},
   isOneThread = false,
+  isOther = false,
 ): Contender<Embedded> {
   return {
     name,
     isOurs: true,
     async start(rig) {
       const data = rig.directory(name);
-      const driver = await startDriver(rig, name, "embedded", { data, settings, isOneThread });
+      const driver = await startDriver(
+        rig,
+        name,
+        "embedded",
+        { data, settings, isOneThread },
+        isOther,
+      );
       return { data, processes: { "all in one": driver }, run: (load) => drive(rig, driver, load) };
     },
   };

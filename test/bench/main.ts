@@ -7,6 +7,7 @@ import { follower } from "./sections/follower.js";
 import { idle } from "./sections/idle.js";
 import { ids } from "./sections/ids.js";
 import { eagerAgainstNaive, latency } from "./sections/latency.js";
+import { limits } from "./sections/limits.js";
 import { memory } from "./sections/memory.js";
 import { neighbours } from "./sections/neighbours.js";
 import { scale } from "./sections/scale.js";
@@ -20,6 +21,7 @@ const SECTIONS = new Map<string, Section>([
   ["embedded", ["The embedded pipeline against Redis and PostgreSQL", embeddedThroughput]],
   ["scale", ["The cost of a decision as the state grows", scale]],
   ["ids", ["The cost of a decision as the index of ids grows", ids]],
+  ["limits", ["The cost of a decision with limits on accounts", limits]],
   ["verify", ["verify against the embedded pipeline", verify]],
   ["neighbours", ["One ledger's latency beside a loud neighbour", neighbours]],
   ["follower", ["Following PostgreSQL", follower]],

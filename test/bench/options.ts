@@ -8,6 +8,7 @@ export const FLAGS_HELP = `  --rounds N        timed rounds of each contender (d
   --only A,B        only these contenders, by the names in the tables
   --work A,B        only this work: ${SHAPES.map(({ name }) => name).join(", ")}
   --profile DIR     write a V8 CPU profile of each Node.js process there, and list its hottest code
+  --against DIR     for the limits section: also time that checkout, which must be bundled
   --seed N          of the work (default: 1)
   -- FLAG…          for the audit, dispatch or precheck section, which heed no other but --quick`;
 
@@ -20,6 +21,7 @@ export interface Options {
   readonly only: string[] | undefined;
   readonly shapes: Shape[];
   readonly profileDirectory: string | undefined;
+  readonly against: string | undefined;
   readonly seed: number;
   readonly featureFlags: string[];
 }
@@ -40,7 +42,7 @@ function shapeNamed(name: string): Shape {
 function parse(args: string[]) {
   const text = { type: "string" } as const;
   const flag = { type: "boolean", default: false } as const;
-  const texts = { rounds: text, only: text, work: text, profile: text, seed: text };
+  const texts = { rounds: text, only: text, work: text, profile: text, against: text, seed: text };
   const options = { ...texts, quick: flag, ours: flag, help: flag };
   try {
     return parseArgs({ args, allowPositionals: true, options });
@@ -48,6 +50,9 @@ function parse(args: string[]) {
     throw new UsageError((error as Error).message);
   }
 }
+
+/** npm runs a script in the package's root, not where it was typed. */
+const pathOf = (typed: string | undefined) => typed && resolve(process.env.INIT_CWD ?? ".", typed);
 
 export function optionsOf(args: string[]): Options {
   const end = args.includes("--") ? args.indexOf("--") : args.length;
@@ -61,8 +66,8 @@ export function optionsOf(args: string[]): Options {
     isOursOnly: values.ours,
     only: values.only?.split(","),
     shapes: values.work?.split(",").map(shapeNamed) ?? SHAPES,
-    // npm runs a script in the package's root, not where it was typed.
-    profileDirectory: values.profile && resolve(process.env.INIT_CWD ?? ".", values.profile),
+    profileDirectory: pathOf(values.profile),
+    against: pathOf(values.against),
     seed: wholeNumber("--seed", values.seed ?? "1"),
   };
 }

@@ -46,11 +46,18 @@ export class Rig {
 
   /** The same way as the published command, so that what is timed is what users run. */
   async bundle(): Promise<void> {
-    symlinkSync(join(ROOT, "node_modules"), join(this.scratch, "node_modules"));
+    await this.bundleFrom(ROOT, this.scratch);
+    if (this.options.against)
+      await this.bundleFrom(this.options.against, join(this.scratch, "other"));
+  }
+
+  private async bundleFrom(root: string, outdir: string): Promise<void> {
+    mkdirSync(outdir, { recursive: true });
+    symlinkSync(join(root, "node_modules"), join(outdir, "node_modules"));
     await build({
-      absWorkingDir: ROOT,
+      absWorkingDir: root,
       entryPoints: PROGRAMS.map((name) => `test/bench/programs/${name}.ts`),
-      outdir: this.scratch,
+      outdir,
       outExtension: { ".js": ".mjs" },
       bundle: true,
       splitting: true,
@@ -59,7 +66,7 @@ export class Rig {
       target: "node20",
       external: Object.keys(manifest.dependencies),
     });
-    symlinkSync(join(ROOT, "dist", "scheduler-main.js"), join(this.scratch, "scheduler-main.js"));
+    symlinkSync(join(root, "dist", "scheduler-main.js"), join(outdir, "scheduler-main.js"));
   }
 
   /** The full size, or the small one under --quick. */
@@ -84,8 +91,10 @@ export class Rig {
     this.closers.push(close);
   }
 
-  program(name: (typeof PROGRAMS)[number], label: string): Program {
-    const program = new Program(join(this.scratch, `${name}.mjs`), this.nodeFlags(label));
+  /** With `isOther`, that of the checkout in --against. */
+  program(name: (typeof PROGRAMS)[number], label: string, isOther = false): Program {
+    const path = join(this.scratch, isOther ? "other" : "", `${name}.mjs`);
+    const program = new Program(path, this.nodeFlags(label));
     this.defer(() => program.stop());
     return program;
   }

@@ -1,4 +1,4 @@
-import type { Change, LedgerEvent, Settlement, Withdrawal } from "@earmark/core";
+import type { Change, LedgerEvent, Limit, Settlement, Withdrawal } from "@earmark/core";
 
 /** What became of a withdrawal. 0 stands for no answer yet. */
 export const APPROVED = 1;
@@ -25,6 +25,8 @@ export interface Shape {
   readonly settleEvery: number;
   /** Withdrawals name the coming version and arrive before its settlement. None is retried. */
   readonly isAhead?: boolean;
+  /** Each account has a cap of its own, which it never reaches. */
+  readonly isCapped?: boolean;
 }
 
 const base = { accounts: 100_000, skew: 3, accountsPerWithdrawal: 1, settleEvery: 5000 } as const;
@@ -96,7 +98,26 @@ export class Work {
       const length = Math.min(ACCOUNTS_PER_OPENING, this.shape.accounts - first);
       events.push(this.settle(Array.from({ length }, (_, index) => first + index)));
     }
+    for (let account = 0; this.shape.isCapped && account < this.shape.accounts; account++)
+      events.push(this.cap(account));
     return events;
+  }
+
+  private cap(account: number): Limit {
+    return {
+      type: "limit",
+      ledger: this.shape.name,
+      id: `cap-${account}`,
+      account: this.accountName(account),
+      defaults: false,
+      overdraft: null,
+      caps: [{ amount: BigInt(1e9 + account), count: null, windowMs: 86_400_000 }],
+      frozen: null,
+      clear: [],
+      forMs: null,
+      createdAt: null,
+      correlationId: null,
+    };
   }
 
   private withdraw(events: LedgerEvent[]): number {

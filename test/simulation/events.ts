@@ -98,7 +98,7 @@ export class EventSource {
     return { ...hold, holdMs, payout: random.chance(0.25) ? PAYOUT : undefined };
   }
 
-  protected recentHold(): string {
+  private recentHold(): string {
     return this.random.pick(this.holds.slice(-4)) ?? "none";
   }
 

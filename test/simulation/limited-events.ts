@@ -4,11 +4,62 @@ import { ACCOUNTS, VAULT } from "./true-ledger.js";
 /** The requests of a ledger that has limits, partial approvals and priorities. */
 export class LimitedSource extends EventSource {
   private limits = 0;
+  private cards = 0;
+  private readonly planned: object[] = [];
 
   override next(): object {
     const { random } = this;
-    if (this.limits < 2 || random.chance(0.15)) return this.limit();
-    return random.chance(0.08) ? this.partPayment() : super.next();
+    if (this.planned.length === 0 && random.chance(0.2)) this.planCard();
+    if (this.planned.length > 0 && random.chance(0.8)) return this.planned.shift();
+    return this.limits < 2 || random.chance(0.2) ? this.limit() : super.next();
+  }
+
+  /** The life of a hold on credit, on an account of its own: chance alone seldom strings these together. */
+  private planCard(): void {
+    const { random } = this;
+    const id = `card${this.cards++}`;
+    const on = (amount: number) => [{ account: id, amount: String(amount) }];
+    const limit = (terms: object) => ({
+      type: "limit",
+      id: `l${this.limits++}`,
+      account: id,
+      ...terms,
+    });
+    const amend = (amount: number) => ({
+      type: "amend",
+      id,
+      amendmentId: `${amount}`,
+      reservations: on(amount),
+    });
+    const commit = { type: "commit", id };
+    const spend = (amount: number, more = {}) => ({
+      type: "withdrawal",
+      id: `${id}/${amount}`,
+      reservations: on(amount),
+      ...more,
+    });
+    const amounts = on(4).map((paid) => ({ id, ...paid }));
+    // It changes no balance, so the true ledger need not know of it.
+    const payment = { type: "settlement", id, changes: [], covers: { amounts } };
+    const caps = [
+      { amount: "70", count: 2, windowMs: random.pick([1500, LONG_MS]) },
+      { amount: "45" },
+    ];
+    this.planned.push(
+      limit({ overdraft: "100", caps }),
+      { type: "withdrawal", id, holdMs: LONG_MS, reservations: on(30) },
+      ...random.pick([
+        () => [amend(random.pick([40, 50]))],
+        () => [amend(40), amend(20)],
+        () => [payment, { type: "release", id }],
+        () => [limit({ frozen: true, forMs: 300 }), random.pick([commit, amend(31)])],
+        () => [limit({ overdraft: "0", forMs: 300 }), commit, spend(9, { version: 1e6 })],
+        () => [limit({ caps: [], forMs: 300 }), spend(35)],
+        () => [spend(5), spend(6), { type: "abort", id }],
+      ])(),
+      { type: "inquiry", account: id },
+      spend(41),
+    );
   }
 
   protected override item() {
@@ -51,11 +102,5 @@ export class LimitedSource extends EventSource {
       { amount, count, windowMs },
       { amount: "40" },
     ]);
-  }
-
-  /** It changes no balance, so the true ledger need not know of it. */
-  private partPayment() {
-    const amounts = [{ id: this.recentHold(), account: VAULT, amount: "4" }];
-    return { type: "settlement", id: `p${this.limits++}`, changes: [], covers: { amounts } };
   }
 }

@@ -4,7 +4,8 @@ import type { PlantedBug } from "./simulator.js";
 /** Without the core's own invariants, which would stop most of these before the model saw them. */
 const unguarded = (bug: PlantedBug): PlantedBug => ({
   ...bug,
-  edits: [...bug.edits, ["packages/core/src/invariants.ts", /\bbroken\(/g, "void ("]],
+  needsLimits: true,
+  edits: [...bug.edits, ["packages/core/src/invariants.ts", /\bbroken\(/g, "Array("]],
 });
 
 const BUGS: Record<string, PlantedBug> = {
@@ -18,7 +19,7 @@ const BUGS: Record<string, PlantedBug> = {
   "limit-wipes-other-terms": core("limits/set-limit", /without\(scope\.lasting, layer\)/, "layer"),
   "clear-ignored": core("limits/terms", / \|\| clear\.includes\(name\)/, ""),
   "default-ignored": core("limits/terms", /if \(defaults === NO_TERMS\)/, "if (true)"),
-  "default-prevails": core("limits/terms", /covered\(defaults, own\)/, "covered(own, defaults)"),
+  "default-prevails": core("limits/terms", /own\[name\] === null \?/, "defaults[name] !== null ?"),
   "lapse-restores-nothing": core(
     "limits/set-limit",
     /scope\.set\(scope\.lasting, scope\.timed\.toSpliced.*/,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { PLANTED_BUGS } from "./planted.js";
-import { createSimulator, createTrial, type Outcome } from "./simulator.js";
+import { createSimulator, createTrial, hasLimits, type Outcome } from "./simulator.js";
 
 const SEEDS = 200;
 /** Each planted bug must show within the seeds that the product has to pass. */
@@ -74,7 +74,7 @@ test(`${SEEDS} seeds agree with the model, and between them meet every kind of f
     expect(violations, `npm run simulate -- --seed ${seed}`).toEqual([]);
     for (const what of Object.keys(counts)) happened.add(what);
   }
-  expect(MUST_HAPPEN.filter((what) => !happened.has(what))).toEqual([]);
+  expect(MUST_HAPPEN.filter((what) => !happened.has(what)).join("; ")).toBe("");
 }, 600_000);
 
 test("a crash before or after any one call loses nothing, and spoils no snapshot", async () => {
@@ -114,7 +114,8 @@ describe("a planted bug is caught", () => {
     "%s",
     async (_, bug) => {
       const isShownBy = await judgeOf(bug);
-      for (const seed of new Set([bug.seed ?? 1, ...seeds])) if (await isShownBy(seed)) return;
+      const tried = bug.needsLimits ? seeds.filter(hasLimits) : seeds;
+      for (const seed of new Set([bug.seed ?? 1, ...tried])) if (await isShownBy(seed)) return;
       expect.fail(`no seed shows it to the check "${bug.caughtBy}"`);
     },
     600_000,

@@ -21,8 +21,9 @@ const INSPECT_EVERY_MS = 4000;
 const STOP_MS = 25_000;
 /** One seed in this many runs with the limits that we ship. */
 const FULL_SIZE_EVERY = 10;
-/** One in this many has limits on its accounts, which refuse so much that they hide other rules. */
-const LIMITED_EVERY = 3;
+
+/** Only some have limits on their accounts, which refuse so much that they hide other rules. */
+export const hasLimits = (seed: number): boolean => seed % 4 === 1;
 
 /** A change to the product, made from outside. */
 export interface Tampering {
@@ -38,6 +39,8 @@ export interface PlantedBug extends Tampering {
   readonly isInFold?: boolean;
   /** One that shows it, to try first. It only saves time. */
   readonly seed?: number;
+  /** Only a seed with limits can show it. */
+  readonly needsLimits?: boolean;
 }
 
 export interface RunOptions {
@@ -133,7 +136,7 @@ class Run {
           topics,
           names,
           policy.mayBeStrict,
-          seed % LIMITED_EVERY === 0,
+          hasLimits(seed),
         ),
     );
     this.fleet = new Fleet(this.world, this.stores, wrap, policy);

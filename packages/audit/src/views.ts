@@ -32,8 +32,38 @@ export interface AccountAmountView {
   readonly amount: Amount;
 }
 
+export interface ClaimView extends AccountAmountView {
+  readonly atLeast?: Amount;
+}
+
+export type LimitReachedView = Shown<
+  LimitReached,
+  { size: Amount; left: Amount; freeAt: Time | null }
+>;
+
 /** `requested` may be `all`. */
-export type ShortfallView = Shown<Shortfall, { requested: Amount; available: Amount }>;
+export type ShortfallView = Shown<
+  Shortfall,
+  { requested: Amount; available: Amount; limit?: LimitReachedView }
+>;
+
+/** How an account stands against the terms in force. */
+export interface LimitsView {
+  readonly overdraft: Amount;
+  readonly frozen: boolean;
+  readonly caps: readonly Shown<
+    CapStanding,
+    { amount: Amount | null; amountLeft: Amount | null }
+  >[];
+  readonly spendable: Amount;
+  /** The same in words. */
+  readonly text: string;
+}
+
+export interface WithLimits {
+  /** Absent if no term is in force. */
+  readonly limits?: LimitsView;
+}
 
 /** A record of the decisions topic, in its JSON form. */
 export type DecisionView = Shown<Decision, DecisionJson>;
@@ -103,7 +133,8 @@ export interface WaitingView {
   readonly since: Time;
   /** When it is refused, if it has a limit. */
   readonly until?: Time;
-  readonly reservations: readonly AccountAmountView[];
+  readonly priority?: number;
+  readonly reservations: readonly ClaimView[];
   /** What stands in its way now. Null when only its version does. */
   readonly shortfall: ShortfallView | null;
   /** The same in a sentence. */
@@ -168,7 +199,7 @@ export interface Caveated {
   readonly caveats?: readonly string[];
 }
 
-export interface PastBalance extends Amounts, Caveated {
+export interface PastBalance extends Amounts, WithLimits, Caveated {
   readonly ledger: string;
   readonly account: string;
   /** The ledger's settled version at the moment asked for. */
@@ -262,9 +293,10 @@ export interface Evidence {
 export interface RequestView {
   readonly receivedAt: Time;
   readonly version: number | null;
-  readonly reservations: readonly AccountAmountView[];
+  readonly reservations: readonly ClaimView[];
   readonly holdMs: number | null;
   readonly waitMs?: number;
+  readonly priority?: number;
   readonly payout: Readonly<Record<string, unknown>> | null;
   readonly metadata: Readonly<Record<string, string>> | null;
   readonly createdAt: Time | null;
@@ -294,7 +326,8 @@ export interface Situation {
   readonly balances: readonly ({
     readonly account: string;
     readonly requested: Amount;
-  } & Amounts)[];
+  } & Amounts &
+    WithLimits)[];
   readonly shortfall: ShortfallView | null;
   readonly inTheWay: InTheWay | null;
   /** The ledger was in doubt, so these balances may have been wrong. */
@@ -308,8 +341,10 @@ export interface Cause {
     | "resync"
     | "wait_expired"
     | "resume"
+    | "limit"
+    | "lapse"
     | Exclude<HoldAction, "settle" | "commit">;
-  /** Of the settlement or resync if it has one, or of the withdrawal. */
+  /** Of the settlement or resync if it has one, or of the withdrawal or the limit. */
   readonly id: string | null;
   readonly version: number | null;
   readonly at: Time;

@@ -80,6 +80,20 @@ describe.skipIf(cannotRun)("on PostgreSQL and Redis", () => {
     expect(rows).toEqual([{ block: "ledger_in_doubt" }]);
   });
 
+  test("the check in SQL knows an account's limits", async () => {
+    const world = await createWorld({ postgres: (await newStores()).postgres });
+    const caps = [{ amount: 9n, windowMs: 3_600_000 }];
+    await world.fold(
+      { type: "limit", id: "l", defaults: true, overdraft: 20n, caps },
+      withdrawal("w", { ann: 4n }),
+    );
+    await world.gateway().catchUp();
+    const { rows } = await sql(
+      "SELECT fits FROM generate_series(5, 6) n, earmark_precheck.exact_check(1, '4:mainann', n) ORDER BY n",
+    );
+    expect(rows).toEqual([{ fits: true }, { fits: false }]);
+  });
+
   test("a Redis before version 6 is refused", async () => {
     // A stand-in: the real server, but for the version that it names.
     const sockets = [];

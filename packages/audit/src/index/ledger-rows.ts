@@ -1,7 +1,7 @@
-import type { AccountState, Activity, BookSettings, Claim, Decision } from "@earmark/core";
+import type { AccountState, Activity, BookSettings, Claim, Decision, Turn } from "@earmark/core";
 import { decodeOutput } from "@earmark/protocol";
 import { settingsIn } from "@earmark/scheduler-journal";
-import type { AccountAmountView } from "../views.js";
+import type { ClaimView } from "../views.js";
 import { IndexDamage, type IndexFile, sound, stored, storedJson } from "./file.js";
 import {
   type FactRow,
@@ -150,10 +150,17 @@ export class LedgerRows {
   waitingClaims(place: number): Claim[] {
     const sql = "SELECT claims FROM waiting WHERE ledger = ? AND place = ?";
     const claims = sound(this.file.value<string>(sql, this.number, place));
-    return storedJson<AccountAmountView[]>(claims).map(({ account, amount }) => ({
+    return storedJson<ClaimView[]>(claims).map(({ account, amount, atLeast }) => ({
       account,
       amount: amountOf(amount),
+      ...(atLeast && { atLeast: BigInt(atLeast) }),
     }));
+  }
+
+  /** Of the withdrawal that has waited since `place`. Places stand for arrivals. */
+  turn(place: number): Turn {
+    const sql = "SELECT priority FROM waiting WHERE ledger = ? AND place = ?";
+    return { priority: sound(this.file.value<number>(sql, this.number, place)), arrival: place };
   }
 
   /** The settings that hold now. */
@@ -161,19 +168,22 @@ export class LedgerRows {
     return settingsIn(sound(this.file.start(this.journal)));
   }
 
-  /** An account now, as the core judges claims by it. Places stand for arrivals. */
+  /** An account now, as the core judges claims by it. */
   account(name: string): AccountState {
     const placeIn = (rows: string): number | undefined =>
       this.file.value(`SELECT place FROM ${rows} LIMIT 1`, this.number, name);
     const own = "WHERE ledger = ? AND account = ?";
     const entire = !!placeIn(`reservations INDEXED BY entire_reservations ${own} AND entire = 1`);
-    const arrival = placeIn(`queues ${own} ORDER BY place`);
-    const waiter = arrival && { id: this.fact(arrival, "WithdrawalWaiting").fact.id, arrival };
+    const arrival = placeIn(`queues INDEXED BY queues_by_turn ${own} ORDER BY rank, place`);
+    const waiter = arrival && {
+      id: this.fact(arrival, "WithdrawalWaiting").fact.id,
+      ...this.turn(arrival),
+    };
     return { ...this.lineAt(name), entire, head: waiter ? { waiter } : null };
   }
 
-  /** What stands on an account now, for a withdrawal that arrived at `arrival`. */
-  way(account: string, arrival = LAST_PLACE): Way {
+  /** What stands on an account now, for a withdrawal that has this turn. */
+  way(account: string, { priority, arrival }: Turn): Way {
     const pairs = (sql: string, ...values: unknown[]): [number, string][] =>
       this.file
         .all<{ place: number; amount: string }>(sql, this.number, account, ...values)
@@ -184,8 +194,10 @@ export class LedgerRows {
         this.totals.waiting === 0
           ? []
           : pairs(
-              `SELECT place, amount FROM queues WHERE ledger = ? AND account = ? AND place < ?
-               ORDER BY place LIMIT ${WAY_LENGTH + 1}`,
+              `SELECT place, amount FROM queues INDEXED BY queues_by_turn
+               WHERE ledger = ? AND account = ? AND (rank, place) < (?, ?)
+               ORDER BY rank, place LIMIT ${WAY_LENGTH + 1}`,
+              0 - priority,
               arrival,
             ),
     };

@@ -3,6 +3,7 @@ import {
   type Alarm,
   type BalancesChanged,
   type BookSettings,
+  type CapsAdjusted,
   type Claim,
   clearingVersion,
   clearsUnnumbered,
@@ -12,10 +13,12 @@ import {
   type HoldChanged,
   isUnnumbered,
   type LedgerEvent,
+  type LimitChanged,
   NO_VERSION,
   type Principal,
   type SettlementRecorded,
   sumByAccount,
+  type Turn,
   type Withdrawal,
   type WithdrawalWaiting,
   waitStart,
@@ -23,7 +26,8 @@ import {
 import { claimsView } from "../lookups/format.js";
 import { type IndexFile, sound } from "./file.js";
 import { insert, LedgerRows, type Position } from "./ledger-rows.js";
-import { type FactRow, ID_ROLE, LINE_ROLE, MARK, NEVER_CLEARED } from "./schema.js";
+import { adjustBuckets, countedIn, DEFAULTS } from "./limit-rows.js";
+import { type FactRow, ID_ROLE, LAST_PLACE, LINE_ROLE, MARK, NEVER_CLEARED } from "./schema.js";
 
 /** Where the log has a fact, and the withdrawal in that step which it answers, if any. */
 export type Source = Pick<FactRow, "entry" | "step" | "item" | "bytes"> & {
@@ -34,6 +38,11 @@ export type Source = Pick<FactRow, "entry" | "step" | "item" | "bytes"> & {
 
 const tokenOf = ({ sentBy }: Source): string | null => sentBy?.name ?? null;
 
+const turnOnArrival = ({ request }: Source): Turn => ({
+  priority: request?.priority ?? 0,
+  arrival: LAST_PLACE,
+});
+
 /** The key of a reservation's rows, but for their accounts. */
 type Approval = { readonly place: number; readonly clearing: number; readonly unnumbered: number };
 
@@ -42,7 +51,7 @@ export class LedgerWriter {
   /** Accounts' present amounts, as far as they have been needed. */
   readonly positions = new Map<string, Position>();
   private readonly rows: LedgerRows;
-  /** The place of this step's latest settlement, change to a hold or end of a doubt: each has the waiting retried. */
+  /** The place of this step's latest settlement, limit, change to a hold or end of a doubt: each has the waiting retried. */
   private cause: number | null = null;
   /** Many waits can expire before any other is retried. For each account, the last that made way on it. */
   private readonly madeWay = new Map<string, number>();
@@ -66,12 +75,12 @@ export class LedgerWriter {
     const waited = source.request ? null : this.endWait(id);
     const claims = waited?.claims ?? sumByAccount(sound(source.request).reservations);
     const least = clearingVersion(decision, totals.settledVersion ?? NO_VERSION);
-    const isRenumbered = waited !== null && waited.place < (totals.resync ?? 0);
+    const isRenumbered = waited !== null && waited.turn.arrival < (totals.resync ?? 0);
     const clearing = Number.isFinite(least) && !isRenumbered ? least : NEVER_CLEARED;
     const unnumbered = Number(isUnnumbered(settings, decision));
     const place = this.addFact(decision.decidedAt, source, {
       cause: waited ? this.causeAfterWait(decision, claims) : this.causeOnArrival(decision, source),
-      way: shortfall && this.way(shortfall.account, waited?.place),
+      way: shortfall && this.way(shortfall.account, waited?.turn ?? turnOnArrival(source)),
       clearing,
       unnumbered,
       sentBy: waited ? null : tokenOf(source),
@@ -83,6 +92,7 @@ export class LedgerWriter {
     if (outcome === "SufficientBalance") {
       this.reserve({ place, clearing, unnumbered }, decision.reserved, entireOf(claims));
       this.move(decision.reserved, LINE_ROLE.approval, place);
+      if (totals.hasLimits) adjustBuckets(this.rows, countedIn(this.rows, decision), source);
     } else {
       for (const { account } of claims)
         this.add("lines", { account, role: LINE_ROLE.refusal, place });
@@ -92,16 +102,17 @@ export class LedgerWriter {
   waiting(fact: WithdrawalWaiting, source: Source, settings: BookSettings): void {
     const { id, at, repeat, shortfall } = fact;
     const place = this.addFact(at, source, {
-      way: shortfall && this.way(shortfall.account),
+      way: shortfall && this.way(shortfall.account, turnOnArrival(source)),
       sentBy: tokenOf(source),
     });
     this.add("ids", { id, role: repeat ? ID_ROLE.repeat : ID_ROLE.waiting, place });
     if (repeat) return;
-    const { reservations, waitMs = null } = sound(source.request);
+    const { reservations, waitMs = null, priority = 0 } = sound(source.request);
     const claims = claimsView(sumByAccount(reservations));
     const since = waitStart(settings, at);
-    this.add("waiting", { place, claims: JSON.stringify(claims), waitMs, since });
-    for (const { account, amount } of claims) this.add("queues", { account, place, amount });
+    this.add("waiting", { place, claims: JSON.stringify(claims), waitMs, since, priority });
+    for (const { account, amount } of claims)
+      this.add("queues", { account, place, amount, rank: 0 - priority });
     this.rows.totals.waiting++;
   }
 
@@ -161,6 +172,23 @@ export class LedgerWriter {
     } else this.resize(decided, fact, event);
     this.add("ids", { id, role: ID_ROLE.change, place });
     this.move(fact.moved, LINE_ROLE.movement, place);
+  }
+
+  limitChanged({ account, status, at }: LimitChanged, source: Source): void {
+    if (status === "duplicate") return;
+    const place = this.addFact(at, source, {
+      sentBy: status === "applied" ? tokenOf(source) : null,
+    });
+    this.add("terms", { account: account ?? DEFAULTS, place });
+    this.rows.totals.hasLimits = true;
+    this.cause = place;
+    // Many limits can lapse before anyone is retried.
+    if (status === "lapsed" && account !== null) this.madeWay.set(account, place);
+    else this.madeWay.clear();
+  }
+
+  capsAdjusted({ adjustments }: CapsAdjusted, source: Source): void {
+    adjustBuckets(this.rows, adjustments, source);
   }
 
   /** A settlement covered an id that was unknown. */
@@ -262,21 +290,21 @@ export class LedgerWriter {
     this.reserve({ place, clearing, unnumbered }, reserved, entireAfter(entire, reserved, event));
   }
 
-  private endWait(id: string): { place: number; claims: readonly Claim[] } {
+  private endWait(id: string): { turn: Turn; claims: readonly Claim[] } {
     const { file, number, totals } = this.rows;
     const place = sound(this.rows.placesOf(id, ID_ROLE.waiting, 1)[0]);
-    const claims = this.rows.waitingClaims(place);
+    const [turn, claims] = [this.rows.turn(place), this.rows.waitingClaims(place)];
     file.run("DELETE FROM waiting WHERE ledger = ? AND place = ?", number, place);
     const sql = "DELETE FROM queues WHERE ledger = ? AND account = ? AND place = ?";
     for (const { account } of claims) file.run(sql, number, account, place);
     totals.waiting--;
-    return { place, claims };
+    return { turn, claims };
   }
 
   /** Noted when it happens, since finding what was live at a past place would take a scan. */
-  private way(account: string, arrival?: number): string | null {
+  private way(account: string, turn: Turn): string | null {
     if (this.rows.totals.waiting === 0 && this.position(account).reserved === 0n) return null;
-    return JSON.stringify(this.rows.way(account, arrival));
+    return JSON.stringify(this.rows.way(account, turn));
   }
 
   private addFact(at: number, source: Source, more: Partial<FactRow> = {}): number {

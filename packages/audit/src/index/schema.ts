@@ -55,11 +55,22 @@ export const SCHEMA = `
 
   -- Only what waits now. claims: AccountAmountViews, in JSON. since: before any clock step.
   CREATE TABLE waiting (
-    ledger INTEGER, place INTEGER, claims TEXT, waitMs INTEGER, since INTEGER,
+    ledger INTEGER, place INTEGER, claims TEXT, waitMs INTEGER, since INTEGER, priority INTEGER,
     PRIMARY KEY (ledger, place)) WITHOUT ROWID;
   CREATE TABLE queues (
-    ledger INTEGER, account TEXT, place INTEGER, amount TEXT,
+    ledger INTEGER, account TEXT, place INTEGER, amount TEXT, rank INTEGER,
     PRIMARY KEY (ledger, account, place)) WITHOUT ROWID;
+  -- rank: the priority, negated, so that this is the order of turns.
+  CREATE INDEX queues_by_turn ON queues (ledger, account, rank, place);
+
+  -- The places at which an account's own terms changed, or the ledger's defaults.
+  CREATE TABLE terms (
+    ledger INTEGER, account TEXT, place INTEGER, PRIMARY KEY (ledger, account, place)) WITHOUT ROWID;
+  -- A bucket of a cap's window after each fact that changed it. at: in steady time.
+  CREATE TABLE buckets (
+    ledger INTEGER, account TEXT, windowMs INTEGER, slot INTEGER, place INTEGER,
+    at INTEGER, amount TEXT, count INTEGER,
+    PRIMARY KEY (ledger, account, windowMs, slot, place)) WITHOUT ROWID;
 
   -- Alarms and rejections, under a ledger's name: a rejection may name one that does not exist.
   -- rank: its time, or that of a later notice of its journal if that is less. So it never goes back.
@@ -108,6 +119,8 @@ export interface Totals {
   decisions: Record<Outcome, number>;
   waiting: number;
   settlements: number;
+  /** Some limit has been set. */
+  hasLimits?: true;
   /** The place of the latest resync. */
   resync?: number;
   /** The places of the present doubt's first alarm, and of the latest for each cause. */

@@ -124,6 +124,12 @@ export class IndexWriter {
         case "BalancesChanged":
           writerOf(output).balancesChanged(output, settings);
           break;
+        case "LimitChanged":
+          writerOf(output).limitChanged(output, source);
+          break;
+        case "CapsAdjusted":
+          writerOf(output).capsAdjusted(output, source);
+          break;
         case "Alarm":
           if (output.halted !== undefined) writerOf(output).doubt(output, source);
           if (output.code === "cover_unknown") writerOf(output).coveredUnknown(sound(output.id));

@@ -13,6 +13,7 @@ export function causeAt(ledger: LedgerRows, place: number): Cause {
     "HoldChanged",
     "Decision",
     "Alarm",
+    "LimitChanged",
   );
   const of = (kind: Cause["kind"], version: number | null = null): Cause => {
     const evidence = { journal: ledger.journal, entry };
@@ -26,6 +27,8 @@ export function causeAt(ledger: LedgerRows, place: number): Cause {
       return of(fact.action as Cause["kind"]);
     case "Decision":
       return of("wait_expired");
+    case "LimitChanged":
+      return of(fact.status === "lapsed" ? "lapse" : "limit");
     case "Alarm":
       return { ...of("resume"), id: null };
   }

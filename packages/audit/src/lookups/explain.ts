@@ -123,13 +123,14 @@ function overtakerOf(ledger: LedgerRows, id: string): string {
 }
 
 function requestView(ledger: LedgerRows, first: Stored, withdrawal: Withdrawal): RequestView {
-  const { version, reservations, holdMs, waitMs, metadata, createdAt } = withdrawal;
+  const { version, reservations, holdMs, waitMs, priority, metadata, createdAt } = withdrawal;
   return {
     receivedAt: timeView(first.at),
     version,
     reservations: claimsView(reservations),
     holdMs,
     ...(waitMs !== undefined && { waitMs }),
+    ...(priority ? { priority } : {}),
     payout: (eventToJson(withdrawal).payout ?? null) as RequestView["payout"],
     metadata,
     createdAt: createdAt === null ? null : timeView(createdAt),

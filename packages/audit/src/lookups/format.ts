@@ -1,7 +1,7 @@
 import type { Claim, Decision, Shortfall } from "@earmark/core";
 import { outputToJson } from "@earmark/protocol";
 import type { Position } from "../index/ledger-rows.js";
-import type { AccountAmountView, Amounts, DecisionView, ShortfallView, Time } from "../views.js";
+import type { Amounts, ClaimView, DecisionView, ShortfallView, Time } from "../views.js";
 
 export function timeView(ms: number): Time {
   return new Date(ms).toISOString();
@@ -15,14 +15,24 @@ export function amountsView({ settled, reserved }: Position): Amounts {
   };
 }
 
-export function claimsView(claims: readonly Claim[]): AccountAmountView[] {
-  return claims.map(({ account, amount }) => ({ account, amount: String(amount) }));
+export function claimsView(claims: readonly Claim[]): ClaimView[] {
+  return claims.map(({ account, amount, atLeast }) =>
+    atLeast
+      ? { account, amount: String(amount), atLeast: String(atLeast) }
+      : { account, amount: String(amount) },
+  );
 }
 
 export function shortfallView(shortfall: Shortfall | null): ShortfallView | null {
   if (!shortfall) return null;
-  const { account, requested, available, behind } = shortfall;
-  return { account, requested: String(requested), available: String(available), behind };
+  const { account, requested, available, behind, limit } = shortfall;
+  const view = { account, requested: String(requested), available: String(available), behind };
+  if (!limit) return view;
+  const freeAt = limit.freeAt === null ? null : timeView(limit.freeAt);
+  return {
+    ...view,
+    limit: { ...limit, size: String(limit.size), left: String(limit.left), freeAt },
+  };
 }
 
 export function decisionView(decision: Decision): DecisionView {

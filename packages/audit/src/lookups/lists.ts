@@ -154,11 +154,13 @@ function waitingView(ledger: LedgerRows, place: number): WaitingView {
   const claims = ledger.waitingClaims(place);
   const shortfall = shortfallView(presentShortfall(ledger, claims, place));
   const prospect = prospectOf(ledger, place);
+  const { priority } = ledger.turn(place);
   return {
     id,
     version,
     since: timeView(at),
     ...(prospect.until && { until: prospect.until }),
+    ...(priority > 0 && { priority }),
     reservations: claimsView(claims),
     shortfall,
     text: waitingText(version, shortfall, prospect),

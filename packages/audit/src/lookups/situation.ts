@@ -9,11 +9,13 @@ import {
 } from "@earmark/core";
 import { storedJson } from "../index/file.js";
 import type { LedgerRows, Stored } from "../index/ledger-rows.js";
+import { termsAt } from "../index/limit-rows.js";
 import { type FactRow, WAY_LENGTH, type Way } from "../index/schema.js";
 import type { InTheWay, Situation, Time } from "../views.js";
 import { waitsUntil } from "./deadlines.js";
 import { doubtBefore } from "./doubt.js";
 import { amountsView, shortfallView, timeView } from "./format.js";
+import { limitsAt } from "./limits.js";
 
 const CLEAR_WAY: Way = { reservations: [], waiting: [] };
 
@@ -23,7 +25,7 @@ export function pastSituation(
   claims: readonly Claim[],
   { place, at, version, way, fact }: Stored<"Decision" | "WithdrawalWaiting">,
 ): Situation {
-  const moment = { place: place - 1, at, version };
+  const moment = { place: place - 1, at, version, timedAt: place };
   return situation(ledger, claims, moment, fact.shortfall, way ? storedJson(way) : CLEAR_WAY);
 }
 
@@ -32,8 +34,8 @@ export function presentSituation(ledger: LedgerRows, arrival: number): Situation
   const { place, lastAt: at, settledVersion: version } = ledger.totals;
   const claims = ledger.waitingClaims(arrival);
   const shortfall = presentShortfall(ledger, claims, arrival);
-  const way = shortfall ? ledger.way(shortfall.account, arrival) : CLEAR_WAY;
-  return situation(ledger, claims, { place, at, version }, shortfall, way);
+  const way = shortfall ? ledger.way(shortfall.account, ledger.turn(arrival)) : CLEAR_WAY;
+  return situation(ledger, claims, { place, at, version, timedAt: place }, shortfall, way);
 }
 
 export function presentShortfall(
@@ -41,7 +43,11 @@ export function presentShortfall(
   claims: readonly Claim[],
   arrival: number,
 ): Shortfall | null {
-  return findObstacle(ledger.settings, ledger, claims, arrival)?.shortfall ?? null;
+  const accounts = {
+    account: (name: string) => ledger.account(name),
+    terms: (name: string) => termsAt(ledger, name),
+  };
+  return findObstacle(ledger.settings, accounts, claims, ledger.turn(arrival))?.shortfall ?? null;
 }
 
 /** What can end the wait that began at `arrival`, besides the money and its version. */
@@ -58,10 +64,13 @@ export function prospectOf(ledger: LedgerRows, arrival: number): Prospect {
   };
 }
 
+/** After `place`, at the time of the fact `timedAt`. */
+type Instant = Pick<FactRow, "place" | "at" | "version"> & { readonly timedAt: number };
+
 function situation(
   ledger: LedgerRows,
   claims: readonly Claim[],
-  { place, at, version }: Pick<FactRow, "place" | "at" | "version">,
+  { place, at, version, timedAt }: Instant,
   shortfall: Shortfall | null,
   way: Way,
 ): Situation {
@@ -72,6 +81,7 @@ function situation(
       account,
       requested: String(amount),
       ...amountsView(ledger.lineAt(account, place)),
+      ...limitsAt(ledger, account, { place: timedAt }, place),
     })),
     shortfall: shortfallView(shortfall),
     inTheWay: shortfall && inTheWay(ledger, shortfall.account, place, way),

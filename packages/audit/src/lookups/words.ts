@@ -8,11 +8,12 @@ import {
   type ReservationState,
   type SettlementRecorded,
 } from "@earmark/core";
+import { limitText } from "@earmark/protocol";
 import { sound } from "../index/file.js";
 import { amountOf } from "../index/ledger-rows.js";
 import type {
-  AccountAmountView,
   Cause,
+  ClaimView,
   DecisionView,
   RequestView,
   ReservationView,
@@ -32,10 +33,13 @@ function amountText(amount: string): string {
   return amount === "all" ? "the entire balance" : amount;
 }
 
-function amountsText(amounts: readonly AccountAmountView[]): string {
+function amountsText(amounts: readonly ClaimView[]): string {
   const parts = amounts
     .slice(0, MOST_NAMED)
-    .map(({ account, amount }) => `${amountText(amount)} on ${named(account)}`);
+    .map(
+      ({ account, amount, atLeast }) =>
+        `${amountText(amount)}${atLeast ? ` (at least ${atLeast})` : ""} on ${named(account)}`,
+    );
   if (amounts.length > MOST_NAMED) parts.push(`amounts on ${amounts.length - MOST_NAMED} more`);
   return parts.length > 1 ? `${parts.slice(0, -1).join(", ")} and ${parts.at(-1)}` : parts.join("");
 }
@@ -47,10 +51,12 @@ const ENDINGS = {
   amend: "amendment",
   void: "voiding",
   wait_expired: "expired wait",
+  lapse: "lapse",
 };
 
 export function causeText({ kind, id, version }: Cause): string {
   if (kind === "resume") return "the ledger's doubt no longer stopped it";
+  if (kind === "limit") return `the limit ${named(id ?? "")}`;
   if (kind !== "settlement" && kind !== "resync")
     return `the ${ENDINGS[kind]} of ${named(id ?? "")}`;
   const parts = [id !== null && named(id), version !== null && `of version ${version}`];
@@ -58,7 +64,16 @@ export function causeText({ kind, id, version }: Cause): string {
 }
 
 function obstacleText(shortfall: ShortfallView, is: "is" | "was", wasRefused = false): string {
-  const { account, requested, available, behind } = shortfall;
+  const { account, requested, available, behind, limit } = shortfall;
+  if (limit) {
+    const freeAt = limit.freeAt === null ? null : Date.parse(limit.freeAt);
+    const why = limitText({ ...limit, size: BigInt(limit.size), left: BigInt(limit.left), freeAt });
+    const has =
+      limit.kind === "overdraft"
+        ? `, which ${is === "is" ? "has" : "had"} ${available} available`
+        : "";
+    return `it ${is === "is" ? "asks" : "asked"} for ${amountText(requested)} on ${named(account)}${has}, and ${why}`;
+  }
   if (behind !== null) {
     return `${named(behind)} ${is} ${wasRefused ? "refused" : "waiting"} ahead of it on ${named(account)}`;
   }
@@ -85,12 +100,13 @@ export function waitedText(version: number, shortfall: ShortfallView | null): st
 }
 
 export function requestText(request: RequestView): string {
-  const { reservations, version, holdMs, waitMs, payout } = request;
+  const { reservations, version, holdMs, waitMs, priority, payout } = request;
   const terms = [
     `Asked for ${amountsText(reservations)}`,
     version !== null && `at version ${version}`,
     holdMs !== null && `as a hold for ${holdMs} ms`,
     waitMs !== undefined && `waiting at most ${waitMs} ms`,
+    priority && `with priority ${priority}`,
     payout && `to be paid out to ${named(String(payout.destination))}`,
   ];
   const hasZero = reservations.some(({ amount }) => amount === "0");
@@ -124,6 +140,9 @@ export function decisionText(
     case "entire_balance_reserved":
       return `Refused${when}, because the entire balance of ${named(sound(shortfall).account)} was reserved by another.`;
     case "insufficient_funds":
+    case "overdraft_exceeded":
+    case "cap_exceeded":
+    case "account_frozen":
     case "behind_waiting":
     case "behind_refusal":
       return `Refused${when}, because ${obstacleText(sound(shortfall), "was", reason === "behind_refusal")}.`;
@@ -135,8 +154,8 @@ export function situationDetails({ balances, inTheWay, inDoubt }: Situation): st
     ({ account }, index) => index < MOST_NAMED || account === inTheWay?.account,
   );
   const details = shown.map(
-    ({ account, settled, reserved, available }) =>
-      `${named(account)}: ${settled} settled, ${reserved} reserved, ${available} available.`,
+    ({ account, settled, reserved, available, limits }) =>
+      `${named(account)}: ${settled} settled, ${reserved} reserved, ${available} available${limits ? `; ${limits.text}` : ""}.`,
   );
   if (inDoubt) details.push("The ledger was in doubt, so these balances may have been wrong.");
   if (!inTheWay) return details;

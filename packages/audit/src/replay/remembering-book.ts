@@ -15,6 +15,7 @@ import {
   type StepVisitor,
   stepsIn,
 } from "@earmark/scheduler-journal";
+import type { Proposals } from "./proposals.js";
 
 /** A book that finds its retired ids for itself. They go to an index in a temporary directory. */
 export class RememberingBook {
@@ -32,10 +33,11 @@ export class RememberingBook {
   }
 
   /** For a what-if. The recorded recalls hold another history's answers, so it makes its own. */
-  suppose(commit: Commit, visit: StepVisitor): Promise<void> {
+  suppose(commit: Commit, proposals: Proposals, visit: StepVisitor): Promise<void> {
     return this.fold(commit, (step, needed) => {
+      const supposed = proposals.before(this.keeper, step);
       this.keeper.book.retired.recall(needed);
-      visit(this.keeper.refold(step), step);
+      visit(this.keeper.refold(supposed), step);
     });
   }
 

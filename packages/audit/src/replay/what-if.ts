@@ -1,9 +1,16 @@
-import { type Decision, RULES_VERSION, type Settings, type Withdrawal } from "@earmark/core";
+import {
+  type Decision,
+  type Limit,
+  RULES_VERSION,
+  type Settings,
+  type Withdrawal,
+} from "@earmark/core";
 import type { Journals } from "@earmark/journal";
 import { decodeOutput } from "@earmark/protocol";
 import { requestsIn } from "@earmark/scheduler-journal";
 import type { Progress } from "../progress.js";
 import { type Answer, Picker, type ReplayFilter } from "./filter.js";
+import { Proposals } from "./proposals.js";
 import { RememberingBook } from "./remembering-book.js";
 import { journalsToReplay } from "./replay.js";
 
@@ -15,10 +22,14 @@ export interface Difference {
   readonly whatIf: Decision | null;
 }
 
-/** Folds the log's inputs under other settings, and yields where the outcome or the amounts differ. */
+export interface Supposition extends Partial<Settings> {
+  readonly limits?: readonly Limit[];
+}
+
+/** Folds the log's inputs under other settings or limits, and yields where the outcome or the amounts differ. */
 export async function* whatIf(
   log: Journals,
-  overrides: Partial<Settings>,
+  { limits = [], ...overrides }: Supposition,
   filter: ReplayFilter = {},
   progress?: Progress,
 ): AsyncGenerator<Difference[]> {
@@ -28,10 +39,11 @@ export async function* whatIf(
   for (const { journal, commits } of await journalsToReplay(log, filter, progress)) {
     const book = new RememberingBook(journal, { ...overrides, ...rules });
     const [recorded, supposed] = [new Picker(filter), new Picker(filter)];
+    const proposals = new Proposals(limits);
     const pairing = new Pairing();
     try {
       for await (const commit of commits) {
-        await book.suppose(commit, ({ event, outputs }, step) => {
+        await book.suppose(commit, proposals, ({ event, outputs }, step) => {
           const requests = requestsIn(event);
           pairing.add("recorded", recorded.answersIn(requests, step.outputs.map(decodeOutput)));
           pairing.add("whatIf", supposed.answersIn(requests, outputs));
