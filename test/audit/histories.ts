@@ -3,7 +3,7 @@ import { settlement, withdrawal } from "../support/events.js";
 export const ACCOUNTS = ["a", "a\0b", "Zoë 🐝"];
 
 /** Makes the steps of a random history: every kind, aimed at few accounts and recent ids so that they meet. */
-export function stepMaker(random, log, policy) {
+export function stepMaker(random, log, policy, hasLimits = false) {
   const pick = (...options) => options[random(options.length)];
   const settled = () => log.book.settledVersion("main") ?? 0;
   const account = () => pick(...ACCOUNTS);
@@ -24,7 +24,12 @@ export function stepMaker(random, log, policy) {
       ...(random(4) === 0 && { holdMs: 1000 * (1 + random(30)) }),
       ...(random(4) === 0 && isNew() && { waitMs: 3000 * random(8) }),
     };
-    return sent[sent.push(withdrawal(idOf(sent.length), at, claims(), more)) - 1];
+    const made = withdrawal(idOf(sent.length), at, claims(), more);
+    if (hasLimits) made.priority = random(3);
+    const last = made.reservations.at(-1);
+    if (hasLimits && Number(last.amount) > 0 && random(4) === 0) last.atLeast = "1";
+    sent.push(made);
+    return made;
   };
   const batch = (at) => ({
     type: "batch",
@@ -58,7 +63,23 @@ export function stepMaker(random, log, policy) {
     covers: pick({}, {}, covers()),
   });
 
+  const cap = () => ({ amount: String(40 + random(80)), count: 2 + random(5), windowMs: pick(20_000, 150_000) });
+  const limit = () => ({
+    type: "limit",
+    id: `l${log.offset}`,
+    ...(random(4) === 0 ? { defaults: true } : { account: account() }),
+    forMs: pick(null, 4000, 30_000),
+    ...pick(
+      { overdraft: String(random(200)) },
+      { overdraft: "0", forMs: 6000 },
+      { caps: [cap(), pick(cap(), { amount: "35" })] },
+      { frozen: true, forMs: 3000 },
+      { clear: ["caps"] },
+    ),
+  });
+
   const events = [
+    ...Array(hasLimits ? 4 : 0).fill(limit),
     ...Array(12).fill(() => one()),
     ...Array(4).fill(() => next()),
     ...Array(2).fill(() => ({ type: pick("release", "commit", "abort"), id: known() })),

@@ -1,5 +1,6 @@
 import { readerOf, replay, verifyLog, whatIf } from "@earmark/audit";
 import { eventFrom, outputToJson } from "@earmark/protocol";
+import { systemClock } from "@earmark/runtime";
 import { avroNotes, Bookkeeper, createBook } from "@earmark/scheduler-journal";
 import { afterAll, expect, test } from "vitest";
 import { cleanUp } from "../support/cli.js";
@@ -9,10 +10,13 @@ import { amounts, collect, randomFrom, TestLog } from "./support.js";
 
 afterAll(cleanUp);
 
-const SEEDS = Number(process.env.EARMARK_TEST_AUDIT_SEEDS ?? 12);
+const SEEDS = Number(process.env.EARMARK_TEST_AUDIT_SEEDS ?? 15);
 const POLICIES = [{}, { afterRefusal: "retry" }, { scheduler: "naive" }];
 const OPEN = ["reserved", "live", "committed"];
 const iso = (time) => new Date(time).toISOString();
+
+const limitsInJson = (limits) =>
+  JSON.parse(JSON.stringify(limits, (_, value) => (typeof value === "bigint" ? `${value}` : value)));
 
 /** What the histories have shown, so that none of it can drop out of them unnoticed. */
 const seen = new Set();
@@ -42,6 +46,8 @@ class Model {
       return amounts(settled, reserved);
     });
 
+  limits = () => ACCOUNTS.map((account) => limitsInJson(this.book.limits("main", account)));
+
   follow(step) {
     const isNote = step.origin === "clock" && step.input.length > 0;
     if (isNote && avroNotes.typeOf(step.input) === "Recall") return void seen.add("Recall");
@@ -49,7 +55,7 @@ class Model {
     expect(outputs.length).toBe(step.outputs.length);
     for (const output of outputs) this.take(output);
     const last = outputs.findLast(
-      ({ status, version }) => status === "applied" && version !== null,
+      ({ status, version = null }) => status === "applied" && version !== null,
     );
     if (last) this.byVersion.set(last.version, this.amounts());
     for (const id of this.open) {
@@ -60,13 +66,13 @@ class Model {
   }
 
   take(output) {
-    const { type, id, status, version } = output;
+    const { type, id, status, version = null } = output;
     if (type === "Decision" || type === "WithdrawalWaiting") this.ids.add(id);
     if (type === "Decision") this.decisions.push(outputToJson(output));
     if (type === "Rejection") this.rejections.push(output);
     if (type === "Alarm") this.alarms.push(outputToJson(output));
     if (output.outcome === "SufficientBalance") this.open.add(id);
-    if (["Decision", "HoldChanged"].includes(type) || status === "applied")
+    if (["Decision", "HoldChanged"].includes(type) || status === "applied" || status === "lapsed")
       this.byTime.set(output.decidedAt ?? output.at, this.amounts());
     if (status !== "applied" || version === null) return;
     for (const each of this.byVersion.keys()) if (each >= version) this.byVersion.delete(each);
@@ -102,6 +108,12 @@ async function checkPresent(audit, model) {
   // The eager scheduler leaves nothing waiting without a cause.
   if (book.settings.scheduler === "eager" && !isHalted)
     expect(waiting.filter(({ shortfall }) => !shortfall)).toEqual([]);
+
+  for (const [index, limits] of model.limits().entries()) {
+    const { text, ...told } = (await audit.balance(ACCOUNTS[index])).limits ?? {};
+    expect(told).toEqual(limits ?? {});
+    if (limits?.caps.some(({ amount, amountLeft }) => amountLeft !== amount)) seen.add("a cap in use");
+  }
 
   const open = new Map();
   for (const id of model.open) open.set(id, (await audit.explain(id)).reservation);
@@ -217,6 +229,10 @@ async function checkExplanations(audit, model) {
     for (const { shortfall, balances, inTheWay } of [met, waited].filter((s) => s?.shortfall)) {
       const short = balances.find(({ account }) => account === shortfall.account);
       expect(short.available).toBe(shortfall.available);
+      const { kind, left } = shortfall.limit ?? {};
+      if (kind === "frozen") expect(short.limits.frozen).toBe(true);
+      if (kind === "amount") expect(short.limits.caps.map((cap) => cap.amountLeft)).toContain(left);
+      if (kind) seen.add(`met ${kind}`);
       if (inTheWay.reservations.length < 10) expect(inTheWay.otherReserved).toBe("0");
       if (shortfall.behind && reason !== "behind_refusal") {
         expect(inTheWay.waiting[0].id).toBe(shortfall.behind);
@@ -239,12 +255,13 @@ test.each(seeds)("the index agrees with the rules on random history, seed %i", a
     if (model.book.settings.rules < 2) model.untimed = new Set(model.ids);
     model.follow(step);
   };
+  const clock = { ...systemClock, now: () => log.time };
   // Two in turn, so that neither can rely on what it keeps in memory.
-  const audits = [log.audit(), log.audit()];
+  const audits = [log.audit({ clock }), log.audit({ clock })];
   const [audit] = audits;
 
   log.fold(withdrawal("first", 1, { a: 1 }));
-  const step = stepMaker(random, log, policy);
+  const step = stepMaker(random, log, policy, seed > 12);
   for (let count = 0; count < 250; count++) {
     step();
     if (random(16) > 0) continue;
@@ -277,7 +294,9 @@ test("the histories had everything that the index must follow", () => {
     ...each("halted", "true false"),
     ...each("beyond", "resync no_version"),
     ...each("line", "resync void"),
-    ...each("by", "resync wait_expired void abort"),
+    ...each("by", "resync wait_expired void abort limit lapse"),
+    ...each("met", "frozen amount count single overdraft"),
+    "a cap in use",
     ...each("ended by", "resync void expire"),
     ...each("told", "resync doubt clock"),
     ...each("repeat", "live settled released expired voided"),

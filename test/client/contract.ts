@@ -32,6 +32,32 @@ export function clientContract(system) {
   const expiryOf = (client, id) =>
     first(client.activity(), (record) => record.action === "expire" && record.id === id);
 
+  test("a limit holds from the next call on, and the answers tell of it", async () => {
+    const { client, hold, balance } = await funded(100);
+    const terms = { id: "l", account: "alice", overdraft: 50, caps: [{ amount: 120n, windowMs: LONG }] };
+    const [set, partial] = await Promise.all([
+      client.limit(terms),
+      client.reserve({ id: "h", holdMs: LONG, priority: 1, reservations: [{ account: "alice", amount: 999, atLeast: 1 }] }),
+    ]);
+    expect(set).toMatchObject({ status: "applied", terms: { overdraft: 50n, capsId: "l" } });
+    expect((await client.limit(terms)).status).toBe("duplicate");
+    expect(partial.reserved).toEqual(on("alice", 120n));
+
+    const { decision } = await hold("more", 1);
+    const freeAt = partial.decision.decidedAt + LONG;
+    const limit = { kind: "amount", id: "l", size: 120n, windowMs: LONG, left: 0n, freeAt };
+    expect(decision).toMatchObject({ reason: "cap_exceeded", shortfall: { available: -20n, limit } });
+    expect((await hold("more", 1)).decision.shortfall).toEqual(decision.shortfall);
+    await partial.amend({ reservations: on("alice", 110) });
+    expect(await balance()).toMatchObject({ available: -10n, limits: { spendable: 10n } });
+
+    await client.limit({ id: "f", defaults: true, frozen: true });
+    expect(await failure(partial.commit())).toMatchObject({
+      code: "hold_refused",
+      message: expect.stringContaining('the limit "f" freezes the account'),
+    });
+  });
+
   describe("withdraw", () => {
     test("resolves with the decision, and a retry yields the first one", async () => {
       const { client, ledger, balance } = await funded(100);

@@ -21,7 +21,7 @@ const LIST = JSON.stringify([
   { name: SHOP_NAME, ...SHOP, scopes, ownOnly: true },
   { name: SHOP_NAME, ...ROTATED, scopes, ownOnly: true },
   { name: "kiosk", ...KIOSK, scopes, ownOnly: true, payouts: false },
-  { name: "office", ...OFFICE, scopes: ["read", "withdraw"] },
+  { name: "office", ...OFFICE, scopes: ["read", "withdraw"], maxPriority: 2 },
   { name: "bank", ...BANK, scopes: ["settle"] },
   { ...FEED, scopes: ["settle"] },
   { name: `my ${CARELESS.token}`, ...CARELESS, scopes },
@@ -85,6 +85,23 @@ test("a token without the right to make payouts can withdraw, and no more", asyn
   expect((await kiosk.withdraw(withdrawal("p", 1))).outcome).toBe("SufficientBalance");
   const made = await post("/v1/withdrawals", withdrawal("q", 1, { payout }), OFFICE);
   expect(made.body.outcome).toBe("SufficientBalance");
+});
+
+test("a priority is a right of the token, and a limit needs the right to settle", async () => {
+  const { url, post } = await gatewayWith({ tokens });
+  const ranked = async (priority, token) =>
+    (await post("/v1/withdrawals", withdrawal(`w${priority}`, 1, { priority }), token)).status;
+  const tries = [ranked(0, KIOSK), ranked(1, KIOSK), ranked(2, OFFICE), ranked(3, OFFICE)];
+  expect(await Promise.all(tries)).toEqual([200, 403, 200, 403]);
+
+  const limit = { id: "l", account: "alice", overdraft: "5" };
+  await using office = await connect({ url, ...OFFICE });
+  expect((await failure(office.withdraw(withdrawal("x", 1, { priority: 3 })))).code).toBe("forbidden");
+  expect((await failure(office.limit(limit))).code).toBe("forbidden");
+  expect((await post("/v1/limits", limit, OFFICE)).status).toBe(403);
+  expect((await post("/v1/limits", limit, BANK)).body).toMatchObject({ status: "applied", terms: { overdraft: "5" } });
+  expect((await post("/v1/limits", { ...limit, overdraft: "6" }, BANK)).status).toBe(409);
+  expect(() => new Tokens(JSON.stringify([{ ...BANK, scopes, maxPriority: "9" }]))).toThrow("maxPriority must be a whole number");
 });
 
 test("a record keeps its first schema, and another token's repeat is no conflict", async () => {

@@ -1,5 +1,7 @@
 import type {
   Alarm,
+  CapStanding,
+  LimitReached,
   AlarmCode,
   Decision,
   HoldAction,

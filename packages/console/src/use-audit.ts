@@ -11,6 +11,7 @@ interface Answers {
   waiting: shapes.WaitingList;
   alarms: shapes.AlarmList;
   rejections: shapes.RejectionList;
+  balance: shapes.PastBalance;
   series: shapes.Series;
   explain: shapes.Explanation;
   statement: shapes.StatementPage;

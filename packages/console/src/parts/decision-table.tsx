@@ -14,6 +14,9 @@ const REASONS: Record<NonNullable<DecisionView["reason"]>, string> = {
   version_settled: "Version had settled",
   covered: "Already paid",
   wait_expired: "Its wait ran out",
+  overdraft_exceeded: "Beyond the overdraft",
+  cap_exceeded: "Above a cap",
+  account_frozen: "Account frozen",
 };
 
 function noteOn({ reason, payout, expiresAt, version, state }: DecisionView): string {

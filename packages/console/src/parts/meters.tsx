@@ -1,19 +1,20 @@
 import { grouped } from "../format.js";
 import { ratio } from "../plot/scale.js";
-import type { Amounts } from "../shapes.js";
+import type { Amounts, WithLimits } from "../shapes.js";
 import { Line } from "./lines.js";
 
 const percent = (part: bigint, whole: bigint): string =>
   `${100 * Math.max(0, Math.min(1, ratio(part, whole)))}%`;
 
 /** A settled balance, split into what is available and reserved; under it, a request to the same scale. */
-export function Split({ amounts, requested }: { amounts: Amounts; requested?: string }) {
+export function Split({ amounts, requested }: { amounts: Amounts & WithLimits; requested?: string }) {
   const available = BigInt(amounts.available);
   const reserved = BigInt(amounts.reserved);
   const held = reserved + (available < 0n ? -available : available);
   const asked = requested === undefined || requested === "all" ? 0n : BigInt(requested);
   const whole = asked > held ? asked : held;
-  const met = asked < available ? asked : available > 0n ? available : 0n;
+  const most = BigInt(amounts.limits?.spendable ?? available);
+  const met = asked < most ? asked : most > 0n ? most : 0n;
   return (
     <>
       {" "}

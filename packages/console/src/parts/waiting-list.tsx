@@ -7,7 +7,8 @@ import { AccountLink, Amount, Time, WithdrawalLink } from "./text.js";
 function Obstacle({ ledger, waiter }: { ledger: string; waiter: WaitingView }) {
   const { shortfall } = waiter;
   if (!shortfall) return <p>Waits for its version to settle.</p>;
-  const { account, behind, requested, available } = shortfall;
+  const { account, behind, requested, limit } = shortfall;
+  const available = String(BigInt(shortfall.available) + BigInt(limit?.size ?? 0));
   const place = <AccountLink ledger={ledger} account={account} />;
   if (behind !== null) {
     return (
@@ -43,7 +44,7 @@ export function WaitingList(props: {
   return (
     <ul class={isWide ? "items waiters wide" : "items waiters"}>
       {props.waiting.map((waiter) => {
-        const { id, version, since, until, reservations } = waiter;
+        const { id, version, since, until, priority, reservations } = waiter;
         const toGo = version - (summary?.settledVersion ?? version);
         return (
           <li key={id}>
@@ -73,6 +74,7 @@ export function WaitingList(props: {
             </div>
             <div class="due">
               due at v{grouped(version)}
+              {priority && <p>priority {grouped(priority)}</p>}
               {isWide && toGo > 0 && <p>{counted(toGo, "version")} to go</p>}
               {until && (
                 <p>

@@ -1,5 +1,6 @@
 import { useState } from "preact/hooks";
 import { Card, Empty, Heading, Loaded } from "../parts/layout.js";
+import { LimitLines } from "../parts/limits.js";
 import { AmountLines } from "../parts/lines.js";
 import { WaitingList } from "../parts/waiting-list.js";
 import { BalancePlot } from "../plot/balance-plot.js";
@@ -13,6 +14,7 @@ export function AccountView(props: ViewProps) {
   const account = route.query.get("account") ?? "";
   const series = useAudit("series", { ledger, account, points: 300 });
   const waiting = useAudit("waiting", { ledger, account, limit: 10 }).value;
+  const limits = useAudit("balance", { ledger, account }).value?.limits;
   const now = series.value?.points.at(-1);
   const recent = useRecentPoints(series.value);
   const [isWhole, setWhole] = useState(false);
@@ -37,6 +39,13 @@ export function AccountView(props: ViewProps) {
         </dl>
       )}
       <div class="stack">
+        {limits && (
+          <Card title="Limits">
+            <dl class="sum part">
+              <LimitLines limits={limits} />
+            </dl>
+          </Card>
+        )}
         <Card title="Balance over versions" aside={range}>
           <Loaded resource={series}>
             {({ points }) =>

@@ -13,14 +13,15 @@ const textOf = (value: unknown): string =>
 export function RequestCard({ explanation }: { explanation: Explanation }) {
   const { ledger, request, decision, evidence } = explanation;
   if (!request) return null;
-  const { reservations, version, holdMs, waitMs, payout, metadata, receivedAt } = request;
+  const { reservations, version, holdMs, waitMs, priority, payout, metadata, receivedAt } = request;
   const terms = Object.entries(payout ?? {}).filter(([, value]) => value !== null && value !== "");
   return (
     <Card title="Request" aside={<Time at={receivedAt} />}>
       <dl class="sum part">
-        {reservations.map(({ account, amount }, index) => (
+        {reservations.map(({ account, amount, atLeast }, index) => (
           <Line key={index} label={<AccountLink ledger={ledger} account={account} />}>
             <Amount of={amount} />
+            {atLeast && [", or at least ", <Amount key="least" of={atLeast} />]}
           </Line>
         ))}
         {request.sentBy !== undefined && (
@@ -31,6 +32,7 @@ export function RequestCard({ explanation }: { explanation: Explanation }) {
         <Line label="Version">{version === null ? "None" : grouped(version)}</Line>
         {holdMs !== null && <Line label="Held for">{duration(holdMs)}</Line>}
         {waitMs !== undefined && <Line label="May wait for">{duration(waitMs)}</Line>}
+        {priority !== undefined && <Line label="Priority">{grouped(priority)}</Line>}
         {terms.map(([key, value]) => (
           <Line key={key} label={inWords(key)}>
             <bdi>{textOf(value)}</bdi>

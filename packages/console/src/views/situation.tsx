@@ -1,5 +1,6 @@
 import { grouped } from "../format.js";
 import { Card } from "../parts/layout.js";
+import { LimitLines, ReachedLines } from "../parts/limits.js";
 import { AmountLines, Line } from "../parts/lines.js";
 import { Split } from "../parts/meters.js";
 import { AccountLink, Amount, WithdrawalLink } from "../parts/text.js";
@@ -29,9 +30,11 @@ export function SituationCard(props: {
           <Split amounts={balance} requested={balance.requested} />
           <dl class="sum">
             <AmountLines of={balance} />
+            <LimitLines limits={balance.limits} />
             <Line label="Requested" {...(shortfall?.account === balance.account ? SHORT : MET)}>
               <Amount of={balance.requested} />
             </Line>
+            {shortfall?.account === balance.account && <ReachedLines limit={shortfall.limit} />}
           </dl>
           {inTheWay?.account === balance.account && <Obstacles ledger={ledger} found={inTheWay} />}
         </div>
