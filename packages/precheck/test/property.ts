@@ -76,7 +76,8 @@ export function propertyContract(newStores, seeds) {
     expect(answer, `the charge ${charge}`).toBe(expected);
     seen.add(expected);
     if (charge === anew) used.push(anew);
-    const outputs = await world.decide();
+    // A no for a cap may have asked for the log's time.
+    const outputs = (await world.decide()).filter(({ type }) => type !== "BalanceReported");
     expect(outputs.map(({ outcome }) => outcome)).toEqual(answer === "yes" ? [APPROVED] : []);
   }
 

@@ -34,7 +34,7 @@ import { digestOf, keyOf, ledgerKey, NOT_A_CHARGE, tokenKey } from "../keys.js";
 import { Blocks, wantNotes } from "./blocks.js";
 import { countId, dropForgotten, followWindow, NO_IDS } from "./forgetting.js";
 import { Limits, wantLimitNotes } from "./limits.js";
-import type { AccountChange, Changes, KnownId, Place, Recalled, Wanted } from "./port.js";
+import { type AccountChange, type Changes, type KnownId, type Place, type Recalled, stored, type Wanted } from "./port.js";
 
 type Writable<T> = { -readonly [Field in keyof T]: T[Field] };
 
@@ -98,7 +98,8 @@ export class Projection implements Changes {
   readonly notes: Changes["notes"];
   readonly place: Writable<Place>;
   private readonly blocks: Blocks;
-  private readonly limits: Limits;
+  /** Null if another process has moved the shard on: its notes are then of a later place, and our write is void. */
+  private readonly limits: Limits | null;
   private settings: BookSettings = { ...DEFAULT_SETTINGS, rules: RULES_VERSION };
 
   constructor(
@@ -109,7 +110,7 @@ export class Projection implements Changes {
     if (from) this.settings = settingsIn(avroStarts.decode(Buffer.from(from.start, "base64")));
     this.blocks = new Blocks(recalled.notes, (ledger, name) => this.account(ledger, name));
     this.notes = this.blocks.changed;
-    this.limits = new Limits(recalled.notes, this.notes);
+    this.limits = recalled.place === stored(from) ? new Limits(recalled.notes, this.notes) : null;
   }
 
   add({ head, steps }: ReadCommit): void {
@@ -123,7 +124,7 @@ export class Projection implements Changes {
 
   /** After the last commit. */
   finish(): void {
-    this.limits.noteTallies(steadyTime(this.place));
+    this.limits?.noteTallies(steadyTime(this.place));
   }
 
   reachedEnd(): void {
@@ -193,7 +194,7 @@ export class Projection implements Changes {
       case "LimitChanged":
         return this.addLimit(output);
       case "CapsAdjusted":
-        return this.limits.capsAdjusted(output, this.place.steppedMs);
+        return this.limits?.capsAdjusted(output, this.place.steppedMs);
       case "BalanceReported":
         return;
       default:
@@ -208,7 +209,7 @@ export class Projection implements Changes {
     this.know(idOf(decision), { digest, verdict: verdictOf(decision) }, decidedAt, createdAt);
     for (const { account, amount } of reserved) this.account(ledger, account).reserved += amount;
     this.blocks.decided(this.settings, decision, request);
-    if (this.place.hasLimits) this.limits.decided(decision, this.place.steppedMs);
+    if (this.place.hasLimits) this.limits?.decided(decision, this.place.steppedMs);
   }
 
   private addLimit(change: LimitChanged): void {
@@ -217,7 +218,7 @@ export class Projection implements Changes {
     // Either has the estimates renewed.
     if (change.account === null) this.place.defaults++;
     else this.account(change.ledger, change.account);
-    this.limits.limitChanged(change);
+    this.limits?.limitChanged(change);
   }
 
   private addRejection(request: Withdrawal): void {
