@@ -17,7 +17,12 @@ export class EventSource {
     private readonly version: () => number | null,
   ) {}
 
-  next(): object {
+  /** Those that are sent at one instant. */
+  burst(): object[] {
+    return [this.next()];
+  }
+
+  protected next(): object {
     const make = this.random.pick([
       ...[this.withdrawal, this.withdrawal, this.withdrawal, this.withdrawal, this.batch],
       ...[

@@ -7,9 +7,13 @@ export class LimitedSource extends EventSource {
   private cards = 0;
   private readonly planned: object[] = [];
 
-  override next(): object {
+  override burst(): object[] {
+    return Array.from({ length: this.random.between(1, 6) }, () => this.next());
+  }
+
+  protected override next(): object {
     const { random } = this;
-    if (this.planned.length === 0 && random.chance(0.2)) this.planCard();
+    if (this.planned.length === 0 && random.chance(0.12)) this.planCard();
     if (this.planned.length > 0 && random.chance(0.8)) return this.planned.shift();
     return this.limits < 2 || random.chance(0.2) ? this.limit() : super.next();
   }
@@ -17,7 +21,7 @@ export class LimitedSource extends EventSource {
   /** The life of a hold on credit, on an account of its own: chance alone seldom strings these together. */
   private planCard(): void {
     const { random } = this;
-    const id = `card${this.cards++}`;
+    const [earlier, id] = [`card${Math.max(0, this.cards - 2)}`, `card${this.cards++}`];
     const on = (amount: number) => [{ account: id, amount: String(amount) }];
     const limit = (terms: object) => ({
       type: "limit",
@@ -54,11 +58,21 @@ export class LimitedSource extends EventSource {
         () => [payment, { type: "release", id }],
         () => [limit({ frozen: true, forMs: 300 }), random.pick([commit, amend(31)])],
         () => [limit({ overdraft: "0", forMs: 300 }), commit, spend(9, { version: 1e6 })],
+        () => [
+          spend(44, { version: 1e6 }),
+          limit({ overdraft: "30" }),
+          spend(8, { version: 1e6 }),
+          limit({ overdraft: "90" }),
+        ],
+        () => [spend(1, { reservations: [{ account: id, amount: "all" }] })],
         () => [limit({ caps: [], forMs: 300 }), spend(35)],
         () => [spend(5), spend(6), { type: "abort", id }],
       ])(),
       { type: "inquiry", account: id },
-      spend(41),
+      ...random.pick([[], [spend(41), spend(27)]]),
+      // Long after its approval, so that a restart may lie between.
+      { type: "abort", id: earlier },
+      { type: "inquiry", account: earlier },
     );
   }
 

@@ -57,7 +57,7 @@ export class Sender {
         for (const delivery of this.feed.next()) await this.deliver(delivery);
       else if (random.chance(0.07)) this.sendInvalid();
       else if (this.sent.length > 0 && random.chance(0.2)) this.repeat();
-      else this.request(source.next());
+      else for (const event of source.burst()) this.request(event);
     }
   }
 

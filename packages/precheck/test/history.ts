@@ -131,6 +131,7 @@ export function history(world, seed) {
   const kinds = Object.entries(events).flatMap(([type, [often]]) => Array(often).fill(type));
 
   return {
+    hasLimits,
     ledgers,
     pairs: ledgers.flatMap((ledger) => accounts.map((name) => [ledger, name])),
     pick,

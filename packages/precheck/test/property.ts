@@ -76,8 +76,7 @@ export function propertyContract(newStores, seeds) {
     expect(answer, `the charge ${charge}`).toBe(expected);
     seen.add(expected);
     if (charge === anew) used.push(anew);
-    // A no for a cap may have asked for the log's time.
-    const outputs = (await world.decide()).filter(({ type }) => type !== "BalanceReported");
+    const outputs = await world.decide();
     expect(outputs.map(({ outcome }) => outcome)).toEqual(answer === "yes" ? [APPROVED] : []);
   }
 
@@ -128,6 +127,8 @@ export function propertyContract(newStores, seeds) {
       const random = history(world, seed);
       expect(random.kinds.toSorted()).toEqual(Object.keys(EVENT_SCHEMAS).sort());
       const gateways = [world.gateway({ safetyMultiple: 2 }), world.gateway({ safetyMultiple: 2 })];
+      // Or a no for a cap would ask for the log's time, and wait for a scheduler that is not running.
+      for (const { ahead } of random.hasLimits ? gateways : []) ahead.wallMs = -100 * 86_400_000;
       const events = (most) => Array.from({ length: 1 + random.pick(most) }, random.event);
       const used = [];
       for (let round = 0; round < ROUNDS; round++) {
