@@ -63,7 +63,11 @@ export function stepMaker(random, log, policy, hasLimits = false) {
     covers: pick({}, {}, covers()),
   });
 
-  const cap = () => ({ amount: String(40 + random(80)), count: 2 + random(5), windowMs: pick(20_000, 150_000) });
+  const cap = () => ({
+    amount: String(40 + random(80)),
+    count: 2 + random(5),
+    windowMs: pick(20_000, 150_000),
+  });
   const limit = () => ({
     type: "limit",
     id: `l${log.offset}`,

@@ -16,7 +16,9 @@ const OPEN = ["reserved", "live", "committed"];
 const iso = (time) => new Date(time).toISOString();
 
 const limitsInJson = (limits) =>
-  JSON.parse(JSON.stringify(limits, (_, value) => (typeof value === "bigint" ? `${value}` : value)));
+  JSON.parse(
+    JSON.stringify(limits, (_, value) => (typeof value === "bigint" ? `${value}` : value)),
+  );
 
 /** What the histories have shown, so that none of it can drop out of them unnoticed. */
 const seen = new Set();
@@ -112,7 +114,8 @@ async function checkPresent(audit, model) {
   for (const [index, limits] of model.limits().entries()) {
     const { text, ...told } = (await audit.balance(ACCOUNTS[index])).limits ?? {};
     expect(told).toEqual(limits ?? {});
-    if (limits?.caps.some(({ amount, amountLeft }) => amountLeft !== amount)) seen.add("a cap in use");
+    if (limits?.caps.some(({ amount, amountLeft }) => amountLeft !== amount))
+      seen.add("a cap in use");
   }
 
   const open = new Map();

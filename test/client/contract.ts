@@ -34,10 +34,20 @@ export function clientContract(system) {
 
   test("a limit holds from the next call on, and the answers tell of it", async () => {
     const { client, hold, balance } = await funded(100);
-    const terms = { id: "l", account: "alice", overdraft: 50, caps: [{ amount: 120n, windowMs: LONG }] };
+    const terms = {
+      id: "l",
+      account: "alice",
+      overdraft: 50,
+      caps: [{ amount: 120n, windowMs: LONG }],
+    };
     const [set, partial] = await Promise.all([
       client.limit(terms),
-      client.reserve({ id: "h", holdMs: LONG, priority: 1, reservations: [{ account: "alice", amount: 999, atLeast: 1 }] }),
+      client.reserve({
+        id: "h",
+        holdMs: LONG,
+        priority: 1,
+        reservations: [{ account: "alice", amount: 999, atLeast: 1 }],
+      }),
     ]);
     expect(set).toMatchObject({ status: "applied", terms: { overdraft: 50n, capsId: "l" } });
     expect((await client.limit(terms)).status).toBe("duplicate");
@@ -46,7 +56,10 @@ export function clientContract(system) {
     const { decision } = await hold("more", 1);
     const freeAt = partial.decision.decidedAt + LONG;
     const limit = { kind: "amount", id: "l", size: 120n, windowMs: LONG, left: 0n, freeAt };
-    expect(decision).toMatchObject({ reason: "cap_exceeded", shortfall: { available: -20n, limit } });
+    expect(decision).toMatchObject({
+      reason: "cap_exceeded",
+      shortfall: { available: -20n, limit },
+    });
     expect((await hold("more", 1)).decision.shortfall).toEqual(decision.shortfall);
     await partial.amend({ reservations: on("alice", 110) });
     expect(await balance()).toMatchObject({ available: -10n, limits: { spendable: 10n } });

@@ -96,12 +96,19 @@ test("a priority is a right of the token, and a limit needs the right to settle"
 
   const limit = { id: "l", account: "alice", overdraft: "5" };
   await using office = await connect({ url, ...OFFICE });
-  expect((await failure(office.withdraw(withdrawal("x", 1, { priority: 3 })))).code).toBe("forbidden");
+  expect((await failure(office.withdraw(withdrawal("x", 1, { priority: 3 })))).code).toBe(
+    "forbidden",
+  );
   expect((await failure(office.limit(limit))).code).toBe("forbidden");
   expect((await post("/v1/limits", limit, OFFICE)).status).toBe(403);
-  expect((await post("/v1/limits", limit, BANK)).body).toMatchObject({ status: "applied", terms: { overdraft: "5" } });
+  expect((await post("/v1/limits", limit, BANK)).body).toMatchObject({
+    status: "applied",
+    terms: { overdraft: "5" },
+  });
   expect((await post("/v1/limits", { ...limit, overdraft: "6" }, BANK)).status).toBe(409);
-  expect(() => new Tokens(JSON.stringify([{ ...BANK, scopes, maxPriority: "9" }]))).toThrow("maxPriority must be a whole number");
+  expect(() => new Tokens(JSON.stringify([{ ...BANK, scopes, maxPriority: "9" }]))).toThrow(
+    "maxPriority must be a whole number",
+  );
 });
 
 test("a record keeps its first schema, and another token's repeat is no conflict", async () => {

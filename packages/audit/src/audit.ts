@@ -14,6 +14,7 @@ import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
 import { balancePage, hasMoved, selectionIn } from "./lookups/balances.js";
 import { explainUnknown, explainUse } from "./lookups/explain.js";
 import { amountsView } from "./lookups/format.js";
+import { limitsView } from "./lookups/limits.js";
 import * as lists from "./lookups/lists.js";
 import { momentIn, settlementAfter } from "./lookups/moments.js";
 import { reservationPage } from "./lookups/reservations.js";
@@ -102,12 +103,12 @@ export class Audit {
 
   async balance(account: string, query: BalanceQuery = {}): Promise<views.PastBalance> {
     nameIn("account", account);
-    const momentOf = momentIn(query);
+    const momentOf = momentIn(query, this.options.clock);
     return this.answer(query, (ledger) => balanceAt(ledger, account, momentOf(ledger)));
   }
 
   async balances(query: BalancesQuery = {}): Promise<views.BalancePage> {
-    const [momentOf, selection] = [momentIn(query), selectionIn(query)];
+    const [momentOf, selection] = [momentIn(query, this.options.clock), selectionIn(query)];
     return this.answer(query, (ledger) => balancePage(ledger, momentOf(ledger), selection));
   }
 
@@ -116,7 +117,7 @@ export class Audit {
     entries: readonly unknown[],
     query: Omit<BalancesQuery, "only"> & { through?: string | undefined } = {},
   ): Promise<views.DifferencePage> {
-    const [momentOf, selection] = [momentIn(query), selectionIn(query)];
+    const [momentOf, selection] = [momentIn(query, this.options.clock), selectionIn(query)];
     const through = query.through === undefined ? null : nameIn("through", query.through);
     const theirs = sortedFrom(entries);
     const { place, page } = await this.answer(query, (ledger) => {
@@ -140,7 +141,7 @@ export class Audit {
 
   /** The first of these accounts whose balance may have changed since a past moment. */
   async firstMoved(accounts: readonly string[], query: BalanceQuery): Promise<string | undefined> {
-    const momentOf = momentIn(query);
+    const momentOf = momentIn(query, this.options.clock);
     return this.answer(query, (ledger) => {
       const moment = momentOf(ledger);
       return accounts.find((account) => hasMoved(ledger, account, moment));
@@ -153,7 +154,10 @@ export class Audit {
   }
 
   /** The amounts now. Where the index is older than a snapshot, starting from that is far quicker. */
-  async currentAmounts(account: string, query: InLedger = {}): Promise<views.Amounts> {
+  async currentAmounts(
+    account: string,
+    query: InLedger = {},
+  ): Promise<views.Amounts & views.WithLimits> {
     nameIn("account", account);
     const ledger = ledgerIn(query);
     const journal = present(
@@ -165,7 +169,8 @@ export class Audit {
     await recovery.catchUp();
     const { start, book } = recovery.keeper;
     await this.provenance?.check([journal], () => start);
-    return amountsView(book.balance(ledger, account));
+    const limits = book.limits(ledger, account, this.options.clock.now());
+    return { ...amountsView(book.balance(ledger, account)), ...limitsView(limits) };
   }
 
   async statement(account: string, query: StatementQuery = {}): Promise<views.StatementPage> {

@@ -13,7 +13,7 @@ export { differences, refuseRepeat, theirBalance } from "./reconcile/compare.js"
 export { SortedBalances } from "./reconcile/sorted-balances.js";
 export type { ReplayFilter } from "./replay/filter.js";
 export { replay } from "./replay/replay.js";
-export { type Difference, whatIf } from "./replay/what-if.js";
+export { type Difference, type Supposition, whatIf } from "./replay/what-if.js";
 export { salvage } from "./salvage.js";
 export { type NotedHead, parseHead } from "./verify/head.js";
 export { compareWithTopics, type TopicComparison } from "./verify/topics.js";

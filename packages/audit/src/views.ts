@@ -1,11 +1,11 @@
 import type {
   Alarm,
-  CapStanding,
-  LimitReached,
   AlarmCode,
+  CapStanding,
   Decision,
   HoldAction,
   HoldState,
+  LimitReached,
   Outcome,
   Shortfall,
   Unreadable,
@@ -208,7 +208,7 @@ export interface PastBalance extends Amounts, WithLimits, Caveated {
   readonly settledVersion: number | null;
 }
 
-export interface AccountView extends Amounts {
+export interface AccountView extends Amounts, WithLimits {
   readonly account: string;
 }
 

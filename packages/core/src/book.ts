@@ -5,8 +5,9 @@ import { type Inquiry, type LedgerEvent, withdrawalsOf } from "./events.js";
 import type { AccountLimits, Balance, DoubtCause, Fact, HoldState } from "./facts.js";
 import { abort, commit, release } from "./holds.js";
 import { checkFold } from "./invariants.js";
-import { limitsOf } from "./limits/breaches.js";
+import { type CappedAccounts, limitsOf } from "./limits/breaches.js";
 import { setLimit } from "./limits/set-limit.js";
+import { steadyTime } from "./limits/tally.js";
 import { nextDeadline, passTime, reportClock, stepClock } from "./passing-time.js";
 import { standingOf } from "./reservations.js";
 import { postingOf } from "./resync.js";
@@ -123,8 +124,18 @@ export class Book {
     return balanceOf(this.state.peekLedger(ledger), account);
   }
 
-  limits(ledger: string, account: string): AccountLimits | null {
-    return limitsOf(this.state.peekLedger(ledger), account, this.state);
+  /** With a later `time`, as its caps would stand then. */
+  limits(name: string, account: string, time = this.time): AccountLimits | null {
+    const { state } = this;
+    const ledger = state.peekLedger(name);
+    if (time <= state.time) return limitsOf(ledger, account, state);
+    const later: CappedAccounts = {
+      account: () => ledger.account(account),
+      terms: () => ledger.terms(account),
+      tally: (_, windowMs, now) =>
+        ledger.tally(account, windowMs, steadyTime(state)).copy().moveTo(now),
+    };
+    return limitsOf(later, account, { time, steppedMs: state.steppedMs });
   }
 
   settledVersion(ledger: string): number | null {

@@ -336,6 +336,12 @@ describe("a cap", () => {
       .expect("c cap_exceeded", "d approved");
   });
 
+  test("can be asked how it will stand later, which changes nothing", () => {
+    const scenario = given(funds(), capped(PER_SECOND), now("a", 200n));
+    expect(scenario.book.limits("main", "ann", 1001).spendable).toBe(500n);
+    expect(leftOf(scenario)).toEqual([300n]);
+  });
+
   test("keeps an account's memory bounded", () => {
     const { book } = given(funds(), capped({ amount: 5000n, windowMs: 1000 }));
     for (let time = 1; time < 3000; time++) book.fold(now(`w${time}`, 1n), time);

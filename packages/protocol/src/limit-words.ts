@@ -1,4 +1,5 @@
 import type { AccountLimits, Cap, CapStanding, LimitReached } from "@earmark/core";
+import { majorUnits } from "./decimals.js";
 
 // Limits in words, for messages, the command line and explanations alike.
 
@@ -18,19 +19,24 @@ function windowText(windowMs: number | null): string {
 const countText = (count: number | bigint): string =>
   `${count} withdrawal${Number(count) === 1 ? "" : "s"}`;
 
-export function capText({ amount, count, windowMs }: Cap): string {
+function capText({ amount, count, windowMs }: Cap): string {
   const sizes = [amount ?? [], count === null ? [] : countText(count)].flat();
   return `${sizes.join(" and ")} ${windowText(windowMs)}`;
 }
 
 /** What stood in the way. */
-export function limitText({ kind, id, size, windowMs, left, freeAt }: LimitReached): string {
+export function limitText(
+  { kind, id, size, windowMs, left, freeAt }: LimitReached,
+  decimals = 0,
+): string {
+  const shown = (amount: bigint): string => majorUnits(amount, kind === "count" ? 0 : decimals);
   const by = `the limit ${JSON.stringify(id)}`;
   if (kind === "frozen") return `${by} freezes the account`;
-  if (kind === "overdraft") return `${by} allows an overdraft of ${size}, with ${left} left`;
-  const cap = `${kind === "count" ? countText(size) : size} ${windowText(windowMs)}`;
+  if (kind === "overdraft")
+    return `${by} allows an overdraft of ${shown(size)}, with ${shown(left)} left`;
+  const cap = `${kind === "count" ? countText(size) : shown(size)} ${windowText(windowMs)}`;
   const free = freeAt === null ? "" : `, and enough is free at ${new Date(freeAt).toISOString()}`;
-  return `${by} allows ${cap}, with ${left} left${free}`;
+  return `${by} allows ${cap}, with ${shown(left)} left${free}`;
 }
 
 function standingText(cap: CapStanding): string {

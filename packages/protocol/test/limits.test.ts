@@ -3,7 +3,12 @@ import { avroEvents, decodeEvent, encodeEvent, eventFrom } from "../src/index.js
 import { faultOf } from "./samples.js";
 
 const limit = (fields) => ({ type: "limit", id: "l", account: "ann", ...fields });
-const withdrawal = (claim, more) => ({ type: "withdrawal", id: "w", reservations: [{ account: "ann", amount: "5", ...claim }], ...more });
+const withdrawal = (claim, more) => ({
+  type: "withdrawal",
+  id: "w",
+  reservations: [{ account: "ann", amount: "5", ...claim }],
+  ...more,
+});
 
 test.each([
   [limit({}), "a limit needs overdraft, caps, frozen or clear"],
@@ -25,12 +30,18 @@ test.each([
 });
 
 test.each([
-  limit({ overdraft: "0", caps: [{ amount: "0", count: 0, windowMs: 1 }], frozen: false, forMs: 1 }),
+  limit({
+    overdraft: "0",
+    caps: [{ amount: "0", count: 0, windowMs: 1 }],
+    frozen: false,
+    forMs: 1,
+  }),
   limit({ account: undefined, defaults: true, caps: [], clear: ["frozen", "overdraft"] }),
   withdrawal({ atLeast: "5" }),
   withdrawal({}, { priority: 3 }),
 ])("%j is of version 2, and the same in both forms", (json) => {
   const event = eventFrom(json);
   expect(avroEvents.versionOf(encodeEvent(event, "avro"))).toBe(2);
-  for (const format of ["avro", "json"]) expect(decodeEvent(encodeEvent(event, format))).toEqual(event);
+  for (const format of ["avro", "json"])
+    expect(decodeEvent(encodeEvent(event, format))).toEqual(event);
 });

@@ -1,7 +1,7 @@
 import type { DoubtCause, Outcome } from "@earmark/core";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 8;
+export const INDEX_FORMAT = 9;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.

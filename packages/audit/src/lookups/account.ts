@@ -10,6 +10,7 @@ import type {
   StatementPage,
 } from "../views.js";
 import { amountsView, timeView } from "./format.js";
+import { limitsAt } from "./limits.js";
 import { type Moment, momentAtOrBelow, momentOfTime, momentOfVersion } from "./moments.js";
 
 export function caveatsOf(...moments: (Moment | null)[]): Caveated {
@@ -22,6 +23,7 @@ export function balanceAt(ledger: LedgerRows, account: string, moment: Moment): 
     ledger: ledger.name,
     account,
     ...amountsView(ledger.lineAt(account, moment.place)),
+    ...limitsAt(ledger, account, moment),
     settledVersion: ledger.versionAt(moment.place),
     ...caveatsOf(moment),
   };

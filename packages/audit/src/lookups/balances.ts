@@ -2,6 +2,7 @@ import { quote } from "@earmark/protocol";
 import { wholeText } from "@earmark/sqlite";
 import { sound, stored } from "../index/file.js";
 import type { LedgerRows, Line, Position } from "../index/ledger-rows.js";
+import { termsAt } from "../index/limit-rows.js";
 import { LINE_ROLE } from "../index/schema.js";
 import {
   BALANCE_FILTERS,
@@ -16,14 +17,16 @@ import { compareNames } from "../reconcile/compare.js";
 import type { AccountView, BalancePage } from "../views.js";
 import { caveatsOf } from "./account.js";
 import { amountsView } from "./format.js";
+import { limitsAt } from "./limits.js";
 import type { Moment } from "./moments.js";
 
 type Filter = NonNullable<BalancesQuery["only"]>;
 
-const FILTERS: Record<Filter, (position: Position) => boolean> = {
+const FILTERS: Record<Filter, (position: Position, overdraft: () => bigint) => boolean> = {
   nonzero: ({ settled, reserved }) => settled !== 0n || reserved !== 0n,
   reserved: ({ reserved }) => reserved !== 0n,
-  overdrawn: ({ settled, reserved }) => settled < reserved,
+  overdrawn: ({ settled, reserved }, overdraft) =>
+    settled < reserved && settled + overdraft() < reserved,
 };
 
 /** It holds the place too, so that every page is of one moment while the ledger moves on. */
@@ -107,8 +110,10 @@ export function balancePage(
     if (seen === scanned || balances.length === limit) break;
     seen++;
     const position = positionIn(row);
-    if (position && (!only || FILTERS[only](position)))
-      balances.push({ account: row.name, ...amountsView(position) });
+    const overdraft = (): bigint => termsAt(ledger, row.name, place).overdraft ?? 0n;
+    if (!position || (only && !FILTERS[only](position, overdraft))) continue;
+    const limits = limitsAt(ledger, row.name, { ...moment, place });
+    balances.push({ account: row.name, ...amountsView(position), ...limits });
   }
   const next =
     seen < rows.length ? cursorText({ place, account: sound(rows[seen - 1]).name }) : null;

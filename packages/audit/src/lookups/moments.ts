@@ -1,4 +1,5 @@
 import { present, type SettlementRecorded } from "@earmark/core";
+import type { Clock } from "@earmark/runtime";
 import type { LedgerRows } from "../index/ledger-rows.js";
 import { LAST_PLACE, MARK } from "../index/schema.js";
 import { type BalanceQuery, NotFound, refuse, timeIn, wholeIn } from "../queries.js";
@@ -7,17 +8,22 @@ import { timeView } from "./format.js";
 /** A place that a version or a time names. With a caveat, there were others that it could have named. */
 export interface Moment {
   readonly place: number;
+  /** If later than that of its place. */
+  readonly time?: number;
   readonly caveat?: string | undefined;
 }
 
 /** Checks a query now, and finds its moment once the index is at hand. */
-export function momentIn(query: BalanceQuery): (ledger: LedgerRows) => Moment {
+export function momentIn(
+  query: BalanceQuery,
+  clock: Pick<Clock, "now">,
+): (ledger: LedgerRows) => Moment {
   const version = wholeIn("atVersion", query.atVersion);
   const time = timeIn("at", query.at);
   if (version !== undefined && time !== undefined) refuse("ask for a version or a time, not both");
   if (version !== undefined) return (ledger) => momentOfVersion(ledger, version);
-  if (time !== undefined) return (ledger) => momentOfTime(ledger, time);
-  return ({ totals }) => ({ place: totals.place });
+  if (time !== undefined) return (ledger) => ({ ...momentOfTime(ledger, time), time });
+  return ({ totals }) => ({ place: totals.place, time: clock.now() });
 }
 
 export function settlementAfter(ledger: LedgerRows, version: number): SettlementRecorded | null {

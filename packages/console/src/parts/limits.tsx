@@ -25,7 +25,10 @@ export function LimitLines({ limits }: { limits: LimitsView | undefined }) {
           </Line>
         ),
         count !== null && (
-          <Line key={`count ${index}`} label={`Left of ${counted(count, "withdrawal")} ${within(windowMs)}`}>
+          <Line
+            key={`count ${index}`}
+            label={`Left of ${counted(count, "withdrawal")} ${within(windowMs)}`}
+          >
             {grouped(countLeft ?? count)}
           </Line>
         ),

@@ -7,7 +7,13 @@ const percent = (part: bigint, whole: bigint): string =>
   `${100 * Math.max(0, Math.min(1, ratio(part, whole)))}%`;
 
 /** A settled balance, split into what is available and reserved; under it, a request to the same scale. */
-export function Split({ amounts, requested }: { amounts: Amounts & WithLimits; requested?: string }) {
+export function Split({
+  amounts,
+  requested,
+}: {
+  amounts: Amounts & WithLimits;
+  requested?: string;
+}) {
   const available = BigInt(amounts.available);
   const reserved = BigInt(amounts.reserved);
   const held = reserved + (available < 0n ? -available : available);

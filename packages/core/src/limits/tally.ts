@@ -96,6 +96,12 @@ export class Tally {
     return null;
   }
 
+  copy(): Tally {
+    const copy = new Tally(this.windowMs);
+    for (const { at, amount, count } of this.buckets()) copy.add(at, amount, count);
+    return copy;
+  }
+
   /** Oldest first. */
   *buckets(): Generator<Bucket> {
     for (let link = this.first; link; link = link.next) yield link;

@@ -21,8 +21,14 @@ const ID_OF = { overdraft: "overdraftId", caps: "capsId", frozen: "frozenId" } a
 export const namesIn = (layer: Layer): TermName[] =>
   TERM_NAMES.filter((name) => layer[ID_OF[name]] !== null);
 
+/** A million accounts have few lists of windows between them, and so share the last that was made. */
+let lastWindows = NO_WINDOWS;
+
 function windowsOf(caps: readonly Cap[] | null): readonly number[] {
-  return caps?.length ? [...new Set(caps.flatMap(({ windowMs }) => windowMs ?? []))] : NO_WINDOWS;
+  const windows = [...new Set(caps?.flatMap(({ windowMs }) => windowMs ?? []))];
+  if (windows.length === 0) return NO_WINDOWS;
+  if (windows.join() !== lastWindows.join()) lastWindows = windows;
+  return lastWindows;
 }
 
 function joined(a: readonly number[], b: readonly number[]): readonly number[] {

@@ -16,14 +16,43 @@ const COLUMNS = [
   "waitMs",
   "balance",
   "revision",
+  "atLeast",
+  "priority",
+  "defaults",
+  "overdraft",
+  "frozen",
+  "clear",
+  "forMs",
+  "cap amount",
+  "cap count",
+  "windowMs",
 ] as const;
 
 /** The numbers that describe a whole event. */
-export const EVENT_NUMBERS = ["version", "previous", "covers through", "holdMs", "waitMs"] as const;
+export const EVENT_NUMBERS = [
+  "version",
+  "previous",
+  "covers through",
+  "holdMs",
+  "waitMs",
+  "priority",
+] as const;
 
-export const NUMBER_COLUMNS: readonly Column[] = [...EVENT_NUMBERS, "revision"];
+export const NUMBER_COLUMNS: readonly Column[] = [
+  ...EVENT_NUMBERS,
+  "revision",
+  "forMs",
+  "cap count",
+  "windowMs",
+];
 
-export const MONEY_COLUMNS: readonly Column[] = ["amount", "balance"];
+export const MONEY_COLUMNS: readonly Column[] = [
+  "amount",
+  "balance",
+  "atLeast",
+  "overdraft",
+  "cap amount",
+];
 
 export const METADATA = "metadata.";
 

@@ -1,16 +1,18 @@
 import { DEFAULT_SETTINGS, type LedgerEvent } from "@earmark/core";
-import { EVENT_SCHEMAS, eventFrom, InvalidEvent, quote, suggest } from "@earmark/protocol";
+import { EVENT_SCHEMAS, eventFrom, InvalidEvent, LIMITS, quote, suggest } from "@earmark/protocol";
 import { Fault, type Report } from "../report.js";
 import { keyword } from "../text/keyword.js";
 import type { Row } from "./cells.js";
 import { type Column, EVENT_NUMBERS, METADATA } from "./columns.js";
+import { type CapRow, capIn, LIMIT_COLUMNS, termsIn } from "./limit-rows.js";
 
 const EVERY_ROW = ["type", "ledger", "id"] as const;
 const WITH_MONEY = [...EVERY_ROW, "account", "amount", "version"] as const;
 
 /** The columns that each type of row may fill. A withdrawal also has metadata. */
 const COLUMNS_OF = {
-  withdrawal: [...WITH_MONEY, "holdMs", "waitMs"],
+  withdrawal: [...WITH_MONEY, "holdMs", "waitMs", "atLeast", "priority"],
+  limit: [...EVERY_ROW, ...LIMIT_COLUMNS],
   settlement: [...WITH_MONEY, "balance", "revision", "previous", "covers through", "covers ids"],
   release: EVERY_ROW,
   void: EVERY_ROW,
@@ -37,6 +39,7 @@ interface Entry {
   readonly amount: string | undefined;
   readonly balance: string | undefined;
   readonly revision: number | undefined;
+  readonly atLeast: string | undefined;
 }
 
 export function identityOf(row: Row): Identity {
@@ -65,7 +68,8 @@ export class Draft {
   isSpoiled = false;
   private readonly entries: Entry[] = [];
   /** Cells that describe the whole event. Any of its rows may state them, but all alike. */
-  private readonly stated = new Map<Column, { line: number; value: string | number }>();
+  private readonly stated = new Map<Column, { line: number; value: string | number | boolean }>();
+  private readonly caps: CapRow[] = [];
   private coveredIds: Set<unknown> | null = null;
 
   constructor(
@@ -86,6 +90,7 @@ export class Draft {
       if (type === "withdrawal" && column.startsWith(METADATA)) this.state(row, column, text);
       else row.refuse(column, `must be empty in a row of type ${type}, but holds ${quote(text)}`);
     }
+    if (type === "limit") return this.addTerms(row);
     for (const column of EVENT_NUMBERS) this.state(row, column, row.integer(column));
     const ids = row.names("covers ids");
     if (ids) {
@@ -107,6 +112,7 @@ export class Draft {
       amount: balance ? undefined : (amount ?? row.refuse("amount", "is missing")),
       balance,
       revision,
+      atLeast: row.amount("atLeast"),
     });
   }
 
@@ -121,7 +127,20 @@ export class Draft {
     }
   }
 
-  private state(row: Row, column: Column, value: string | number | undefined): void {
+  private addTerms(row: Row): void {
+    for (const [column, value] of termsIn(row)) this.state(row, column, value);
+    const found = capIn(row);
+    const [first] = this.caps;
+    if (found && first && !(found.cap && first.cap))
+      row.refuse(
+        "cap amount",
+        `"none" must be a limit's only cap, and line ${first.line} has one too`,
+      );
+    // One more than the most shows the fault.
+    if (found && this.caps.length <= LIMITS.caps) this.caps.push(found);
+  }
+
+  private state(row: Row, column: Column, value: string | number | boolean | undefined): void {
     if (value === undefined) return;
     const first = this.stated.get(column);
     if (!first) this.stated.set(column, { line: row.line, value });
@@ -147,8 +166,19 @@ export class Draft {
       const covers = through !== undefined || ids ? { through, ids } : null;
       return { type, ledger, id, version, previous: value("previous"), changes, covers };
     }
+    if (type === "limit") {
+      const terms = Object.fromEntries(
+        [...this.stated].map(([column, cell]) => [column, cell.value]),
+      );
+      const caps = this.caps.length > 0 ? this.caps.flatMap(({ cap }) => cap ?? []) : null;
+      return { type, ledger, id, ...terms, caps, clear: value("clear")?.toString().split(",") };
+    }
     if (type !== "withdrawal") return { type, ledger, id };
-    const reservations = this.entries.map(({ account, amount }) => ({ account, amount }));
+    const reservations = this.entries.map(({ account, amount, atLeast }) => ({
+      account,
+      amount,
+      atLeast,
+    }));
     const pairs = [...this.stated]
       .filter(([column]) => column.startsWith(METADATA))
       .map(([column, cell]) => [column.slice(METADATA.length), cell.value]);
@@ -161,6 +191,7 @@ export class Draft {
       reservations,
       holdMs: value("holdMs"),
       waitMs: value("waitMs"),
+      priority: value("priority"),
       metadata,
     };
   }
@@ -172,8 +203,14 @@ export class Draft {
       const line = this.entries[Number(index)]?.line ?? this.line;
       return new Fault(line, part === "delta" ? "amount" : (part ?? null), problem);
     }
+    const [isCap, place, name = "amount"] =
+      /^caps(?:\[(\d+)\](?:\.(\w+))?)?/.exec(field ?? "") ?? [];
+    if (isCap) {
+      const line = this.caps[Number(place)]?.line ?? this.line;
+      return new Fault(line, name === "windowMs" ? name : `cap ${name}`, problem);
+    }
     if (field === "reservations") return new Fault(this.line, "amount", problem);
-    const column = field?.replace(/^covers\.(\w+).*/, "covers $1") ?? null;
+    const column = field?.replace(/^covers\.(\w+).*/, "covers $1").replace(/\[\d+\]$/, "") ?? null;
     return new Fault(this.stated.get(column as Column)?.line ?? this.line, column, problem);
   }
 

@@ -34,7 +34,15 @@ import { digestOf, keyOf, ledgerKey, NOT_A_CHARGE, tokenKey } from "../keys.js";
 import { Blocks, wantNotes } from "./blocks.js";
 import { countId, dropForgotten, followWindow, NO_IDS } from "./forgetting.js";
 import { Limits, wantLimitNotes } from "./limits.js";
-import { type AccountChange, type Changes, type KnownId, type Place, type Recalled, stored, type Wanted } from "./port.js";
+import {
+  type AccountChange,
+  type Changes,
+  type KnownId,
+  type Place,
+  type Recalled,
+  stored,
+  type Wanted,
+} from "./port.js";
 
 type Writable<T> = { -readonly [Field in keyof T]: T[Field] };
 

@@ -1,6 +1,5 @@
 import {
   type AccountView,
-  type Amounts,
   type Audit,
   allPages,
   BALANCE_FILTERS,
@@ -24,30 +23,52 @@ export const momentFlags = (): Option[] => [
 export const prefixFlag = (): Option =>
   flag("--prefix <text>", "only the accounts whose names start with this");
 
+const AMOUNT_COLUMNS = {
+  account: "text",
+  settled: "amount",
+  reserved: "amount",
+  available: "amount",
+} as const;
+
 const accountListing = (flags: ListFlags) =>
+  new Listing(flags, AMOUNT_COLUMNS, (view: AccountView) => [view]);
+
+const limitsListing = (flags: ListFlags) =>
   new Listing(
     flags,
-    { account: "text", settled: "amount", reserved: "amount", available: "amount" },
-    (view: AccountView) => [view],
+    { ...AMOUNT_COLUMNS, overdraft: "amount", frozen: "plain", spendable: "amount" },
+    ({ limits, ...view }: AccountView) => [
+      {
+        ...view,
+        overdraft: limits?.overdraft ?? "0",
+        frozen: limits?.frozen ? "yes" : "no",
+        spendable: limits?.spendable ?? (view.available.startsWith("-") ? "0" : view.available),
+      },
+    ],
   );
 
 export const balanceCommand: CommandSpec<BalanceQuery> = {
   usage: "balance <account>",
-  summary: "print an account's settled, reserved and available amounts, now or in the past",
+  summary:
+    "print an account's settled, reserved and available amounts, and its limits, now or in the past",
   details:
     "At a version, they are as that version's settlement left them, with the waiting withdrawals that it decided. A resync takes the place of its version and those above it.",
   flags: [ledgerFlag(), ...momentFlags()],
   run: withAudit(async (audit, { ledger, atVersion, at, json, decimals }, account) => {
-    const { settled, reserved, available } = await (atVersion === undefined && at === undefined
+    const { settled, reserved, available, limits } = await (atVersion === undefined &&
+    at === undefined
       ? audit.currentAmounts(account, { ledger })
       : pastAmounts(audit, account, { ledger, atVersion, at }));
-    const amounts = { settled, reserved, available };
+    const amounts = { settled, reserved, available, ...(limits && { limits }) };
     if (json || decimals === undefined) await print([JSON.stringify(amounts)]);
-    else await accountListing({ decimals }).print([{ account, ...amounts }]);
+    else
+      await (limits ? limitsListing : accountListing)({ decimals }).print([
+        { account, ...amounts },
+      ]);
   }),
 };
 
-export const balancesCommand: CommandSpec<BalancesQuery & ListFlags> = {
+export const balancesCommand: CommandSpec<BalancesQuery & ListFlags & { limits?: boolean }> = {
   usage: "balances",
   summary: "list every account's amounts, now or in the past",
   details: "All are of one moment, however long the list takes.",
@@ -56,10 +77,11 @@ export const balancesCommand: CommandSpec<BalancesQuery & ListFlags> = {
     ...momentFlags(),
     prefixFlag(),
     flag("--only <kind>", "only such accounts").choices(BALANCE_FILTERS),
+    flag("--limits", "add the columns overdraft, frozen and spendable"),
     csvFlag(),
   ],
   run: withAudit(async (audit, flags) => {
-    const listing = accountListing(flags);
+    const listing = (flags.limits ? limitsListing : accountListing)(flags);
     for await (const { balances } of balancePages(audit, flags)) await listing.print(balances);
     listing.end(`No account to list in the ledger ${JSON.stringify(flags.ledger)}.`);
   }),
@@ -80,7 +102,11 @@ export async function* balancePages(
   }
 }
 
-async function pastAmounts(audit: Audit, account: string, query: BalanceQuery): Promise<Amounts> {
+async function pastAmounts(
+  audit: Audit,
+  account: string,
+  query: BalanceQuery,
+): Promise<PastBalance> {
   const balance = await audit.balance(account, query);
   noteMoment(query, balance);
   return balance;

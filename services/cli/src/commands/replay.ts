@@ -1,15 +1,22 @@
-import { type Difference, type ReplayFilter, replay, whatIf } from "@earmark/audit";
-import type { Decision, Settings } from "@earmark/core";
-import { LIMITS, outputToJson } from "@earmark/protocol";
+import {
+  type Difference,
+  type ReplayFilter,
+  replay,
+  type Supposition,
+  whatIf,
+} from "@earmark/audit";
+import type { Decision, Limit, Settings } from "@earmark/core";
+import { eventFrom, LIMITS, outputToJson, parseJson } from "@earmark/protocol";
 import type { Option } from "commander";
 import type { CommandSpec } from "../context.js";
 import { DecisionPrinter, detailOf } from "../decision-printer.js";
-import { flag, grouped, wholeFlag } from "../flags.js";
+import { flag, grouped, parser, wholeFlag } from "../flags.js";
 import type { ListFlags } from "../listing.js";
 import { counted, note, print, Table } from "../terminal.js";
 import { periodFlags, periodOf, withProgress } from "./audit-shared.js";
 
-type Flags = ReplayFilter & Partial<Omit<Settings, "failClosed">> & { failClosed?: "on" | "off" };
+type Flags = ReplayFilter &
+  Partial<Omit<Settings, "failClosed">> & { failClosed?: "on" | "off"; limit?: Limit[] };
 
 /** Not the scheduler's own variable: where that is set, a plain replay must stay one. */
 const supposed = (option: Option): Option =>
@@ -18,10 +25,23 @@ const supposed = (option: Option): Option =>
 const limitFlag = (spec: string, description: string): Option =>
   wholeFlag(spec, `${description}; 0 for never`, 0, LIMITS.holdMs);
 
-function overridesOf(flags: Flags): Partial<Settings> {
-  const { scheduler, afterRefusal, maxGapMs, maxSilenceMs, maxWaitMs } = flags;
+/** One limit or a list of them, which need neither type nor id. */
+function proposedIn(text: string): Limit[] {
+  return [parseJson(text)].flat().map((fields) => {
+    const limit = eventFrom({ type: "limit", id: "proposed", ...Object(fields) });
+    if (limit.type !== "limit") throw new Error(`a ${limit.type} is no limit`);
+    if (limit.forMs !== null)
+      throw new Error(
+        "forMs: a proposed limit holds throughout; choose a period with --since and --until",
+      );
+    return limit;
+  });
+}
+
+function overridesOf(flags: Flags): Supposition {
+  const { scheduler, afterRefusal, maxGapMs, maxSilenceMs, maxWaitMs, limit: limits } = flags;
   const failClosed = flags.failClosed && flags.failClosed === "on";
-  const all = { scheduler, afterRefusal, failClosed, maxGapMs, maxSilenceMs, maxWaitMs };
+  const all = { scheduler, afterRefusal, failClosed, maxGapMs, maxSilenceMs, maxWaitMs, limits };
   return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
 }
 
@@ -74,6 +94,9 @@ export const replayCommand: CommandSpec<Flags> = {
         limitFlag("--max-gap-ms <ms>", "a gap this old had caused doubt"),
         limitFlag("--max-silence-ms <ms>", "a silence this long had caused doubt"),
         limitFlag("--max-wait-ms <ms>", "a wait this long had ended in a refusal"),
+        flag("--limit <json>", "this limit on accounts, or list of them, had held").argParser(
+          parser(proposedIn),
+        ),
       ].map(supposed),
     ),
   ],
