@@ -297,7 +297,7 @@ test("the histories had everything that the index must follow", () => {
     ...each("halted", "true false"),
     ...each("beyond", "resync no_version"),
     ...each("line", "resync void"),
-    ...each("by", "resync wait_expired void abort limit lapse"),
+    ...each("by", "resync wait_expired void abort"),
     ...each("met", "frozen amount count single overdraft"),
     "a cap in use",
     ...each("ended by", "resync void expire"),

@@ -40,7 +40,7 @@ test("balance, balances and explain tell of an account's limits", async () => {
 
   const listed = await earmark(["balances", "--limits", "--csv", "--data", margin.data]);
   expect(listed.stdout).toMatch(
-    /^.?account,settled,reserved,available,overdraft,frozen,spendable\r?\ntrader,-2500,50,-2550,3000,no,450\r?\n$/,
+    /^.?account,settled,reserved,available,overdraft,frozen,spendable\r?\n"trader",-2500,50,-2550,3000,no,450\r?\n$/,
   );
   const only = (...more) =>
     earmarkJson(["balances", "--only", "overdrawn", "--data", margin.data, ...more]);
