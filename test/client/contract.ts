@@ -45,7 +45,6 @@ export function clientContract(system) {
       client.reserve({
         id: "h",
         holdMs: LONG,
-        priority: 1,
         reservations: [{ account: "alice", amount: 999, atLeast: 1 }],
       }),
     ]);

@@ -32,6 +32,7 @@ test("AsyncAPI's parser reads it, Avro schemas included, and finds each kind on 
   expect(kindsOn("settlements").filter((kind) => !kindsOn("withdrawals").includes(kind))).toEqual([
     "Settlement",
     "Resync",
+    "Limit",
   ]);
   const fields = (name) =>
     Object.keys(document.components().messages().get(name).payload().properties());

@@ -13,7 +13,7 @@ import { OUTPUT_TOPICS, topicOfOutput } from "../src/names.js";
 import { AFTER_HEADER } from "../src/publisher.js";
 
 const AVRO = "application/vnd.apache.avro+json;version=1.9.0";
-const SETTLEMENTS_ONLY = ["settlement", "resync"];
+const SETTLEMENTS_ONLY = ["settlement", "resync", "limit"];
 
 const ref = (path: string): JsonObject => ({ $ref: `#/${path}` });
 const schemaRef = (name: string): JsonObject => ref(`components/schemas/${name}`);
