@@ -33,6 +33,8 @@ const BUGS: Record<string, PlantedBug> = {
     "limits/saved-limits",
     /for \(const items of timed\)/,
     "for (const items of [])",
+    "rules",
+    208,
   ),
 
   // Overdraft
@@ -90,8 +92,16 @@ const BUGS: Record<string, PlantedBug> = {
     "limits/saved-limits",
     /scope\.granted, buckets\]/,
     "scope.granted, []]",
+    "rules",
+    208,
   ),
-  "restart-forgets-whose-share-it-is": snapshot("saved", /if \(reservation\.draws\)/, "if (false)"),
+  "restart-forgets-whose-share-it-is": snapshot(
+    "saved",
+    /if \(reservation\.draws\)/,
+    "if (false)",
+    "rules",
+    205,
+  ),
 
   // Freezes
   "frozen-account-approves": core(

@@ -71,6 +71,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     /await this\.intake\.sendNotices\(\);/,
     "",
     "feed",
+    21,
   ),
   "overtaken-settlement-passes": core(
     "parking",
@@ -90,6 +91,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     /\{ \.\.\.feed \}/,
     "{ ...feed, doubts: [], isHalted: false }",
     "feed",
+    182,
   ),
 
   // What ends it
@@ -206,7 +208,7 @@ export const BROKEN_RULES: Record<string, PlantedBug> = {
     /witness\?\.boot === this\.boot \? /,
     "false ? ",
     "clock",
-    39,
+    195,
   ),
   "deadlines-stay-when-time-is-set": core(
     "passing-time",

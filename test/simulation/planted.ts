@@ -45,6 +45,7 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
 
   // Projectors are handed each entry as its append begins, without waiting to see it land.
   "publishing-before-the-append": {
+    seed: 17,
     caughtBy: "output",
     wrapper() {
       const offered = new Map();
@@ -132,7 +133,7 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
 
   "scheduler-ignores-its-recorded-settings": {
     caughtBy: "rules",
-    seed: 50,
+    seed: 22,
     edits: [
       [
         `${SCHEDULER}/takeover.ts`,

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { PLANTED_BUGS } from "./planted.js";
 import { createSimulator, createTrial, hasLimits, type Outcome } from "./simulator.js";
 
-const SEEDS = 200;
+const SEEDS = 250;
 /** Each planted bug must show within the seeds that the product has to pass. */
 const seeds = Array.from({ length: SEEDS }, (_, index) => index + 1);
 
@@ -115,7 +115,8 @@ describe("a planted bug is caught", () => {
     async (_, bug) => {
       const isShownBy = await judgeOf(bug);
       const tried = bug.needsLimits ? seeds.filter(hasLimits) : seeds;
-      for (const seed of new Set([bug.seed ?? 1, ...tried])) if (await isShownBy(seed)) return;
+      for (const seed of new Set([bug.seed ?? tried[0], ...tried]))
+        if (await isShownBy(seed)) return;
       expect.fail(`no seed shows it to the check "${bug.caughtBy}"`);
     },
     600_000,

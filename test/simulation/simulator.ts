@@ -23,7 +23,7 @@ const STOP_MS = 25_000;
 const FULL_SIZE_EVERY = 10;
 
 /** Only some have limits on their accounts, which refuse so much that they hide other rules. */
-export const hasLimits = (seed: number): boolean => seed % 4 === 1;
+export const hasLimits = (seed: number): boolean => seed % 250 > 200;
 
 /** A change to the product, made from outside. */
 export interface Tampering {
