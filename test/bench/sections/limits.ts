@@ -11,6 +11,9 @@ async function startFold(rig: Rig, shape: Shape, isOther: boolean): Promise<Runn
   return { processes: { "all in one": fold }, run: (load) => fold.call("run", load) };
 }
 
+/** A round is so many short turns of each, so that the machine's drift falls on all alike. */
+const TURNS = 10;
+
 const WAYS = {
   fold: startFold,
   embedded: (rig: Rig, _: Shape, isOther: boolean) =>
@@ -20,7 +23,7 @@ const WAYS = {
 export async function limits(rig: Rig): Promise<void> {
   const { rounds, against, only } = rig.options;
   const accounts = rig.size(1_000_000, 5000);
-  const count = rig.size(200_000, 5000);
+  const count = rig.size(20_000, 1000);
   printNote(
     `${figure(accounts)} accounts, drawn evenly so that no cache helps. Capped, each has a daily cap of its own, which the work never reaches. "fold" is the scheduler's own work, as in the section scale, and "embedded" the whole pipeline. A ratio is the median of the rounds' ratios to "no limits".`,
   );
@@ -37,12 +40,15 @@ export async function limits(rig: Rig): Promise<void> {
     for (const { name, shape, isOther } of cases) {
       const running = await start(rig, shape, isOther);
       const run = () => referee.run(name, running, { shape, count });
-      await run();
+      for (let turn = 0; turn < TURNS / 2; turn++) await run();
       entrants.push({ name, running, run, costs: [] as number[] });
     }
     for (let round = 0; round < rounds; round++) {
-      for (const { run, costs } of round % 2 === 0 ? entrants : entrants.toReversed())
-        costs.push(1e6 / (await run()).perSecond);
+      for (const { costs } of entrants) costs.push(0);
+      for (let turn = 0; turn < TURNS; turn++) {
+        for (const { run, costs } of turn % 2 === 0 ? entrants : entrants.toReversed())
+          costs[round] += 1e6 / (await run()).perSecond / TURNS;
+      }
     }
     const plain = entrants[0]?.costs ?? [];
     for (const { name, running, costs } of entrants) {
