@@ -2,6 +2,17 @@ import { quote, suggest } from "@earmark/protocol";
 import { Fault } from "../report.js";
 import { keyword } from "../text/keyword.js";
 
+export const LIMIT_COLUMNS = [
+  "defaults",
+  "overdraft",
+  "frozen",
+  "clear",
+  "forMs",
+  "cap amount",
+  "cap count",
+  "windowMs",
+] as const;
+
 const COLUMNS = [
   "type",
   "id",
@@ -18,14 +29,7 @@ const COLUMNS = [
   "revision",
   "atLeast",
   "priority",
-  "defaults",
-  "overdraft",
-  "frozen",
-  "clear",
-  "forMs",
-  "cap amount",
-  "cap count",
-  "windowMs",
+  ...LIMIT_COLUMNS,
 ] as const;
 
 /** The numbers that describe a whole event. */

@@ -3,8 +3,8 @@ import { EVENT_SCHEMAS, eventFrom, InvalidEvent, LIMITS, quote, suggest } from "
 import { Fault, type Report } from "../report.js";
 import { keyword } from "../text/keyword.js";
 import type { Row } from "./cells.js";
-import { type Column, EVENT_NUMBERS, METADATA } from "./columns.js";
-import { type CapRow, capIn, LIMIT_COLUMNS, termsIn } from "./limit-rows.js";
+import { type Column, EVENT_NUMBERS, LIMIT_COLUMNS, METADATA } from "./columns.js";
+import { type CapRow, capIn, termsIn } from "./limit-rows.js";
 
 const EVERY_ROW = ["type", "ledger", "id"] as const;
 const WITH_MONEY = [...EVERY_ROW, "account", "amount", "version"] as const;
@@ -12,7 +12,7 @@ const WITH_MONEY = [...EVERY_ROW, "account", "amount", "version"] as const;
 /** The columns that each type of row may fill. A withdrawal also has metadata. */
 const COLUMNS_OF = {
   withdrawal: [...WITH_MONEY, "holdMs", "waitMs", "atLeast", "priority"],
-  limit: [...EVERY_ROW, ...LIMIT_COLUMNS],
+  limit: [...EVERY_ROW, "account", ...LIMIT_COLUMNS],
   settlement: [...WITH_MONEY, "balance", "revision", "previous", "covers through", "covers ids"],
   release: EVERY_ROW,
   void: EVERY_ROW,

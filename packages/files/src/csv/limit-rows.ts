@@ -3,18 +3,6 @@ import { keyword } from "../text/keyword.js";
 import type { Row } from "./cells.js";
 import type { Column } from "./columns.js";
 
-export const LIMIT_COLUMNS = [
-  "account",
-  "defaults",
-  "overdraft",
-  "frozen",
-  "clear",
-  "forMs",
-  "cap amount",
-  "cap count",
-  "windowMs",
-] as const;
-
 /** A spreadsheet writes its own word for true in its user's language, and those are not guessed at. */
 const TRUTHS = new Map([
   ["true", true],
