@@ -74,7 +74,7 @@ test.skipIf(skips("a real schema registry", kafkaMissing(), schemaRegistryMissin
       avsc("Withdrawal"),
       avsc("2/Withdrawal"),
     ]);
-    expect(await ask("/subjects")).toHaveLength(9);
+    expect(await ask("/subjects")).toHaveLength(11);
 
     const amount = 2n ** 200n + 1n;
     const { java, classpath } = registry.serializers;
@@ -239,5 +239,5 @@ test("`run` writes and reads the framing", async () => {
     stderr: expect.stringContaining("needs --schema-registry"),
   });
   const decisions = await earmarkJson([...args, "--schema-registry", registry.url]);
-  expect([verdicts(decisions), registry.subjects.size]).toEqual([["w SufficientBalance"], 10]);
+  expect([verdicts(decisions), registry.subjects.size]).toEqual([["w SufficientBalance"], 12]);
 });
