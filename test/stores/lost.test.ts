@@ -107,9 +107,11 @@ describe("embedded", () => {
     const archive = join(temporaryDirectory(), "left.avro");
     const rows = await subject.sql();
     const [{ cuts }] = await subject.json("salvage", archive);
-    expect(cuts.map(({ journal }) => journal)).toEqual([
-      subject.journal,
-      `${subject.name}-dispatcher-0`,
+    expect(cuts).toMatchObject([
+      {
+        journal: `${subject.name}-dispatcher-0`,
+        cause: expect.stringMatching(/decisions that are lost/),
+      },
     ]);
     await expectRefusals(subject, /is missing/, [["import", archive]]);
     expect(await subject.sql()).toBe(rows);
