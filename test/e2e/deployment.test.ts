@@ -152,6 +152,12 @@ test("the README's table of documentation has every page", () => {
   expect(PAGES.slice(1).filter((page) => !table.includes(`](${page})`))).toEqual([]);
 });
 
+test("the architecture has a line for every package", () => {
+  const lines = [...read("docs/architecture.md").matchAll(/^\| `([\w-]+)` \|/gm)];
+  const packages = ["packages", "services"].flatMap((folder) => readdirSync(join(ROOT, folder)));
+  expect(lines.map(([, name]) => name).sort()).toEqual(packages.sort());
+});
+
 test.each(PAGES)("every link in %s leads somewhere", (page) => {
   const anchorsOf = (path) =>
     [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
