@@ -26,6 +26,19 @@ async function following(options = {}, tables = WALLETS, rows: object = FUNDED) 
   return { debezium, ledger, follower };
 }
 
+test("the tables' topics may show only after the snapshot's notices", async ({ expect }) => {
+  const debezium = new StandIn({}).snapshot(FUNDED).flush();
+  const { broker } = debezium;
+  const partitionCount = broker.partitionCount.bind(broker);
+  let unseen = 8;
+  broker.partitionCount = async (topic) =>
+    topic !== "shop.transaction" && unseen-- > 0 ? 0 : partitionCount(topic);
+  const ledger = system.ledgerOf(debezium, WALLETS);
+  ledger.follow();
+  await ledger.loaded();
+  expect(ledger.balances()).toEqual({ ann: 100n, bob: 5n });
+});
+
 describe.concurrent("whatever crashes, each transaction applies once, whole and in order", () => {
   test.for(Object.keys(CONNECTORS))("from %s", async (connector, { expect }) => {
     const random = new Random(connector.length);

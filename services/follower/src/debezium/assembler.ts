@@ -194,7 +194,13 @@ export class Assembler {
   async wait(signal: AbortSignal): Promise<void> {
     const { topics, tables, clock } = this.source;
     signal.throwIfAborted();
-    if (clock.monotonic() - this.looked.at < LOOK_AROUND_MS) return this.bell.wait();
+    if (clock.monotonic() - this.looked.at < LOOK_AROUND_MS) {
+      // Only a fetch rings the bell, and none is under way for a topic that has yet to be seen.
+      const woken = new AbortController();
+      const rung = this.bell.wait();
+      await Promise.race([rung, clock.sleep(LOOK_AROUND_MS, woken.signal)]);
+      return woken.abort();
+    }
     const { gathering } = this;
     const isStuck = gathering !== null && gathering === this.looked.gathering;
     this.looked = { at: clock.monotonic(), gathering };
