@@ -75,7 +75,7 @@ test("the dashboard and the alerts ask only for metrics that the services have",
 test("the compose file sets only variables that its commands read, and fails closed", async () => {
   const { services } = parse(read("infra/compose.yaml"), { merge: true });
   for (const name of ["scheduler", "projector", "gateway", "dispatcher"]) {
-    const { stdout } = await earmark([...services[name].command, "--help"]);
+    const { stdout } = await earmark([...services[name].command, "--help-all"]);
     expect(stdout.match(/EARMARK_\w+/g)).toEqual(
       expect.arrayContaining(Object.keys(services[name].environment)),
     );
@@ -112,7 +112,7 @@ test.each([
 test.each(["run", "resync", "serve", "scheduler"])(
   "%s takes --fail-closed and the time limits",
   async (command) => {
-    const { stdout } = await earmark([command, "--help"]);
+    const { stdout } = await earmark([command, "--help-all"]);
     for (const flag of ["--fail-closed", "--max-gap-ms", "--max-silence-ms", "--max-wait-ms"])
       expect(stdout).toMatch(new RegExp(`^ +${flag} `, "m"));
   },

@@ -24,9 +24,9 @@ function schemaFiles({ root }) {
   return files.map((file) => `${file}: ${JSON.parse(read(root, "schemas", file)).name}`);
 }
 
-/** What --help says of a command and of those under it. */
+/** What the whole help says of a command and of those under it. */
 async function commandLine(product, words = []) {
-  const { stdout } = await product.earmark([...words, "--help"]);
+  const { stdout } = await product.earmark([...words, product === today ? "--help-all" : "--help"]);
   const command = ["earmark", ...words].join(" ");
   const facts = [`${command} needs ${matches(stdout.split("\n")[0], /(<)/g).length} arguments`];
   for (const entry of stdout.replaceAll(/\n {3,}/g, " ").split("\n")) {

@@ -8,6 +8,7 @@ import {
 import { Stores } from "@earmark/stores";
 import type { Command, Option } from "commander";
 import { type CommonFlags, storeOptionsOf } from "./common-flags.js";
+import { type Guide, guides } from "./help.js";
 
 /** A command that must end gives up after this many failures in a row. */
 const COMMAND_ATTEMPTS = 4;
@@ -22,9 +23,10 @@ export interface Context<Flags = object> {
   readonly signal: AbortSignal;
 }
 
-export interface CommandSpec<Flags = object> {
+export interface CommandSpec<Flags = object> extends Guide {
   /** The name and its arguments, as in `run <file>`. */
   readonly usage: string;
+  /** Up to 64 characters, so that the list of commands has one line for it. */
   readonly summary: string;
   /** Follows the summary in the command's own --help. */
   readonly details?: string;
@@ -42,6 +44,7 @@ export function addCommand(parent: Command, spec: CommandSpec): void {
   command.description(
     `${spec.summary[0]?.toUpperCase()}${spec.summary.slice(1)}.${spec.details ? `\n\n${spec.details}` : ""}`,
   );
+  guides.set(command, spec);
   for (const option of spec.flags ?? []) command.addOption(option);
   command.action(async () => {
     // With the command's own flags too, which are all else that it reads.

@@ -22,6 +22,7 @@ import { verifyCommand } from "./commands/verify.js";
 import { commonFlags } from "./common-flags.js";
 import { addCommand, type CommandSpec } from "./context.js";
 import { demo } from "./demo/service.js";
+import { configureHelp, guides } from "./help.js";
 import { debezium } from "./services/debezium.js";
 import { dispatcher } from "./services/dispatcher.js";
 import { follower, followerAlone } from "./services/follower.js";
@@ -31,25 +32,22 @@ import { scheduler, schedulerInThread } from "./services/scheduler.js";
 import { webhooks } from "./services/webhooks.js";
 import { note } from "./terminal.js";
 
-const EPILOGUE = `
-Examples:
-  earmark run events.jsonl
-  earmark serve --fail-closed --kafka localhost:9092 --log postgres://localhost/earmark
-  earmark balance alice
-
-Exit status: 0 done; 1 a check failed, an event was rejected or a store failed;
-2 bad usage or a malformed file.`;
+const EXAMPLES = [
+  "earmark run events.jsonl",
+  "earmark serve --demo --data .earmark/demo",
+  "earmark balance alice",
+];
 
 export function createProgram(args: readonly string[]): Command {
   const program = new Command("earmark")
     .description(
       "Decides withdrawals before the ledger has settled, and never promises the same money twice.",
     )
-    .configureHelp({ showGlobalOptions: true })
     .configureOutput({ outputError: (text) => note(text.trimEnd()) })
     .showHelpAfterError("Add --help for usage.")
-    .addHelpText("after", EPILOGUE)
     .exitOverride();
+  configureHelp(program, args);
+  guides.set(program, { examples: EXAMPLES });
   // Our flags are taken anywhere on the line. This one would end a resync unsent, with status 0.
   if (!args.includes("resync")) program.version(manifest.version);
   for (const option of commonFlags()) program.addOption(option);
@@ -65,12 +63,14 @@ export function createProgram(args: readonly string[]): Command {
   const follow = program
     .command("follow")
     .description("make settlements of a ledger's own changes");
+  guides.set(follow, { examples: followerAlone.examples });
   for (const source of [followerAlone, debezium]) addCommand(follow, serviceCommand(source));
   program.commandsGroup("Audit and operation:");
   add(statusCommand, balancesCommand, reservationsCommand, reconcileCommand);
   add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);
   add(backupCommand, exportCommand, importCommand, salvageCommand, reindexCommand);
   const precheck = program.command("precheck").description("look after precheck's read model");
+  guides.set(precheck, { examples: rebuildCommand.examples });
   addCommand(precheck, rebuildCommand);
   add(bundlesCommand, resolveCommand, unsureCommand);
   return program;

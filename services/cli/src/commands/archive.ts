@@ -7,7 +7,9 @@ import { headFlag, withProgress } from "./audit-shared.js";
 
 export const backupCommand: CommandSpec = {
   usage: "backup <directory>",
-  summary: "copy an embedded log into a new directory, which --data can then name",
+  summary: "copy an embedded log into a new directory, for --data to name",
+  examples: ["earmark backup /backups/monday"],
+  usual: "--data --log-name --json",
   details: "Services may go on running. The directory appears whole, or not at all.",
   async run({ stores, flags }, directory) {
     const { data, log } = stores.options;
@@ -25,6 +27,7 @@ export const backupCommand: CommandSpec = {
 export const exportCommand: CommandSpec<{ overwrite?: boolean }> = {
   usage: "export <archive>",
   summary: "write the log to one Avro file, which can be verified anywhere",
+  examples: ["earmark export january.avro"],
   details: "Services may go on running. The file appears whole, or not at all.",
   flags: [flag("--overwrite", "replace the file if it exists")],
   stopsCleanly: true,
@@ -43,6 +46,7 @@ export const exportCommand: CommandSpec<{ overwrite?: boolean }> = {
 export const importCommand: CommandSpec<{ head?: NotedHead }> = {
   usage: "import <archive>",
   summary: "verify an archive, and restore it into an empty log",
+  examples: ["earmark import january.avro --data restored"],
   details: "If it is interrupted, run it again: services refuse the log until it has finished.",
   flags: [headFlag()],
   async run({ stores, flags }, archive) {

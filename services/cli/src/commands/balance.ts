@@ -49,8 +49,12 @@ const limitsListing = (flags: ListFlags) =>
 
 export const balanceCommand: CommandSpec<BalanceQuery> = {
   usage: "balance <account>",
-  summary:
-    "print an account's settled, reserved and available amounts, and its limits, now or in the past",
+  summary: "print an account's amounts and limits, now or in the past",
+  examples: [
+    "earmark balance alice",
+    "earmark balance alice --at 2026-01-31T12:00:00Z --decimals 2",
+  ],
+  usual: "--ledger --at-version --at --decimals --data --log --json",
   details:
     "At a version, they are as that version's settlement left them, with the waiting withdrawals that it decided. A resync takes the place of its version and those above it.",
   flags: [ledgerFlag(), ...momentFlags()],
@@ -71,6 +75,10 @@ export const balanceCommand: CommandSpec<BalanceQuery> = {
 export const balancesCommand: CommandSpec<BalancesQuery & ListFlags & { limits?: boolean }> = {
   usage: "balances",
   summary: "list every account's amounts, now or in the past",
+  examples: [
+    "earmark balances --decimals 2",
+    "earmark balances --at-version 1207 --csv > balances.csv",
+  ],
   details: "All are of one moment, however long the list takes.",
   flags: [
     ledgerFlag(),

@@ -45,6 +45,7 @@ function bundleToRow({ key, state, version, since, contents }: PayoutBundle): st
 export const bundlesCommand: CommandSpec<{ all?: boolean }> = {
   usage: "bundles",
   summary: "list the dispatcher's open bundles",
+  examples: ["earmark bundles --all"],
   details: "It reads only the log. The exit status is 1 while a bundle is unknown.",
   flags: [flag("--all", "also those that have ended and are still kept")],
   async run({ flags, stores, environment }) {
@@ -98,6 +99,7 @@ export function noteOf(flags: WordFlags): string {
 export const resolveCommand: CommandSpec<WordFlags> = {
   usage: "resolve <key>",
   summary: "say what became of an unknown bundle",
+  examples: ['earmark resolve "$KEY" --paid --note "on the bank\'s statement"'],
   details:
     "Find out from the rail first: --unpaid frees the money. Your word goes into the log, and the dispatcher acts on it wherever it runs.",
   flags: wordFlags(),

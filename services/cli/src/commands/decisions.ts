@@ -12,7 +12,7 @@ interface Flags {
 
 const SUMMARIES: Record<OutputTopic, string> = {
   decisions: "print the decisions topic from its start",
-  activity: "print the activity topic as JSON Lines: settlements, holds and alarms",
+  activity: "print settlements, holds and alarms, as JSON Lines",
   rejected: "print the rejected topic as JSON Lines",
 };
 
@@ -46,6 +46,8 @@ export const topicCommands = OUTPUT_TOPICS.map(
   (which): CommandSpec<Flags> => ({
     usage: which,
     summary: SUMMARIES[which],
+    examples: [`earmark ${which}`, `earmark ${which} --follow --kafka localhost:9092`],
+    usual: "--follow --data --kafka --topic-prefix --json",
     flags: [flag("--follow", "go on printing what comes, until stopped")],
     stopsCleanly: true,
     run: (context) => printTopic(context, which),

@@ -27,7 +27,8 @@ function inWords(explanation: Explanation): string[] {
 
 export const explainCommand: CommandSpec<ExplainQuery> = {
   usage: "explain <id>",
-  summary: "tell why a withdrawal was decided as it was, and what became of it",
+  summary: "tell why a withdrawal was decided so, and what became of it",
+  examples: ["earmark explain rent"],
   flags: [
     ledgerFlag(),
     wholeFlag("--sequence <n>", "for an id used more than once: the use with this decision", 1),

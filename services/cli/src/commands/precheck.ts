@@ -56,6 +56,7 @@ export function precheckOf({ stores, environment, flags }: Context<PrecheckFlags
 export const rebuildCommand: CommandSpec<PrecheckFlags> = {
   usage: "rebuild",
   summary: "empty the read model, and project the log into it again",
+  examples: ["earmark precheck rebuild"],
   details: "Charges that await their decision go on counting. Gateways may keep running.",
   flags: [postgresFlag()],
   async run({ stores, flags, environment }) {

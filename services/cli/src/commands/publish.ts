@@ -60,6 +60,8 @@ export async function publishFile(
 export const publishCommand: CommandSpec<FileFlags> = {
   usage: "publish <file>",
   summary: "publish a file's events, to be folded in its order",
+  examples: ["earmark publish events.jsonl --kafka localhost:9092"],
+  usual: "--kafka --data --topic-prefix --format --decimals --decimal-mark --encoding --json",
   details: `${FILE_HELP}\nAfter a failure, publish the same file again: ids and versions keep anything from counting twice.`,
   flags: fileFlags(),
   run: (context, path) =>

@@ -135,7 +135,10 @@ async function reconcile(audit: Audit, flags: Flags, path: string): Promise<numb
 
 export const reconcileCommand: CommandSpec<Flags> = {
   usage: "reconcile [file]",
-  summary: "compare the settled balances with a file, or with a PostgreSQL ledger",
+  summary: "compare the settled balances with a file, or with PostgreSQL",
+  examples: ["earmark reconcile balances.csv --decimals 2", 'earmark reconcile --source "$DB"'],
+  usual:
+    "--source --ledger --at-version --at --prefix --write-resync --decimals --csv --data --log --json",
   details:
     "FILE has account,balance in CSV or JSON, as for resync; - is standard input. An account that one side lacks has 0 there.\nExit status 1 means that there is a difference, or that nothing could be compared.",
   flags: [

@@ -75,28 +75,37 @@ async function printDifferences(
 export const replayCommand: CommandSpec<Flags> = {
   usage: "replay",
   summary: "fold the log's inputs anew, and print the decisions",
+  examples: ["earmark replay --account alice", "earmark replay --scheduler naive"],
+  usual: "--ledger --account --since --until --scheduler --fail-closed --limit --data --log --json",
   details:
-    "With a what-if flag, it lists only the decisions that would differ. It never writes to the log.",
+    "With a what-if flag, such as --scheduler, it lists only the decisions that would differ. It never writes to the log.",
   flags: [
     ...grouped("Print only", [
-      flag("--ledger <name>", "this ledger's decisions"),
-      flag("--account <name>", "those on withdrawals that name this account"),
+      flag("--ledger <name>", "only this ledger's decisions"),
+      flag("--account <name>", "only those on withdrawals that name this account"),
       ...periodFlags(),
     ]),
     ...grouped(
       "What if",
       [
-        flag("--scheduler <kind>", "this scheduler had decided").choices(["eager", "naive"]),
-        flag("--after-refusal <policy>", "this policy had held").choices(["refuse", "retry"]),
-        flag("--fail-closed [state]", "doubt had stopped approvals, or had not")
+        flag("--scheduler <kind>", "what if this scheduler had decided").choices([
+          "eager",
+          "naive",
+        ]),
+        flag("--after-refusal <policy>", "what if this policy had held").choices([
+          "refuse",
+          "retry",
+        ]),
+        flag("--fail-closed [state]", "what if doubt had stopped approvals, or had not")
           .choices(["on", "off"])
           .preset("on"),
-        limitFlag("--max-gap-ms <ms>", "a gap this old had caused doubt"),
-        limitFlag("--max-silence-ms <ms>", "a silence this long had caused doubt"),
-        limitFlag("--max-wait-ms <ms>", "a wait this long had ended in a refusal"),
-        flag("--limit <json>", "this limit on accounts, or list of them, had held").argParser(
-          parser(proposedIn),
-        ),
+        limitFlag("--max-gap-ms <ms>", "what if a gap this old had caused doubt"),
+        limitFlag("--max-silence-ms <ms>", "what if a silence this long had caused doubt"),
+        limitFlag("--max-wait-ms <ms>", "what if a wait this long had ended in a refusal"),
+        flag(
+          "--limit <json>",
+          "what if this limit on accounts, or list of them, had held",
+        ).argParser(parser(proposedIn)),
       ].map(supposed),
     ),
   ],

@@ -34,6 +34,7 @@ function rowsOf({ id, amounts, state, ageMs, since, expiresAt: expires }: LiveRe
 export const reservationsCommand: CommandSpec<ReservationsQuery & ListFlags> = {
   usage: "reservations",
   summary: "list the live reservations and holds, oldest first",
+  examples: ["earmark reservations --account alice", "earmark reservations --min-age-ms 3600000"],
   details: "JSON has a line for each. A table and CSV have a row for each of its accounts.",
   flags: [
     ledgerFlag(),

@@ -121,7 +121,10 @@ async function run(context: Context<Flags>, path: string): Promise<number> {
 
 export const resyncCommand: CommandSpec<Flags> = {
   usage: "resync <file>",
-  summary: "set a ledger's balances and version from a file, which ends any doubt",
+  summary: "set a ledger's balances from a file, which ends any doubt",
+  examples: ["earmark resync balances.csv --id fix-1 --version 1207 --whole"],
+  usual:
+    "--id --version --whole --covers-through --covers-ids --allow-empty --ledger --decimals --data --kafka --json",
   details:
     'FILE is CSV with the columns account,balance, or JSON Lines such as {"account":"ann","balance":"30"}; - is standard input. After any fault in it, nothing is sent.\nOn Kafka it waits for your scheduler. On embedded topics it runs one if none is running, with the settings of the last.',
   flags: [

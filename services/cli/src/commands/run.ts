@@ -118,6 +118,12 @@ function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promis
 export const runCommand: CommandSpec<FileFlags & SchedulerFlags> = {
   usage: "run <file>",
   summary: "decide a file's events, print the decisions and exit",
+  examples: [
+    "earmark run events.jsonl --fail-closed",
+    "earmark run payments.csv --decimals 2 --data books",
+  ],
+  usual:
+    "--data --fail-closed --scheduler --decimals --decimal-mark --encoding --json --kafka --log",
   details: `${FILE_HELP}\nState carries over in --data. Exit status 1 means that an event was rejected.`,
   flags: [...fileFlags(), ...scheduler.flags()],
   run,

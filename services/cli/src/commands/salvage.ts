@@ -8,7 +8,8 @@ const FORGOTTEN =
 
 export const salvageCommand: CommandSpec = {
   usage: "salvage <archive>",
-  summary: "with no backup, make one of what is left of a log that has lost history",
+  summary: "make an archive of what is left of a log that has lost history",
+  examples: ["earmark salvage rest.avro"],
   details: `It writes each journal up to its first fault, and changes nothing in the log. ${FORGOTTEN}`,
   stopsCleanly: true,
   async run({ stores, flags, signal }, archive) {

@@ -48,6 +48,15 @@ export function serveCommand(parts: readonly Service[]): CommandSpec<MonitorFlag
   return {
     usage: "serve",
     summary: "run every service in one process",
+    examples: [
+      "earmark serve --demo --data .earmark/demo",
+      'earmark serve --fail-closed --source "$DB" \\\n  --balances wallets:owner:cents --paid paid:request',
+      'earmark serve --fail-closed --kafka localhost:9092 --log "$DB"',
+    ],
+    usual:
+      "--fail-closed --max-silence-ms --data --kafka --log --partitions --port --host --tokens-file --metrics-port --log-level",
+    details:
+      "It always runs the scheduler, the projector, and the gateway with its console. Any other service joins them when it is given its flags, which are those of its own command.",
     flags: [...flags.values(), ...monitorFlags],
     isService: true,
     run: (context) =>
@@ -62,6 +71,8 @@ export const serviceCommand = (service: Service): CommandSpec<MonitorFlags> => (
   usage: service.name,
   summary: service.summary,
   details: service.details,
+  examples: service.examples,
+  usual: service.usual && `${service.usual} --data --kafka --log --metrics-port`,
   flags: [...service.flags(), ...monitorFlags],
   isService: true,
   run: (context) => runServices(context, [service]),

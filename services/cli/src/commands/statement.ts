@@ -74,6 +74,7 @@ async function printCsv(pages: Pages, decimals?: number): Promise<void> {
 export const statementCommand: CommandSpec<Flags> = {
   usage: "statement <account>",
   summary: "list every change to an account, with running amounts",
+  examples: ["earmark statement alice --since 2026-01-01T00:00:00Z --csv"],
   details:
     "Versions F to T run from the balance at version F − 1 to the balance at version T, so periods join without a gap.",
   flags: [ledgerFlag(), ...periodFlags(), csvFlag()],

@@ -19,6 +19,7 @@ function inWords({ ok, problems, checked, unchecked }: Status): string[] {
 export const statusCommand: CommandSpec = {
   usage: "status",
   summary: "say whether all is well, and what was checked",
+  examples: ["earmark status", "earmark status --json"],
   details: "It only reads. Exit status 1 means that there is a problem.",
   async run({ stores, environment, flags }) {
     const status = await judge({ stores, logger: environment.logger });

@@ -49,7 +49,8 @@ async function list({ flags, stores, environment }: Context<UnsureFlags>): Promi
 
 export const unsureCommand: CommandSpec<UnsureFlags> = {
   usage: "unsure [ids...]",
-  summary: "list the payouts that a restore has left unsure, or say what became of them",
+  summary: "list the payouts that a restore left unsure, or give their fate",
+  examples: ["earmark unsure", 'earmark unsure payout-7 --paid --note "on the bank\'s statement"'],
   details:
     "Alone, it lists them, and the exit status is 1 while there are any. Find out from the rail before you say anything: --send pays them, and --unpaid frees their money.",
   flags: [

@@ -61,6 +61,7 @@ function inWords({ decisions, entries, head, topics }: Result, isNoted: boolean)
 export const verifyCommand: CommandSpec<Flags> = {
   usage: "verify [archive]",
   summary: "check the hash chain, and that replay gives what was recorded",
+  examples: ["earmark verify --topics", 'earmark verify january.avro --head "$NOTED"'],
   details:
     "It checks the log, or an archive, which needs nothing else. Note the head hash that it prints: given later as --head, it shows that the history was neither rewritten nor cut off.",
   flags: [

@@ -53,6 +53,7 @@ async function runDemo(context: Context<DemoFlags>, signal: AbortSignal): Promis
 export const demo: Service<DemoFlags> = {
   name: "demo",
   summary: "feed made-up traffic to ledgers named demo…",
+  examples: ["earmark serve --demo --data .earmark/demo"],
   flags: () =>
     grouped("Demo", [
       flag(

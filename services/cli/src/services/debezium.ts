@@ -14,10 +14,11 @@ type DebeziumFlags = Omit<DebeziumFollowerOptions, "connector" | "format"> & {
 export const debezium: Service<DebeziumFlags> = {
   name: "debezium",
   summary: "keep a ledger in step with Debezium's change events",
+  examples: [
+    "earmark follow debezium --kafka localhost:9092 --connector shop \\\n  --balances public.wallets:owner:cents --paid public.paid:request",
+  ],
+  usual: "--connector --balances --postings --paid --ledger --source-kafka --reload",
   details: `It loads Debezium's snapshot, and then makes a settlement of each transaction. Start a second to stand by.
-
-  earmark follow debezium --kafka BROKERS --connector shop \\
-    --balances public.wallets:owner:cents --paid public.paid:request
 
 The connector must write JSON, and have these, with one partition in shop.transaction:
 

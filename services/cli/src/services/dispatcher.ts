@@ -42,6 +42,8 @@ function optionsOf({ environment, flags }: Context<DispatcherFlags>): Dispatcher
 export const dispatcher: Service<DispatcherFlags> = {
   name: "dispatcher",
   summary: "pay approved withdrawals out on a rail, and settle them",
+  examples: ['earmark dispatcher --rail https://rail.example --log "$DB"'],
+  usual: "--rail --rail-secret --rail-timeout-ms --rail-poll-ms",
   details:
     "It follows the scheduler's log. Start several to share the partitions; those left over stand by.",
   flags: () =>

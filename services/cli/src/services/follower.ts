@@ -25,10 +25,12 @@ export const sourceFlags = (ofSource: string): Option[] => [
 export const follower: Service<FollowerFlags> = {
   name: "postgres",
   summary: "keep a ledger in step with tables in PostgreSQL",
+  examples: [
+    'earmark follow postgres --source "$DB" \\\n  --balances wallets:owner:cents --paid paid:request',
+  ],
+  usual: "--source --balances --postings --paid --source-scale --ledger --reload",
   details: `It loads the balances, and then makes a settlement of each transaction, by logical replication.
-Start a second to stand by. Names are written as in SQL, with a schema or double quotes where needed.
-
-  earmark follow postgres --source URL --balances wallets:owner:cents --paid paid:request`,
+Start a second to stand by. Names are written as in SQL, with a schema or double quotes where needed.`,
   flags: () =>
     grouped("Following PostgreSQL", [
       ...sourceFlags("the ledger's database; serve follows none without it"),

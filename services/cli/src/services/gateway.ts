@@ -101,6 +101,11 @@ async function start(
 export const gateway: Service<GatewayFlags> = {
   name: "gateway",
   summary: "serve withdrawals, holds, settlements and decisions over HTTP",
+  examples: [
+    'earmark gateway --kafka localhost:9092 --log "$DB"',
+    "earmark gateway --host 0.0.0.0 --tokens-file tokens.json",
+  ],
+  usual: "--port --host --tokens-file --tls-cert --tls-key --rate-limit",
   details: "It keeps no state: start several side by side. Its API is at /openapi.json.",
   flags: () => [...OWN_FLAGS, ...precheckFlags],
   async run(context, signal) {

@@ -4,6 +4,8 @@ import { awaitStores, type Service } from "./service.js";
 export const projector: Service = {
   name: "projector",
   summary: "publish the log's decisions, activity and rejections",
+  examples: ['earmark projector --kafka localhost:9092 --log "$DB"'],
+  usual: "--topic-prefix --format",
   details: "Under a new --topic-prefix, it rebuilds the output topics from the start of the log.",
   flags: () => [],
   async run(context, signal) {

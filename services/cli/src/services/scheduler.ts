@@ -88,6 +88,8 @@ export function schedulerOptionsOf(flags: SchedulerFlags): SchedulerOptions {
 export const scheduler: Service<SchedulerFlags> = {
   name: "scheduler",
   summary: "decide withdrawals: fold the input topics into the log",
+  examples: ['earmark scheduler --fail-closed --kafka localhost:9092 --log "$DB"'],
+  usual: "--fail-closed --max-gap-ms --max-silence-ms --max-wait-ms --scheduler --partitions",
   details:
     "Start several to share the partitions; those left over stand by. Give them the same settings.",
   flags: () =>
@@ -101,7 +103,7 @@ export const scheduler: Service<SchedulerFlags> = {
       flag("--strict-settlements", "reject a versioned settlement that lacks covers or previous"),
       flag(
         "--fail-closed",
-        "approve nothing on a ledger whose feed is in doubt; implies the above",
+        "approve nothing on a ledger whose feed is in doubt; implies --strict-settlements",
       ),
       flag("--forget-ids", "keep no index of the ids that have left the window"),
       ...LIMIT_FLAGS,

@@ -3,9 +3,10 @@ import { supervise } from "@earmark/runtime";
 import type { Layout } from "@earmark/topics";
 import type { Option } from "commander";
 import type { Context } from "../context.js";
+import type { Guide } from "../help.js";
 
 /** Something that runs until stopped: as a command of its own, and as a part of `serve`. */
-export interface Service<Flags = object> {
+export interface Service<Flags = object> extends Guide {
   readonly name: string;
   readonly summary: string;
   readonly details?: string;

@@ -12,6 +12,8 @@ interface WebhookFlags {
 export const webhooks: Service<WebhookFlags> = {
   name: "webhooks",
   summary: "post decisions, hold changes and alarms to a URL",
+  examples: ["earmark webhooks --webhook-url https://shop.example/earmark"],
+  usual: "--webhook-url --webhook-secret --webhook-from",
   details: "They are signed as Standard Webhooks, and each is sent until it is taken.",
   flags: () =>
     grouped("Webhooks", [
