@@ -17,6 +17,9 @@ importers:
       '@grpc/grpc-js':
         specifier: 1.14.7
         version: 1.14.7
+      '@noble/hashes':
+        specifier: 1.8.0
+        version: 1.8.0
       '@photostructure/sqlite':
         specifier: 1.2.1
         version: 1.2.1
@@ -379,6 +382,9 @@ importers:
 
   packages/status:
     dependencies:
+      '@earmark/dispatcher-journal':
+        specifier: workspace:*
+        version: link:../dispatcher-journal
       '@earmark/journal':
         specifier: workspace:*
         version: link:../journal
@@ -1154,6 +1160,10 @@ packages:
 
   '@kwsites/file-exists@1.1.1':
     resolution: {integrity: sha512-m9/5YGR18lIwxSFDwfE3oA7bWuq9kdau6ugN4H2rJeyhFQZcG9AgSHkQtSD15a8WvTgfz9aikZMrKPHvbpqFiw==}
+
+  '@noble/hashes@1.8.0':
+    resolution: {integrity: sha512-jCs9ldd7NwzpgXDIf6P3+NrHh9/sD6CQdxHyjQI+h/6rDNo88ypBxxz45UDuZHz9r3tNz7N/VInSVoVdtXEI4A==}
+    engines: {node: ^14.21.3 || >=16}
 
   '@openapi-contrib/openapi-schema-to-json-schema@3.2.0':
     resolution: {integrity: sha512-Gj6C0JwCr8arj0sYuslWXUBSP/KnUlEGnPW4qxlXvAl543oaNQgMgIgkQUA6vs5BCCvwTEiL8m/wdWzfl4UvSw==}
@@ -3502,6 +3512,8 @@ snapshots:
     transitivePeerDependencies:
       - supports-color
     optional: true
+
+  '@noble/hashes@1.8.0': {}
 
   '@openapi-contrib/openapi-schema-to-json-schema@3.2.0':
     dependencies:

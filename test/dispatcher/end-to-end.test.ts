@@ -4,6 +4,7 @@ import { startSimulatedChain } from "@earmark/dispatcher";
 import { kafkaMissing, skips, startKafka } from "@earmark/infra";
 import { connect, dispatchPayouts } from "@earmark/library";
 import { afterEach, expect, onTestFinished, test } from "vitest";
+import { today } from "../release/support.js";
 import {
   cleanUp,
   earmark,
@@ -233,4 +234,35 @@ test("a rail of one's own pays in process", async () => {
   expect(await onceFree(client)).toBe(40n);
   stop.abort();
   await running;
+});
+
+test("over HTTP, status tells of a pause from another process, and the rail tells a nonce", async () => {
+  let pauses = [{ cause: "wallet_empty", message: "top it up" }];
+  const options = { isBank: true, slotMs: 50, pauses: () => pauses, nextNonce: () => 4711 };
+  const chain = await startSimulatedChain(options);
+  onTestFinished(chain.close);
+  const data = temporaryDirectory();
+  const to = (destination) => ({ destination, sender: "hot", nonce: 4711 });
+  const events = [
+    settlement("funds", { alice: 100 }),
+    payout("typo", { alice: 1 }, to("DE89370400440532031000")),
+    payout("good", { alice: 60 }, to("DE89370400440532013000")),
+  ];
+  await earmarkJson(["publish", eventFile(events), "--data", data]);
+  const flags = ["--rail", chain.url, "--rail-poll-ms", 20, "--payout-destinations", "iban"];
+  const server = await today.serve(["--data", data, "--metrics-port", 0, ...flags]);
+  await server.logged("payouts are paused (wallet_empty): top it up");
+  const { port } = await server.logged("serving metrics");
+  expect(await (await fetch(`http://127.0.0.1:${port}/metrics`)).text()).toMatch(
+    /^earmark_rail_paused\{.*cause="wallet_empty"\} 1$/m,
+  );
+  const status = await earmark(["status", "--data", data, "--json"]);
+  expect([status.status, chain.payments()]).toEqual([1, []]);
+  expect(JSON.parse(status.stdout).problems).toMatchObject([{ code: "rail_paused", ledger: null }]);
+  pauses = [];
+  await eventually("the payment", () => chain.payments().length > 0);
+  expect(chain.payments()).toMatchObject([{ id: "good", nonce: 4711 }]);
+  expect(await earmarkJson(["rejected", "--data", data])).toMatchObject([
+    { id: "typo", code: "payout_invalid" },
+  ]);
 });

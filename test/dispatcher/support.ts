@@ -13,5 +13,9 @@ export const payout = (id, byAccount, fields = {}, more = {}) =>
     ...more,
   });
 
+/** As a bank's: no sender, and no gas. */
+export const transfer = (id, byAccount, destination = "there", more = {}) =>
+  withdrawal(id, null, byAccount, { payout: { destination }, ...more });
+
 export const totalOf = (payments) =>
   payments.flatMap(({ debits }) => debits).reduce((sum, { amount }) => sum + amount, 0n);

@@ -49,6 +49,12 @@ export const LATER_FEATURES = [
     ],
   },
   {
+    feature: "a payout with only a destination",
+    events: [
+      { type: "withdrawal", id: "other-bare", reservations: on("1"), payout: { destination: "x" } },
+    ],
+  },
+  {
     feature: "waitMs",
     events: [
       {

@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, onTestFinished, test } from "vitest";
-import { payout } from "../dispatcher/support.js";
+import { payout, transfer } from "../dispatcher/support.js";
 import { cleanUp, eventFile, eventually, temporaryDirectory } from "../support/cli.js";
 import { settlement } from "../support/events.js";
 import { noRelease, released, spoilFirstStep, today } from "./support.js";
@@ -61,4 +61,15 @@ describe.skipIf(noRelease)("a bundle that the release left open is paid exactly 
     expect([balance.settled, submitted.size]).toEqual(["10", 2]);
     if (signal === "SIGKILL") await today.earmarkJson(["verify", "--topics", "--data", data]);
   });
+});
+
+test.skipIf(noRelease)("the release's rail pays a payout that has only a destination", async () => {
+  const chain = await (await released.library()).startSimulatedChain({ isBank: true, slotMs: 50 });
+  onTestFinished(chain.close);
+  const data = temporaryDirectory();
+  const events = [settlement("funds", { alice: 100 }), transfer("bare", { alice: 60 })];
+  await today.earmarkJson(["publish", eventFile(events), "--data", data]);
+  await today.serve(["--data", data, "--rail", chain.url]);
+  await eventually("the payment", () => chain.payments().length > 0);
+  expect(chain.payments()).toMatchObject([{ id: "bare", paid: true, sender: "" }]);
 });

@@ -19,7 +19,7 @@ test("status says what it checked, and follows a ledger into doubt and out of it
   const well = await subject.status();
   expect(well).toMatchObject({ status: 0, ok: true, problems: [] });
   expect([well.checked, well.unchecked].map((list) => list.map(({ check }) => check))).toEqual([
-    ["history", "retention", "source", "doubt"],
+    ["history", "retention", "source", "rail", "doubt"],
     ["services", "entries"],
   ]);
 

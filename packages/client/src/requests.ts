@@ -40,10 +40,11 @@ export interface ClaimRequest extends AmountRequest {
 
 export interface PayoutRequest {
   readonly destination: string;
-  readonly sender: string;
+  /** One sender's payouts are paid in order. Those without one are in none. */
+  readonly sender?: string | null | undefined;
   readonly nonce?: number | null | undefined;
-  readonly feeRate: Amount;
-  readonly gasLimit: number;
+  readonly feeRate?: Amount | null | undefined;
+  readonly gasLimit?: number | null | undefined;
   readonly payload?: string | undefined;
   readonly footprint?:
     | (Partial<Omit<Footprint, "factorMask">> & { readonly factorMask?: Amount | null })

@@ -52,8 +52,17 @@ function writeMetadata(metadata: Metadata | null): void {
 }
 
 function writePayout({ footprint, ...payout }: Payout): void {
-  scratch.text(payout.destination).text(payout.sender).optionalUint(payout.nonce);
-  scratch.integer(payout.feeRate).uint(payout.gasLimit).text(payout.payload);
+  const { destination, sender, nonce, feeRate, gasLimit, payload } = payout;
+  // No sender is empty and no fee rate negative. A gas limit can be 0, so that is marked in front.
+  if (gasLimit === null) scratch.text("");
+  scratch
+    .text(destination)
+    .text(sender ?? "")
+    .optionalUint(nonce);
+  scratch
+    .integer(feeRate ?? -1n)
+    .uint(gasLimit ?? 0)
+    .text(payload);
   if (!footprint) return;
   writeTexts(footprint.nodeReads);
   writeTexts(footprint.nodeWrites);

@@ -42,10 +42,11 @@ export interface Footprint {
 
 export interface Payout {
   readonly destination: string;
-  readonly sender: string;
+  /** Payouts without one are in no order. */
+  readonly sender: string | null;
   readonly nonce: number | null;
-  readonly feeRate: bigint;
-  readonly gasLimit: number;
+  readonly feeRate: bigint | null;
+  readonly gasLimit: number | null;
   /** Opaque text for the rail, such as hexadecimal call data. */
   readonly payload: string;
   readonly footprint: Footprint | null;

@@ -4,6 +4,9 @@
  */
 export const RULES_VERSION = 2;
 
+export const DESTINATION_KINDS = ["any", "evm", "iban"] as const;
+export type DestinationKind = (typeof DESTINATION_KINDS)[number];
+
 /** What an operator chooses of how to decide. */
 export interface Settings {
   readonly scheduler: "eager" | "naive";
@@ -30,6 +33,8 @@ export interface Settings {
   readonly maxWaitMs?: number;
   /** An id that has left its window is forgotten. Otherwise it is recalled before it is needed. */
   readonly forgetIds?: boolean;
+  /** What the rail can pay to. A payout to anything else is rejected. */
+  readonly payoutDestinations?: DestinationKind;
 }
 
 /** Everything besides the events that shapes a decision. The log records it. */
@@ -52,6 +57,7 @@ export const DEFAULT_SETTINGS: Required<Settings> = {
   maxSilenceMs: 0,
   maxWaitMs: 0,
   forgetIds: false,
+  payoutDestinations: "any",
 };
 
 /** An id is kept until time passes its `createdAt`, so that must not lie far ahead. */

@@ -204,6 +204,8 @@ export interface Assembly {
 export interface Primitives {
   /** SHA-256. It shortens long content before it is remembered. */
   readonly digest: (bytes: Uint8Array) => Uint8Array;
+  /** Keccak-256, for the checksum of an address. */
+  readonly keccak: (bytes: Uint8Array) => Uint8Array;
   readonly hashKey: HashKey;
   /** Retired ids are held until they are let go of, for an index to take. */
   readonly holdsRetired?: boolean;

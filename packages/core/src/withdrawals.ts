@@ -3,15 +3,15 @@ import { waitStart } from "./approvals.js";
 import { isKept, keep, withdrawalContent } from "./content.js";
 import { approve, decline, recall, repeat } from "./decisions.js";
 import { haltedMessage } from "./doubt.js";
-import type { Payout, Withdrawal } from "./events.js";
+import type { Withdrawal } from "./events.js";
 import type { Shortfall } from "./facts.js";
 import { concerns, foretoldAt } from "./foretold.js";
 import { findBreach } from "./limits/breaches.js";
+import { payoutFault } from "./payout-checks.js";
 import { holderOf, type Signed } from "./principal.js";
 import { reject, rejectConflict, rejectIfUntimely } from "./rejections.js";
 import { standingAt } from "./reservations.js";
 import { hasRoom } from "./room.js";
-import type { Settings } from "./settings.js";
 import type { State } from "./state.js";
 import { present } from "./structures/invariant.js";
 import { declineFor, enqueue } from "./waiting.js";
@@ -47,7 +47,7 @@ export function withdraw(state: State, withdrawal: Signed<Withdrawal>): void {
   }
   if (rejectIfUntimely(state, ledger, state.withdrawalIds, withdrawal)) return;
 
-  const fault = withdrawal.payout && payoutFault(withdrawal.payout, state.settings);
+  const fault = withdrawal.payout && payoutFault(state, withdrawal.payout);
   if (fault) return reject(state, withdrawal, "payout_invalid", fault);
 
   if (version !== null && version < ledger.settledVersion) {
@@ -96,27 +96,4 @@ function reportWaiting(
     at,
     correlationId,
   });
-}
-
-/** The checks that need no state, made before any money is reserved. */
-function payoutFault(payout: Payout, settings: Settings): string | null {
-  if (payout.gasLimit === 0) return "payout.gasLimit must be above 0";
-  if (payout.feeRate < settings.payoutMinFeeRate) {
-    return `payout.feeRate ${payout.feeRate} is below the minimum of ${settings.payoutMinFeeRate}`;
-  }
-  const size = utf8Length(payout.payload);
-  if (size > settings.payoutMaxPayloadBytes) {
-    return `payout.payload has ${size} bytes, above the limit of ${settings.payoutMaxPayloadBytes}`;
-  }
-  return null;
-}
-
-function utf8Length(text: string): number {
-  let length = text.length;
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
-    // Each half of a surrogate pair stands for two of its four bytes.
-    if (unit >= 0x80) length += unit < 0x800 || (unit & 0xf800) === 0xd800 ? 1 : 2;
-  }
-  return length;
 }

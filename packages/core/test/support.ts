@@ -1,9 +1,11 @@
 import { createHash } from "node:crypto";
+import { keccak_256 as keccak } from "@noble/hashes/sha3";
 import { expect } from "vitest";
 import { Book, DEFAULT_SETTINGS, signed } from "../src/index.js";
 
 export const primitives = {
   digest: (bytes) => createHash("sha256").update(bytes).digest(),
+  keccak,
   hashKey: [1, 2],
 };
 

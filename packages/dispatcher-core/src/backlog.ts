@@ -1,4 +1,5 @@
 import { Heap, type HeapItem, present } from "@earmark/core";
+import { senderOf } from "./approved.js";
 import type { PoolEntry } from "./pool.js";
 
 interface Waiter extends HeapItem {
@@ -50,7 +51,7 @@ export class Backlog {
   remove(id: string): PoolEntry | undefined {
     const waiter = this.waiters.get(id);
     if (!waiter) return undefined;
-    const { sender } = waiter.entry.item.payout;
+    const sender = senderOf(waiter.entry.item);
     this.waiters.delete(id);
     this.heapOf(waiter.entry).remove(waiter);
     if (!headOf(this.line(sender))) this.lines.delete(sender);
@@ -106,8 +107,8 @@ export class Backlog {
     for (const entry of entries) this.add(entry);
   }
 
-  private heapOf({ item: { payout } }: PoolEntry): Heap<Waiter> {
-    return this.line(payout.sender)[payout.nonce === null ? "plain" : "numbered"];
+  private heapOf({ item }: PoolEntry): Heap<Waiter> {
+    return this.line(senderOf(item))[item.payout.nonce === null ? "plain" : "numbered"];
   }
 
   private line(sender: string): Line {

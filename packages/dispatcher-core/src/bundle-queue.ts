@@ -85,6 +85,8 @@ export class BundleQueue<Contents> {
   settings: BundleQueueSettings;
   /** Which to forget when too many have ended. They are given oldest first. */
   toForget = ([oldest]: Iterable<Bundle<Contents>>): Bundle<Contents> | undefined => oldest;
+  /** One that is held takes no slot, and does not time out. */
+  isHeld = (_bundle: Bundle<Contents>): boolean => false;
   private next = 1;
   /** By number. */
   private readonly open = new Map<string, Bundle<Contents>>();
@@ -156,8 +158,10 @@ export class BundleQueue<Contents> {
     choose = (queued: Bundle<Contents>[], most: number) => queued.slice(0, most),
   ): Bundle<Contents>[] {
     if (!isWindowOpen(head, now)) return [];
-    const free = Math.max(0, this.settings.maxInFlight - this.count("submitted"));
-    const queued = this.openBundles().filter(({ state }) => state === "queued");
+    const moving = this.openBundles().filter((bundle) => !this.isHeld(bundle));
+    const inFlight = moving.filter(({ state }) => state === "submitted").length;
+    const free = Math.max(0, this.settings.maxInFlight - inFlight);
+    const queued = moving.filter(({ state }) => state === "queued");
     return choose(queued, free).map((bundle, index) => {
       const needsRebuild =
         bundle.wasSubmitted || isStale(bundle.anchor, head, now, this.settings.anchorMargin);
@@ -173,6 +177,7 @@ export class BundleQueue<Contents> {
     const { guaranteeTimeoutMs, accumulateTimeoutMs } = this.settings;
     return this.openBundles().flatMap((bundle) => {
       const { state, since, wasSubmitted } = bundle;
+      if (this.isHeld(bundle)) return [];
       if (now - since < (state === "guaranteed" ? accumulateTimeoutMs : guaranteeTimeoutMs))
         return [];
       if (state === "guaranteed" || state === "cancelling")
@@ -226,8 +231,9 @@ export class BundleQueue<Contents> {
   }
 
   /** Changes when each open one entered its state. */
-  retime(change: (time: number) => number): void {
-    for (const bundle of this.open.values()) this.put({ ...bundle, since: change(bundle.since) });
+  retime(change: (time: number, bundle: Bundle<Contents>) => number): void {
+    for (const bundle of this.open.values())
+      this.put({ ...bundle, since: change(bundle.since, bundle) });
   }
 
   save(): SavedBundleQueue<Contents> {

@@ -1,19 +1,19 @@
 import { createHash } from "node:crypto";
-import { type ApprovedPayout, weightOf } from "./approved.js";
+import { type ApprovedPayout, senderOf, weightOf } from "./approved.js";
 import { DrainQueue } from "./drain.js";
 import { FootprintScheduler } from "./footprints.js";
 
-/** Besides its footprint, a payout claims its sender, whatever its factor mask says. */
+/** Besides its footprint, a payout claims its sender, if it has one, whatever its factor mask says. */
 export class Claims {
   private readonly footprints = new FootprintScheduler();
-  private readonly senders = new Set<string>();
+  private readonly senders = new Set<string | null>();
 
   conflicts({ payout: { sender, footprint } }: ApprovedPayout): boolean {
     return this.senders.has(sender) || (footprint !== null && this.footprints.conflicts(footprint));
   }
 
   mark({ payout: { sender, footprint } }: ApprovedPayout): void {
-    this.senders.add(sender);
+    if (sender !== null) this.senders.add(sender);
     if (footprint) this.footprints.mark(footprint);
   }
 
@@ -74,7 +74,7 @@ const PAY_RULE = 0;
 export function planWaves(payouts: readonly ApprovedPayout[]): ApprovedPayout[][] {
   const queue = new DrainQueue<ApprovedPayout>();
   for (const each of payouts)
-    queue.add(createHash("sha256").update(each.payout.sender).digest(), PAY_RULE, each);
+    queue.add(createHash("sha256").update(senderOf(each)).digest(), PAY_RULE, each);
   const claims = new Claims();
   const waves: ApprovedPayout[][] = [];
   for (let left = queue.drain(); left.length > 0; claims.clear()) {

@@ -1,5 +1,5 @@
 import { present } from "@earmark/core";
-import type { ApprovedPayout } from "./approved.js";
+import { type ApprovedPayout, senderOf } from "./approved.js";
 
 export interface PoolSettings {
   readonly maxPending: number;
@@ -117,7 +117,7 @@ export class PayoutPool {
 
   /** Unless the answer is `pending` or `queued`, nothing has changed. */
   add(item: ApprovedPayout, addedAt: number): PoolAdmission {
-    const { sender: name, nonce } = item.payout;
+    const [name, { nonce }] = [senderOf(item), item.payout];
     const known = this.senders.get(name);
     const reason = this.fault(item) ?? nonceFault(known, nonce);
     if (reason) return { status: "refused", reason };
@@ -125,7 +125,7 @@ export class PayoutPool {
     const { maxPending, maxQueued, maxPerSender } = this.settings;
     const isNext = nonce === null || nonce <= (known?.frontier ?? 0);
     // A sender whose share is all queued could otherwise never fill its own gap.
-    const isWaived = isNext && !known?.pending.length;
+    const isWaived = (isNext && !known?.pending.length) || item.payout.sender === null;
     if (known && !isWaived && known.pending.length + known.queued.size >= maxPerSender)
       return { status: "full", limit: "maxPerSender" };
     if (isNext ? this.pendingById.size >= maxPending : this.queuedById.size >= maxQueued)
@@ -152,7 +152,7 @@ export class PayoutPool {
     const entries: PoolEntry[] = [];
     for (const { item } of this.pendingById.values()) {
       if (entries.length >= limit) break;
-      const { sender } = item.payout;
+      const sender = senderOf(item);
       const index = taken.get(sender) ?? 0;
       taken.set(sender, index + 1);
       entries.push(present(this.senders.get(sender)?.pending[index]));
@@ -164,7 +164,7 @@ export class PayoutPool {
   include(id: string): void {
     const entry = this.pendingById.get(id);
     if (!entry) throw new RangeError(`${JSON.stringify(id)} is not pending`);
-    const { sender: name, nonce } = entry.item.payout;
+    const [name, { nonce }] = [senderOf(entry.item), entry.item.payout];
     const sender = this.sender(name);
     if (nonce !== null) sender.floor = Math.max(sender.floor, nonce + 1);
     this.totals.included++;
@@ -202,6 +202,24 @@ export class PayoutPool {
     return { sender: name, first: nonce, last: nonce, promoted };
   }
 
+  /** Senders that have payouts behind a gap. */
+  waitingSenders(): Set<string> {
+    return new Set(Array.from(this.queuedById.values(), ({ item }) => senderOf(item)));
+  }
+
+  /** Stops waiting for a sender's nonces below `next`. Null if nobody was waiting for any. */
+  skipTo(name: string, next: number): ClosedGap | null {
+    const sender = this.senders.get(name);
+    if (!sender?.queued.size || next <= sender.frontier) return null;
+    const first = sender.frontier;
+    const passed = [...sender.queued.keys()].filter((nonce) => nonce < next).sort((a, b) => a - b);
+    const promoted = [...passed, next].flatMap((nonce) =>
+      nonce < sender.frontier ? [] : this.advance(sender, nonce),
+    );
+    for (const nonce of sender.skipped) if (nonce < next) sender.skipped.delete(nonce);
+    return { sender: name, first, last: next - 1, promoted };
+  }
+
   /** An included payout was not paid after all. If its nonce was the last used, it is free again. */
   giveBack(name: string, nonce: number): void {
     const sender = this.senders.get(name);
@@ -225,7 +243,7 @@ export class PayoutPool {
     const gaps: ClosedGap[] = [];
     for (const { item, addedAt } of this.queuedById.values()) {
       if (addedAt + this.settings.nonceGapMs > now) continue;
-      const name = item.payout.sender;
+      const name = senderOf(item);
       const sender = this.sender(name);
       while (this.queuedById.has(item.id)) {
         let next = lowestOnItsWay(name) ?? Number.POSITIVE_INFINITY;
@@ -278,8 +296,8 @@ export class PayoutPool {
     if (this.entry(id)) return "duplicate";
     if (Buffer.byteLength(payout.payload) > this.settings.maxPayloadBytes)
       return "payload_too_large";
-    if (payout.feeRate < this.settings.minFeeRate) return "fee_too_low";
-    if (payout.gasLimit <= 0) return "no_gas";
+    if (payout.feeRate !== null && payout.feeRate < this.settings.minFeeRate) return "fee_too_low";
+    if (payout.gasLimit !== null && payout.gasLimit <= 0) return "no_gas";
     return reserved.some(({ amount }) => amount < 0n) ? "negative_amount" : null;
   }
 
@@ -320,7 +338,7 @@ export class PayoutPool {
   }
 
   private take({ item }: PoolEntry): void {
-    const { sender: name, nonce } = item.payout;
+    const [name, { nonce }] = [senderOf(item), item.payout];
     const sender = this.sender(name);
     if (this.pendingById.delete(item.id)) {
       const index = sender.pending.findIndex((each) => each.item.id === item.id);

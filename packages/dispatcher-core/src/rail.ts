@@ -4,6 +4,11 @@ import type { Anchor, RailHead } from "./slots.js";
 export interface RailPayout extends Payout {
   /** The withdrawal's id. */
   readonly id: string;
+  /** Empty if the withdrawal left it out. */
+  readonly sender: string;
+  /** Each 0 if the withdrawal left it out. */
+  readonly feeRate: bigint;
+  readonly gasLimit: number;
   /** What is reserved for it, and so the most that it should cost. */
   readonly amounts: readonly AccountAmount[];
   /** Payouts of one wave may run in parallel, once the wave before is done. From 0. */
@@ -57,6 +62,16 @@ export interface FoundPayout {
   readonly keys: readonly string[];
 }
 
+/** Why a rail cannot pay for now, through no fault of any payout. */
+export interface RailPause {
+  /** Null: every ledger. */
+  readonly ledger: string | null;
+  /** A stable code, such as `wallet_empty`. */
+  readonly cause: string;
+  /** For the operator: what is wrong, and what to do. */
+  readonly message: string;
+}
+
 /** Thrown by a rail that is not to be called for a while. */
 export class RailThrottled extends Error {
   override name = "RailThrottled";
@@ -88,4 +103,8 @@ export interface Rail {
     ids: readonly string[],
     signal: AbortSignal,
   ): Promise<readonly FoundPayout[] | null>;
+  /** Optional. The lowest nonce that the sender has not used, or null if this rail cannot tell. */
+  nextNonce?(ledger: string, sender: string, signal: AbortSignal): Promise<number | null>;
+  /** Optional. Read after each call of `head`, whatever came of that. */
+  pauses?(): readonly RailPause[];
 }

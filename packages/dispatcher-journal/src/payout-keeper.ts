@@ -17,7 +17,7 @@ import {
 import { type PayoutStep, payoutStepsIn } from "./steps.js";
 
 /** Raised by a release that would fold an old input differently. It must still fold the old way. */
-export const PAYOUT_RULES_VERSION = 2;
+export const PAYOUT_RULES_VERSION = 3;
 const LONGEST_DESCRIPTION = 600;
 
 export type PayoutPiece =

@@ -237,6 +237,29 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
       field("offset", "long"),
     ]),
   ),
+  NonceTold: since(
+    3,
+    record("NonceTold", "The rail's word on a sender's next nonce.", [
+      ledger,
+      field("sender", "string"),
+      field("next", "long"),
+    ]),
+  ),
+  PausesSeen: since(
+    3,
+    record("PausesSeen", "All that keeps the rail from paying now.", [
+      field(
+        "pauses",
+        list(
+          record("RailPause", "One cause, for a ledger or for all.", [
+            optional("ledger", "string"),
+            field("cause", "string"),
+            field("message", "string"),
+          ]),
+        ),
+      ),
+    ]),
+  ),
 });
 
 const payoutChanged = (name: string, stage: avro.Schema) =>
@@ -305,5 +328,12 @@ export const avroPayoutFacts = new MessageSet<StoredFact>({
   SettlementApplied: since(
     2,
     record("SettlementApplied", "A settlement was applied that finalizes no bundle.", [ledger, id]),
+  ),
+  PauseEnded: since(
+    3,
+    record("PauseEnded", "A cause no longer keeps the rail from paying.", [
+      ledger,
+      field("cause", "string"),
+    ]),
   ),
 });

@@ -41,7 +41,8 @@ export function decodeOutput(bytes: Buffer): Output {
 export function outputAsOf(version: number, output: Output): Output | null {
   if (version >= OUTPUT_VERSION) return output;
   if (version < firstVersionOf(output.type)) return null;
-  return avroOutputs.decode(avroOutputs.encode(withOriginal(output, UNUSABLE), version));
+  const shown = version < 2 ? withOriginal(output, UNUSABLE) : output;
+  return avroOutputs.decode(avroOutputs.encode(shown, version));
 }
 
 type Verdict = Pick<Decision, "outcome" | "reason">;
@@ -82,8 +83,8 @@ export function recordOfOutput(avro: Buffer, format: Format): OutputRecord {
       ? (decodeOutput(avro).ledger ?? "")
       : new Source(avro, HEADER_BYTES).readString();
   if (avroOutputs.versionOf(avro) !== firstVersionOf(type)) {
-    const whole = decodeOutput(avro);
-    const first = avroOutputs.encode(withOriginal(whole, UNUSABLE), firstVersionOf(type));
+    const whole = withOriginal(decodeOutput(avro), UNUSABLE);
+    const first = avroOutputs.encode(whole, firstVersionOf(type));
     const later = added(outputToJson(whole), outputToJson(decodeOutput(first)));
     return { ...recordOfOutput(first, format), headers: { [LATER_HEADER]: JSON.stringify(later) } };
   }
@@ -119,9 +120,9 @@ export function outputInRecord(
   return whole && withOriginal(whole, APPROVED);
 }
 
-/** What `whole` has and `part` lacks, in the same nesting. A list's items go by their index. */
+/** What `whole` has and `part` lacks, and its nulls where `part` has blanks. A list's items go by their index. */
 function added(whole: Json, part: Json | undefined): Json | undefined {
-  if (part === undefined) return whole;
+  if (part === undefined || (whole === null && part !== null)) return whole;
   if (typeof whole !== "object" || whole === null) return undefined;
   const entries = Object.entries(whole)
     .map(([key, value]) => [key, added(value, (part as JsonObject)[key])])
@@ -129,8 +130,9 @@ function added(whole: Json, part: Json | undefined): Json | undefined {
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
-/** Undoes `added`. What `part` says is never overridden. */
+/** Undoes `added`. Of what `part` says, only a blank is ever overridden. */
 function joined(part: Json, more: Json | undefined): Json {
+  if (more === null && (part === "" || part === "0" || part === 0)) return null;
   if (typeof part !== "object" || typeof more !== "object" || !part || !more) return part;
   const entries = Object.entries(part).map(
     ([key, value]) => [key, joined(value, (more as JsonObject)[key])] as const,

@@ -187,8 +187,10 @@ function checkPayout(payout: Payout): void {
   checkName("payout.destination", payout.destination);
   checkName("payout.sender", payout.sender);
   checkInteger("payout.nonce", payout.nonce);
+  if (payout.nonce !== null && payout.sender === null)
+    invalid("payout.sender", "is missing; a nonce needs one");
   checkInteger("payout.gasLimit", payout.gasLimit);
-  if (payout.feeRate !== 0n) checkAmount("payout.feeRate", payout.feeRate);
+  if (payout.feeRate) checkAmount("payout.feeRate", payout.feeRate);
   checkText("payout.payload", payout.payload, LIMITS.payloadBytes);
   if (!payout.footprint) return;
   const { factorMask, ...sets } = payout.footprint;

@@ -1,18 +1,23 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { newBook } from "../../core/test/support.js";
 import {
   atVersion,
   avro,
+  avroEvents,
   avroOutputs,
   EVENT_SCHEMAS,
+  eventFrom,
   InvalidEvent,
   JsonForm,
   LATER_HEADER,
   MessageSet,
   OUTPUT_SCHEMAS,
+  outputAsOf,
   outputFrom,
   outputInRecord,
   outputToJson,
+  recordOfOutput,
   versionsOf,
 } from "../src/index.js";
 import { faultOf, json } from "./samples.js";
@@ -122,3 +127,24 @@ describe("an output of a later release", () => {
     expect(faultOf(() => outputInRecord(bytes))).toBeInstanceOf(InvalidEvent),
   );
 });
+
+test.each(["avro", "json"])(
+  "what a payout left out is blank in %s, and null to our readers",
+  (format) => {
+    const asked = { type: "withdrawal", id: "w", reservations: [{ account: "a", amount: 1 }] };
+    const event = eventFrom({ ...asked, payout: { destination: "x" } });
+    expect(avroEvents.decode(avroEvents.encode(event))).toEqual(event);
+    const book = newBook();
+    const [[first], [repeat]] = [book.fold(event, 1), book.fold(event, 2)];
+    for (const decision of [first, repeat]) {
+      const { value, headers } = recordOfOutput(avroOutputs.encode(decision), format);
+      const blank = { destination: "x", sender: "", feeRate: 0n, gasLimit: 0 };
+      expect(outputInRecord(value).payout).toMatchObject(blank);
+      expect(outputAsOf(2, decision).payout).toMatchObject(blank);
+      expect(outputInRecord(value, headers)).toEqual(decision);
+    }
+    expect(() => eventFrom({ ...asked, payout: { destination: "x", nonce: 1 } })).toThrow(
+      "a nonce needs one",
+    );
+  },
+);

@@ -20,6 +20,7 @@ import {
   type RejectionCode,
   type Sender,
 } from "@earmark/protocol";
+import { keccak_256 as keccak } from "@noble/hashes/sha3";
 import { avroNotes, type ClockNote, type Witness } from "./notes.js";
 import { avroStarts, type Start, settingsIn } from "./start.js";
 import type { InputOrigin, Step } from "./step.js";
@@ -57,7 +58,7 @@ export type BookkeeperPiece =
 export function createBook(settings?: Settings, holdsRetired = false): Book {
   const digest = (bytes: Uint8Array): Uint8Array => createHash("sha256").update(bytes).digest();
   return new Book(
-    { digest, hashKey: [randomInt(2 ** 32), randomInt(2 ** 32)], holdsRetired },
+    { digest, keccak, hashKey: [randomInt(2 ** 32), randomInt(2 ** 32)], holdsRetired },
     settings,
   );
 }

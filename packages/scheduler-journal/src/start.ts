@@ -70,6 +70,7 @@ const settings: avro.SchemaOf<Settings> = record(
     avro.later(2, "maxSilenceMs", "long"),
     avro.later(2, "maxWaitMs", "long"),
     avro.later(2, "forgetIds", "boolean"),
+    avro.later(3, "payoutDestinations", "string"),
   ],
 );
 

@@ -1,8 +1,9 @@
 import { EarmarkError, isTransient } from "@earmark/runtime";
 import type { Check, Outcome, Problem, Subject } from "./check.js";
 import { doubt, history, retention, source } from "./log-checks.js";
+import { rail } from "./rail-check.js";
 
-export const CHECKS: readonly Check[] = [history, retention, source, doubt];
+export const CHECKS: readonly Check[] = [history, retention, source, rail, doubt];
 
 /** What no check looks at. A check that joins takes its line out. */
 const UNCOVERED = [

@@ -58,6 +58,16 @@ export class DispatcherMetrics {
     watched.gauge("rail_up", "Whether the rail answered when last asked.", (each) =>
       Number(each.isRailUp()),
     );
+    watched.gaugeBy(
+      "cause",
+      "rail_paused",
+      "Pauses that the rail has declared.",
+      ({ dispatch }) => {
+        const causes = dispatch.pauses.map(({ cause }) => cause);
+        const count = (cause: string): number => causes.filter((each) => each === cause).length;
+        return Object.fromEntries(causes.map((cause) => [cause, count(cause)]));
+      },
+    );
     watched.gauge("dispatcher_lag_entries", "Log entries with approvals unread.", (each) =>
       each.lag(),
     );

@@ -1,5 +1,8 @@
 import {
   type Dispatch,
+  type NonceTold,
+  type PausesSeen,
+  payoutKey,
   type Rail,
   type RailHead,
   type RailQuery,
@@ -10,13 +13,19 @@ import {
   type Tick,
 } from "@earmark/dispatcher-core";
 import { backoffMs, type Clock, type Logger, messageOf } from "@earmark/runtime";
+import { nonceFrom, pausesFrom } from "./rail/json.js";
 import type { Timepiece } from "./timepiece.js";
 
 const IDLE_PROBE_MS = 30_000;
 /** Repeated failures, and cancellations that get no verdict, slow to this many polls apart. */
 const SLOWEST_POLLS = 20;
+/** A sender whose gap stays open is asked about again after this many polls. */
+const NONCE_POLLS_APART = 8;
+const NONCES_AT_ONCE = 16;
 
-export type RailCall = RailQuery["call"] | "head" | "find";
+type Heard = Signal | NonceTold | PausesSeen;
+
+export type RailCall = RailQuery["call"] | "head" | "find" | "nextNonce";
 
 export interface RailPollerContext {
   readonly rail: Rail;
@@ -41,11 +50,14 @@ const later = (head: RailHead | null, byMs: number): RailHead | null =>
 
 /** Asks the rail what the state wants asked, in the background, and gathers the answers. */
 export class RailPoller {
-  private signals: Signal[] = [];
+  private signals: Heard[] = [];
   private conversations = new Map<string, Conversation>();
   private readonly calls = new Set<Promise<void>>();
   /** Its times are the monotonic clock's. */
   private probe: { tick: Tick; at: number } | null = null;
+  /** When each sender that waits was last asked about. */
+  private nonceAskedAt = new Map<string, number>();
+  private nonceCalls = 0;
   private isProbing = false;
   private isPrimed = false;
   private wasIdle = false;
@@ -65,7 +77,7 @@ export class RailPoller {
     return { ...tick, head: later(tick.head, this.context.time.offset) };
   }
 
-  takeSignals(): Signal[] {
+  takeSignals(): Heard[] {
     return this.signals.splice(0);
   }
 
@@ -96,6 +108,7 @@ export class RailPoller {
         this.track(this.converse(conversation, dispatch));
     }
     this.conversations = conversations;
+    if (this.context.rail.nextNonce && this.isUp) this.askNonces(dispatch, now);
   }
 
   /**
@@ -157,6 +170,49 @@ export class RailPoller {
       this.see({ type: "Tick", rail: "down", head: null });
     } finally {
       this.isProbing = false;
+      this.readPauses();
+    }
+  }
+
+  /** If they cannot be read, the rail counts as down, and the last that could still hold. */
+  private readPauses(): void {
+    const { rail, logger } = this.context;
+    try {
+      this.signals.push({ type: "PausesSeen", pauses: pausesFrom(rail.pauses?.() ?? []) });
+    } catch (error) {
+      logger.error({ rail: rail.name, cause: messageOf(error) }, "cannot read the rail's pauses");
+      this.see({ type: "Tick", rail: "down", head: null });
+    }
+  }
+
+  /** Whoever was asked about longest ago goes first. */
+  private askNonces(dispatch: Dispatch, now: number): void {
+    const waiting = Array.from(dispatch.waitingSenders(), (each) => {
+      const key = payoutKey(each.ledger, each.sender);
+      return { ...each, key, at: this.nonceAskedAt.get(key) ?? -Number.MAX_VALUE };
+    });
+    this.nonceAskedAt = new Map(waiting.map(({ key, at }) => [key, at]));
+    const due = waiting.filter(({ at }) => at + NONCE_POLLS_APART * this.context.pollMs <= now);
+    for (const { ledger, sender, key } of due.sort((a, b) => a.at - b.at)) {
+      if (this.nonceCalls >= NONCES_AT_ONCE) return;
+      this.nonceAskedAt.set(key, now);
+      this.track(this.askNonce(ledger, sender));
+    }
+  }
+
+  private async askNonce(ledger: string, sender: string): Promise<void> {
+    const { rail, signal, logger, count } = this.context;
+    this.nonceCalls++;
+    try {
+      const next = nonceFrom(await rail.nextNonce?.(ledger, sender, signal));
+      if (next === null) return;
+      count("nextNonce", "ok");
+      this.signals.push({ type: "NonceTold", ledger, sender, next });
+    } catch (error) {
+      if (!this.heed("nextNonce", error))
+        logger.warn({ ledger, sender, cause: messageOf(error) }, "the rail tells no next nonce");
+    } finally {
+      this.nonceCalls--;
     }
   }
 

@@ -1,4 +1,4 @@
-import type { Alarm, Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
+import type { Alarm, Decision, HoldChanged, Payout, SettlementRecorded } from "@earmark/core";
 import type { DispatchInput } from "@earmark/dispatcher-core";
 import {
   avroOutputs,
@@ -73,8 +73,11 @@ function fromDecision(decision: Decision): LedgerInput | null {
   const { ledger, id, outcome, reserved, payout, original } = decision;
   if (!payout || original) return null;
   if (outcome === "SufficientBalance") return { type: "Approved", ledger, id, reserved, payout };
-  const { sender, nonce } = payout;
-  return nonce === null ? null : { type: "Declined", ledger, sender, nonce };
+  return declined(ledger, payout);
+}
+
+function declined(ledger: string, { sender, nonce }: Payout): LedgerInput | null {
+  return sender === null || nonce === null ? null : { type: "Declined", ledger, sender, nonce };
 }
 
 function fromHold(change: HoldChanged): LedgerInput | null {
@@ -96,8 +99,7 @@ function fromRejection({ bytes, code, message }: Rejection): LedgerInput | null 
     const { ledger } = event;
     if (event.type === "settlement" && event.id !== null)
       return { type: "SettlementSeen", ledger, id: event.id, rejection: `${code}: ${message}` };
-    if (event.type !== "withdrawal" || !event.payout || event.payout.nonce === null) return null;
-    return { type: "Declined", ledger, sender: event.payout.sender, nonce: event.payout.nonce };
+    return event.type === "withdrawal" && event.payout ? declined(ledger, event.payout) : null;
   } catch (error) {
     // Its bytes were cut short, or need a schema that only the scheduler was given. The gap times out.
     if (error instanceof InvalidEvent) return null;

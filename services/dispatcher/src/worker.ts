@@ -198,6 +198,8 @@ export class Worker implements Sink {
         const message = fact.halted ? "payouts wait while the ledger is in doubt" : "payouts go on";
         logger.warn({ ledger: fact.ledger }, message);
       }
+      if (fact.type === "PauseEnded")
+        logger.info({ ledger: fact.ledger, cause: fact.cause }, "the rail's pause has ended");
       if (fact.type !== "PayoutAlarm") continue;
       logger.error({ alarm: fact.code, ledger: fact.ledger, bundle: fact.key }, fact.message);
     }
@@ -233,6 +235,9 @@ export class Worker implements Sink {
       const message = "funds are held for unknown bundles; see earmark bundles and earmark resolve";
       logger.error({ alarm: "bundle_unknown", bundles }, message);
     });
+    remindOf("paused", dispatch.pauses.length > 0, REMIND_EVERY_MS, () =>
+      logger.error({ alarm: "rail_paused", pauses: dispatch.pauses }, "payouts are still paused"),
+    );
     remindOf("unsure", dispatch.unsure.size > 0, REMIND_EVERY_MS, () => {
       const payouts = dispatch.counts().unsure;
       const message = "payouts may have been paid before a restore; see earmark unsure";

@@ -31,6 +31,7 @@ export {
   planWaves,
   type Rail,
   type RailHead,
+  type RailPause,
   type RailPayout,
   type RailState,
   type RailStatus,

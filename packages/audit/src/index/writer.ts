@@ -162,7 +162,8 @@ export class IndexWriter {
         const about = { type: "Alarm", ledger, code, message, id: ids[0] ?? null } as const;
         const view: AlarmView = { ...about, ...unset, at: timeView(at) };
         // Under no id: each payout's explanation already tells of it.
-        this.addNotice({ journal, entry: commit.revision, step }, { ...about, id: null, at }, view);
+        const notice = { ...about, ledger: ledger || null, id: null, at };
+        this.addNotice({ journal, entry: commit.revision, step }, notice, view);
       }
     }
   }

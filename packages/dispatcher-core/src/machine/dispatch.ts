@@ -1,5 +1,5 @@
 import { present } from "@earmark/core";
-import type { RailSubmission } from "../rail.js";
+import type { RailPause, RailSubmission } from "../rail.js";
 import { seeResync } from "./debits.js";
 import {
   type OwedEvent,
@@ -9,7 +9,7 @@ import {
   submissionOf,
 } from "./effects.js";
 import { seeHold } from "./holds.js";
-import { decline } from "./lanes.js";
+import { decline, hearNonce } from "./lanes.js";
 import type {
   DispatchFact,
   DispatchInput,
@@ -24,7 +24,7 @@ import { closeCheck, isFromLostTime, noticeRestore, startTurn, unusedKeys } from
 import { type DispatchPiece, load, save } from "./saved.js";
 import { holder, type PayoutBundle, type Restore, State, type Unsure } from "./state.js";
 import { tick } from "./tick.js";
-import { latestTime, seeHalt, stepClock } from "./time.js";
+import { latestTime, seeHalt, seePauses, stepClock } from "./time.js";
 import { chooseToForget } from "./turns.js";
 import { approve, reconciliationFault, seeCover, takeWord } from "./unsure.js";
 
@@ -39,6 +39,7 @@ export class Dispatch {
     const { queue } = this.state;
     const oldest = queue.toForget;
     queue.toForget = (ended) => (this.state.rules < 2 ? oldest(ended) : chooseToForget(ended));
+    queue.isHeld = ({ contents }) => this.state.isPaused(contents.ledger);
   }
 
   get started(): Started | null {
@@ -56,6 +57,11 @@ export class Dispatch {
 
   get restore(): Restore | null {
     return this.state.restore;
+  }
+
+  /** Why the rail could not pay, when a dispatcher last heard from it. */
+  get pauses(): readonly RailPause[] {
+    return this.state.pauses;
   }
 
   /** By ledger and id: what a restore holds back. Those with no `word` wait for the rail or an operator. */
@@ -117,6 +123,12 @@ export class Dispatch {
 
   railQueries(): RailQuery[] {
     return railQueries(this.state);
+  }
+
+  /** Senders with payouts that wait for an earlier nonce. */
+  *waitingSenders(): Generator<{ ledger: string; sender: string }> {
+    for (const ledger of this.state.active)
+      for (const sender of this.state.lane(ledger).pool.waitingSenders()) yield { ledger, sender };
   }
 
   submission(key: string): RailSubmission {
@@ -203,6 +215,10 @@ export class Dispatch {
         return seeCover(state, input);
       case "Reconciled":
         return takeWord(state, input);
+      case "NonceTold":
+        return hearNonce(state, input);
+      case "PausesSeen":
+        return seePauses(state, input);
       case "Signal":
         return hearRail(state, input);
       case "Tick":

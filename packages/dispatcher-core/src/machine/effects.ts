@@ -49,7 +49,11 @@ export function railQueries(state: State): RailQuery[] {
 export function submissionOf(bundle: PayoutBundle, timeoutMs: number): RailSubmission {
   const { key, number, version, anchor, since, contents } = bundle;
   const payouts = planWaves(contents.payouts).flatMap((members, wave) =>
-    members.map(({ id, reserved, payout }) => ({ id, amounts: reserved, wave, ...payout })),
+    members.map(({ id, reserved, payout }) => {
+      const { sender, feeRate, gasLimit } = payout;
+      const filled = { sender: sender ?? "", feeRate: feeRate ?? 0n, gasLimit: gasLimit ?? 0 };
+      return { id, amounts: reserved, wave, ...payout, ...filled };
+    }),
   );
   const { ledger } = contents;
   return { key, ledger, number, version, anchor, expiresAt: since + timeoutMs, payouts };

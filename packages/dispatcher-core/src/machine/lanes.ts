@@ -1,6 +1,6 @@
 import type { ApprovedPayout } from "../approved.js";
 import type { ClosedGap, PoolAdmission, PoolEntry } from "../pool.js";
-import type { Declined } from "./messages.js";
+import type { Declined, NonceTold } from "./messages.js";
 import { letGo } from "./releases.js";
 import type { Lane, State } from "./state.js";
 
@@ -21,6 +21,17 @@ export function decline(state: State, { ledger, sender, nonce }: Omit<Declined, 
   reportGap(state, lane, lane.pool.skip(sender, nonce));
 }
 
+/** Its sender's later payouts are not to wait for it. */
+export function forgoNonce(state: State, ledger: string, { payout }: ApprovedPayout): void {
+  const { sender, nonce } = payout;
+  if (sender !== null && nonce !== null) decline(state, { ledger, sender, nonce });
+}
+
+export function hearNonce(state: State, { ledger, sender, next }: NonceTold): void {
+  const lane = state.lanes.get(ledger);
+  if (lane) reportGap(state, lane, lane.pool.skipTo(sender, next));
+}
+
 /** Accounts for a payout that has left its lane. */
 export function leaveLane(state: State, ledger: string, item: ApprovedPayout): void {
   state.count(ledger, item, -1);
@@ -33,8 +44,7 @@ export function withdrawFromLane(state: State, lane: Lane, id: string): boolean 
   const entry = pushedBack ?? lane.pool.remove(id);
   if (!entry) return false;
   leaveLane(state, lane.ledger, entry.item);
-  const { sender, nonce } = entry.item.payout;
-  if (pushedBack && nonce !== null) reportGap(state, lane, lane.pool.skip(sender, nonce));
+  if (pushedBack) forgoNonce(state, lane.ledger, entry.item);
   retire(state, lane);
   return true;
 }
@@ -52,8 +62,7 @@ export function retire(state: State, { ledger, pool, backlog }: Lane): void {
 export function tendLane(state: State, lane: Lane): void {
   const { ledger, pool, backlog } = lane;
   const { settings } = state;
-  // Time stands still for a halted ledger.
-  const now = state.halted.get(ledger) ?? state.now;
+  const now = state.laneTime(ledger);
   const expire = (id: string): void => {
     const message = `it found no place in a bundle within ${settings.ttlMs} ms`;
     letGo(state, "release", ledger, id, "pool_expired", message);

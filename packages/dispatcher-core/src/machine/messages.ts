@@ -2,7 +2,7 @@ import type { AccountAmount, HoldChanged } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
 import type { Bundle } from "../bundle-queue.js";
 import type { ClosedGap } from "../pool.js";
-import type { PayoutResult, RailStatus } from "../rail.js";
+import type { PayoutResult, RailPause, RailStatus } from "../rail.js";
 import type { RailHead } from "../slots.js";
 import type { DispatchSettings } from "./settings.js";
 
@@ -21,7 +21,9 @@ export type DispatchInput =
   | Restored
   | Checked
   | CoverSeen
-  | Reconciled;
+  | Reconciled
+  | NonceTold
+  | PausesSeen;
 
 /** These change the state whether or not a fact comes of them. */
 export const UNCONDITIONAL: readonly DispatchInput["type"][] = [
@@ -135,6 +137,20 @@ export interface Reconciled {
   readonly note: string | null;
 }
 
+/** The rail's word on a sender: no nonce below `next` is worth waiting for. */
+export interface NonceTold {
+  readonly type: "NonceTold";
+  readonly ledger: string;
+  readonly sender: string;
+  readonly next: number;
+}
+
+/** All that keeps the rail from paying now. */
+export interface PausesSeen {
+  readonly type: "PausesSeen";
+  readonly pauses: readonly RailPause[];
+}
+
 export interface Signal extends RailStatus {
   readonly type: "Signal";
   readonly key: string;
@@ -170,7 +186,13 @@ export interface ClockSet {
 }
 
 export type DispatchFact =
-  PayoutChanged | BundleChanged | NoncesSkipped | PayoutAlarm | LedgerHalted | SettlementApplied;
+  | PayoutChanged
+  | BundleChanged
+  | NoncesSkipped
+  | PayoutAlarm
+  | LedgerHalted
+  | SettlementApplied
+  | PauseEnded;
 
 /** Those of rules 1 are stored by their positions, and later ones by name. So too with alarms. */
 export const FIRST_PAYOUT_STAGES = [
@@ -225,6 +247,13 @@ export interface LedgerHalted extends Omit<HaltSeen, "type"> {
   readonly type: "LedgerHalted";
 }
 
+export interface PauseEnded {
+  readonly type: "PauseEnded";
+  /** Empty if it was every ledger's, as in its alarm. */
+  readonly ledger: string;
+  readonly cause: string;
+}
+
 /** One of ours that finalizes no bundle. */
 export interface SettlementApplied {
   readonly type: "SettlementApplied";
@@ -241,7 +270,12 @@ export const FIRST_PAYOUT_ALARMS = [
   "committed_elsewhere",
   "settlement_rejected",
 ] as const;
-export const PAYOUT_ALARMS = [...FIRST_PAYOUT_ALARMS, "resync_unclear", "restored"] as const;
+export const PAYOUT_ALARMS = [
+  ...FIRST_PAYOUT_ALARMS,
+  "resync_unclear",
+  "restored",
+  "rail_paused",
+] as const;
 export type PayoutAlarmCode = (typeof PAYOUT_ALARMS)[number];
 
 export interface PayoutAlarm {

@@ -83,7 +83,7 @@ export function giveBackNonces(
 ): void {
   const { pool } = state.lane(ledger);
   for (const { payout } of payouts.toReversed())
-    if (payout.nonce !== null) pool.giveBack(payout.sender, payout.nonce);
+    if (payout.sender !== null && payout.nonce !== null) pool.giveBack(payout.sender, payout.nonce);
 }
 
 function dispute(state: State, bundle: PayoutBundle, fault: string): void {

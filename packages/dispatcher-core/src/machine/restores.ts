@@ -63,7 +63,7 @@ export function noticeRestore(state: State, { sign }: Restored): void {
     for (const item of payouts) {
       const { sender, nonce } = item.payout;
       state.members.delete(payoutKey(ledger, item.id));
-      if (nonce !== null) state.lane(ledger).pool.reopen(sender, nonce);
+      if (sender !== null && nonce !== null) state.lane(ledger).pool.reopen(sender, nonce);
       holdBack(state, ledger, item);
     }
   }

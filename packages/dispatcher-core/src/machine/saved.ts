@@ -2,6 +2,7 @@ import { type Settlement, unreachable } from "@earmark/core";
 import type { SavedBacklog } from "../backlog.js";
 import type { SavedBundleQueue } from "../bundle-queue.js";
 import type { SavedPool } from "../pool.js";
+import type { RailPause } from "../rail.js";
 import { entriesOf } from "./lanes.js";
 import type { Started } from "./messages.js";
 import { startTurn } from "./restores.js";
@@ -28,6 +29,7 @@ export type DispatchPiece =
       readonly alarmed: string[];
     }
   | { readonly kind: "unsure"; readonly ledger: string; readonly payouts: Unsure[] }
+  | { readonly kind: "pauses"; readonly pauses: readonly RailPause[]; readonly pausedAt: number }
   | { readonly kind: "bills"; readonly bills: [string, Bill][] }
   | {
       readonly kind: "lane";
@@ -58,6 +60,7 @@ export function save(state: State): DispatchPiece[] {
     whole,
     ...lanes,
     { kind: "turns", lastServed: state.lastServed, halted: [...state.halted] },
+    { kind: "pauses", pauses: state.pauses, pausedAt: state.pausedAt },
     { kind: "bills", bills: [...state.bills] },
     {
       kind: "check",
@@ -84,6 +87,10 @@ export function load(state: State, piece: DispatchPiece): void {
     case "turns":
       state.lastServed = piece.lastServed;
       return fill(state.halted, piece.halted);
+    case "pauses":
+      state.pauses = piece.pauses;
+      state.pausedAt = piece.pausedAt;
+      return;
     case "bills":
       return fill(state.bills, piece.bills);
     case "check":

@@ -3,7 +3,7 @@ import { type ApprovedPayout, weightOf } from "../approved.js";
 import { Backlog } from "../backlog.js";
 import { type Bundle, BundleQueue } from "../bundle-queue.js";
 import { PayoutPool } from "../pool.js";
-import type { PayoutResult } from "../rail.js";
+import type { PayoutResult, RailPause } from "../rail.js";
 import type {
   DispatchFact,
   Marks,
@@ -118,6 +118,9 @@ export class State {
   readonly bills = new Map<string, Bill>();
   /** Since when each ledger that is halted has been so. */
   readonly halted = new Map<string, number>();
+  pauses: readonly RailPause[] = [];
+  /** When those last changed. */
+  pausedAt = 0;
   /** Bundles that failed on an operator's word, whose keys the rail has yet to bar. */
   readonly unconfirmed = new Set<string>();
 
@@ -151,7 +154,16 @@ export class State {
 
   /** Whether anything new may be sent on its way. What the rail has already is seen to its end. */
   mayStart(ledger: string): boolean {
-    return this.isChecked && !this.halted.has(ledger);
+    return this.isChecked && !this.halted.has(ledger) && !this.isPaused(ledger);
+  }
+
+  isPaused(ledger: string): boolean {
+    return this.pauses.some((pause) => (pause.ledger ?? ledger) === ledger);
+  }
+
+  /** Time stands still for the payouts of a ledger that is halted or paused. */
+  laneTime(ledger: string): number {
+    return this.halted.get(ledger) ?? (this.isPaused(ledger) ? this.pausedAt : this.now);
   }
 
   start(started: Started): void {

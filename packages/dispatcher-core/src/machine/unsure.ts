@@ -2,7 +2,7 @@ import { present } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
 import { Claims } from "../planning.js";
 import { bill, lostPaymentId, reportResult } from "./debits.js";
-import { decline, enterLane } from "./lanes.js";
+import { enterLane, forgoNonce } from "./lanes.js";
 import type { Approved, CoverSeen, HoldSeen, Reconciled } from "./messages.js";
 import { receiptFault } from "./receipts.js";
 import { letGo, shorten } from "./releases.js";
@@ -27,9 +27,8 @@ function drop(state: State, ledger: string, { item }: Unsure): void {
 
 /** It leaves, and not for the pool, where its sender's later payouts would otherwise wait for its nonce. */
 function end(state: State, ledger: string, unsure: Unsure): void {
-  const { sender, nonce } = unsure.item.payout;
   drop(state, ledger, unsure);
-  if (nonce !== null) decline(state, { ledger, sender, nonce });
+  forgoNonce(state, ledger, unsure.item);
 }
 
 export function holdBack(

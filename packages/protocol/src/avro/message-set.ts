@@ -7,7 +7,7 @@ import { type RecordSchema, toAvsc } from "./schema.js";
 import { Sink } from "./sink.js";
 import { malformed, Source } from "./source.js";
 import { type AvroType, parseSchema, type Readable } from "./types.js";
-import { atVersion, versionFinder, versionsOf } from "./versions.js";
+import { atVersion, versionFinder, versionsOf, withBlanks } from "./versions.js";
 
 export const HEADER_BYTES = 10;
 
@@ -124,15 +124,20 @@ export class MessageSet<Message extends { readonly type: string }> {
     return { name, header: singleObjectHeader(writer), read, version: null };
   }
 
-  /** Fields that came after the version `atMost` are left out. */
+  /** Fields that came after the version `atMost` are left out, and those that it required are filled. */
   encode(message: Message, atMost = Number.POSITIVE_INFINITY): Buffer {
     const kind = this.kinds.get(message.type);
-    const wanted = Math.min(atMost, kind?.versionOf(message) ?? 0);
+    const needed = kind?.versionOf(message) ?? 0;
+    const wanted = Math.min(atMost, needed);
     const writer = kind?.writers.find(({ version }) => version <= wanted);
     if (!writer) throw new TypeError(`no schema for a message of type ${message.type}`);
     this.sink.discard();
     this.sink.writeFixed(writer.header);
-    writer.codec.write(this.sink, message);
+    const fitting =
+      wanted < needed
+        ? withBlanks(this.schemas[message.type as Message["type"]], message, wanted)
+        : message;
+    writer.codec.write(this.sink, fitting);
     return this.sink.take();
   }
 

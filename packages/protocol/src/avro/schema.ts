@@ -33,6 +33,8 @@ export interface Field<Name extends string = string> {
   readonly doc?: string;
   /** The version that added it, if not the first. See `later`. */
   readonly since?: number;
+  /** See `relaxed`. */
+  readonly relaxed?: { readonly since: number; readonly before: Field; readonly blank: unknown };
 }
 
 export interface RecordSchema<Names extends string = string> {
@@ -86,6 +88,15 @@ export function later<Name extends string>(
   return { ...optional(name, type, doc), since };
 }
 
+/** A field that was required until version `since`. An earlier form has `blank` in place of null. */
+export function relaxed<Name extends string>(
+  since: number,
+  before: Field<Name>,
+  blank: unknown,
+): Field<Name> {
+  return { ...optional(before.name, before.type, before.doc), relaxed: { since, before, blank } };
+}
+
 export function list(items: Schema): Schema {
   return { type: "array", items };
 }
@@ -126,7 +137,7 @@ export function toAvsc(root: RecordSchema): object {
     const { since, fields, ...rest } = schema;
     return {
       ...rest,
-      fields: fields.map(({ since, ...each }) => ({ ...each, type: spell(each.type) })),
+      fields: fields.map(({ since, relaxed, ...each }) => ({ ...each, type: spell(each.type) })),
     };
   };
   return { type: "record", name: root.name, namespace: NAMESPACE, ...(spell(root) as object) };

@@ -16,7 +16,9 @@ export function atVersion(root: RecordSchema, version: number): RecordSchema {
     const record: RecordSchema = { ...schema, fields: [] };
     copies.set(schema, record);
     for (const field of schema.fields) {
-      if ((field.since ?? 1) <= version) record.fields.push({ ...field, type: copy(field.type) });
+      if (field.relaxed && field.relaxed.since > version) record.fields.push(field.relaxed.before);
+      else if ((field.since ?? 1) <= version)
+        record.fields.push({ ...field, type: copy(field.type) });
     }
     return record;
   };
@@ -35,7 +37,7 @@ export function versionsOf(root: RecordSchema): number[] {
   const versions = new Set([root.since ?? 1]);
   const records = new Set([root]);
   for (const { fields } of records) {
-    for (const { type, since = 1 } of fields) {
+    for (const { type, relaxed, since = relaxed?.since ?? 1 } of fields) {
       if (since > (root.since ?? 1)) versions.add(since);
       records.add(recordIn(type) ?? root);
     }
@@ -46,23 +48,37 @@ export function versionsOf(root: RecordSchema): number[] {
 /** Tells the lowest version that holds a value whole. It looks only where something was added. */
 export function versionFinder(root: RecordSchema): (value: object) => number {
   const first = root.since ?? 1;
-  const places = root.fields.flatMap(({ name, type, since = first }) => {
+  const places = root.fields.flatMap(({ name, type, relaxed, since = first }) => {
     const inner = recordIn(type);
     const hasChanged = inner && versionsOf(inner).length > 1;
     const within = hasChanged && (inner === root ? find : versionFinder(inner));
-    return within || since > first ? [{ name, since, within }] : [];
+    const ifNull = relaxed?.since ?? 0;
+    return within || since > first || ifNull ? [{ name, since, within, ifNull }] : [];
   });
   function find(value: object): number {
     let version = first;
-    for (const { name, since, within } of places) {
+    for (const { name, since, within, ifNull } of places) {
       const held = (value as Record<string, object | undefined>)[name];
-      if (held == null) continue;
-      version = Math.max(version, since);
-      if (!within) continue;
+      version = Math.max(version, held == null ? ifNull : since);
+      if (held == null || !within) continue;
       for (const item of Array.isArray(held) ? held : [held])
         version = Math.max(version, within(item));
     }
     return version;
   }
   return find;
+}
+
+/** A copy with a blank for each null that `version` did not allow. */
+export function withBlanks<Value>(root: RecordSchema, value: Value, version: number): Value {
+  const copy = { ...value } as Record<string, unknown>;
+  for (const { name, type, relaxed } of root.fields) {
+    const [held, inner] = [copy[name], recordIn(type)];
+    if (relaxed && relaxed.since > version) copy[name] ??= relaxed.blank;
+    if (!held || !inner) continue;
+    copy[name] = Array.isArray(held)
+      ? held.map((item) => withBlanks(inner, item, version))
+      : withBlanks(inner, held, version);
+  }
+  return copy as Value;
 }

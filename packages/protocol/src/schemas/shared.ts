@@ -7,6 +7,7 @@ import {
   list,
   optional,
   record,
+  relaxed,
   type Schema,
   type SchemaOf,
 } from "../avro/schema.js";
@@ -48,10 +49,10 @@ export const payout: SchemaOf<Payout> = record(
   "How the dispatcher is to pay a withdrawal.",
   [
     field("destination", "string"),
-    field("sender", "string"),
+    relaxed(3, field("sender", "string"), ""),
     optional("nonce", "long"),
-    field("feeRate", decimal),
-    field("gasLimit", "long"),
+    relaxed(3, field("feeRate", decimal), 0n),
+    relaxed(3, field("gasLimit", "long"), 0),
     defaulted("payload", "string", "", "Opaque text for the rail."),
     optional("footprint", footprint),
   ],

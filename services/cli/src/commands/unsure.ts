@@ -17,7 +17,14 @@ function toRow({ ledger, item, isFreed }: UnsurePayout, decimals?: number): stri
   const amounts = reserved
     .map(({ account, amount }) => `${majorUnits(amount, decimals)} from ${account}`)
     .join(", ");
-  return [id, ledger, payout.sender, payout.destination, amounts, isFreed ? "freed" : "reserved"];
+  return [
+    id,
+    ledger,
+    payout.sender ?? "",
+    payout.destination,
+    amounts,
+    isFreed ? "freed" : "reserved",
+  ];
 }
 
 async function list({ flags, stores, environment }: Context<UnsureFlags>): Promise<number> {

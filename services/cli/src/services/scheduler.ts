@@ -1,4 +1,4 @@
-import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
+import { DEFAULT_SETTINGS, DESTINATION_KINDS, type Settings } from "@earmark/core";
 import { DEFAULT_SNAPSHOT_BYTES } from "@earmark/journal";
 import { avroEvents, LIMITS } from "@earmark/protocol";
 import { messageOf } from "@earmark/runtime";
@@ -116,6 +116,9 @@ export const scheduler: Service<SchedulerFlags> = {
         0,
         LIMITS.payloadBytes,
       ).default(DEFAULT_SETTINGS.payoutMaxPayloadBytes),
+      flag("--payout-destinations <kind>", "reject payouts to anything else")
+        .choices(DESTINATION_KINDS)
+        .default(DEFAULT_SETTINGS.payoutDestinations),
       wholeFlag("--snapshot-bytes <n>", "least growth of the log between snapshots", 1).default(
         DEFAULT_SNAPSHOT_BYTES,
       ),

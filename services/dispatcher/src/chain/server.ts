@@ -1,9 +1,10 @@
 import { once } from "node:events";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import type { RailPause } from "@earmark/dispatcher-core";
 import { EarmarkError, messageOf } from "@earmark/runtime";
 import { textOf } from "../rail/body.js";
-import { headToJson, questionFrom, statusToJson, submissionFrom } from "../rail/json.js";
+import { headToJson, questionFrom, senderIn, statusToJson, submissionFrom } from "../rail/json.js";
 import { SIGNATURE_HEADER, verifyRailRequest } from "../rail/signature.js";
 import {
   type ChainOptions,
@@ -14,7 +15,7 @@ import {
 
 const LARGEST_REQUEST_BYTES = 32 * 2 ** 20;
 
-export type ChainCall = "head" | "submit" | "status" | "cancel" | "find";
+export type ChainCall = "head" | "submit" | "status" | "cancel" | "find" | "nextNonce";
 
 /** What becomes of a request: `stale` repeats an answer that was given for its key earlier. */
 export type ChainFault = "drop request" | "drop reply" | "stale" | "throttle";
@@ -26,6 +27,10 @@ export interface SimulatedChainOptions extends ChainOptions {
   readonly secret?: string;
   /** False: like a rail that cannot answer by payout id. */
   readonly findsPayouts?: boolean;
+  /** Makes it tell each sender's next nonce. */
+  nextNonce?(ledger: string, sender: string): number | null;
+  /** What its head says keeps it from paying. It pays what it is sent all the same. */
+  pauses?(): readonly RailPause[];
   /** Chances from 0 to 1, for each request about a bundle. */
   readonly dropReplyRate?: number;
   readonly staleRate?: number;
@@ -68,6 +73,7 @@ function routeOf({ method, url, headers }: IncomingMessage): [ChainCall, string]
   if (method === "GET" && url === "/head") return ["head", ""];
   if (method === "POST" && url === "/bundles") return ["submit", `${headers["idempotency-key"]}`];
   if (method === "POST" && url === "/payouts/find") return ["find", ""];
+  if (method === "POST" && url === "/nonces/next") return ["nextNonce", ""];
   const [, key, cancel] = /^\/bundles\/([^/]+)(\/cancel)?$/.exec(url ?? "") ?? [];
   if (!key || method !== (cancel ? "POST" : "GET")) return null;
   return [cancel ? "cancel" : "status", decodeURIComponent(key)];
@@ -117,8 +123,18 @@ class Endpoint {
 
   private answer(call: ChainCall, key: string, body: string): string {
     const now = Date.now();
-    if (call === "head")
-      return headToJson(this.chain.head(now), now, this.options.findsPayouts ?? true);
+    const { findsPayouts = true, nextNonce, pauses } = this.options;
+    if (call === "head") {
+      return headToJson(this.chain.head(now), now, {
+        ...(findsPayouts && { findsPayouts }),
+        ...(nextNonce && { tellsNonces: true }),
+        ...(pauses && { pauses: pauses() }),
+      });
+    }
+    if (call === "nextNonce") {
+      const { ledger, sender } = senderIn(JSON.parse(body));
+      return JSON.stringify({ next: nextNonce?.(ledger, sender) ?? null });
+    }
     if (call === "find") {
       const { ledger, ids } = questionFrom(JSON.parse(body));
       return JSON.stringify({ payouts: this.chain.find(ledger, ids) });

@@ -2,6 +2,7 @@ import {
   type FoundPayout,
   type Rail,
   type RailHead,
+  type RailPause,
   type RailStatus,
   type RailSubmission,
   RailThrottled,
@@ -16,7 +17,15 @@ import {
   registerSecret,
 } from "@earmark/runtime";
 import { textOf } from "./body.js";
-import { findsPayoutsIn, foundFrom, headFrom, statusFrom, submissionToJson } from "./json.js";
+import {
+  foundFrom,
+  headFrom,
+  nextNonceIn,
+  type Offers,
+  offersFrom,
+  statusFrom,
+  submissionToJson,
+} from "./json.js";
 import { SIGNATURE_HEADER, signRailRequest } from "./signature.js";
 
 export const DEFAULT_RAIL_TIMEOUT_MS = 10_000;
@@ -53,7 +62,8 @@ export class HttpRail implements Rail {
   private pausedUntil = 0;
   /** The rail's time, by its last `Date` header, less the monotonic clock's. */
   private railOffset = Number.NaN;
-  private findsPayouts = false;
+  /** By the last head that could be read. */
+  private offers: Offers = offersFrom({});
 
   constructor(private readonly options: HttpRailOptions) {
     const { secret } = options;
@@ -74,7 +84,19 @@ export class HttpRail implements Rail {
 
   async head(signal: AbortSignal): Promise<RailHead | null> {
     const answer = await this.request("GET", "/head", signal);
+    this.offers = read(answer, offersFrom);
     return read(answer, (value) => headFrom(value, Date.now()));
+  }
+
+  pauses(): readonly RailPause[] {
+    return this.offers.pauses;
+  }
+
+  /** A rail that does not offer this is not asked. */
+  async nextNonce(ledger: string, sender: string, signal: AbortSignal): Promise<number | null> {
+    if (!this.offers.tellsNonces) return null;
+    const body = JSON.stringify({ ledger, sender });
+    return read(await this.request("POST", "/nonces/next", signal, body), nextNonceIn);
   }
 
   async submit(submission: RailSubmission, signal: AbortSignal): Promise<RailStatus> {
@@ -104,9 +126,9 @@ export class HttpRail implements Rail {
     ids: readonly string[],
     signal: AbortSignal,
   ): Promise<FoundPayout[] | null> {
-    if (ids.length === 0 || !this.findsPayouts)
-      this.findsPayouts = read(await this.request("GET", "/head", signal), findsPayoutsIn);
-    if (!this.findsPayouts) return null;
+    if (ids.length === 0 || !this.offers.findsPayouts)
+      this.offers = read(await this.request("GET", "/head", signal), offersFrom);
+    if (!this.offers.findsPayouts) return null;
     if (ids.length === 0) return [];
     const answer = await this.request(
       "POST",

@@ -3,17 +3,19 @@ import {
   type PayoutResult,
   RAIL_STATES,
   type RailHead,
+  type RailPause,
   type RailStatus,
   type RailSubmission,
 } from "@earmark/dispatcher-core";
 import { ANCHOR_SCHEMA } from "@earmark/dispatcher-journal";
-import { avro, JsonForm, quote, sharedSchemas } from "@earmark/protocol";
+import { avro, JsonForm, LIMITS, quote, sharedSchemas } from "@earmark/protocol";
 
 const { field, list, optional, record } = avro;
 const MOST_ANCHORS = 1024;
 const LONGEST_SLOT_MS = 86_400_000;
 const LONGEST_NAME = 256;
 const LONGEST_REASON = 1000;
+const MOST_PAUSES = 1000;
 
 const submissions = new JsonForm<RailSubmission & { type: "bundle" }>(
   {
@@ -151,15 +153,54 @@ export function headFrom(value: unknown, now: number): RailHead | null {
   };
 }
 
-export function findsPayoutsIn(head: unknown): boolean {
-  return objectAt("the answer", head).findsPayouts === true;
+/** What a head says besides its slot. */
+export interface Offers {
+  readonly findsPayouts: boolean;
+  readonly tellsNonces: boolean;
+  readonly pauses: readonly RailPause[];
 }
 
-export function headToJson(head: RailHead | null, now: number, findsPayouts: boolean): string {
-  const offers = findsPayouts ? { findsPayouts } : {};
+export function offersFrom(value: unknown): Offers {
+  const { findsPayouts, tellsNonces, pauses } = objectAt("the answer", value);
+  return {
+    findsPayouts: findsPayouts === true,
+    tellsNonces: tellsNonces === true,
+    pauses: pausesFrom(pauses ?? []),
+  };
+}
+
+export function pausesFrom(value: unknown): RailPause[] {
+  const pauses = listAt("pauses", value, (path, item) => {
+    const { ledger = null, cause, message } = objectAt(path, item);
+    const isCode = typeof cause === "string" && /^[a-z][a-z0-9_]{0,63}$/.test(cause);
+    return {
+      ledger: ledger === null ? null : nameAt(`${path}.ledger`, ledger),
+      cause: isCode ? cause : expected(`${path}.cause`, "a code such as wallet_empty", cause),
+      message: reasonAt(`${path}.message`, message) ?? "no reason given",
+    };
+  });
+  if (pauses.length > MOST_PAUSES)
+    throw new TypeError(`pauses has more than ${MOST_PAUSES} entries`);
+  return pauses;
+}
+
+export function nonceFrom(next: unknown): number | null {
+  return next === null || next === undefined ? null : integerAt("next", next, 0, LIMITS.integer);
+}
+
+export function headToJson(head: RailHead | null, now: number, offers: Partial<Offers>): string {
   if (!head) return JSON.stringify(offers);
   const { slotEndsAt, ...rest } = head;
   return JSON.stringify({ ...rest, slotEndsInMs: slotEndsAt - now, ...offers });
+}
+
+export function nextNonceIn(answer: unknown): number | null {
+  return nonceFrom(objectAt("the answer", answer).next);
+}
+
+export function senderIn(question: unknown): { ledger: string; sender: string } {
+  const { ledger, sender } = objectAt("the question", question);
+  return { ledger: nameAt("ledger", ledger), sender: nameAt("sender", sender) };
 }
 
 export function questionFrom(value: unknown): { ledger: string; ids: string[] } {
