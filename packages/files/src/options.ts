@@ -5,4 +5,6 @@ export interface FileOptions {
   readonly decimals?: number | undefined;
   /** Needed only where an amount is like 1,000, and no other tells. */
   readonly decimalMark?: "point" | "comma" | undefined;
+  /** Told how many bytes have been read. A pipe has no total. */
+  readonly progress?: ((activity: string, done: number, total?: number) => void) | undefined;
 }

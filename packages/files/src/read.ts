@@ -1,4 +1,5 @@
 import { createReadStream } from "node:fs";
+import { stat } from "node:fs/promises";
 import type { Readable } from "node:stream";
 import { messageOf } from "@earmark/runtime";
 import { HEAD_LENGTH, readerFor } from "./format.js";
@@ -23,9 +24,11 @@ export async function withBytes<T>(
   read: (name: string, bytes: AsyncIterable<Buffer>, options: FileOptions) => Promise<T>,
 ): Promise<T> {
   if (options.encoding) checkEncoding(options.encoding);
+  const size = path === "-" ? undefined : await sizeOf(path);
   const input = path === "-" ? process.stdin : createReadStream(path);
   try {
-    return await read(path === "-" ? "standard input" : path, bytesOf(input), options);
+    const bytes = bytesOf(input, (done) => options.progress?.("Reading", done, size));
+    return await read(path === "-" ? "standard input" : path, bytes, options);
   } finally {
     // After a fault, an open pipe would keep the process alive.
     input.destroy();
@@ -56,9 +59,21 @@ export async function readInto(
   report.throwIfFaulty();
 }
 
-async function* bytesOf(input: Readable): AsyncGenerator<Buffer> {
+/** A fault shows when the file is read. */
+const sizeOf = (path: string): Promise<number | undefined> =>
+  stat(path).then(
+    (found) => (found.isFile() ? found.size : undefined),
+    () => undefined,
+  );
+
+async function* bytesOf(input: Readable, tell: (done: number) => void): AsyncGenerator<Buffer> {
+  let done = 0;
   try {
-    yield* input;
+    for await (const chunk of input) {
+      yield chunk;
+      done += chunk.length;
+      tell(done);
+    }
   } catch (error) {
     const known = SYSTEM_PROBLEMS[(error as NodeJS.ErrnoException).code ?? ""];
     throw new Fault(null, null, known ?? `cannot be read: ${messageOf(error)}`);

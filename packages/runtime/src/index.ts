@@ -5,6 +5,7 @@ export * from "./directory.js";
 export * from "./environment.js";
 export * from "./errors.js";
 export * from "./health.js";
+export { printable } from "./log-line.js";
 export * from "./logger.js";
 export * from "./metrics.js";
 export * from "./monitor.js";

@@ -4,7 +4,7 @@ import { openLog } from "@earmark/log-store";
 import type { Format } from "@earmark/protocol";
 import { type Logger, misconfigured, systemClock } from "@earmark/runtime";
 import { Framer, SchemaRegistry, type SchemaRegistryOptions } from "@earmark/schema-registry";
-import { openEmbeddedTopics, type Topics } from "@earmark/topic-store";
+import { checkEmbeddedTopicsExist, openEmbeddedTopics, type Topics } from "@earmark/topic-store";
 import {
   ensureLayout,
   existingLayout,
@@ -81,6 +81,7 @@ export class Stores {
 
   /** Creates nothing. */
   async existingLayout(): Promise<Layout> {
+    if (!this.options.kafka) checkEmbeddedTopicsExist(this.options.data);
     return this.orPermitted(existingLayout(await this.topics(), topicNames(this.options)));
   }
 
@@ -138,7 +139,7 @@ export class Stores {
     return { ...layout, ...this.framing };
   }
 
-  /** Creates nothing. */
+  /** Creates no topic. */
   topics(): Promise<Topics> {
     const { kafka, data } = this.options;
     return this.once("topics", async () =>

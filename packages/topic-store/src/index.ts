@@ -1,5 +1,5 @@
 export * from "./checks.js";
-export { openEmbeddedTopics } from "./embedded/topics.js";
+export { checkEmbeddedTopicsExist, openEmbeddedTopics } from "./embedded/topics.js";
 export { lastRecord } from "./last-record.js";
 export { partitionFor } from "./partitioner.js";
 export * from "./port.js";

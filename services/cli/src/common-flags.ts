@@ -1,7 +1,14 @@
 import { DEFAULT_LOG_NAME } from "@earmark/journal";
 import type { KafkaOAuth, KafkaSasl } from "@earmark/kafka";
 import { FORMATS, type Format } from "@earmark/protocol";
-import { LOG_LEVELS, type LogLevel, misconfigured, registerSecret } from "@earmark/runtime";
+import {
+  LOG_FORMATS,
+  LOG_LEVELS,
+  type LogFormat,
+  type LogLevel,
+  misconfigured,
+  registerSecret,
+} from "@earmark/runtime";
 import { DEFAULT_DATA_DIR, type StoreOptions } from "@earmark/stores";
 import { DEFAULT_TOPIC_PREFIX } from "@earmark/topics";
 import { InvalidArgumentError, type Option } from "commander";
@@ -11,6 +18,7 @@ export interface CommonFlags extends Omit<StoreOptions, "kafka" | "schemaRegistr
   readonly json?: boolean;
   readonly decimals?: number;
   readonly logLevel?: LogLevel;
+  readonly logFormat?: LogFormat;
   readonly format: Format;
   readonly kafka?: string[];
   readonly kafkaTls?: boolean;
@@ -99,6 +107,9 @@ export const commonFlags = (): Option[] => [
     "--log-level <level>",
     "of the logs on standard error (default: info for services, else warn)",
   ).choices(LOG_LEVELS),
+  flag("--log-format <format>", "of those logs (default: text on a terminal, else json)").choices(
+    LOG_FORMATS,
+  ),
 ];
 
 export function storeOptionsOf(flags: CommonFlags): StoreOptions {

@@ -1,6 +1,7 @@
 import {
   createEnvironment,
   createLogger,
+  type LogFormat,
   type Logger,
   type LogLevel,
   type ProcessEnvironment,
@@ -8,7 +9,10 @@ import {
 import { Stores } from "@earmark/stores";
 import type { Command, Option } from "commander";
 import { type CommonFlags, storeOptionsOf } from "./common-flags.js";
+import { checkDataDirectory, withNearbyLogs } from "./data-directory.js";
 import { type Guide, guides } from "./help.js";
+import { withProgress } from "./progress.js";
+import type { LoggedAlarm } from "./services/scheduler-thread.js";
 
 /** A command that must end gives up after this many failures in a row. */
 const COMMAND_ATTEMPTS = 4;
@@ -17,10 +21,13 @@ const COMMAND_ATTEMPTS = 4;
 export interface Context<Flags = object> {
   readonly flags: CommonFlags & Flags;
   readonly logLevel: LogLevel;
+  readonly logFormat: LogFormat;
   readonly stores: Stores;
   readonly environment: ProcessEnvironment;
   /** Aborts on SIGINT or SIGTERM, for commands that stop cleanly. */
   readonly signal: AbortSignal;
+  /** Takes the alarms of a scheduler in this process, in place of its log. */
+  readonly onAlarm?: (alarm: LoggedAlarm) => void;
 }
 
 export interface CommandSpec<Flags = object> extends Guide {
@@ -50,14 +57,23 @@ export function addCommand(parent: Command, spec: CommandSpec): void {
     // With the command's own flags too, which are all else that it reads.
     const flags = command.optsWithGlobals<CommonFlags>();
     const logLevel = flags.logLevel ?? (spec.isService ? "info" : "warn");
-    const logger = createLogger(logLevel);
+    const logFormat = flags.logFormat ?? (process.stderr.isTTY ? "text" : "json");
+    const logger = createLogger(logLevel, logFormat);
+    checkDataDirectory(flags);
     const stores = new Stores(storeOptionsOf(flags), logger);
     const environment = createEnvironment(logger, spec.isService ? undefined : COMMAND_ATTEMPTS);
     const signal =
       spec.isService || spec.stopsCleanly ? stopSignal(logger) : new AbortController().signal;
-    const context = { flags, logLevel, stores, environment, signal };
+    const context = { flags, logLevel, logFormat, stores, environment, signal };
+    const run = (): Promise<number> => spec.run(context, ...command.args);
+    const isEndless = spec.isService || "follow" in flags;
+    const isTyped = command.args.includes("-") && process.stdin.isTTY;
     try {
-      process.exitCode = await spec.run(context, ...command.args);
+      process.exitCode = await (isEndless || isTyped || logLevel === "silent"
+        ? run()
+        : withProgress(run));
+    } catch (error) {
+      throw withNearbyLogs(error, flags);
     } finally {
       await stores.close();
     }

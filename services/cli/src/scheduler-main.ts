@@ -2,12 +2,20 @@
 import { parentPort, workerData } from "node:worker_threads";
 import { present } from "@earmark/core";
 import { avroEvents } from "@earmark/protocol";
-import { createEnvironment, createLogger, EarmarkError, Health, supervise } from "@earmark/runtime";
+import {
+  createEnvironment,
+  createLogger,
+  EarmarkError,
+  Health,
+  type Logger,
+  supervise,
+} from "@earmark/runtime";
 import { runScheduler } from "@earmark/scheduler";
 import { Stores } from "@earmark/stores";
 import type { FromThread, SchedulerJob, ToThread } from "./services/scheduler-thread.js";
 
-const job: SchedulerJob & { attempts: number; exited: Int32Array } = workerData;
+const job: SchedulerJob & { attempts: number; exited: Int32Array; sendsAlarms: boolean } =
+  workerData;
 const port = present(parentPort);
 const send = (message: FromThread): void => port.postMessage(message);
 
@@ -17,8 +25,22 @@ class ForwardedHealth extends Health {
   }
 }
 
+/** For a command that reports alarms itself. Their log lines are those that count `alarms`. */
+const sendingAlarms = (logger: Logger): Logger => ({
+  debug: (fields, message) => logger.debug(fields, message),
+  info: (fields, message) => logger.info(fields, message),
+  error: (fields, message) => logger.error(fields, message),
+  warn(fields, message) {
+    if (!("alarms" in fields)) return logger.warn(fields, message);
+    const { ledger, code } = Object(fields);
+    send({ kind: "alarm", ledger, code, message });
+  },
+  child: (fields) => sendingAlarms(logger.child(fields)),
+});
+
 for (const schema of job.writerSchemas) avroEvents.acceptWriter(schema);
-const logger = createLogger(job.logLevel);
+const plain = createLogger(job.logLevel, job.logFormat);
+const logger = job.sendsAlarms ? sendingAlarms(plain) : plain;
 const environment = { ...createEnvironment(logger, job.attempts), health: new ForwardedHealth() };
 const stores = new Stores(job.stores, logger, false);
 const stop = new AbortController();

@@ -1,14 +1,8 @@
 import { once } from "node:events";
-import { hideSecrets } from "@earmark/runtime";
+import { hideSecrets, printable } from "@earmark/runtime";
 import stringWidth from "string-width";
 
-/** Users' text stays text: control and direction characters are shown, not obeyed. */
-export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu,
-    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
-}
+export { printable };
 
 /** Results go to standard output, and wait for a slow reader. */
 export async function print(lines: readonly string[]): Promise<void> {

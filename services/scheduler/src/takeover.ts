@@ -1,5 +1,5 @@
 import type { Head, Journal, Manifest, Recovery, Turn } from "@earmark/journal";
-import { type Clock, EarmarkError, hasCode, type Logger } from "@earmark/runtime";
+import { type Clock, EarmarkError, hasCode, type Logger, misconfigured } from "@earmark/runtime";
 import {
   type Bookkeeper,
   RULES_VERSION,
@@ -7,7 +7,7 @@ import {
   StepWriter,
   startStep,
 } from "@earmark/scheduler-journal";
-import type { Layout } from "@earmark/topics";
+import { decodeCheckpoint, type Layout } from "@earmark/topics";
 import type { SchedulerOptions } from "./options.js";
 import { findResumption } from "./resume.js";
 
@@ -34,6 +34,8 @@ export function takeOver(
         throw error;
       },
     );
+    const isMove = keeper.start && keeper.start.store !== resumption.store;
+    if (isMove && !options.adoptTopics && !isFreshImport) await checkNotAnothers(layout, journal);
     const start: Start = {
       type: "Start",
       rules: RULES_VERSION,
@@ -54,4 +56,15 @@ export function takeOver(
 export async function checkNotOvertaken(journal: Journal, head: Head): Promise<void> {
   if ((await journal.length()) > head.revision)
     throw new EarmarkError("fenced", `another scheduler has written to ${journal.name}`);
+}
+
+/** A log may be fed from any --data, but not from one that holds another system's settlements. */
+async function checkNotAnothers({ topics, names }: Layout, journal: Journal): Promise<void> {
+  const checkpoint = decodeCheckpoint(
+    await topics.checkpoint(names.checkpoints, journal.partition),
+  );
+  if (!checkpoint || (await journal.contains(checkpoint))) return;
+  misconfigured(
+    `${names.decisions} was written from another log than ${journal.name}; check --data, --log and --log-name`,
+  );
 }

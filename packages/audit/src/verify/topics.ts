@@ -2,8 +2,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { Decision } from "@earmark/core";
 import { BadEntry, endsEarly, type Journal, type Journals, possibleLag } from "@earmark/journal";
 import { avroOutputs, decodeOutput, type Output, outputToJson, quote } from "@earmark/protocol";
-import { EarmarkError } from "@earmark/runtime";
-import { stepsIn } from "@earmark/scheduler-journal";
+import { misconfigured } from "@earmark/runtime";
+import { avroStarts, stepsIn } from "@earmark/scheduler-journal";
 import { decodeCheckpoint, type Layout, readOutputs } from "@earmark/topics";
 import type { Progress } from "../progress.js";
 
@@ -21,6 +21,8 @@ interface Published {
   readonly output: Output;
 }
 
+const CHECK_FLAGS = "check --data, --log, --log-name, --kafka and --topic-prefix";
+
 /** Checks that the decisions topic is the log's decisions, each once and in order. */
 export async function compareWithTopics(
   log: Journals,
@@ -30,13 +32,43 @@ export async function compareWithTopics(
   const { partitions } = await log.existingManifest();
   if (partitions !== layout.partitions) {
     const message = `the log has ${partitions} partitions, and ${layout.names.decisions} has ${layout.partitions}`;
-    throw new EarmarkError("corrupt", message);
+    misconfigured(`${message}, so they are not one system's; ${CHECK_FLAGS}`);
   }
   const counts = { compared: 0, expired: 0, unpublished: 0 };
   for (let partition = 0; partition < partitions; partition++) {
-    await comparePartition(log.journal("scheduler", partition), layout, counts, progress);
+    const journal = log.journal("scheduler", partition);
+    try {
+      await comparePartition(journal, layout, counts, progress);
+    } catch (error) {
+      if (!(error instanceof BadEntry)) throw error;
+      if (counts.compared === 0 && (await areStrangers(journal, layout))) {
+        misconfigured(
+          `the log "${log.name}" never read from these topics, and ${layout.names.decisions} was written from another; ${CHECK_FLAGS}`,
+        );
+      }
+      if (error.revision >= (await journal.length()))
+        error.message +=
+          ". An older copy of the log looks the same, so first check --data and --log";
+      throw error;
+    }
   }
   return counts;
+}
+
+/** Whether nothing in the journal or the checkpoint ties the two together. */
+async function areStrangers(journal: Journal, { topics, names }: Layout): Promise<boolean> {
+  const checkpoint = decodeCheckpoint(
+    await topics.checkpoint(names.checkpoints, journal.partition),
+  );
+  if (checkpoint && (await journal.contains(checkpoint))) return false;
+  const store = await topics.identity();
+  for await (const { payload } of journal.commits(journal.chain())) {
+    for (const { origin, input } of stepsIn(payload)) {
+      const start = origin === "start" ? avroStarts.decode(input) : undefined;
+      if (start?.store === store && start.withdrawals.topic === names.withdrawals) return false;
+    }
+  }
+  return true;
 }
 
 async function comparePartition(

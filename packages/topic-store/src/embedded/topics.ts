@@ -1,6 +1,7 @@
+import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Batcher, EarmarkError } from "@earmark/runtime";
+import { Batcher, EarmarkError, misconfigured } from "@earmark/runtime";
 import type { Database } from "@earmark/sqlite";
 import { alreadyClosed, checkSizes, checkSpecs, commonCount, spentWriter } from "../checks.js";
 import type {
@@ -22,8 +23,15 @@ import { encodeRows } from "./rows.js";
 import { Store } from "./store.js";
 
 /** Durable topics in `dataDir`, which any number of processes on one machine may share. */
+const pathIn = (dataDir: string): string => resolve(dataDir, "topics.db");
+
+/** For those who only read, since opening them creates them. */
+export function checkEmbeddedTopicsExist(dataDir: string): void {
+  if (!existsSync(pathIn(dataDir))) misconfigured(`There are no topics at ${pathIn(dataDir)}.`);
+}
+
 export async function openEmbeddedTopics(dataDir: string): Promise<Topics> {
-  const path = resolve(dataDir, "topics.db");
+  const path = pathIn(dataDir);
   return whenUnlocked(() => new EmbeddedTopics(openDatabase(path))).catch((error) => {
     throw storeError(error, path);
   });

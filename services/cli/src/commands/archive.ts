@@ -2,8 +2,9 @@ import { backUpLog, exportArchive, importArchive, type NotedHead, readerOf } fro
 import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec } from "../context.js";
 import { flag } from "../flags.js";
+import { progress } from "../progress.js";
 import { counted, printable, printResult } from "../terminal.js";
-import { headFlag, withProgress } from "./audit-shared.js";
+import { headFlag } from "./audit-shared.js";
 
 export const backupCommand: CommandSpec = {
   usage: "backup <directory>",
@@ -34,9 +35,7 @@ export const exportCommand: CommandSpec<{ overwrite?: boolean }> = {
   async run({ stores, flags, signal }, archive) {
     const reader = await readerOf(await stores.readOnlyJournals());
     const { overwrite, json } = flags;
-    const summary = await withProgress((progress) =>
-      exportArchive(reader, archive, { overwrite, progress, signal }),
-    );
+    const summary = await exportArchive(reader, archive, { overwrite, progress, signal });
     const text = `Exported ${counted(summary.entries, "entry", "entries")} to ${printable(archive)}.`;
     await printResult(json, { archive, ...summary }, text, `Head hash: ${summary.head}`);
     return 0;
@@ -50,9 +49,10 @@ export const importCommand: CommandSpec<{ head?: NotedHead }> = {
   details: "If it is interrupted, run it again: services refuse the log until it has finished.",
   flags: [headFlag()],
   async run({ stores, flags }, archive) {
-    const summary = await withProgress((progress) =>
-      importArchive(archive, () => stores.journals(), { noted: flags.head, progress }),
-    );
+    const summary = await importArchive(archive, () => stores.journals(), {
+      noted: flags.head,
+      progress,
+    });
     const { decisions, entries, head } = summary;
     const text = `Imported ${counted(decisions, "decision")} in ${counted(entries, "entry", "entries")}.`;
     await printResult(flags.json, { archive, ...summary }, text, `Head hash: ${head}`);

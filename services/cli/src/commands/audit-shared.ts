@@ -5,13 +5,13 @@ import {
   NotFound,
   openAudit,
   type Period,
-  type Progress,
   parseHead,
 } from "@earmark/audit";
 import { InvalidEvent, timeFrom } from "@earmark/protocol";
 import { InvalidArgumentError, type Option } from "commander";
 import type { CommandSpec, Context } from "../context.js";
 import { flag, parser, wholeFlag } from "../flags.js";
+import { progress } from "../progress.js";
 import { note } from "../terminal.js";
 
 export const ledgerFlag = (): Option =>
@@ -46,53 +46,26 @@ export const headFlag = (): Option =>
     parser(parseHead),
   );
 
-const REDRAW_MS = 200;
-
-/** Runs work that may be long. If it is, a terminal shows how far it has come, on one line. */
-export async function withProgress<T>(
-  work: (progress: Progress | undefined) => Promise<T>,
-  isWanted = true,
-): Promise<T> {
-  if (!isWanted || !process.stderr.isTTY) return work(undefined);
-  let drawnAtMs = performance.now();
-  let isShown = false;
-  const show = (text: string): void => {
-    if (text || isShown) process.stderr.write(`\r\x1b[K${text}`);
-    isShown = text !== "";
-  };
-  try {
-    return await work((activity, done, total) => {
-      if (done >= total) return show("");
-      if (performance.now() - drawnAtMs < REDRAW_MS) return;
-      drawnAtMs = performance.now();
-      show(`${activity}: ${Math.floor((done * 100) / total)}%`);
-    });
-  } finally {
-    show("");
-  }
-}
-
 /** The `run` of a command that makes look-ups. */
 export function withAudit<Flags>(
   work: (audit: Audit, flags: Context<Flags>["flags"], argument: string) => Promise<void>,
 ): CommandSpec<Flags>["run"] {
-  return ({ stores, environment, flags }, argument = "") =>
-    withProgress(async (progress) => {
-      // Whoever names Kafka and no log may get some other system's, lying in the default --data.
-      const { kafka, log } = stores.options;
-      const layout = kafka && log === undefined ? () => stores.existingLayout() : undefined;
-      const audit = openAudit(stores, environment, { progress, layout });
-      try {
-        await work(audit, flags, argument);
-        return 0;
-      } catch (error) {
-        if (!(error instanceof NotFound)) throw error;
-        const { replica } = await stores.readOnlyJournals();
-        const lag = `. That may be lag: this is the replica at ${replica}, so ask the leader or the primary`;
-        note(`earmark: ${error.message}${replica ? lag : ""}`);
-        return 1;
-      } finally {
-        await audit.close();
-      }
-    });
+  return async ({ stores, environment, flags }, argument = "") => {
+    // Whoever names Kafka and no log may get some other system's, lying in the default --data.
+    const { kafka, log } = stores.options;
+    const layout = kafka && log === undefined ? () => stores.existingLayout() : undefined;
+    const audit = openAudit(stores, environment, { progress, layout });
+    try {
+      await work(audit, flags, argument);
+      return 0;
+    } catch (error) {
+      if (!(error instanceof NotFound)) throw error;
+      const { replica } = await stores.readOnlyJournals();
+      const lag = `. That may be lag: this is the replica at ${replica}, so ask the leader or the primary`;
+      note(`earmark: ${error.message}${replica ? lag : ""}`);
+      return 1;
+    } finally {
+      await audit.close();
+    }
+  };
 }

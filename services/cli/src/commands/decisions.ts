@@ -1,14 +1,16 @@
 import { outputToJson } from "@earmark/protocol";
-import { runTogether } from "@earmark/runtime";
-import { OUTPUT_TOPICS, type OutputTopic, readOutputs } from "@earmark/topics";
+import { hasCode, runTogether, systemClock } from "@earmark/runtime";
+import { type Layout, OUTPUT_TOPICS, type OutputTopic, readOutputs } from "@earmark/topics";
 import type { CommandSpec, Context } from "../context.js";
 import { DecisionPrinter } from "../decision-printer.js";
 import { flag } from "../flags.js";
-import { print } from "../terminal.js";
+import { note, print } from "../terminal.js";
 
 interface Flags {
   readonly follow?: boolean;
 }
+
+const RETRY_MS = 500;
 
 const SUMMARIES: Record<OutputTopic, string> = {
   decisions: "print the decisions topic from its start",
@@ -16,12 +18,27 @@ const SUMMARIES: Record<OutputTopic, string> = {
   rejected: "print the rejected topic as JSON Lines",
 };
 
-async function printTopic(
-  { flags, stores, signal }: Context<Flags>,
-  which: OutputTopic,
-): Promise<number> {
+/** A follower may well be started before the services. */
+async function awaitLayout({ stores, signal }: Context): Promise<Layout | undefined> {
+  for (let isFirst = true; !signal.aborted; isFirst = false) {
+    try {
+      return await stores.existingLayout();
+    } catch (error) {
+      if (!hasCode(error, "bad_configuration") || !/^there (is|are) no topic/i.test(error.message))
+        throw error;
+      if (isFirst)
+        note(`earmark: waiting for the topics to be made. ${error.message.replace(/^t/, "T")}`);
+      await systemClock.sleep(RETRY_MS, signal);
+    }
+  }
+  return undefined;
+}
+
+async function printTopic(context: Context<Flags>, which: OutputTopic): Promise<number> {
+  const { flags, stores, signal } = context;
   const { follow } = flags;
-  const layout = await (follow ? stores.clientLayout() : stores.existingLayout());
+  const layout = await (follow ? awaitLayout(context) : stores.existingLayout());
+  if (!layout) return 0;
   const printer = new DecisionPrinter(flags);
   const readers = Array.from(
     { length: layout.partitions },

@@ -3,6 +3,7 @@ import { Publisher, type Receipt, withCreatedAt } from "@earmark/topics";
 import type { Option } from "commander";
 import type { CommandSpec, Context } from "../context.js";
 import { flag } from "../flags.js";
+import { progress } from "../progress.js";
 import { counted, note, printResult } from "../terminal.js";
 
 export interface FileFlags {
@@ -28,7 +29,7 @@ export async function withEventFile<T>(
   flags: FileFlags,
   use: (file: EventFile) => Promise<T>,
 ): Promise<T> {
-  const file = await openEventFile(path, flags);
+  const file = await openEventFile(path, { ...flags, progress });
   try {
     for (const text of file.notes) note(text);
     return await use(file);
@@ -44,8 +45,11 @@ export async function publishFile(
 ): Promise<Receipt[]> {
   const publisher = new Publisher(await stores.clientLayout(), flags.format);
   const receipts: Receipt[] = [];
+  let sent = 0;
   for await (const events of file.batches()) {
     signal?.throwIfAborted();
+    progress("Publishing", sent, file.count);
+    sent += events.length;
     const now = Date.now();
     // One batch at a time: after a failure, nothing later in the file may have gone out.
     for (const receipt of await publisher.publish(

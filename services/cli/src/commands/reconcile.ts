@@ -12,6 +12,7 @@ import { EarmarkError, misconfigured, systemClock } from "@earmark/runtime";
 import type { CommandSpec } from "../context.js";
 import { flag, grouped, wholeFlag } from "../flags.js";
 import { csvFlag, type ListFlags, Listing } from "../listing.js";
+import { progress } from "../progress.js";
 import { sourceFlags } from "../services/follower.js";
 import { counted, note } from "../terminal.js";
 import { ledgerFlag, withAudit } from "./audit-shared.js";
@@ -85,7 +86,7 @@ async function readFile(path: string, flags: Flags, theirs: SortedBalances): Pro
   // The variable may be there for the follower.
   if (flags.source !== undefined && flags.source !== process.env.EARMARK_SOURCE)
     misconfigured("give a file or --source, not both");
-  for (const text of await readBalancesInto(theirs, path, flags)) note(text);
+  for (const text of await readBalancesInto(theirs, path, { ...flags, progress })) note(text);
 }
 
 /** Prints the differences, and tells how many there are. */

@@ -12,8 +12,9 @@ import type { CommandSpec } from "../context.js";
 import { DecisionPrinter, detailOf } from "../decision-printer.js";
 import { flag, grouped, parser, wholeFlag } from "../flags.js";
 import type { ListFlags } from "../listing.js";
+import { progress } from "../progress.js";
 import { counted, note, print, Table } from "../terminal.js";
-import { periodFlags, periodOf, withProgress } from "./audit-shared.js";
+import { periodFlags, periodOf } from "./audit-shared.js";
 
 type Flags = ReplayFilter &
   Partial<Omit<Settings, "failClosed">> & { failClosed?: "on" | "off"; limit?: Limit[] };
@@ -114,18 +115,16 @@ export const replayCommand: CommandSpec<Flags> = {
     const filter = { ledger, account, ...periodOf(flags) };
     const overrides = overridesOf(flags);
     const log = await stores.readOnlyJournals();
-    // On a terminal the lines themselves show that it moves.
-    await withProgress(async (progress) => {
-      if (Object.keys(overrides).length > 0) {
-        return printDifferences(whatIf(log, overrides, filter, progress), flags);
-      }
-      const printer = new DecisionPrinter(flags);
-      try {
-        for await (const decisions of replay(log, filter, progress)) await printer.add(decisions);
-      } finally {
-        await printer.flush();
-      }
-    }, !process.stdout.isTTY);
+    if (Object.keys(overrides).length > 0) {
+      await printDifferences(whatIf(log, overrides, filter, progress), flags);
+      return 0;
+    }
+    const printer = new DecisionPrinter(flags);
+    try {
+      for await (const decisions of replay(log, filter, progress)) await printer.add(decisions);
+    } finally {
+      await printer.flush();
+    }
     return 0;
   },
 };

@@ -2,7 +2,7 @@ import type { Resync, SettlementRecorded } from "@earmark/core";
 import type { Output } from "@earmark/protocol";
 import { type Layout, readOutputs } from "@earmark/topics";
 import { counted, printable, printResult } from "../terminal.js";
-import { RunReport } from "./run-report.js";
+import type { RunReport } from "./run-report.js";
 
 /** Where the activity topic ended before the resync was sent. */
 interface Place {
@@ -28,18 +28,18 @@ async function* following(
   }
 }
 
-/** Prints what a resync did, and the alarms that it raised. */
+/** Prints what a resync did, and gives `alarms` those that it raised. */
 export async function reportResync(
   layout: Layout,
   place: Place,
   { ledger, id, changes, whole }: Resync,
   answer: SettlementRecorded,
+  alarms: RunReport,
   json: boolean,
 ): Promise<void> {
   const { status, settledVersion } = answer;
   const done = { named: changes.length, changed: 0, zeroed: 0, cleared: 0, endedDoubt: false };
   const named = new Set(changes.map(({ account }) => account));
-  const alarms = new RunReport({ json });
   for await (const output of following(layout, place, answer)) {
     if (output.type === "Alarm" && output.code === "doubt_ended") done.endedDoubt = true;
     else if (output.type === "Alarm") await alarms.add([output]);
@@ -70,5 +70,4 @@ export async function reportResync(
           "A doubt that has arisen since needs a new id.",
         ];
   await printResult(json, { ledger, id, status, settledVersion, ...done }, ...words.map(printable));
-  await alarms.finish();
 }

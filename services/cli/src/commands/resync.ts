@@ -15,11 +15,13 @@ import type { Layout } from "@earmark/topics";
 import { InvalidArgumentError, type Option } from "commander";
 import type { CommandSpec, Context } from "../context.js";
 import { commaSeparated, flag, grouped, wholeFlag } from "../flags.js";
+import { progress } from "../progress.js";
 import { type SchedulerFlags, scheduler } from "../services/scheduler.js";
 import { note } from "../terminal.js";
 import { type FileFlags, fileFlags } from "./publish.js";
 import { reportResync } from "./resync-report.js";
 import { whileDeciding } from "./run.js";
+import { RunReport } from "./run-report.js";
 
 interface Flags extends FileFlags, SchedulerFlags {
   readonly id: string;
@@ -48,7 +50,7 @@ async function resyncIn(path: string, flags: Flags): Promise<Resync> {
       "give --version N, the ledger's version when these balances were read, or --version none if its settlements have no versions",
     );
   }
-  const { changes, notes } = await readBalanceFile(path, flags);
+  const { changes, notes } = await readBalanceFile(path, { ...flags, progress });
   for (const text of notes) note(text);
   if (changes.length === 0 && !flags.allowEmpty) {
     const effect = whole ? "make every balance 0" : "end any doubt and correct nothing";
@@ -72,6 +74,7 @@ async function send(
   { flags }: Context<Flags>,
   layout: Layout,
   resync: Resync,
+  alarms: RunReport,
   signal: AbortSignal,
 ): Promise<number> {
   const partition = partitionFor(resync.ledger, layout.partitions);
@@ -79,7 +82,7 @@ async function send(
   const caller = new Caller(new DirectTransport(layout, flags.format), flags);
   try {
     const answer = await caller.ask(resync, { signal });
-    await reportResync(layout, { partition, from }, resync, answer, flags.json ?? false);
+    await reportResync(layout, { partition, from }, resync, answer, alarms, flags.json ?? false);
     return 0;
   } catch (error) {
     if (!(error instanceof ClientError && REJECTION_CODES.some((code) => code === error.code)))
@@ -112,11 +115,19 @@ async function lastSettings(
 async function run(context: Context<Flags>, path: string): Promise<number> {
   const { flags, stores, signal } = context;
   const resync = await resyncIn(path, flags);
-  // On Kafka, a scheduler of ours would take partitions from those that are deployed.
-  if (stores.options.kafka) return send(context, await stores.existingLayout(), resync, signal);
-  const { layout } = await stores.both();
-  const inherited = { ...context, flags: { ...flags, ...(await lastSettings(context, layout)) } };
-  return whileDeciding(inherited, (stop) => send(context, layout, resync, stop));
+  const alarms = new RunReport(flags);
+  try {
+    // On Kafka, a scheduler of ours would take partitions from those that are deployed.
+    if (stores.options.kafka)
+      return await send(context, await stores.existingLayout(), resync, alarms, signal);
+    const { layout } = await stores.both();
+    const inherited = { ...context, flags: { ...flags, ...(await lastSettings(context, layout)) } };
+    return await whileDeciding(inherited, alarms, (stop) =>
+      send(context, layout, resync, alarms, stop),
+    );
+  } finally {
+    await alarms.finish();
+  }
 }
 
 export const resyncCommand: CommandSpec<Flags> = {

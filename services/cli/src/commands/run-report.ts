@@ -2,6 +2,7 @@ import type { Alarm, Decision, HoldChanged, SettlementRecorded } from "@earmark/
 import { majorUnits, type Output } from "@earmark/protocol";
 import { DecisionPrinter } from "../decision-printer.js";
 import type { ListFlags } from "../listing.js";
+import type { LoggedAlarm } from "../services/scheduler-thread.js";
 import { counted, note } from "../terminal.js";
 
 /** Of each kind of remark. The activity and rejected topics have them all. */
@@ -15,6 +16,8 @@ export class RunReport {
   private readonly parked = new Map<string, Map<string, string>>();
   /** By ledger: whether its approvals are stopped. */
   private readonly doubted = new Map<string, boolean>();
+  /** By ledger and code: the alarms that our scheduler raised. Null once the file's own report has one. */
+  private readonly logged = new Map<string, LoggedAlarm | null>();
   private readonly remarks = {
     waiting: new Remarks(),
     parked: new Remarks(),
@@ -45,8 +48,20 @@ export class RunReport {
     await this.printer.add(decisions);
   }
 
+  /** The clock, or what was published earlier, may raise alarms too, which are told only here. */
+  addLogged(alarm: LoggedAlarm): void {
+    const key = `${alarm.code} ${alarm.ledger}`;
+    if (!this.logged.has(key)) this.logged.set(key, alarm);
+  }
+
   async finish(): Promise<void> {
     await this.printer.flush();
+    for (const alarm of this.logged.values()) {
+      if (alarm)
+        this.remarks.alarm.add(
+          `ledger ${JSON.stringify(alarm.ledger)}: ${alarm.message} (${alarm.code})`,
+        );
+    }
     for (const text of this.waiting.values()) this.remarks.waiting.add(text);
     for (const parked of this.parked.values())
       for (const [name, until] of parked) this.remarks.parked.add(`${name}, ${until}`);
@@ -96,6 +111,7 @@ export class RunReport {
   }
 
   private noticeAlarm({ ledger, code, message, halted, version, settlementId }: Alarm): void {
+    this.logged.set(`${code} ${ledger}`, null);
     if (code === "parts_dropped")
       this.parked.get(ledger)?.delete(settlementName(version, settlementId));
     if (code === "doubt_ended") this.doubted.delete(ledger);

@@ -4,8 +4,10 @@ import { childController, runTogether, systemClock } from "@earmark/runtime";
 import { type Step, stepsIn } from "@earmark/scheduler-journal";
 import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/topics";
 import type { CommandSpec, Context } from "../context.js";
+import { achieved, progress } from "../progress.js";
 import { projector } from "../services/projector.js";
 import { type SchedulerFlags, schedulerInThread as scheduler } from "../services/scheduler.js";
+import { counted } from "../terminal.js";
 import { FILE_HELP, type FileFlags, fileFlags, publishFile, withEventFile } from "./publish.js";
 import { RunReport } from "./run-report.js";
 
@@ -50,6 +52,7 @@ async function follow(
   from: Head,
   outstanding: Outstanding,
   report: RunReport,
+  advance: (records: number) => void,
   signal: AbortSignal,
 ): Promise<void> {
   const chain = journal.chain(from);
@@ -60,6 +63,7 @@ async function follow(
     for await (const { payload, head } of journal.commits(chain)) {
       const ours = stepsIn(payload).filter((step) => outstanding.claim(step));
       await report.add(ours.flatMap(({ outputs }) => outputs.map(decodeOutput)));
+      advance(ours.length);
       needed = head.revision;
       if (outstanding.isDone) break;
     }
@@ -76,12 +80,13 @@ async function follow(
 /** Runs a scheduler and a projector for as long as `work`. Where another process owns the partitions, they stand by. */
 export async function whileDeciding(
   context: Context<SchedulerFlags>,
+  report: RunReport,
   work: (stop: AbortSignal) => Promise<number>,
 ): Promise<number> {
   const done = childController(context.signal);
   let status = 1;
   await runTogether(done.signal, [
-    (stop) => scheduler.run(context, stop),
+    (stop) => scheduler.run({ ...context, onAlarm: (alarm) => report.addLogged(alarm) }, stop),
     (stop) => projector.run(context, stop),
     async (stop) => {
       status = await work(stop);
@@ -102,15 +107,23 @@ function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promis
       }),
     );
     const report = new RunReport(context.flags);
-    const status = await whileDeciding(context, async (stop) => {
+    const status = await whileDeciding(context, report, async (stop) => {
       const receipts = await publishFile(context, file, stop);
+      const total = receipts.reduce((sum, { first, end }) => sum + end - first, 0);
+      let done = 0;
+      const advance = (records: number): void => {
+        done += records;
+        progress("Deciding", done, total);
+      };
+      advance(0);
       for (const { journal, from } of starts) {
         const ours = receipts.filter(({ partition }) => partition === journal.partition);
-        await follow(layout, journal, from, new Outstanding(layout, ours), report, stop);
+        await follow(layout, journal, from, new Outstanding(layout, ours), report, advance, stop);
       }
       return report.hasRejections ? 1 : 0;
     });
     await report.finish();
+    achieved(`Ran ${counted(file.count, "event")}`);
     return status;
   });
 }

@@ -1,7 +1,7 @@
 import { exportArchive, salvage } from "@earmark/audit";
 import type { CommandSpec } from "../context.js";
+import { progress } from "../progress.js";
 import { counted, printable, printResult } from "../terminal.js";
-import { withProgress } from "./audit-shared.js";
 
 const FORGOTTEN =
   "What the lost entries reserved, decided or paid is forgotten, unless the input topics still have it. Import the archive under a new --log-name, and go on as after any restore.";
@@ -14,9 +14,7 @@ export const salvageCommand: CommandSpec = {
   stopsCleanly: true,
   async run({ stores, flags, signal }, archive) {
     const { reader, cuts } = await salvage(await stores.uncheckedJournals(), flags.partitions);
-    const summary = await withProgress((progress) =>
-      exportArchive(reader, archive, { progress, signal }),
-    );
+    const summary = await exportArchive(reader, archive, { progress, signal });
     const words = [
       `Salvaged ${counted(summary.entries, "entry", "entries")} to ${archive}.`,
       ...cuts.map(({ journal, kept, cause }) => `${journal} keeps ${kept} (${cause}).`),

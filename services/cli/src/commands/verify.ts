@@ -2,7 +2,6 @@ import {
   compareWithTopics,
   findingOf,
   type NotedHead,
-  type Progress,
   readerOf,
   type TopicComparison,
   type Verified,
@@ -12,8 +11,9 @@ import {
 import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec, Context } from "../context.js";
 import { flag } from "../flags.js";
+import { progress } from "../progress.js";
 import { counted, print, printResult } from "../terminal.js";
-import { headFlag, withProgress } from "./audit-shared.js";
+import { headFlag } from "./audit-shared.js";
 
 interface Flags {
   readonly head?: NotedHead;
@@ -26,7 +26,6 @@ type Result = Verified & { readonly topics?: TopicComparison };
 async function verify(
   { stores, flags }: Context<Flags>,
   archive: string | undefined,
-  progress: Progress | undefined,
 ): Promise<Result> {
   const options = { noted: flags.head, ids: flags.ids, progress };
   if (archive !== undefined) {
@@ -75,7 +74,7 @@ export const verifyCommand: CommandSpec<Flags> = {
   async run(context, archive?: string) {
     const { json, head } = context.flags;
     try {
-      const result = await withProgress((progress) => verify(context, archive, progress));
+      const result = await verify(context, archive);
       await printResult(json, { ok: true, ...result }, ...inWords(result, !!head));
       return 0;
     } catch (error) {

@@ -19,6 +19,7 @@ import manifest from "../../../../package.json" with { type: "json" };
 import { type PrecheckFlags, precheckFlags, precheckOf } from "../commands/precheck.js";
 import type { Context } from "../context.js";
 import { fileContent, flag, grouped, portFlag, settingFlags } from "../flags.js";
+import { note } from "../terminal.js";
 import type { Service } from "./service.js";
 import { reloadOnHangUp, type TokenFlags, tokenFlags, tokensOf } from "./tokens.js";
 
@@ -122,6 +123,8 @@ export const gateway: Service<GatewayFlags> = {
     const { port, url, close } = started;
     environment.health.report("gateway", null);
     environment.logger.info({ port, url }, "listening");
+    if (context.logFormat === "text")
+      note(`The console is at ${url.replace(/\/\/(0\.0\.0\.0|\[::\]):/, "//localhost:")}`);
     await whenAborted(signal);
     await close();
   },

@@ -2,6 +2,7 @@ import { Worker } from "node:worker_threads";
 import {
   EarmarkError,
   type ErrorCode,
+  type LogFormat,
   type LogLevel,
   type ProcessEnvironment,
 } from "@earmark/runtime";
@@ -13,6 +14,13 @@ export interface SchedulerJob {
   readonly options: SchedulerOptions;
   readonly writerSchemas: readonly unknown[];
   readonly logLevel: LogLevel;
+  readonly logFormat: LogFormat;
+}
+
+export interface LoggedAlarm {
+  readonly ledger: string;
+  readonly code: string;
+  readonly message: string;
 }
 
 export type ToThread = "stop" | "exit" | "metrics";
@@ -20,6 +28,7 @@ export type ToThread = "stop" | "exit" | "metrics";
 export type FromThread =
   | { readonly kind: "health"; readonly part: string; readonly problem: string | null }
   | { readonly kind: "metrics"; readonly text: string }
+  | ({ readonly kind: "alarm" } & LoggedAlarm)
   | { readonly kind: "fault"; readonly code: ErrorCode; readonly message: string };
 
 const PART = "scheduler thread";
@@ -33,11 +42,12 @@ export function runSchedulerThread(
   { health, metrics, attempts }: ProcessEnvironment,
   job: SchedulerJob,
   signal: AbortSignal,
+  onAlarm?: (alarm: LoggedAlarm) => void,
 ): Promise<void> {
   const exited = new Int32Array(new SharedArrayBuffer(4));
   // The bundle puts scheduler-main.ts beside every chunk.
   const thread = new Worker(new URL("./scheduler-main.js", import.meta.url), {
-    workerData: { ...job, attempts, exited },
+    workerData: { ...job, attempts, exited, sendsAlarms: onAlarm !== undefined },
     // Room for a reservation to be cleared before it is copied into the old generation.
     resourceLimits: { maxYoungGenerationSizeMb: 192 },
   });
@@ -67,6 +77,7 @@ export function runSchedulerThread(
     let failure: unknown;
     thread.on("message", (message: FromThread) => {
       if (message.kind === "metrics") return answerScrapes(message.text);
+      if (message.kind === "alarm") return onAlarm?.(message);
       if (message.kind === "fault") failure = new EarmarkError(message.code, message.message);
       else {
         health.report(message.part, message.problem);

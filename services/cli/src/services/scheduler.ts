@@ -146,13 +146,14 @@ export const scheduler: Service<SchedulerFlags> = {
 /** For `serve` and `run`, where it shares a process. */
 export const schedulerInThread: Service<SchedulerFlags> = {
   ...scheduler,
-  run({ environment, stores, flags, logLevel }, signal) {
+  run({ environment, stores, flags, logLevel, logFormat, onAlarm }, signal) {
     const job = {
       stores: stores.options,
       options: schedulerOptionsOf(flags),
       writerSchemas: flags.writerSchema ?? [],
       logLevel,
+      logFormat,
     };
-    return runSchedulerThread(environment, job, signal);
+    return runSchedulerThread(environment, job, signal, onAlarm);
   },
 };
