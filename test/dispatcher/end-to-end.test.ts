@@ -266,3 +266,23 @@ test("over HTTP, status tells of a pause from another process, and the rail tell
     { id: "typo", code: "payout_invalid" },
   ]);
 });
+
+test("earmark nonce shows a wedged sender, and resets it while the dispatcher runs", async () => {
+  const chain = await chainWith({ isBank: true, slotMs: 50 });
+  const data = temporaryDirectory();
+  const pay = (id, nonce) => payout(id, { alice: 1 }, { sender: "hot", nonce });
+  const publish = (...events) => earmarkJson(["publish", eventFile(events), "--data", data]);
+  const nonce = (...flags) => earmark(["nonce", "hot", "--data", data, ...flags]);
+  await publish(settlement("funds", { alice: 100 }), pay("typo", 4200));
+  const flags = ["--data", data, "--rail", chain.url, "--pool-nonce-gap-ms", 0, ...QUICK];
+  await today.serve(flags, { env });
+  await eventually("the first payment", () => chain.payments().length === 1);
+  expect((await nonce()).stdout).toBe("The next nonce is 4201, and any below 4201 is too low.\n");
+  expect((await nonce("--reset", "-1")).status).toBe(2);
+  expect(JSON.parse((await nonce("--reset", 42, "--json")).stdout)).toMatchObject({
+    next: 42,
+    was: 4201,
+  });
+  await publish(pay("right", 42));
+  await eventually("the second payment", () => chain.payments().length === 2);
+});

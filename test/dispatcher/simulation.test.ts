@@ -74,7 +74,10 @@ function checkIndependence(world, submission) {
   for (const { id } of submission.payouts)
     expect(world.hold(id, submission.ledger).state, id).toBe("committed");
   const claims = ({ payouts }, ...sets) =>
-    payouts.flatMap((each) => [each.sender, ...sets.flatMap((set) => each.footprint?.[set] ?? [])]);
+    payouts.flatMap((each) => [
+      each.sender || each.id,
+      ...sets.flatMap((set) => each.footprint?.[set] ?? []),
+    ]);
   for (const other of world.submissions) {
     if (other.ledger !== submission.ledger || !/pending|guaranteed/.test(stateOf(other))) continue;
     for (const [a, b] of [

@@ -1,6 +1,8 @@
 import { payout } from "./support.js";
 
 export const FUNDS = 1500n;
+/** The rail refuses any bundle that pays to it. */
+export const BAD = "nowhere";
 export const LEDGERS = ["main", "other"];
 /** More with EARMARK_TEST_PAYOUT_SEEDS. A failure's title has the seed that repeats it. */
 export const SEEDS = Array.from(
@@ -18,8 +20,9 @@ export function traffic(world) {
     const next = nonces.get(ledger + sender) ?? 0;
     nonces.set(ledger + sender, next + (pick(12) === 0 ? 2 : 1));
     const fields = {
-      sender,
-      nonce: sender < "s5" ? next : null,
+      destination: pick(12) === 0 ? BAD : "there",
+      sender: sender < "s7" ? sender : null,
+      nonce: sender < "s5" ? next + (pick(40) === 0 ? 1000 : 0) : null,
       gasLimit: pick(15) === 0 ? 0 : 1,
       footprint: pick(3) === 0 ? { [pick(2) ? "nodeReads" : "nodeWrites"]: [`k${pick(3)}`] } : null,
     };

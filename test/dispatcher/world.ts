@@ -31,6 +31,7 @@ import { DispatcherMetrics } from "../../services/dispatcher/src/metrics.js";
 import { takeOver } from "../../services/dispatcher/src/takeover.js";
 import { Worker } from "../../services/dispatcher/src/worker.js";
 import { settlement } from "../support/events.js";
+import { BAD } from "./traffic.js";
 
 class VirtualClock {
   time = Date.UTC(2030, 0);
@@ -112,7 +113,7 @@ export class World {
   constructor(seed, chain = {}, settings = {}, rules = {}) {
     this.rules = { ...DEFAULT_SETTINGS, failClosed: true, ...rules };
     this.random = seededRandom(seed);
-    this.chain = new SimulatedChain({ slotMs: 1200, seed, ...chain });
+    this.chain = new SimulatedChain({ slotMs: 1200, seed, badDestinations: [BAD], ...chain });
     this.settings = {
       ...DEFAULT_DISPATCH_SETTINGS,
       guaranteeTimeoutMs: 3600,

@@ -36,7 +36,7 @@ export const BUNDLE_STATES = [
   "cancelling",
   /** May or may not be paid. */
   "unknown",
-  /** Was not paid, and never will be. */
+  /** Was not paid, and never will be under this key. */
   "failed",
 ] as const;
 export type BundleState = (typeof BUNDLE_STATES)[number];
@@ -55,6 +55,8 @@ export interface Bundle<Contents> {
   readonly wasSubmitted: boolean;
   readonly wasGuaranteed: boolean;
   readonly contents: Contents;
+  /** Set if it was split off: the number of the bundle that was first split. */
+  readonly partOf?: number;
 }
 
 export interface SavedBundleQueue<Contents> {
@@ -63,6 +65,8 @@ export interface SavedBundleQueue<Contents> {
   readonly ended: Bundle<Contents>[];
 }
 
+const UNSENT = { version: 1, wasSubmitted: false, wasGuaranteed: false };
+
 const MAY_BE_PAID: readonly BundleState[] = [
   "queued",
   "submitted",
@@ -70,6 +74,11 @@ const MAY_BE_PAID: readonly BundleState[] = [
   "cancelling",
   "unknown",
 ];
+
+/** One for each bundle as it was first made: the parts of one that was split count once. */
+export function wholesOf<Contents>(bundles: Iterable<Bundle<Contents>>): Bundle<Contents>[] {
+  return [...new Map(Array.from(bundles, (each) => [each.partOf ?? each.number, each])).values()];
+}
 
 /** Whether the rail may yet pay it, or has done so without our knowing. */
 export function isInDoubt({ state, wasSubmitted }: Bundle<unknown>): boolean {
@@ -102,7 +111,8 @@ export class BundleQueue<Contents> {
   }
 
   get isFull(): boolean {
-    return this.open.size >= this.settings.maxOpenBundles;
+    const most = this.settings.maxOpenBundles;
+    return this.open.size >= most && wholesOf(this.open.values()).length >= most;
   }
 
   get(key: string): Bundle<Contents> | undefined {
@@ -129,11 +139,22 @@ export class BundleQueue<Contents> {
     head: RailHead | null = null,
     state: "queued" | "preparing" = "queued",
   ): Bundle<Contents> | null {
-    if (this.get(key)) throw new RangeError(`there is a bundle ${key} already`);
+    this.requireUnused(key);
     if (this.isFull) return null;
     const anchor = this.anchorFor(head, now, this.count("preparing", "queued"));
-    const history = { version: 1, wasSubmitted: false, wasGuaranteed: false };
-    return this.put({ number: this.next++, key, state, since: now, anchor, ...history, contents });
+    return this.put({ number: this.next++, key, state, since: now, anchor, ...UNSENT, contents });
+  }
+
+  /** Queues a part of one that has failed, in its place, and so however full the queue is. */
+  enqueuePart(
+    whole: Bundle<Contents>,
+    key: string,
+    contents: Contents,
+    now: number,
+  ): Bundle<Contents> {
+    this.requireUnused(key);
+    const place = { number: this.next++, key, partOf: whole.partOf ?? whole.number };
+    return this.put({ ...place, state: "queued", since: now, anchor: null, ...UNSENT, contents });
   }
 
   ready(key: string, now: number): Bundle<Contents> | null {
@@ -245,6 +266,10 @@ export class BundleQueue<Contents> {
     this.next = nextNumber;
     for (const bundle of open) this.open.set(bundle.key, bundle);
     for (const bundle of ended) this.ended.set(bundle.key, bundle);
+  }
+
+  private requireUnused(key: string): void {
+    if (this.get(key)) throw new RangeError(`there is a bundle ${key} already`);
   }
 
   private inDoubt(key: string): Bundle<Contents> | null {

@@ -8,6 +8,8 @@ export interface PoolSettings {
   readonly ttlMs: number;
   /** How long a payout waits for the nonces before its own. */
   readonly nonceGapMs: number;
+  /** The most nonces in a row that are given up on, once a sender's place is known. Any number when absent. */
+  readonly maxNonceGap?: number;
   /** Senders with nothing in the pool whose nonce is remembered. The longest idle goes first. */
   readonly maxIdleSenders: number;
   readonly minFeeRate: bigint;
@@ -69,11 +71,22 @@ export interface PoolStatistics {
   readonly expired: number;
 }
 
+export interface NoncePlace {
+  /** The nonce that is waited for. */
+  readonly next: number;
+  /** The lowest that is still taken. */
+  readonly lowest: number;
+  /** Of the payouts that wait behind a gap, in order. */
+  readonly queued: readonly number[];
+}
+
 interface Sender {
   /** The lowest nonce that may still be used: one above the last that was included. */
   floor: number;
   /** The lowest nonce that is waited for. Payouts below it are pending, those above it queued. */
   frontier: number;
+  /** Someone has said where its nonces stand. A frontier above 0 shows as much. */
+  isPlaced?: true;
   /** Nonces above the frontier that will not come. */
   readonly skipped: Set<number>;
   /** In the order of payment. */
@@ -207,17 +220,41 @@ export class PayoutPool {
     return new Set(Array.from(this.queuedById.values(), ({ item }) => senderOf(item)));
   }
 
-  /** Stops waiting for a sender's nonces below `next`. Null if nobody was waiting for any. */
+  /** Null if nothing is known of the sender. */
+  placeOf(name: string): NoncePlace | null {
+    const sender = this.senders.get(name);
+    if (!sender) return null;
+    return { next: sender.frontier, lowest: sender.floor, queued: queuedNonces(sender) };
+  }
+
+  /**
+   * Stops waiting for a sender's nonces below `next`. Null if that is no news, or nothing waits.
+   * That a sender starts from 0 is news too, and closes a gap of no nonces.
+   */
   skipTo(name: string, next: number): ClosedGap | null {
     const sender = this.senders.get(name);
-    if (!sender?.queued.size || next <= sender.frontier) return null;
+    if (!sender?.queued.size || (isPlaced(sender) && next <= sender.frontier)) return null;
     const first = sender.frontier;
-    const passed = [...sender.queued.keys()].filter((nonce) => nonce < next).sort((a, b) => a - b);
-    const promoted = [...passed, next].flatMap((nonce) =>
-      nonce < sender.frontier ? [] : this.advance(sender, nonce),
-    );
-    for (const nonce of sender.skipped) if (nonce < next) sender.skipped.delete(nonce);
-    return { sender: name, first, last: next - 1, promoted };
+    return { sender: name, first, last: next - 1, promoted: this.place(sender, next) };
+  }
+
+  /** Makes `next` the sender's next nonce, even a lower one. Payouts below it that are here still go. */
+  reset(name: string, next: number): void {
+    const sender = this.sender(name);
+    for (const entry of sender.pending.splice(0)) {
+      const { id, payout } = entry.item;
+      if (payout.nonce === null || payout.nonce < next) sender.pending.push(entry);
+      else {
+        this.pendingById.delete(id);
+        this.queuedById.set(id, entry);
+        sender.queued.set(payout.nonce, entry);
+      }
+    }
+    sender.skipped.clear();
+    sender.floor = next;
+    sender.frontier = Math.min(sender.frontier, next);
+    this.place(sender, next);
+    this.rest(name, sender);
   }
 
   /** An included payout was not paid after all. If its nonce was the last used, it is free again. */
@@ -234,12 +271,15 @@ export class PayoutPool {
 
   /**
    * Gives up on the nonces that payouts have waited `nonceGapMs` for. `lowestOnItsWay` tells a
-   * sender's lowest nonce that has arrived and has yet to find room here.
+   * sender's lowest nonce that has arrived and has yet to find room here. A payout behind a gap that
+   * is wider than `maxNonceGap` is taken out instead, and given to `onTooHigh`.
    */
   closeGaps(
     now: number,
     lowestOnItsWay: (sender: string) => number | undefined = () => undefined,
+    onTooHigh: (item: ApprovedPayout, awaited: number) => void = () => {},
   ): ClosedGap[] {
+    const { maxNonceGap = Number.POSITIVE_INFINITY } = this.settings;
     const gaps: ClosedGap[] = [];
     for (const { item, addedAt } of this.queuedById.values()) {
       if (addedAt + this.settings.nonceGapMs > now) continue;
@@ -250,6 +290,12 @@ export class PayoutPool {
         for (const nonce of sender.queued.keys()) next = Math.min(next, nonce);
         const first = sender.frontier;
         if (next <= first) break;
+        if (next - first > maxNonceGap && isPlaced(sender)) {
+          this.remove(item.id);
+          sender.skipped.delete(present(item.payout.nonce));
+          onTooHigh(item, first);
+          break;
+        }
         for (const nonce of sender.skipped) if (nonce < next) sender.skipped.delete(nonce);
         gaps.push({ sender: name, first, last: next - 1, promoted: this.advance(sender, next) });
       }
@@ -337,6 +383,17 @@ export class PayoutPool {
     return promoted;
   }
 
+  /** Moves the frontier up to `next`, and promotes in order what that passes. */
+  private place(sender: Sender, next: number): ApprovedPayout[] {
+    sender.isPlaced = true;
+    const passed = queuedNonces(sender).filter((nonce) => nonce < next);
+    const promoted = [...passed, next].flatMap((nonce) =>
+      nonce < sender.frontier ? [] : this.advance(sender, nonce),
+    );
+    for (const nonce of sender.skipped) if (nonce < next) sender.skipped.delete(nonce);
+    return promoted;
+  }
+
   private take({ item }: PoolEntry): void {
     const [name, { nonce }] = [senderOf(item), item.payout];
     const sender = this.sender(name);
@@ -353,7 +410,7 @@ export class PayoutPool {
 
   private rest(name: string, sender: Sender): void {
     if (sender.pending.length + sender.queued.size > 0) return;
-    if (sender.frontier === 0 && sender.skipped.size === 0) return void this.senders.delete(name);
+    if (!isPlaced(sender) && sender.skipped.size === 0) return void this.senders.delete(name);
     this.idle.add(name);
     for (const oldest of this.idle) {
       if (this.idle.size <= this.settings.maxIdleSenders) break;
@@ -362,6 +419,10 @@ export class PayoutPool {
     }
   }
 }
+
+const isPlaced = (sender: Sender): boolean => sender.frontier > 0 || sender.isPlaced === true;
+
+const queuedNonces = ({ queued }: Sender): number[] => [...queued.keys()].sort((a, b) => a - b);
 
 function nonceFault(sender: Sender | undefined, nonce: number | null): PoolRefusal | null {
   if (!sender || nonce === null) return null;

@@ -56,29 +56,31 @@ const head = record("JournalHead", "A place in the scheduler's journal.", [
   field("hash", "string"),
 ]);
 
+const FIRST_SETTINGS = [
+  "maxPending",
+  "maxQueued",
+  "maxPerSender",
+  "ttlMs",
+  "nonceGapMs",
+  "maxIdleSenders",
+  "maxInFlight",
+  "maxOpenBundles",
+  "guaranteeTimeoutMs",
+  "accumulateTimeoutMs",
+  "maxVersions",
+  "anchorMargin",
+  "keepBundles",
+  "bundleSize",
+  "bundleBytes",
+  "bundleWaitMs",
+  "maxBacklog",
+  "maxBacklogBytes",
+];
+
 const settings = record(
   "DispatchSettings",
   "What shapes the dispatcher's work besides its inputs.",
-  [
-    "maxPending",
-    "maxQueued",
-    "maxPerSender",
-    "ttlMs",
-    "nonceGapMs",
-    "maxIdleSenders",
-    "maxInFlight",
-    "maxOpenBundles",
-    "guaranteeTimeoutMs",
-    "accumulateTimeoutMs",
-    "maxVersions",
-    "anchorMargin",
-    "keepBundles",
-    "bundleSize",
-    "bundleBytes",
-    "bundleWaitMs",
-    "maxBacklog",
-    "maxBacklogBytes",
-  ].map((name) => field(name, "long")),
+  [...FIRST_SETTINGS.map((name) => field(name, "long")), later(3, "maxNonceGap", "long")],
 );
 
 const results = list(
@@ -243,6 +245,15 @@ export const avroPayoutInputs = new MessageSet<PayoutInput>({
       ledger,
       field("sender", "string"),
       field("next", "long"),
+    ]),
+  ),
+  NonceReset: since(
+    3,
+    record("NonceReset", "An operator's word on a sender's next nonce.", [
+      ledger,
+      field("sender", "string"),
+      field("next", "long"),
+      field("note", "string"),
     ]),
   ),
   PausesSeen: since(

@@ -5,6 +5,7 @@ import { balanceCommand, balancesCommand } from "./commands/balance.js";
 import { bundlesCommand, resolveCommand } from "./commands/bundles.js";
 import { topicCommands } from "./commands/decisions.js";
 import { explainCommand } from "./commands/explain.js";
+import { nonceCommand } from "./commands/nonce.js";
 import { rebuildCommand } from "./commands/precheck.js";
 import { publishCommand } from "./commands/publish.js";
 import { reconcileCommand } from "./commands/reconcile.js";
@@ -72,6 +73,6 @@ export function createProgram(args: readonly string[]): Command {
   const precheck = program.command("precheck").description("look after precheck's read model");
   guides.set(precheck, { examples: rebuildCommand.examples });
   addCommand(precheck, rebuildCommand);
-  add(bundlesCommand, resolveCommand, unsureCommand);
+  add(bundlesCommand, resolveCommand, unsureCommand, nonceCommand);
   return program;
 }

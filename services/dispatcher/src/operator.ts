@@ -1,4 +1,6 @@
 import {
+  type NoncePlace,
+  type NonceReset,
   type PayoutBundle,
   type PayoutResult,
   paidInFull,
@@ -9,6 +11,7 @@ import {
 import { encodePayoutSteps, type PayoutKeeper, recoverPayouts } from "@earmark/dispatcher-journal";
 import type { Journals, Recovery } from "@earmark/journal";
 import { EarmarkError, type Environment } from "@earmark/runtime";
+import { partitionFor } from "@earmark/topic-store";
 import { isFreshCopy } from "./restore/check.js";
 
 /** Each lost race with a busy dispatcher costs one short read. */
@@ -78,6 +81,48 @@ export async function resolveBundle(
     return bundle;
   }
   return refuse(`there is no bundle ${JSON.stringify(key)}; earmark bundles lists their keys`);
+}
+
+async function recoveryOf(
+  journals: Journals,
+  { logger }: Surroundings,
+  ledger: string,
+): Promise<Recovery<PayoutKeeper>> {
+  const { partitions } = await journals.existingManifest();
+  const journal = journals.journal("dispatcher", partitionFor(ledger, partitions));
+  const recovery = await recoverPayouts(journal, logger);
+  await recovery.catchUp();
+  return recovery;
+}
+
+/** Null if the dispatcher knows nothing of the sender. */
+export async function findNonce(
+  journals: Journals,
+  surroundings: Surroundings,
+  { ledger, sender }: Pick<NonceReset, "ledger" | "sender">,
+): Promise<NoncePlace | null> {
+  const { keeper } = await recoveryOf(journals, surroundings, ledger);
+  return keeper.dispatch.placeOf(ledger, sender);
+}
+
+/** Appends an operator's word on a sender, as `resolveBundle` does. Returns where it stood before. */
+export async function resetNonce(
+  journals: Journals,
+  surroundings: Surroundings,
+  reset: Omit<NonceReset, "type">,
+): Promise<NoncePlace | null> {
+  const recovery = await recoveryOf(journals, surroundings, reset.ledger);
+  const { dispatch } = recovery.keeper;
+  const input: NonceReset = { type: "NonceReset", ...reset };
+  let before: NoncePlace | null = null;
+  await recovery.append(ATTEMPTS, () => {
+    // An earlier release's dispatcher could not read it.
+    if ((dispatch.started?.rules ?? 0) < 3)
+      refuse("no dispatcher of this release has run on that ledger's partition; start one first");
+    before = dispatch.placeOf(reset.ledger, reset.sender);
+    return { payload: encodePayoutSteps([{ time: surroundings.clock.now(), input, facts: [] }]) };
+  });
+  return before;
 }
 
 export interface UnsurePayout extends Unsure {

@@ -69,7 +69,7 @@ async function endsOf({ topics, names }: Layout, partition: number): Promise<Inp
 async function isResolution(journal: Journal, after: Head): Promise<boolean> {
   for await (const { payload } of journal.commits(journal.chain(after))) {
     const type = payoutStepsIn(payload)[0]?.input.type;
-    return type === "Resolved" || type === "Reconciled";
+    return type === "Resolved" || type === "Reconciled" || type === "NonceReset";
   }
   return false;
 }

@@ -1,5 +1,5 @@
 import { DEFAULT_DISPATCH_SETTINGS, type DispatchSettings } from "@earmark/dispatcher-core";
-import { suggest } from "@earmark/protocol";
+import { LIMITS, suggest } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
 
 const YEAR_MS = 366 * 86_400_000;
@@ -13,6 +13,7 @@ export const SETTING_FLAGS: Record<keyof DispatchSettings, SettingFlag> = {
   maxPerSender: ["--pool-max-per-sender <n>", "payouts of one sender in the pool", 1, MILLION],
   ttlMs: ["--pool-ttl-ms <ms>", "release a payout that is in no bundle by then", 1, YEAR_MS],
   nonceGapMs: ["--pool-nonce-gap-ms <ms>", "how long to wait for a missing nonce", 0, YEAR_MS],
+  maxNonceGap: ["--pool-max-nonce-gap <n>", "most missing nonces to give up on", 0, LIMITS.integer],
   maxIdleSenders: ["--pool-max-idle-senders <n>", "whose nonces a ledger keeps", 0, 10 * MILLION],
   maxBacklog: ["--pool-max-backlog <n>", "unbundled payouts of a partition", 1, 10 * MILLION],
   maxBacklogBytes: ["--pool-max-backlog-bytes <n>", "the same, by size", 1, 2 ** 30],

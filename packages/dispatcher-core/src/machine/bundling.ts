@@ -1,10 +1,11 @@
 import { present } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
+import { wholesOf } from "../bundle-queue.js";
 import { planBundles } from "../planning.js";
 import type { RailHead } from "../slots.js";
 import { nextKey } from "./keys.js";
 import { leaveLane, retire } from "./lanes.js";
-import { holder, type Lane, payoutKey, type State } from "./state.js";
+import { contentsOf, holder, type Lane, payoutKey, type State } from "./state.js";
 import { sharesOf } from "./turns.js";
 
 /** Ledgers take turns, a bundle each, until each has its share of the queue or has no more. */
@@ -14,7 +15,7 @@ export function buildBundles(state: State, head: RailHead | null): void {
     const lane = state.lane(ledger);
     return { lane, bundles: ripeBundles(state, lane) };
   });
-  const open = sharesOf(state.queue.openBundles());
+  const open = sharesOf(wholesOf(state.queue.openBundles()));
   while (turns.length > 0) {
     turns = turns.filter(({ lane, bundles }) => {
       const owner = holder(lane.ledger);
@@ -44,14 +45,7 @@ function* ripeBundles(state: State, { ledger, pool }: Lane): Generator<ApprovedP
 function enqueue(state: State, lane: Lane, payouts: ApprovedPayout[], head: RailHead | null): void {
   const { ledger } = lane;
   const key = nextKey(state, ledger, payouts);
-  const contents = {
-    ledger,
-    payouts,
-    problem: null,
-    isDisputed: false,
-    resolution: null,
-    wasPaidLate: false,
-  };
+  const contents = contentsOf(ledger, payouts);
   state.reportBundle(present(state.queue.enqueue(key, contents, state.now, head, "preparing")));
   for (const payout of payouts) {
     lane.pool.include(payout.id);

@@ -1,4 +1,5 @@
 import { present } from "@earmark/core";
+import type { NoncePlace } from "../pool.js";
 import type { RailPause, RailSubmission } from "../rail.js";
 import { seeResync } from "./debits.js";
 import {
@@ -131,6 +132,10 @@ export class Dispatch {
       for (const sender of this.state.lane(ledger).pool.waitingSenders()) yield { ledger, sender };
   }
 
+  placeOf(ledger: string, sender: string): NoncePlace | null {
+    return this.state.lanes.get(ledger)?.pool.placeOf(sender) ?? null;
+  }
+
   submission(key: string): RailSubmission {
     return submissionOf(present(this.bundle(key)), this.state.settings.guaranteeTimeoutMs);
   }
@@ -217,6 +222,8 @@ export class Dispatch {
         return takeWord(state, input);
       case "NonceTold":
         return hearNonce(state, input);
+      case "NonceReset":
+        return state.lane(input.ledger).pool.reset(input.sender, input.next);
       case "PausesSeen":
         return seePauses(state, input);
       case "Signal":

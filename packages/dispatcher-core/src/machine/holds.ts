@@ -161,6 +161,7 @@ function loseHold(state: State, bundle: PayoutBundle, seen: HoldSeen): void {
   if (isOver(seen)) state.members.delete(payoutKey(ledger, id));
   else if (seen.action !== "settle") return;
   state.alarm(bundle, "hold_lost", message, [id]);
+  if (bundle.contents.isRefused) state.queue.annotate(bundle.key, { isRefused: false });
   state.reportBundle(state.queue.cancel(bundle.key, state.now), "one of its holds is gone");
 }
 

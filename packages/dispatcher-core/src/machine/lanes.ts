@@ -80,7 +80,13 @@ export function tendLane(state: State, lane: Lane): void {
     if (admission.status !== "full") return "taken";
     return admission.limit === "maxPending" ? "stop" : "next sender";
   });
-  for (const gap of pool.closeGaps(now, (sender) => backlog.lowestNonce(sender)))
+  const tooHigh = (item: ApprovedPayout, awaited: number): void => {
+    const { nonce, sender } = item.payout;
+    const message = `nonce ${nonce} of ${JSON.stringify(sender)} is more than ${settings.maxNonceGap} past ${awaited}, which is next`;
+    leaveLane(state, ledger, item);
+    letGo(state, "release", ledger, item.id, "nonce_too_high", message);
+  };
+  for (const gap of pool.closeGaps(now, (sender) => backlog.lowestNonce(sender), tooHigh))
     reportGap(state, lane, gap);
   retire(state, lane);
 }

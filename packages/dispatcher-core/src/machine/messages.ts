@@ -23,6 +23,7 @@ export type DispatchInput =
   | CoverSeen
   | Reconciled
   | NonceTold
+  | NonceReset
   | PausesSeen;
 
 /** These change the state whether or not a fact comes of them. */
@@ -33,6 +34,7 @@ export const UNCONDITIONAL: readonly DispatchInput["type"][] = [
   "Restored",
   "Checked",
   "Reconciled",
+  "NonceReset",
 ];
 
 /** A dispatcher takes the partition over. */
@@ -143,6 +145,12 @@ export interface NonceTold {
   readonly ledger: string;
   readonly sender: string;
   readonly next: number;
+}
+
+/** An operator's word on a sender: its nonces go on from `next`, even if that has been passed. */
+export interface NonceReset extends Omit<NonceTold, "type"> {
+  readonly type: "NonceReset";
+  readonly note: string;
 }
 
 /** All that keeps the rail from paying now. */

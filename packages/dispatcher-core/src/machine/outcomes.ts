@@ -6,7 +6,9 @@ import { bill, closeBill, isOfBundle, reportResult } from "./debits.js";
 import type { Resolved, SettlementSeen, Signal } from "./messages.js";
 import { receiptFault } from "./receipts.js";
 import { letGo, shorten } from "./releases.js";
+import { maySplit, split } from "./splits.js";
 import { type PayoutBundle, payoutKey, type State } from "./state.js";
+import { takeBack } from "./unsure.js";
 
 export function hearRail(state: State, signal: Signal): void {
   const { queue, now } = state;
@@ -20,7 +22,8 @@ export function hearRail(state: State, signal: Signal): void {
     case "refused": {
       if (!queue.refused(key, signal.version ?? 0, now)) return;
       const problem = `the rail refused version ${signal.version}: ${reason ?? "no reason given"}`;
-      return state.reportBundle(queue.annotate(key, { problem }), problem);
+      const more = state.rules >= 3 && { isRefused: true };
+      return state.reportBundle(queue.annotate(key, { problem, ...more }), problem);
     }
     case "guaranteed":
       if (!queue.guaranteed(key, now)) return;
@@ -36,9 +39,25 @@ export function hearRail(state: State, signal: Signal): void {
       // A rail that has claimed to pay cannot free the money by saying the opposite.
       if (bundle.contents.isDisputed) return;
       const message = bundle.contents.problem ?? reason ?? "the rail did not take its bundle";
-      return fail(state, bundle, "bundle_dead", message);
+      return bury(state, bundle, message);
     }
   }
+}
+
+/** The rail has barred its key. */
+function bury(state: State, bundle: PayoutBundle, message: string): void {
+  const { ledger, payouts, maybeSplit } = bundle.contents;
+  // Only the check can tell whether it was split in a time that a restore has lost. The rail is asked again.
+  if (state.rules >= 3 && payouts.length > 1 && !state.isChecked) return;
+  if (maybeSplit) {
+    close(state, bundle, `${message}; it may have been split before this log was restored`);
+    const held = payouts.filter(({ id }) => dismiss(state, bundle, id));
+    for (const item of held) takeBack(state, ledger, item);
+    doubtResync(state, bundle, payouts);
+  } else if (maySplit(state, bundle)) {
+    close(state, bundle, `${message}; it is split in two, to find the payout at fault`);
+    split(state, bundle);
+  } else fail(state, bundle, "bundle_dead", message);
 }
 
 export function enactResolution(state: State, bundle: PayoutBundle, resolution: Resolved): void {
@@ -142,11 +161,15 @@ function finalize(state: State, bundle: PayoutBundle): void {
   state.reportBundle(state.queue.finalize(bundle.key, state.now));
 }
 
-function fail(state: State, bundle: PayoutBundle, reason: string, message: string): void {
-  const { ledger, payouts } = bundle.contents;
+function close(state: State, bundle: PayoutBundle, message: string): void {
   lighten(state, bundle);
   state.queue.annotate(bundle.key, { problem: message });
   state.reportBundle(state.queue.fail(bundle.key, state.now), message);
+}
+
+function fail(state: State, bundle: PayoutBundle, reason: string, message: string): void {
+  const { ledger, payouts } = bundle.contents;
+  close(state, bundle, message);
   for (const { id } of payouts)
     if (dismiss(state, bundle, id)) letGo(state, "abort", ledger, id, reason, message);
   giveBackNonces(state, ledger, payouts);

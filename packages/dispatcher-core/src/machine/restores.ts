@@ -3,7 +3,7 @@ import { keyOf, partsOf } from "./keys.js";
 import { entriesOf, withdrawFromLane } from "./lanes.js";
 import type { Checked, DispatchInput, Restored, Started } from "./messages.js";
 import { type PayoutBundle, payoutKey, type State } from "./state.js";
-import { holdBack } from "./unsure.js";
+import { holdBack, takeBack } from "./unsure.js";
 
 // Any turn may be the first on a journal that was restored. So each sends nothing new before its check.
 
@@ -61,12 +61,13 @@ export function noticeRestore(state: State, { sign }: Restored): void {
     const message = "it was not sent from this log, which may have been restored";
     state.reportBundle(state.queue.fail(key, state.now), message);
     for (const item of payouts) {
-      const { sender, nonce } = item.payout;
       state.members.delete(payoutKey(ledger, item.id));
-      if (sender !== null && nonce !== null) state.lane(ledger).pool.reopen(sender, nonce);
-      holdBack(state, ledger, item);
+      takeBack(state, ledger, item);
     }
   }
+  for (const { key, wasGuaranteed, contents } of state.queue.openBundles())
+    if (state.rules >= 3 && !wasGuaranteed && contents.payouts.length > 1)
+      state.queue.annotate(key, { maybeSplit: true });
   for (const ledger of [...state.active]) {
     const lane = state.lane(ledger);
     for (const { item } of entriesOf(lane)) {

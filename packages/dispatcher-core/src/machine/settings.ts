@@ -16,9 +16,10 @@ export interface DispatchSettings
 
 const { minFeeRate: _fee, maxPayloadBytes: _payload, ...pool } = DEFAULT_POOL_SETTINGS;
 
-export const DEFAULT_DISPATCH_SETTINGS: DispatchSettings = {
+export const DEFAULT_DISPATCH_SETTINGS: Required<DispatchSettings> = {
   ...pool,
   ...DEFAULT_BUNDLE_QUEUE_SETTINGS,
+  maxNonceGap: 100,
   bundleSize: 100,
   bundleBytes: 512 * 1024,
   bundleWaitMs: 200,

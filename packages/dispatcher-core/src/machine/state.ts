@@ -39,6 +39,12 @@ export interface BundleContents {
   readonly resynced?: readonly string[];
   /** Its settlement was sent in the time that a restore has lost, and has been applied. */
   readonly isDebited?: boolean;
+  /** The rail refused a version, and nothing since speaks against sending its payouts again. */
+  readonly isRefused?: boolean;
+  /** In a part: how many payouts came before its own, in the bundle that was first split. */
+  readonly offset?: number;
+  /** The rail had it before a restore, so it may have been split, and paid, in the time that was lost. */
+  readonly maybeSplit?: boolean;
 }
 
 export type PayoutBundle = Bundle<BundleContents>;
@@ -90,6 +96,17 @@ export function payoutKey(ledger: string, id: string): string {
 }
 
 export const holder = (ledger: string): Holder => ({ ledger, token: null });
+
+export function contentsOf(ledger: string, payouts: readonly ApprovedPayout[]): BundleContents {
+  return {
+    ledger,
+    payouts,
+    problem: null,
+    isDisputed: false,
+    resolution: null,
+    wasPaidLate: false,
+  };
+}
 
 export function idsOf(bundle: PayoutBundle): string[] {
   return bundle.contents.payouts.map(({ id }) => id);

@@ -1,4 +1,5 @@
 import { Shares } from "@earmark/core";
+import { waitingParts } from "./splits.js";
 import { holder, type PayoutBundle, type State } from "./state.js";
 
 // How ledgers share the bundle queue. Under rules 1, whoever came first had all of it.
@@ -12,7 +13,11 @@ export function sharesOf(bundles: Iterable<PayoutBundle>): Shares {
 /** A free slot goes to the ledger that has fewest in flight, and among equals to each in turn. */
 export function chooseToSend(state: State, queued: PayoutBundle[], most: number): PayoutBundle[] {
   if (state.rules < 2 || most === 0) return queued.slice(0, most);
-  const left = queued.filter((each) => each.wasSubmitted || state.mayStart(each.contents.ledger));
+  const waiting = waitingParts(state);
+  const left = queued.filter(
+    ({ key, wasSubmitted, contents }) =>
+      wasSubmitted || (state.mayStart(contents.ledger) && !waiting.has(key)),
+  );
   const inFlight = sharesOf(state.queue.openBundles().filter((each) => each.state === "submitted"));
   const isBefore = (one: string, other: string): boolean => {
     const more = inFlight.ofLedger(holder(one)) - inFlight.ofLedger(holder(other));

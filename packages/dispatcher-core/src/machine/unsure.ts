@@ -49,6 +49,14 @@ export function holdBack(
   state.alarmOn(ledger, "restored", message, []);
 }
 
+/** Holds back a payout that was in a bundle. Its commit is ours, and its nonce is its own still. */
+export function takeBack(state: State, ledger: string, item: ApprovedPayout): void {
+  const { sender, nonce } = item.payout;
+  if (sender !== null && nonce !== null) state.lane(ledger).pool.reopen(sender, nonce);
+  holdBack(state, ledger, item);
+  state.adopted.add(payoutKey(ledger, item.id));
+}
+
 export function approve(state: State, { ledger, id, reserved, payout, unsure }: Approved): void {
   const item = { id, reserved, payout };
   if (unsure) return holdBack(state, ledger, item);

@@ -30,6 +30,8 @@ export interface ChainOptions {
   readonly failRate?: number;
   /** A payout costs one unit less on an account than was reserved. */
   readonly underpayRate?: number;
+  /** Destinations for which it refuses the whole bundle. */
+  readonly badDestinations?: readonly string[];
 }
 
 export interface ChainPayment extends PayoutResult {
@@ -101,6 +103,9 @@ export class SimulatedChain {
     const head = this.head(now);
     if (head && !(anchor && head.anchors[head.slot - anchor.slot] === anchor.hash))
       return answer("refused", "the anchor is not recent");
+    const { badDestinations = [] } = this.options;
+    if (submission.payouts.some(({ destination }) => badDestinations.includes(destination)))
+      return answer("refused", "a destination is not valid");
 
     const entry = known ?? this.add(key, "pending");
     entry.versions.add(version);
