@@ -165,6 +165,7 @@ describe("the OpenAPI document", () => {
     const { schemas } = document.components;
     expect(
       Object.keys(document.paths)
+        .filter((path) => path.startsWith("/v1/"))
         .map((path) => path.slice(4))
         .sort(),
     ).toEqual(

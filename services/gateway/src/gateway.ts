@@ -17,6 +17,7 @@ import {
 import { askWith } from "./routes/asking.js";
 import { addBatch } from "./routes/batch.js";
 import { addCalls } from "./routes/calls.js";
+import { addOpenRoutes } from "./routes/open.js";
 import { addStreams } from "./routes/streams.js";
 import type { Tokens } from "./tokens.js";
 
@@ -65,13 +66,7 @@ export async function startGateway(
 
   try {
     addMetrics(app, metrics, caller);
-    const open = { config: { public: true }, schema: { hide: true } };
-    app.get("/openapi.json", open, async () => app.swagger());
-    const probe = { ...open, config: { public: true, probe: true } };
-    app.get("/healthz", probe, async () => ({ alive: true }));
-    app.get("/readyz", probe, async (_, reply) =>
-      reply.code(health.isReady ? 200 : 503).send({ ready: health.isReady }),
-    );
+    addOpenRoutes(app, health);
     await app.register(async (api) => {
       const ask = askWith(guards, caller);
       addCalls(api, guards, ask);

@@ -27,7 +27,8 @@ function asRequest(schema: avro.RecordSchema): avro.RecordSchema {
       if (name === "previous") {
         return { ...field, doc: "Required with a version: the one it follows, or null at first." };
       }
-      if (name !== "covers" || !avro.isUnion(type)) return field;
+      if (name !== "covers" || schema !== EVENT_SCHEMAS.settlement || !avro.isUnion(type))
+        return field;
       return avro.field(name, type[1] ?? type, "What the changes have paid: {} for nothing.");
     });
   return { ...schema, fields };
@@ -72,9 +73,10 @@ export function responses(
   schema: JsonObject,
   description: string,
   type = "application/json",
+  otherTypes: object = {},
 ): object {
   return {
-    200: { description, content: { [type]: { schema } } },
+    200: { description, content: { [type]: { schema }, ...otherTypes } },
     default: {
       description: "A problem. After outcome_unknown, it is safe to send the same again.",
       content: { [PROBLEM_TYPE]: { schema: ref("Problem") } },

@@ -1,12 +1,12 @@
 import { badField, openStream, STREAM_PATHS, type StreamItem } from "@earmark/client";
-import { isName, outputAsOf, outputToJson } from "@earmark/protocol";
-import { type Layout, OUTPUT_TOPICS } from "@earmark/topics";
+import { isName, OUTPUT_SCHEMAS, type Output, outputAsOf, outputToJson } from "@earmark/protocol";
+import { type Layout, OUTPUT_TOPICS, type OutputTopic, topicOfOutput } from "@earmark/topics";
 import type { FastifyInstance } from "fastify";
 import type { Guards } from "../guards.js";
 import { StreamReaders } from "../stream-readers.js";
 import type { ServerEvent } from "../streaming.js";
 import { queryOf, VERSION_HEADERS, versionOf } from "./query.js";
-import { objectOf, responses, TEXT } from "./schemas.js";
+import { objectOf, ref, responses } from "./schemas.js";
 
 const ABOUT = {
   decisions: { operationId: "decisions", summary: "Decisions, as server-sent events" },
@@ -23,16 +23,26 @@ const querystring = objectOf({
   follow: { type: "boolean", description: "With false, it stops at what exists now." },
 });
 
-const response = responses(
-  TEXT,
-  "Each event's data is one record, and its id the position after it. An event named `end` or `problem` is the last.",
-  "text/event-stream",
-);
+function responseOf(topic: OutputTopic): object {
+  const kinds = (Object.keys(OUTPUT_SCHEMAS) as Output["type"][])
+    .filter((type) => topicOfOutput(type) === topic)
+    .map((type) => ref(OUTPUT_SCHEMAS[type].name));
+  return responses(
+    { anyOf: kinds },
+    "Each event's data is one such record, and its id the position after it. An event named `end` or `problem` is the last.",
+    "text/event-stream",
+  );
+}
 
 export function addStreams(app: FastifyInstance, guards: Guards, layout: Layout): void {
   const readers = new StreamReaders(layout.topics, app.turns);
   for (const topic of OUTPUT_TOPICS) {
-    const schema = { ...ABOUT[topic], querystring, headers: VERSION_HEADERS, response };
+    const schema = {
+      ...ABOUT[topic],
+      querystring,
+      headers: VERSION_HEADERS,
+      response: responseOf(topic),
+    };
     app.get(STREAM_PATHS[topic], { schema, exposeHeadRoute: false }, async (request, reply) => {
       const { ledger, from, follow = "true" } = queryOf(request);
       guards.require(request, "read", ledger);
