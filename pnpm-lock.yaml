@@ -81,6 +81,9 @@ importers:
       '@types/pg':
         specifier: ^8.23.1
         version: 8.23.1
+      axe-core:
+        specifier: ^4.14.1
+        version: 4.14.1
       esbuild:
         specifier: ^0.28.2
         version: 0.28.2
@@ -382,9 +385,9 @@ importers:
 
   packages/status:
     dependencies:
-      '@earmark/dispatcher-journal':
+      '@earmark/audit':
         specifier: workspace:*
-        version: link:../dispatcher-journal
+        version: link:../audit
       '@earmark/journal':
         specifier: workspace:*
         version: link:../journal
@@ -397,6 +400,9 @@ importers:
       '@earmark/stores':
         specifier: workspace:*
         version: link:../stores
+      '@earmark/topics':
+        specifier: workspace:*
+        version: link:../topics
 
   packages/stores:
     dependencies:
@@ -629,6 +635,9 @@ importers:
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
+      '@earmark/status':
+        specifier: workspace:*
+        version: link:../../packages/status
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../../packages/topic-store
@@ -677,6 +686,9 @@ importers:
       '@earmark/schema-registry':
         specifier: workspace:*
         version: link:../../packages/schema-registry
+      '@earmark/status':
+        specifier: workspace:*
+        version: link:../../packages/status
       '@earmark/stores':
         specifier: workspace:*
         version: link:../../packages/stores
@@ -827,6 +839,9 @@ importers:
       '@earmark/sqlite':
         specifier: workspace:*
         version: link:../packages/sqlite
+      '@earmark/status':
+        specifier: workspace:*
+        version: link:../packages/status
       '@earmark/stores':
         specifier: workspace:*
         version: link:../packages/stores
@@ -1784,6 +1799,10 @@ packages:
 
   avvio@9.3.1:
     resolution: {integrity: sha512-QyTKW61/qlba+cUQBm/sT9X8lri4UdomqSDwCnrnj1IvLVDRRiXRkz4CgBRWB+/cmfC7SK5WQc8T1vSdGvaUcQ==}
+
+  axe-core@4.14.1:
+    resolution: {integrity: sha512-FHfa+lmNjQZfJz1q8wKqIDwC6DExcHt/pkjNQb09a3NPjCKg2rhu5qb2S4r76ASyFNNtuFooJpZe37OgudVGtQ==}
+    engines: {node: '>=4'}
 
   b4a@1.9.1:
     resolution: {integrity: sha512-wQ4kgHP47WD4hWCOU8O5F+uqRpalCJLHxWmuY8KSjg2TttSIe7UP/MRvXHQi7jiV5B6N0aVWnMEZed0rDYtGdg==}
@@ -4234,6 +4253,8 @@ snapshots:
     dependencies:
       '@fastify/error': 4.3.0
       fastq: 1.20.5
+
+  axe-core@4.14.1: {}
 
   b4a@1.9.1:
     optional: true

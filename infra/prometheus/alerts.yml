@@ -165,3 +165,75 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "No scheduler, or no projector, can reach its group in Kafka, so no partition has an owner."
+
+  # From the gateways' judgement, for what no service's own metrics show.
+  - name: earmark-status
+    rules:
+      - alert: EarmarkStoreFault
+        expr: max by (code) (earmark_status_problems{code=~"store_unavailable|store_unusable|log_history_lost"}) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "A gateway cannot use the log or the topics ({{ $labels.code }}). See `earmark status`."
+      - alert: EarmarkLogReplica
+        expr: max by (code) (earmark_status_problems{code="log_replica"}) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "A gateway is answered by a replica of the log. See `earmark status`."
+      - alert: EarmarkInputUndecided
+        expr: max by (code) (earmark_status_problems{code="input_undecided"}) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "Input waits to be decided. See `earmark status`."
+      - alert: EarmarkOutputUnpublished
+        expr: max by (code) (earmark_status_problems{code="projector_behind"}) > 0
+        for: 1m
+        labels: { severity: critical }
+        annotations:
+          summary: "Decisions wait to be published. See `earmark status`."
+      - alert: EarmarkFollowerMissing
+        expr: max by (code) (earmark_status_problems{code="no_follower"}) > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "A ledger has no follower at work. See `earmark status`."
+      - alert: EarmarkFeedSilent
+        expr: max by (code) (earmark_status_problems{code="feed_silent"}) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "A ledger with open withdrawals has had no settlement for long. See `earmark status`."
+      - alert: EarmarkPayoutsUnsure
+        expr: max by (code) (earmark_status_problems{code="payouts_unsure"}) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "Payouts may have been paid in the time that a restore has lost. See `earmark status`."
+      - alert: EarmarkNoDispatcher
+        expr: max by (code) (earmark_status_problems{code="no_dispatcher"}) > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: "No dispatcher is running, so no payout is sent. See `earmark status`."
+      - alert: EarmarkRailPaused
+        expr: max by (code) (earmark_status_problems{code="rail_paused"}) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: "The rail has paused payouts. See `earmark status`."
+      - alert: EarmarkOldCommit
+        expr: max by (code) (earmark_status_problems{code="old_commit"}) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "A hold has been committed for long, and neither paid nor aborted. See `earmark status`."
+      - alert: EarmarkOldWait
+        expr: max by (code) (earmark_status_problems{code="old_wait"}) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: "A withdrawal has waited for long. See `earmark status`."
+      - alert: EarmarkIndexBehind
+        expr: max by (code) (earmark_status_problems{code="index_behind"}) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: "The index is behind, so the console and these alerts are out of date. See `earmark status`."

@@ -18,6 +18,9 @@ describe.skipIf(skips("the alert rules", promtoolMissing()))(
       [alarm("clock_wrong"), "0 1x5", ["EarmarkClockWrong"]],
       ['earmark_clock_skew_seconds{partition="0"}', "-86400x6", ["EarmarkClockSkew"]],
       ['earmark_clock_skew_seconds{partition="0"}', "9x6", []],
+      ['earmark_status_problems{code="old_wait"}', "0 1x5", ["EarmarkOldWait"]],
+      ['earmark_status_problems{code="store_unusable"}', "1x6", ["EarmarkStoreFault"]],
+      ['earmark_status_problems{code="input_undecided"}', "0 0 0 1x3", []],
     ])("for %s of %s: %j", async (series, values, alerts) => {
       expect(await alertsAfter("60s", [{ series, values }])).toEqual(alerts);
     });

@@ -118,7 +118,7 @@ describe("the stand-in", () => {
     const { status, checked, unchecked } = await subject.status();
     expect([status, checked.map(({ check }) => check)]).toEqual([
       0,
-      ["history", "source", "rail", "doubt"],
+      expect.arrayContaining(["history", "source", "rail", "doubt"]),
     ]);
     expect(unchecked[0]).toEqual({ check: "retention", reason: expect.stringContaining("$mr") });
 

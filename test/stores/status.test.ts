@@ -18,10 +18,10 @@ test("status says what it checked, and follows a ledger into doubt and out of it
   await subject.run([FUNDS]);
   const well = await subject.status();
   expect(well).toMatchObject({ status: 0, ok: true, problems: [] });
-  expect([well.checked, well.unchecked].map((list) => list.map(({ check }) => check))).toEqual([
-    ["history", "retention", "source", "rail", "doubt"],
-    ["services", "entries"],
-  ]);
+  expect(well.checked.map(({ check }) => check).join(" ")).toBe(
+    "history retention source input projector output index doubt gaps feeds followers waits commits payouts rail",
+  );
+  expect(well.unchecked.map(({ check }) => check)).toEqual(["scheduler", "entries"]);
 
   await subject.earmark("run", eventFile([settlement(1, { alice: 7 })]));
   expect(await subject.status()).toMatchObject({
@@ -31,7 +31,7 @@ test("status says what it checked, and follows a ledger into doubt and out of it
     ],
   });
   expect((await subject.earmark("status")).stdout).toMatch(
-    /^1 problem:\n {2}ledger_in_doubt, ledger "main".*NO {3}no ledger is in doubt\nNot checked:/s,
+    /^1 problem:\n {2}ledger_in_doubt, ledger "main".*NO {3}no ledger is in doubt\n.*Not checked:/s,
   );
   const changes = [{ account: "alice", balance: "7" }];
   await subject.run([{ type: "resync", id: "r1", version: 2, changes }]);

@@ -18,6 +18,7 @@ import { limitsView } from "./lookups/limits.js";
 import * as lists from "./lookups/lists.js";
 import { momentIn, settlementAfter } from "./lookups/moments.js";
 import { reservationPage } from "./lookups/reservations.js";
+import { type Ages, type Survey, survey } from "./lookups/survey.js";
 import { findUse, type Use } from "./lookups/uses.js";
 import { Provenance } from "./provenance.js";
 import {
@@ -256,6 +257,15 @@ export class Audit {
     }));
   }
 
+  /** What is amiss, after at most `patienceMs` of catching up with the log. */
+  async survey(ages: Ages, patienceMs: number): Promise<Survey & views.Listing> {
+    const read = (file: IndexFile, behind: number) => ({
+      ...file.read(() => survey(file, ages, this.options.clock.now())),
+      behind,
+    });
+    return this.lookUp(null, "list", read, AbortSignal.timeout(patienceMs));
+  }
+
   /** Throws the index away, and builds it from the whole log. Tells how many entries that has. */
   async rebuild(): Promise<number> {
     const journals = await this.journalsOf(null);
@@ -323,10 +333,12 @@ export class Audit {
     ledger: string | null,
     kind: "answer" | "list",
     read: (file: IndexFile, behind: number, journals: Journal[]) => T | Promise<T>,
+    deadline?: AbortSignal,
   ): Promise<T> {
     const journals = await this.journalsOf(ledger);
     const patienceMs = kind === "list" ? LIST_PATIENCE_MS : ANSWER_PATIENCE_MS;
-    const signal = this.options.impatient ? AbortSignal.timeout(patienceMs) : undefined;
+    const signal =
+      deadline ?? (this.options.impatient ? AbortSignal.timeout(patienceMs) : undefined);
     return this.indexer.use(async (file) => {
       const behind = await this.indexer.catchUp(file, journals, signal);
       if (behind > 0 && kind === "answer") {

@@ -1,6 +1,7 @@
 import type { Log, Retention } from "@earmark/log-store";
 import { type Clock, EarmarkError, hasCode, systemClock } from "@earmark/runtime";
 import { JOURNAL_KINDS, type JournalKind } from "./chain.js";
+import { derivedLog } from "./derived.js";
 import { BadEntry, JOURNAL_FORMAT } from "./entry.js";
 import { Journal } from "./journal.js";
 import { asLostHistory, LostHistory, type Testimony } from "./loss.js";
@@ -53,6 +54,11 @@ export class Journals {
 
   journal(kind: JournalKind, partition: number): Journal {
     return new Journal(this.log, this.name, kind, partition, this.clock);
+  }
+
+  /** A stream of the whole log that is no part of its history. */
+  beside(suffix: string): ChainedStream {
+    return new ChainedStream(derivedLog(this.log), `${this.name}-${suffix}`, this.clock);
   }
 
   /** The replica that has just answered, if one has. */

@@ -83,11 +83,11 @@ export class ChainedStream {
     throw new BadEntry(this.name, revision, "its commit was never completed");
   }
 
-  /** Drops all but the last entry, which a stream must keep. Never for a journal. */
-  async drop(): Promise<void> {
+  /** Drops all but the last few entries; a stream must keep one. Never for a journal. */
+  async drop(kept = 1): Promise<void> {
     const length = await this.length();
-    if (length <= 1) return;
-    await this.log.truncate(this.name, length - 1).catch((error: unknown) => {
+    if (length <= kept) return;
+    await this.log.truncate(this.name, length - kept).catch((error: unknown) => {
       // Without the right, only room is lost. Each snapshot warns of it.
       if (!hasCode(error, "bad_configuration")) throw error;
     });

@@ -1,17 +1,20 @@
-import type { Logger } from "@earmark/runtime";
+import type { Ages, Survey } from "@earmark/audit";
+import type { Clock } from "@earmark/runtime";
 import type { Stores } from "@earmark/stores";
-
-export interface Problem {
-  readonly code: string;
-  /** Null for what is no one ledger's. */
-  readonly ledger: string | null;
-  /** The cause, and what to do. */
-  readonly message: string;
-}
+import type { Laggards } from "./laggards.js";
+import type { Roll } from "./roll.js";
+import type { Problem } from "./views.js";
 
 export interface Subject {
   readonly stores: Stores;
-  readonly logger: Logger;
+  readonly clock: Clock;
+  readonly ages: Ages;
+  /** It takes requests, so it needs a scheduler even if none has ever run. */
+  readonly isServing: boolean;
+  readonly laggards: Laggards;
+  /** Like the next, it is read once for all the checks of one judgement. */
+  survey(): Promise<Survey & { readonly behind: number }>;
+  roll(): Promise<Roll>;
 }
 
 export interface Outcome {
@@ -24,6 +27,6 @@ export interface Check {
   readonly name: string;
   /** What holds if it finds no problem. */
   readonly claim: string;
-  /** Writes nothing. A fault that it throws is a problem too. */
+  /** Writes to neither the log nor the topics. A fault that it throws is a problem too. */
   run(subject: Subject): Promise<Outcome>;
 }

@@ -1,7 +1,6 @@
 import { LostHistory } from "@earmark/journal";
-import { recoverBook } from "@earmark/scheduler-journal";
 import { describeReplica, warningsOf } from "@earmark/stores";
-import type { Check, Problem } from "./check.js";
+import type { Check } from "./check.js";
 
 export const history: Check = {
   name: "history",
@@ -48,25 +47,5 @@ export const source: Check = {
     const words = await describeReplica(log.replica, Promise.resolve(log));
     const message = `${words}. Give --log its address, or bring it back if it is down`;
     return { problems: [{ code: "log_replica", ledger: null, message }] };
-  },
-};
-
-export const doubt: Check = {
-  name: "doubt",
-  claim: "no ledger is in doubt",
-  async run({ stores, logger }) {
-    const log = await stores.uncheckedJournals();
-    const { partitions } = await log.existingManifest();
-    const problems: Problem[] = [];
-    for (let partition = 0; partition < partitions; partition++) {
-      const recovery = await recoverBook(log.journal("scheduler", partition), logger);
-      await recovery.catchUp();
-      const { book } = recovery.keeper;
-      for (const ledger of book.doubtedLedgers()) {
-        const message = `its balances may be wrong (${book.doubts(ledger).join(", ")}). Its alarm ledger_in_doubt says which settlement ends that; earmark resync always does`;
-        problems.push({ code: "ledger_in_doubt", ledger, message });
-      }
-    }
-    return { problems };
   },
 };

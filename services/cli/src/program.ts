@@ -17,7 +17,7 @@ import { runCommand } from "./commands/run.js";
 import { salvageCommand } from "./commands/salvage.js";
 import { serveCommand, serviceCommand } from "./commands/services.js";
 import { statementCommand } from "./commands/statement.js";
-import { statusCommand } from "./commands/status.js";
+import { retireCommand, statusCommand } from "./commands/status.js";
 import { unsureCommand } from "./commands/unsure.js";
 import { verifyCommand } from "./commands/verify.js";
 import { commonFlags } from "./common-flags.js";
@@ -73,6 +73,6 @@ export function createProgram(args: readonly string[]): Command {
   const precheck = program.command("precheck").description("look after precheck's read model");
   guides.set(precheck, { examples: rebuildCommand.examples });
   addCommand(precheck, rebuildCommand);
-  add(bundlesCommand, resolveCommand, unsureCommand, nonceCommand);
+  add(bundlesCommand, resolveCommand, unsureCommand, retireCommand, nonceCommand);
   return program;
 }

@@ -4,4 +4,5 @@ export * from "./gateway.js";
 export * from "./options.js";
 export { precheckExtension } from "./precheck/routes.js";
 export { Problem } from "./problem.js";
+export { statusExtension } from "./status.js";
 export { Tokens } from "./tokens.js";

@@ -5,6 +5,7 @@ import { runProjector } from "@earmark/projector";
 import { type Format, LIMITS, suggest } from "@earmark/protocol";
 import { type Environment, messageOf, runTogether } from "@earmark/runtime";
 import { runScheduler } from "@earmark/scheduler";
+import { sendPulses } from "@earmark/status/pulses";
 import type { Layout } from "@earmark/topics";
 
 const CHOICES: Partial<Record<string, readonly unknown[]>> = {
@@ -63,9 +64,12 @@ export function runEmbedded(
     adoptTopics: false,
     acceptInputLoss: false,
   };
+  const services = ["scheduler", "projector"] as const;
+  const pulsing = { log: async () => journals, services, isGuest: true };
   const running = runTogether(stop.signal, [
     (signal) => runScheduler(environment, layout, journals, options, signal),
     (signal) => runProjector(environment, layout, journals, { format }, signal),
+    (signal) => sendPulses(environment, pulsing, signal),
   ]).catch((error: unknown) => {
     environment.logger.error({ cause: messageOf(error) }, "the embedded services stopped");
     onFailure(error);

@@ -1,7 +1,8 @@
 import { checkWhole } from "@earmark/client";
 import { DEFAULT_DISPATCHER_OPTIONS, dispatchSettingsOf, runDispatcher } from "@earmark/dispatcher";
 import type { DispatchSettings, Rail } from "@earmark/dispatcher-core";
-import { misconfigured } from "@earmark/runtime";
+import { misconfigured, runTogether } from "@earmark/runtime";
+import { sendPulses } from "@earmark/status/pulses";
 import type { EmbeddedConnectOptions, KafkaConnectOptions } from "./options.js";
 import { openStores } from "./over-stores.js";
 
@@ -29,7 +30,10 @@ export async function runOwnRail(options: DispatchPayoutsOptions): Promise<void>
     const { layout, journals } = await connection.stores.both();
     const environment = { ...connection.environment, attempts: Number.POSITIVE_INFINITY };
     const all = { ...defaults, rail, settings, pollMs, adoptRail, format };
-    await runDispatcher(environment, layout, journals, all, signal);
+    await runTogether(signal, [
+      (stop) => runDispatcher(environment, layout, journals, all, stop),
+      (stop) => sendPulses(environment, { log: async () => journals, services: [] }, stop),
+    ]);
   } finally {
     await close();
   }

@@ -27,6 +27,7 @@ import { claimsView } from "../lookups/format.js";
 import { type IndexFile, sound } from "./file.js";
 import { insert, LedgerRows, type Position } from "./ledger-rows.js";
 import { adjustBuckets, countedIn, DEFAULTS } from "./limit-rows.js";
+import { ListWriter } from "./list-writer.js";
 import { type FactRow, ID_ROLE, LAST_PLACE, LINE_ROLE, MARK, NEVER_CLEARED } from "./schema.js";
 
 /** Where the log has a fact, and the withdrawal in that step which it answers, if any. */
@@ -51,6 +52,7 @@ export class LedgerWriter {
   /** Accounts' present amounts, as far as they have been needed. */
   readonly positions = new Map<string, Position>();
   private readonly rows: LedgerRows;
+  private readonly lists: ListWriter;
   /** The place of this step's latest settlement, limit, change to a hold or end of a doubt: each has the waiting retried. */
   private cause: number | null = null;
   /** Many waits can expire before any other is retried. For each account, the last that made way on it. */
@@ -62,11 +64,13 @@ export class LedgerWriter {
     const sql = "INSERT OR IGNORE INTO ledgers (name, journal, totals) VALUES (?, ?, ?)";
     file.run(sql, name, journal, JSON.stringify(LedgerRows.find(file, name).totals));
     this.rows = LedgerRows.find(file, name);
+    this.lists = new ListWriter(this.rows);
   }
 
   saveTotals(): void {
     const { file, totals, number } = this.rows;
     file.run("UPDATE ledgers SET totals = ? WHERE number = ?", JSON.stringify(totals), number);
+    this.lists.flush();
   }
 
   decision(decision: Decision, source: Source, settings: BookSettings): void {
@@ -87,6 +91,7 @@ export class LedgerWriter {
     });
     totals.lastDecision = place;
     totals.decisions[outcome]++;
+    this.lists.decision(decision, place, source);
     this.add("ids", { id, role: decision.original ? ID_ROLE.repeat : ID_ROLE.decision, place });
 
     if (outcome === "SufficientBalance") {
@@ -118,6 +123,7 @@ export class LedgerWriter {
 
   settlementRecorded(fact: SettlementRecorded, source: Source): void {
     const sentBy = this.senderOf(fact, source);
+    this.lists.settlement(fact, source);
     if (fact.status !== "applied") return;
     this.endCause();
     const { totals } = this.rows;
@@ -140,6 +146,7 @@ export class LedgerWriter {
     const { file, number } = this.rows;
     for (const { account, cleared, settled, reserved } of balances) {
       this.addLine(account, LINE_ROLE.movement, place, { settled, reserved });
+      this.lists.settle(account);
       if (through === null || cleared === 0n) continue;
       const due = `FROM reservations WHERE ledger = ? AND account = ?
         AND unnumbered IN (${clearsUnnumbered(settings) ? "0, 1" : "0"})
@@ -171,15 +178,18 @@ export class LedgerWriter {
       file.run("UPDATE facts SET cause = ? WHERE ledger = ? AND place = ?", place, number, decided);
     } else this.resize(decided, fact, event);
     this.add("ids", { id, role: ID_ROLE.change, place });
+    this.lists.holdChanged(fact, decided, place, source);
     this.move(fact.moved, LINE_ROLE.movement, place);
   }
 
-  limitChanged({ account, status, at }: LimitChanged, source: Source): void {
+  limitChanged(fact: LimitChanged, source: Source): void {
+    const { account, status, at } = fact;
     if (status === "duplicate") return;
     const place = this.addFact(at, source, {
       sentBy: status === "applied" ? tokenOf(source) : null,
     });
     this.add("terms", { account: account ?? DEFAULTS, place });
+    this.lists.limitChanged(fact, place);
     this.rows.totals.hasLimits = true;
     this.cause = place;
     // Many limits can lapse before anyone is retried.
@@ -203,6 +213,7 @@ export class LedgerWriter {
     const { totals } = this.rows;
     const place = this.addFact(at, source);
     this.add("marks", { kind: MARK.doubt, place });
+    this.lists.doubt(cause !== undefined);
     const { first = place, causes = {} } = totals.doubt ?? {};
     totals.doubt = cause && { first, causes: { ...causes, [cause]: place } };
     if (this.settlement) return;
@@ -333,6 +344,7 @@ export class LedgerWriter {
 
   private addLine(account: string, role: number, place: number, position: Position): void {
     this.positions.set(account, position);
+    this.lists.move(account, position);
     const [settled, reserved] = [String(position.settled), String(position.reserved)];
     this.add("lines", { account, role, place, settled, reserved });
   }

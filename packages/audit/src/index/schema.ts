@@ -1,7 +1,8 @@
 import type { DoubtCause, Outcome } from "@earmark/core";
+import { LIST_SCHEMA } from "./list-schema.js";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 9;
+export const INDEX_FORMAT = 10;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -85,6 +86,7 @@ export const SCHEMA = `
 
   CREATE TABLE payouts (ledger TEXT, id TEXT, at INTEGER, view TEXT);
   CREATE INDEX payouts_by_id ON payouts (ledger, id);
+${LIST_SCHEMA}
 
   PRAGMA user_version = ${INDEX_FORMAT};`;
 

@@ -19,12 +19,14 @@ import {
   settingsIn,
   stepsIn,
 } from "@earmark/scheduler-journal";
+import { inputsReadIn } from "../inputs-read.js";
 import { sentByView, timeView } from "../lookups/format.js";
 import { DEFAULT_LEDGER } from "../queries.js";
 import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
 import { type IndexFile, sound } from "./file.js";
 import { insert } from "./ledger-rows.js";
 import { LedgerWriter } from "./ledger-writer.js";
+import { followPayouts } from "./payout-writer.js";
 import type { Spot } from "./schema.js";
 
 /** Ledgers and accounts kept in memory between transactions. Past this, all are read again. */
@@ -72,7 +74,10 @@ export class IndexWriter {
 
   private addSteps(journal: string, { revision: entry, payload }: Commit): void {
     let settings: BookSettings | undefined;
-    for (const [number, step] of stepsIn(payload).entries()) {
+    const steps = stepsIn(payload);
+    for (const read of Object.entries(inputsReadIn(steps)))
+      this.file.run("INSERT OR REPLACE INTO inputs VALUES (?, ?, ?)", journal, ...read);
+    for (const [number, step] of steps.entries()) {
       if (step.origin === "start") {
         this.file.run("UPDATE heads SET start = ? WHERE journal = ?", step.input, journal);
         settings = settingsIn(avroStarts.decode(step.input));
@@ -150,11 +155,13 @@ export class IndexWriter {
   }
 
   private addPayouts(journal: string, commit: Commit): void {
-    for (const { ledger, id, at, stage, details, sentence } of payoutEventsIn(commit)) {
+    const [steps, events] = [payoutStepsIn(commit.payload), payoutEventsIn(commit)];
+    followPayouts(this.file, journal, steps, events);
+    for (const { ledger, id, at, stage, details, sentence } of events) {
       const view: PayoutStage = { at: timeView(at), stage, details, text: sentence };
       insert(this.file, "payouts", ledger, { id, at, view: JSON.stringify(view) });
     }
-    for (const [step, { time: at, facts }] of payoutStepsIn(commit.payload).entries()) {
+    for (const [step, { time: at, facts }] of steps.entries()) {
       for (const fact of facts) {
         if (fact.type !== "PayoutAlarm") continue;
         const { ledger, code, message, ids } = fact;

@@ -14,8 +14,8 @@ import { flag, parser, wholeFlag } from "../flags.js";
 import { progress } from "../progress.js";
 import { note } from "../terminal.js";
 
-export const ledgerFlag = (): Option =>
-  flag("--ledger <name>", "the ledger to look in").default(DEFAULT_LEDGER);
+export const ledgerFlag = (description = "the ledger to look in"): Option =>
+  flag("--ledger <name>", description).default(DEFAULT_LEDGER);
 
 export function time(text: string): number {
   try {

@@ -5,6 +5,7 @@ import {
   type ReservationPage,
   type ReservationsQuery,
 } from "@earmark/audit";
+import { ageText } from "@earmark/status";
 import type { CommandSpec } from "../context.js";
 import { flag, wholeFlag } from "../flags.js";
 import { csvFlag, type ListFlags, Listing } from "../listing.js";
@@ -19,13 +20,6 @@ const COLUMNS = {
   since: "plain",
   expires: "plain",
 } as const;
-
-const UNITS = Object.entries({ d: 86_400_000, h: 3_600_000, min: 60_000 });
-
-function ageText(ms: number): string {
-  const [unit, length] = UNITS.find(([, each]) => ms >= 2 * each) ?? ["s", 1000];
-  return `${Math.floor(ms / length)} ${unit}`;
-}
 
 function rowsOf({ id, amounts, state, ageMs, since, expiresAt: expires }: LiveReservation) {
   return amounts.map((leg) => ({ id, ...leg, state, age: ageText(ageMs), since, expires }));

@@ -1,4 +1,5 @@
 import { runTogether, serveMonitor } from "@earmark/runtime";
+import { sendPulses } from "@earmark/status";
 import { watchLog } from "@earmark/stores";
 import type { CommandSpec, Context } from "../context.js";
 import { flag, grouped, portFlag } from "../flags.js";
@@ -7,6 +8,8 @@ import type { Service } from "../services/service.js";
 interface MonitorFlags {
   readonly metricsPort?: number;
   readonly metricsHost: string;
+  /** A follower's. */
+  readonly ledger?: string;
 }
 
 const monitorFlags = grouped("Monitoring", [
@@ -30,9 +33,17 @@ async function runServices(
     const tasks = services.map((service) => (stop: AbortSignal) => service.run(context, stop));
     // A service may finish by itself, as a follower's --reload does.
     const finished = new AbortController();
+    const pulsing = {
+      log: () => stores.journals(),
+      services: (["scheduler", "projector"] as const).filter((name) =>
+        services.some((service) => service.name === name),
+      ),
+      ledger: flags.ledger,
+    };
     await runTogether(signal, [
       (stop) => runTogether(stop, tasks).finally(() => finished.abort()),
       () => watchLog(environment, stores, finished.signal),
+      () => sendPulses(environment, pulsing, finished.signal),
     ]);
   } finally {
     await monitor?.close();

@@ -13,10 +13,13 @@ import {
   type GatewayOptions,
   precheckExtension,
   startGateway,
+  statusExtension,
 } from "@earmark/gateway";
 import { messageOf, misconfigured, supervise, whenAborted } from "@earmark/runtime";
+import { watchStatus } from "@earmark/status";
 import manifest from "../../../../package.json" with { type: "json" };
 import { type PrecheckFlags, precheckFlags, precheckOf } from "../commands/precheck.js";
+import { AGES, ageFlags } from "../commands/status.js";
 import type { Context } from "../context.js";
 import { fileContent, flag, grouped, portFlag, settingFlags } from "../flags.js";
 import { note } from "../terminal.js";
@@ -83,7 +86,13 @@ function extensionsOf(context: Context<GatewayFlags>): GatewayExtension[] {
   const layout = () => stores.layout();
   const audit = openAudit(stores, environment, { gentle: true, impatient: true, layout });
   if (flags.precheckPostgres !== undefined) precheck.start();
-  return [auditExtension(audit), consoleExtension(), precheckExtension(precheck)];
+  const status = watchStatus(environment, { stores, audit, ages: AGES.read(flags) });
+  return [
+    auditExtension(audit),
+    statusExtension(status),
+    consoleExtension(),
+    precheckExtension(precheck),
+  ];
 }
 
 /** Waits for the topics to come up. Undefined if stopped first. */
@@ -108,7 +117,7 @@ export const gateway: Service<GatewayFlags> = {
   ],
   usual: "--port --host --tokens-file --tls-cert --tls-key --rate-limit",
   details: "It keeps no state: start several side by side. Its API is at /openapi.json.",
-  flags: () => [...OWN_FLAGS, ...precheckFlags],
+  flags: () => [...OWN_FLAGS, ...ageFlags, ...precheckFlags],
   async run(context, signal) {
     const { environment } = context;
     const options = optionsOf(context);
