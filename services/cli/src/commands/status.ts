@@ -13,8 +13,9 @@ import {
 } from "@earmark/status";
 import type { CommandSpec } from "../context.js";
 import { grouped, settingFlags } from "../flags.js";
+import { progress } from "../progress.js";
 import { counted, printable, printResult } from "../terminal.js";
-import { ledgerFlag, withProgress } from "./audit-shared.js";
+import { ledgerFlag } from "./audit-shared.js";
 
 export const AGES = settingFlags(DEFAULT_AGES, {
   gapMs: ["--old-gap-ms <ms>", "a settlement parked for longer is a problem; 0 for never", 0],
@@ -46,12 +47,10 @@ export const statusCommand: CommandSpec = {
   examples: ["earmark status", "earmark status --json"],
   flags: ageFlags,
   async run({ stores, environment, flags }) {
-    const status = await withProgress(async (progress) => {
-      const audit = openAudit(stores, environment, { progress });
-      const [{ clock }, ages] = [environment, AGES.read(flags)];
-      const judge = new Judge({ stores, audit, clock, ages, isServing: false });
-      return statusOf(await judge.examine().finally(() => audit.close()));
-    });
+    const audit = openAudit(stores, environment, { progress });
+    const [{ clock }, ages] = [environment, AGES.read(flags)];
+    const judge = new Judge({ stores, audit, clock, ages, isServing: false });
+    const status = statusOf(await judge.examine().finally(() => audit.close()));
     await printResult(flags.json, status, ...inWords(status));
     return status.ok ? 0 : 1;
   },
