@@ -1,28 +1,35 @@
-import { type Findings, PROBLEM_CODES, statusOf } from "@earmark/status";
+import { type Findings, PROBLEM_CODES, type Problem, type Status, statusOf } from "@earmark/status";
 import type { GatewayExtension } from "./options.js";
 import { queryOf } from "./routes/query.js";
-import { INTEGER, objectOf, responses, TEXT } from "./routes/schemas.js";
+import { objectOf, responses } from "./routes/schemas.js";
+import {
+  boolean,
+  Components,
+  described,
+  integer,
+  listOf,
+  nullable,
+  oneOf,
+  shape,
+  text,
+  time,
+} from "./routes/typed.js";
 
-const exactly = (properties: Parameters<typeof objectOf>[0]) => ({
-  ...objectOf(properties, Object.keys(properties)),
-  additionalProperties: false,
-});
-const listOf = (properties: Parameters<typeof objectOf>[0]) => ({
-  type: "array",
-  items: exactly(properties),
-});
+const components = new Components();
 
-const STATUS = exactly({
-  ok: { type: "boolean" },
-  problems: listOf({
-    code: { type: "string", enum: [...PROBLEM_CODES] },
-    ledger: { type: ["string", "null"] },
-    message: TEXT,
-  }),
-  omitted: INTEGER,
-  checked: listOf({ check: TEXT, claim: TEXT, holds: { type: "boolean" } }),
-  unchecked: listOf({ check: TEXT, reason: TEXT }),
-  at: { type: "string", format: "date-time" },
+const status = components.shape<Status>("Status", {
+  ok: described("No check found a problem. It says nothing of what is unchecked.", boolean),
+  problems: listOf(
+    shape<Problem>({
+      code: oneOf(...PROBLEM_CODES),
+      ledger: nullable(text),
+      message: described("The cause, and what to do.", text),
+    }),
+  ),
+  omitted: described("Problems beyond the first 100 of each code.", integer),
+  checked: listOf(shape<Status["checked"][number]>({ check: text, claim: text, holds: boolean })),
+  unchecked: listOf(shape<Status["unchecked"][number]>({ check: text, reason: text })),
+  at: time,
 });
 
 export function statusExtension(examine: () => Promise<Findings>): GatewayExtension {
@@ -31,10 +38,11 @@ export function statusExtension(examine: () => Promise<Findings>): GatewayExtens
     summary: "Whether all is well, and what to do if not",
     tags: ["operation"],
     querystring: objectOf({}),
-    response: responses(STATUS, "The judgement, whether or not it is `ok`."),
+    response: responses(status.json, "The judgement, whether or not it is ok."),
   };
   return {
     register(app, guards) {
+      for (const component of components.all) app.addSchema(component);
       app.get("/v1/status", { schema, exposeHeadRoute: false }, async (request) => {
         guards.require(request, "read");
         queryOf(request);
