@@ -32,7 +32,7 @@ describe.each(PATHS)("%s", (path) => {
     expect(linesOf(text).filter((line) => line.length > 80)).toEqual([]);
     expect(text).toMatch(/^Examples:\n {2}.*earmark /m);
     expect(listed(text)).toEqual(
-      expect.arrayContaining(guides.get(command).usual?.split(" ") ?? []),
+      expect.arrayContaining(guides.get(command).usual?.match(/\S+/g) ?? []),
     );
   });
 

@@ -1,10 +1,14 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
+import { skips } from "@earmark/infra";
 import { EARMARK, eventually } from "../support/cli.js";
 
 /** util-linux's `script` gives a command a real pseudo-terminal. */
-export const noTerminal = !/util-linux/.test(spawnSync("script", ["--version"]).stdout ?? "");
-if (noTerminal) console.warn("Skipping what needs a terminal: util-linux's script is missing.");
+const hasScript = /util-linux/.test(spawnSync("script", ["--version"]).stdout ?? "");
+export const noTerminal = skips(
+  "what needs a terminal",
+  hasScript ? undefined : { component: "util-linux's script", reason: "install it" },
+);
 
 export const quoted = (word) => `'${String(word).replaceAll("'", "'\\''")}'`;
 

@@ -17,6 +17,7 @@ import { amountsView } from "./lookups/format.js";
 import { limitsView } from "./lookups/limits.js";
 import * as lists from "./lookups/lists.js";
 import { momentIn, settlementAfter } from "./lookups/moments.js";
+import { type Unseen, unseenAccount, unseenLedger } from "./lookups/names.js";
 import { reservationPage } from "./lookups/reservations.js";
 import { type Ages, type Survey, survey } from "./lookups/survey.js";
 import { findUse, type Use } from "./lookups/uses.js";
@@ -138,6 +139,19 @@ export class Audit {
     const limit = limitIn(query);
     const { clock } = this.options;
     return this.answer(query, (ledger) => reservationPage(ledger, checked, limit, clock.now()));
+  }
+
+  /** Null if the log has had the ledger, and in it the account if one is named. */
+  async unseen(query: InLedger & { account?: string | undefined }): Promise<Unseen | null> {
+    const account = accountIn(query);
+    const found = await this.answer(query, (ledger) => {
+      if (ledger.number === 0) return "no ledger";
+      return account === undefined ? null : unseenAccount(ledger, account);
+    });
+    if (found !== "no ledger") return found;
+    return this.lookUp(null, "answer", (file) =>
+      file.read(() => unseenLedger(file, ledgerIn(query))),
+    );
   }
 
   /** The first of these accounts whose balance may have changed since a past moment. */

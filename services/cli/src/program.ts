@@ -3,6 +3,7 @@ import manifest from "../../../package.json" with { type: "json" };
 import { backupCommand, exportCommand, importCommand } from "./commands/archive.js";
 import { balanceCommand, balancesCommand } from "./commands/balance.js";
 import { bundlesCommand, resolveCommand } from "./commands/bundles.js";
+import { addCompletion } from "./commands/completion.js";
 import { topicCommands } from "./commands/decisions.js";
 import { explainCommand } from "./commands/explain.js";
 import { nonceCommand } from "./commands/nonce.js";
@@ -74,5 +75,6 @@ export function createProgram(args: readonly string[]): Command {
   guides.set(precheck, { examples: rebuildCommand.examples });
   addCommand(precheck, rebuildCommand);
   add(bundlesCommand, resolveCommand, unsureCommand, retireCommand, nonceCommand);
+  addCompletion(program);
   return program;
 }

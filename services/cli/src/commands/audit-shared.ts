@@ -8,6 +8,7 @@ import {
   parseHead,
 } from "@earmark/audit";
 import { InvalidEvent, timeFrom } from "@earmark/protocol";
+import { EarmarkError } from "@earmark/runtime";
 import { InvalidArgumentError, type Option } from "commander";
 import type { CommandSpec, Context } from "../context.js";
 import { flag, parser, wholeFlag } from "../flags.js";
@@ -46,6 +47,51 @@ export const headFlag = (): Option =>
     parser(parseHead),
   );
 
+interface Names {
+  readonly ledger?: string | undefined;
+  readonly account?: string | undefined;
+}
+
+/** Zeros and empty lists are true of any name, so a mistyped one must be pointed out. */
+export async function noteUnseen(
+  audit: Audit,
+  { ledger = DEFAULT_LEDGER, account }: Names,
+): Promise<void> {
+  const unseen = await audit.unseen({ ledger, account });
+  if (!unseen) return;
+  const { kind, nearest, elsewhere } = unseen;
+  const inLedger = `the ledger ${JSON.stringify(ledger)}`;
+  const parts = [
+    kind === "ledger"
+      ? `${inLedger} has never been seen`
+      : `the account ${JSON.stringify(account)} has never been seen in ${inLedger}`,
+    elsewhere !== undefined && `the ledger ${JSON.stringify(elsewhere)} has it`,
+    nearest !== null && `the nearest name is ${JSON.stringify(nearest)}`,
+  ];
+  note(`earmark: ${parts.filter(Boolean).join("; ")}`);
+}
+
+/** For a command that has found nothing without the index, and so does not fail for want of one. */
+export async function noteUnseenAside(
+  { stores, environment }: Context,
+  names: Names,
+): Promise<void> {
+  if (names.ledger === undefined && names.account === undefined) return;
+  const audit = openAudit(stores, environment, { progress });
+  try {
+    // Without a ledger it has looked in all, and an account that any of them has is known.
+    const [first] = names.ledger === undefined ? (await audit.ledgers()).ledgers : [];
+    const asked = { ledger: names.ledger ?? first?.ledger, account: names.account };
+    if (!first || (await audit.unseen(asked))?.elsewhere === undefined)
+      await noteUnseen(audit, asked);
+  } catch (error) {
+    if (!(error instanceof EarmarkError || error instanceof InvalidEvent)) throw error;
+    environment.logger.debug({ cause: error.message }, "cannot look the names up");
+  } finally {
+    await audit.close();
+  }
+}
+
 /** The `run` of a command that makes look-ups. */
 export function withAudit<Flags>(
   work: (audit: Audit, flags: Context<Flags>["flags"], argument: string) => Promise<void>,
@@ -63,6 +109,7 @@ export function withAudit<Flags>(
       const { replica } = await stores.readOnlyJournals();
       const lag = `. That may be lag: this is the replica at ${replica}, so ask the leader or the primary`;
       note(`earmark: ${error.message}${replica ? lag : ""}`);
+      await noteUnseen(audit, { ledger: (flags as Names).ledger });
       return 1;
     } finally {
       await audit.close();

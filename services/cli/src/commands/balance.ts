@@ -13,7 +13,7 @@ import type { CommandSpec } from "../context.js";
 import { flag, wholeFlag } from "../flags.js";
 import { csvFlag, type ListFlags, Listing } from "../listing.js";
 import { note, print } from "../terminal.js";
-import { ledgerFlag, noteCaveats, time, withAudit } from "./audit-shared.js";
+import { ledgerFlag, noteCaveats, noteUnseen, time, withAudit } from "./audit-shared.js";
 
 export const momentFlags = (): Option[] => [
   wholeFlag("--at-version <n>", "as of this settled version", 0).conflicts("at"),
@@ -69,6 +69,7 @@ export const balanceCommand: CommandSpec<BalanceQuery> = {
       await (limits ? limitsListing : accountListing)({ decimals }).print([
         { account, ...amounts },
       ]);
+    if (settled === "0" && reserved === "0") await noteUnseen(audit, { ledger, account });
   }),
 };
 
@@ -92,6 +93,7 @@ export const balancesCommand: CommandSpec<BalancesQuery & ListFlags & { limits?:
     const listing = (flags.limits ? limitsListing : accountListing)(flags);
     for await (const { balances } of balancePages(audit, flags)) await listing.print(balances);
     listing.end(`No account to list in the ledger ${JSON.stringify(flags.ledger)}.`);
+    await noteUnseen(audit, flags);
   }),
 };
 

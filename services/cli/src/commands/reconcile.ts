@@ -15,7 +15,7 @@ import { csvFlag, type ListFlags, Listing } from "../listing.js";
 import { progress } from "../progress.js";
 import { sourceFlags } from "../services/follower.js";
 import { counted, note } from "../terminal.js";
-import { ledgerFlag, withAudit } from "./audit-shared.js";
+import { ledgerFlag, noteUnseen, withAudit } from "./audit-shared.js";
 import { balancePages, momentFlags, prefixFlag } from "./balance.js";
 import { Mending } from "./mending.js";
 import { type FileFlags, fileFlags } from "./publish.js";
@@ -159,6 +159,7 @@ export const reconcileCommand: CommandSpec<Flags> = {
     let count = 0;
     const status = await withAudit<Flags>(async (audit, flags, file) => {
       count = await reconcile(audit, flags, file);
+      await noteUnseen(audit, flags);
     })(context, path);
     return count > 0 ? 1 : status;
   },

@@ -14,7 +14,7 @@ import { flag, grouped, parser, wholeFlag } from "../flags.js";
 import type { ListFlags } from "../listing.js";
 import { progress } from "../progress.js";
 import { counted, note, print, Table } from "../terminal.js";
-import { periodFlags, periodOf } from "./audit-shared.js";
+import { noteUnseenAside, periodFlags, periodOf } from "./audit-shared.js";
 
 type Flags = ReplayFilter &
   Partial<Omit<Settings, "failClosed">> & { failClosed?: "on" | "off"; limit?: Limit[] };
@@ -49,7 +49,7 @@ function overridesOf(flags: Flags): Supposition {
 async function printDifferences(
   pages: AsyncIterable<Difference[]>,
   { json, decimals }: ListFlags,
-): Promise<void> {
+): Promise<number> {
   const table = new Table(["LEDGER", "ID", "RECORDED", "WHAT IF", "DETAIL"]);
   const asJson = (decision: Decision | null): unknown => decision && outputToJson(decision);
   let count = 0;
@@ -71,6 +71,21 @@ async function printDifferences(
     await print(lines);
   }
   if (!json) note(`${counted(count, "decision")} would differ.`);
+  return count;
+}
+
+async function printDecisions(pages: AsyncIterable<Decision[]>, flags: ListFlags): Promise<number> {
+  const printer = new DecisionPrinter(flags);
+  let count = 0;
+  try {
+    for await (const decisions of pages) {
+      count += decisions.length;
+      await printer.add(decisions);
+    }
+  } finally {
+    await printer.flush();
+  }
+  return count;
 }
 
 export const replayCommand: CommandSpec<Flags> = {
@@ -110,21 +125,16 @@ export const replayCommand: CommandSpec<Flags> = {
       ].map(supposed),
     ),
   ],
-  async run({ stores, flags }) {
+  async run(context) {
+    const { stores, flags } = context;
     const { ledger, account } = flags;
     const filter = { ledger, account, ...periodOf(flags) };
     const overrides = overridesOf(flags);
     const log = await stores.readOnlyJournals();
-    if (Object.keys(overrides).length > 0) {
-      await printDifferences(whatIf(log, overrides, filter, progress), flags);
-      return 0;
-    }
-    const printer = new DecisionPrinter(flags);
-    try {
-      for await (const decisions of replay(log, filter, progress)) await printer.add(decisions);
-    } finally {
-      await printer.flush();
-    }
+    const count = await (Object.keys(overrides).length > 0
+      ? printDifferences(whatIf(log, overrides, filter, progress), flags)
+      : printDecisions(replay(log, filter, progress), flags));
+    if (count === 0) await noteUnseenAside(context, { ledger, account });
     return 0;
   },
 };

@@ -9,7 +9,7 @@ import { ageText } from "@earmark/status";
 import type { CommandSpec } from "../context.js";
 import { flag, wholeFlag } from "../flags.js";
 import { csvFlag, type ListFlags, Listing } from "../listing.js";
-import { ledgerFlag, withAudit } from "./audit-shared.js";
+import { ledgerFlag, noteUnseen, withAudit } from "./audit-shared.js";
 
 const COLUMNS = {
   id: "text",
@@ -44,5 +44,6 @@ export const reservationsCommand: CommandSpec<ReservationsQuery & ListFlags> = {
     );
     for await (const { reservations } of pages) await listing.print(reservations);
     listing.end(`No reservation to list in the ledger ${JSON.stringify(flags.ledger)}.`);
+    await noteUnseen(audit, flags);
   }),
 };

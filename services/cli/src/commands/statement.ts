@@ -10,7 +10,14 @@ import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec } from "../context.js";
 import { csvFlag } from "../listing.js";
 import { print, Table } from "../terminal.js";
-import { ledgerFlag, noteCaveats, periodFlags, periodOf, withAudit } from "./audit-shared.js";
+import {
+  ledgerFlag,
+  noteCaveats,
+  noteUnseen,
+  periodFlags,
+  periodOf,
+  withAudit,
+} from "./audit-shared.js";
 
 interface Flags extends Period {
   readonly ledger: string;
@@ -78,12 +85,13 @@ export const statementCommand: CommandSpec<Flags> = {
   details:
     "Versions F to T run from the balance at version F − 1 to the balance at version T, so periods join without a gap.",
   flags: [ledgerFlag(), ...periodFlags(), csvFlag()],
-  run: withAudit((audit, { ledger, csv, json, decimals, ...flags }, account) => {
+  run: withAudit(async (audit, { ledger, csv, json, decimals, ...flags }, account) => {
     if (csv && json) misconfigured("give --csv or --json, not both");
     const pages = withCaveats(audit.wholeStatement(account, { ledger, ...periodOf(flags) }));
-    if (csv) return printCsv(pages, decimals);
-    if (json) return printRows(pages, (rows) => rows.map((row) => JSON.stringify(row)));
     const table = new Table(HEADER, [1, 4, 5, 6, 7, 8]);
-    return printRows(pages, (rows) => table.lines(rows.map((row) => cellsOf(row, decimals))));
+    if (csv) await printCsv(pages, decimals);
+    else if (json) await printRows(pages, (rows) => rows.map((row) => JSON.stringify(row)));
+    else await printRows(pages, (rows) => table.lines(rows.map((row) => cellsOf(row, decimals))));
+    await noteUnseen(audit, { ledger, account });
   }),
 };

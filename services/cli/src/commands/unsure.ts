@@ -4,6 +4,7 @@ import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec, Context } from "../context.js";
 import { flag } from "../flags.js";
 import { counted, note, print, printResult, Table } from "../terminal.js";
+import { noteUnseenAside } from "./audit-shared.js";
 import { noteOf, payoutToJson, type WordFlags, wordFlags } from "./bundles.js";
 
 interface UnsureFlags extends WordFlags {
@@ -27,7 +28,8 @@ function toRow({ ledger, item, isFreed }: UnsurePayout, decimals?: number): stri
   ];
 }
 
-async function list({ flags, stores, environment }: Context<UnsureFlags>): Promise<number> {
+async function list(context: Context<UnsureFlags>): Promise<number> {
+  const { flags, stores, environment } = context;
   const table = new Table(["ID", "LEDGER", "SENDER", "DESTINATION", "AMOUNTS", "FUNDS"]);
   let [listed, unchecked] = [0, 0];
   for await (const found of listUnsure(await stores.readOnlyJournals(), environment)) {
@@ -51,6 +53,7 @@ async function list({ flags, stores, environment }: Context<UnsureFlags>): Promi
       "This log was restored, and no dispatcher has found all that may have been paid. Run one, with a scheduler and the rail.",
     );
   if (listed + unchecked === 0) note("No payout waits for a word.");
+  if (listed === 0) await noteUnseenAside(context, flags);
   return listed + unchecked === 0 ? 0 : 1;
 }
 
