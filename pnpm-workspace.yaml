@@ -5,6 +5,7 @@ packages:
   - test
 # No install script runs, so nothing is ever compiled.
 ignoredBuiltDependencies:
+  - "@foundry-rs/anvil"
   - "@photostructure/sqlite"
   - cpu-features
   - esbuild

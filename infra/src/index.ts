@@ -1,3 +1,4 @@
+export * from "./anvil.js";
 export * from "./certificate.js";
 export * from "./debezium.js";
 export * from "./eventstore.js";

@@ -65,7 +65,7 @@ function tellPayout({ stage, reason, message, debits }: PayoutChanged): Told {
     queued: "It waits in the pool for an earlier nonce of its sender.",
     pending: "It is in the pool, ready for a bundle.",
     committed: "It passed the final check, so it goes with its bundle.",
-    paid: `The rail paid it, taking ${cost}.`,
+    paid: `The rail paid it${message ? ` (${message})` : ""}, taking ${cost}.`,
     charged: `The rail did not pay it${message ? ` (${message})` : ""}, but took ${cost}.`,
     releasing: `It will not be paid: ${message}.`,
     released: ENDINGS[reason ?? ""] ?? "Its money is available again.",

@@ -27,6 +27,7 @@ import { demo } from "./demo/service.js";
 import { configureHelp, guides } from "./help.js";
 import { debezium } from "./services/debezium.js";
 import { dispatcher } from "./services/dispatcher.js";
+import { evmFollower, evmFollowerAlone } from "./services/evm.js";
 import { follower, followerAlone } from "./services/follower.js";
 import { gateway } from "./services/gateway.js";
 import { projector } from "./services/projector.js";
@@ -60,13 +61,25 @@ export function createProgram(args: readonly string[]): Command {
   program.commandsGroup("Deciding:");
   add(runCommand, publishCommand, resyncCommand, ...topicCommands);
   program.commandsGroup("Services:");
-  add(serveCommand([schedulerInThread, projector, gateway, dispatcher, follower, webhooks, demo]));
+  add(
+    serveCommand([
+      schedulerInThread,
+      projector,
+      gateway,
+      dispatcher,
+      evmFollower,
+      follower,
+      webhooks,
+      demo,
+    ]),
+  );
   add(...[scheduler, projector, gateway, dispatcher, webhooks].map(serviceCommand));
   const follow = program
     .command("follow")
     .description("make settlements of a ledger's own changes");
   guides.set(follow, { examples: followerAlone.examples });
-  for (const source of [followerAlone, debezium]) addCommand(follow, serviceCommand(source));
+  for (const source of [followerAlone, debezium, evmFollowerAlone])
+    addCommand(follow, serviceCommand(source));
   program.commandsGroup("Audit and operation:");
   add(statusCommand, balancesCommand, reservationsCommand, reconcileCommand);
   add(explainCommand, balanceCommand, statementCommand, replayCommand, verifyCommand);

@@ -45,7 +45,11 @@ export class Feed {
   }
 
   /** As the log has it now. It costs a recovery of the ledger's partition. */
-  async standing(): Promise<{ settledVersion: number | null; reservedIds: string[] }> {
+  async standing(): Promise<{
+    settledVersion: number | null;
+    reservedIds: string[];
+    isInDoubt: boolean;
+  }> {
     const { ledger } = this;
     const journal = this.journals.journal(
       "scheduler",
@@ -54,7 +58,11 @@ export class Feed {
     const recovery = await recoverBook(journal, this.logger);
     await recovery.catchUp();
     const { book } = recovery.keeper;
-    return { settledVersion: book.settledVersion(ledger), reservedIds: book.reservedIds(ledger) };
+    return {
+      settledVersion: book.settledVersion(ledger),
+      reservedIds: book.reservedIds(ledger),
+      isInDoubt: book.doubts(ledger).length > 0,
+    };
   }
 
   /** Resolves once the log has it. They are published in the order of the calls. */

@@ -38,9 +38,16 @@ export {
   type RailSubmission,
   RailThrottled,
 } from "@earmark/dispatcher-core";
+export {
+  type EvmCheckerOptions,
+  type EvmRailOptions,
+  type EvmSigner,
+  type EvmTransaction,
+  evmChecker,
+} from "@earmark/evm";
 export type { DispatchPayoutsOptions };
 
-/** Runs a dispatcher in this process, against a rail of your own, until `signal` aborts. */
+/** Runs a dispatcher in this process, on a rail of your own or an EVM chain, until `signal` aborts. */
 export async function dispatchPayouts(options: DispatchPayoutsOptions): Promise<void> {
   const { runOwnRail } = await import("./own-rail.js");
   await runOwnRail(options);

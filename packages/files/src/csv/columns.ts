@@ -60,7 +60,7 @@ export const MONEY_COLUMNS: readonly Column[] = [
 
 export const METADATA = "metadata.";
 
-export type Column = (typeof COLUMNS)[number] | `${typeof METADATA}${string}`;
+export type Column = (typeof COLUMNS)[number] | "address" | `${typeof METADATA}${string}`;
 
 /** The columns of one kind of file. */
 export interface Sheet {
@@ -89,7 +89,17 @@ export const BALANCE_SHEET: Sheet = {
   example: "account,balance",
 };
 
-const BY_KEYWORD = new Map<string, Column>(COLUMNS.map((column) => [keyword(column), column]));
+export const ADDRESS_SHEET: Sheet = {
+  columns: ["address", "account"],
+  key: "address",
+  label: "address",
+  hasMetadata: false,
+  example: "address,account",
+};
+
+const BY_KEYWORD = new Map<string, Column>(
+  [...COLUMNS, ...ADDRESS_SHEET.columns].map((column) => [keyword(column), column]),
+);
 
 export function columnOf({ columns, hasMetadata }: Sheet, heading: string): Column | null {
   const name = hasMetadata && /^metadata\s*\.\s*(.+)$/is.exec(heading.trim())?.[1];

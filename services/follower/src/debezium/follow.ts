@@ -1,21 +1,16 @@
 import type { Journals } from "@earmark/journal";
 import { type Format, isName } from "@earmark/protocol";
-import {
-  childController,
-  EarmarkError,
-  type Environment,
-  misconfigured,
-  supervise,
-} from "@earmark/runtime";
+import { EarmarkError, type Environment, misconfigured, supervise } from "@earmark/runtime";
 import { partitionFor, type Topics } from "@earmark/topic-store";
 import type { Layout } from "@earmark/topics";
 import { BrokenFeed, Feed } from "../feed.js";
 import { addFollowerGauges } from "../gauges.js";
+import { inTurns } from "../turns.js";
 import { Assembler, type Source, type Whole } from "./assembler.js";
 import { draftOf, Opening } from "./opening.js";
 import { Relay } from "./relay.js";
 import { endOf, type Snapshot, Superseded, survey } from "./snapshots.js";
-import { type Progress, Standings, shortName } from "./standing.js";
+import { type Progress, Standings } from "./standing.js";
 import { type DebeziumTableOptions, tablesOf } from "./tables.js";
 
 export interface DebeziumFollowerOptions extends DebeziumTableOptions {
@@ -57,7 +52,7 @@ export async function followDebezium(
   const follower = new Follower({ ...environment, logger }, source, feed, standings, sourceScale);
   try {
     if (options.reload) await follower.reload(signal);
-    else await follower.follow(layout, signal);
+    else await inTurns(environment, layout, ledger, signal, (...turn) => follower.work(...turn));
   } catch (error) {
     if (!signal.aborted) throw error;
   } finally {
@@ -66,7 +61,7 @@ export async function followDebezium(
 }
 
 class Follower {
-  private isChosen = false;
+  private isChosen = (): boolean => false;
   private isReload = false;
   private isBroken = false;
   private assembler: Assembler | null = null;
@@ -91,35 +86,13 @@ class Follower {
     });
   }
 
-  /** The group chooses one copy. It only divides the work: `standings` fences a copy that has not heard. */
-  async follow({ topics, names }: Layout, signal: AbortSignal): Promise<void> {
-    const { environment } = this;
-    const stop = childController(signal);
-    const membership = await supervise(environment, `${PART} group`, signal, () =>
-      topics.join(`${names.prefix}.${shortName(this.feed.ledger)}`, [names.settlements], {
-        assigned: (partitions) => {
-          this.isChosen = partitions.includes(0);
-        },
-        cutOff: () => {
-          this.isChosen = false;
-        },
-        failed: (error) => stop.abort(error),
-      }),
-    );
-    try {
-      await supervise(environment, PART, stop.signal, () => this.work(stop.signal));
-    } finally {
-      await membership?.leave();
-    }
-    stop.signal.throwIfAborted();
-  }
-
   async reload(signal: AbortSignal): Promise<void> {
     this.isReload = true;
     await supervise(this.environment, PART, signal, () => this.load(signal)).catch(refuse);
   }
 
-  private async work(signal: AbortSignal): Promise<void> {
+  async work(isChosen: () => boolean, signal: AbortSignal): Promise<void> {
+    this.isChosen = isChosen;
     const { standings, feed } = this;
     this.said = null;
     for (; !signal.aborted; await this.environment.clock.sleep(POLL_MS, signal)) {
@@ -133,7 +106,7 @@ class Follower {
         this.say(`the ledger is in doubt: ${standing.why}. ${RELOAD}`);
       else if (standing?.state === "reloading")
         this.say("waiting for a --reload to end; if it was cut off, run it again");
-      else if (!this.isChosen) this.say(null, "standing by");
+      else if (!this.isChosen()) this.say(null, "standing by");
       else if (!standing && (await feed.standing()).settledVersion !== null)
         await this.giveUp(
           "the ledger has a history, but no sign that it was followed through Debezium",
@@ -246,7 +219,7 @@ class Follower {
   }
 
   private async idle(assembler: Assembler, signal: AbortSignal): Promise<void> {
-    if (!this.isChosen && !this.isReload)
+    if (!this.isChosen() && !this.isReload)
       throw new EarmarkError("unavailable", "another follower has been chosen");
     await assembler.wait(signal);
     const now = this.environment.clock.monotonic();

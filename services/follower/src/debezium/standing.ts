@@ -1,6 +1,7 @@
-import { createHash, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { Bookmark, type Journal } from "@earmark/journal";
 import { EarmarkError } from "@earmark/runtime";
+import { shortName } from "../turns.js";
 import type { Cursor } from "./assembler.js";
 
 /** The ledger has all that came before `cursor`. */
@@ -19,10 +20,6 @@ export type State =
 
 /** `asked` has the flags that decide what the settlements are. */
 type Standing = State & { readonly asked: string };
-
-/** A ledger's name, in a form that suits a stream's or a group's. */
-export const shortName = (ledger: string): string =>
-  `follower-${createHash("sha256").update(ledger).digest("hex").slice(0, 16)}`;
 
 /** How a ledger's follower stands, in a stream beside the scheduler's journal. Whoever wrote last may send. */
 export class Standings {
