@@ -134,6 +134,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: "No copy of a follower is reading its source. Its /readyz says why."
+      - alert: EarmarkUnclaimedPayments
+        expr: max by (job) (earmark_evm_unclaimed_payments) > 0
+        for: 10m
+        labels: { severity: critical }
+        annotations:
+          summary: "The chain has payments that a restore has lost, and nobody is debited. The dispatcher has logged each."
       - alert: EarmarkFollowerBroken
         expr: max by (job) (earmark_follower_broken) == 1
         labels: { severity: critical }

@@ -55,10 +55,10 @@ test("the dashboard and the alerts ask only for metrics that the services have",
       const text = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
       return text.includes("\nearmark_ready 1") && text;
     });
-    // Those of the follower and of webhooks are tried in their own suites.
+    // Those of the EVM rail, the follower and of webhooks are tried in their own suites.
     const asked = (
       read("infra/grafana/dashboard.json") + read("infra/prometheus/alerts.yml")
-    ).match(/\b(earmark(?!_follower|_webhook)|process)_\w+/g);
+    ).match(/\b(earmark(?!_evm|_follower|_webhook)|process)_\w+/g);
     expect(asked.length).toBeGreaterThan(30);
     expect(
       asked.filter((name) => !metrics.includes(`# TYPE ${name.replace(/_(bucket|count)$/, "")} `)),
