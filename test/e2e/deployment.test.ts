@@ -139,12 +139,14 @@ test("the event reference's example runs clean when it fails closed", async () =
   ]);
 });
 
-test("the README's first events give the decisions that it shows", async () => {
-  const [, input] = /<<'EOF'\n([^`]*?)EOF/.exec(read("README.md"));
-  const decisions = await earmarkJson(["run", "-", "--data", temporaryDirectory()], { input });
-  expect(decisions.length).toBeGreaterThan(1);
-  for (const verdict of verdicts(decisions))
-    expect(read("README.md")).toMatch(new RegExp(verdict.replace(" ", " +")));
+test("the README's first events give what it shows, and then repeats", async () => {
+  const [, input, shown] = /<<'EOF'\n([^`]*?)EOF\n```\n```\n([^`]*)```/.exec(read("README.md"));
+  const command = ["run", "-", "--data", temporaryDirectory()];
+  expect(await earmark(command, { input })).toEqual({ status: 0, stdout: shown, stderr: "" });
+  expect(verdicts(await earmarkJson(command, { input }))).toEqual([
+    "rent AlreadyExecuted",
+    "trip AlreadyExecuted",
+  ]);
 });
 
 test("the README's table of documentation has every page", () => {

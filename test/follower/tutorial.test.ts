@@ -19,7 +19,7 @@ const steady = (output) =>
     .replace(/version \d+/, "version N");
 
 test.skipIf(noSource || noTools)(
-  "the tutorial runs as written, and leaves nothing behind",
+  "the tutorial runs as written, twice in a row, and leaves nothing behind",
   async () => {
     const database = await startPostgres({ own: true });
     onTestFinished(database.stop);
@@ -35,7 +35,7 @@ test.skipIf(noSource || noTools)(
     const log = () =>
       existsSync(join(cwd, "earmark.log")) ? readFileSync(join(cwd, "earmark.log"), "utf8") : "";
 
-    for (const { commands, shown } of steps) {
+    for (const [at, { commands, shown }] of [...steps, ...steps].entries()) {
       // A reader is slower than the servers, so we wait where one would not have to.
       if (commands.includes("pg_drop_replication_slot"))
         await eventually("an idle slot", () => count("pg_replication_slots WHERE NOT active"));
@@ -43,7 +43,7 @@ test.skipIf(noSource || noTools)(
         await eventually("the port", () => log().includes('"msg":"listening"'));
         await expect.poll(() => type(commands), { timeout: 60_000 }).toBe(shown);
       } else expect(await type(commands), `${commands}\n${log()}`).toBe(steady(shown));
-      if (commands.includes("ALTER SYSTEM")) await database.restart();
+      if (commands.includes("ALTER SYSTEM") && at < steps.length) await database.restart();
     }
     const left = ["pg_replication_slots", "pg_publication", "pg_stat_user_tables"];
     expect(await Promise.all(left.map(count))).toEqual([0, 0, 0]);

@@ -19,7 +19,16 @@ const DIM = 2;
 
 /** One of pino's lines as the local time, the level, the message and then its fields. */
 export function lineForPeople(json: string): string {
-  const { level, time, msg, pid: _pid, hostname: _hostname, ...fields } = JSON.parse(json);
+  try {
+    return inWords(JSON.parse(json));
+  } catch {
+    // The mask of a secret may have fallen on a number, and the line must not be lost for that.
+    return `${printable(json.trimEnd())}\n`;
+  }
+}
+
+function inWords(line: { level: number; time: number; [field: string]: unknown }): string {
+  const { level, time, msg, pid: _pid, hostname: _hostname, ...fields } = line;
   const [name, colour] = LEVELS[level] ?? [String(level), 0];
   const hasColour = isatty(2) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
   const paint = (code: number, text: string): string =>

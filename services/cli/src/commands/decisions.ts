@@ -19,17 +19,22 @@ const SUMMARIES: Record<OutputTopic, string> = {
 };
 
 /** A follower may well be started before the services. */
-async function awaitLayout({ stores, signal }: Context): Promise<Layout | undefined> {
+async function awaitLayout(
+  { stores, signal }: Context,
+  which: OutputTopic,
+): Promise<Layout | undefined> {
   for (let isFirst = true; !signal.aborted; isFirst = false) {
     try {
-      return await stores.existingLayout();
+      const layout = await stores.existingLayout();
+      // A service makes them one after another.
+      if ((await layout.topics.partitionCount(layout.names[which])) > 0) return layout;
     } catch (error) {
       if (!hasCode(error, "bad_configuration") || !/^there (is|are) no topic/i.test(error.message))
         throw error;
       if (isFirst)
         note(`earmark: waiting for the topics to be made. ${error.message.replace(/^t/, "T")}`);
-      await systemClock.sleep(RETRY_MS, signal);
     }
+    await systemClock.sleep(RETRY_MS, signal);
   }
   return undefined;
 }
@@ -37,7 +42,7 @@ async function awaitLayout({ stores, signal }: Context): Promise<Layout | undefi
 async function printTopic(context: Context<Flags>, which: OutputTopic): Promise<number> {
   const { flags, stores, signal } = context;
   const { follow } = flags;
-  const layout = await (follow ? awaitLayout(context) : stores.existingLayout());
+  const layout = await (follow ? awaitLayout(context, which) : stores.existingLayout());
   if (!layout) return 0;
   const printer = new DecisionPrinter(flags);
   const readers = Array.from(
