@@ -29,7 +29,8 @@ async function commandLine(product, words = []) {
   const { stdout } = await product.earmark([...words, product === today ? "--help-all" : "--help"]);
   const command = ["earmark", ...words].join(" ");
   const facts = [`${command} needs ${matches(stdout.split("\n")[0], /(<)/g).length} arguments`];
-  for (const entry of stdout.replaceAll(/\n {3,}/g, " ").split("\n")) {
+  const [reference] = stdout.split("\nExamples:");
+  for (const entry of reference.replaceAll(/\n {3,}/g, " ").split("\n")) {
     const [, short, long, value] = /^ {2}(?:(-\w), )?(--[\w-]+)( [<[])?/.exec(entry) ?? [];
     const [, child] = /^ {2}(?!earmark |help )([a-z][\w-]*) /.exec(entry) ?? [];
     if (child) facts.push(...(await commandLine(product, [...words, child])));
