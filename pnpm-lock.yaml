@@ -198,9 +198,15 @@ importers:
       '@earmark/client':
         specifier: workspace:*
         version: link:../client
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../protocol
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../runtime
+      '@earmark/status':
+        specifier: workspace:*
+        version: link:../status
 
   packages/core: {}
 
@@ -656,6 +662,9 @@ importers:
       '@earmark/core':
         specifier: workspace:*
         version: link:../../packages/core
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../../packages/journal
       '@earmark/precheck':
         specifier: workspace:*
         version: link:../../packages/precheck

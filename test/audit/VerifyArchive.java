@@ -32,8 +32,10 @@ public class VerifyArchive {
     var lengths = new ByteArrayOutputStream();
     int index = 0;
     for (Object length : (List<?>) start.get("lengths")) {
-      String kind = KINDS[index % 2];
-      byte[] hash = sha256(("earmark/" + kind + "/" + index++ / 2).getBytes(StandardCharsets.UTF_8));
+      boolean isOperators = index == 2 * (Integer) start.get("partitions");
+      String kind = isOperators ? "operators" : KINDS[index % 2];
+      int partition = isOperators ? 0 : index++ / 2;
+      byte[] hash = sha256(("earmark/" + kind + "/" + partition).getBytes(StandardCharsets.UTF_8));
       var commit = new ByteArrayOutputStream();
       for (long revision = 0; revision < (Long) length; revision++) {
         byte[] entry = bytes(((GenericRecord) file.next().get("entry")).get("bytes"));
@@ -44,7 +46,7 @@ public class VerifyArchive {
         require(Arrays.equals(entry, 48, 80, hash, 0, 32), "hash");
         if (ByteBuffer.wrap(entry).getInt(4) == 0) commit.reset();
         commit.write(payload);
-        if (entry[3] == 1) printSteps(kind, commit.toByteArray());
+        if (entry[3] == 1 && !isOperators) printSteps(kind, commit.toByteArray());
       }
       heads.update(hash);
       EncoderFactory.get().directBinaryEncoder(lengths, null).writeLong((Long) length);

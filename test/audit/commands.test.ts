@@ -309,6 +309,10 @@ test.skipIf(skips("Apache Avro's library", ...["mvn", "java"].map(programMissing
       expect.arrayContaining(["Start", "ClockNote", "Recall", "Resync", "Void", "Rejection"]),
     );
 
+    const sample = join(ROOT, "test/formats/3/acknowledged.avro");
+    const [verified] = await earmarkJson(["verify", sample]);
+    expect((await linesOf(sample)).at(-1)).toBe(`head ${verified.head}`);
+
     const lines = await linesOf(archive);
     expect(lines.at(-1)).toBe(`head ${head}`);
     expect(lines.filter((line) => line.startsWith("Decision"))).toEqual(

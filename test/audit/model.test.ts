@@ -1,4 +1,4 @@
-import { readerOf, replay, verifyLog, whatIf } from "@earmark/audit";
+import { allPages, readerOf, replay, verifyLog, whatIf } from "@earmark/audit";
 import { eventFrom, outputToJson } from "@earmark/protocol";
 import { systemClock } from "@earmark/runtime";
 import { avroNotes, Bookkeeper, createBook } from "@earmark/scheduler-journal";
@@ -162,6 +162,80 @@ async function checkPresent(audit, model) {
   }
 }
 
+/** In small pages. */
+async function allOf(name, ask) {
+  const pages = await collect(
+    allPages(({ after }) => ask({ after, limit: name === "decisions" ? 7 : 3 })),
+  );
+  return pages.flatMap((page) => page[name]);
+}
+
+async function checkLists(audit, model, random) {
+  const { book } = model;
+  const pick = (...options) => options[random(options.length)];
+  const order = pick("asc", "desc");
+  const sorted = (name, query) =>
+    allOf(name, (page) => audit.sorted(name, { ...query, order, ...page }));
+  const inOrder = (items, key = () => 0) => {
+    const rising = items.toSorted((a, b) => Number(key(a) - key(b)));
+    return order === "asc" ? rising : rising.reverse();
+  };
+
+  const { balances } = await audit.balances();
+  const sort = pick("settled", "reserved", "available");
+  expect(await sorted("accounts", { sort })).toEqual(
+    inOrder(balances, (each) => BigInt(each[sort])),
+  );
+
+  const { reservations } = await audit.reservations({ limit: 1000 });
+  const [account, state] = [pick(undefined, ...ACCOUNTS), pick(undefined, "live", "committed")];
+  const passes = (each) =>
+    each.state === (state ?? each.state) &&
+    each.amounts.some((leg) => leg.account === (account ?? leg.account));
+  const minAgeMs = pick({ ageMs: 0 }, ...reservations).ageMs;
+  expect(
+    await allOf("reservations", (page) =>
+      audit.reservations({ account, state, minAgeMs, order, ...page }),
+    ),
+  ).toEqual(inOrder(reservations.filter((each) => passes(each) && each.ageMs >= minAgeMs)));
+  const holds = reservations.filter((each) => each.state !== "reserved" && passes(each));
+  const [by, key] = pick(
+    ["amount", (each) => each.amounts.reduce((sum, leg) => sum + BigInt(leg.amount), 0n)],
+    ["expires", (each) => Date.parse(each.expiresAt) || 1e15],
+  );
+  expect(await sorted("holds", { sort: by, account, state })).toEqual(inOrder(holds, key));
+  if (holds.length > 1) seen.add("several holds");
+
+  expect(await sorted("parked", { sort: "since" })).toHaveLength(book.counts.parked);
+  if (book.counts.parked > 0) seen.add("something parked");
+  for (const { account, spendable, frozen } of await sorted("limits", { sort: "changed" })) {
+    const limits = account === null ? null : book.limits("main", account);
+    if (!limits) continue;
+    expect([spendable, frozen ?? limits.frozen]).toEqual([`${limits.spendable}`, limits.frozen]);
+    seen.add("a listed limit");
+  }
+
+  const some = () => pick(...model.decisions) ?? {};
+  const [since, until] = [some().decidedAt, some().decidedAt].sort();
+  const { outcome, reason } = some();
+  const filters = Object.entries({ account, outcome, reason, since, until });
+  const query = Object.fromEntries(filters.filter(([, value]) => value && random(2)));
+  const among = (await audit.decisions({ account: query.account, limit: 1000 })).decisions;
+  expect(
+    await allOf("decisions", ({ after, limit }) =>
+      audit.decisions({ ...query, before: after, limit }),
+    ),
+  ).toEqual(
+    among.filter(
+      (each) =>
+        each.outcome === (query.outcome ?? each.outcome) &&
+        each.reason === (query.reason ?? each.reason) &&
+        each.decidedAt >= (query.since ?? "") &&
+        each.decidedAt <= (query.until ?? "9"),
+    ),
+  );
+}
+
 async function checkAccounts(audit, model, log, random) {
   for (const [index, account] of ACCOUNTS.entries()) {
     for (const [at, all] of [...model.byTime].filter(() => random(3) === 0)) {
@@ -262,6 +336,7 @@ test.each(seeds)("the index agrees with the rules on random history, seed %i", a
   // Two in turn, so that neither can rely on what it keeps in memory.
   const audits = [log.audit({ clock }), log.audit({ clock })];
   const [audit] = audits;
+  const choices = randomFrom(-seed);
 
   log.fold(withdrawal("first", 1, { a: 1 }));
   const step = stepMaker(random, log, policy, seed > 12);
@@ -270,13 +345,15 @@ test.each(seeds)("the index agrees with the rules on random history, seed %i", a
     if (random(16) > 0) continue;
     await log.commit();
     await checkPresent(audits[random(2)], model);
+    if (choices(2) === 0) await checkLists(audit, model, choices);
   }
   await log.commit();
 
   await checkAccounts(audit, model, log, random);
   await checkExplanations(audit, model);
   expect((await audit.decisions({ limit: 1000 })).decisions.toReversed()).toEqual(model.decisions);
-  expect((await audit.alarms(null, { limit: 1000 })).alarms.toReversed()).toEqual(model.alarms);
+  const alarms = await allOf("alarms", (page) => audit.alarms(null, page));
+  expect(alarms.map(({ key: _, ...alarm }) => alarm).reverse()).toEqual(model.alarms);
   const verified = await verifyLog(await readerOf(log.journals), { ids: true });
   expect(verified.decisions).toBe(model.decisions.length);
 
@@ -299,7 +376,7 @@ test("the histories had everything that the index must follow", () => {
     ...each("line", "resync void"),
     ...each("by", "resync wait_expired void abort"),
     ...each("met", "frozen amount count single overdraft"),
-    "a cap in use",
+    ...["a cap in use", "several holds", "something parked", "a listed limit"],
     ...each("ended by", "resync void expire"),
     ...each("told", "resync doubt clock"),
     ...each("repeat", "live settled released expired voided"),

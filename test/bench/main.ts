@@ -37,7 +37,12 @@ const SECTIONS = new Map<string, Section>([
 const ON_REQUEST = "endurance";
 
 /** Benchmarks of one feature each, with work, flags and tables of their own. */
-const FEATURES = { audit: "The audit commands", dispatch: "The dispatcher", precheck: "Prechecks" };
+const FEATURES = {
+  audit: "The audit commands",
+  lists: "The console's lists",
+  dispatch: "The dispatcher",
+  precheck: "Prechecks",
+};
 
 for (const [name, title] of Object.entries(FEATURES)) {
   const file = new URL(`${name}.ts`, import.meta.url);

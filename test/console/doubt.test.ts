@@ -33,7 +33,10 @@ test.skipIf(hasNoBrowser)(
     expect(await doubt.textContent()).toMatch(/settlement 2 differs.*What to do:.*earmark resync/);
     await page.getByText("Waits for the ledger's doubt to end.").waitFor();
     await page.getByText("gives up at").waitFor();
-    await page.getByText(`1 other ledger is in doubt: ${MARKUP}`).waitFor();
+    await page
+      .getByRole("region", { name: "Health" })
+      .getByRole("link", { name: MARKUP })
+      .waitFor();
     expect(await page.locator("option").allTextContents()).toEqual([
       `${MARKUP} (in doubt)`,
       "main (in doubt)",

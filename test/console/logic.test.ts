@@ -97,6 +97,8 @@ describe("the plot", () => {
   });
 
   test("labels ticks exactly", () => {
+    const inCents = [0n, -5n, 150n, 150_000n].map((tick) => tickLabel(tick, { decimals: 2 }));
+    expect(inCents).toEqual(["0", "−0.05", "1.5", "1.5k"]);
     expect([0n, -500n, 1_500_000n, 20n * 10n ** 60n].map(tickLabel)).toEqual([
       "0",
       "−500",

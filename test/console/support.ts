@@ -4,6 +4,7 @@ import { eventFrom } from "@earmark/protocol";
 import { createLogger } from "@earmark/runtime";
 import { Stores } from "@earmark/stores";
 import { Publisher } from "@earmark/topics";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { start, temporaryDirectory } from "../support/cli.js";
 
@@ -70,5 +71,14 @@ export const withdrawal = (id, account, amount, more = {}) => ({
 /** The sequences in the list, as shown. */
 export const sequencesOn = (page) =>
   page.$$eval("tr[data-sequence]", (rows) => rows.map((row) => Number(row.dataset.sequence)));
+
+/** With axe, which the page's policy would not let in as a script of its own. */
+export async function violationsOn(page) {
+  await page.evaluate(`window.axe || (() => { ${axe.source} })(), 0`);
+  const { violations } = await page.evaluate(
+    "axe.run({ preload: false, resultTypes: ['violations'] })",
+  );
+  return violations.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+}
 
 export const countdown = (from, to) => Array.from({ length: from - to + 1 }, (_, i) => from - i);

@@ -134,7 +134,7 @@ describe.skipIf(hasNoBrowser)("the console in Chromium", () => {
         `${server.url}/#/${view}?${new URLSearchParams({ ledger: "main", ...query })}`,
       );
       await page.locator(selector, { hasText: text }).first().waitFor({ state: "attached" });
-      expect(await page.locator("main img").count()).toBe(0);
+      expect(await page.locator("main img, .health img").count()).toBe(0);
       expect([view, await page.evaluate("document.documentElement.scrollWidth")]).toEqual([
         view,
         360,

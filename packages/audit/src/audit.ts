@@ -6,19 +6,23 @@ import { avroEvents } from "@earmark/protocol";
 import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
 import { recoverBook, requestsIn, stepsIn } from "@earmark/scheduler-journal";
 import type { Layout } from "@earmark/topics";
-import { IndexDamage, type IndexFile } from "./index/file.js";
+import { IndexDamage, type IndexFile, storedJson } from "./index/file.js";
 import { Indexer, type IndexerOptions } from "./index/indexer.js";
 import { LedgerRows } from "./index/ledger-rows.js";
+import { type ListName, type ListPage, ORDERS } from "./list-views.js";
 import { partitionsOf } from "./log-reader.js";
 import { balanceAt, series, spanOf, statementPage } from "./lookups/account.js";
 import { balancePage, hasMoved, selectionIn } from "./lookups/balances.js";
+import { recentDecisions } from "./lookups/decisions.js";
 import { explainUnknown, explainUse } from "./lookups/explain.js";
 import { amountsView } from "./lookups/format.js";
 import { limitsView } from "./lookups/limits.js";
 import * as lists from "./lookups/lists.js";
 import { momentIn, settlementAfter } from "./lookups/moments.js";
 import { type Unseen, unseenAccount, unseenLedger } from "./lookups/names.js";
+import { alarmNamed, listedAlarm, recentNotices } from "./lookups/notice-lists.js";
 import { reservationPage } from "./lookups/reservations.js";
+import { sortedList } from "./lookups/sorted-lists.js";
 import { type Ages, type Survey, survey } from "./lookups/survey.js";
 import { findUse, type Use } from "./lookups/uses.js";
 import { Provenance } from "./provenance.js";
@@ -29,17 +33,22 @@ import {
   choiceIn,
   DEFAULT_LEDGER,
   DEFAULT_POINTS,
+  type DecisionsQuery,
+  decimalsIn,
   type ExplainQuery,
   type InLedger,
   type Limited,
+  type ListQuery,
   limitIn,
   MAX_LIMIT,
+  NotFound,
   nameIn,
   OPEN_STATES,
   type Period,
   prefixIn,
   type ReservationsQuery,
   type StatementQuery,
+  type Worded,
   wholeIn,
 } from "./queries.js";
 import { differencePage, sortedFrom } from "./reconcile/page.js";
@@ -84,7 +93,7 @@ export class Audit {
   async explain(id: string, query: ExplainQuery = {}): Promise<views.Explanation> {
     nameIn("id", id);
     const sequence = wholeIn("sequence", query.sequence, 1);
-    const name = ledgerIn(query);
+    const [name, decimals] = [ledgerIn(query), decimalsIn(query)];
     return this.lookUp(name, "answer", async (file, _, journals) => {
       const inLedger = <T>(read: (ledger: LedgerRows) => T): T =>
         file.read(() => read(LedgerRows.find(file, name)));
@@ -94,7 +103,7 @@ export class Audit {
           const use = findUse(ledger, id, sequence);
           if (!use) return explainUnknown(ledger, id, sequence);
           return request?.place === use.first.place
-            ? explainUse(ledger, use, request.withdrawal)
+            ? explainUse(ledger, use, request.withdrawal, decimals)
             : use;
         });
         if ("summary" in found) return found;
@@ -133,6 +142,7 @@ export class Audit {
     const checked = {
       account: accountIn(query),
       state: choiceIn("state", query.state, OPEN_STATES),
+      order: choiceIn("order", query.order, ORDERS),
       minAgeMs: wholeIn("minAgeMs", query.minAgeMs),
       after: wholeIn("after", query.after),
     };
@@ -233,20 +243,28 @@ export class Audit {
     return this.list(query, (ledger) => lists.search(ledger, prefix, limit));
   }
 
-  async decisions(
-    query: OnAccount & { before?: number | undefined } = {},
-  ): Promise<views.DecisionList> {
-    const [account, limit] = [accountIn(query), limitIn(query)];
-    const before = wholeIn("before", query.before, 1);
-    return this.list(query, (ledger) => lists.recentDecisions(ledger, account, before, limit));
+  async decisions(query: DecisionsQuery = {}): Promise<views.DecisionList> {
+    return this.list(query, recentDecisions(query));
+  }
+
+  /** A page of one of the `LISTS`, as it stands now. */
+  async sorted<Name extends ListName>(name: Name, query: ListQuery = {}): Promise<ListPage<Name>> {
+    const read = sortedList(name, query);
+    const page = await this.list(query, (ledger) => read(ledger, this.options.clock.now()));
+    return {
+      [name]: page.items,
+      next: page.next,
+      behind: page.behind,
+    } as unknown as ListPage<Name>;
   }
 
   async waiting(
-    query: OnAccount & { after?: number | undefined } = {},
+    query: OnAccount & Worded & { after?: number | undefined } = {},
   ): Promise<views.WaitingList> {
     const [account, limit] = [accountIn(query), limitIn(query)];
     const after = wholeIn("after", query.after) ?? 0;
-    return this.list(query, (ledger) => lists.listWaiting(ledger, account, after, limit));
+    const decimals = decimalsIn(query);
+    return this.list(query, (ledger) => lists.listWaiting(ledger, account, after, limit, decimals));
   }
 
   async ledgers(
@@ -257,18 +275,39 @@ export class Audit {
     return this.listAll((file) => lists.listLedgers(file, among, query.after ?? "", limit));
   }
 
-  async alarms(among: lists.Ledgers = null, query: Limited = {}): Promise<views.AlarmList> {
-    const limit = limitIn(query);
-    return this.listAll((file) => ({
-      alarms: lists.recentNotices<views.AlarmView>(file, "Alarm", among, limit),
-    }));
+  async alarms(
+    among: lists.Ledgers = null,
+    query: Pick<ListQuery, "limit" | "after" | "only"> = {},
+  ): Promise<views.AlarmList> {
+    const isOpen = choiceIn("only", query.only, ["unacknowledged"]) !== undefined;
+    const paging = { after: query.after, limit: limitIn(query), isOpen };
+    return this.listAll((file) => {
+      const { rows, next } = recentNotices(file, "Alarm", among, paging);
+      return { alarms: rows.map((row) => listedAlarm(file, row)), next };
+    });
   }
 
-  async rejections(among: lists.Ledgers = null, query: Limited = {}): Promise<views.RejectionList> {
-    const limit = limitIn(query);
-    return this.listAll((file) => ({
-      rejections: lists.recentNotices<views.RejectionView>(file, "Rejection", among, limit),
-    }));
+  /** To one who may not see an alarm's ledger, there is no such alarm. */
+  async alarmsNamed(keys: readonly string[], among: lists.Ledgers): Promise<views.ListedAlarm[]> {
+    const named = (file: IndexFile, key: string): views.ListedAlarm => {
+      const alarm = alarmNamed(file, key);
+      if (alarm && (!among || among.has(alarm.ledger))) return alarm;
+      throw new NotFound("unknown_alarm", `there is no alarm ${JSON.stringify(key)}`);
+    };
+    return this.lookUp(null, "list", (file) =>
+      file.read(() => keys.map((key) => named(file, key))),
+    );
+  }
+
+  async rejections(
+    among: lists.Ledgers = null,
+    query: Pick<ListQuery, "limit" | "after"> = {},
+  ): Promise<views.RejectionList> {
+    const paging = { after: query.after, limit: limitIn(query) };
+    return this.listAll((file) => {
+      const { rows, next } = recentNotices(file, "Rejection", among, paging);
+      return { rejections: rows.map(({ view }) => storedJson<views.RejectionView>(view)), next };
+    });
   }
 
   /** What is amiss, after at most `patienceMs` of catching up with the log. */
@@ -368,7 +407,11 @@ export class Audit {
   private async journalsOf(ledger: string | null): Promise<Journal[]> {
     const journals = await this.options.journals();
     const numbers = await partitionsOf(journals, ledger);
-    return numbers.flatMap((number) => JOURNAL_KINDS.map((kind) => journals.journal(kind, number)));
+    const own = numbers.flatMap((number) =>
+      JOURNAL_KINDS.map((kind) => journals.journal(kind, number)),
+    );
+    // First, so that an acknowledgement shows at once though the index is behind.
+    return ledger === null ? [journals.operators, ...own] : own;
   }
 }
 

@@ -38,6 +38,20 @@ export function numberCell(digits: string): string {
 /** Without the byte-order mark, Excel reads UTF-8 as a Windows code page. */
 export const csvHeader = (columns: string): string => `\uFEFF${columns}`;
 
+/** `text` is a user's, `amount` is in minor units, and the others are ours. */
+export type Columns = Readonly<Record<string, "text" | "amount" | "number" | "plain">>;
+
+export function csvRow(columns: Columns, row: object, decimals = 0): string {
+  const cells = Object.entries(columns).map(([name, kind]) => {
+    const value = Object(row)[name] ?? null;
+    if (value === null) return "";
+    if (kind === "text") return textCell(value);
+    if (kind === "plain" || value === "all") return value;
+    return numberCell(kind === "amount" ? majorUnits(value, decimals) : String(value));
+  });
+  return cells.join();
+}
+
 /** A whole statement in CSV, a page at a time. Its first row is the opening balance. */
 export async function* statementCsv(
   pages: AsyncIterable<StatementPage>,

@@ -1,10 +1,12 @@
+export { appendAcknowledged } from "./acknowledgements.js";
 export { backUpLog } from "./archive/backup.js";
 export { exportArchive } from "./archive/export.js";
 export { importArchive } from "./archive/import.js";
 export { withArchive } from "./archive/read.js";
 export * from "./audit.js";
-export { csvHeader, numberCell, statementCsv, textCell } from "./csv.js";
+export { type Columns, csvHeader, csvRow, numberCell, statementCsv, textCell } from "./csv.js";
 export { type InputsRead, inputsReadIn } from "./inputs-read.js";
+export { hasSheet, listCsv, type SheetName } from "./list-csv.js";
 export * from "./list-views.js";
 export { readerOf } from "./log-reader.js";
 export type { Ages, InputsIndexed, Survey } from "./lookups/survey.js";

@@ -14,7 +14,7 @@ export interface LogReader {
   readonly partitions: number;
   /** The replica that told the journals' lengths, if one did. */
   readonly replica?: string | null;
-  /** Partition by partition, and within one in the order of `JOURNAL_KINDS`. */
+  /** Partition by partition, and within one in the order of `JOURNAL_KINDS`. Then the operators', if it has begun. */
   readonly journals: readonly JournalPart[];
   /** Exactly `length` entries, unchecked, or a `BadEntry`. Journals are read once each, in order. */
   entries(journal: JournalPart): AsyncIterable<Buffer>;
@@ -28,7 +28,8 @@ export function journalParts(
   partitions: number,
   lengths: readonly number[],
 ): JournalPart[] {
-  return Array.from({ length: partitions }, (_, partition) =>
+  const length = lengths[partitions * JOURNAL_KINDS.length];
+  const parts = Array.from({ length: partitions }, (_, partition) =>
     JOURNAL_KINDS.map((kind, index) => ({
       name: `${log}-${kind}-${partition}`,
       kind,
@@ -36,6 +37,8 @@ export function journalParts(
       length: lengths[partition * JOURNAL_KINDS.length + index] ?? 0,
     })),
   ).flat();
+  if (!length) return parts;
+  return [...parts, { name: `${log}-operators-0`, kind: "operators", partition: 0, length }];
 }
 
 /** The one that has this ledger, or all. */
@@ -49,7 +52,7 @@ export async function readerOf(log: Journals): Promise<LogReader> {
   const { partitions } = await log.existingManifest();
   await checkNoneBeyond(log, partitions);
   // Last to first, so that a dispatcher's journal never tells of decisions that are left out.
-  const lengths: number[] = [];
+  const lengths = [await log.operators.length()];
   for (const journal of log.all(partitions).reverse()) lengths.unshift(await journal.length());
   return readerUpTo(log, partitions, lengths);
 }

@@ -14,7 +14,12 @@ export interface Limited {
   readonly limit?: number | undefined;
 }
 
-export interface ExplainQuery extends InLedger {
+export interface Worded {
+  /** Sentences give amounts in major units, with so many decimals. Fields are always in minor units. */
+  readonly decimals?: number | undefined;
+}
+
+export interface ExplainQuery extends InLedger, Worded {
   /** For an id that was used more than once: the use with this decision. By default, the latest. */
   readonly sequence?: number | undefined;
 }
@@ -53,7 +58,32 @@ export interface BalancesQuery extends ReconcileQuery, Limited {
   readonly after?: string | undefined;
 }
 
+/** Each list has its own choices of `sort`, `only` and `state`, and some of the other filters. */
+export interface ListQuery extends InLedger, Limited {
+  readonly sort?: string | undefined;
+  readonly order?: string | undefined;
+  readonly only?: string | undefined;
+  readonly state?: string | undefined;
+  readonly prefix?: string | undefined;
+  readonly account?: string | undefined;
+  readonly bundle?: string | undefined;
+  readonly fromVersion?: number | undefined;
+  readonly toVersion?: number | undefined;
+  /** The `next` of the page before. */
+  readonly after?: string | undefined;
+}
+
+export interface DecisionsQuery extends InLedger, Limited, Pick<Period, "since" | "until"> {
+  readonly account?: string | undefined;
+  readonly outcome?: string | undefined;
+  readonly reason?: string | undefined;
+  /** The `next` of the page before. */
+  readonly before?: number | undefined;
+}
+
 export interface ReservationsQuery extends InLedger, Limited {
+  /** By default `asc`: oldest first. */
+  readonly order?: "asc" | "desc" | undefined;
   readonly account?: string | undefined;
   readonly state?: (typeof OPEN_STATES)[number] | undefined;
   readonly minAgeMs?: number | undefined;
@@ -64,6 +94,7 @@ export interface ReservationsQuery extends InLedger, Limited {
 export const DEFAULT_LEDGER = "main";
 const DEFAULT_LIMIT = 50;
 export const DEFAULT_POINTS = 200;
+export const MOST_DECIMALS = 77;
 export const MAX_LIMIT = 1000;
 /** A page looks at no more rows than this, however few of them pass its filter. */
 export const MOST_SCANNED = 2000;
@@ -73,7 +104,7 @@ export class NotFound extends Error {
   override name = "NotFound";
 
   constructor(
-    readonly code: "unknown_id" | "version_not_settled",
+    readonly code: "unknown_id" | "unknown_alarm" | "version_not_settled",
     message: string,
   ) {
     super(message);
@@ -118,6 +149,10 @@ export function prefixIn({ prefix = "" }: ReconcileQuery): string {
 
 export function limitIn({ limit }: Limited): number {
   return wholeIn("limit", limit, 1, MAX_LIMIT) ?? DEFAULT_LIMIT;
+}
+
+export function decimalsIn({ decimals }: Worded): number {
+  return wholeIn("decimals", decimals, 0, MOST_DECIMALS) ?? 0;
 }
 
 export function timeIn(field: string, value: TimeInput | undefined): number | undefined {

@@ -22,7 +22,7 @@ export async function salvage(
   await checkNoneBeyond(log, partitions);
   const lengths: number[] = [];
   const cuts: Cut[] = [];
-  for (const journal of log.all(partitions)) {
+  for (const journal of [...log.all(partitions), log.operators]) {
     const followed = journal.kind === "dispatcher" ? lengths.at(-1) : undefined;
     const { kept, cause } = await soundStart(journal, followed);
     lengths.push(kept);

@@ -94,7 +94,14 @@ export interface LedgerSummary {
   /** Those applied. */
   readonly settlements: number;
   readonly alarms: number;
+  /** Alarms that wait for an operator's word. */
+  readonly unacknowledged: number;
   readonly rejections: number;
+  readonly parked: number;
+  /** When its feed was last heard, if only with a repeat. */
+  readonly lastSettlementAt: Time | null;
+  /** Of its major unit, if the gateway was told. */
+  readonly decimals?: number;
   readonly lastAt: Time;
   /** Only while the ledger is in doubt. */
   readonly doubt?: DoubtView;
@@ -155,9 +162,23 @@ export type AlarmView = Shown<
   { code: AlarmCode | (string & {}); shortfall: Amount | null; at: Time }
 >;
 
+export interface Acknowledgement {
+  /** The token's name. Null on a gateway without tokens. */
+  readonly by: string | null;
+  readonly at: Time;
+  readonly note: string | null;
+}
+
+export interface ListedAlarm extends AlarmView {
+  /** Names it, for an acknowledgement. */
+  readonly key: string;
+  readonly acknowledged?: Acknowledgement;
+}
+
 /** Newest first. */
 export interface AlarmList extends Listing {
-  readonly alarms: readonly AlarmView[];
+  readonly alarms: readonly ListedAlarm[];
+  readonly next: string | null;
 }
 
 export interface RejectionView {
@@ -179,6 +200,7 @@ export interface RejectionView {
 
 /** Newest first. */
 export interface RejectionList extends Listing {
+  readonly next: string | null;
   readonly rejections: readonly RejectionView[];
 }
 

@@ -6,7 +6,10 @@ export function groupsOf(amount: string | bigint | number): string[] {
   return groups.map((group, index) => (index === 0 && sign ? `−${group}` : group));
 }
 
-export const grouped = (amount: string | bigint | number): string => groupsOf(amount).join(",");
+export function grouped(amount: string | bigint | number): string {
+  const [whole = "", ...fraction] = String(amount).split(".");
+  return [groupsOf(whole).join(","), ...fraction].join(".");
+}
 
 export const counted = (count: number, one: string, many = `${one}s`): string =>
   `${grouped(count)} ${count === 1 ? one : many}`;
@@ -19,6 +22,12 @@ export function clockTime(time: string, now = new Date()): string {
   const clock = `${pad(at.getHours())}:${pad(at.getMinutes())}:${pad(at.getSeconds())}`;
   if (at.toDateString() === now.toDateString()) return clock;
   return `${at.getFullYear()}-${pad(at.getMonth() + 1)}-${pad(at.getDate())} ${clock}`;
+}
+
+/** As an input of a local time takes it. Empty for what is no time. */
+export function localTime(time: string): string {
+  const at = new Date(time);
+  return Number.isNaN(at.getTime()) ? "" : clockTime(time, new Date(Number.NaN)).replace(" ", "T");
 }
 
 export function duration(ms: number): string {

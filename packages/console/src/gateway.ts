@@ -16,8 +16,10 @@ export const problemOf = (error: unknown): Problem =>
 
 const ANSWER_DEADLINE_MS = 20_000;
 
-/** The console's only way to the network. It only reads, and the token only travels in a header. */
+/** The console's only way to the network. The token only travels in a header. */
 export class Gateway {
+  readonly changes = new EventTarget();
+
   constructor(
     private readonly token: string | null,
     private readonly onUnauthorized: () => void,
@@ -28,11 +30,21 @@ export class Gateway {
     return (await this.open(path, query, limited)).json();
   }
 
-  async open(path: string, query: Query, signal: AbortSignal): Promise<Response> {
+  /** What is shown is then read anew. */
+  async post(path: string, body: object): Promise<void> {
+    await this.open(path, {}, AbortSignal.timeout(ANSWER_DEADLINE_MS), body);
+    this.changes.dispatchEvent(new Event("change"));
+  }
+
+  async open(path: string, query: Query, signal: AbortSignal, body?: object): Promise<Response> {
     const response = await fetch(`v1/${path}${queryString(query)}`, {
       signal,
       cache: "no-store",
-      headers: this.token ? { authorization: `Bearer ${this.token}` } : {},
+      headers: {
+        ...(this.token && { authorization: `Bearer ${this.token}` }),
+        ...(body && { "content-type": "application/json" }),
+      },
+      ...(body && { method: "POST", body: JSON.stringify(body) }),
     });
     if (response.ok) return response;
     if (response.status === 401) this.onUnauthorized();

@@ -16,6 +16,11 @@ export function queryString(query: Query): string {
 
 export const href = (view: string, query: Query): string => `#/${view}${queryString(query)}`;
 
+/** The first page of the same view, with some of its query changed. */
+export function changed({ view, query }: Route, changes: Query): string {
+  return href(view, { ...Object.fromEntries(query), after: null, before: null, ...changes });
+}
+
 export function parseRoute(fragment: string): Route {
   const [, view = "", query = ""] = /^#?\/?([^?]*)\??(.*)$/s.exec(fragment) ?? [];
   return { view: view || "live", query: new URLSearchParams(query) };

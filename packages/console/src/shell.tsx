@@ -2,25 +2,40 @@ import type { ComponentType } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { type Live, useLive } from "./live/use-live.js";
 import { Doubts } from "./parts/doubt.js";
+import { Health } from "./parts/health.js";
 import { Empty, Heading, Loaded } from "./parts/layout.js";
+import { DecimalsContext } from "./parts/text.js";
 import { TopBar } from "./parts/top-bar.js";
 import { href, useRoute } from "./route.js";
-import { useAudit } from "./use-audit.js";
+import type { Status } from "./shapes.js";
+import { type Resource, useAudit, useStatus } from "./use-audit.js";
 import { AccountView } from "./views/account.js";
+import { AccountsView, LimitsView } from "./views/accounts.js";
 import { DecisionsView } from "./views/decisions.js";
+import { LedgersView } from "./views/ledgers.js";
 import { AlarmsView, RejectionsView, WaitingView } from "./views/lists.js";
 import { LiveView } from "./views/live.js";
-import { AccountsView, SearchView } from "./views/search.js";
+import { ParkedView } from "./views/parked.js";
+import { PayoutsView } from "./views/payouts.js";
+import { ReservationsView } from "./views/reservations.js";
+import { SearchView } from "./views/search.js";
 import type { ViewProps } from "./views/view.js";
 import { WithdrawalView } from "./views/withdrawal.js";
 
-const VIEWS = new Map<string, ComponentType<ViewProps & { live: Live }>>([
+const VIEWS = new Map<string, ComponentType<ViewProps & { live: Live; health: Resource<Status> }>>([
+  ["ledgers", LedgersView],
   ["live", LiveView],
   ["decisions", DecisionsView],
   ["accounts", AccountsView],
   ["account", AccountView],
   ["search", SearchView],
   ["withdrawal", WithdrawalView],
+  ["reservations", ReservationsView],
+  ["holds", ReservationsView],
+  ["payouts", PayoutsView],
+  ["bundles", PayoutsView],
+  ["parked", ParkedView],
+  ["limits", LimitsView],
   ["waiting", WaitingView],
   ["alarms", AlarmsView],
   ["rejections", RejectionsView],
@@ -47,8 +62,15 @@ export function Shell({ onForgetToken }: { onForgetToken: (() => void) | null })
   const usual = ledgers.find((each) => each.ledger === "main") ?? ledgers[0];
   const named = route.query.get("ledger") || null;
   const ledger = named ?? usual?.ledger ?? "main";
-  const isKnown = named !== null || list.value !== null;
+  const listed = ledgers.find((each) => each.ledger === ledger);
+  const isBeyond = !listed && !!list.value?.next;
+  const own = useAudit("ledgers", isBeyond ? { ledger } : null);
+  const summary = listed ?? own.value?.ledgers[0];
+  // No amount is shown before its decimals have been asked for.
+  const source = isBeyond ? own : list;
+  const isKnown = source.value !== null || (named !== null && source.problem !== null);
   const live = useLive(isKnown ? ledger : null);
+  const health = useStatus();
 
   useEffect(() => {
     // So that the address can be passed on, and a new ledger does not take the view over.
@@ -69,7 +91,7 @@ export function Shell({ onForgetToken }: { onForgetToken: (() => void) | null })
     scrollTo(0, 0);
   }, [page]);
 
-  const props = { route, ledger, summary: ledgers.find((each) => each.ledger === ledger) };
+  const props = { route, ledger, summary };
   const View = VIEWS.get(route.view) ?? NoSuchView;
   const isOffline = list.problem?.status === 0 || live.problem?.status === 0;
   return (
@@ -85,12 +107,20 @@ export function Shell({ onForgetToken }: { onForgetToken: (() => void) | null })
           The gateway does not answer, so this page may be out of date. It will catch up by itself.
         </p>
       )}
+      <Health resource={health} />
       <main ref={main} tabIndex={-1}>
-        <Doubts ledger={ledger} ledgers={ledgers} />
+        <Doubts {...props} />
         {isKnown ? (
-          <View key={page} {...props} live={live} />
+          <DecimalsContext.Provider value={summary?.decimals}>
+            <View key={page} {...props} live={live} health={health} />
+            <p class="units" hidden={route.view === "ledgers"}>
+              {summary?.decimals
+                ? `Amounts are in major units, with ${summary.decimals} decimals. Those in the sentences of alarms and rejections are in minor units.`
+                : "Amounts are in minor units."}
+            </p>
+          </DecimalsContext.Provider>
         ) : (
-          <Loaded resource={list}>{() => null}</Loaded>
+          <Loaded resource={source}>{() => null}</Loaded>
         )}
       </main>
     </>

@@ -3,7 +3,8 @@ import { BadEntry, type Head, openEntry } from "./entry.js";
 
 /** Whose history a journal is. Each partition has one of each kind. */
 export const JOURNAL_KINDS = ["scheduler", "dispatcher"] as const;
-export type JournalKind = (typeof JOURNAL_KINDS)[number];
+/** The whole log has one `operators` journal, which counts as partition 0's. */
+export type JournalKind = (typeof JOURNAL_KINDS)[number] | "operators";
 
 /** What is appended at once, and counts only as a whole. A large one spans several entries. */
 export interface Commit {

@@ -56,6 +56,11 @@ export class Journals {
     return new Journal(this.log, this.name, kind, partition, this.clock);
   }
 
+  /** What operators have said of alarms. No decision depends on it. */
+  get operators(): Journal {
+    return this.journal("operators", 0);
+  }
+
   /** A stream of the whole log that is no part of its history. */
   beside(suffix: string): ChainedStream {
     return new ChainedStream(derivedLog(this.log), `${this.name}-${suffix}`, this.clock);

@@ -19,8 +19,11 @@ function windowText(windowMs: number | null): string {
 const countText = (count: number | bigint): string =>
   `${count} withdrawal${Number(count) === 1 ? "" : "s"}`;
 
-function capText({ amount, count, windowMs }: Cap): string {
-  const sizes = [amount ?? [], count === null ? [] : countText(count)].flat();
+function capText({ amount, count, windowMs }: Cap, decimals: number): string {
+  const sizes = [
+    amount === null ? [] : majorUnits(amount, decimals),
+    count === null ? [] : countText(count),
+  ].flat();
   return `${sizes.join(" and ")} ${windowText(windowMs)}`;
 }
 
@@ -39,17 +42,25 @@ export function limitText(
   return `${by} allows ${cap}, with ${shown(left)} left${free}`;
 }
 
-function standingText(cap: CapStanding): string {
-  const left = [cap.amountLeft ?? [], cap.countLeft ?? []].flat().join(" and ");
-  return `at most ${capText(cap)}${cap.windowMs === null ? "" : ` (${left} left)`}`;
+function standingText(cap: CapStanding, decimals: number): string {
+  const left = [
+    cap.amountLeft === null ? [] : majorUnits(cap.amountLeft, decimals),
+    cap.countLeft ?? [],
+  ]
+    .flat()
+    .join(" and ");
+  return `at most ${capText(cap, decimals)}${cap.windowMs === null ? "" : ` (${left} left)`}`;
 }
 
 /** How an account stands against its terms. */
-export function limitsText({ overdraft, frozen, caps, spendable }: AccountLimits): string {
+export function limitsText(
+  { overdraft, frozen, caps, spendable }: AccountLimits,
+  decimals = 0,
+): string {
   const terms = [
     frozen ? "frozen" : [],
-    overdraft > 0n ? `overdraft ${overdraft}` : [],
-    caps.map(standingText),
+    overdraft > 0n ? `overdraft ${majorUnits(overdraft, decimals)}` : [],
+    caps.map((cap) => standingText(cap, decimals)),
   ];
-  return `${terms.flat().join(", ")}; ${spendable} spendable`;
+  return `${terms.flat().join(", ")}; ${majorUnits(spendable, decimals)} spendable`;
 }

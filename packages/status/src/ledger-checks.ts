@@ -30,7 +30,7 @@ export const gaps = fromSurvey("gaps", "no feed has a gap", (survey) =>
       previous < (settledVersion ?? 0)
         ? "That turn has passed, so look for a second publisher, and send earmark resync"
         : `Send the missing settlements up to version ${previous}, or earmark resync`;
-    const message = `the feed has had a gap for ${ageText(ageMs)}: the ledger ${at}, and ${counted(count, "settlement is", "settlements are")} parked, the first to follow version ${previous}. ${cure}`;
+    const message = `the feed has had a gap for ${ageText(ageMs)}: the ledger ${at}, and ${counted(count, "settlement is", "settlements are")} parked until version ${previous}. ${cure}`;
     return { code: "feed_gap", ledger, message };
   }),
 );

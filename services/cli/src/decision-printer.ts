@@ -15,6 +15,8 @@ const SINCE: Record<ReservationState, string> = {
 /** A decision's reason, in a few words. */
 export function detailOf(decision: Decision, decimals?: number): string {
   const { reason, reserved, shortfall, original, version, state } = decision;
+  if (original?.outcome === "InsufficientBalance")
+    return `a repeat of decision ${original.sequence}, ${original.outcome}, so nothing is reserved: ${detailOf(original, decimals)}`;
   if (original)
     return `a repeat of decision ${original.sequence}, ${original.outcome}${state ? `; ${SINCE[state]}` : ""}`;
   if (reason === "covered") return "a settlement had covered it already";
@@ -31,6 +33,10 @@ export function detailOf(decision: Decision, decimals?: number): string {
   if (reason === "wait_expired") return `waited as long as it may; ${position}`;
   return reason === "released" ? `released before it was decided; ${position}` : position;
 }
+
+/** By itself, the outcome of a repeated refusal would read as if it had been paid. */
+export const outcomeOf = ({ outcome, original }: Decision): string =>
+  original?.outcome === "InsufficientBalance" ? `${outcome} (refused)` : outcome;
 
 /** One way to print decisions, so that `run`, `decisions` and `replay` give the same lines. */
 export class DecisionPrinter {
@@ -53,7 +59,7 @@ export class DecisionPrinter {
       each.ledger,
       String(each.sequence),
       each.id,
-      each.outcome,
+      outcomeOf(each),
       detailOf(each, this.flags.decimals),
     ]);
     return print(this.table.lines(rows));

@@ -1,4 +1,4 @@
-import { csvHeader, numberCell, textCell } from "@earmark/audit";
+import { type Columns, csvHeader, csvRow } from "@earmark/audit";
 import { majorUnits } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
 import type { Option } from "commander";
@@ -13,9 +13,6 @@ export interface ListFlags {
 
 export const csvFlag = (): Option =>
   flag("--csv", "print CSV that is safe to open in a spreadsheet");
-
-/** `text` is a user's, `amount` is in minor units, and `plain` is ours. */
-export type Columns = Readonly<Record<string, "text" | "amount" | "plain">>;
 
 /** Prints items as they come: in a table, as CSV or as JSON Lines. An item may have several rows. */
 export class Listing<Item, Names extends Columns> {
@@ -40,19 +37,20 @@ export class Listing<Item, Names extends Columns> {
     const { json, csv, decimals } = this.flags;
     this.isEmpty &&= items.length === 0;
     if (json) return print(items.map((item) => JSON.stringify(item)));
+    const rows = items.flatMap(this.rowsOf);
+    if (csv) {
+      const lines = rows.map((row) => csvRow(this.columns, row, decimals));
+      if (!this.hasHeader) lines.unshift(csvHeader(Object.keys(this.columns).join()));
+      this.hasHeader = true;
+      return print(lines.map((line) => `${line}\r`));
+    }
     const columns = Object.entries(this.columns);
-    const rows = items.flatMap(this.rowsOf).map((row) =>
+    const cellsOf = (row: Record<string, string | null>): string[] =>
       columns.map(([name, kind]) => {
         const value = row[name] ?? null;
-        if (value === null) return csv ? "" : "-";
-        if (kind !== "amount") return csv && kind === "text" ? textCell(value) : value;
-        return csv ? numberCell(majorUnits(value, decimals)) : majorUnits(value, decimals);
-      }),
-    );
-    if (!csv) return print(this.table.lines(rows));
-    if (!this.hasHeader) rows.unshift([csvHeader(Object.keys(this.columns).join())]);
-    this.hasHeader = true;
-    return print(rows.map((row) => `${row.join()}\r`));
+        return value !== null && kind === "amount" ? majorUnits(value, decimals) : (value ?? "-");
+      });
+    return print(this.table.lines(rows.map(cellsOf)));
   }
 
   /** A table with no rows has no header either, and silence could be taken for a failure. */

@@ -65,7 +65,7 @@ export class Streams {
   ): Promise<void> {
     const { signal } = this.guards.whileAllowed(reply);
     const { turns } = this;
-    await within(this.downloads, MOST_DOWNLOADS, "statements", reply, async () => {
+    await within(this.downloads, MOST_DOWNLOADS, "downloads", reply, async () => {
       // Until the first piece is there, a fault can still be an ordinary problem.
       const first = await pieces.next();
       async function* all(): AsyncGenerator<string> {

@@ -3,7 +3,7 @@ import type { Principal } from "@earmark/core";
 import { isName, parseJson, suggest } from "@earmark/protocol";
 import { misconfigured, registerSecret } from "@earmark/runtime";
 
-export type Scope = "read" | "withdraw" | "settle";
+export type Scope = "read" | "withdraw" | "settle" | "acknowledge";
 
 /** What one token allows. */
 export interface Grant {
@@ -17,7 +17,7 @@ export interface Grant {
   readonly maxPriority: number;
 }
 
-export const SCOPES: readonly Scope[] = ["read", "withdraw", "settle"];
+export const SCOPES: readonly Scope[] = ["read", "withdraw", "settle", "acknowledge"];
 const FIELDS = [
   "name",
   "token",

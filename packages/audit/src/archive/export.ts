@@ -14,6 +14,7 @@ import {
   FORMAT_KEY,
   hashOfStart,
   payloadSchemas,
+  WITH_OPERATORS,
 } from "./records.js";
 
 export interface ExportOptions extends WalkOptions {
@@ -53,7 +54,7 @@ async function write(
   options: WalkOptions,
 ): Promise<Summary> {
   const start: ArchiveStart = {
-    format: ARCHIVE_FORMAT,
+    format: reader.journals.at(-1)?.kind === "operators" ? WITH_OPERATORS : ARCHIVE_FORMAT,
     logName: reader.logName,
     partitions: reader.partitions,
     lengths: reader.journals.map(({ length }) => length),
@@ -61,7 +62,7 @@ async function write(
   };
   await container.begin({
     "avro.schema": JSON.stringify(ARCHIVE_SCHEMA),
-    [FORMAT_KEY]: String(ARCHIVE_FORMAT),
+    [FORMAT_KEY]: String(start.format),
   });
   await container.add(encodeRecord({ start }));
   await container.flush();

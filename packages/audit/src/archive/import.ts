@@ -1,6 +1,5 @@
 import type { Journals } from "@earmark/journal";
 import { EarmarkError, misconfigured } from "@earmark/runtime";
-import { journalParts } from "../log-reader.js";
 import { type Verified, type VerifyOptions, verifyLog } from "../verify/verify.js";
 import { walk } from "../verify/walk.js";
 import { withArchive } from "./read.js";
@@ -67,8 +66,8 @@ async function claim(
   const { manifest, revision } = await log.lastManifest();
   if (manifest?.importing !== undefined) return { revision, importing: manifest.importing };
   const most = Math.max(partitions, manifest?.partitions ?? 0);
-  for (const { kind, partition } of journalParts(log.name, most, [])) {
-    if ((await log.journal(kind, partition).length()) === 0) continue;
+  for (const journal of [...log.all(most), log.operators]) {
+    if ((await journal.length()) === 0) continue;
     const message = `the log "${log.name}" is not empty; import into another --data, --log or --log-name`;
     misconfigured(message);
   }

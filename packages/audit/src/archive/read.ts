@@ -13,6 +13,7 @@ import {
   FORMAT_KEY,
   hashOfStart,
   recordType,
+  WITH_OPERATORS,
 } from "./records.js";
 
 type Records = AsyncGenerator<ArchiveRecord, void>;
@@ -41,6 +42,7 @@ export async function withArchive<T>(
 }
 
 function checkFormat(format: number): void {
+  if (format === WITH_OPERATORS) return;
   if (format > ARCHIVE_FORMAT) {
     const message = `the archive has format ${format}, from a later release; upgrade Earmark`;
     throw new EarmarkError("unsupported_format", message);
@@ -81,7 +83,8 @@ async function startOf(records: Records): Promise<ArchiveStart> {
   if (!start) throw new ContainerFault("it does not open with a start record");
   checkFormat(start.format);
   const { partitions, lengths } = start;
-  const isWhole = partitions >= 1 && lengths.length === partitions * JOURNAL_KINDS.length;
+  const count = partitions * JOURNAL_KINDS.length + Number(start.format === WITH_OPERATORS);
+  const isWhole = partitions >= 1 && lengths.length === count;
   if (isWhole && lengths.every((length) => length >= 0)) return start;
   throw new ContainerFault("its start record does not give a length for each journal");
 }

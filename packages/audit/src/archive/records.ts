@@ -12,6 +12,8 @@ import {
 import { avroNotes, avroSenders, avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
 
 export const ARCHIVE_FORMAT = 1;
+/** That of an archive which also has the operators' journal. */
+export const WITH_OPERATORS = 3;
 /** In the container's header too, where it can be read whatever becomes of the schema. */
 export const FORMAT_KEY = "earmark.format";
 

@@ -10,9 +10,9 @@ export const LIST_SCHEMA = `
   CREATE INDEX accounts_by_reserved ON accounts (ledger, reserved, account);
   CREATE INDEX accounts_by_available ON accounts (ledger, available, account);
 
-  -- The decisions that have a reason, so all but approvals. reason: its position in REASONS.
+  -- The decisions that have a reason, so all but approvals. kind: a reasonKind.
   CREATE TABLE reasons (
-    ledger INTEGER, reason INTEGER, place INTEGER, PRIMARY KEY (ledger, reason, place)) WITHOUT ROWID;
+    ledger INTEGER, kind INTEGER, place INTEGER, PRIMARY KEY (ledger, kind, place)) WITHOUT ROWID;
 
   -- place: of the approval. expires and committed: in steady time.
   CREATE TABLE holds (
@@ -60,6 +60,11 @@ export const LIST_SCHEMA = `
   CREATE INDEX bundles_by_state ON bundles (state, ledger);
   -- ledger: null for every ledger.
   CREATE TABLE pauses (journal TEXT, ledger TEXT, cause TEXT, message TEXT);
+
+  -- key: an alarmKey. view: its Acknowledgement, in JSON.
+  CREATE TABLE acknowledgements (key TEXT PRIMARY KEY, view TEXT) WITHOUT ROWID;
+  CREATE UNIQUE INDEX alarms_by_key ON notices (key) WHERE key IS NOT NULL;
+  CREATE INDEX open_alarms ON notices (type, ledger, rank) WHERE open = 1;
 
   -- The offset that a scheduler reads next.
   CREATE TABLE inputs (

@@ -3,8 +3,11 @@ import {
   type HoldChanged,
   isHold,
   type LimitChanged,
+  OUTCOMES,
+  type Outcome,
   type Principal,
   REASONS,
+  type Reason,
   type SettlementRecorded,
 } from "@earmark/core";
 import type { LedgerRows, Position } from "./ledger-rows.js";
@@ -16,6 +19,9 @@ import { sortKey, totalKey } from "./sort-key.js";
 const SET_RESERVED = `INSERT INTO accounts VALUES (?, ?, ?, ?, ?)
   ON CONFLICT DO UPDATE SET reserved = excluded.reserved, available = excluded.available`;
 const SET_ALL = `${SET_RESERVED}, settled = excluded.settled`;
+
+export const reasonKind = (outcome: Outcome, reason: Reason): number =>
+  100 * OUTCOMES.indexOf(outcome) + REASONS.indexOf(reason);
 
 /** Keeps one ledger's rows of `LIST_SCHEMA`. A plain approval writes nothing until `flush`. */
 export class ListWriter {
@@ -34,8 +40,9 @@ export class ListWriter {
   }
 
   decision(decision: Decision, place: number, spot: Spot): void {
-    const { reason, reserved, expiresAt } = decision;
-    if (reason) this.run("INSERT INTO reasons VALUES (?, ?, ?)", REASONS.indexOf(reason), place);
+    const { outcome, reason, reserved, expiresAt } = decision;
+    if (reason)
+      this.run("INSERT INTO reasons VALUES (?, ?, ?)", reasonKind(outcome, reason), place);
     else if (isHold(decision)) {
       const sql = "INSERT INTO holds VALUES (?, ?, 'live', ?, ?, NULL)";
       this.run(sql, place, totalKey(reserved), this.steady(expiresAt, spot));

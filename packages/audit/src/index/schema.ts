@@ -2,7 +2,7 @@ import type { DoubtCause, Outcome } from "@earmark/core";
 import { LIST_SCHEMA } from "./list-schema.js";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 10;
+export const INDEX_FORMAT = 11;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -75,9 +75,10 @@ export const SCHEMA = `
 
   -- Alarms and rejections, under a ledger's name: a rejection may name one that does not exist.
   -- rank: its time, or that of a later notice of its journal if that is less. So it never goes back.
+  -- key: an alarm's. open: 1 until it is acknowledged.
   CREATE TABLE notices (
     type TEXT, ledger TEXT, id TEXT, at INTEGER, rank INTEGER,
-    journal TEXT, entry INTEGER, step INTEGER, view TEXT);
+    journal TEXT, entry INTEGER, step INTEGER, view TEXT, key TEXT, open INTEGER);
   CREATE INDEX notices_by_rank ON notices (type, rank);
   CREATE INDEX notices_by_ledger ON notices (type, ledger, rank);
   CREATE INDEX notices_by_id ON notices (type, ledger, id, rank) WHERE id IS NOT NULL;

@@ -19,10 +19,18 @@ import {
   settingsIn,
   stepsIn,
 } from "@earmark/scheduler-journal";
+import { acknowledgedIn } from "../acknowledgements.js";
 import { inputsReadIn } from "../inputs-read.js";
 import { sentByView, timeView } from "../lookups/format.js";
 import { DEFAULT_LEDGER } from "../queries.js";
 import type { AlarmView, PayoutStage, RejectionView } from "../views.js";
+import {
+  addAcknowledged,
+  alarmKey,
+  countNotices,
+  needsAcknowledging,
+  UNACKNOWLEDGED,
+} from "./alarm-rows.js";
 import { type IndexFile, sound } from "./file.js";
 import { insert } from "./ledger-rows.js";
 import { LedgerWriter } from "./ledger-writer.js";
@@ -41,6 +49,7 @@ export class IndexWriter {
   readonly dataVersion: number;
   private readonly ledgers = new Map<string, LedgerWriter>();
   private readonly touched = new Set<LedgerWriter>();
+  private alarmsInCommit = 0;
 
   constructor(readonly file: IndexFile) {
     this.dataVersion = file.dataVersion;
@@ -57,9 +66,11 @@ export class IndexWriter {
         revision,
         hash,
       );
+      this.alarmsInCommit = 0;
       try {
         if (journal.kind === "scheduler") this.addSteps(journal.name, commit);
-        else this.addPayouts(journal.name, commit);
+        else if (journal.kind === "dispatcher") this.addPayouts(journal.name, commit);
+        else addAcknowledged(this.file, acknowledgedIn(journal.name, commit));
       } catch (error) {
         if (!(error instanceof InvalidEvent)) throw error;
         throw new BadEntry(journal.name, commit.revision, error.message);
@@ -184,6 +195,9 @@ export class IndexWriter {
       const later = "type IN ('Alarm', 'Rejection') AND rank > ? AND journal = ?";
       file.run(`UPDATE notices SET rank = ? WHERE ${later}`, at, at, journal);
     }
+    const key =
+      type === "Alarm" ? alarmKey(journal, origin.entry, this.alarmsInCommit++, at) : null;
+    const isOpen = key !== null && needsAcknowledging(file, key, Object(view).code);
     insert(file, "notices", ledger, {
       type,
       id,
@@ -191,11 +205,12 @@ export class IndexWriter {
       rank: at,
       ...origin,
       view: JSON.stringify(view),
+      key,
+      open: Number(isOpen),
     });
     if (ledger === null) return;
-    const sql = `INSERT INTO notice_counts (ledger, type, count) VALUES (?, ?, 1)
-      ON CONFLICT DO UPDATE SET count = count + 1`;
-    this.file.run(sql, ledger, type);
+    countNotices(file, ledger, type, 1);
+    if (isOpen) countNotices(file, ledger, UNACKNOWLEDGED, 1);
   }
 
   private ledger(name: string, journal: string): LedgerWriter {

@@ -1,7 +1,7 @@
-import { clearsUnnumbered, isHold } from "@earmark/core";
+import { type BookSettings, clearsUnnumbered, type Decision, isHold } from "@earmark/core";
 import { sound } from "../index/file.js";
 import type { LedgerRows, Stored } from "../index/ledger-rows.js";
-import { NEVER_CLEARED } from "../index/schema.js";
+import { type FactRow, NEVER_CLEARED } from "../index/schema.js";
 import type { Cause, ReservationView } from "../views.js";
 import { movedSince } from "./deadlines.js";
 import { claimsView, sentByView, timeView } from "./format.js";
@@ -58,7 +58,7 @@ export function fateOf(
 
   const latest = last ?? approval;
   const { reserved, expiresAt } = latest.fact;
-  const beyondThrough = whyBeyondThrough(ledger, approval);
+  const beyondThrough = whyBeyondThrough(ledger.settings, approval.fact, approval);
   const reservation: ReservationView = {
     state: last?.fact.state ?? (isHold(approval.fact) ? "live" : "reserved"),
     reserved: claimsView(reserved),
@@ -69,11 +69,12 @@ export function fateOf(
   return { reservation, end: null };
 }
 
-function whyBeyondThrough(
-  ledger: LedgerRows,
-  { fact, clearing, unnumbered }: Stored<"Decision">,
+export function whyBeyondThrough(
+  settings: BookSettings,
+  fact: Decision,
+  { clearing, unnumbered }: Pick<FactRow, "clearing" | "unnumbered">,
 ): ReservationView["beyondThrough"] {
   if (isHold(fact)) return undefined;
   if (clearing === NEVER_CLEARED) return "resync";
-  return unnumbered && !clearsUnnumbered(ledger.settings) ? "no_version" : undefined;
+  return unnumbered && !clearsUnnumbered(settings) ? "no_version" : undefined;
 }

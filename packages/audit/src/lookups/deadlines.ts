@@ -8,6 +8,8 @@ export interface ClockStep extends Spot {
   readonly byMs: number;
 }
 
+export const START: Spot = { entry: 0, step: 0 };
+
 // A step's own facts come before it moves the clock.
 const STEPS_FROM = "FROM clock_steps WHERE journal = ? AND (entry, step) >= (?, ?)";
 

@@ -19,7 +19,12 @@ const STATUSES: Record<Outcome, Explanation["status"]> = {
   AlreadyExecuted: "already_executed",
 };
 
-export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal): Explanation {
+export function explainUse(
+  ledger: LedgerRows,
+  use: Use,
+  withdrawal: Withdrawal,
+  decimals: number,
+): Explanation {
   const { first, waited, decided, end } = use;
   const { id } = withdrawal;
   const claims = sumByAccount(withdrawal.reservations);
@@ -63,21 +68,24 @@ export function explainUse(ledger: LedgerRows, use: Use, withdrawal: Withdrawal)
     payout: payoutStages(ledger, id, during),
     rejections: rejections.map(({ view }) => view),
   };
-  const { summary, story } = tellStory({
-    ...findings,
-    use,
-    prospect,
-    facts: [
-      ...overtakers,
-      ...changes,
-      ...repeats,
-      ...doubts.map((place) => ledger.fact(place, "Alarm")),
-      ...resyncs.map((place) => ledger.fact(place, "SettlementRecorded")),
-    ],
-    cleared: fate?.end && fate.reservation.state === "settled" ? ledger.row(fate.end) : null,
-    clockSteps: clockSteps(ledger, first, timedUntil, MOST_TOLD),
-    notices: [...noticesOf<AlarmView>(ledger, "Alarm", id, during), ...rejections],
-  });
+  const { summary, story } = tellStory(
+    {
+      ...findings,
+      use,
+      prospect,
+      facts: [
+        ...overtakers,
+        ...changes,
+        ...repeats,
+        ...doubts.map((place) => ledger.fact(place, "Alarm")),
+        ...resyncs.map((place) => ledger.fact(place, "SettlementRecorded")),
+      ],
+      cleared: fate?.end && fate.reservation.state === "settled" ? ledger.row(fate.end) : null,
+      clockSteps: clockSteps(ledger, first, timedUntil, MOST_TOLD),
+      notices: [...noticesOf<AlarmView>(ledger, "Alarm", id, during), ...rejections],
+    },
+    decimals,
+  );
   const status = decided ? STATUSES[decided.fact.outcome] : "waiting";
   const otherUses = otherUsesOf(ledger, id, decided?.place);
   return { ledger: ledger.name, id, status, summary, story, ...findings, otherUses };

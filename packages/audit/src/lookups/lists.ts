@@ -1,9 +1,9 @@
 import { wholeText } from "@earmark/sqlite";
-import { type IndexFile, sound, storedJson } from "../index/file.js";
+import { UNACKNOWLEDGED } from "../index/alarm-rows.js";
+import { type IndexFile, sound } from "../index/file.js";
 import { LedgerRows } from "../index/ledger-rows.js";
-import { ID_ROLE, LAST_PLACE } from "../index/schema.js";
+import { ID_ROLE } from "../index/schema.js";
 import type {
-  DecisionList,
   LedgerList,
   LedgerSummary,
   Listing,
@@ -11,8 +11,9 @@ import type {
   WaitingList,
   WaitingView,
 } from "../views.js";
+import { movedSince, START } from "./deadlines.js";
 import { doubtSummary } from "./doubt.js";
-import { amountsView, claimsView, decisionView, shortfallView, timeView } from "./format.js";
+import { amountsView, claimsView, shortfallView, timeView } from "./format.js";
 import { presentShortfall, prospectOf } from "./situation.js";
 import { waitingText } from "./words.js";
 
@@ -47,7 +48,8 @@ export function listLedgers(
 }
 
 function summary(ledger: LedgerRows): LedgerSummary {
-  const { file, name, totals } = ledger;
+  const { file, name, number, totals } = ledger;
+  const heard = file.value<number>("SELECT heard FROM feeds WHERE ledger = ?", number);
   const sql = "SELECT count FROM notice_counts WHERE ledger = ? AND type = ?";
   const count = (type: string): number => file.value<number>(sql, name, type) ?? 0;
   const { settledVersion, decisions, waiting, settlements, lastAt } = totals;
@@ -58,7 +60,10 @@ function summary(ledger: LedgerRows): LedgerSummary {
     waiting,
     settlements,
     alarms: count("Alarm"),
+    unacknowledged: count(UNACKNOWLEDGED),
     rejections: count("Rejection"),
+    parked: sound(file.value("SELECT count(*) FROM parked_settlements WHERE ledger = ?", number)),
+    lastSettlementAt: heard === undefined ? null : timeView(movedSince(ledger, START, heard)),
     lastAt: timeView(lastAt),
     ...doubtSummary(ledger),
   };
@@ -107,35 +112,12 @@ export function search(ledger: LedgerRows, prefix: string, limit: number): Page<
   return { withdrawals, accounts };
 }
 
-export function recentDecisions(
-  ledger: LedgerRows,
-  account: string | undefined,
-  before: number | undefined,
-  limit: number,
-): Page<DecisionList> {
-  const places =
-    account === undefined
-      ? decisionPlaces(ledger, before ?? LAST_PLACE, limit + 1)
-      : ledger.decisionPlaces(account, before ?? LAST_PLACE, limit + 1);
-  const { page, next } = pageOf(places, limit);
-  return { decisions: page.map((at) => decisionView(ledger.fact(at, "Decision").fact)), next };
-}
-
-function decisionPlaces(ledger: LedgerRows, before: number, limit: number): number[] {
-  const places: number[] = [];
-  const { totals } = ledger;
-  let place = before > totals.place ? totals.lastDecision : ledger.row(before).lastDecision;
-  for (; place > 0 && places.length < limit; place = ledger.row(place).lastDecision) {
-    places.push(place);
-  }
-  return places;
-}
-
 export function listWaiting(
   ledger: LedgerRows,
   account: string | undefined,
   after: number,
   limit: number,
+  decimals: number,
 ): Page<WaitingList> {
   const places = ledger.file.column<number>(
     `SELECT place FROM ${account === undefined ? "waiting WHERE" : "queues WHERE account = ? AND"}
@@ -146,10 +128,10 @@ export function listWaiting(
     limit + 1,
   );
   const { page, next } = pageOf(places, limit);
-  return { waiting: page.map((place) => waitingView(ledger, place)), next };
+  return { waiting: page.map((place) => waitingView(ledger, place, decimals)), next };
 }
 
-function waitingView(ledger: LedgerRows, place: number): WaitingView {
+function waitingView(ledger: LedgerRows, place: number, decimals: number): WaitingView {
   const { id, version, at } = ledger.fact(place, "WithdrawalWaiting").fact;
   const claims = ledger.waitingClaims(place);
   const shortfall = shortfallView(presentShortfall(ledger, claims, place));
@@ -163,30 +145,6 @@ function waitingView(ledger: LedgerRows, place: number): WaitingView {
     ...(priority > 0 && { priority }),
     reservations: claimsView(claims),
     shortfall,
-    text: waitingText(version, shortfall, prospect),
+    text: waitingText(version, shortfall, prospect, decimals),
   };
-}
-
-export function recentNotices<View>(
-  file: IndexFile,
-  type: "Alarm" | "Rejection",
-  ledgers: Ledgers,
-  limit: number,
-): View[] {
-  type Row = { number: number; rank: number; view: string };
-  const select = (filter: string, ...values: string[]): Row[] =>
-    file.all<Row>(
-      `SELECT rowid AS number, rank, view FROM notices WHERE type = ? ${filter}
-       ORDER BY rank DESC, rowid DESC LIMIT ?`,
-      type,
-      ...values,
-      limit,
-    );
-  let rows = ledgers ? [] : select("");
-  for (const ledger of ledgers ?? []) {
-    rows = [...rows, ...select("AND ledger = ?", ledger)]
-      .sort((a, b) => b.rank - a.rank || b.number - a.number)
-      .slice(0, limit);
-  }
-  return rows.map(({ view }) => storedJson(view));
 }

@@ -91,6 +91,23 @@ export function momentOfTime(ledger: LedgerRows, time: number): Moment {
   return { place, caveat };
 }
 
+/** The ranges of places whose times are within bounds, latest first. Where time went back, there may be several. */
+export function spansOfTime(
+  ledger: LedgerRows,
+  since = Number.NEGATIVE_INFINITY,
+  until = Number.POSITIVE_INFINITY,
+): [first: number, last: number][] {
+  const spans: [number, number][] = [];
+  let end = ledger.totals.place;
+  for (const start of [...ledger.marked(MARK.rewind, LAST_PLACE), 1]) {
+    const first = lastAtOrBefore(ledger, since - 1, start, end) + 1;
+    const last = lastAtOrBefore(ledger, until, start, end);
+    if (first <= last) spans.push([first, last]);
+    end = start - 1;
+  }
+  return spans;
+}
+
 /** Below `start` if there is none. */
 function lastAtOrBefore(ledger: LedgerRows, time: number, start: number, end: number): number {
   let [low, high] = [start - 1, end];

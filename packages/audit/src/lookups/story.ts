@@ -18,6 +18,7 @@ import {
   decisionText,
   doubtText,
   holdText,
+  payoutText,
   repeatText,
   requestText,
   reservationText,
@@ -75,12 +76,15 @@ export function rejectionLine({ at, code, message, sentBy }: RejectionView): Sto
   return signed(line(at, "rejection", text), sentBy);
 }
 
-export function tellStory(findings: Findings): Pick<Explanation, "summary" | "story"> {
+export function tellStory(
+  findings: Findings,
+  decimals: number,
+): Pick<Explanation, "summary" | "story"> {
   const { use, request, waited, met, decision, reservation, cleared, payout } = findings;
   const version = request.version ?? 0;
   const verdict = decision
-    ? decisionText(decision, met, findings.decidedBy, waited !== null)
-    : waitingText(version, met.shortfall, findings.prospect);
+    ? decisionText(decision, met, findings.decidedBy, waited !== null, decimals)
+    : waitingText(version, met.shortfall, findings.prospect, decimals);
   const metadata = Object.entries(request.metadata ?? {}).map(
     ([key, value]) => `Metadata ${JSON.stringify(key)}: ${JSON.stringify(value)}.`,
   );
@@ -88,23 +92,29 @@ export function tellStory(findings: Findings): Pick<Explanation, "summary" | "st
   const placed: Placed[] = [
     [
       use.first,
-      signed(line(request.receivedAt, "request", requestText(request), metadata), request.sentBy),
+      signed(
+        line(request.receivedAt, "request", requestText(request, decimals), metadata),
+        request.sentBy,
+      ),
     ],
   ];
   if (waited) {
-    const text = waitedText(version, waited.shortfall);
-    placed.push([use.first, line(waited.at, "waiting", text, situationDetails(waited))]);
+    const text = waitedText(version, waited.shortfall, decimals);
+    placed.push([use.first, line(waited.at, "waiting", text, situationDetails(waited, decimals))]);
   }
   if (use.decided) {
-    placed.push([use.decided, line(met.at, "decision", verdict, situationDetails(met))]);
+    placed.push([use.decided, line(met.at, "decision", verdict, situationDetails(met, decimals))]);
   }
   for (const aside of findings.facts) {
     if (aside.place !== cleared?.place)
-      placed.push([aside, signed(asideLine(aside), aside.sentBy)]);
+      placed.push([aside, signed(asideLine(aside, decimals), aside.sentBy)]);
   }
   if (cleared && reservation?.endedBy) {
     const { at, sentBy } = reservation.endedBy;
-    placed.push([cleared, signed(line(at, "cleared", reservationText(reservation)), sentBy)]);
+    placed.push([
+      cleared,
+      signed(line(at, "cleared", reservationText(reservation, decimals)), sentBy),
+    ]);
   }
   for (const step of findings.clockSteps) {
     placed.push([step, line(timeView(step.at), "clock", clockText(step.byMs))]);
@@ -118,21 +128,22 @@ export function tellStory(findings: Findings): Pick<Explanation, "summary" | "st
     if (spot) placed.push([spot, told]);
     else elsewhere.push(told);
   }
+  const stages = payout.map((stage) => line(stage.at, "payout", payoutText(stage, decimals)));
   const own = placed.sort(inLogOrder).map(([, each]) => each);
-  const details = situationDetails(met);
+  const details = situationDetails(met, decimals);
   if (
     waited &&
     !decision &&
-    (met.at !== waited.at || `${details}` !== `${situationDetails(waited)}`)
+    (met.at !== waited.at || `${details}` !== `${situationDetails(waited, decimals)}`)
   )
     fitIn(own, [line(met.at, "waiting", verdict, details)], "waiting");
-  fitIn(
-    own,
-    payout.map(({ at, text }) => line(at, "payout", text)),
-    "decision",
-  );
+  fitIn(own, stages, "decision");
   fitIn(own, elsewhere, null);
-  const summary = [verdict, reservation && reservationText(reservation), payout.at(-1)?.text];
+  const summary = [
+    verdict,
+    reservation && reservationText(reservation, decimals),
+    stages.at(-1)?.text,
+  ];
   return { summary: summary.filter(Boolean).join(" "), story: own };
 }
 
@@ -152,10 +163,10 @@ function fitIn(
   }
 }
 
-function asideLine({ at, fact }: Aside): StoryLine {
+function asideLine({ at, fact }: Aside, decimals: number): StoryLine {
   switch (fact.type) {
     case "HoldChanged":
-      return line(timeView(at), "hold", holdText(fact));
+      return line(timeView(at), "hold", holdText(fact, decimals));
     case "SettlementRecorded":
       return line(timeView(at), "resync", resyncText(fact));
     case "Alarm":

@@ -8,13 +8,15 @@ import {
   type ReservationState,
   type SettlementRecorded,
 } from "@earmark/core";
-import { limitText } from "@earmark/protocol";
+import { limitsText, limitText, majorUnits } from "@earmark/protocol";
 import { sound } from "../index/file.js";
 import { amountOf } from "../index/ledger-rows.js";
 import type {
   Cause,
   ClaimView,
   DecisionView,
+  LimitsView,
+  PayoutStage,
   RequestView,
   ReservationView,
   ShortfallView,
@@ -29,16 +31,16 @@ const MOST_NAMED = 5;
 /** Users' text goes in quotes, so that it cannot pass for a part of the sentence. */
 const named = (text: string): string => JSON.stringify(text);
 
-function amountText(amount: string): string {
-  return amount === "all" ? "the entire balance" : amount;
+function amountText(amount: string, decimals: number): string {
+  return amount === "all" ? "the entire balance" : majorUnits(amount, decimals);
 }
 
-function amountsText(amounts: readonly ClaimView[]): string {
+function amountsText(amounts: readonly ClaimView[], decimals: number): string {
   const parts = amounts
     .slice(0, MOST_NAMED)
     .map(
       ({ account, amount, atLeast }) =>
-        `${amountText(amount)}${atLeast ? ` (at least ${atLeast})` : ""} on ${named(account)}`,
+        `${amountText(amount, decimals)}${atLeast ? ` (at least ${amountText(atLeast, decimals)})` : ""} on ${named(account)}`,
     );
   if (amounts.length > MOST_NAMED) parts.push(`amounts on ${amounts.length - MOST_NAMED} more`);
   return parts.length > 1 ? `${parts.slice(0, -1).join(", ")} and ${parts.at(-1)}` : parts.join("");
@@ -63,46 +65,59 @@ export function causeText({ kind, id, version }: Cause): string {
   return [`the ${kind}`, ...parts.filter(Boolean)].join(" ");
 }
 
-function obstacleText(shortfall: ShortfallView, is: "is" | "was", wasRefused = false): string {
+function obstacleText(
+  shortfall: ShortfallView,
+  decimals: number,
+  is: "is" | "was",
+  wasRefused = false,
+): string {
   const { account, requested, available, behind, limit } = shortfall;
   if (limit) {
     const freeAt = limit.freeAt === null ? null : Date.parse(limit.freeAt);
-    const why = limitText({ ...limit, size: BigInt(limit.size), left: BigInt(limit.left), freeAt });
+    const why = limitText(
+      { ...limit, size: BigInt(limit.size), left: BigInt(limit.left), freeAt },
+      decimals,
+    );
     const has =
       limit.kind === "overdraft"
-        ? `, which ${is === "is" ? "has" : "had"} ${available} available`
+        ? `, which ${is === "is" ? "has" : "had"} ${amountText(available, decimals)} available`
         : "";
-    return `it ${is === "is" ? "asks" : "asked"} for ${amountText(requested)} on ${named(account)}${has}, and ${why}`;
+    return `it ${is === "is" ? "asks" : "asked"} for ${amountText(requested, decimals)} on ${named(account)}${has}, and ${why}`;
   }
   if (behind !== null) {
     return `${named(behind)} ${is} ${wasRefused ? "refused" : "waiting"} ahead of it on ${named(account)}`;
   }
   if (fits(amountOf(requested), BigInt(available)))
     return `the entire balance of ${named(account)} ${is} reserved by another`;
-  return `${named(account)} ${is === "is" ? "has" : "had"} ${available} available, and it ${is === "is" ? "asks" : "asked"} for ${amountText(requested)}`;
+  return `${named(account)} ${is === "is" ? "has" : "had"} ${amountText(available, decimals)} available, and it ${is === "is" ? "asks" : "asked"} for ${amountText(requested, decimals)}`;
 }
 
 export function waitingText(
   version: number,
   shortfall: ShortfallView | null,
   prospect: Prospect | null,
+  decimals: number,
 ): string {
   const limit = prospect?.until ? ` If it still waits at ${prospect.until}, it is refused.` : "";
   if (prospect?.isHalted)
     return `It waits because the ledger is in doubt, and is judged again when that ends.${limit}`;
   if (!shortfall) return `It waits for version ${version} to settle.${limit}`;
-  return `It waits because ${obstacleText(shortfall, "is")}. It is decided when version ${version} settles, at the latest.${limit}`;
+  return `It waits because ${obstacleText(shortfall, decimals, "is")}. It is decided when version ${version} settles, at the latest.${limit}`;
 }
 
-export function waitedText(version: number, shortfall: ShortfallView | null): string {
+export function waitedText(
+  version: number,
+  shortfall: ShortfallView | null,
+  decimals: number,
+): string {
   if (!shortfall) return `It began to wait for version ${version} to settle.`;
-  return `It began to wait, because ${obstacleText(shortfall, "was")}. Version ${version} had yet to settle.`;
+  return `It began to wait, because ${obstacleText(shortfall, decimals, "was")}. Version ${version} had yet to settle.`;
 }
 
-export function requestText(request: RequestView): string {
+export function requestText(request: RequestView, decimals: number): string {
   const { reservations, version, holdMs, waitMs, priority, payout } = request;
   const terms = [
-    `Asked for ${amountsText(reservations)}`,
+    `Asked for ${amountsText(reservations, decimals)}`,
     version !== null && `at version ${version}`,
     holdMs !== null && `as a hold for ${holdMs} ms`,
     waitMs !== undefined && `waiting at most ${waitMs} ms`,
@@ -118,13 +133,14 @@ export function decisionText(
   met: Situation,
   cause: Cause | null,
   hasWaited: boolean,
+  decimals: number,
 ): string {
   const { reason, reserved, shortfall, version } = decision;
   const when = cause ? ` after ${causeText(cause)}` : "";
   const early = hasWaited ? "while it waited" : "before it came";
   switch (reason) {
     case null:
-      return `Approved${when}: reserved ${amountsText(reserved)}.`;
+      return `Approved${when}: reserved ${amountsText(reserved, decimals)}.`;
     case "duplicate":
       return "Already executed: it repeats an earlier request.";
     case "version_settled":
@@ -145,30 +161,53 @@ export function decisionText(
     case "account_frozen":
     case "behind_waiting":
     case "behind_refusal":
-      return `Refused${when}, because ${obstacleText(sound(shortfall), "was", reason === "behind_refusal")}.`;
+      return `Refused${when}, because ${obstacleText(sound(shortfall), decimals, "was", reason === "behind_refusal")}.`;
   }
 }
 
-export function situationDetails({ balances, inTheWay, inDoubt }: Situation): string[] {
+function termsText({ overdraft, frozen, caps, spendable }: LimitsView, decimals: number): string {
+  const orNull = (amount: string | null): bigint | null =>
+    amount === null ? null : BigInt(amount);
+  const standings = caps.map((cap) => ({
+    ...cap,
+    amount: orNull(cap.amount),
+    amountLeft: orNull(cap.amountLeft),
+  }));
+  const amounts = { overdraft: BigInt(overdraft), spendable: BigInt(spendable) };
+  return limitsText({ ...amounts, frozen, caps: standings }, decimals);
+}
+
+/** The dispatcher's sentence has its debits in minor units. */
+export function payoutText({ text, details }: PayoutStage, decimals: number): string {
+  const debits = (details.debits ?? []) as readonly ClaimView[];
+  const cost = (places: number): string =>
+    debits.map(({ account, amount }) => `${majorUnits(amount, places)} from ${account}`).join(", ");
+  return text.replace(cost(0), () => cost(decimals));
+}
+
+export function situationDetails(
+  { balances, inTheWay, inDoubt }: Situation,
+  decimals: number,
+): string[] {
   const shown = balances.filter(
     ({ account }, index) => index < MOST_NAMED || account === inTheWay?.account,
   );
   const details = shown.map(
     ({ account, settled, reserved, available, limits }) =>
-      `${named(account)}: ${settled} settled, ${reserved} reserved, ${available} available${limits ? `; ${limits.text}` : ""}.`,
+      `${named(account)}: ${amountText(settled, decimals)} settled, ${amountText(reserved, decimals)} reserved, ${amountText(available, decimals)} available${limits ? `; ${termsText(limits, decimals)}` : ""}.`,
   );
   if (inDoubt) details.push("The ledger was in doubt, so these balances may have been wrong.");
   if (!inTheWay) return details;
   const on = `on ${named(inTheWay.account)}`;
   for (const { id, amount, version, isHold } of inTheWay.reservations) {
     const terms = isHold ? ", as a hold" : version === null ? "" : `, at version ${version}`;
-    details.push(`${amount} reserved ${on} by ${named(id)}${terms}.`);
+    details.push(`${amountText(amount, decimals)} reserved ${on} by ${named(id)}${terms}.`);
   }
   if (inTheWay.otherReserved !== "0") {
-    details.push(`${inTheWay.otherReserved} reserved ${on} by others.`);
+    details.push(`${amountText(inTheWay.otherReserved, decimals)} reserved ${on} by others.`);
   }
   for (const { id, amount } of inTheWay.waiting) {
-    details.push(`${named(id)} waiting ahead, for ${amountText(amount)} ${on}.`);
+    details.push(`${named(id)} waiting ahead, for ${amountText(amount, decimals)} ${on}.`);
   }
   if (inTheWay.moreWaiting) details.push(`More waiting ahead ${on}.`);
   return details;
@@ -179,13 +218,13 @@ const BEYOND_THROUGH = {
   no_version: "it has no version, so under --fail-closed covers.through does not clear it",
 };
 
-export function reservationText(reservation: ReservationView): string {
+export function reservationText(reservation: ReservationView, decimals: number): string {
   const { state, reserved, expiresAt, endedBy, beyondThrough } = reservation;
   if (endedBy && state === "settled")
     return `Its reservation was cleared by ${causeText(endedBy)}.`;
   if (state === "voided") return "Its reservation was voided.";
   if (endedBy) return state === "expired" ? "Its hold expired." : `Its hold was ${state}.`;
-  const holds = `It still holds ${amountsText(reserved)}`;
+  const holds = `It still holds ${amountsText(reserved, decimals)}`;
   if (state === "committed") return `${holds}, and is committed.`;
   if (beyondThrough)
     return `${holds}, until a settlement covers it by its id or it is voided: ${BEYOND_THROUGH[beyondThrough]}.`;
@@ -201,9 +240,10 @@ const REPEATED: Record<ReservationState, string> = {
   voided: "had been voided, so this was no leave to pay",
 };
 
-export function repeatText({ sequence, state }: Decision): string {
+export function repeatText({ sequence, state, original }: Decision): string {
+  const first = original?.outcome === "InsufficientBalance" ? ", which refused it" : "";
   const since = state ? ` Its reservation ${REPEATED[state]}.` : "";
-  return `Sent again, and answered with the first decision (sequence ${sequence}, AlreadyExecuted).${since}`;
+  return `Sent again, and answered with the first decision${first} (sequence ${sequence}, AlreadyExecuted).${since}`;
 }
 
 export function resyncText({ id, version, resync }: SettlementRecorded): string {
@@ -240,7 +280,7 @@ const REFUSALS: Partial<Record<HoldRefusal, string>> = {
   ledger_in_doubt: "the ledger was in doubt",
 };
 
-export function holdText(change: HoldChanged): string {
+export function holdText(change: HoldChanged, decimals: number): string {
   const { action, result, reason, reserved, moved, expiresAt } = change;
   const note = change.note === null ? "" : ` Note: ${named(change.note)}.`;
   if (result === "repeat") return `Asked again to ${action} it, which changed nothing.`;
@@ -248,10 +288,10 @@ export function holdText(change: HoldChanged): string {
     return `A request to ${action} it found no such withdrawal, and was remembered.${note}`;
   if (result === "refused") {
     const shortfall = shortfallView(change.shortfall);
-    const why = shortfall ? obstacleText(shortfall, "was") : reason && REFUSALS[reason];
+    const why = shortfall ? obstacleText(shortfall, decimals, "was") : reason && REFUSALS[reason];
     return `A request to ${action} it was refused, because ${why ?? `it was ${reason}`}.`;
   }
-  const holds = amountsText(claimsView(reserved));
+  const holds = amountsText(claimsView(reserved), decimals);
   if (action === "commit") return "Committed: from here on it neither expires nor can be released.";
   if (action === "settle") return `Partly covered by a settlement, which left ${holds}.`;
   if (action === "amend") {
@@ -259,5 +299,5 @@ export function holdText(change: HoldChanged): string {
   }
   const verb = { release: "Released", expire: "Expired", abort: "Aborted", void: "Voided" }[action];
   const freed = claimsView(moved.map(({ account, amount }) => ({ account, amount: -amount })));
-  return `${verb}${freed.length > 0 ? `, which freed ${amountsText(freed)}` : ""}.${note}`;
+  return `${verb}${freed.length > 0 ? `, which freed ${amountsText(freed, decimals)}` : ""}.${note}`;
 }

@@ -33,7 +33,7 @@ export function parseHead(text: string): NotedHead {
   } catch {
     lengths.length = 0;
   }
-  const isWhole = lengths.length > 0 && lengths.length % JOURNAL_KINDS.length === 0;
+  const isWhole = lengths.length >= JOURNAL_KINDS.length;
   if (/^([\da-f]{2})+$/.test(hash) && isWhole && lengths.every((length) => length >= 0)) {
     return { hash, lengths };
   }

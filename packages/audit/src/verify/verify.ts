@@ -2,7 +2,8 @@ import { PayoutKeeper } from "@earmark/dispatcher-journal";
 import { BadEntry, type Commit, endsEarly, genesis, type Head } from "@earmark/journal";
 import { EarmarkError, hasCode } from "@earmark/runtime";
 import { Bookkeeper, replayCommit } from "@earmark/scheduler-journal";
-import type { JournalPart, LogReader } from "../log-reader.js";
+import { acknowledgedIn } from "../acknowledgements.js";
+import { type JournalPart, journalParts, type LogReader } from "../log-reader.js";
 import { RememberingBook } from "../replay/remembering-book.js";
 import { headHash, type NotedHead } from "./head.js";
 import { type Summary, type WalkOptions, walk } from "./walk.js";
@@ -25,6 +26,7 @@ export async function verifyLog(reader: LogReader, options: VerifyOptions = {}):
   let decisions = 0;
 
   const replayerOf = ({ kind, partition, name }: JournalPart): ((commit: Commit) => void) => {
+    if (kind === "operators") return (commit) => void acknowledgedIn(name, commit);
     if (kind === "dispatcher") {
       const payouts = new PayoutKeeper(partition);
       const followed = reader.journals.find((each) => each.partition === partition);
@@ -60,21 +62,23 @@ export async function verifyLog(reader: LogReader, options: VerifyOptions = {}):
 }
 
 function checkNoted(
-  { journals, replica }: LogReader,
+  { journals: present, logName, partitions, replica }: LogReader,
   noted: NotedHead,
   passed: readonly Head[],
 ): void {
+  // With the operators' journal only if that had begun by then.
+  const journals = journalParts(logName, partitions, noted.lengths);
   if (noted.lengths.length !== journals.length) {
-    const message = `the head hash given is of another log, which had ${noted.lengths.length} journals where this has ${journals.length}`;
+    const message = `the head hash given is of another log, which had ${noted.lengths.length} journals where this has ${present.length}`;
     throw new EarmarkError("corrupt", message);
   }
-  for (const [index, { name, length }] of journals.entries()) {
-    const had = noted.lengths[index] ?? 0;
+  for (const [index, { name, length: had }] of journals.entries()) {
+    const length = present[index]?.length ?? 0;
     if (had <= length) continue;
     const sign = `the journal had ${had} entries when the head hash was noted`;
     throw endsEarly(replica, name, length, sign);
   }
-  if (headHash(passed) === noted.hash) return;
+  if (headHash(passed.slice(0, journals.length)) === noted.hash) return;
   const places = journals.flatMap(({ name }, index) => {
     const had = noted.lengths[index] ?? 0;
     return had > 0 ? [`entry ${had - 1} of ${name}`] : [];

@@ -4,7 +4,7 @@ import type { DecisionView } from "../shapes.js";
 import { Badge, statusOf } from "./badge.js";
 import { AccountLink, Amount, Time, WithdrawalLink } from "./text.js";
 
-const REASONS: Record<NonNullable<DecisionView["reason"]>, string> = {
+export const REASONS: Record<NonNullable<DecisionView["reason"]>, string> = {
   insufficient_funds: "Not enough available",
   entire_balance_reserved: "Whole balance reserved",
   behind_waiting: "Another waits ahead",
@@ -19,8 +19,9 @@ const REASONS: Record<NonNullable<DecisionView["reason"]>, string> = {
   account_frozen: "Account frozen",
 };
 
-function noteOn({ reason, payout, expiresAt, version, state }: DecisionView): string {
+function noteOn({ reason, payout, expiresAt, version, state, original }: DecisionView): string {
   if (state) return `Repeat, now ${state}`;
+  if (original?.reason) return noteOn(original);
   if (reason) return REASONS[reason] ?? inWords(reason);
   if (payout) return "Payout";
   if (expiresAt) return "Hold";
@@ -56,7 +57,10 @@ class Row extends Component<RowProps> {
           <Time at={decision.decidedAt} />
         </td>
         <td class="outcome">
-          <Badge status={statusOf(decision.outcome)} />
+          <Badge
+            status={statusOf(decision.outcome)}
+            first={original ? statusOf(original.outcome) : undefined}
+          />
         </td>
         <td class="withdrawal clip">
           <WithdrawalLink ledger={ledger} id={id} sequence={original?.sequence ?? sequence} />

@@ -1,4 +1,4 @@
-import { counted, sentence } from "../format.js";
+import { sentence } from "../format.js";
 import { href } from "../route.js";
 import type { DoubtView, LedgerSummary } from "../shapes.js";
 import { Icon } from "./icon.js";
@@ -7,7 +7,6 @@ import { Time } from "./text.js";
 
 /** After that, only the list of alarms tells of it. */
 const ENDED_SHOWN_MS = 900_000;
-const MOST_OTHERS = 5;
 
 function InDoubt({ ledger, doubt }: { ledger: string; doubt: DoubtView }) {
   const { since, halted, alarms } = doubt;
@@ -45,10 +44,15 @@ function InDoubt({ ledger, doubt }: { ledger: string; doubt: DoubtView }) {
   );
 }
 
-/** Above every view: whether this ledger is in doubt or lately was, and which others are. */
-export function Doubts({ ledger, ledgers }: { ledger: string; ledgers: readonly LedgerSummary[] }) {
-  const { doubt, doubtEndedAt } = ledgers.find((each) => each.ledger === ledger) ?? {};
-  const others = ledgers.filter((each) => each.doubt && each.ledger !== ledger);
+/** Above every view: whether this ledger is in doubt or lately was. */
+export function Doubts({
+  ledger,
+  summary,
+}: {
+  ledger: string;
+  summary: LedgerSummary | undefined;
+}) {
+  const { doubt, doubtEndedAt } = summary ?? {};
   return (
     <>
       {doubt && <InDoubt ledger={ledger} doubt={doubt} />}
@@ -58,21 +62,6 @@ export function Doubts({ ledger, ledgers }: { ledger: string; ledgers: readonly 
           <span>
             This ledger's doubt ended at <Time at={doubtEndedAt} />. Withdrawals that were turned
             away can be sent again.
-          </span>
-        </p>
-      )}
-      {others.length > 0 && (
-        <p class="doubt brief wait" role="status">
-          <Icon name="alarms" />
-          <span>
-            {counted(others.length, "other ledger is", "other ledgers are")} in doubt:{" "}
-            {others.slice(0, MOST_OTHERS).map((other, index) => (
-              <bdi key={other.ledger}>
-                {index > 0 && ", "}
-                <a href={href("alarms", { ledger: other.ledger })}>{other.ledger}</a>
-              </bdi>
-            ))}
-            {others.length > MOST_OTHERS && " and more"}
           </span>
         </p>
       )}

@@ -13,6 +13,11 @@ const PATHS = {
   theme: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2zM8 2v12M8 5h5M8 8h6M8 11h5",
   lock: "M3.5 7.5h9v6h-9zM5.5 7.5V5a2.5 2.5 0 0 1 5 0v2.5",
   send: "M3 8h10M9 4l4 4-4 4",
+  ledgers: "M2.5 2.5h4.5v4.5h-4.5zM9 2.5h4.5v4.5H9zM2.5 9h4.5v4.5h-4.5zM9 9h4.5v4.5H9z",
+  unknown: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2zM6.4 6.5a1.6 1.6 0 1 1 1.6 1.7v.8M8 11.2v.1",
+  ascending: "M8 13V3M4 7l4-4 4 4",
+  descending: "M8 3v10M4 9l4 4 4-4",
+  unsorted: "M5 6l3-3 3 3M5 10l3 3 3-3",
   inbox: "M8 2.5v7M5 6.5l3 3 3-3M3 13h10",
 } as const;
 

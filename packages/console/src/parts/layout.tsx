@@ -1,6 +1,7 @@
 import type { ComponentChildren } from "preact";
 import { useEffect } from "preact/hooks";
 import { counted, sentence } from "../format.js";
+import { href, type Route } from "../route.js";
 import type { Resource } from "../use-audit.js";
 import { Icon, type IconName } from "./icon.js";
 
@@ -20,6 +21,20 @@ export function Heading({ kind, title, children }: Parent & { kind?: string; tit
       </h1>
       {children}
     </header>
+  );
+}
+
+/** Views that share a tab. `views` leads from each to its label. */
+export function Siblings(props: { route: Route; ledger: string; views: Record<string, string> }) {
+  const { route, ledger, views } = props;
+  return (
+    <nav class="siblings" aria-label="Lists">
+      {Object.entries(views).map(([view, label]) => (
+        <a key={view} href={href(view, { ledger })} aria-current={view === route.view && "page"}>
+          {label}
+        </a>
+      ))}
+    </nav>
   );
 }
 

@@ -1,13 +1,25 @@
 import { counted, duration, grouped } from "../format.js";
-import type { LimitReachedView, LimitsView } from "../shapes.js";
+import type { CapView, LimitReachedView, LimitsView } from "../shapes.js";
 import { Line } from "./lines.js";
-import { Amount, Time } from "./text.js";
+import { Amount, Time, useAmountText } from "./text.js";
 
 const within = (windowMs: number | null): string =>
   windowMs === null ? "in one withdrawal" : `in ${duration(windowMs)}`;
 
+export function capText(
+  { amount, count, windowMs }: CapView,
+  amountText: (amount: string) => string,
+): string {
+  const sizes = [
+    amount && grouped(amountText(amount)),
+    count !== null && counted(count, "withdrawal"),
+  ];
+  return `${sizes.filter(Boolean).join(" and ")} ${within(windowMs)}`;
+}
+
 /** An account's terms and what is left of them, as lines of a `dl`. */
 export function LimitLines({ limits }: { limits: LimitsView | undefined }) {
+  const amountText = useAmountText();
   if (!limits) return null;
   const { frozen, overdraft, caps, spendable } = limits;
   return (
@@ -20,7 +32,10 @@ export function LimitLines({ limits }: { limits: LimitsView | undefined }) {
       )}
       {caps.flatMap(({ amount, count, windowMs, amountLeft, countLeft }, index) => [
         amount !== null && (
-          <Line key={`amount ${index}`} label={`Left of ${grouped(amount)} ${within(windowMs)}`}>
+          <Line
+            key={`amount ${index}`}
+            label={`Left of ${grouped(amountText(amount))} ${within(windowMs)}`}
+          >
             <Amount of={amountLeft ?? amount} />
           </Line>
         ),

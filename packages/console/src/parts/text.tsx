@@ -1,20 +1,37 @@
-import { Fragment } from "preact";
+import { majorUnits } from "@earmark/protocol/decimals";
+import { createContext, Fragment } from "preact";
+import { useContext } from "preact/hooks";
 import { clockTime, groupsOf } from "../format.js";
 import { href } from "../route.js";
 
-/** Every digit. A long one wraps between groups, and the separators are drawn, so a copy is plain. */
-export function Amount({ of }: { of: string }) {
-  const groups = groupsOf(of);
+/** Of the ledger that is shown. Undefined if they are not known. */
+export const DecimalsContext = createContext<number | undefined>(undefined);
+
+/** Every digit. A long number wraps between groups, and the commas are drawn, so a copy is plain. */
+export function Digits({ of }: { of: string }) {
+  const [whole = "", fraction] = of.split(".");
+  const groups = groupsOf(whole);
+  const all = [...groups, ...(fraction ? (`.${fraction}`.match(/\.?\d{1,3}/g) ?? []) : [])];
   return (
-    <span class={`amount${of.startsWith("-") ? " negative" : ""}`} data-groups={groups.length}>
-      {groups.map((group, index) => (
+    <span class={`amount${of.startsWith("-") ? " negative" : ""}`} data-groups={all.length}>
+      {all.map((group, index) => (
         <Fragment key={index}>
-          <span>{group}</span>
-          {groups.length > 8 && <wbr />}
+          <span class={index < groups.length ? undefined : "fraction"}>{group}</span>
+          {all.length > 8 && <wbr />}
         </Fragment>
       ))}
     </span>
   );
+}
+
+/** From minor units to those that the ledger is shown in. */
+export function useAmountText(): (amount: string) => string {
+  const decimals = useContext(DecimalsContext);
+  return (amount) => (amount === "all" ? amount : majorUnits(amount, decimals));
+}
+
+export function Amount({ of }: { of: string }) {
+  return <Digits of={useAmountText()(of)} />;
 }
 
 export function Time({ at }: { at: string }) {

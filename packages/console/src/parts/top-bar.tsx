@@ -7,8 +7,30 @@ import type { ViewProps } from "../views/view.js";
 import { Icon } from "./icon.js";
 import { SearchBox } from "./search-box.js";
 
-const TABS = ["live", "accounts", "waiting", "alarms", "rejections"] as const;
-const TAB_OF: Readonly<Record<string, string>> = { account: "accounts", decisions: "live" };
+const TABS = [
+  "ledgers",
+  "live",
+  "decisions",
+  "accounts",
+  "reservations",
+  "waiting",
+  "payouts",
+  "parked",
+  "limits",
+  "alarms",
+  "rejections",
+] as const;
+const COUNTS: Partial<Record<string, "waiting" | "parked" | "unacknowledged" | "rejections">> = {
+  waiting: "waiting",
+  parked: "parked",
+  alarms: "unacknowledged",
+  rejections: "rejections",
+};
+const TAB_OF: Readonly<Record<string, string>> = {
+  account: "accounts",
+  holds: "reservations",
+  bundles: "payouts",
+};
 const STATES = { connecting: "Connecting", live: "Connected", offline: "Reconnecting" };
 
 interface Props extends ViewProps {
@@ -32,7 +54,11 @@ export function TopBar({ route, ledger, summary, ledgers, state, onForgetToken }
           aria-label="Ledger"
           value={ledger}
           onChange={({ currentTarget }) =>
-            location.assign(href(current ?? "live", { ledger: currentTarget.value }))
+            location.assign(
+              href(current === "ledgers" ? "live" : (current ?? "live"), {
+                ledger: currentTarget.value,
+              }),
+            )
           }
         >
           {names.map((name) => (
@@ -62,13 +88,15 @@ export function TopBar({ route, ledger, summary, ledgers, state, onForgetToken }
       </div>
       <nav class="tabs" aria-label="Views">
         {TABS.map((tab) => {
-          const count = tab === "live" || tab === "accounts" ? 0 : (summary?.[tab] ?? 0);
+          const counter = COUNTS[tab];
+          const count = (counter && summary?.[counter]) ?? 0;
           return (
             <a key={tab} href={href(tab, { ledger })} aria-current={tab === current && "page"}>
-              <Icon name={tab} />
               <span class="label">{tab}</span>
               {count > 0 && (
-                <span class={`count ${tab === "alarms" ? "bad" : "plain"}`}>{grouped(count)}</span>
+                <span class={`count ${tab === "alarms" || tab === "parked" ? "bad" : "plain"}`}>
+                  {grouped(count)}
+                </span>
               )}
             </a>
           );

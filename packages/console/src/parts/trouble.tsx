@@ -1,35 +1,62 @@
+import { useContext } from "preact/hooks";
 import { counted, grouped, inWords, sentence } from "../format.js";
-import type { AlarmView, RejectionView } from "../shapes.js";
+import type { ListedAlarm, RejectionView } from "../shapes.js";
+import { Acknowledge, Acknowledged, isOpen } from "./acknowledge.js";
 import { Icon } from "./icon.js";
 import { Empty } from "./layout.js";
 import { Prose } from "./prose.js";
-import { AccountLink, Time, WithdrawalLink } from "./text.js";
+import { AccountLink, Amount, DecimalsContext, Time, WithdrawalLink } from "./text.js";
 
-export function Alarms({ alarms }: { alarms: readonly AlarmView[] }) {
+function Alarm({ alarm, shown }: { alarm: ListedAlarm; shown: string | null }) {
+  const { ledger, code, message, account, id, version, settlementId, at, acknowledged } = alarm;
+  const hasMajorUnits = !!useContext(DecimalsContext) && alarm.shortfall !== null;
+  const tone = code === "doubt_ended" ? "good" : acknowledged ? "plain" : "bad";
+  return (
+    <li>
+      <span class={`disc ${tone}`}>
+        <Icon name={isOpen(alarm) ? "alarms" : "check"} />
+      </span>
+      <h3 title={code}>{inWords(code)}</h3>
+      <Time at={at} />
+      <p class="message">
+        <Prose text={sentence(message)} />
+        {hasMajorUnits && " (in minor units)"}
+      </p>
+      <p class="facts">
+        {ledger !== shown && <bdi>{ledger ? `ledger ${ledger}` : "every ledger"}</bdi>}
+        {account !== null && <AccountLink ledger={ledger} account={account} />}
+        {id !== null && <WithdrawalLink ledger={ledger} id={id} />}
+        {hasMajorUnits && ledger === shown && (
+          <span>
+            shortfall <Amount of={alarm.shortfall ?? "0"} />
+          </span>
+        )}
+        {version !== null && <span>version {grouped(version)}</span>}
+        {settlementId !== null && (
+          <span>
+            settlement <bdi>{settlementId}</bdi>
+          </span>
+        )}
+      </p>
+      {acknowledged && <Acknowledged {...acknowledged} />}
+      {isOpen(alarm) && <Acknowledge label="Acknowledge" keys={[alarm.key]} />}
+    </li>
+  );
+}
+
+/** `ledger` is null if they are of all. */
+export function Alarms({
+  alarms,
+  ledger,
+}: {
+  alarms: readonly ListedAlarm[];
+  ledger: string | null;
+}) {
   if (alarms.length === 0) return <Empty icon="check" title="No alarms" />;
   return (
     <ul class="items trouble">
-      {alarms.map(({ ledger, code, message, account, id, version, settlementId, at }, index) => (
-        <li key={index}>
-          <span class={`disc ${code === "doubt_ended" ? "good" : "bad"}`}>
-            <Icon name={code === "doubt_ended" ? "check" : "alarms"} />
-          </span>
-          <h3 title={code}>{inWords(code)}</h3>
-          <Time at={at} />
-          <p class="message">
-            <Prose text={sentence(message)} />
-          </p>
-          <p class="facts">
-            {account !== null && <AccountLink ledger={ledger} account={account} />}
-            {id !== null && <WithdrawalLink ledger={ledger} id={id} />}
-            {version !== null && <span>version {grouped(version)}</span>}
-            {settlementId !== null && (
-              <span>
-                settlement <bdi>{settlementId}</bdi>
-              </span>
-            )}
-          </p>
-        </li>
+      {alarms.map((alarm) => (
+        <Alarm key={alarm.key} alarm={alarm} shown={ledger} />
       ))}
     </ul>
   );

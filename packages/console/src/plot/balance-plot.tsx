@@ -1,7 +1,7 @@
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import { useContext, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { grouped } from "../format.js";
 import { AmountLines, Line } from "../parts/lines.js";
-import { Time } from "../parts/text.js";
+import { DecimalsContext, Time, useAmountText } from "../parts/text.js";
 import type { SeriesPoint } from "../shapes.js";
 import { amountScale, tickLabel, versionScale } from "./scale.js";
 
@@ -33,13 +33,15 @@ function useWidth() {
 export function BalancePlot(props: { points: readonly SeriesPoint[]; height: number }) {
   const { points, height } = props;
   const { box, width } = useWidth();
+  const [decimals, amountText] = [useContext(DecimalsContext), useAmountText()];
   const [chosen, choose] = useState<number | null>(null);
   const index = Math.min(chosen ?? points.length, points.length - 1);
   const point = points[index];
   if (!point) return null;
 
   const amounts = amountScale(points.flatMap((at) => [BigInt(at.settled), BigInt(at.available)]));
-  const left = 14 + 7 * Math.max(...amounts.ticks.map((tick) => tickLabel(tick).length));
+  const left =
+    14 + 7 * Math.max(...amounts.ticks.map((tick) => tickLabel(tick, { decimals }).length));
   const labelWidth = 50 + 9 * grouped(points.at(-1)?.version ?? 0).length;
   const { places, ticks } = versionScale(points, Math.max(2, Math.floor(width / labelWidth)));
   const x = (place = 1): number => left + place * (width - left - 4);
@@ -84,7 +86,7 @@ export function BalancePlot(props: { points: readonly SeriesPoint[]; height: num
         aria-valuemin={0}
         aria-valuemax={points.length - 1}
         aria-valuenow={index}
-        aria-valuetext={`${when}: settled ${point.settled}, reserved ${point.reserved}, available ${point.available}`}
+        aria-valuetext={`${when}: settled ${amountText(point.settled)}, reserved ${amountText(point.reserved)}, available ${amountText(point.available)}`}
         onPointerMove={onPointer}
         onPointerDown={onPointer}
         onPointerLeave={(event) => event.pointerType === "mouse" && choose(null)}
@@ -96,7 +98,7 @@ export function BalancePlot(props: { points: readonly SeriesPoint[]; height: num
             <g key={String(tick)} class={tick === 0n ? "tick zero" : "tick"}>
               <line x1={left} x2={x(1)} y1={y(tick)} y2={y(tick)} />
               <text x={left - 8} y={y(tick) + 4} text-anchor="end">
-                {tickLabel(tick)}
+                {tickLabel(tick, { decimals })}
               </text>
             </g>
           ))}

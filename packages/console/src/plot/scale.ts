@@ -1,3 +1,4 @@
+import { majorUnits } from "@earmark/protocol/decimals";
 import type { SeriesPoint } from "../shapes.js";
 
 export interface AmountScale {
@@ -41,11 +42,11 @@ const raised = (power: number): string =>
   String(power).replace(/\d/g, (digit) => "⁰¹²³⁴⁵⁶⁷⁸⁹".charAt(Number(digit)));
 
 /** A tick is round, so its short form is exact: 1.5M, 200×10¹⁸. */
-export function tickLabel(tick: bigint): string {
-  const digits = String(tick < 0n ? -tick : tick);
+export function tickLabel(tick: bigint, { decimals = 0 } = {}): string {
+  const [digits = "", minor = ""] = majorUnits(tick < 0n ? -tick : tick, decimals).split(".");
   const thousands = Math.floor((digits.length - 1) / 3);
   const point = digits.length - 3 * thousands;
-  const fraction = digits.slice(point).replace(/0+$/, "");
+  const fraction = (digits.slice(point) + minor).replace(/0+$/, "");
   const suffix = SUFFIXES[thousands] ?? `×10${raised(3 * thousands)}`;
   return `${tick < 0n ? "−" : ""}${digits.slice(0, point)}${fraction && `.${fraction}`}${suffix}`;
 }

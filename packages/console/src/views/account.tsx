@@ -13,7 +13,12 @@ export function AccountView(props: ViewProps) {
   const { route, ledger, summary } = props;
   const account = route.query.get("account") ?? "";
   const series = useAudit("series", { ledger, account, points: 300 });
-  const waiting = useAudit("waiting", { ledger, account, limit: 10 }).value;
+  const waiting = useAudit("waiting", {
+    ledger,
+    account,
+    limit: 10,
+    decimals: summary?.decimals,
+  }).value;
   const limits = useAudit("balance", { ledger, account }).value?.limits;
   const now = series.value?.points.at(-1);
   const recent = useRecentPoints(series.value);

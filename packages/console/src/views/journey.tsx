@@ -18,7 +18,10 @@ export function Journey({ explanation }: { explanation: Explanation }) {
   if (milestones.length === 0) return null;
   const { payout } = explanation;
   const cause = payout.findLast(({ stage }) => stage === "releasing" || stage === "charged");
-  const latest = (cause ?? payout.at(-1))?.text ?? "No dispatcher has taken it up.";
+  // The story has the same steps, with amounts in the ledger's units.
+  const told = explanation.story.filter(({ kind }) => kind === "payout");
+  const latest =
+    told.at(cause ? payout.indexOf(cause) : -1)?.text ?? "No dispatcher has taken it up.";
   return (
     <Card title="The payout's way">
       <ol class="journey">

@@ -1,17 +1,18 @@
 import { counted } from "../format.js";
+import { Acknowledge, isOpen } from "../parts/acknowledge.js";
+import { Download, Filters, queryOf } from "../parts/filters.js";
 import { Card, Empty, Heading, Loaded, Pager } from "../parts/layout.js";
 import { Alarms, Rejections } from "../parts/trouble.js";
 import { WaitingList } from "../parts/waiting-list.js";
-import { href, numberIn } from "../route.js";
+import { changed, href, numberIn, type Route } from "../route.js";
 import { useAudit } from "../use-audit.js";
 import type { ViewProps } from "./view.js";
 
 const LIMIT = 100;
-const order = (count = 0): string => (count < LIMIT ? "Newest first" : `The latest ${LIMIT}`);
 
 export function WaitingView({ route, ledger, summary }: ViewProps) {
   const after = numberIn(route, "after");
-  const list = useAudit("waiting", { ledger, after });
+  const list = useAudit("waiting", { ledger, after, decimals: summary?.decimals });
   return (
     <>
       <Heading title="Waiting">
@@ -44,46 +45,74 @@ export function WaitingView({ route, ledger, summary }: ViewProps) {
   );
 }
 
-export function AlarmsView({ ledger, summary }: ViewProps) {
-  const list = useAudit("alarms", { ledger, limit: LIMIT });
+const ALARM_FILTERS = [
+  { name: "only", label: "State", choices: { unacknowledged: "Not acknowledged" } },
+];
+
+/** A broken record may name no ledger, and a rail's pause may be every ledger's. They show under none. */
+function reachOf(route: Route, ledger: string) {
+  const isAll = route.query.has("all");
+  const link = (
+    <a href={changed(route, { all: isAll ? null : 1 })}>
+      {isAll ? "Only this ledger" : "Not only this ledger"}
+    </a>
+  );
+  return { among: isAll ? null : ledger, after: route.query.get("after"), link };
+}
+
+function Pages({ route, next }: { route: Route; next: string | null }) {
+  const first = route.query.has("after") ? changed(route, {}) : null;
+  return <Pager first={first} next={next && changed(route, { after: next })} />;
+}
+
+export function AlarmsView({ route, ledger }: ViewProps) {
+  const { among, after, link } = reachOf(route, ledger);
+  const query = { ledger: among, ...queryOf(route, ALARM_FILTERS) };
+  const list = useAudit("alarms", { ...query, after, limit: LIMIT });
+  const open = list.value?.alarms.filter(isOpen).map(({ key }) => key) ?? [];
   return (
     <>
       <Heading title="Alarms">
         <p>
           Where the ledger disagreed with what had been promised, its feed or a clock is in doubt,
-          or a payout needs a person.
+          or a payout needs a person. {link}
         </p>
       </Heading>
-      <Card
-        title={summary ? counted(summary.alarms, "alarm") : "Alarms"}
-        aside={order(summary?.alarms)}
-      >
-        <Loaded resource={list}>{({ alarms }) => <Alarms alarms={alarms} />}</Loaded>
+      <Card title="Newest first" aside={<Download name="alarms" query={query} />}>
+        <Filters route={route} filters={ALARM_FILTERS} />
+        {open.length > 1 && <Acknowledge label={`Acknowledge these ${open.length}`} keys={open} />}
+        <Loaded resource={list}>
+          {({ alarms, next }) => (
+            <>
+              <Alarms alarms={alarms} ledger={among} />
+              <Pages route={route} next={next} />
+            </>
+          )}
+        </Loaded>
       </Card>
     </>
   );
 }
 
 export function RejectionsView({ route, ledger }: ViewProps) {
-  // A record may be too broken to name a ledger, and would then show under none.
-  const isAll = route.query.has("all");
-  const list = useAudit("rejections", { ledger: isAll ? null : ledger, limit: LIMIT });
-  const other = (
-    <a href={href("rejections", { ledger, all: isAll ? null : 1 })}>
-      {isAll ? "Only this ledger" : "Not only this ledger"}
-    </a>
-  );
+  const { among, after, link } = reachOf(route, ledger);
+  const list = useAudit("rejections", { ledger: among, after, limit: LIMIT });
   return (
     <>
       <Heading title="Rejections">
         <p>
           Records that were turned away before any decision. They moved no money, but a settlement
-          among them puts its ledger in doubt.
+          among them puts its ledger in doubt. {link}
         </p>
       </Heading>
-      <Card title={order(list.value?.rejections.length)} aside={other}>
+      <Card title="Newest first">
         <Loaded resource={list}>
-          {({ rejections }) => <Rejections rejections={rejections} />}
+          {({ rejections, next }) => (
+            <>
+              <Rejections rejections={rejections} />
+              <Pages route={route} next={next} />
+            </>
+          )}
         </Loaded>
       </Card>
     </>

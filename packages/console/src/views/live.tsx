@@ -16,7 +16,7 @@ import { Busiest } from "./busiest.js";
 import type { ViewProps } from "./view.js";
 
 export function LiveView({ ledger, summary, live }: ViewProps & { live: Live }) {
-  const waiting = useAudit("waiting", { ledger, limit: 5 });
+  const waiting = useAudit("waiting", { ledger, limit: 5, decimals: summary?.decimals });
   const alarms = useAudit("alarms", { ledger, limit: 2 });
 
   return (
@@ -56,7 +56,9 @@ export function LiveView({ ledger, summary, live }: ViewProps & { live: Live }) 
             </Loaded>
           </Card>
           <Card title="Latest alarms" aside={<a href={href("alarms", { ledger })}>See all</a>}>
-            <Loaded resource={alarms}>{({ alarms }) => <Alarms alarms={alarms} />}</Loaded>
+            <Loaded resource={alarms}>
+              {({ alarms }) => <Alarms alarms={alarms} ledger={ledger} />}
+            </Loaded>
           </Card>
         </div>
       </div>

@@ -50,28 +50,6 @@ function Accounts({ ledger, accounts }: { ledger: string; accounts: SearchResult
   );
 }
 
-export function AccountsView({ ledger }: ViewProps) {
-  const found = useAudit("search", { ledger, prefix: "", limit: LIMIT });
-  return (
-    <>
-      <Heading title="Accounts">
-        <p>What is available is the settled balance, less all that is reserved.</p>
-      </Heading>
-      <Loaded resource={found}>
-        {({ accounts }) =>
-          accounts.length === 0 ? (
-            <Empty icon="accounts" title="No accounts yet">
-              An account appears when a settlement first gives it a balance.
-            </Empty>
-          ) : (
-            <Accounts ledger={ledger} accounts={accounts} />
-          )
-        }
-      </Loaded>
-    </>
-  );
-}
-
 export function SearchView({ route, ledger }: ViewProps) {
   const prefix = route.query.get("q") ?? "";
   const found = useAudit("search", { ledger, prefix, limit: LIMIT });

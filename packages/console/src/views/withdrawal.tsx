@@ -72,7 +72,7 @@ function Explained({ explanation }: { explanation: Explanation }) {
   // The request goes in whichever column has room.
   const isLong = explanation.story.length > 6;
   // The payout's own card tells this.
-  const news = explanation.payout.at(-1)?.text ?? "";
+  const news = explanation.story.findLast(({ kind }) => kind === "payout")?.text ?? "";
   return (
     <div class="stack">
       <div class={`verdict ${STATUSES[status].tone}`}>
@@ -128,9 +128,14 @@ function Explained({ explanation }: { explanation: Explanation }) {
   );
 }
 
-export function WithdrawalView({ route, ledger }: ViewProps) {
+export function WithdrawalView({ route, ledger, summary }: ViewProps) {
   const id = route.query.get("id") ?? "";
-  const answer = useAudit("explain", { ledger, id, sequence: numberIn(route, "sequence") });
+  const answer = useAudit("explain", {
+    ledger,
+    id,
+    sequence: numberIn(route, "sequence"),
+    decimals: summary?.decimals,
+  });
   return (
     <>
       <Heading kind={answer.value?.request?.payout ? "Payout" : "Withdrawal"} title={id} />

@@ -9,7 +9,7 @@ import type { Decision, Limit, Settings } from "@earmark/core";
 import { eventFrom, LIMITS, outputToJson, parseJson } from "@earmark/protocol";
 import type { Option } from "commander";
 import type { CommandSpec } from "../context.js";
-import { DecisionPrinter, detailOf } from "../decision-printer.js";
+import { DecisionPrinter, detailOf, outcomeOf } from "../decision-printer.js";
 import { flag, grouped, parser, wholeFlag } from "../flags.js";
 import type { ListFlags } from "../listing.js";
 import { progress } from "../progress.js";
@@ -63,8 +63,8 @@ async function printDifferences(
           page.map((each) => [
             each.ledger,
             each.id,
-            each.recorded?.outcome ?? "undecided",
-            each.whatIf?.outcome ?? "undecided",
+            each.recorded ? outcomeOf(each.recorded) : "undecided",
+            each.whatIf ? outcomeOf(each.whatIf) : "undecided",
             each.whatIf ? detailOf(each.whatIf, decimals) : "",
           ]),
         );

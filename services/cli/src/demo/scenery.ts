@@ -8,6 +8,7 @@ export interface DemoAccount {
 
 export interface DemoLedger {
   readonly name: `demo${string}`;
+  readonly decimals: number;
   /** The busiest first. */
   readonly accounts: readonly DemoAccount[];
   /** Ask for more than they have, well ahead of time, so that something always waits. */
@@ -26,6 +27,7 @@ function group(role: string, float: bigint, names: string): DemoAccount[] {
 /** A marketplace that counts in cents. */
 const MARKETPLACE: DemoLedger = {
   name: "demo",
+  decimals: 2,
   accounts: [
     ...group("merchant", 1_800_000n, "bakery bookshop bike-repair florist record-store"),
     ...group("treasury", 60_000_000n, "operating"),
@@ -49,6 +51,7 @@ const COIN = 10n ** 18n;
 /** An exchange whose coin has 18 decimals, so that its amounts outgrow a double. */
 const EXCHANGE: DemoLedger = {
   name: "demo-exchange",
+  decimals: 18,
   accounts: [
     ...group("hot-wallet", 900n * COIN, "primary secondary"),
     ...group("desk", 250n * COIN, "market-making arbitrage otc"),

@@ -23,10 +23,11 @@ import { AGES, ageFlags } from "../commands/status.js";
 import type { Context } from "../context.js";
 import { fileContent, flag, grouped, portFlag, settingFlags } from "../flags.js";
 import { note } from "../terminal.js";
+import { type DecimalsFlags, decimalsFrom, ledgerDecimalsFlag } from "./decimals.js";
 import type { Service } from "./service.js";
 import { reloadOnHangUp, type TokenFlags, tokenFlags, tokensOf } from "./tokens.js";
 
-interface GatewayFlags extends PrecheckFlags, TokenFlags {
+interface GatewayFlags extends DecimalsFlags, PrecheckFlags, TokenFlags {
   readonly host: string;
   readonly port?: number;
   /** The content of the file, like the next. */
@@ -60,6 +61,7 @@ const OWN_FLAGS = grouped("Gateway", [
   ...tokenFlags,
   flag("--tls-cert <file>", "serve HTTPS with this certificate, in PEM").argParser(fileContent),
   flag("--tls-key <file>", "its private key, in PEM").argParser(fileContent),
+  ledgerDecimalsFlag,
   ...LIMITS.options,
 ]);
 
@@ -88,7 +90,7 @@ function extensionsOf(context: Context<GatewayFlags>): GatewayExtension[] {
   if (flags.precheckPostgres !== undefined) precheck.start();
   const status = watchStatus(environment, { stores, audit, ages: AGES.read(flags) });
   return [
-    auditExtension(audit),
+    auditExtension(audit, { log: () => stores.journals(), decimalsOf: decimalsFrom(flags) }),
     statusExtension(status),
     consoleExtension(),
     precheckExtension(precheck),

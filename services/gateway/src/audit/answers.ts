@@ -23,6 +23,7 @@ import {
   components,
   decision,
   limits,
+  listedAlarm,
   metadata,
   outcome,
   rejection,
@@ -30,9 +31,9 @@ import {
   version,
 } from "./shapes.js";
 
-const behind = described("Entries of the log that the index had yet to read.", integer);
+export const behind = described("Entries of the log that the index had yet to read.", integer);
 const caveats = optional(listOf(text));
-const next = <T>(key: Typed<T>) =>
+export const next = <T>(key: Typed<T>) =>
   described("Asks for the next page. Null on the last.", nullable(key));
 const moment = { ledger: text, settledVersion: version, next: next(text), caveats };
 
@@ -47,7 +48,11 @@ const ledger = components.shape<views.LedgerSummary>("LedgerSummary", {
   waiting: integer,
   settlements: integer,
   alarms: integer,
+  unacknowledged: described("Alarms that wait for an operator's word.", integer),
   rejections: integer,
+  parked: integer,
+  lastSettlementAt: nullable(time),
+  decimals: optional(described("Of its major unit, if the gateway was told.", integer)),
   lastAt: time,
   doubt: optional(shape<views.DoubtView>({ since: time, halted: boolean, alarms: listOf(alarm) })),
   doubtEndedAt: optional(time),
@@ -94,12 +99,14 @@ export const waiting = components.shape<views.WaitingList>("WaitingList", {
 });
 
 export const alarms = components.shape<views.AlarmList>("AlarmList", {
-  alarms: listOf(alarm),
+  alarms: listOf(listedAlarm),
+  next: next(text),
   behind,
 });
 
 export const rejections = components.shape<views.RejectionList>("RejectionList", {
   rejections: listOf(rejection),
+  next: next(text),
   behind,
 });
 
@@ -138,7 +145,7 @@ export const differences = components.shape<views.DifferencePage>("DifferencePag
   through: described("The last name that has been compared.", nullable(text)),
 });
 
-const reservation = components.shape<views.LiveReservation>("LiveReservation", {
+export const reservation = components.shape<views.LiveReservation>("LiveReservation", {
   id: text,
   amounts: listOf(accountAmount),
   state: holdState,

@@ -1,39 +1,40 @@
-import { type Audit, DEFAULT_LEDGER, NotFound, statementCsv } from "@earmark/audit";
-import { badField } from "@earmark/client";
-import type { JsonObject } from "@earmark/protocol";
-import { hasCode, hideSecrets } from "@earmark/runtime";
-import type { FastifyInstance, FastifyReply } from "fastify";
+import { type Audit, DEFAULT_LEDGER, decimalsIn, hasSheet, statementCsv } from "@earmark/audit";
+import type { Journals } from "@earmark/journal";
+import type { FastifyInstance } from "fastify";
 import type { Guards } from "../guards.js";
 import type { GatewayExtension } from "../options.js";
-import { Problem } from "../problem.js";
 import { objectOf, responses, TEXT } from "../routes/schemas.js";
+import { addAcknowledging } from "./acknowledge.js";
 import * as answers from "./answers.js";
 import { explanation } from "./explanation.js";
-import { PARAMETERS, type Parameter, parse, parseBody, type Query, wholeOf } from "./parameters.js";
+import { listRoutes } from "./lists.js";
+import { PARAMETERS, parse, parseBody, wholeOf } from "./parameters.js";
+import { isCsv, problemFor, type Route, withCsv } from "./route.js";
 import { components } from "./shapes.js";
 
 const CSV = { "text/csv": { schema: TEXT } };
 
-interface Route {
-  readonly returns: { readonly json: JsonObject };
-  readonly summary: string;
-  readonly required?: readonly Parameter[];
-  readonly optional: readonly Parameter[];
-  /** Without `ledger`, it tells of every ledger of the token rather than of the default one. */
-  readonly spansLedgers?: boolean;
-  /** It takes POST, with its parameters in the body. It still only reads. */
-  readonly hasBody?: boolean;
-  answer(query: Query, among: ReadonlySet<string> | null, reply: FastifyReply): Promise<unknown>;
+export interface AuditExtensionOptions {
+  /** The log, open for writing. Without it, no alarm can be acknowledged. */
+  readonly log?: () => Promise<Journals>;
+  readonly decimalsOf?: (ledger: string) => number | undefined;
 }
 
-function routesOf(audit: Audit): Record<string, Route> {
+function routesOf(audit: Audit, { decimalsOf }: AuditExtensionOptions): Record<string, Route> {
   return {
     ledgers: {
       returns: answers.ledgers,
       summary: "The ledgers, with their totals",
-      optional: ["after", "limit"],
+      optional: ["ledger", "after", "limit"],
       spansLedgers: true,
-      answer: (query, among) => audit.ledgers(among, query),
+      async answer(query, among) {
+        const list = await audit.ledgers(among, query);
+        const ledgers = list.ledgers.map((each) => ({
+          ...each,
+          decimals: decimalsOf?.(each.ledger),
+        }));
+        return { ...list, ledgers };
+      },
     },
     search: {
       returns: answers.search,
@@ -44,26 +45,27 @@ function routesOf(audit: Audit): Record<string, Route> {
     decisions: {
       returns: answers.decisions,
       summary: "Recent decisions, newest first",
-      optional: ["ledger", "account", "before", "limit"],
+      optional: ["ledger", "account", "outcome", "reason", "since", "until", "before", "limit"],
       answer: (query) => audit.decisions(query),
     },
     waiting: {
       returns: answers.waiting,
       summary: "What waits, and on what",
-      optional: ["ledger", "account", "after", "limit"],
+      optional: ["ledger", "account", "after", "limit", "decimals"],
       answer: (query) => audit.waiting({ ...query, after: wholeOf("after", query.after) }),
     },
     alarms: {
       returns: answers.alarms,
       summary: "Recent alarms",
-      optional: ["ledger", "limit"],
+      optional: ["ledger", "only", "after", "limit"],
+      choices: { only: ["unacknowledged"] },
       spansLedgers: true,
       answer: (query, among) => audit.alarms(among, query),
     },
     rejections: {
       returns: answers.rejections,
       summary: "Recent rejections",
-      optional: ["ledger", "limit"],
+      optional: ["ledger", "after", "limit"],
       spansLedgers: true,
       answer: (query, among) => audit.rejections(among, query),
     },
@@ -78,7 +80,7 @@ function routesOf(audit: Audit): Record<string, Route> {
       returns: explanation,
       summary: "Why a withdrawal was decided as it was, and what became of it",
       required: ["id"],
-      optional: ["ledger", "sequence"],
+      optional: ["ledger", "sequence", "decimals"],
       answer: ({ id = "", ...query }) => audit.explain(id, query),
     },
     balance: {
@@ -97,7 +99,7 @@ function routesOf(audit: Audit): Record<string, Route> {
     reservations: {
       returns: answers.reservations,
       summary: "The live reservations and holds, oldest first",
-      optional: ["ledger", "account", "state", "minAgeMs", "after", "limit"],
+      optional: ["ledger", "account", "state", "minAgeMs", "order", "after", "limit"],
       answer: (query) => audit.reservations({ ...query, after: wholeOf("after", query.after) }),
     },
     reconcile: {
@@ -121,34 +123,28 @@ function routesOf(audit: Audit): Record<string, Route> {
         "after",
         "limit",
         "format",
+        "decimals",
       ],
-      async answer({ account = "", format = "json", ...query }, _, reply) {
-        if (format === "json") {
+      async answer({ account = "", ...query }, _, reply) {
+        if (!isCsv(query))
           return audit.statement(account, { ...query, after: wholeOf("after", query.after) });
-        }
-        if (format === "csv" && query.after === undefined && query.limit === undefined) {
-          const rows = statementCsv(audit.wholeStatement(account, query));
-          return reply.server.streams.sendFile(reply, "text/csv", "statement.csv", rows);
-        }
-        const problem = "must be json, or csv, which is not paged and takes no after or limit";
-        badField("format", problem);
+        const rows = statementCsv(audit.wholeStatement(account, query), decimalsIn(query));
+        return reply.server.streams.sendFile(reply, "text/csv", "statement.csv", rows);
       },
     },
   };
 }
 
-function problemFor(error: unknown): unknown {
-  if (error instanceof NotFound) return new Problem(404, "not_found", error.message);
-  if (!hasCode(error, "bad_configuration")) return error;
-  const detail = `this gateway cannot answer from the log: ${hideSecrets(error.message)}`;
-  return new Problem(503, error.code, detail);
-}
-
 function addRoute(app: FastifyInstance, guards: Guards, name: string, route: Route): void {
-  const { summary, required = [], optional, spansLedgers, hasBody } = route;
+  const { summary, required = [], optional, spansLedgers, hasBody, choices } = route;
   const names = [...required, ...optional];
   const fields = objectOf(
-    Object.fromEntries(names.map((each) => [each, PARAMETERS[each]])),
+    Object.fromEntries(
+      names.map((each) => [
+        each,
+        { ...PARAMETERS[each], ...(choices?.[each] && { enum: [...choices[each]] }) },
+      ]),
+    ),
     required,
   );
   const schema = {
@@ -177,14 +173,21 @@ function addRoute(app: FastifyInstance, guards: Guards, name: string, route: Rou
 }
 
 /** Serves the audit's look-ups, and keeps its index up to date for as long as the gateway runs. */
-export function auditExtension(audit: Audit): GatewayExtension {
+export function auditExtension(
+  audit: Audit,
+  options: AuditExtensionOptions = {},
+): GatewayExtension {
   const stop = new AbortController();
   const following = audit.follow(stop.signal);
   return {
     register(app, guards) {
       for (const schema of components.all) app.addSchema(schema);
-      for (const [name, route] of Object.entries(routesOf(audit)))
-        addRoute(app, guards, name, route);
+      for (const [name, route] of Object.entries({
+        ...routesOf(audit, options),
+        ...listRoutes(audit),
+      }))
+        addRoute(app, guards, name, hasSheet(name) ? withCsv(name, route) : route);
+      if (options.log) addAcknowledging(app, guards, audit, options.log);
     },
     async close() {
       stop.abort();

@@ -1,5 +1,6 @@
-import { BALANCE_FILTERS, MAX_LIMIT, OPEN_STATES } from "@earmark/audit";
+import { BALANCE_FILTERS, MAX_LIMIT, OPEN_STATES, ORDERS } from "@earmark/audit";
 import { badField } from "@earmark/client";
+import { OUTCOMES, REASONS } from "@earmark/core";
 import { InvalidEvent, suggest } from "@earmark/protocol";
 import type { FastifyRequest } from "fastify";
 import { queryOf } from "../routes/query.js";
@@ -15,7 +16,7 @@ const choice = <Choice extends string>(choices: readonly Choice[], description: 
 });
 
 export const PARAMETERS = {
-  ledger: text("By default main; for alarms and rejections, every ledger of the token."),
+  ledger: text("By default main; for ledgers, alarms and rejections, every ledger of the token."),
   id: text("A withdrawal's id."),
   account: text("An account's name."),
   prefix: text("The start of an id or of an account's name."),
@@ -32,9 +33,15 @@ export const PARAMETERS = {
   through: text("The last name that the body speaks for, if later accounts are still to come."),
   only: choice(BALANCE_FILTERS, "Only such accounts."),
   state: choice(OPEN_STATES, "Only those in this state."),
+  outcome: choice(OUTCOMES, "Only decisions with this outcome."),
+  reason: choice(REASONS, "Only decisions for this reason."),
+  bundle: text("Only those of the bundle with this key."),
+  sort: text("What it is sorted by."),
+  order: choice(ORDERS, "By default asc."),
+  decimals: whole("Sentences and CSV have major units, with so many decimals. Fields never do."),
   minAgeMs: whole("Only those at least this old."),
   points: whole(`By default 200, and at most ${MAX_LIMIT}.`),
-  format: text("json (the default) for a page, or csv for the whole statement."),
+  format: text("json (the default) for a page, or csv for all of it."),
   balances: {
     type: "array" as const,
     maxItems: MOST_BALANCES,

@@ -6,6 +6,7 @@ import {
   boolean,
   Components,
   described,
+  type Fields,
   integer,
   listOf,
   mapOf,
@@ -85,7 +86,7 @@ export const account = components.shape<views.AccountView>("AccountView", {
   limits,
 });
 
-export const alarm = components.shape<views.AlarmView>("AlarmView", {
+const alarmFields: Fields<views.AlarmView> = {
   type: oneOf("Alarm"),
   ledger: text,
   code: described("The scheduler's or the dispatcher's: see docs/operations.md.", text),
@@ -98,6 +99,19 @@ export const alarm = components.shape<views.AlarmView>("AlarmView", {
   at: time,
   cause: optional(oneOf(...DOUBT_CAUSES)),
   halted: optional(boolean),
+};
+export const alarm = components.shape<views.AlarmView>("AlarmView", alarmFields);
+
+export const listedAlarm = components.shape<views.ListedAlarm>("ListedAlarm", {
+  ...alarmFields,
+  key: described("Names it, for an acknowledgement.", text),
+  acknowledged: optional(
+    shape<views.Acknowledgement>({
+      by: described("The token's name. Null on a gateway without tokens.", nullable(text)),
+      at: time,
+      note: nullable(text),
+    }),
+  ),
 });
 
 export const rejection = components.shape<views.RejectionView>("RejectionView", {
