@@ -115,6 +115,14 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
     return () => eventually(`the log line "${message}"`, () => logged(message) > before);
   };
 
+  /** On a slow machine the faults would otherwise be over before most payouts had begun. */
+  const openAtMost = (most) =>
+    bookOnce(
+      data,
+      `all but ${most} payouts to end`,
+      (book) => ledgers.flatMap((ledger) => book.reservedIds(ledger)).length <= most,
+    );
+
   /** Each strikes just as the dispatcher has sent a transaction that is in no block yet. */
   const faults = {
     "kill of the dispatcher": () => kill("dispatcher"),
@@ -154,6 +162,7 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
     for (let lap = 0; lap < laps; lap++) {
       for (const [at, [name, fault]] of kinds.entries()) {
         const left = (laps - lap) * kinds.length - at;
+        await openAtMost(100);
         const signs = logs("signed");
         await withdraw(Math.ceil((payouts - orders.length) / left));
         await alone(() => chain.give(assets[ledgers[dice(2)]], users[dice(USERS)][0], 1000n));
@@ -162,8 +171,7 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
         say(`${orders.length} payouts asked for, block ${await chain.height()}: ${name}`);
       }
     }
-    const isFree = (book) => ledgers.every((ledger) => book.reservedIds(ledger).length === 0);
-    await bookOnce(data, "the end of every payout", isFree);
+    await openAtMost(0);
     isOver = true;
     await mining;
     await chain.mine(1 + DEPTH);

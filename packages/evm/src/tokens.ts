@@ -1,9 +1,17 @@
-import { encodeFunctionData, erc20Abi, toEventSelector, toHex } from "viem";
+import {
+  encodeFunctionData,
+  erc20Abi,
+  prepareEncodeFunctionData,
+  toEventSelector,
+  toHex,
+} from "viem";
 import type { Asset } from "./addresses.js";
 import { type ChainNode, hexOf, type Log, NodeFault, quantityOf } from "./node.js";
 import type { Hex } from "./options.js";
 
 export const TRANSFER = toEventSelector("Transfer(address,address,uint256)");
+
+const TRANSFER_CALL = prepareEncodeFunctionData({ abi: erc20Abi, functionName: "transfer" });
 
 export class NoToken extends NodeFault {}
 
@@ -22,8 +30,7 @@ export interface Transfer {
 
 export function callFor(asset: Asset, destination: Hex, amount: bigint): Call {
   if (asset === "coin") return { to: destination, value: amount, data: "0x" };
-  const args = [destination, amount] as const;
-  const data = encodeFunctionData({ abi: erc20Abi, functionName: "transfer", args });
+  const data = encodeFunctionData({ ...TRANSFER_CALL, args: [destination, amount] });
   return { to: asset, value: 0n, data };
 }
 

@@ -2,6 +2,7 @@ import { TAG_STEP } from "../marks.js";
 import { NodeFault, nullIfRefused, type Receipt } from "../node.js";
 import type { Hex } from "../options.js";
 import { balanceOf, type Call, paymentOf, transferIn } from "../tokens.js";
+import { askingAhead } from "./ahead.js";
 import type { Ending, Fact } from "./facts.js";
 import { type Round, timeAllowed } from "./round.js";
 import type { Search, Used } from "./search.js";
@@ -18,6 +19,8 @@ export async function settle(round: Round, search: Search): Promise<void> {
   const { state, wallet, node, mined, final } = round;
   const facts: Fact[] = [];
   const hasTime = timeAllowed(wallet);
+  const attempts = [...state.attempts.values()].filter(({ nonce }) => nonce < mined);
+  const receiptFor = askingAhead(attempts, (attempt) => receiptOf(round, attempt));
   const hashes = new Map<number, Hex>();
   const isInChain = async ({ block, blockHash }: Receipt): Promise<boolean> => {
     if (!hashes.has(block)) hashes.set(block, (await node.block(block)).hash);
@@ -27,7 +30,7 @@ export async function settle(round: Round, search: Search): Promise<void> {
     for (let { nonce, block } = state.unsettled; nonce < mined; nonce++) {
       if (facts.length >= MOST_FACTS || !hasTime()) return;
       const attempt = state.attempts.get(nonce);
-      const receipt = attempt && (await receiptOf(round, attempt));
+      const receipt = attempt && (await receiptFor(attempt));
       if (!attempt && nonce < wallet.firstNonce) {
         nonce = Math.min(wallet.firstNonce, mined, ...state.attempts.keys()) - 1;
       } else if (receipt && receipt.block > final) {

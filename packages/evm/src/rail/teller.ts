@@ -2,18 +2,27 @@ import { quote } from "@earmark/protocol";
 import { type Asset, lower } from "../addresses.js";
 import { Refusal } from "../node.js";
 import { type Call, callFor, NoToken } from "../tokens.js";
+import { askingAhead } from "./ahead.js";
 import type { Ending, Fact } from "./facts.js";
 import type { Market } from "./fees.js";
 import type { Purse } from "./purse.js";
-import { type Round, timeAllowed } from "./round.js";
+import { type Round, timeAllowed, type Wallet } from "./round.js";
 import { nameOf, type Payout } from "./state.js";
 import { costOf, planFor, sign } from "./transactions.js";
-import { tryOut } from "./trial.js";
+import { type Trial, tryOut } from "./trial.js";
 
 /** Nonces that one payout may use up. */
 const MOST_TRIES = 3;
 const FACTS_AT_ONCE = 16;
 const LARGEST_AMOUNT = 2n ** 256n - 1n;
+
+/** A payout that makes sense on this chain. */
+interface Transfer {
+  readonly payout: Payout;
+  readonly asset: Asset;
+  readonly amount: bigint;
+  readonly call: Call;
+}
 
 interface Desk {
   readonly round: Round;
@@ -22,6 +31,7 @@ interface Desk {
   nonce: number;
   /** The nonces of lost payments that this round has found a payout for. */
   readonly claimed: Set<number>;
+  tryOut(transfer: Transfer): Promise<Trial>;
 }
 
 /** Gives each waiting payout a transaction, or an end. Within a ledger none is overtaken. */
@@ -38,14 +48,21 @@ export class Teller {
   ): Promise<void> {
     const { state, wallet, pending, mined } = round;
     const nonce = Math.max(state.nextNonce, pending);
-    const desk: Desk = { round, market, purse, nonce, claimed: new Set() };
+    const line = state.waiting().map((payout) => [payout, transferOf(wallet, payout)] as const);
+    const transfers = line.flatMap(([, each]) => (typeof each === "string" ? [] : [each]));
+    const desk: Desk = {
+      ...{ round, market, purse, nonce, claimed: new Set() },
+      tryOut: askingAhead(transfers, ({ call }) => tryOut(round, call)),
+    };
     const held = new Set<string>();
     const facts: Fact[] = [];
     const hasTime = timeAllowed(wallet);
     try {
-      for (const payout of state.waiting()) {
+      for (const [payout, transfer] of line) {
         if (desk.nonce - mined >= wallet.maxPending || !hasTime()) break;
-        const fact = held.has(payout.ledger) ? null : await this.decide(desk, payout);
+        if (held.has(payout.ledger)) continue;
+        const fact =
+          typeof transfer === "string" ? fail(payout, transfer) : await this.decide(desk, transfer);
         if (fact) facts.push(fact);
         else held.add(payout.ledger);
         if (facts.length < FACTS_AT_ONCE) continue;
@@ -59,18 +76,10 @@ export class Teller {
   }
 
   /** Null if it must wait. */
-  private async decide(desk: Desk, payout: Payout): Promise<Fact | null> {
-    const { wallet, state, marks } = desk.round;
-    const { ledger, id, fault, setbacks } = payout;
-    const asset = wallet.assets.get(ledger);
-    const to = lower(payout.destination);
-    const amount = payout.amounts.reduce((sum, each) => sum + BigInt(each.amount), 0n);
-    if (fault) return fail(payout, fault);
-    if (!asset) return fail(payout, `the ledger ${quote(ledger)} has no asset on this chain`);
-    if (to === asset) return fail(payout, "its destination is the token's own contract");
-    if (amount > LARGEST_AMOUNT) return fail(payout, "its amounts add up to more than 2^256 − 1");
-
-    const call = callFor(asset, to, amount);
+  private async decide(desk: Desk, transfer: Transfer): Promise<Fact | null> {
+    const { state, marks } = desk.round;
+    const { payout, asset, amount, call } = transfer;
+    const { ledger, id, setbacks } = payout;
     const tag = String(marks.tag(ledger, id));
     for (const lost of state.lost.values()) {
       const isSame = lost.tag === tag && lost.to === call.to && lost.data === call.data;
@@ -82,9 +91,7 @@ export class Teller {
     const last = setbacks.at(-1);
     const isOver = last?.outcome === "cancelled" || setbacks.length >= MOST_TRIES;
     if (last && (isOver || state.isOvertaken(payout))) return end(payout, last);
-    return (await this.hasFunds(desk, ledger, asset, amount))
-      ? this.pay(desk, payout, asset, amount, call)
-      : null;
+    return (await this.hasFunds(desk, ledger, asset, amount)) ? this.pay(desk, transfer) : null;
   }
 
   private async hasFunds(desk: Desk, ledger: string, asset: Asset, amount: bigint) {
@@ -101,13 +108,8 @@ export class Teller {
     return false;
   }
 
-  private async pay(
-    desk: Desk,
-    payout: Payout,
-    asset: Asset,
-    amount: bigint,
-    call: Call,
-  ): Promise<Fact | null> {
+  private async pay(desk: Desk, transfer: Transfer): Promise<Fact | null> {
+    const { payout, asset, amount, call } = transfer;
     const { round, market, purse, nonce } = desk;
     const { clock, stuckMs, maxFee } = round.wallet;
     if (market.least > maxFee) {
@@ -115,7 +117,7 @@ export class Teller {
       round.pause("fee_ceiling", message);
       return null;
     }
-    const trial = await tryOut(round, call);
+    const trial = await desk.tryOut(transfer);
     if (trial.verdict !== "passes") {
       const since = this.unclearSince.get(payout) ?? clock.monotonic();
       this.unclearSince.set(payout, since);
@@ -142,6 +144,19 @@ export class Teller {
     const message = `${round.wallet.address} has ${await purse.balance(asset)} ${what}, and its next payout needs ${need} beyond what is on its way; send it more`;
     round.pause("wallet_empty", message, ledger);
   }
+}
+
+/** Or else why it cannot be paid. */
+function transferOf({ assets }: Wallet, payout: Payout): Transfer | string {
+  const { ledger, destination, amounts, fault } = payout;
+  const asset = assets.get(ledger);
+  const to = lower(destination);
+  const amount = amounts.reduce((sum, each) => sum + BigInt(each.amount), 0n);
+  if (fault) return fault;
+  if (!asset) return `the ledger ${quote(ledger)} has no asset on this chain`;
+  if (to === asset) return "its destination is the token's own contract";
+  if (amount > LARGEST_AMOUNT) return "its amounts add up to more than 2^256 − 1";
+  return { payout, asset, amount, call: callFor(asset, to, amount) };
 }
 
 const end = (payout: Payout, ending: Ending) =>
