@@ -201,6 +201,8 @@ describe.skipIf(noChain)("the follower", () => {
     await chain.give(token, ann, 5n);
     await chain.mine(1 + DEPTH);
     await follower.said(/no longer has/);
+    ledger.watch.write({});
+    await follower.said(/names no address/);
     ledger.watch.write({ [ann]: "ann", "0xb0b": "bob" });
     await follower.said(/line 3, address: "0xb0b" is not 0x and 40/);
     ledger.watch.write({ [ann]: "ann", [bob]: "bob" });
@@ -262,7 +264,7 @@ describe.skipIf(noChain)("the follower", () => {
   });
 
   test("says that an asset is no token", async () => {
-    const ledger = await ledgerOn(chain, newAddress(), {}, { fromBlock: 0 });
+    const ledger = await ledgerOn(chain, newAddress(), { [newAddress()]: "ann" }, { fromBlock: 0 });
     await ledger.follow().said(/is no ERC-20 token/);
     expect((await ledger.book()).settledVersion("main")).toBe(null);
   });

@@ -74,7 +74,7 @@ describe.skipIf(noChain)("format 3", () => {
   });
 
   test("each page of the follower's trail is sent as it stands", async () => {
-    const ledger = await ledgerOn(chain, "coin", {});
+    const ledger = await ledgerOn(chain, "coin", { [wallet.address]: "ann" });
     const after = async (line, check) => {
       await append(ledger.data, "scheduler", "follower-0d6e4079e36703eb-evm", [FOLLOWER[line]]);
       const follower = ledger.follow();

@@ -13,6 +13,7 @@ if (!Object.values(options).every((value) => Number.isInteger(value) && value > 
 
 const outcome = await payoutsTrial({ ...options, say: console.log });
 console.log(outcome);
-const hasPassed = faultsIn(outcome).length === 0;
+// A fault that never met a transaction has shown nothing.
+const hasPassed = faultsIn(outcome).length === 0 && Object.values(outcome.struck).every(Boolean);
 console.log(hasPassed ? "Passed." : "FAILED.");
 process.exitCode = hasPassed ? 0 : 1;

@@ -84,7 +84,7 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
       return { id, ledger, account, amount, destination: newAddress(), isBad: dice(40) === 0 };
     });
     orders.push(...fresh);
-    for (const order of fresh.filter(({ isBad }) => isBad)) await spoil(order);
+    for (const order of fresh.filter(({ isBad }) => isBad)) await alone(() => spoil(order));
     const ask = async ({ id, ledger, account, amount, destination }) => {
       const request = { id, ledger, reservations: [{ account, amount }], payout: { destination } };
       const { outcome } = await client.withdraw(request);
@@ -93,13 +93,18 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
     await Promise.all(fresh.map(ask));
   }
   const spoilt = new Set();
-  const spoil = ({ id, ledger, destination }) =>
-    alone(() => {
-      spoilt.add(id);
-      return ledger === "eth"
-        ? chain.rpc("anvil_setCode", destination, REFUSER)
-        : chain.send(assets.usd, 0n, calling("bar", destination));
-    });
+  const spoil = ({ id, ledger, destination }) => {
+    spoilt.add(id);
+    return ledger === "eth"
+      ? chain.rpc("anvil_setCode", destination, REFUSER)
+      : chain.send(assets.usd, 0n, calling("bar", destination));
+  };
+  const struck = { dropped: 0, reorganized: 0 };
+  async function reorg(depth) {
+    const before = await chain.count(wallet.address);
+    await chain.rpc("anvil_reorg", depth, []);
+    struck.reorganized += before - (await chain.count(wallet.address));
+  }
   const meddleFor = async (ms, meddle) => {
     provider.meddle = meddle;
     await sleep(ms);
@@ -126,7 +131,12 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
   /** Each strikes just as the dispatcher has sent a transaction that is in no block yet. */
   const faults = {
     "kill of the dispatcher": () => kill("dispatcher"),
-    "dropped transactions": () => chain.rpc("anvil_dropAllTransactions"),
+    "dropped transactions": () =>
+      alone(async () => {
+        await sleep(2 * BLOCK_MS);
+        struck.dropped += (await chain.waiting(wallet.address)).length;
+        await chain.rpc("anvil_dropAllTransactions");
+      }),
     "fee spike": () => spike(BigInt(60 + dice(60)) * GWEI, () => sleep(4 * STUCK_MS)),
     "fee spike above the ceiling": () => spike(2n * CEILING, () => sleep(3 * STUCK_MS)),
     "node that stops answering": () =>
@@ -139,13 +149,19 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
       alone(async () => {
         await chain.mine();
         await sleep(2 * BLOCK_MS);
-        await chain.rpc("anvil_reorg", 1 + dice(DEPTH - 1), []);
+        await reorg(1 + dice(DEPTH - 1));
       }),
     "someone else takes a nonce": async () => {
       const nonce = await chain.count(wallet.address);
       await chain.sendAs(wallet, { nonce, to: newAddress(), value: 7n }).catch(() => {});
     },
-    "reverts after signing": () => Promise.all(orders.slice(-6).map(spoil)),
+    "reverts after signing": () =>
+      alone(async () => {
+        const ids = [...running.dispatcher.stderr.matchAll(/"id":"w(\d+)","msg":"signed"/g)];
+        await reorg(2);
+        for (const [, at] of ids.slice(-4)) await spoil(orders[at]);
+        await chain.mine();
+      }),
     "rate limit and lag": () =>
       meddleFor(1500, (method) => {
         if (dice(4) === 0)
@@ -221,9 +237,12 @@ export async function payoutsTrial({ payouts, laps, seed, say = (_line) => {} })
       paid: idsOf(isPaid).length,
       released: released.size,
       transactions: sent.length,
-      reverted: sent.filter(({ receipt }) => receipt.status !== "0x1").length,
-      feesRaised: Number(logged("raised the fee")),
-      foreignNonces: Number(logged("someone else has used the wallet's key")),
+      struck: {
+        ...struck,
+        reverted: sent.filter(({ receipt }) => receipt.status !== "0x1").length,
+        feesRaised: Number(logged("raised the fee")),
+        foreignNonces: Number(logged("someone else has used the wallet's key")),
+      },
       faultsFound: {
         paidTwice: idsOf(({ destination }) => payments.get(destination).length > 1),
         wrongAmount: idsOf(({ destination, amount }) =>

@@ -21,6 +21,9 @@ export function readAddressFile(
     const report = new Report(name);
     const content = new Addresses(faultOf);
     await readInto(content, bytes, options, report);
+    // As a failed export leaves it. Every deposit would be passed over.
+    if (content.accounts.size === 0) report.fault(new Fault(null, null, "names no address"));
+    report.throwIfFaulty();
     return { accounts: content.accounts, notes: report.notes };
   });
 }

@@ -87,7 +87,6 @@ export class Reader {
   /** Null if fewer blocks are to be tried. Providers word their limits in too many ways to tell from other faults. */
   private async logsOf(tally: Tally, token: `0x${string}`, first: number, last: number) {
     const { node } = this;
-    if (tally.watched.size === 0) return [];
     const addresses =
       tally.watched.size > MOST_TOPICS
         ? null
