@@ -1,5 +1,6 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { getAddress } from "viem";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { today } from "../release/support.js";
@@ -232,9 +233,10 @@ describe.skipIf(noChain)("the follower", () => {
           topicPrefix: "restored",
           withdrawalsTopic: "earmark.withdrawals",
           settlementsTopic: "earmark.settlements",
+          // So that it meets a log which has yet to read the topics again.
+          beforeScheduler: ({ follow }) => follow() && sleep(1000),
         },
       );
-      again.follow();
       await chain.give(token, ann, 300n);
       expect([await again.settled(), await again.doubts()]).toEqual([{ ann: 421n }, []]);
     },

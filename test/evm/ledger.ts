@@ -17,20 +17,15 @@ export async function ledgerOn(
   asset,
   accounts,
   settings = {},
-  place = { data: temporaryDirectory() },
+  { beforeScheduler = (_ledger) => {}, ...place } = { data: temporaryDirectory() },
 ) {
   const { data } = place;
   const [provider, followEvm] = await Promise.all([startProvider(chain.url), loadEvmFollower()]);
-  const client = await (await today.library()).connect({
-    ...place,
-    settings: { failClosed: true },
-  });
-  await client.balance("nobody");
   const watch = watchFile(accounts);
   const stops = [];
   const close = async () => {
     await Promise.all(stops.splice(0).map((stop) => stop()));
-    await client.close();
+    await ledger.client?.close();
     provider.close();
   };
   onTestFinished(close);
@@ -43,7 +38,8 @@ export async function ledgerOn(
   };
 
   const ledger = {
-    ...{ data, client, provider, watch, close, options },
+    client: null,
+    ...{ data, provider, watch, close, options },
     /** `onNote` is called when a note of the follower's is durable. */
     follow({ onNote = (_kill) => {}, ...more } = {}) {
       const lines = [];
@@ -109,5 +105,11 @@ export async function ledgerOn(
         filter: (path) => path === data || path.includes(only),
       }),
   };
+  await beforeScheduler(ledger);
+  ledger.client = await (await today.library()).connect({
+    ...place,
+    settings: { failClosed: true },
+  });
+  await ledger.client.balance("nobody");
   return ledger;
 }
