@@ -1,7 +1,10 @@
+import { join } from "node:path";
 import { allPages, listCsv } from "@earmark/audit";
+import { systemClock } from "@earmark/runtime";
+import { Database } from "@earmark/sqlite";
 import { parse } from "csv-parse/sync";
 import { afterAll, expect, onTestFinished, test } from "vitest";
-import { cleanUp, earmark } from "../support/cli.js";
+import { cleanUp, earmark, eventually } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
 import { collect, TestLog } from "./support.js";
 
@@ -49,6 +52,26 @@ test("a filter loses nothing, whether its rows are few, many, or far down the or
   const few = await list({ sort: "settled", prefix: "b1269" });
   expect([few.length, namesIn(few)]).toEqual([1, names.slice(26_900).reverse()]);
   expect(namesIn(await list({ only: "negative", prefix: "a" }))).toEqual([]);
+});
+
+test("accounts that are not yet sorted count as behind, and a gateway's spare time sorts them", async () => {
+  const funds = Array.from({ length: 600 }, (_, at) => [`a${at}`, at + 1]);
+  const { log, audit } = await logOf(settlement(1, Object.fromEntries(funds)));
+  const richest = (from) => from.sorted("accounts", { sort: "settled", order: "desc", limit: 1 });
+  // Its patience ends during the first pause.
+  const slow = { ...systemClock, breathe: () => systemClock.sleep(1100) };
+  await audit.rebuild();
+  const hurried = log.audit({ gentle: true, impatient: true, clock: slow });
+  expect(await richest(hurried)).toMatchObject({ accounts: [{ account: "a249" }], behind: 500 });
+
+  const stop = new AbortController();
+  const following = log.audit({ gentle: true }).follow(stop.signal);
+  const file = new Database(join(log.indexDirectory, "1.db"), { readOnly: true });
+  await eventually("the sorting", () => file.value("SELECT count(*) FROM accounts") === 600);
+  file.close();
+  stop.abort();
+  await following;
+  expect(await richest(hurried)).toMatchObject({ accounts: [{ account: "a599" }], behind: 0 });
 });
 
 test("CSV keeps users' text as text, and every digit", async () => {

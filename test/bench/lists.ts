@@ -1,20 +1,27 @@
 // The console's lists and its health on a large ledger against a small one, through a gateway.
 //
-//   npm run bench -- lists -- [--small 10000] [--large 1000000]
+//   npm run bench -- lists -- [--small 10000] [--large 1000000] [--keep DIRECTORY]
+//
+// Writing the logs takes minutes. With --keep, a later run uses the same ones.
 import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { randomFrom, TestLog } from "../audit/support.js";
-import { cleanUp, EARMARK, start } from "../support/cli.js";
+import { cleanUp, EARMARK, start, temporaryDirectory } from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
+import { cpuMs } from "./usage.js";
 
 const PER_SETTLEMENT = 5000;
 const ROUNDS = 15;
+const TELL_CPU =
+  'data:text/javascript,process.on("exit",()=>console.error(JSON.stringify(process.cpuUsage())))';
 
 const nameOf = (number) => `account-${(Math.imul(number, 2654435761) >>> 0).toString(16)}`;
 
 /** Every account has a reservation. One in 20 is a hold, one in 100 has a limit, and one in 50 a refusal. */
-async function prepare(accounts) {
-  const log = await TestLog.create();
+async function prepare(accounts, data) {
+  const log = await TestLog.create({}, data);
   const random = randomFrom(1);
   log.time = Date.now();
   for (let first = 0; first < accounts; first += PER_SETTLEMENT) {
@@ -35,11 +42,10 @@ async function prepare(accounts) {
   }
   await log.commit();
   log.keeper = null;
-  await log.audit().rebuild();
+  await log.audit().sorted("accounts");
   // As after an import, so that a gateway serves it beside topics that it was not written from.
   await log.journals.writeManifest(1, { partitions: 1, importedLengths: [log.head.revision] });
   await log.close();
-  return log.data;
 }
 
 const QUESTIONS = [
@@ -61,7 +67,7 @@ async function timed(url) {
   const began = performance.now();
   const response = await fetch(url);
   const text = await response.text();
-  if (!response.ok || /"behind":[^0]|"store_/.test(text))
+  if (!response.ok || /"behind":[1-9]|"store_/.test(text))
     throw new Error(`${url}: ${text.slice(0, 500)}`);
   return { ms: performance.now() - began, text };
 }
@@ -69,14 +75,16 @@ async function timed(url) {
 export async function main(args: string[]) {
   const number = (value) => ({ type: "string", default: String(value) });
   const options = { small: number(10_000), large: number(1_000_000), quick: { type: "boolean" } };
-  const { values } = parseArgs({ args, options });
+  const { values } = parseArgs({ args, options: { ...options, keep: { type: "string" } } });
   const sizes = values.quick ? [200, 2000] : [values.small, values.large].map(Number);
   try {
     const sides = [];
     for (const size of sizes) {
-      const data = await prepare(size);
-      const { url } = await start(["gateway", "--data", data, "--port", 0]).logged("listening");
-      sides.push({ data, url });
+      const data = values.keep ? join(values.keep, String(size)) : temporaryDirectory();
+      if (!existsSync(join(data, "log.db"))) await prepare(size, data);
+      const gateway = start(["gateway", "--data", data, "--port", 0]);
+      const { url } = await gateway.logged("listening");
+      sides.push({ data, url, pid: gateway.child.pid });
     }
     console.log(`${"median ms for 100 rows".padEnd(70)}   small    large    ratio`);
     for (const question of QUESTIONS) {
@@ -96,20 +104,24 @@ export async function main(args: string[]) {
       console.log(`${question.padEnd(70)}${cells.join(" ")}`);
     }
 
-    const [{ data, url }, size] = [sides[1], sizes[1]];
+    const [{ data, url, pid }, size] = [sides[1], sizes[1]];
     const tell = (what, ms, lines) => {
       if (lines !== size) throw new Error(`${what} gave ${lines} rows of ${size}`);
-      console.log(`${what}: ${size.toLocaleString("en-US")} rows in ${(ms / 1000).toFixed(1)} s`);
+      const seconds = (ms / 1000).toFixed(1);
+      console.log(
+        `${what}: ${size.toLocaleString("en-US")} rows in ${seconds} s of processor time`,
+      );
     };
-    const { ms, text } = await timed(`${url}/v1/audit/accounts?sort=available&format=csv`);
-    tell("accounts as CSV", ms, text.split("\n").length - 2);
-    const began = performance.now();
-    const command = [EARMARK, "reservations", "--json", "--data", data];
-    const { stdout } = spawnSync(process.execPath, command, {
+    const before = cpuMs(pid);
+    const { text } = await timed(`${url}/v1/audit/accounts?sort=available&format=csv`);
+    tell("accounts as CSV", cpuMs(pid) - before, text.split("\n").length - 2);
+    const command = [`--import=${TELL_CPU}`, EARMARK, "reservations", "--json", "--data", data];
+    const { stdout, stderr } = spawnSync(process.execPath, command, {
       maxBuffer: 2 ** 29,
       encoding: "utf8",
     });
-    tell("earmark reservations --json", performance.now() - began, stdout.split("\n").length - 1);
+    const { user, system } = JSON.parse(stderr);
+    tell("earmark reservations --json", (user + system) / 1000, stdout.split("\n").length - 1);
   } finally {
     cleanUp();
   }

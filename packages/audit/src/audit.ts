@@ -3,9 +3,10 @@ import { join } from "node:path";
 import { present, type SettlementRecorded, type Withdrawal } from "@earmark/core";
 import { JOURNAL_KINDS, type Journal, type Journals } from "@earmark/journal";
 import { avroEvents } from "@earmark/protocol";
-import { EarmarkError, hasCode, messageOf } from "@earmark/runtime";
+import { abortAfter, EarmarkError, hasCode, messageOf } from "@earmark/runtime";
 import { recoverBook, requestsIn, stepsIn } from "@earmark/scheduler-journal";
 import type { Layout } from "@earmark/topics";
+import { sortMoves } from "./index/account-rows.js";
 import { IndexDamage, type IndexFile, storedJson } from "./index/file.js";
 import { Indexer, type IndexerOptions } from "./index/indexer.js";
 import { LedgerRows } from "./index/ledger-rows.js";
@@ -62,6 +63,7 @@ const GENTLE_LINES = 25;
 /** Between looks at an idle log, for each few journals that it has. */
 const IDLE_MS = 1000;
 const JOURNALS_PER_IDLE = 4;
+const SORTING_MS = 2000;
 
 export interface AuditOptions extends IndexerOptions {
   /** Called for each look-up, so that a log which is not there yet can still come. */
@@ -250,12 +252,15 @@ export class Audit {
   /** A page of one of the `LISTS`, as it stands now. */
   async sorted<Name extends ListName>(name: Name, query: ListQuery = {}): Promise<ListPage<Name>> {
     const read = sortedList(name, query);
-    const page = await this.list(query, (ledger) => read(ledger, this.options.clock.now()));
-    return {
-      [name]: page.items,
-      next: page.next,
-      behind: page.behind,
-    } as unknown as ListPage<Name>;
+    const ledger = ledgerIn(query);
+    const { clock, gentle, impatient } = this.options;
+    return this.lookUp(ledger, "list", async (file, unread) => {
+      const signal = impatient ? AbortSignal.timeout(LIST_PATIENCE_MS) : undefined;
+      const pace = { clock, gentle, restPerWork: 0, signal };
+      const behind = unread + (name === "accounts" ? await sortMoves(file, pace) : 0);
+      const { items, next } = file.read(() => read(LedgerRows.find(file, ledger), clock.now()));
+      return { [name]: items, next, behind } as unknown as ListPage<Name>;
+    });
   }
 
   async waiting(
@@ -333,7 +338,7 @@ export class Audit {
   async follow(signal: AbortSignal): Promise<void> {
     const { clock, logger } = this.options;
     let journals: Journal[] = [];
-    let [indexed, fault] = ["", ""];
+    let [indexed, fault, isSorted] = ["", "", false];
     while (!signal.aborted) {
       try {
         if (journals.length === 0) journals = await this.journalsOf(null);
@@ -342,7 +347,9 @@ export class Audit {
         if (lengths.join() !== indexed) {
           await this.indexer.use((file) => this.indexer.catchUp(file, journals, signal));
           indexed = lengths.join();
+          isSorted = false;
         }
+        if (!isSorted) isSorted = await this.sortAccounts(signal);
         fault = "";
       } catch (error) {
         // A log that is not there is no news at a start, and look-ups report it to whoever asks.
@@ -357,6 +364,15 @@ export class Audit {
 
   close(): Promise<void> {
     return this.indexer.close();
+  }
+
+  /** For a while, and then the log has its turn again. Says whether it is done. */
+  private async sortAccounts(stop: AbortSignal): Promise<boolean> {
+    const { clock, gentle } = this.options;
+    const left = await abortAfter(SORTING_MS, "its time is up", stop, (signal) =>
+      this.indexer.use((file) => sortMoves(file, { clock, gentle, restPerWork: 2, signal })),
+    );
+    return left === 0;
   }
 
   private answer<T>(query: InLedger, read: (ledger: LedgerRows) => T): Promise<T> {

@@ -82,7 +82,7 @@ interface DecisionJson {
 
 /** A list does not wait long for the index. */
 export interface Listing {
-  /** Entries of the log that the index had yet to read: 0 when the list is up to date. */
+  /** Entries of the log that the index had yet to read, and moves of accounts to sort: 0 when the list is up to date. */
   readonly behind: number;
 }
 

@@ -146,7 +146,6 @@ export class LedgerWriter {
     const { file, number } = this.rows;
     for (const { account, cleared, settled, reserved } of balances) {
       this.addLine(account, LINE_ROLE.movement, place, { settled, reserved });
-      this.lists.settle(account);
       if (through === null || cleared === 0n) continue;
       const due = `FROM reservations WHERE ledger = ? AND account = ?
         AND unnumbered IN (${clearsUnnumbered(settings) ? "0, 1" : "0"})

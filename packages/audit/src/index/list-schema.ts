@@ -9,6 +9,8 @@ export const LIST_SCHEMA = `
   CREATE INDEX accounts_by_settled ON accounts (ledger, settled, account);
   CREATE INDEX accounts_by_reserved ON accounts (ledger, reserved, account);
   CREATE INDEX accounts_by_available ON accounts (ledger, available, account);
+  -- What has yet to be sorted into accounts, in JSON.
+  CREATE TABLE moves (number INTEGER PRIMARY KEY AUTOINCREMENT, ledger INTEGER, moves TEXT);
 
   -- The decisions that have a reason, so all but approvals. kind: a reasonKind.
   CREATE TABLE reasons (

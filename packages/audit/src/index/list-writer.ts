@@ -10,15 +10,11 @@ import {
   type Reason,
   type SettlementRecorded,
 } from "@earmark/core";
+import { noteMoves } from "./account-rows.js";
 import type { LedgerRows, Position } from "./ledger-rows.js";
 import { DEFAULTS, steppedMsAt } from "./limit-rows.js";
 import { LAST_PLACE, type Spot } from "./schema.js";
 import { sortKey, totalKey } from "./sort-key.js";
-
-/** An index is rewritten whenever its column is set, so `settled` is left alone where it can be. */
-const SET_RESERVED = `INSERT INTO accounts VALUES (?, ?, ?, ?, ?)
-  ON CONFLICT DO UPDATE SET reserved = excluded.reserved, available = excluded.available`;
-const SET_ALL = `${SET_RESERVED}, settled = excluded.settled`;
 
 export const reasonKind = (outcome: Outcome, reason: Reason): number =>
   100 * OUTCOMES.indexOf(outcome) + REASONS.indexOf(reason);
@@ -26,17 +22,12 @@ export const reasonKind = (outcome: Outcome, reason: Reason): number =>
 /** Keeps one ledger's rows of `LIST_SCHEMA`. A plain approval writes nothing until `flush`. */
 export class ListWriter {
   private readonly moved = new Map<string, Position>();
-  private readonly settled = new Set<string>();
   private heard: { at: number; spot: Spot } | null = null;
 
   constructor(private readonly rows: LedgerRows) {}
 
   move(account: string, position: Position): void {
     this.moved.set(account, position);
-  }
-
-  settle(account: string): void {
-    this.settled.add(account);
   }
 
   decision(decision: Decision, place: number, spot: Spot): void {
@@ -97,12 +88,8 @@ export class ListWriter {
 
   /** Before the transaction ends. */
   flush(): void {
-    for (const [account, { settled, reserved }] of this.moved) {
-      const keys = [sortKey(settled), sortKey(reserved), sortKey(settled - reserved)];
-      this.run(this.settled.has(account) ? SET_ALL : SET_RESERVED, account, ...keys);
-    }
+    noteMoves(this.rows.file, this.rows.number, this.moved);
     this.moved.clear();
-    this.settled.clear();
     if (!this.heard) return;
     const { at, spot } = this.heard;
     this.run("INSERT OR REPLACE INTO feeds VALUES (?, ?)", this.steady(at, spot));

@@ -2,7 +2,7 @@ import type { DoubtCause, Outcome } from "@earmark/core";
 import { LIST_SCHEMA } from "./list-schema.js";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 11;
+export const INDEX_FORMAT = 12;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
