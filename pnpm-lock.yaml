@@ -466,6 +466,9 @@ importers:
       '@earmark/topics':
         specifier: workspace:*
         version: link:../topics
+      '@earmark/views':
+        specifier: workspace:*
+        version: link:../views
 
   packages/topic-store:
     dependencies:
@@ -497,6 +500,27 @@ importers:
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../topic-store
+
+  packages/views:
+    dependencies:
+      '@earmark/journal':
+        specifier: workspace:*
+        version: link:../journal
+      '@earmark/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@earmark/runtime':
+        specifier: workspace:*
+        version: link:../runtime
+      '@earmark/scheduler-journal':
+        specifier: workspace:*
+        version: link:../scheduler-journal
+      '@earmark/topic-store':
+        specifier: workspace:*
+        version: link:../topic-store
+      '@earmark/topics':
+        specifier: workspace:*
+        version: link:../topics
 
   packages/workers:
     dependencies:
@@ -749,15 +773,15 @@ importers:
       '@earmark/runtime':
         specifier: workspace:*
         version: link:../../packages/runtime
-      '@earmark/scheduler-journal':
-        specifier: workspace:*
-        version: link:../../packages/scheduler-journal
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../../packages/topic-store
       '@earmark/topics':
         specifier: workspace:*
         version: link:../../packages/topics
+      '@earmark/views':
+        specifier: workspace:*
+        version: link:../../packages/views
       '@earmark/workers':
         specifier: workspace:*
         version: link:../../packages/workers
@@ -785,6 +809,9 @@ importers:
       '@earmark/schema-registry':
         specifier: workspace:*
         version: link:../../packages/schema-registry
+      '@earmark/stores':
+        specifier: workspace:*
+        version: link:../../packages/stores
       '@earmark/topic-store':
         specifier: workspace:*
         version: link:../../packages/topic-store

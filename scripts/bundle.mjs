@@ -28,7 +28,7 @@ export async function bundle() {
     entryPoints: {
       earmark: "services/cli/src/main.ts",
       library: "services/library/src/index.ts",
-      "scheduler-main": "services/cli/src/scheduler-main.ts",
+      "scheduler-main": "services/scheduler/src/thread-main.ts",
       "progress-line": "services/cli/src/progress-line.ts",
     },
     outdir: "dist",

@@ -63,23 +63,35 @@ public class VerifyArchive {
     var decoder = DecoderFactory.get().binaryDecoder(payload, null);
     while (!decoder.isEnd()) {
       var step = reader.read(null, decoder);
-      print(bytes(step.get("input")));
-      for (Object output : (List<?>) step.get(isScheduler ? "outputs" : "facts")) print(bytes(output));
+      var input = print(bytes(step.get("input")), null);
+      for (Object output : (List<?>) step.get(isScheduler ? "outputs" : "facts")) print(bytes(output), input);
     }
   }
 
-  static void print(byte[] object) throws Exception {
-    if (object.length == 0) return;
+  static GenericRecord print(byte[] object, GenericRecord input) throws Exception {
+    if (object.length == 0) return null;
     var schema = byFingerprint.get(Long.reverseBytes(ByteBuffer.wrap(object).getLong(2)));
     require(schema != null, "fingerprint");
     var decoder = DecoderFactory.get().binaryDecoder(object, 10, object.length - 10, null);
     var record = new GenericDatumReader<GenericRecord>(schema).read(null, decoder);
-    var line = new StringBuilder(schema.getName());
-    if (schema.getName().equals("Decision")) {
-      line.append(" " + record.get("id") + " " + record.get("outcome"));
-      for (Object each : (List<?>) record.get("reserved"))
-        line.append(" " + new BigInteger(bytes(((GenericRecord) each).get("amount"))));
+    switch (schema.getName()) {
+      case "Decision" -> printDecision(record.get("id"), record.get("outcome"), record.get("reserved"));
+      case "Approvals" -> {
+        var asked = input.hasField("withdrawals") ? (List<?>) input.get("withdrawals") : List.of(input);
+        for (long n = 0; n < (long) record.get("count"); n++) {
+          var withdrawal = (GenericRecord) asked.get((int) ((long) record.get("first") + n));
+          printDecision(withdrawal.get("id"), "SufficientBalance", withdrawal.get("reservations"));
+        }
+      }
+      default -> System.out.println(schema.getName());
     }
+    return record;
+  }
+
+  static void printDecision(Object id, Object outcome, Object reserved) {
+    var line = new StringBuilder("Decision " + id + " " + outcome);
+    for (Object each : (List<?>) reserved)
+      line.append(" " + new BigInteger(bytes(((GenericRecord) each).get("amount"))));
     System.out.println(line);
   }
 

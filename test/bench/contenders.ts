@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import type { Settings } from "@earmark/core";
 import { runToEnd, startPostgres, startRedis } from "@earmark/infra";
+import { DURABLE } from "./clients/redis.js";
 import type { Program, Service } from "./processes.js";
 import type { ClientKind, Load, Result } from "./programs/driver.js";
 import { type Rig, ROOT } from "./rig.js";
@@ -21,16 +22,25 @@ export interface Contender<Started extends Running = Running> {
   start(rig: Rig): Promise<Started>;
 }
 
-async function startDriver(
-  rig: Rig,
-  name: string,
-  kind: ClientKind,
-  target: object,
-  isOther = false,
-) {
-  const driver = rig.program("driver", `${name}-driver`, isOther);
+async function startDriver(rig: Rig, name: string, kind: ClientKind, target: object) {
+  const driver = rig.program("driver", `${name}-driver`);
   await driver.call("connect", { kind, target });
   return driver;
+}
+
+/** How the library is called. */
+export interface Calling {
+  readonly calls?: "many" | "each";
+  /** Of another build. */
+  readonly root?: string;
+  readonly share?: number;
+}
+
+/** The same window as Redis has, but for what must hide a broker's round trips. */
+function startLibrary(rig: Rig, name: string, options: object, calling: Calling, window = 8000) {
+  const library = join(calling.root ?? ROOT, "dist", "library.js");
+  const calls = calling.calls ?? "many";
+  return startDriver(rig, name, "library", { library, options, calls, window });
 }
 
 function drive(rig: Rig, driver: Program, load: Load, services: Service[] = []): Promise<Result> {
@@ -40,27 +50,43 @@ function drive(rig: Rig, driver: Program, load: Load, services: Service[] = []):
 
 export interface Embedded extends Running {
   readonly data: string;
+  close(): Promise<void>;
 }
 
+/** `connect({ data })`. */
 export function embedded(
   name: string,
   settings: Partial<Settings> = {},
-  isOneThread = false,
-  isOther = false,
+  calling: Calling = {},
 ): Contender<Embedded> {
   return {
     name,
     isOurs: true,
+    share: calling.share,
     async start(rig) {
       const data = rig.directory(name);
-      const driver = await startDriver(
-        rig,
-        name,
-        "embedded",
-        { data, settings, isOneThread },
-        isOther,
-      );
-      return { data, processes: { "all in one": driver }, run: (load) => drive(rig, driver, load) };
+      const driver = await startLibrary(rig, name, { data, settings }, calling);
+      return {
+        data,
+        close: () => driver.call("close"),
+        processes: { "all in one": driver },
+        run: (load) => drive(rig, driver, load),
+      };
+    },
+  };
+}
+
+/** `connect({ url })`, and `earmark serve`. */
+export function gateway(name: string, calling: Calling = {}): Contender {
+  return {
+    name,
+    isOurs: true,
+    share: calling.share,
+    async start(rig) {
+      const serve = rig.earmark(name, ["serve", "--port", "0", "--data", rig.directory(name)]);
+      const { url } = await serve.logged("listening");
+      const driver = await startLibrary(rig, name, { url }, calling);
+      return { processes: { driver, serve }, run: (load) => drive(rig, driver, load, [serve]) };
     },
   };
 }
@@ -85,9 +111,7 @@ export function redis(name: string, batch: number, share: number): Contender {
     isOurs: false,
     share,
     async start(rig) {
-      // No rewrite of the file, which would run on into the next contender's turn.
-      const args = "--appendonly yes --appendfsync always --auto-aof-rewrite-percentage 0";
-      const server = await startRedis({ args: args.split(" ") });
+      const server = await startRedis({ args: DURABLE });
       rig.defer(() => server.stop());
       const driver = await startDriver(rig, name, "redis", { url: server.url, batch });
       return { processes: { driver }, run: (load) => drive(rig, driver, load) };
@@ -96,13 +120,20 @@ export function redis(name: string, batch: number, share: number): Contender {
 }
 
 /** Makes a contender's own topics. One input topic gives withdrawals and settlements one order. */
-async function onKafka(rig: Rig, name: string, { isRelay = false, inputs = 1 } = {}) {
+async function onKafka(
+  rig: Rig,
+  name: string,
+  { isRelay = false, inputs = 1, hasLibrary = false } = {},
+) {
   const kafka = await rig.kafka();
   const topicPrefix = rig.unique(name);
   const from = `${topicPrefix}.withdrawals`;
   const settlementsTopic = inputs === 1 ? from : `${topicPrefix}.settlements`;
   const target = { broker: kafka.address, topicPrefix, settlementsTopic, isRelay };
-  const driver = await startDriver(rig, name, "kafka", target);
+  const options = { kafka: kafka.address, topicPrefix, settlementsTopic, partitions: 1 };
+  const driver = await (hasLibrary
+    ? startLibrary(rig, name, options, {}, 40_000)
+    : startDriver(rig, name, "kafka", target));
   return { ...target, kafka, driver, from, to: `${topicPrefix}.decisions` };
 }
 
@@ -116,14 +147,25 @@ export interface Deployment extends Running {
   restartScheduler(signal: NodeJS.Signals): Promise<{ totalMs: number; recoveryMs: number }>;
 }
 
-/** The real scheduler and projector, as two processes that share an embedded log. */
-export function earmark(name: string, inputs: 1 | 2, more: string[] = []): Contender<Deployment> {
+/**
+ * The real scheduler and projector, as two processes that share an embedded log. They are called through
+ * `connect({ kafka })`, or else get a record for each withdrawal from the peers' own producer.
+ */
+export function earmark(
+  name: string,
+  inputs: 1 | 2,
+  more: string[] = [],
+  hasLibrary = true,
+): Contender<Deployment> {
   return {
     name,
     isOurs: true,
     async start(rig) {
       const data = rig.directory(name);
-      const { kafka, driver, topicPrefix, settlementsTopic } = await onKafka(rig, name, { inputs });
+      const { kafka, driver, topicPrefix, settlementsTopic } = await onKafka(rig, name, {
+        inputs,
+        hasLibrary,
+      });
       const flags = [
         ...["--data", data, "--kafka", kafka.address, "--topic-prefix", topicPrefix],
         ...["--settlements-topic", settlementsTopic],

@@ -2,11 +2,12 @@ import { existsSync } from "node:fs";
 import { FLAGS_HELP, type Options, optionsOf, UsageError } from "./options.js";
 import { figure, printMachine, printNote } from "./report.js";
 import { Rig } from "./rig.js";
+import { command, disk } from "./sections/command.js";
 import { endurance } from "./sections/endurance.js";
 import { follower } from "./sections/follower.js";
 import { idle } from "./sections/idle.js";
 import { ids } from "./sections/ids.js";
-import { eagerAgainstNaive, latency } from "./sections/latency.js";
+import { eagerAgainstNaive, latency, lone } from "./sections/latency.js";
 import { limits } from "./sections/limits.js";
 import { memory } from "./sections/memory.js";
 import { neighbours } from "./sections/neighbours.js";
@@ -18,7 +19,10 @@ type Section = [title: string, run: (rig: Rig) => Promise<void>];
 
 /** Those that need no broker come first, so that none runs beside them. */
 const SECTIONS = new Map<string, Section>([
-  ["embedded", ["The embedded pipeline against Redis and PostgreSQL", embeddedThroughput]],
+  ["embedded", ["The library and the gateway against Redis and PostgreSQL", embeddedThroughput]],
+  ["lone", ["One call at a time, against Redis", lone]],
+  ["command", ["earmark run against redis-benchmark", command]],
+  ["disk", ["The embedded stores' size, against the first release's", disk]],
   ["scale", ["The cost of a decision as the state grows", scale]],
   ["ids", ["The cost of a decision as the index of ids grows", ids]],
   ["limits", ["The cost of a decision with limits on accounts", limits]],

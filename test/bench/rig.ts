@@ -1,5 +1,13 @@
 import { spawn } from "node:child_process";
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync } from "node:fs";
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  rmSync,
+  symlinkSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -66,7 +74,6 @@ export class Rig {
       target: "node20",
       external: Object.keys(manifest.dependencies),
     });
-    symlinkSync(join(root, "dist", "scheduler-main.js"), join(outdir, "scheduler-main.js"));
   }
 
   /** The full size, or the small one under --quick. */
@@ -112,9 +119,11 @@ export class Rig {
   nodeFlags(label: string): string[] {
     const directory = this.options.profileDirectory;
     if (!directory) return [];
-    const name = `${this.unique(`${this.section}-${label}`)}.cpuprofile`;
-    this.profiles.push(join(directory, name));
-    return ["--cpu-prof", `--cpu-prof-dir=${directory}`, `--cpu-prof-name=${name}`];
+    // A directory, since each thread writes a file.
+    const own = join(directory, this.unique(`${this.section}-${label}`));
+    rmSync(own, { recursive: true, force: true });
+    this.profiles.push(own);
+    return ["--cpu-prof", `--cpu-prof-dir=${own}`];
   }
 
   /** One broker for the whole run, so that it stays warm. */
@@ -134,7 +143,8 @@ export class Rig {
     } finally {
       await this.unwind();
     }
-    for (const file of this.profiles.splice(0)) if (existsSync(file)) printProfile(file);
+    for (const directory of this.profiles.splice(0).filter((each) => existsSync(each)))
+      for (const file of readdirSync(directory)) printProfile(join(directory, file));
   }
 
   async stopKafka(): Promise<void> {

@@ -70,6 +70,90 @@ export function clientContract(system) {
     });
   });
 
+  describe("withdrawMany", () => {
+    const small = (count, prefix = "w") =>
+      Array.from({ length: count }, (_, n) => ({
+        id: `${prefix}${n}`,
+        reservations: on("alice", 1),
+      }));
+
+    test("gives each request what withdraw would, in order, and an error stands in its own place", async () => {
+      const { client, ledger, balance } = await funded(100);
+      const request = (id, amount, more = {}) => ({
+        id,
+        reservations: on("alice", amount),
+        ...more,
+      });
+      const results = await client.withdrawMany([
+        request("a", 60, { metadata: { note: "🐝" } }),
+        request("b", 60),
+        request("c", -1),
+        request("a", 60, { metadata: { note: "🐝" } }),
+        request("a", 61),
+        request("other", 1, { ledger: `${ledger} too` }),
+        null,
+        request("d", "all"),
+      ]);
+      expect(results).toMatchObject([
+        { outcome: "SufficientBalance", repeat: false, sequence: 1, metadata: { note: "🐝" } },
+        { outcome: "InsufficientBalance", shortfall: { available: 40n } },
+        { code: "invalid_field", field: "reservations[0].amount" },
+        { outcome: "SufficientBalance", repeat: true, sequence: 1 },
+        { code: "id_conflict", event: { id: "a", reservations: on("alice", 61n) } },
+        { ledger: `${ledger} too`, outcome: "InsufficientBalance" },
+        { code: "invalid_field" },
+        { reserved: on("alice", 40n) },
+      ]);
+      expect(results[2]).toBeInstanceOf(ClientError);
+      expect(await balance()).toEqual(balanceOf(100n, 100n));
+      expect(await client.withdrawMany([])).toEqual([]);
+      expect((await failure(client.withdrawMany(request("e", 1)))).field).toBe("requests");
+    });
+
+    test("keeps its place among the client's other calls, and its decisions are those of the stream", async () => {
+      const { client, ledger } = await funded(1500);
+      const [first, , second] = await Promise.all([
+        client.withdrawMany(small(2500)),
+        client.settle({ id: "more", changes: [{ account: "alice", delta: 7 }], covers: {} }),
+        client.withdrawMany(small(100, "later")),
+      ]);
+      const results = [...first, ...second];
+      const approved = results.flatMap(({ outcome }, n) =>
+        outcome === "SufficientBalance" ? n : [],
+      );
+      expect(approved).toEqual([...Array(1500).keys(), 2500, 2501, 2502, 2503, 2504, 2505, 2506]);
+      const streamed = await all(client.decisions({ ledger, follow: false }));
+      expect(streamed.map(({ position, ...decision }) => decision)).toEqual(
+        results.map(({ repeat, state, ...decision }) => decision),
+      );
+    });
+
+    test("one that waits in vain fails alone, with an event that can be sent again", async () => {
+      const { client } = await funded(100);
+      const requests = small(100);
+      requests[70] = { id: "waits", version: 1, reservations: on("bob", 5) };
+      const stop = new AbortController();
+      const asked = client.withdrawMany(requests, { signal: stop.signal });
+      // Decisions and activity are two streams, so the last answer may follow the balance's.
+      await client.withdraw({ id: "last", reservations: on("alice", 1) });
+      await client.balance("alice");
+      stop.abort();
+      const results = await asked;
+      const { code, event } = results[70];
+      expect(results.filter(({ outcome }) => outcome === "SufficientBalance")).toHaveLength(99);
+      expect([code, event.id, event.correlationId]).toEqual(["outcome_unknown", "waits", null]);
+      const again = client.withdraw(event);
+      await client.settle({ id: "bob", changes: [{ account: "bob", delta: 5 }], covers: {} });
+      expect((await again).outcome).toBe("SufficientBalance");
+    });
+
+    test("a list longer than maxPending is decided whole", async () => {
+      const { ledger } = await funded(1000);
+      const results = await (await open(ledger, { maxPending: 40 })).withdrawMany(small(130));
+      expect(results.map(({ sequence }) => sequence)).toEqual(small(130).map((_, n) => n + 1));
+    });
+  });
+
   describe("withdraw", () => {
     test("resolves with the decision, and a retry yields the first one", async () => {
       const { client, ledger, balance } = await funded(100);

@@ -1,3 +1,5 @@
+import { readFrames, WIRE_TYPE } from "@earmark/client";
+import { avroEvents, eventFrom } from "@earmark/protocol";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { cleanUp, start, temporaryDirectory } from "../support/cli.js";
 import { clientContract } from "./contract.js";
@@ -44,6 +46,58 @@ describe("gateways", () => {
     await Promise.all(clients.map((client) => client.close()));
     expect((await second.stop()).status).toBe(0);
     expect(second.stderr).not.toContain(token);
+  });
+
+  test("a settlement beyond the gateway's limit goes in parts, and applies once", async () => {
+    await using client = await connect({ url: server.url, token, ledger: "wide" });
+    const account = (n) => `${n}`.padEnd(250, "x");
+    const changes = Array.from({ length: 20_000 }, (_, n) => ({ account: account(n), delta: 3 }));
+    const settle = () => client.settle({ id: "wide", changes, covers: {} });
+    expect([(await settle()).status, (await settle()).status]).toEqual(["applied", "duplicate"]);
+    expect((await client.balance(account(19_999))).settled).toBe(3n);
+  });
+
+  test("in Avro too, each event is checked and permitted by itself", async () => {
+    const event = (id, more = {}) => ({
+      ...eventFrom({ type: "withdrawal", ledger: "avro", id, reservations: on("a", 1) }),
+      ...more,
+    });
+    const post = (body) =>
+      fetch(`${server.url}/v1/batch`, {
+        method: "POST",
+        headers: { authorization: `Bearer ${shopToken}`, "content-type": WIRE_TYPE },
+        body,
+      });
+    const withdrawals = [
+      event("a"),
+      event("b", { reservations: on("a", -1n) }),
+      event("c", { correlationId: "x" }),
+      event("d"),
+    ];
+    const body = Buffer.concat(
+      [
+        { type: "batch", ledger: "avro", version: null, withdrawals },
+        eventFrom({ type: "settlement", ...deposit }),
+      ].map((each) => avroEvents.encode(each)),
+    );
+    const heard = [];
+    await readFrames((await post(body)).body, {
+      answer: (index, { id }) => heard.push([index, id]),
+      problem: (index, { field, code }) => heard.push([index, field ?? code]),
+    });
+    expect(heard.sort().map(([, what]) => what)).toEqual([
+      "a",
+      "reservations[0].amount",
+      "correlationId",
+      "d",
+      "forbidden",
+    ]);
+    expect(await (await post(body.subarray(0, -1))).json()).toMatchObject({
+      status: 400,
+      code: "malformed",
+    });
+    const tooMany = Buffer.concat(Array(1001).fill(avroEvents.encode(event("e"))));
+    expect((await post(tooMany)).status).toBe(413);
   });
 
   test("doubt is a 503 with Retry-After, and only who may settle can end it", async () => {

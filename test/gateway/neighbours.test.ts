@@ -190,7 +190,7 @@ test("a ledger's event does not queue behind all of a neighbour's", async () => 
   const events = times(1000, (index) => withdrawal(`w${index}`, 1, index < 999 ? loud : quiet));
   await Promise.all(events.map((event) => direct.withdraw(event)));
   const decided = recordsIn((await call("/v1/decisions?follow=false")).text);
-  expect(decided.findIndex(({ ledger }) => ledger === "quiet")).toBe(1);
+  expect(decided.findIndex(({ ledger }) => ledger === "quiet")).toBe(0);
   expect(decided.filter(({ ledger }) => ledger === "loud").map(({ id }) => id)).toEqual(
     events.slice(0, 999).map(({ id }) => id),
   );

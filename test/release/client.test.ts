@@ -149,14 +149,16 @@ describe.skipIf(noRelease)("a program written against the release", () => {
     ["embedded avro topics", ({ data }) => ({ data, services: false }), "avro"],
     ["embedded json topics", ({ data }) => ({ data, services: false }), "json"],
   ])("with the released client, on today's %s, failing closed", (_, options, format) => {
-    refusals(pair(today, released, options, () => ["--fail-closed", "--format", format]));
+    refusals(
+      pair(today, released, options, () => ["--fail-closed", "--format", format, "--keep-topics"]),
+    );
   });
 
   describe.each(["avro", "json"])(
     "with the released client, on today's embedded %s topics",
     (format) => {
       const options = ({ data }) => ({ data, format, services: false });
-      const client = pair(today, released, options, () => ["--format", format]);
+      const client = pair(today, released, options, () => ["--format", format, "--keep-topics"]);
       calls(client);
       streams(client);
     },

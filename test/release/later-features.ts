@@ -55,6 +55,17 @@ export const LATER_FEATURES = [
     ],
   },
   {
+    feature: "a trace",
+    events: [
+      {
+        type: "withdrawal",
+        id: "other-traced",
+        reservations: on("1"),
+        traceparent: `00-${"1".repeat(32)}-${"2".repeat(16)}-01`,
+      },
+    ],
+  },
+  {
     feature: "waitMs",
     events: [
       {

@@ -1,4 +1,4 @@
-import { avroStarts, type InputOrigin, type Step } from "@earmark/scheduler-journal";
+import { avroStarts, type InputOrigin, NO_OFFSET, type Step } from "@earmark/scheduler-journal";
 
 export type InputsRead = Partial<Record<InputOrigin, number>>;
 
@@ -9,7 +9,7 @@ export function inputsReadIn(steps: readonly Step[]): InputsRead {
     if (origin === "start") {
       const { withdrawals, settlements } = avroStarts.decode(input);
       Object.assign(read, { withdrawals: withdrawals.next, settlements: settlements.next });
-    } else if (origin !== "clock") read[origin] = offset + 1;
+    } else if (origin !== "clock" && offset !== NO_OFFSET) read[origin] = offset + 1;
   }
   return read;
 }

@@ -7,15 +7,15 @@ import {
   wasFreed,
 } from "@earmark/core";
 import {
-  eventFrom,
+  checkEvent,
   type JsonObject,
   limitText,
   OUTPUT_VERSION,
   outputAsOf,
   outputFrom,
   outputToJson,
+  readEvent,
 } from "@earmark/protocol";
-import { withCreatedAt } from "@earmark/topics";
 import { badField, ClientError } from "./errors.js";
 
 /** An event that has exactly one answer. */
@@ -33,9 +33,14 @@ export interface Decided extends Decision {
  */
 export function decidedBy(decision: Decision): Decided {
   const { original, state } = decision;
-  if (decision.outcome === "SufficientBalance")
-    return { ...decision, state: "live", repeat: false };
-  if (!original || wasFreed(decision)) return { ...decision, repeat: original !== null };
+  // In place: a copy with more fields costs more than decoding did.
+  if (!original) {
+    const first = decision as { -readonly [Name in keyof Decided]: Decided[Name] };
+    if (first.outcome === "SufficientBalance") first.state = "live";
+    first.repeat = false;
+    return first;
+  }
+  if (wasFreed(decision)) return { ...decision, repeat: true };
   return { ...original, ...(state && { state }), repeat: true };
 }
 
@@ -61,32 +66,46 @@ export type Answer = AnswerTo<Question>;
 
 export type QuestionOf<Type extends Question["type"]> = Extract<Question, { type: Type }>;
 
-/** The valid event that a caller's fields make. Throws `InvalidEvent`. */
+/** The valid event that a caller's fields make, on `ledger` unless they name one. Throws `InvalidEvent`. */
 export function questionFrom<Type extends Question["type"]>(
   type: Type,
   fields: unknown,
+  ledger?: string,
+  now = Date.now(),
 ): QuestionOf<Type> {
-  const isObject = typeof fields === "object" && fields !== null && !Array.isArray(fields);
-  const event = eventFrom(isObject ? { type, ...fields } : fields) as Question;
-  if (event.type !== type) badField("type", `must be "${type}" here, or left out`);
+  const given = (fields ?? {}) as { type?: unknown; ledger?: unknown; previous?: unknown };
+  if ((given.type ?? type) !== type) badField("type", `must be "${type}" here, or left out`);
+  const event = readEvent(type, fields) as Question;
+  if (ledger != null && given.ledger == null)
+    (event as { ledger: unknown }).ledger = nameFrom(ledger);
+  acceptQuestion(event, now);
+  if (event.type === "settlement" && event.version !== null && given.previous === undefined) {
+    badField(
+      "previous",
+      "is missing; give the version that this one follows, or null for a ledger's first",
+    );
+  }
+  return event as QuestionOf<Type>;
+}
+
+function nameFrom(ledger: unknown): string {
+  return typeof ledger === "string" ? ledger : badField("ledger", "must be text");
+}
+
+/** Checks an event that was just read, and dates it if it has no date. Throws `InvalidEvent`. */
+export function acceptQuestion(event: Question, now: number): Question {
+  checkEvent(event);
   if (event.correlationId !== null) {
     badField("correlationId", "is set for you; use metadata to tag a withdrawal");
   }
-  if (event.type === "settlement") {
-    if (!event.covers) {
-      badField(
-        "covers",
-        "is missing; name what these changes have paid, or give {} if they have paid no withdrawal",
-      );
-    }
-    if (event.version !== null && (fields as { previous?: unknown }).previous === undefined) {
-      badField(
-        "previous",
-        "is missing; give the version that this one follows, or null for a ledger's first",
-      );
-    }
+  if (event.type === "settlement" && !event.covers) {
+    badField(
+      "covers",
+      "is missing; name what these changes have paid, or give {} if they have paid no withdrawal",
+    );
   }
-  return withCreatedAt(event, Date.now()) as QuestionOf<Type>;
+  if ("createdAt" in event) (event as { createdAt: number | null }).createdAt ??= now;
+  return event;
 }
 
 /**

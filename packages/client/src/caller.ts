@@ -1,8 +1,9 @@
-import { type Holder, type Principal, Shares, type WithdrawalWaiting } from "@earmark/core";
+import { Heap, type Holder, present, Shares } from "@earmark/core";
 import { systemClock } from "@earmark/runtime";
 import type { AnswerTo, Question } from "./answers.js";
 import { ClientError, clientErrorOf, outcomeUnknown } from "./errors.js";
 import { checkWhole } from "./options.js";
+import { type AskOptions, type Listener, Pending } from "./pending.js";
 import type { Call, Transport } from "./transport.js";
 
 export const DEFAULT_TIMEOUT_MS = 30_000;
@@ -13,21 +14,7 @@ const RELIEF_SHARE = 0.1;
 /** How long `close` lets calls under way finish. */
 const CLOSE_GRACE_MS = 3000;
 
-export interface CallOptions {
-  /** After this long the call fails with `outcome_unknown`. */
-  readonly timeoutMs?: number | undefined;
-  /** Stops the wait, not the request: the call fails with `outcome_unknown`. */
-  readonly signal?: AbortSignal | undefined;
-}
-
 export const CALL_OPTIONS = ["timeoutMs", "signal"];
-
-export interface AskOptions extends CallOptions {
-  /** Only the topics carry it. A gateway sets it from the token. */
-  readonly sentBy?: Principal | null;
-  readonly onPublished?: () => void;
-  readonly onWaiting?: (notice: WithdrawalWaiting) => void;
-}
 
 export interface CallerOptions {
   /** For calls that name none. 30,000 when absent. */
@@ -39,8 +26,10 @@ export interface CallerOptions {
 /** Gives each question its deadline and its place among a bounded number, on any transport. */
 export class Caller {
   readonly timeoutMs: number;
-  private readonly maxPending: number;
-  private readonly calls = new Set<Call>();
+  readonly maxPending: number;
+  private readonly calls = new Heap<Pending>((a, b) => a.deadline < b.deadline);
+  /** One for all calls. It is not set again for each, and so may find that none is due. */
+  private alarm: { readonly at: number; readonly timer: NodeJS.Timeout } | undefined;
   private readonly room = new Shares();
   private readonly relief = new Shares();
   /** One listener for each signal, however many calls share it. */
@@ -59,7 +48,7 @@ export class Caller {
   }
 
   get pending(): number {
-    return this.calls.size;
+    return this.room.total + this.relief.total;
   }
 
   /** Aborts, with the error that later calls get, on `close` or `halt`. */
@@ -69,60 +58,44 @@ export class Caller {
 
   ask<Asked extends Question>(event: Asked, options: AskOptions = {}): Promise<AnswerTo<Asked>> {
     return new Promise((resolve, reject) => {
-      const { signal, timeoutMs = this.timeoutMs, sentBy = null } = options;
-      this.signal.throwIfAborted();
-      checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
-      const holder = { ledger: event.ledger, token: sentBy?.name ?? null };
-      const room = this.roomFor(event, holder);
-      let waiting: WithdrawalWaiting | undefined;
-      const end = (): boolean => {
-        if (!this.calls.delete(call)) return false;
-        room.add(holder, -1);
-        clearTimeout(timer);
-        if (signal) this.unwatch(signal, call);
-        this.transport.forget(call);
-        if (this.calls.size === 0) this.onIdle?.();
-        return true;
-      };
-      const call: Call = {
-        ledger: holder.ledger,
-        token: holder.token,
-        event,
-        sentBy,
-        deadline: performance.now() + timeoutMs,
-        published: () => options.onPublished?.(),
-        waiting: (notice) => {
-          waiting = notice;
-          options.onWaiting?.(notice);
-        },
-        answer: (answer) => end() && resolve(answer as AnswerTo<Asked>),
-        fail: (error) => end() && reject(errorFor(error, event, waiting)),
-      };
-      const timer = setTimeout(() => {
-        const why = waiting
-          ? `still waiting for funds or for version ${waiting.version}`
-          : "no answer";
-        const message = `${why} after ${timeoutMs} ms; it is safe to send it again`;
-        call.fail(outcomeUnknown(message, this.troubles().join("; ") || undefined));
-      }, timeoutMs);
-      this.calls.add(call);
-      room.add(holder);
-      if (signal?.aborted) return call.fail(aborted(signal));
-      if (signal) this.watch(signal, call);
-      this.transport.send(call);
+      this.open([event], options, {
+        answer: (_, answer) => resolve(answer as AnswerTo<Asked>),
+        fail: (_, error) => reject(error),
+      });
     });
+  }
+
+  /** Sends one question, or withdrawals for one ledger. It throws only for a bad option. */
+  open(events: readonly Question[], options: AskOptions, listener: Listener): void {
+    const { signal, timeoutMs = this.timeoutMs, sentBy } = options;
+    checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
+    const { type, ledger } = present(events[0]);
+    const holder = { ledger, token: sentBy?.name ?? null };
+    const [room, taken] = this.roomFor(type, holder, events.length);
+    for (let index = taken; index < events.length; index++)
+      listener.fail(index, this.signal.reason ?? this.tooMany(holder, taken));
+    if (taken === 0) return listener.done?.();
+    const asked = taken < events.length ? events.slice(0, taken) : events;
+    const call = new Pending(asked, options, timeoutMs, room, listener, this.end);
+    this.calls.add(call);
+    this.setAlarm(call.deadline);
+    if (signal?.aborted) return call.fail(aborted(signal));
+    if (signal) this.watch(signal, call);
+    this.transport.send(call);
   }
 
   /** Nothing can be answered any more: calls under way are in doubt, and later ones get `cause`. */
   halt(cause: unknown): void {
     this.stopped.abort(clientErrorOf(cause));
-    for (const call of this.calls) call.fail(outcomeUnknown("no answer can come", cause));
+    for (const call of [...this.calls.values()])
+      call.fail(outcomeUnknown("no answer can come", cause));
+    clearTimeout(this.alarm?.timer);
   }
 
   async close(): Promise<void> {
     const closed = new ClientError("closed", "the client is closed");
     this.stopped.abort(closed);
-    if (this.calls.size > 0) {
+    if (this.pending > 0) {
       const idle = new AbortController();
       this.onIdle = () => idle.abort();
       await systemClock.sleep(CLOSE_GRACE_MS, idle.signal);
@@ -131,13 +104,45 @@ export class Caller {
     await this.transport.close();
   }
 
-  private roomFor({ type }: Question, holder: Holder): Shares {
+  /** With how many of the questions it has room for. */
+  private roomFor(type: Question["type"], holder: Holder, count: number): [Shares, number] {
     const { room, relief, maxPending } = this;
-    if (room.admits(holder, maxPending)) return room;
-    const mayEndWait = type !== "withdrawal" && type !== "inquiry";
-    if (mayEndWait && relief.admits(holder, Math.ceil(maxPending * RELIEF_SHARE))) return relief;
-    const message = `${room.ofLedger(holder)} calls of this ledger are under way, which is its share of the limit of ${maxPending}; this one was not sent`;
-    throw new ClientError("too_many_pending", message);
+    let taken = this.signal.aborted ? 0 : count;
+    while (taken > 0 && !room.admits(holder, maxPending, taken)) taken--;
+    const mayEndWait = type !== "withdrawal" && type !== "inquiry" && !this.signal.aborted;
+    if (taken > 0 || !mayEndWait) return [room, taken];
+    return [relief, relief.admits(holder, Math.ceil(maxPending * RELIEF_SHARE)) ? 1 : 0];
+  }
+
+  private tooMany(holder: Holder, taken: number): ClientError {
+    const message = `${this.room.ofLedger(holder) + taken} calls of this ledger are under way, which is its share of the limit of ${this.maxPending}; this one was not sent`;
+    return new ClientError("too_many_pending", message);
+  }
+
+  private readonly end = (call: Pending): void => {
+    this.calls.remove(call);
+    if (call.options.signal) this.unwatch(call.options.signal, call);
+    this.transport.forget(call);
+    if (this.pending > 0) return;
+    this.alarm?.timer.unref();
+    this.onIdle?.();
+  };
+
+  private setAlarm(at: number): void {
+    if (this.alarm && this.alarm.at <= at) return void this.alarm.timer.ref();
+    clearTimeout(this.alarm?.timer);
+    this.alarm = { at, timer: setTimeout(() => this.expire(), Math.ceil(at - performance.now())) };
+  }
+
+  private expire(): void {
+    const { calls } = this;
+    const now = performance.now();
+    const troubles = this.troubles().join("; ") || undefined;
+    this.alarm = undefined;
+    for (let call = calls.peek(); call && call.deadline <= now; call = calls.peek())
+      call.timeOut(troubles);
+    const next = calls.peek();
+    if (next) this.setAlarm(next.deadline);
   }
 
   private watch(signal: AbortSignal, call: Call): void {
@@ -162,12 +167,4 @@ export class Caller {
 
 export function aborted(signal: AbortSignal): ClientError {
   return outcomeUnknown("the call was aborted", signal.reason);
-}
-
-/** One failure may end many calls, and each gets an error that names its own event. */
-function errorFor(fault: unknown, event: Question, waiting?: WithdrawalWaiting): unknown {
-  const error = clientErrorOf(fault);
-  if (!(error instanceof ClientError)) return error;
-  const { code, message, cause, field } = error;
-  return new ClientError(code, message, { cause, field, event, waiting });
 }

@@ -20,8 +20,10 @@ import {
   questionFrom,
   requireGranted,
 } from "./answers.js";
-import { CALL_OPTIONS, type Caller, type CallOptions } from "./caller.js";
+import { CALL_OPTIONS, type Caller } from "./caller.js";
 import { type CommitOptions, commitHold } from "./commit.js";
+import { askMany } from "./many.js";
+import type { CallOptions } from "./pending.js";
 import "./disposal.js";
 import { ClientError, clientErrorOf } from "./errors.js";
 import { Hold, Refusal } from "./guard.js";
@@ -86,6 +88,21 @@ export class Client {
    */
   async withdraw(request: WithdrawRequest, options?: CallOptions): Promise<Decided> {
     return this.#ask(this.#question("withdrawal", request), options);
+  }
+
+  /**
+   * As `withdraw` for each request, in order, and much quicker. A request that `withdraw` would have
+   * thrown for has that error in its place, and the others stand.
+   */
+  async withdrawMany(
+    requests: readonly WithdrawRequest[],
+    options: CallOptions = {},
+  ): Promise<(Decided | ClientError)[]> {
+    if (!Array.isArray(requests)) throw invalid("requests", "must be a list");
+    this.#caller.signal.throwIfAborted();
+    const now = Date.now();
+    const read = (request: WithdrawRequest) => this.#question("withdrawal", request, now);
+    return askMany(this.#caller, requests, read, checkNames(options, CALL_OPTIONS));
   }
 
   /** Resolves once the scheduler has recorded it. Its `status` says whether it was applied. */
@@ -198,9 +215,10 @@ export class Client {
   #question<Type extends Question["type"], Fields extends InLedger>(
     type: Type,
     fields: Fields,
+    now?: number,
   ): QuestionOf<Type> {
     try {
-      return questionFrom(type, { ...fields, ledger: fields?.ledger ?? this.#ledger });
+      return questionFrom(type, fields ?? {}, this.#ledger, now);
     } catch (error) {
       throw clientErrorOf(error);
     }

@@ -1,15 +1,10 @@
 import type { Commit, HoldChanged } from "@earmark/core";
 import { abortAfter, backoffMs, messageOf, systemClock, whenAborted } from "@earmark/runtime";
 import { questionFrom } from "./answers.js";
-import {
-  aborted,
-  CALL_OPTIONS,
-  type Caller,
-  type CallOptions,
-  LONGEST_TIMEOUT_MS,
-} from "./caller.js";
+import { aborted, CALL_OPTIONS, type Caller, LONGEST_TIMEOUT_MS } from "./caller.js";
 import { badOption, ClientError } from "./errors.js";
 import { checkNames, checkWhole } from "./options.js";
+import type { CallOptions } from "./pending.js";
 import type { Amount } from "./requests.js";
 
 /** Reads an account's balance at an outside source, such as a chain or a bank. */

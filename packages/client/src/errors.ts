@@ -36,6 +36,8 @@ const Fault: new (code: never, message: string, options?: ErrorOptions) => Error
 export class ClientError extends Fault {
   override name = "ClientError";
   declare readonly code: ClientErrorCode;
+  /** So that the results of `withdrawMany` can all be asked for their outcome. */
+  declare readonly outcome?: undefined;
   /** The path of an invalid field, such as `reservations[0].amount`. */
   declare readonly field?: string;
   /** What was asked, with the `createdAt` or `amendmentId` that a retry should keep. */

@@ -1,8 +1,8 @@
 import type { AccountAmount, HoldChanged } from "@earmark/core";
 import { type Logger, messageOf } from "@earmark/runtime";
 import type { Decided } from "./answers.js";
-import type { CallOptions } from "./caller.js";
 import type { CommitOptions } from "./commit.js";
+import type { CallOptions } from "./pending.js";
 import "./disposal.js";
 import { ClientError } from "./errors.js";
 import type {

@@ -61,6 +61,8 @@ export interface WithdrawRequest extends InLedger {
   readonly waitMs?: number | null | undefined;
   /** Among those that wait on an account, the higher goes first. 0 when absent. */
   readonly priority?: number | null | undefined;
+  /** W3C Trace Context, which the decision echoes. A retry may have another. */
+  readonly traceparent?: string | null | undefined;
   readonly holdMs?: number | null | undefined;
   readonly payout?: PayoutRequest | null | undefined;
   readonly metadata?: Readonly<Record<string, string>> | null | undefined;

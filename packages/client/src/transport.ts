@@ -3,16 +3,28 @@ import type { Output } from "@earmark/protocol";
 import type { OutputTopic } from "@earmark/topics";
 import type { Answer, Question } from "./answers.js";
 
-/** One question under way. Whatever follows its first `answer` or `fail` is ignored. */
+export const MOST_IN_A_CALL = 1000;
+
+/**
+ * One question under way, or several withdrawals for one ledger. Whatever follows a question's first
+ * `answer` or `fail` is ignored.
+ */
 export interface Call extends Holder {
-  readonly event: Question;
+  readonly count: number;
+  readonly events: readonly Question[];
   readonly sentBy: Principal | null;
+  readonly traceparent: string | undefined;
   /** When it times out, by `performance.now()`. */
   readonly deadline: number;
+  /** Each of its questions has ended. */
+  readonly isOver: boolean;
+  /** Lets go of the events, which `unpack` can make again. Kept, they would be most of a client's garbage. */
+  shelve(unpack: () => readonly Question[]): void;
   published(): void;
-  waiting(notice: WithdrawalWaiting): void;
-  answer(answer: Answer): void;
-  fail(error: unknown): void;
+  waiting(index: number, notice: WithdrawalWaiting): void;
+  answer(index: number, answer: Answer): void;
+  /** Of one question, or else of all that are left. */
+  fail(error: unknown, index?: number): void;
 }
 
 export interface StreamOptions {

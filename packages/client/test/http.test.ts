@@ -1,16 +1,29 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
-import { text } from "node:stream/consumers";
+import { buffer } from "node:stream/consumers";
+import { withdrawalsOf } from "@earmark/core";
 import { expect, onTestFinished, test } from "vitest";
-import { BATCH_BYTES, Caller, GatewayLink, HttpTransport } from "../src/index.js";
+import {
+  BATCH_BYTES,
+  Caller,
+  eventsIn,
+  FrameWriter,
+  GatewayLink,
+  HttpTransport,
+  WIRE_TYPE,
+} from "../src/index.js";
 import { withdrawal } from "./support.js";
 
 /** A stand-in for a gateway, or for a proxy in front of one. */
 async function serving(respond) {
   const requests = [];
   const server = createServer(async (request, response) => {
-    const body = await text(request);
-    requests.push({ url: request.url, body, ...JSON.parse(body), closed: once(response, "close") });
+    const body = await buffer(request);
+    const isAvro = request.headers["content-type"] === WIRE_TYPE;
+    const events = isAvro
+      ? eventsIn(body).flatMap((event) => (event.type === "batch" ? withdrawalsOf(event) : event))
+      : JSON.parse(body).events;
+    requests.push({ url: request.url, body, events, isAvro, closed: once(response, "close") });
     respond(response, requests.at(-1));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -21,8 +34,48 @@ async function serving(respond) {
   return { server, requests, send };
 }
 
-const line = (index) => `${JSON.stringify({ index, problem: { code: "heard", detail: "" } })}\n`;
-const answerAll = (response, { events }) => response.end(events.map((_, n) => line(n)).join(""));
+const HEARD = { code: "heard", detail: "" };
+
+function line(index) {
+  const frames = new FrameWriter(1);
+  frames.problem(index, HEARD);
+  return frames.take();
+}
+const answerAll = (response, { events }) =>
+  response.end(Buffer.concat(events.map((_, n) => line(n))));
+
+test("answers are read however the network cuts them, and between heartbeats", async () => {
+  const { send } = await serving(async (response) => {
+    for (const byte of Buffer.concat([Buffer.of(0), line(1), Buffer.of(0, 0), line(0)])) {
+      response.write(Buffer.of(byte));
+      await new Promise(setImmediate);
+    }
+    response.end();
+  });
+  expect(await Promise.all([send(withdrawal("a")), send(withdrawal("b"))])).toEqual([
+    "heard",
+    "heard",
+  ]);
+});
+
+test.each([
+  [415, "unsupported_media_type"],
+  [400, "unknown_schema"],
+])("a gateway that answers Avro with %i %s gets JSON from then on", async (status, code) => {
+  const { requests, send } = await serving((response, { isAvro, events }) =>
+    isAvro
+      ? response.writeHead(status).end(JSON.stringify({ code, detail: "" }))
+      : response.end(
+          events.map((_, index) => `${JSON.stringify({ index, problem: HEARD })}\n`).join(""),
+        ),
+  );
+  expect([await send(withdrawal("a")), await send(withdrawal("b"))]).toEqual(["heard", "heard"]);
+  expect(requests.map(({ isAvro, events }) => [isAvro, events[0].id])).toEqual([
+    [true, "a"],
+    [false, "a"],
+    [false, "b"],
+  ]);
+});
 
 test("concurrent calls go in order, in as few requests as the limits allow", async () => {
   const { requests, send } = await serving(answerAll);
@@ -43,7 +96,7 @@ test("an event too large for the gateway goes alone, and fails alone", async () 
   );
   const reservations = Array.from({ length: 1000 }, (_, n) => ({
     account: `${n}`.padEnd(256),
-    amount: 1,
+    amount: 2n ** 64n,
   }));
   const events = [withdrawal("a"), withdrawal("big", { reservations }), withdrawal("b")];
   expect(await Promise.all(events.map((event) => send(event)))).toEqual([

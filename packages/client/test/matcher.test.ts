@@ -5,8 +5,15 @@ import { withdrawal } from "./support.js";
 function expecting() {
   const matcher = new Matcher();
   const event = withdrawal("w", { version: 3 });
-  const call = { event, answer: vi.fn(), fail: vi.fn(), waiting: vi.fn() };
-  const { correlationId } = matcher.expect(call);
+  const call = {
+    ledger: "main",
+    count: 1,
+    events: [event],
+    answer: vi.fn(),
+    fail: vi.fn(),
+    waiting: vi.fn(),
+  };
+  const [{ correlationId }] = matcher.expect(call);
   const about = { ledger: "main", id: "w" };
   return {
     matcher,
@@ -26,7 +33,7 @@ test.each([
   matcher.take(outputs[one]);
   expect(call.answer).not.toHaveBeenCalled();
   matcher.take(outputs[two]);
-  expect(call.answer).toHaveBeenCalledExactlyOnceWith({ ...outputs.theirs, repeat: true });
+  expect(call.answer).toHaveBeenCalledExactlyOnceWith(0, { ...outputs.theirs, repeat: true });
 });
 
 test("a decision on the same id is not ours when our own answer is a conflict", () => {
@@ -51,7 +58,7 @@ test("our correlation id on another id, ledger or kind of answer is ignored", ()
   }
   expect(call.answer).not.toHaveBeenCalled();
   matcher.take({ ...theirs, correlationId });
-  expect(call.answer.mock.calls[0][0].repeat).toBe(false);
+  expect(call.answer.mock.calls[0][1].repeat).toBe(false);
 });
 
 test("a forgotten call hears nothing", () => {

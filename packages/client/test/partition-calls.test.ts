@@ -32,12 +32,13 @@ async function unanswered() {
   return { caller, append, publish, send };
 }
 
-test("concurrent calls are separate records of one publish", async () => {
+test("concurrent calls are one batch", async () => {
   const { publish, send } = await unanswered();
   const ids = Array.from({ length: 500 }, (_, n) => `w${n}`);
   await Promise.all(ids.map((id) => send(withdrawal(id))));
   expect(publish).toHaveBeenCalledOnce();
-  expect(publish.mock.calls[0][2].map(({ value }) => decodeEvent(value).id)).toEqual(ids);
+  const [batch, ...others] = publish.mock.calls[0][2].map(({ value }) => decodeEvent(value));
+  expect([batch.withdrawals.map(({ id }) => id), others]).toEqual([ids, []]);
 });
 
 test("an answer that lands before the publish is acknowledged is not missed", async () => {

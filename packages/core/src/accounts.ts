@@ -1,7 +1,7 @@
 import type { Claim, Withdrawal } from "./events.js";
 import type { Balance, LimitReached, Reason, Shortfall, Terms } from "./facts.js";
 import type { Settings } from "./settings.js";
-import type { Ledger, Tracked } from "./state.js";
+import type { Account, Ledger } from "./state.js";
 
 /** Why a withdrawal cannot be approved now. */
 export interface Obstacle {
@@ -42,24 +42,9 @@ export interface Accounts {
   terms(name: string): Terms;
 }
 
-export function track(ledger: Ledger, account: string): Tracked {
-  const tracked = ledger.account(account);
-  if (isIdle(tracked)) ledger.tracked.set(account, tracked);
-  return tracked;
-}
-
-function isIdle({ reserved, head }: Tracked): boolean {
-  return reserved === 0n && !head;
-}
-
-export function untrackIfIdle(ledger: Ledger, account: string, tracked: Tracked): void {
-  if (isIdle(tracked)) ledger.tracked.delete(account);
-}
-
-/** If the account is tracked, the caller sets `settled` there too. */
-export function setBalance(ledger: Ledger, account: string, balance: bigint): void {
-  if (balance === 0n) ledger.balances.delete(account);
-  else ledger.balances.set(account, balance);
+/** Before something is reserved on the account, or begins to wait there. */
+export function track({ accounts }: Ledger, name: string): Account {
+  return accounts.track(accounts.keep(name));
 }
 
 export function balanceOf(accounts: Accounts, account: string): Balance {

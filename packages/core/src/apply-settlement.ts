@@ -1,12 +1,11 @@
-import { setBalance } from "./accounts.js";
 import { clearsUnnumbered, entireAfter } from "./approvals.js";
-import type { AccountAmount, CoveredAmount, Settlement } from "./events.js";
+import type { CoveredAmount, Settlement } from "./events.js";
 import type { AlarmCode, BalanceChange, HoldState } from "./facts.js";
 import { foretell } from "./foretold.js";
 import { reportHold } from "./hold-reports.js";
-import { endReservation, resizeReservation, standingOf } from "./reservations.js";
+import { accountOf, endReservation, resizeReservation, standingOf } from "./reservations.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
-import type { Ledger, Reservation, State, Tracked, Waiter } from "./state.js";
+import type { Account, Ledger, Reservation, State, Waiter } from "./state.js";
 import { endWait } from "./waiting.js";
 
 /** Keeps one `BalancesChanged` well within a topic's record limit. */
@@ -25,20 +24,18 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
   if (version !== null) ledger.settledVersion = version;
   reportSettlement(state, ledger, settlement, "applied", through);
 
-  const touches = new Map<string, Touch>();
+  const touches: Touch[] = [];
   for (const { account, delta, balance, revision } of settlement.changes) {
     if (revision !== undefined) {
       if (revision <= (ledger.revisions.get(account) ?? -1)) continue;
       ledger.revisions.set(account, revision);
     }
-    const touch = touchOf(touches, ledger, account);
-    const after = balance ?? touch.settled + (delta ?? 0n);
-    touch.delta += after - touch.settled;
-    touch.settled = after;
-    if (touch.tracked) touch.tracked.settled = after;
-    setBalance(ledger, account, after);
+    const kept = ledger.accounts.keep(account);
+    const after = balance ?? kept.settled + (delta ?? 0n);
+    touch(touches, kept);
+    kept.settled = after;
   }
-  const changedCount = touches.size;
+  const changedCount = touches.length;
 
   const clearing = new Clearing(state, ledger, settlement, touches);
   // What is named goes first, so that `through` in the same settlement does not make it look unknown.
@@ -51,11 +48,12 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
   }
 
   // Those without a change are sorted, because the order of clearing differs after a snapshot.
-  const touched = [...touches.values()];
-  const onlyCleared = touched.splice(changedCount).sort((a, b) => (a.account < b.account ? -1 : 1));
-  const all = touched.concat(onlyCleared);
+  const changes = touches.map((before) => finish(ledger, before));
+  const names = changes.map(({ account }) => account);
+  const onlyCleared = changes.splice(changedCount).sort((a, b) => (a.account < b.account ? -1 : 1));
+  const all = changes.concat(onlyCleared);
   for (let start = 0; start < all.length; start += BALANCES_PER_FACT) {
-    const balances = all.slice(start, start + BALANCES_PER_FACT).map(changeOf);
+    const balances = all.slice(start, start + BALANCES_PER_FACT);
     const { id: settlementId } = settlement;
     state.facts.push({
       type: "BalancesChanged",
@@ -72,40 +70,30 @@ export function applySettlement(state: State, ledger: Ledger, settlement: Settle
   const unblocked = [...clearing.paidWaiters].flatMap((waiter) =>
     endWait(state, ledger, waiter, "covered"),
   );
-  return [...touches.keys(), ...unblocked];
+  return names.concat(unblocked);
 }
 
-/** An account in one settlement, looked up once: in a large ledger, look-ups are most of the cost. */
+/** An account as a settlement found it. It is kept in full until the settlement is over. */
 interface Touch {
-  readonly account: string;
-  /** Null if nothing is reserved or waiting there. */
-  readonly tracked: Tracked | null;
-  readonly reservedBefore: bigint;
-  settled: bigint;
-  delta: bigint;
-  cleared: bigint;
+  readonly account: Account;
+  readonly settled: bigint;
+  readonly reserved: bigint;
 }
 
-function touchOf(touches: Map<string, Touch>, ledger: Ledger, account: string): Touch {
-  let touch = touches.get(account);
-  if (!touch) {
-    const tracked = ledger.tracked.get(account) ?? null;
-    const settled = tracked?.settled ?? ledger.balances.get(account) ?? 0n;
-    touch = {
-      account,
-      tracked,
-      reservedBefore: tracked?.reserved ?? 0n,
-      settled,
-      delta: 0n,
-      cleared: 0n,
-    };
-    touches.set(account, touch);
-  }
-  return touch;
+/** Before the account is changed. */
+function touch(touches: Touch[], account: Account): void {
+  if (account.touch >= 0) return;
+  account.touch =
+    touches.push({ account, settled: account.settled, reserved: account.reserved }) - 1;
 }
 
-function changeOf({ account, delta, cleared, settled, reservedBefore }: Touch): BalanceChange {
-  return { account, delta, cleared, settled, reserved: reservedBefore - cleared };
+function finish({ accounts }: Ledger, before: Touch): BalanceChange {
+  const { account } = before;
+  const { name, settled, reserved } = account;
+  account.touch = -1;
+  accounts.tidy(account);
+  const [delta, cleared] = [settled - before.settled, before.reserved - reserved];
+  return { account: name, delta, cleared, settled, reserved };
 }
 
 /** The ledger is believed, but someone must hear that promises exceed the money. */
@@ -136,11 +124,11 @@ class Clearing {
     private readonly state: State,
     private readonly ledger: Ledger,
     private readonly settlement: Settlement,
-    private readonly touches: Map<string, Touch>,
+    private readonly touches: Touch[],
   ) {}
 
   clearWhole(reservation: Reservation): void {
-    for (const amount of reservation.amounts) this.count(amount);
+    for (const held of reservation.amounts) touch(this.touches, accountOf(reservation, held));
     endReservation(this.state, reservation, "settled");
   }
 
@@ -171,7 +159,7 @@ class Clearing {
       this.clearWhole(reservation);
       this.paidOff.add(id);
     } else {
-      this.count({ account, amount: amount < held ? amount : held });
+      touch(this.touches, this.ledger.account(account));
       resizeReservation(this.state, reservation, rest, entireAfter(reservation.entire, rest, null));
     }
     this.report(id);
@@ -189,10 +177,6 @@ class Clearing {
     const waiter = this.ledger.waiting.get(id);
     if (waiter) this.paidWaiters.add(waiter);
     return null;
-  }
-
-  private count({ account, amount }: AccountAmount): void {
-    touchOf(this.touches, this.ledger, account).cleared += amount;
   }
 
   private report(id: string): void {

@@ -1,7 +1,7 @@
 import { balanceOf } from "./accounts.js";
 import { amend } from "./amendments.js";
 import { nameOf, raiseDoubt } from "./doubt.js";
-import { type Inquiry, type LedgerEvent, withdrawalsOf } from "./events.js";
+import { type Inquiry, type LedgerEvent, withdrawalAt } from "./events.js";
 import type { AccountLimits, Balance, DoubtCause, Fact, HoldState } from "./facts.js";
 import { abort, commit, release } from "./holds.js";
 import { checkFold } from "./invariants.js";
@@ -9,6 +9,7 @@ import { type CappedAccounts, limitsOf } from "./limits/breaches.js";
 import { setLimit } from "./limits/set-limit.js";
 import { steadyTime } from "./limits/tally.js";
 import { nextDeadline, passTime, reportClock, stepClock } from "./passing-time.js";
+import type { Signed } from "./principal.js";
 import { standingOf } from "./reservations.js";
 import { postingOf } from "./resync.js";
 import { RetiredIds, trimWindows } from "./retired-ids.js";
@@ -70,7 +71,7 @@ export class Book {
 
   get counts(): BookCounts {
     let trackedAccounts = 0;
-    for (const ledger of this.state.ledgers.values()) trackedAccounts += ledger.tracked.size;
+    for (const ledger of this.state.ledgers.values()) trackedAccounts += ledger.accounts.tracked;
     return { ...this.state.counts, trackedAccounts };
   }
 
@@ -182,13 +183,17 @@ export class Book {
     return state.facts;
   }
 
-  private dispatch(event: LedgerEvent): void {
+  private dispatch(event: Signed<LedgerEvent>): void {
     const { state } = this;
+    const { sentBy } = event;
     switch (event.type) {
       case "withdrawal":
         return withdraw(state, event);
       case "batch":
-        for (const withdrawal of withdrawalsOf(event)) withdraw(state, withdrawal);
+        for (let index = 0; index < event.withdrawals.length; index++) {
+          const withdrawal = withdrawalAt(event, index);
+          withdraw(state, sentBy ? Object.assign(withdrawal, { sentBy }) : withdrawal);
+        }
         return;
       case "settlement":
         return settle(state, event);

@@ -33,8 +33,8 @@ function decisionOf(
   reserved: readonly AccountAmount[],
   shortfall: Shortfall | null,
 ): Decision {
-  const { holdMs } = withdrawal;
-  return {
+  const { holdMs, traceparent } = withdrawal;
+  const decision: Decision = {
     type: "Decision",
     ledger: withdrawal.ledger,
     id: withdrawal.id,
@@ -52,6 +52,13 @@ function decisionOf(
     correlationId: withdrawal.correlationId,
     original: null,
   };
+  return traceparent === undefined ? decision : { ...decision, traceparent };
+}
+
+/** The approval of a withdrawal whose claims are exact, and each on an account of its own. */
+export function approvalOf(withdrawal: Withdrawal, sequence: number, time: number): Decision {
+  const reserved = withdrawal.reservations as readonly AccountAmount[];
+  return decisionOf(withdrawal, sequence, time, "SufficientBalance", null, reserved, null);
 }
 
 /** Emits a first decision and remembers it. Returns its ordinal. */
@@ -86,7 +93,13 @@ export function recall(
   if (!reader.matchesBlock(withdrawalContent(state, withdrawal, claims))) return null;
   const { outcome, reason, sequence, correlationId, shortfall, granted } =
     REMEMBERED_DECISION.read(reader);
-  const first = { ...withdrawal, correlationId, createdAt: ids.createdAt(ordinal) };
+  // The first request's trace is not remembered.
+  const first = {
+    ...withdrawal,
+    correlationId,
+    createdAt: ids.createdAt(ordinal),
+    traceparent: undefined,
+  };
   const cameTo = new Map(granted.map(({ account, amount }) => [account, amount]));
   const reserved =
     outcome === "SufficientBalance"
@@ -144,6 +157,7 @@ export function approve(
     hold,
     owner: withdrawal.sentBy?.name ?? null,
     amounts,
+    first: null,
     entire: entire?.length ? entire : null,
     draws: drawApproval(state, ledger, amounts),
     ordinal: record(state, ledger, withdrawal, claims, decision),

@@ -71,6 +71,8 @@ export interface Withdrawal extends Request {
   readonly waitMs?: number;
   /** Among those that wait on an account, the higher goes first. */
   readonly priority?: number;
+  /** W3C Trace Context, which its decision echoes. No part of its content. */
+  readonly traceparent?: string;
 }
 
 export type BatchItem = Omit<Withdrawal, "type" | "ledger" | "version">;
@@ -207,8 +209,51 @@ export interface Limit extends Request {
   readonly createdAt: number | null;
 }
 
-export function withdrawalsOf({ ledger, version, withdrawals }: Batch): Withdrawal[] {
-  return withdrawals.map((item) => ({ ...item, type: "withdrawal", ledger, version }));
+export function withdrawalsOf(batch: Batch): Withdrawal[] {
+  return batch.withdrawals.map((_, index) => withdrawalAt(batch, index));
+}
+
+/** Consecutive withdrawals for one ledger and version become a batch, which is decided just as they would be. */
+export function inBatches(events: readonly LedgerEvent[]): LedgerEvent[] {
+  const all: LedgerEvent[] = [];
+  let run: Withdrawal[] = [];
+  for (const event of events) {
+    const first = run[0];
+    if (
+      event.type !== "withdrawal" ||
+      event.ledger !== first?.ledger ||
+      event.version !== first.version
+    ) {
+      run = event.type === "withdrawal" ? [event] : [];
+      all.push(event);
+    } else if (run.push(event) === 2) {
+      const { ledger, version } = event;
+      all[all.length - 1] = { type: "batch", ledger, version, withdrawals: run };
+    }
+  }
+  return all;
+}
+
+/** The withdrawal at a place in a batch, or a lone one. Spelled out, since spreading is ten times slower. */
+export function withdrawalAt(event: LedgerEvent, index: number): Withdrawal {
+  if (event.type !== "batch") return event as Withdrawal;
+  const item = event.withdrawals[index] as BatchItem;
+  const withdrawal: { -readonly [Name in keyof Withdrawal]: Withdrawal[Name] } = {
+    type: "withdrawal",
+    ledger: event.ledger,
+    id: item.id,
+    version: event.version,
+    reservations: item.reservations,
+    holdMs: item.holdMs,
+    payout: item.payout,
+    metadata: item.metadata,
+    createdAt: item.createdAt,
+    correlationId: item.correlationId,
+  };
+  if (item.waitMs !== undefined) withdrawal.waitMs = item.waitMs;
+  if (item.priority !== undefined) withdrawal.priority = item.priority;
+  if (item.traceparent !== undefined) withdrawal.traceparent = item.traceparent;
+  return withdrawal;
 }
 
 /** Whether only the settlements topic may carry it: the right to withdraw is not the right to mint. */

@@ -80,6 +80,7 @@ export interface Decision {
   readonly original: Decision | null;
   /** For a repeat of an approval, what has become of its reservation. */
   readonly state?: ReservationState;
+  readonly traceparent?: string;
 }
 
 /** `released` includes aborted. */

@@ -8,6 +8,7 @@ export {
 } from "./accounts.js";
 export * from "./approvals.js";
 export * from "./book.js";
+export { approvalOf } from "./decisions.js";
 export * from "./events.js";
 export * from "./facts.js";
 export { type CappedAccounts, findBreach, limitsOf } from "./limits/breaches.js";

@@ -1,7 +1,7 @@
 import type { AccountAmount } from "./events.js";
 import type { Terms } from "./facts.js";
 import type { Scope } from "./limits/ledger-limits.js";
-import type { Ledger, State, Tracked } from "./state.js";
+import type { Account, Ledger, State } from "./state.js";
 import { broken } from "./structures/invariant.js";
 import { LargeMap } from "./structures/large-map.js";
 
@@ -13,10 +13,10 @@ const named = (ledger: Ledger, account: string): string =>
 /** After these amounts were approved or raised. */
 export function checkFunded(ledger: Ledger, amounts: readonly AccountAmount[]): void {
   for (const { account, amount } of amounts) {
-    const tracked = ledger.tracked.get(account);
-    if (amount < 0n || (tracked && tracked.reserved <= tracked.settled)) continue;
+    const { reserved, settled, entire, isKept } = ledger.accounts.get(account);
+    if (amount < 0n || (isKept && reserved <= settled)) continue;
     const overdraft = ledger.terms(account).overdraft ?? 0n;
-    if (tracked && !tracked.entire && tracked.reserved <= tracked.settled + overdraft) continue;
+    if (isKept && !entire && reserved <= settled + overdraft) continue;
     broken(`an approval overdraws ${named(ledger, account)}`);
   }
 }
@@ -26,7 +26,7 @@ export function checkCapped(
   ledger: Ledger,
   account: string,
   { frozen, caps }: Terms,
-  scope: Scope | undefined,
+  scope: Scope | null,
   added: number,
 ): void {
   if (frozen) broken(`an approval draws on ${named(ledger, account)}, which is frozen`);
@@ -40,13 +40,9 @@ export function checkCapped(
 }
 
 /** After a reservation left an account: each that remains holds at least 1. */
-export function checkRemainder(
-  ledger: Ledger,
-  account: string,
-  { reserved, reservations }: Tracked,
-): void {
+export function checkRemainder(ledger: Ledger, { name, reserved, reservations }: Account): void {
   if (reservations === 0 ? reserved === 0n : reserved >= reservations) return;
-  broken(`${named(ledger, account)} has ${reserved} reserved by ${reservations} reservations`);
+  broken(`${named(ledger, name)} has ${reserved} reserved by ${reservations} reservations`);
 }
 
 /** After each fold. */
@@ -71,13 +67,21 @@ function recount(state: State): void {
     for (const { account, amount } of amounts) sum.set(account, (sum.get(account) ?? 0n) + amount);
   }
   for (const ledger of state.ledgers.values()) {
-    for (const [account, { reserved }] of ledger.tracked.entries()) {
-      const sum = sums.get(ledger)?.get(account) ?? 0n;
-      if (sum !== reserved)
+    const sum = sums.get(ledger) ?? new LargeMap<bigint>();
+    for (const { claims } of ledger.waiting.values())
+      for (const { account } of claims) sum.set(account, sum.get(account) ?? 0n);
+    for (const [account, held] of sum.entries()) {
+      const { reserved } = ledger.accounts.get(account);
+      if (held !== reserved)
         broken(
-          `${named(ledger, account)} has ${reserved} reserved, but its reservations hold ${sum}`,
+          `${named(ledger, account)} has ${reserved} reserved, but its reservations hold ${held}`,
         );
     }
+    // Those were all that should be tracked, so any other has something reserved by nothing.
+    if (sum.size < ledger.accounts.tracked)
+      broken(
+        `an account of the ledger ${JSON.stringify(ledger.name)} has no reservation, but is not idle`,
+      );
   }
   const { reservations, holds, waiting } = state.counts;
   state.changesUntilRecount = 256 + 8 * (reservations + holds + waiting + state.ledgers.size);

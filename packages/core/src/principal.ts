@@ -16,9 +16,7 @@ export function signed(
   event: LedgerEvent,
   sentBy: Principal | null | undefined,
 ): Signed<LedgerEvent> {
-  if (!sentBy) return event;
-  if (event.type !== "batch") return { ...event, sentBy };
-  return { ...event, withdrawals: event.withdrawals.map((item) => ({ ...item, sentBy })) };
+  return sentBy ? { ...event, sentBy } : event;
 }
 
 export function holderOf({ ledger, sentBy }: Signed<{ readonly ledger: string }>): Holder {

@@ -1,35 +1,44 @@
-import { track, untrackIfIdle } from "./accounts.js";
+import { track } from "./accounts.js";
 import { NEVER_CLEARED } from "./approvals.js";
 import type { AccountAmount } from "./events.js";
 import { HOLD_STATES, type HoldState } from "./facts.js";
 import { checkRemainder } from "./invariants.js";
-import type { Hold, Ledger, Reservation, State } from "./state.js";
+import type { Account, Hold, Ledger, Reservation, State } from "./state.js";
 import { present } from "./structures/invariant.js";
 
-function bind(state: State, { ledger, amounts, entire }: Reservation): void {
+function bind(state: State, reservation: Reservation): void {
+  const { ledger, amounts, entire } = reservation;
   state.changesUntilRecount--;
   for (const { account, amount } of amounts) {
     const tracked = track(ledger, account);
     tracked.reserved += amount;
     tracked.reservations++;
+    reservation.first ??= tracked;
   }
   if (!entire) return;
   state.counts.entire++;
-  for (const account of entire) track(ledger, account).entire = true;
+  for (const account of entire) ledger.account(account).entire = true;
 }
 
-function unbind(state: State, { ledger, amounts, entire }: Reservation): void {
+/** The account of one of a reservation's amounts. */
+export function accountOf({ ledger, first, amounts }: Reservation, held: AccountAmount): Account {
+  return first && held === amounts[0] ? first : ledger.account(held.account);
+}
+
+function unbind(state: State, reservation: Reservation): void {
+  const { ledger, amounts, entire } = reservation;
   if (entire) {
     state.counts.entire--;
-    for (const account of entire) track(ledger, account).entire = false;
+    for (const account of entire) ledger.account(account).entire = false;
   }
-  for (const { account, amount } of amounts) {
-    const tracked = present(ledger.tracked.get(account));
-    tracked.reserved -= amount;
+  for (const held of amounts) {
+    const tracked = accountOf(reservation, held);
+    tracked.reserved -= held.amount;
     tracked.reservations--;
-    checkRemainder(ledger, account, tracked);
-    untrackIfIdle(ledger, account, tracked);
+    checkRemainder(ledger, tracked);
+    ledger.accounts.untrackIfIdle(tracked);
   }
+  reservation.first = null;
 }
 
 function indexOf({ ledger, isUnnumbered }: Reservation): Ledger["reservations"] {

@@ -1,4 +1,4 @@
-import { setBalance, sumByAccount } from "./accounts.js";
+import { sumByAccount } from "./accounts.js";
 import { setDoubts } from "./doubt.js";
 import type { AccountAmount, Settlement, Withdrawal } from "./events.js";
 import { watch } from "./feed-watch.js";
@@ -96,10 +96,10 @@ export function* save(state: State): Generator<SavedPiece> {
     ledger.sequence,
   ]);
   for (const items of ledgers) yield { kind: "ledgers", items };
-  for (const { name, balances, revisions } of state.ledgers.values()) {
+  for (const { name, accounts: table, revisions } of state.ledgers.values()) {
     for (const items of inPieces(revisions.entries(), (entry) => entry))
       yield { kind: "revisions", ledger: name, items };
-    for (const entries of inPieces(balances.entries(), (entry) => entry)) {
+    for (const entries of inPieces(table.balances(), (entry) => entry)) {
       const accounts = entries.map(([account]) => account);
       yield {
         kind: "balances",
@@ -162,7 +162,7 @@ export function load(state: State, piece: SavedPiece): void {
     case "balances": {
       const ledger = state.ledger(piece.ledger);
       for (const [index, account] of piece.accounts.entries()) {
-        setBalance(ledger, account, piece.balances[index] ?? 0n);
+        ledger.accounts.setBalance(account, piece.balances[index] ?? 0n);
       }
       return;
     }
@@ -206,6 +206,7 @@ export function load(state: State, piece: SavedPiece): void {
           hold,
           owner,
           amounts,
+          first: null,
           entire,
           draws: draws ? linked(draws) : null,
           ordinal,

@@ -1,6 +1,7 @@
+import { type AccountOf, AccountTable } from "./account-table.js";
 import type { AccountAmount, Claim, Settlement, Withdrawal } from "./events.js";
 import type { DoubtCause, Fact, Terms } from "./facts.js";
-import type { LedgerLimits, TimedLimit } from "./limits/ledger-limits.js";
+import type { LedgerLimits, Scope, TimedLimit } from "./limits/ledger-limits.js";
 import type { Tally } from "./limits/tally.js";
 import { NO_TERMS } from "./limits/terms.js";
 import type { Signed } from "./principal.js";
@@ -16,18 +17,7 @@ import { VersionIndex } from "./structures/version-index.js";
 /** Stands for "no version yet", and sorts before every version. */
 export const NO_VERSION = -1;
 
-/** Exists only while an account has a reservation or a waiting withdrawal. */
-export interface Tracked {
-  settled: bigint;
-  reserved: bigint;
-  /** How many reservations make up `reserved`. */
-  reservations: number;
-  /** An `all` is reserved here, and nothing else fits until it is cleared. */
-  entire: boolean;
-  /** The first in `queue`. */
-  head: Place | null;
-  queue: Heap<Place> | null;
-}
+export type Account = AccountOf<Place, Scope>;
 
 /** A waiting withdrawal's place in the queue of one of its accounts. */
 export interface Place {
@@ -92,6 +82,8 @@ export interface Reservation {
   /** The name of the token that sent its withdrawal. */
   readonly owner: string | null;
   amounts: readonly AccountAmount[];
+  /** That of its first amount, which saves a look-up when it ends. Set while it counts. */
+  first: Account | null;
   /** The accounts on which it was asked for as `all`. */
   entire: readonly string[] | null;
   /** The latest. */
@@ -132,9 +124,7 @@ export class Ledger {
   sequence = 0;
   /** The last sequence that was seen to leave the book, as a check on `sequence`. */
   emitted = 0;
-  /** Accounts at zero are left out. */
-  readonly balances = new LargeMap<bigint>();
-  readonly tracked = new LargeMap<Tracked>();
+  readonly accounts = new AccountTable<Place, Scope>();
   limits: LedgerLimits | null = null;
   /** Of the accounts whose balances came with one. */
   revisions = new LargeMap<number>();
@@ -158,12 +148,8 @@ export class Ledger {
     readonly number: number,
   ) {}
 
-  /** For an account that is not tracked, a copy that nothing keeps. */
-  account(name: string): Tracked {
-    const tracked = this.tracked.get(name);
-    if (tracked) return tracked;
-    const settled = this.balances.get(name) ?? 0n;
-    return { settled, reserved: 0n, reservations: 0, entire: false, head: null, queue: null };
+  account(name: string): Account {
+    return this.accounts.get(name);
   }
 
   terms(name: string): Terms {

@@ -6,7 +6,6 @@ import {
   type Turn,
   track,
   turnOf,
-  untrackIfIdle,
 } from "./accounts.js";
 import { waitDeadline } from "./approvals.js";
 import { approve, decline } from "./decisions.js";
@@ -65,12 +64,12 @@ export function setWaitTimer(state: State, ledger: Ledger, waiter: Waiter): void
 
 function dequeue(state: State, ledger: Ledger, waiter: Waiter): void {
   for (const place of waiter.places) {
-    const tracked = track(ledger, place.account);
+    const tracked = ledger.account(place.account);
     const queue = present(tracked.queue);
     queue.remove(place);
     tracked.head = queue.peek() ?? null;
     if (!tracked.head) tracked.queue = null;
-    untrackIfIdle(ledger, place.account, tracked);
+    ledger.accounts.untrackIfIdle(tracked);
   }
   ledger.waiting.delete(waiter.withdrawal.id);
   ledger.waitingByVersion.remove(waiter);
@@ -149,7 +148,7 @@ export function retryWaiting(state: State, ledger: Ledger, changed: Iterable<str
   const candidates = new Heap<Waiter>(goesBefore);
   const refusedOn = new Map<string, string>();
   const considerHead = (account: string): void => {
-    const head = ledger.tracked.get(account)?.head;
+    const head = ledger.account(account).head;
     if (head && isEager) candidates.add(head.waiter);
   };
 

@@ -7,7 +7,7 @@ import { amend, given, hold, limit, release, settle, withdraw } from "./support.
 function scene() {
   const scenario = given(settle(1, { ann: 100n }), hold("h", { ann: 10n }));
   const ledger = scenario.book.state.ledger("main");
-  return { scenario, ledger, ann: ledger.tracked.get("ann") };
+  return { scenario, ledger, ann: ledger.account("ann") };
 }
 
 test("a reserved amount that outlasts its last reservation stops the fold", () => {

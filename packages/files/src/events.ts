@@ -7,6 +7,8 @@ import type { Report } from "./report.js";
 import type { Spool } from "./spool.js";
 import { keyword } from "./text/keyword.js";
 
+const isType = (word: string): boolean => Object.hasOwn(EVENT_SCHEMAS, word);
+
 /** Checks a file's events into a spool. In CSV, it gathers adjacent rows into one. */
 export class Events implements Content {
   readonly noun = "event";
@@ -20,8 +22,9 @@ export class Events implements Content {
   ) {}
 
   addJson(event: { type?: unknown }): void {
-    const type = typeof event.type === "string" ? keyword(event.type) : "";
-    if (Object.hasOwn(EVENT_SCHEMAS, type)) event.type = type;
+    const { type } = event;
+    if (typeof type === "string" && !isType(type) && isType(keyword(type)))
+      event.type = keyword(type);
     this.spool.add(eventFrom(event));
   }
 

@@ -25,7 +25,7 @@ export class Spool {
   private isClosed = false;
 
   add(event: LedgerEvent): void {
-    this.sink.writeBytes(avroEvents.encode(event));
+    avroEvents.write(this.sink, event);
     if (++this.count % BLOCK_EVENTS === 0 || this.sink.length >= BLOCK_BYTES) this.endBlock();
   }
 
@@ -91,6 +91,6 @@ async function openNameless(): Promise<FileHandle> {
 function eventsIn(block: Buffer): LedgerEvent[] {
   const source = new Source(block);
   const events: LedgerEvent[] = [];
-  while (source.remaining > 0) events.push(avroEvents.decode(source.readBytes()));
+  while (source.remaining > 0) events.push(avroEvents.read(source));
   return events;
 }

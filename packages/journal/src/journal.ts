@@ -21,7 +21,7 @@ export class Journal extends ChainedStream {
 
   constructor(
     log: Log,
-    logName: string,
+    readonly logName: string,
     readonly kind: JournalKind,
     readonly partition: number,
     clock: Clock,

@@ -25,7 +25,8 @@ export const NOT_A_CHARGE = "";
 
 /** Equal for a charge and a withdrawal exactly when the scheduler takes one for a repeat of the other. */
 export function digestOf({ reservations, metadata, ...rest }: Withdrawal): string {
-  const { type, ledger, id, createdAt, correlationId, priority, ...beyondCharges } = rest;
+  const { type, ledger, id, createdAt, correlationId, traceparent, priority, ...beyondCharges } =
+    rest;
   const [claim, ...more] = sumByAccount(reservations);
   const hasMore = priority || Object.values(beyondCharges).some((value) => value != null);
   if (hasMore || !claim || claim.atLeast || more.length > 0) return NOT_A_CHARGE;

@@ -23,6 +23,11 @@ export function eventFrom(value: unknown): LedgerEvent {
   return event;
 }
 
+/** As `eventFrom` for a known type, whatever the value's own says. It is the caller's to validate. */
+export function readEvent(type: LedgerEvent["type"], value: unknown): LedgerEvent {
+  return jsonEvents.as(type, value);
+}
+
 /** A valid event from a topic's record, which had `size` there. Throws `InvalidEvent`, and nothing else. */
 export function decodeEvent(bytes: Buffer, size = bytes.length): LedgerEvent {
   if (size > LIMITS.recordBytes) {

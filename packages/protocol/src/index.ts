@@ -20,4 +20,5 @@ export * from "./registered.js";
 export * from "./schemas/events.js";
 export * from "./schemas/outputs.js";
 export * as sharedSchemas from "./schemas/shared.js";
+export * from "./trace.js";
 export { checkEvent, isName } from "./validate.js";

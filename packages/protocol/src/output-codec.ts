@@ -6,8 +6,10 @@ import { versionsOf } from "./avro/versions.js";
 import { type Format, jsonIn } from "./event-codec.js";
 import { InvalidEvent } from "./invalid-event.js";
 import { type Json, JsonForm, type JsonObject } from "./json/form.js";
+import { recordWriter, type Write } from "./json/writer.js";
 import { LIMITS } from "./limits.js";
 import { OUTPUT_SCHEMAS, type Output } from "./schemas/outputs.js";
+import { TRACE_HEADER } from "./trace.js";
 
 export const avroOutputs = new MessageSet<Output>(OUTPUT_SCHEMAS);
 const jsonOutputs = new JsonForm<Output>(OUTPUT_SCHEMAS, "keep", "skip");
@@ -30,6 +32,19 @@ export function outputToJson(output: Output): JsonObject {
   if (output.type === "Decision" && output.original)
     json.original = jsonOutputs.to(output.original);
   return json;
+}
+
+const writers = new Map<Output["type"], Write>();
+
+/** The text of `outputToJson`. */
+export function outputToText(output: Output): string {
+  const { type } = output;
+  let write = writers.get(type);
+  if (!write) {
+    write = recordWriter(OUTPUT_SCHEMAS[type], type);
+    writers.set(type, write);
+  }
+  return write(output);
 }
 
 /** An output as the log holds it. */
@@ -86,9 +101,14 @@ export function recordOfOutput(avro: Buffer, format: Format): OutputRecord {
     const whole = withOriginal(decodeOutput(avro), UNUSABLE);
     const first = avroOutputs.encode(whole, firstVersionOf(type));
     const later = added(outputToJson(whole), outputToJson(decodeOutput(first)));
-    return { ...recordOfOutput(first, format), headers: { [LATER_HEADER]: JSON.stringify(later) } };
+    const trace = whole.type === "Decision" &&
+      whole.traceparent && { [TRACE_HEADER]: whole.traceparent };
+    return {
+      ...recordOfOutput(first, format),
+      headers: { [LATER_HEADER]: JSON.stringify(later), ...trace },
+    };
   }
-  const json = format === "json" && Buffer.from(JSON.stringify(outputToJson(decodeOutput(avro))));
+  const json = format === "json" && Buffer.from(outputToText(decodeOutput(avro)));
   // Escapes can swell a record at our limits past the broker's. In Avro it always fits.
   return { key, value: json && json.length <= LIMITS.recordBytes ? json : avro };
 }

@@ -14,6 +14,7 @@ import {
 } from "@earmark/core";
 import { invalid, quote, rethrowWithin } from "./invalid-event.js";
 import { LIMITS, MAX_AMOUNT } from "./limits.js";
+import { isTraceparent } from "./trace.js";
 
 /** The end of the year 9999, beyond which ISO 8601 has no plain form. */
 const LATEST_TIME = 253_402_300_799_999;
@@ -171,6 +172,8 @@ function checkWithdrawal(item: BatchItem): void {
   checkInteger("priority", item.priority ?? null);
   checkCreatedAt(item.createdAt);
   checkName("correlationId", item.correlationId);
+  if (item.traceparent !== undefined && !isTraceparent(item.traceparent))
+    invalid("traceparent", `${quote(item.traceparent)} is not in the form of W3C Trace Context`);
   if (item.metadata) checkMetadata(item.metadata);
   if (item.payout) checkPayout(item.payout);
 }

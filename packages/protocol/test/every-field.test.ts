@@ -1,6 +1,14 @@
 import { describe, expect, test } from "vitest";
 import { newBook, settle } from "../../core/test/support.js";
-import { avro, checkEvent, EVENT_SCHEMAS, InvalidEvent } from "../src/index.js";
+import {
+  avro,
+  checkEvent,
+  EVENT_SCHEMAS,
+  InvalidEvent,
+  OUTPUT_SCHEMAS,
+  outputToJson,
+  outputToText,
+} from "../src/index.js";
 import { faultOf } from "./samples.js";
 
 // These walk the schemas, so each names a new field that the code behind it has not been told of.
@@ -23,6 +31,7 @@ function filled(schema, path, leaves) {
   if (schema.type === "enum") return schema.symbols[0];
   const type = schema.logicalType === "decimal" ? "decimal" : (schema.type ?? schema);
   leaves.push([path.slice(1), type]);
+  if (path.endsWith("traceparent")) return `00-${"1".repeat(32)}-${"2".repeat(16)}-01`;
   return { string: "a", long: 5, boolean: true, decimal: 5n }[type];
 }
 
@@ -80,7 +89,7 @@ describe("validate.ts bounds", () => {
 
 describe("content.ts holds a repeat to", () => {
   /** They name a request or say how it came, and are no part of what it asks. */
-  const NO_CONTENT = ["ledger", "id", "amendmentId", "createdAt", "correlationId"];
+  const NO_CONTENT = ["ledger", "id", "amendmentId", "createdAt", "correlationId", "traceparent"];
   const OTHER = { string: "b", long: 6, boolean: false, decimal: 6n };
   const byId = SETTLEMENTS.map(({ "part.index": _, ...rest }) => ({
     ...rest,
@@ -106,3 +115,32 @@ describe("content.ts holds a repeat to", () => {
     expect(conflicts(withValue(event, path, () => OTHER[leaf]))).toBe(!NO_CONTENT.includes(path));
   });
 });
+
+test.each(Object.keys(OUTPUT_SCHEMAS))(
+  "the text of a %s is that of its JSON, full or bare",
+  (type) => {
+    const sample = (schema, isFull, depth = 0) => {
+      if (avro.isUnion(schema)) {
+        if (schema[0] !== "null") return isFull ? 2n ** 70n : "all";
+        return isFull && depth < 3 ? sample(schema[1], isFull, depth) : null;
+      }
+      if (schema.type === "array")
+        return isFull ? [0, 1].map(() => sample(schema.items, true, depth)) : [];
+      if (schema.type === "map") return { 'a"': "\n" };
+      if (schema.type === "enum") return schema.symbols[0];
+      if (schema.type === "record")
+        return Object.fromEntries(
+          schema.fields.map(({ name, type }) => [name, sample(type, isFull, depth + 1)]),
+        );
+      if (schema.type) return schema.type === "bytes" ? -5n : 1e12 + depth;
+      return { string: 'a "\\ \0 🐝', long: 5, int: 0, boolean: false, bytes: Buffer.from("??>") }[
+        schema
+      ];
+    };
+    for (const isFull of [true, false]) {
+      const output = { ...sample(OUTPUT_SCHEMAS[type], isFull), type };
+      if (output.original) output.original = { ...output.original, type, original: null };
+      expect(outputToText(output)).toBe(JSON.stringify(outputToJson(output)));
+    }
+  },
+);

@@ -1,5 +1,6 @@
 import { type LedgerEvent, type Withdrawal, withdrawalsOf } from "@earmark/core";
 import { avroEvents, type Output } from "@earmark/protocol";
+import { answers } from "./abridged.js";
 import type { Step } from "./step.js";
 
 /** An output, with the withdrawal of its own step that it answers. A decision after a wait has none. */
@@ -28,15 +29,13 @@ export function pairOutputs(requests: readonly Withdrawal[], outputs: readonly O
   const unanswered = [...requests];
   const paired = outputs.toReversed().map((output) => {
     const last = unanswered.at(-1);
-    if (!last || !answers(output, last)) return { output, request: null };
+    if (!last || !isAnswerTo(output, last)) return { output, request: null };
     unanswered.pop();
     return { output, request: last };
   });
   return paired.reverse();
 }
 
-function answers(output: Output, { ledger, id }: Withdrawal): boolean {
-  const { type } = output;
-  if (type !== "Decision" && type !== "WithdrawalWaiting" && type !== "Rejection") return false;
-  return output.id === id && output.ledger === ledger;
+function isAnswerTo(output: Output, { ledger, id }: Withdrawal): boolean {
+  return answers(output) && "id" in output && output.id === id && output.ledger === ledger;
 }

@@ -21,9 +21,10 @@ import {
   type Sender,
 } from "@earmark/protocol";
 import { keccak_256 as keccak } from "@noble/hashes/sha3";
+import { abridge } from "./abridged.js";
 import { avroNotes, type ClockNote, type Witness } from "./notes.js";
 import { avroStarts, type Start, settingsIn } from "./start.js";
-import type { InputOrigin, Step } from "./step.js";
+import { fromStored, type InputOrigin, NO_OFFSET, type Step } from "./step.js";
 
 const NO_BYTES = Buffer.alloc(0);
 
@@ -157,7 +158,7 @@ export class Bookkeeper {
       const note = avroNotes.decode(input);
       return note.type === "Recall" ? this.recall(note.ids) : this.noteClock(step.time, note);
     }
-    if (step.offset < this.currentPosition(origin).next) {
+    if (step.offset < this.currentPosition(origin).next && step.offset !== NO_OFFSET) {
       throw new Error(`offset ${step.offset} of the ${origin} topic was folded before`);
     }
     if (input.length > 0)
@@ -210,6 +211,7 @@ export class Bookkeeper {
 
   private advance(origin: InputOrigin, offset: number, time: number | null): void {
     const position = this.currentPosition(origin);
+    if (offset === NO_OFFSET) return;
     position.next = offset + 1;
     position.time = time;
   }
@@ -252,10 +254,6 @@ function isOutput(fact: Fact): fact is Fact & Output {
   return fact.type !== "Rejected";
 }
 
-function encode(output: Output): Buffer {
-  return avroOutputs.encode(output);
-}
-
 function folded(
   origin: Step["origin"],
   { offset, time, sentBy }: Arrival,
@@ -264,8 +262,8 @@ function folded(
   event: LedgerEvent | null,
   outputs: readonly Output[],
 ): Folded {
-  const step = { origin, offset, time, input, original, outputs: outputs.map(encode) };
-  return { step: sentBy ? { ...step, sentBy } : step, event, outputs };
+  const step = { origin, offset, time, input, original, outputs: abridge(event, outputs) };
+  return { step: fromStored(sentBy ? { ...step, sentBy } : step), event, outputs };
 }
 
 /** The step that opens a scheduler's turn. It is folded like any other once it is durable. */

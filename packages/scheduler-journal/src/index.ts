@@ -1,3 +1,4 @@
+export { avroApprovals, countIn, isAbridged } from "./abridged.js";
 export * from "./answers.js";
 export * from "./bookkeeper.js";
 export * from "./notes.js";

@@ -3,7 +3,7 @@ import { BadEntry, type Commit } from "@earmark/journal";
 import { decodeOutput, InvalidEvent, outputToJson } from "@earmark/protocol";
 import { EarmarkError, messageOf } from "@earmark/runtime";
 import type { Bookkeeper, Folded } from "./bookkeeper.js";
-import { type Step, stepsIn } from "./step.js";
+import { type Step, stepsIn, storedOutputs } from "./step.js";
 
 /** Called with each step as folded anew, and as it was recorded. */
 export type StepVisitor = (folded: Folded, recorded: Step) => void;
@@ -40,14 +40,22 @@ export function replayCommit(
   visit?: StepVisitor,
 ): void {
   refoldCommit(keeper, journal, commit, (folded, recorded) => {
-    const derived = folded.step.outputs;
-    for (let index = 0; index < Math.max(derived.length, recorded.outputs.length); index++) {
-      const [ours, theirs] = [derived[index], recorded.outputs[index]];
-      if (ours && theirs && (ours.equals(theirs) || meanTheSame(ours, theirs))) continue;
-      throw new Error(`it records ${describe(theirs)}, but its input gives ${describe(ours)}`);
-    }
+    if (!areEqual(storedOutputs(folded.step), storedOutputs(recorded)))
+      compare(folded.step.outputs, recorded.outputs);
     visit?.(folded, recorded);
   });
+}
+
+function areEqual(ours: readonly Buffer[], theirs: readonly Buffer[]): boolean {
+  return ours.length === theirs.length && ours.every((bytes, at) => theirs[at]?.equals(bytes));
+}
+
+function compare(derived: readonly Buffer[], recorded: readonly Buffer[]): void {
+  for (let index = 0; index < Math.max(derived.length, recorded.length); index++) {
+    const [ours, theirs] = [derived[index], recorded[index]];
+    if (ours && theirs && (ours.equals(theirs) || meanTheSame(ours, theirs))) continue;
+    throw new Error(`it records ${describe(theirs)}, but its input gives ${describe(ours)}`);
+  }
 }
 
 /** A release may reword a message without changing what happened. */

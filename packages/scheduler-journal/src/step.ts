@@ -1,8 +1,22 @@
-import type { Principal } from "@earmark/core";
-import { avro, compile, MessageSet, Sink, Source } from "@earmark/protocol";
+import type { LedgerEvent, Principal } from "@earmark/core";
+import {
+  avro,
+  avroEvents,
+  avroOutputs,
+  compile,
+  decodeOutput,
+  MessageSet,
+  type Output,
+  Sink,
+  Source,
+} from "@earmark/protocol";
+import { isAbridged, spellOut } from "./abridged.js";
 
 /** With one input topic for both kinds, every record counts as from `settlements`. */
 export type InputOrigin = "withdrawals" | "settlements";
+
+/** As a step's offset: its input was handed to the scheduler directly, and is on no topic. */
+export const NO_OFFSET = -1;
 
 /**
  * One input as it was folded, and what came of it. A commit of the scheduler's journal is a run of
@@ -11,7 +25,7 @@ export type InputOrigin = "withdrawals" | "settlements";
 export interface Step {
   /** `clock`: time passed with no record. `start`: a scheduler took the partition over. */
   readonly origin: InputOrigin | "clock" | "start";
-  /** On the input topic; otherwise 0. */
+  /** On the input topic, or `NO_OFFSET`. 0 for the other origins. */
   readonly offset: number;
   readonly time: number;
   /**
@@ -54,11 +68,68 @@ export const avroSenders = new MessageSet<SentBy>({
 
 const codec = compile<Step>(STEP_SCHEMA);
 
+/** One whose approvals are stored abridged, and spelled out only for who asks. */
+class AbridgedStep implements Step {
+  declare readonly origin: Step["origin"];
+  declare readonly offset: number;
+  declare readonly time: number;
+  declare readonly input: Buffer;
+  declare readonly original: Buffer | null;
+  declare readonly sentBy?: Principal;
+  readonly #stored: readonly Buffer[];
+  #outputs: readonly Buffer[] | undefined;
+
+  constructor({ origin, offset, time, input, original, outputs, sentBy }: Step) {
+    this.origin = origin;
+    this.offset = offset;
+    this.time = time;
+    this.input = input;
+    this.original = original;
+    if (sentBy) this.sentBy = sentBy;
+    this.#stored = outputs;
+  }
+
+  get stored(): readonly Buffer[] {
+    return this.#stored;
+  }
+
+  get outputs(): readonly Buffer[] {
+    this.#outputs ??= spellOut(
+      avroEvents.decode(this.input),
+      this.#stored,
+      (bytes) => bytes,
+      (output) => avroOutputs.encode(output),
+    );
+    return this.#outputs;
+  }
+}
+
+/** The step for one whose `outputs` are as they are stored. */
+export function fromStored(step: Step): Step {
+  return step.outputs.some(isAbridged) ? new AbridgedStep(step) : step;
+}
+
+export function storedOutputs(step: Step): readonly Buffer[] {
+  return step instanceof AbridgedStep ? step.stored : step.outputs;
+}
+
+/** Quicker than decoding its `outputs`, the more so for one who has decoded its event. */
+export function outputsOf(step: Step, event?: LedgerEvent | null): Output[] {
+  if (!(step instanceof AbridgedStep)) return step.outputs.map(decodeOutput);
+  return spellOut(
+    event ?? avroEvents.decode(step.input),
+    step.stored,
+    decodeOutput,
+    (made) => made,
+  );
+}
+
 function stored(step: Step): Step {
-  const { sentBy, original } = step;
-  if (!sentBy) return step;
-  const { name, ownOnly } = sentBy;
-  return { ...step, original: avroSenders.encode({ type: "SentBy", name, ownOnly, original }) };
+  const { origin, offset, time, input, sentBy } = step;
+  const original = sentBy
+    ? avroSenders.encode({ type: "SentBy", ...sentBy, original: step.original })
+    : step.original;
+  return { origin, offset, time, input, original, outputs: storedOutputs(step) };
 }
 
 /** A record that was a valid event cannot have this fingerprint, and no other is kept as `original`. */
@@ -89,6 +160,6 @@ export class StepWriter {
 export function stepsIn(payload: Buffer): Step[] {
   const source = new Source(payload);
   const steps: Step[] = [];
-  while (source.remaining > 0) steps.push(loaded(codec.read(source)));
+  while (source.remaining > 0) steps.push(fromStored(loaded(codec.read(source))));
   return steps;
 }

@@ -9,12 +9,16 @@ import { silentLogger } from "@earmark/runtime";
 import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import {
+  avroApprovals,
   Bookkeeper,
+  NO_OFFSET,
+  outputsOf,
   RULES_VERSION,
   recoverBook,
   replayCommit,
   StepWriter,
   startStep,
+  stepsIn,
 } from "../src/index.js";
 
 const dataDir = mkdtempSync(join(tmpdir(), "earmark-history-"));
@@ -98,6 +102,13 @@ const move = fc.oneof(
   ),
 );
 
+/** The order of accounts is no part of it. */
+const stateOf = (keeper) =>
+  keeper.save().map(({ accounts, balances, ...piece }) => ({
+    ...piece,
+    balances: new Map(accounts?.map((account, index) => [account, balances[index]])),
+  }));
+
 test("state recovered from the log at any point equals the live state", async () => {
   let logs = 0;
   const commit = fc.record({
@@ -117,7 +128,7 @@ test("state recovered from the log at any point equals the live state", async ()
         const recovery = await recoverBook(journal, silentLogger);
         await recovery.catchUp();
         expect(recovery.head).toEqual(head);
-        expect(recovery.keeper.save()).toEqual(live.save());
+        expect(stateOf(recovery.keeper)).toEqual(stateOf(live));
         expect(recovery.tailBytes === 0).toBe(takesSnapshot);
       }
     }),
@@ -163,4 +174,70 @@ test("a reworded message still replays, and another code does not", () => {
   const [first, conflict] = recorded(refusal, { ...refusal, version: 1 });
   expect(replay(start(), first, altered(conflict, { message: "other words" }))).not.toThrow();
   expect(replay(start(), first, altered(conflict, { code: "too_old" }))).toThrow("is bad");
+});
+
+test("a batch's outputs read back as they were made, however its approvals are abridged", () => {
+  const claim = fc.record(
+    { account, amount: fc.constantFrom(5, 40), atLeast: fc.constant(1) },
+    { requiredKeys: ["account", "amount"] },
+  );
+  const item = fc.record({
+    id: fc.nat(30).map(String),
+    holdMs: fc.option(fc.constant(15)),
+    metadata: fc.option(fc.constant({ note: "n" })),
+    reservations: fc.array(claim, { minLength: 1, maxLength: 2 }),
+  });
+  const batch = fc.record({
+    version: fc.option(version),
+    withdrawals: fc.array(item, { minLength: 1 }),
+  });
+  let abridged = 0;
+  fc.assert(
+    fc.property(fc.array(batch, { minLength: 1 }), (batches) => {
+      const keeper = new Bookkeeper(0);
+      keeper.refold(start());
+      fold(keeper, 0, {
+        type: "settlement",
+        id: "s",
+        changes: ["a", "b"].map((account) => ({ account, delta: 200 })),
+      });
+      for (const [index, value] of batches.entries()) {
+        const event = eventFrom({ type: "batch", ...value });
+        const arrival = { offset: NO_OFFSET, time: index * 10 };
+        const { step, outputs } = keeper.event(
+          "withdrawals",
+          arrival,
+          event,
+          encodeEvent(event, "avro"),
+        );
+        const [read] = stepsIn(payloadOf(step));
+        const whole = outputs.map((output) => avroOutputs.encode(output));
+        expect(read.outputs).toEqual(whole);
+        expect(outputsOf(read)).toEqual(whole.map(decodeOutput));
+        if (payloadOf(step).length < payloadOf({ ...step, outputs: whole }).length) abridged++;
+      }
+      expect(keeper.position("test", "w").next).toBe(0);
+    }),
+    { seed: 1 },
+  );
+  expect(abridged).toBeGreaterThan(50);
+});
+
+test.each([
+  [
+    { first: 0, count: 1 },
+    /records .*"SufficientBalance".*but its input gives .*"InsufficientBalance"/,
+  ],
+  [{ first: 0, count: 2 }, /approves withdrawals that its input does not have/],
+])("replay sees through the forged approvals %o", (run, problem) => {
+  const keeper = new Bookkeeper(0);
+  keeper.refold(start());
+  const step = fold(keeper, 0, {
+    type: "withdrawal",
+    id: "w",
+    reservations: [{ account: "a", amount: 1 }],
+  });
+  const forged = avroApprovals.encode({ type: "Approvals", ...run, sequence: 1, decidedAt: 0 });
+  const payload = payloadOf(start(), { ...step, outputs: [forged] });
+  expect(() => replayCommit(new Bookkeeper(0), "j", { revision: 0, payload })).toThrow(problem);
 });

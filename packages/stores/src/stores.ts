@@ -1,11 +1,12 @@
 import { Journals } from "@earmark/journal";
 import { type KafkaOptions, openKafkaTopics } from "@earmark/kafka";
-import { openLog } from "@earmark/log-store";
+import { type Log, openLog } from "@earmark/log-store";
 import type { Format } from "@earmark/protocol";
 import { type Logger, misconfigured, systemClock } from "@earmark/runtime";
 import { Framer, SchemaRegistry, type SchemaRegistryOptions } from "@earmark/schema-registry";
 import { checkEmbeddedTopicsExist, openEmbeddedTopics, type Topics } from "@earmark/topic-store";
 import {
+  Door,
   ensureLayout,
   existingLayout,
   type Layout,
@@ -13,6 +14,7 @@ import {
   type TopicNameOptions,
   topicNames,
 } from "@earmark/topics";
+import { forEachDecoded, withViews } from "@earmark/views";
 import { describeReplica, followedBy, type Warning, warningsOf } from "./log-words.js";
 
 export const DEFAULT_DATA_DIR = ".earmark";
@@ -39,6 +41,8 @@ export class Stores {
   private readonly opened = new Map<string, Promise<unknown>>();
   private readonly closers: (() => Promise<void>)[] = [];
   private readonly framing: Pick<Layout, "registry" | "framer"> = {};
+  /** Where the topics and the log are both embedded. */
+  readonly door: Door | undefined;
   private writable: Journals | undefined;
   private replicaNotice = { at: Number.NEGATIVE_INFINITY, said: Promise.resolve() };
 
@@ -51,6 +55,7 @@ export class Stores {
     if (options.logName !== undefined && !/^[\w.-]{1,200}$/.test(options.logName)) {
       misconfigured("a log's name has up to 200 letters, digits, dots, hyphens and underscores");
     }
+    this.door = options.kafka || options.log ? undefined : new Door(forEachDecoded);
     if (options.schemaRegistry) {
       // Nothing is asked of it until a record needs that.
       const registry = new SchemaRegistry(options.schemaRegistry);
@@ -75,7 +80,7 @@ export class Stores {
       const journals = (await this.opened.get("journals")) as Journals | undefined;
       const fallback = (await journals?.manifest())?.partitions;
       const layout = await ensureLayout(await this.topics(), names, { partitions, fallback });
-      return { ...layout, ...this.framing };
+      return { ...layout, ...this.framing, door: this.door };
     });
   }
 
@@ -136,7 +141,7 @@ export class Stores {
     const layout = await opening.catch(async (error: unknown) =>
       permittedLayout(await this.topics(), topicNames(options), error, options.partitions),
     );
-    return { ...layout, ...this.framing };
+    return { ...layout, ...this.framing, door: this.door };
   }
 
   /** Creates no topic. */
@@ -146,9 +151,18 @@ export class Stores {
       this.closing(
         await (kafka
           ? openKafkaTopics({ ...kafka, logger: this.logger })
-          : openEmbeddedTopics(data)),
+          : this.embeddedTopics(data)),
       ),
     );
+  }
+
+  /** Whatever log the options name, a view is of the one in its own directory. */
+  private async embeddedTopics(dataDir: string): Promise<Topics> {
+    const names = topicNames(this.options);
+    const open = async (): Promise<Log> => this.closing(await openLog({ dataDir, readOnly: true }));
+    const logNamed = async (name: string): Promise<Journals> =>
+      new Journals(await this.once("viewed log", open), name);
+    return withViews(await openEmbeddedTopics(dataDir), names, logNamed);
   }
 
   private openJournals(readOnly: boolean): Promise<Journals> {

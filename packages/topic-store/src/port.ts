@@ -158,6 +158,12 @@ export interface Topics {
     records: readonly OutgoingRecord[],
   ): Promise<OffsetRange[]>;
 
+  /** In a store that has no retention of its own: the records below `next` may go. The last one stays. */
+  trim?(topic: string, partition: number, next: number): Promise<void>;
+
+  /** In a store that earlier releases open too. They must refuse it while its output topics are views. */
+  declareViews?(hasViews: boolean): Promise<void>;
+
   reader(topic: string, partition: number, place?: ReadPlace): Reader;
 
   /**

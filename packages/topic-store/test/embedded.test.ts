@@ -113,9 +113,9 @@ test.each([
 
 test("a later format is refused, and left as it is", async () => {
   await (await open()).close();
-  alter("PRAGMA user_version = 2");
+  alter("PRAGMA user_version = 3");
   const before = readFileSync(join(directory, "topics.db"));
-  await failsWith(open(), "unsupported_format", /format 2.*Upgrade/);
+  await failsWith(open(), "unsupported_format", /format 3.*Upgrade/);
   expect(readFileSync(join(directory, "topics.db")).equals(before)).toBe(true);
 });
 
@@ -129,13 +129,30 @@ test("another program's database, a damaged file and a file for a directory are 
 });
 
 test.each([
-  "UPDATE batches SET body = substr(body, 1, 9) WHERE first = 0",
-  "DELETE FROM batches WHERE first = 0",
+  "UPDATE batches SET body = substr(body, 1, 9) WHERE first = 1",
+  "DELETE FROM batches WHERE first = 1",
 ])("damage is reported, never skipped: %s", async (sql) => {
   const topics = await open();
   const name = await create(topics, "input");
-  await topics.publish(name, 0, [record("first")]);
-  await topics.publish(name, 0, [record("second")]);
+  for (const text of ["first", "second", "third"]) await topics.publish(name, 0, [record(text)]);
   alter(sql);
-  await failsWith(topics.reader(name, 0).fetch(0, 0), "corrupt");
+  await failsWith(topics.reader(name, 0).fetch(1, 0), "corrupt");
+});
+
+test("trimming keeps the last record that was read, and all after it; a small store is left alone", async () => {
+  const topics = await open();
+  const name = await create(topics, "input");
+  const publish = async (count) => {
+    for (let n = 0; n < count; n++) await topics.publish(name, 0, [record("x".repeat(900_000))]);
+  };
+  await publish(3);
+  await topics.trim(name, 0, 3);
+  expect(await topics.offset(name, 0, "first")).toBe(0);
+  await publish(4);
+  await topics.trim(name, 0, 5);
+  expect([await topics.offset(name, 0, "first"), await topics.offset(name, 0, "end")]).toEqual([
+    4, 7,
+  ]);
+  await failsWith(topics.reader(name, 0).fetch(3, 0), "offset_out_of_range");
+  expect((await topics.reader(name, 0).fetch(4, 0)).records[0].offset).toBe(4);
 });

@@ -1,7 +1,10 @@
 export * from "./checkpoint.js";
+export * from "./door.js";
 export * from "./doubt.js";
+export * from "./input-records.js";
 export * from "./layout.js";
 export * from "./names.js";
 export * from "./outputs.js";
 export * from "./publisher.js";
 export { principalIn } from "./sent-by.js";
+export { partsOf } from "./split.js";

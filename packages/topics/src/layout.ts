@@ -1,6 +1,7 @@
 import { EarmarkError } from "@earmark/runtime";
 import type { Framer, SchemaRegistry } from "@earmark/schema-registry";
 import { Forbidden, type TopicSpec, type Topics } from "@earmark/topic-store";
+import type { Door } from "./door.js";
 import { inputTopics, OUTPUT_TOPICS, type TopicNames } from "./names.js";
 
 /** Earmark's topics on one store. All have the same number of partitions. */
@@ -11,6 +12,8 @@ export interface Layout {
   readonly registry?: SchemaRegistry;
   /** With the format `confluent`. */
   readonly framer?: Framer;
+  /** Where the topics and the log are embedded in one directory. */
+  readonly door?: Door;
 }
 
 export interface LayoutOptions {

@@ -1,11 +1,10 @@
-import { type LedgerEvent, needsSettlementRight, type Principal } from "@earmark/core";
+import type { LedgerEvent } from "@earmark/core";
 import { type Format, fingerprintOf } from "@earmark/protocol";
 import { abortAfter, EarmarkError, hasCode } from "@earmark/runtime";
 import type { Framer } from "@earmark/schema-registry";
 import { type OffsetRange, type OutgoingRecord, partitionFor } from "@earmark/topic-store";
+import { type InputRecord, recordsOf, type Senders } from "./input-records.js";
 import type { Layout } from "./layout.js";
-import { headersOf } from "./sent-by.js";
-import { encodeInRecords } from "./split.js";
 
 /**
  * Names an offset of the other input topic: every record below it is to be folded first. It keeps a
@@ -20,8 +19,6 @@ export interface Receipt extends OffsetRange {
   readonly topic: string;
   readonly partition: number;
 }
-
-type Senders = readonly (Principal | null | undefined)[];
 
 /** Consecutive records for one partition of one topic. */
 interface Run {
@@ -54,7 +51,12 @@ export class Publisher {
    * `senders` has the token of each event that has one.
    */
   async publish(events: readonly LedgerEvent[], senders: Senders = []): Promise<Receipt[]> {
-    const byPartition = this.runsOf(events, senders);
+    return this.publishRecords(recordsOf(events, this.format, senders));
+  }
+
+  /** For records in this publisher's format. */
+  async publishRecords(records: readonly InputRecord[]): Promise<Receipt[]> {
+    const byPartition = this.runsOf(records);
     const { framer } = this.layout;
     if (framer) await this.frame(framer, [...byPartition.values()].flat());
     const sends = [...byPartition].flatMap(([partition, runs]) =>
@@ -72,29 +74,25 @@ export class Publisher {
     );
   }
 
-  private runsOf(events: readonly LedgerEvent[], senders: Senders): Map<number, Run[]> {
+  private runsOf(records: readonly InputRecord[]): Map<number, Run[]> {
     const { names, partitions } = this.layout;
     const byPartition = new Map<number, Run[]>();
     let ledger: string | undefined;
     let runs: Run[] = [];
-    for (const [index, event] of events.entries()) {
-      if (event.ledger !== ledger) {
-        ledger = event.ledger;
+    for (const { origin, key, value, headers } of records) {
+      if (key !== ledger) {
+        ledger = key;
         const partition = partitionFor(ledger, partitions);
         runs = byPartition.get(partition) ?? [];
         byPartition.set(partition, runs);
       }
-      const topic = needsSettlementRight(event) ? names.settlements : names.withdrawals;
+      const topic = names[origin];
       let run = runs.at(-1);
       if (run?.topic !== topic) {
         run = { topic, records: [] };
         runs.push(run);
       }
-      const sentBy = senders[index];
-      for (const value of encodeInRecords(event, this.format)) {
-        const record = { key: ledger, value };
-        run.records.push(sentBy ? { ...record, headers: headersOf(sentBy) } : record);
-      }
+      run.records.push(headers ? { key, value, headers } : { key, value });
     }
     return byPartition;
   }

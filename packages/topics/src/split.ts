@@ -1,4 +1,10 @@
-import type { Batch, LedgerEvent, Resync, Settlement } from "@earmark/core";
+import {
+  type Batch,
+  type LedgerEvent,
+  type Resync,
+  type Settlement,
+  withdrawalAt,
+} from "@earmark/core";
 import { encodeEvent, type Format, LIMITS } from "@earmark/protocol";
 import { EarmarkError } from "@earmark/runtime";
 
@@ -8,19 +14,31 @@ const NEVER_FITS = 250_000;
 
 /** The event as one record, or, if it is a batch or settlement too large for that, as several. */
 export function encodeInRecords(event: LedgerEvent, format: Format): Buffer[] {
-  const hasParts = event.type === "settlement" || event.type === "resync";
-  if (!hasParts || event.changes.length < NEVER_FITS) {
-    const whole = encodeEvent(event, format);
-    if (whole.length <= LIMITS.recordBytes) return [whole];
-  }
-  if (event.type === "batch" && event.withdrawals.length > 1) {
+  const whole = isHuge(event) ? null : encodeEvent(event, format);
+  if (whole && whole.length <= LIMITS.recordBytes) return [whole];
+  if (event.type === "batch") {
+    if (event.withdrawals.length === 1) return encodeInRecords(withdrawalAt(event, 0), format);
     return halves(event).flatMap((half) => encodeInRecords(half, format));
   }
-  if (hasParts && !event.part) {
-    return partsOf(event).map((part) => encodeEvent(part, format));
-  }
+  if (canBeCut(event)) return cut(event).map((part) => encodeEvent(part, format));
   const message = `this ${event.type} is larger than the ${LIMITS.recordBytes} bytes of one record`;
   throw new EarmarkError("too_large", message);
+}
+
+/** The parts that a publisher in Avro makes of an event. Null if it makes none. */
+export function partsOf(event: LedgerEvent): (Settlement | Resync)[] | null {
+  if (!canBeCut(event)) return null;
+  return isHuge(event) || encodeEvent(event, "avro").length > LIMITS.recordBytes
+    ? cut(event)
+    : null;
+}
+
+function canBeCut(event: LedgerEvent): event is Settlement | Resync {
+  return (event.type === "settlement" || event.type === "resync") && !event.part;
+}
+
+function isHuge(event: LedgerEvent): boolean {
+  return canBeCut(event) && event.changes.length >= NEVER_FITS;
 }
 
 function halves(batch: Batch): Batch[] {
@@ -60,7 +78,7 @@ function sizeOfFields(item: object): number {
   return size;
 }
 
-function partsOf<Whole extends Settlement | Resync>(settlement: Whole): Whole[] {
+function cut<Whole extends Settlement | Resync>(settlement: Whole): Whole[] {
   const { covers } = settlement;
   const none = covers && { through: covers.through, ids: [], amounts: [] };
   const contents = pieces(settlement.changes).map(

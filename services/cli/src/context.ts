@@ -3,7 +3,6 @@ import {
   createLogger,
   type LogFormat,
   type Logger,
-  type LogLevel,
   type ProcessEnvironment,
 } from "@earmark/runtime";
 import { Stores } from "@earmark/stores";
@@ -12,7 +11,6 @@ import { type CommonFlags, storeOptionsOf } from "./common-flags.js";
 import { checkDataDirectory, withNearbyLogs } from "./data-directory.js";
 import { type Guide, guides } from "./help.js";
 import { withProgress } from "./progress.js";
-import type { LoggedAlarm } from "./services/scheduler-thread.js";
 
 /** A command that must end gives up after this many failures in a row. */
 const COMMAND_ATTEMPTS = 4;
@@ -20,14 +18,11 @@ const COMMAND_ATTEMPTS = 4;
 /** What one run of a command works with. */
 export interface Context<Flags = object> {
   readonly flags: CommonFlags & Flags;
-  readonly logLevel: LogLevel;
   readonly logFormat: LogFormat;
   readonly stores: Stores;
   readonly environment: ProcessEnvironment;
   /** Aborts on SIGINT or SIGTERM, for commands that stop cleanly. */
   readonly signal: AbortSignal;
-  /** Takes the alarms of a scheduler in this process, in place of its log. */
-  readonly onAlarm?: (alarm: LoggedAlarm) => void;
 }
 
 export interface CommandSpec<Flags = object> extends Guide {
@@ -64,7 +59,7 @@ export function addCommand(parent: Command, spec: CommandSpec): void {
     const environment = createEnvironment(logger, spec.isService ? undefined : COMMAND_ATTEMPTS);
     const signal =
       spec.isService || spec.stopsCleanly ? stopSignal(logger) : new AbortController().signal;
-    const context = { flags, logLevel, logFormat, stores, environment, signal };
+    const context = { flags, logFormat, stores, environment, signal };
     const run = (): Promise<number> => spec.run(context, ...command.args);
     const isEndless = spec.isService || "follow" in flags;
     const isTyped = command.args.includes("-") && process.stdin.isTTY;

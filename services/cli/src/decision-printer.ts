@@ -1,5 +1,5 @@
 import type { Decision, ReservationState } from "@earmark/core";
-import { limitText, majorUnits, outputToJson } from "@earmark/protocol";
+import { limitText, majorUnits, outputToText } from "@earmark/protocol";
 import type { ListFlags } from "./listing.js";
 import { print, Table } from "./terminal.js";
 
@@ -53,8 +53,7 @@ export class DecisionPrinter {
   async flush(): Promise<void> {
     const page = this.held;
     this.held = [];
-    if (this.flags.json)
-      return print(page.map((decision) => JSON.stringify(outputToJson(decision))));
+    if (this.flags.json) return print(page.map(outputToText));
     const rows = page.map((each) => [
       each.ledger,
       String(each.sequence),

@@ -36,27 +36,27 @@ export class Table {
 
   lines(rows: readonly (readonly string[])[]): string[] {
     if (rows.length === 0) return [];
-    const all = (this.hasHeader ? rows : [this.header, ...rows]).map((row) => row.map(printable));
+    const all = this.hasHeader ? rows : [this.header, ...rows];
     this.hasHeader = true;
-    for (const row of all) {
-      for (const [column, cell] of row.entries()) {
-        this.widths[column] = Math.max(this.widths[column] ?? 0, widthOf(cell));
+    const { widths } = this;
+    const measured = all.map((row) => {
+      const isPlain = row.every((cell) => PLAIN.test(cell));
+      const cells = isPlain ? row : row.map(printable);
+      const sizes = cells.map((cell) => (isPlain ? cell.length : stringWidth(cell)));
+      for (const [column, size] of sizes.entries())
+        widths[column] = Math.max(widths[column] ?? 0, size);
+      return { cells, sizes };
+    });
+    return measured.map(({ cells, sizes }) => {
+      let line = "";
+      for (const [column, cell] of cells.entries()) {
+        const padding = " ".repeat((widths[column] ?? 0) - (sizes[column] ?? 0));
+        const isRight = this.rightAligned.includes(column);
+        line += (column > 0 ? "  " : "") + (isRight ? padding + cell : cell + padding);
       }
-    }
-    return all.map((row) =>
-      row
-        .map((cell, column) => this.pad(cell, column))
-        .join("  ")
-        .trimEnd(),
-    );
-  }
-
-  private pad(cell: string, column: number): string {
-    const padding = " ".repeat((this.widths[column] ?? 0) - widthOf(cell));
-    return this.rightAligned.includes(column) ? padding + cell : cell + padding;
+      return line.trimEnd();
+    });
   }
 }
 
-function widthOf(text: string): number {
-  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
-}
+const PLAIN = /^[ -~]*$/;

@@ -3,7 +3,7 @@ import type { DispatchInput } from "@earmark/dispatcher-core";
 import type { Lag, Read } from "@earmark/dispatcher-journal";
 import type { Commit, Head, Journal } from "@earmark/journal";
 import type { Output } from "@earmark/protocol";
-import { avroStarts, type Step, settingsIn, stepsIn } from "@earmark/scheduler-journal";
+import { avroStarts, NO_OFFSET, type Step, settingsIn, stepsIn } from "@earmark/scheduler-journal";
 import { goesWithApprovals, inputOf, isAnswer, outputsOf } from "./translate.js";
 
 /** How much of the scheduler's journal is read before what came of it is made durable. */
@@ -148,7 +148,8 @@ export class Follower {
     for (const step of steps) {
       if (step.origin !== "start") {
         time = step.time;
-        if (offsets && step.origin !== "clock") offsets[step.origin] = step.offset + 1;
+        if (offsets && step.origin !== "clock" && step.offset !== NO_OFFSET)
+          offsets[step.origin] = step.offset + 1;
         continue;
       }
       const start = avroStarts.decode(step.input);

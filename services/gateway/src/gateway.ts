@@ -68,9 +68,8 @@ export async function startGateway(
     addMetrics(app, metrics, caller);
     addOpenRoutes(app, health);
     await app.register(async (api) => {
-      const ask = askWith(guards, caller);
-      addCalls(api, guards, ask);
-      addBatch(api, guards, ask);
+      addCalls(api, guards, askWith(guards, caller));
+      await api.register(async (batches) => addBatch(batches, guards, caller));
       addStreams(api, guards, layout);
     });
     for (const extension of extensions) await extension.register(app, guards);

@@ -86,12 +86,12 @@ export class Streams {
     reply: FastifyReply,
     type: string,
     heartbeat: string,
-    texts: AsyncIterable<string>,
+    texts: AsyncIterable<string | Buffer>,
   ): Promise<void> {
     const response = reply.hijack().raw;
     response.writeHead(200, {
       ...(reply.getHeaders() as OutgoingHttpHeaders),
-      "content-type": `${type}; charset=utf-8`,
+      "content-type": type.endsWith("+avro") ? type : `${type}; charset=utf-8`,
       // Asks nginx not to hold events back.
       "x-accel-buffering": "no",
     });

@@ -29,7 +29,12 @@ const STORES = [
 ] as const;
 const GATEWAY_OPTIONS: Names<GatewayConnectOptions> = [...COMMON, "url", "token"];
 const KAFKA_OPTIONS: Names<KafkaConnectOptions> = [...STORES, "kafka"];
-const EMBEDDED_OPTIONS: Names<EmbeddedConnectOptions> = [...STORES, "settings", "services"];
+const EMBEDDED_OPTIONS: Names<EmbeddedConnectOptions> = [
+  ...STORES,
+  "settings",
+  "services",
+  "keepTopics",
+];
 
 /** Opens a client over a gateway (`url`), Kafka (`kafka`) or the embedded stores (`data`). */
 export async function connect(options: ConnectOptions): Promise<Earmark> {

@@ -2,10 +2,11 @@ import { badOption } from "@earmark/client";
 import { DEFAULT_SETTINGS, type Settings } from "@earmark/core";
 import { DEFAULT_SNAPSHOT_BYTES, type Journals } from "@earmark/journal";
 import { runProjector } from "@earmark/projector";
-import { type Format, LIMITS, suggest } from "@earmark/protocol";
-import { type Environment, messageOf, runTogether } from "@earmark/runtime";
-import { runScheduler } from "@earmark/scheduler";
+import { LIMITS, suggest } from "@earmark/protocol";
+import { messageOf, type ProcessEnvironment, runTogether } from "@earmark/runtime";
+import { canRunThread, runScheduler, runSchedulerThread } from "@earmark/scheduler";
 import { sendPulses } from "@earmark/status/pulses";
+import type { StoreOptions } from "@earmark/stores";
 import type { Layout } from "@earmark/topics";
 
 const CHOICES: Partial<Record<string, readonly unknown[]>> = {
@@ -44,15 +45,21 @@ function faultIn(name: string, value: unknown): string | null {
   return isValid ? null : `must be a whole number of ${least} or more`;
 }
 
+interface Embedded {
+  readonly settings: Settings;
+  readonly stores: StoreOptions;
+  readonly keepTopics: boolean | undefined;
+}
+
 /**
  * Runs the scheduler and the projector in this process, and returns what stops them. While another
  * process owns the directory, they stand by.
  */
 export function runEmbedded(
-  shared: Environment,
+  shared: ProcessEnvironment,
   layout: Layout,
   journals: Journals,
-  { settings, format }: { settings: Settings; format: Format },
+  { settings, stores, keepTopics }: Embedded,
   onFailure: (error: unknown) => void,
 ): () => Promise<void> {
   // As in a service, an outage is outlasted. Only a fault that cannot pass stops them.
@@ -67,8 +74,16 @@ export function runEmbedded(
   const services = ["scheduler", "projector"] as const;
   const pulsing = { log: async () => journals, services, isGuest: true };
   const running = runTogether(stop.signal, [
-    (signal) => runScheduler(environment, layout, journals, options, signal),
-    (signal) => runProjector(environment, layout, journals, { format }, signal),
+    (signal) =>
+      canRunThread()
+        ? runSchedulerThread(
+            environment,
+            { stores, options, writerSchemas: [] },
+            layout.door,
+            signal,
+          )
+        : runScheduler(environment, layout, journals, options, signal),
+    (signal) => runProjector(environment, layout, journals, { ...stores, keepTopics }, signal),
     (signal) => sendPulses(environment, pulsing, signal),
   ]).catch((error: unknown) => {
     environment.logger.error({ cause: messageOf(error) }, "the embedded services stopped");

@@ -39,6 +39,8 @@ export interface EmbeddedConnectOptions extends StoreConnectOptions {
   readonly settings?: Partial<Settings> | undefined;
   /** With false, no scheduler or projector runs here, not even as a standby. */
   readonly services?: boolean | undefined;
+  /** Stores the topics whole, for an earlier release or a second log in the same directory. Slower. */
+  readonly keepTopics?: boolean | undefined;
 }
 
 export type TransportOptions = GatewayConnectOptions | KafkaConnectOptions | EmbeddedConnectOptions;

@@ -21,7 +21,13 @@ export async function openStores(options: Options): Promise<Opened<DirectConnect
   const runsServices = !kafka && options.services !== false;
   const settings = settingsOf(options.settings);
   const schemaRegistry = registryOptionsOf(options.schemaRegistry);
-  const stores = new Stores({ ...options, data, format, kafka, schemaRegistry }, logger);
+  const { log, logName, partitions, topicPrefix, withdrawalsTopic, settlementsTopic } = options;
+  const names = { logName, topicPrefix, withdrawalsTopic, settlementsTopic };
+  // Plain data, since the scheduler's thread gets a copy.
+  const stores = new Stores(
+    { ...names, data, log, partitions, format, kafka, schemaRegistry },
+    logger,
+  );
   const environment = createEnvironment(logger, ATTEMPTS);
   const closers: (() => Promise<void>)[] = [];
   const close = async (): Promise<void> => {
@@ -38,7 +44,15 @@ export async function openStores(options: Options): Promise<Opened<DirectConnect
     const caller = new Caller(new DirectTransport(layout, format), options, troubles);
     if (journals) {
       const halt = (error: unknown): void => caller.halt(error);
-      closers.push(runEmbedded(environment, layout, journals, { settings, format }, halt));
+      closers.push(
+        runEmbedded(
+          environment,
+          layout,
+          journals,
+          { settings, stores: stores.options, keepTopics: options.keepTopics },
+          halt,
+        ),
+      );
     }
     const hasLog = !kafka || options.log !== undefined || options.data !== undefined;
     const onClose = (closer: () => Promise<void>): void => void closers.push(closer);

@@ -1,6 +1,5 @@
-import { OUTPUT_TOPICS } from "@earmark/topics";
+import type { OutputTopic } from "@earmark/topics";
 import { Counter, Gauge, type Registry } from "prom-client";
-import type { Outbox } from "./records.js";
 
 export class ProjectorMetrics {
   /** By partition, while it is ours. */
@@ -34,7 +33,7 @@ export class ProjectorMetrics {
     });
   }
 
-  published(outbox: Outbox): void {
-    for (const topic of OUTPUT_TOPICS) this.records.inc({ topic }, outbox.records[topic].length);
+  published(topic: OutputTopic, records: number): void {
+    this.records.inc({ topic }, records);
   }
 }

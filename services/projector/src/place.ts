@@ -5,10 +5,10 @@ import { hasSameBody, recordOfOutput, schemaIdOf } from "@earmark/protocol";
 import { EarmarkError, type Logger, misconfigured } from "@earmark/runtime";
 import { Forbidden, lastRecord } from "@earmark/topic-store";
 import { type Checkpoint, type Layout, OUTPUT_TOPICS, type OutputTopic } from "@earmark/topics";
-import { forEachOutput } from "./records.js";
+import { forEachOutput } from "@earmark/views";
 
 const OPENING_BRACE = 0x7b;
-const NOTHING: Checkpoint["last"] = { decisions: null, activity: null, rejected: null };
+export const NOTHING: Checkpoint["last"] = { decisions: null, activity: null, rejected: null };
 
 /** How an output topic ends. */
 interface Tail {
@@ -21,6 +21,17 @@ interface Tail {
 
 export function digestOf(value: Buffer): string {
   return createHash("sha256").update(value).digest("base64url").slice(0, 22);
+}
+
+export async function checkSameLog(
+  { names }: Layout,
+  journal: Journal,
+  checkpoint: Checkpoint | undefined,
+): Promise<void> {
+  if (!checkpoint || (await journal.contains(checkpoint))) return;
+  misconfigured(
+    `${names.decisions} was written from another log, or from entries up to ${checkpoint.revision - 1} that ${journal.name} no longer has; check --data, --log and --log-name, or publish this log under a new --topic-prefix`,
+  );
 }
 
 /**
@@ -36,11 +47,7 @@ export async function findPlace(
   signal: AbortSignal,
 ): Promise<Checkpoint | null> {
   const { names } = layout;
-  if (checkpoint && !(await journal.contains(checkpoint))) {
-    misconfigured(
-      `${names.decisions} was written from another log, or from entries up to ${checkpoint.revision - 1} that ${journal.name} no longer has; check --data, --log and --log-name, or publish this log under a new --topic-prefix`,
-    );
-  }
+  await checkSameLog(layout, journal, checkpoint);
   const from = checkpoint ?? journal.chain().head;
   const refuse = (why: string): never =>
     misconfigured(

@@ -1,19 +1,9 @@
 import { avroOutputs, type Format, recordOfOutput } from "@earmark/protocol";
-import { stepsIn } from "@earmark/scheduler-journal";
 import type { OutgoingRecord, TopicBatch } from "@earmark/topic-store";
 import { type Layout, OUTPUT_TOPICS, type OutputTopic, topicOfOutput } from "@earmark/topics";
+import { forEachOutput } from "@earmark/views";
 
 const FIRST_VERSIONS = avroOutputs.published.filter(({ earlier }) => !earlier);
-
-/** Each output of a commit, in the log's own encoding. */
-export function forEachOutput(
-  payload: Buffer,
-  visit: (which: OutputTopic, avro: Buffer) => void,
-): void {
-  for (const { outputs } of stepsIn(payload)) {
-    for (const avro of outputs) visit(topicOfOutput(avroOutputs.typeOf(avro)), avro);
-  }
-}
 
 /** Waits until the schema of every kind has an id. A value is always in its kind's first version. */
 export async function prepareFrames({ framer, names }: Layout, signal: AbortSignal): Promise<void> {

@@ -5,8 +5,9 @@ import type { ExclusiveWriter } from "@earmark/topic-store";
 import { decodeCheckpoint, encodeCheckpoint, type Layout, OUTPUT_TOPICS } from "@earmark/topics";
 import { type Assignment, runWorkers } from "@earmark/workers";
 import { ProjectorMetrics } from "./metrics.js";
-import { digestOf, findPlace } from "./place.js";
+import { checkSameLog, digestOf, findPlace, NOTHING } from "./place.js";
 import { Outbox, prepareFrames } from "./records.js";
+import { keepViews } from "./viewing.js";
 
 /** How much of the log one transaction takes when there is a backlog. A commit is never split. */
 const TRANSACTION_BYTES = 2 * 2 ** 20;
@@ -16,6 +17,8 @@ const GRACE_MS = 5000;
 
 export interface ProjectorOptions {
   readonly format: Format;
+  /** Copies the outputs even where they could be views. No input then skips its topic, or is trimmed. */
+  readonly keepTopics?: boolean | undefined;
 }
 
 /**
@@ -26,7 +29,7 @@ export async function runProjector(
   environment: Environment,
   layout: Layout,
   journals: Journals,
-  { format }: ProjectorOptions,
+  { format, keepTopics }: ProjectorOptions,
   signal: AbortSignal,
 ): Promise<void> {
   if (
@@ -42,7 +45,14 @@ export async function runProjector(
     { partition, signal, ready }: Assignment,
   ): Promise<void> => {
     const logger = environment.logger.child({ service: "projector", partition });
-    const checkpoint = decodeCheckpoint(writer.checkpoint);
+    let checkpoint = decodeCheckpoint(writer.checkpoint);
+    if (checkpoint?.view) {
+      // They are to be views no longer, so copying goes on from where it once stopped.
+      await checkSameLog(layout, journal, checkpoint);
+      checkpoint = checkpoint.view.copied ?? { ...journal.chain().head, last: NOTHING };
+      await writer.commit([], encodeCheckpoint(checkpoint));
+      await topics.declareViews?.(false);
+    }
     const place = await findPlace(layout, journal, checkpoint, logger, signal);
     if (!place) return;
     const chain = journal.chain(place);
@@ -57,7 +67,7 @@ export async function runProjector(
         if (record) last[which] = digestOf(record.value);
       }
       await writer.commit(outbox.batches(), encodeCheckpoint({ ...read, last }));
-      metrics.published(outbox);
+      for (const which of OUTPUT_TOPICS) metrics.published(which, outbox.records[which].length);
       published = read;
       outbox = new Outbox(layout, format);
     };
@@ -117,7 +127,10 @@ export async function runProjector(
     };
     assignment.signal.addEventListener("abort", cutShort, { signal: ended.signal });
     try {
-      await project(journals.journal("scheduler", assignment.partition), writer, assignment);
+      const journal = journals.journal("scheduler", assignment.partition);
+      if (layout.door && !keepTopics)
+        await keepViews(environment, layout, journal, writer, metrics, assignment);
+      else await project(journal, writer, assignment);
     } finally {
       ended.abort();
       metrics.lags.delete(assignment.partition);

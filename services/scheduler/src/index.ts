@@ -1,2 +1,3 @@
 export * from "./options.js";
 export * from "./service.js";
+export * from "./thread.js";

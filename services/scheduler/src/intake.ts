@@ -7,11 +7,15 @@ import {
 import type { IdIndex } from "@earmark/id-index";
 import {
   decodeEvent,
+  encodeEvent,
   InvalidEvent,
   type RejectionCode,
   type Sender,
   senderOf,
   settlementIn,
+  TRACE_HEADER,
+  traced,
+  traceparentIn,
 } from "@earmark/protocol";
 import { isTransient, type Logger, messageOf } from "@earmark/runtime";
 import type { Arrival, Bookkeeper, Folded, InputOrigin } from "@earmark/scheduler-journal";
@@ -66,6 +70,12 @@ export class Intake {
         { ...senderOf(bytes), ledger: event.ledger },
         fault,
       );
+    const trace = traceparentIn(read.headers?.[TRACE_HEADER]);
+    if (trace && (event.type === "withdrawal" || event.type === "batch")) {
+      // The log keeps no headers, so it goes into the event.
+      event = traced(event, trace);
+      bytes = encodeEvent(event, "avro");
+    }
     const { keeper } = this;
     const retired = this.ids?.lookUp(keeper.book.retired, event);
     if (!retired) return this.add(keeper.event(origin, record, event, bytes));

@@ -11,6 +11,7 @@ import {
 } from "@earmark/scheduler-journal";
 import type { TopicRecord } from "@earmark/topic-store";
 import { type Assignment, type Backlog, REVOKED } from "@earmark/workers";
+import { Desk } from "./desk.js";
 import { noteEpoch } from "./epochs.js";
 import type { SchemaIds } from "./framing/schema-ids.js";
 import { Unframer } from "./framing/unframer.js";
@@ -43,6 +44,7 @@ export class Worker implements Consumer {
   restingHead: Head | null = null;
   private readonly keeper: Bookkeeper;
   private readonly inputs: InputMerge;
+  private readonly desk: Desk;
   private readonly unframer: Unframer;
   private readonly intake: Intake;
   private readonly time: Timekeeper;
@@ -87,6 +89,7 @@ export class Worker implements Consumer {
       withdrawals.topic === settlements.topic ? null : { origin: "withdrawals", ...withdrawals },
       clock,
     );
+    this.desk = new Desk(layout, journal, this.inputs, clock);
     this.durable = this.inputs.readers.map(({ taken }) => taken);
   }
 
@@ -105,6 +108,7 @@ export class Worker implements Consumer {
     try {
       while (!signal.aborted && !this.hasFailed) await this.advance();
       const head = await this.appended;
+      this.desk.close();
       this.report();
       this.restingHead = head;
       if (signal.reason === REVOKED) return;
@@ -121,12 +125,9 @@ export class Worker implements Consumer {
       this.unframer.close();
       watched.delete(partition);
       signal.removeEventListener("abort", interrupt);
-      await Promise.allSettled([
-        this.appended,
-        this.snapshotter.settled(),
-        this.ids?.rest(),
-        this.inputs.close(),
-      ]);
+      await this.appended.catch(() => {});
+      this.desk.close();
+      await Promise.allSettled([this.snapshotter.settled(), this.ids?.rest(), this.inputs.close()]);
     }
   }
 
@@ -188,6 +189,7 @@ export class Worker implements Consumer {
   private async advance(): Promise<void> {
     const { clock } = this.context;
     if (clock.monotonic() >= this.reportedAt + REPORT_EVERY_MS) this.report();
+    await this.desk.open();
     const hasTaken = await this.take();
     this.time.review();
     if (hasTaken || this.steps.bytes > 0) return this.commit();
@@ -218,13 +220,19 @@ export class Worker implements Consumer {
 
   /** A commit is not cut short for one read of the index, nor kept open for very many. */
   private async take(): Promise<boolean> {
-    const hasTaken = await this.inputs.take(this);
+    const hasTaken = await this.takeSome();
     for (let reads = 1; this.deferred; reads++) {
       await this.deferred;
       this.deferred = null;
-      if (reads < MOST_WAITS && this.steps.bytes < COMMIT_BYTES) await this.inputs.take(this);
+      if (reads < MOST_WAITS && this.steps.bytes < COMMIT_BYTES) await this.takeSome();
     }
     return hasTaken;
+  }
+
+  /** The door's turn comes even when the topics fill every commit. */
+  private async takeSome(): Promise<boolean> {
+    const hasTaken = await this.inputs.take(this);
+    return (!this.deferred && !this.desk.isEmpty && (await this.desk.take(this))) || hasTaken;
   }
 
   private async commit(): Promise<void> {
@@ -240,6 +248,7 @@ export class Worker implements Consumer {
     this.appended.then(
       () => {
         this.appendsUnderWay--;
+        this.desk.committed(payload);
         this.durable = offsets.map(([, next]) => next);
         metrics.committed(tally, this.time.now());
         this.logAlarms(tally);
@@ -258,7 +267,12 @@ export class Worker implements Consumer {
 
   private report(): void {
     if (this.unreported.length === 0) return;
-    for (const [topic, next] of this.unreported) this.assignment.report(topic, next);
+    const { topics } = this.context.layout;
+    for (const [topic, next] of this.unreported) {
+      this.assignment.report(topic, next);
+      // Beside a log elsewhere, input is kept for a restore. A failure only leaves it for the next time.
+      if (this.desk.isOpen) topics.trim?.(topic, this.journal.partition, next).catch(() => {});
+    }
     this.unreported = [];
     this.reportedAt = this.context.clock.monotonic();
   }

@@ -3,8 +3,12 @@ import { Redis } from "ioredis";
 import { APPROVED, REFUSED, REPEATED } from "../work.js";
 import { type Client, type Listener, runsOf } from "./client.js";
 
+/** No rewrite of the file, which would run on into the next contender's turn. */
+export const DURABLE =
+  "--appendonly yes --appendfsync always --auto-aof-rewrite-percentage 0".split(" ");
+
 /** Takes a JSON list of `[id, account, amount, …]`. A stored decision is its verdict, then its content. */
-const WITHDRAW = `
+export const WITHDRAW = `
 local verdicts = {}
 for n, asked in ipairs(cjson.decode(ARGV[1])) do
   local content = table.concat(asked, ':', 2)

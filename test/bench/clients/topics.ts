@@ -1,10 +1,6 @@
-import type { LedgerEvent, Settings } from "@earmark/core";
 import { openKafkaTopics } from "@earmark/kafka";
-import { runProjector } from "@earmark/projector";
-import { decodeEvent, eventFrom, eventToJson } from "@earmark/protocol";
-import { createEnvironment, createLogger, runTogether } from "@earmark/runtime";
-import { runScheduler } from "@earmark/scheduler";
-import { Stores } from "@earmark/stores";
+import { decodeEvent } from "@earmark/protocol";
+import { createLogger } from "@earmark/runtime";
 import {
   ensureLayout,
   type Layout,
@@ -14,67 +10,9 @@ import {
   topicNames,
   withCreatedAt,
 } from "@earmark/topics";
-import { schedulerOptionsOf } from "../../../services/cli/src/services/scheduler.js";
-import { runSchedulerThread } from "../../../services/cli/src/services/scheduler-thread.js";
 import { verdictOf } from "../approvals.js";
 import { RELAYED } from "../work.js";
 import type { Client, Listener } from "./client.js";
-
-export interface EmbeddedTarget {
-  readonly data: string;
-  readonly settings: Partial<Settings>;
-  /** As `connect({ data })` runs it. */
-  readonly isOneThread: boolean;
-}
-
-/** The part of `earmark serve` that decides. */
-async function startPipeline({ data, settings, isOneThread }: EmbeddedTarget, signal: AbortSignal) {
-  const environment = createEnvironment(createLogger("warn"));
-  const stores = new Stores({ data, format: "avro" }, environment.logger);
-  const { layout, journals } = await stores.both();
-  const options = schedulerOptionsOf(settings);
-  const job = { stores: stores.options, options, writerSchemas: [], logLevel: "warn" } as const;
-  const running = runTogether(signal, [
-    (stop) =>
-      isOneThread
-        ? runScheduler(environment, layout, journals, options, stop)
-        : runSchedulerThread(environment, job, stop),
-    (stop) => runProjector(environment, layout, journals, stores.options, stop),
-  ]);
-  return { stores, layout, running };
-}
-
-/** Each event goes in as JSON's values and is validated, as at the gateway. */
-export async function embeddedClient(target: EmbeddedTarget, listener: Listener): Promise<Client> {
-  const stop = new AbortController();
-  const { stores, layout, running } = await startPipeline(target, stop.signal);
-  const reading = readDecisions(layout, listener, stop.signal);
-  const ended = Promise.all([running, reading]).catch(listener.fail);
-  const publisher = new Publisher(layout);
-  return {
-    portion: 1000,
-    window: 20_000,
-    async send(events) {
-      const now = Date.now();
-      await publisher.publish(events.map((event) => eventFrom(asJson(event, now))));
-    },
-    async close() {
-      stop.abort();
-      await ended;
-      await stores.close();
-    },
-  };
-}
-
-function asJson(event: LedgerEvent, createdAt: number): unknown {
-  if (event.type !== "withdrawal") return eventToJson(event);
-  const { type, ledger, id, version } = event;
-  const reservations = event.reservations.map(({ account, amount }) => ({
-    account,
-    amount: String(amount),
-  }));
-  return { type, ledger, id, version, reservations, createdAt };
-}
 
 export interface KafkaTarget extends TopicNameOptions {
   readonly broker: string;

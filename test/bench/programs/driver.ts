@@ -2,14 +2,14 @@
 import { setImmediate as breathe, setTimeout as sleep } from "node:timers/promises";
 import type { Answers } from "../approvals.js";
 import type { Client, Listener } from "../clients/client.js";
-import { positionOf, RETRY_DISTANCE, type Shape, Work } from "../work.js";
+import { positionOf, RELAYED, REPEATED, RETRY_DISTANCE, type Shape, Work } from "../work.js";
 import { die, serve } from "./serve.js";
 
 const SILENCE_MS = 120_000;
 
 /** Loaded on demand, so that a process holds only the code that it runs. */
 const CLIENTS = {
-  embedded: async () => (await import("../clients/topics.js")).embeddedClient,
+  library: async () => (await import("../clients/library.js")).libraryClient,
   kafka: async () => (await import("../clients/topics.js")).kafkaClient,
   postgres: async () => (await import("../clients/postgres.js")).postgresClient,
   redis: async () => (await import("../clients/redis.js")).redisClient,
@@ -22,6 +22,8 @@ export interface Load {
   readonly count: number;
   /** Sends on this schedule, whatever the answers do. When absent, as fast as they allow. */
   readonly perSecond?: number;
+  /** Each is sent when the one before has its answer. */
+  readonly isAlone?: boolean;
 }
 
 export interface Result extends Answers {
@@ -39,6 +41,7 @@ class Round {
   private readonly waitsMs: Float64Array | undefined;
   private readonly began = performance.now();
   private sent = 0;
+  private sentAt = 0;
   private answered = 0;
   private awaited = 0;
   private wake = (): void => {};
@@ -51,7 +54,7 @@ class Round {
     this.first = work.position;
     this.verdicts = new Uint8Array(load.count);
     this.expected = new Uint8Array(load.count);
-    this.waitsMs = load.perSecond ? new Float64Array(load.count) : undefined;
+    this.waitsMs = load.perSecond || load.isAlone ? new Float64Array(load.count) : undefined;
   }
 
   async run(): Promise<Result> {
@@ -60,7 +63,7 @@ class Round {
       if (heard === this.answered) die(`No answer in ${SILENCE_MS} ms, after ${heard}.`);
       heard = this.answered;
     }, SILENCE_MS);
-    await (this.load.perSecond ? this.pace() : this.flood());
+    await (this.load.isAlone ? this.oneByOne() : this.load.perSecond ? this.pace() : this.flood());
     await this.until(this.load.count);
     clearInterval(watchdog);
     const { first, verdicts, expected, waitsMs } = this;
@@ -69,7 +72,9 @@ class Round {
 
   answer(id: string, verdict: number): void {
     let index = positionOf(id) - this.first;
-    if (this.verdicts[index] !== 0) index += RETRY_DISTANCE;
+    // A retry's answer may come first, on another connection.
+    const isRetry = verdict === RELAYED ? this.verdicts[index] !== 0 : verdict > REPEATED;
+    if (isRetry) index += RETRY_DISTANCE;
     if (this.verdicts[index] !== 0 || index >= this.sent) die(`${id} was answered once too often.`);
     this.verdicts[index] = verdict;
     if (this.waitsMs) this.waitsMs[index] = performance.now() - this.dueAt(index);
@@ -85,6 +90,14 @@ class Round {
     }
   }
 
+  private async oneByOne(): Promise<void> {
+    while (this.sent < this.load.count) {
+      this.sentAt = performance.now();
+      this.send(1);
+      await this.until(this.sent);
+    }
+  }
+
   private async pace(): Promise<void> {
     while (this.sent < this.load.count) {
       const now = performance.now();
@@ -96,6 +109,7 @@ class Round {
   }
 
   private dueAt(index: number): number {
+    if (this.load.isAlone) return this.sentAt;
     return this.began + (index * 1000) / (this.load.perSecond ?? 1);
   }
 
@@ -124,9 +138,11 @@ serve({
     const listener: Listener = { answer: (id, verdict) => round.answer(id, verdict), fail: die };
     client = await (await CLIENTS[kind]())(target, listener);
   },
-  run({ seed, ...load }: Load & { seed: number }) {
+  async run({ seed, ...load }: Load & { seed: number }) {
     const work = works.get(load.shape.name) ?? new Work(load.shape, seed);
     works.set(load.shape.name, work);
+    // Opening the accounts is no part of any round.
+    if (work.position === 0) await client.send(work.take(0).events);
     round = new Round(client, work, load);
     return round.run();
   },

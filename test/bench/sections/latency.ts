@@ -1,4 +1,12 @@
-import { type Contender, earmark, embedded, relay, streams } from "../contenders.js";
+import {
+  type Contender,
+  earmark,
+  embedded,
+  gateway,
+  redis,
+  relay,
+  streams,
+} from "../contenders.js";
 import type { Load } from "../programs/driver.js";
 import { figure, median, printNote, printTable, quantile, spread } from "../report.js";
 import type { Rig } from "../rig.js";
@@ -25,6 +33,29 @@ async function compare(rig: Rig, contenders: Contender[], warmUps: Load[], load:
   );
   referee.print();
   return (name: string, share: number): number => median(inRounds(name, share));
+}
+
+export async function lone(rig: Rig): Promise<void> {
+  printNote(
+    "One call at a time, each sent when the one before has its answer. All sync to disk first.",
+  );
+  const alone = { shape: HOT, count: rig.size(1000, 100), isAlone: true };
+  const contenders = [
+    embedded("embedded", {}, { calls: "each" }),
+    gateway("gateway", { calls: "each" }),
+    redis("redis", 1, 1),
+  ];
+  const wait = await compare(rig, contenders, [{ ...alone, count: 5 * alone.count }], alone);
+  for (const [ours, most] of [
+    ["embedded", 2],
+    ["gateway", 4],
+  ] as const)
+    rig.targets.add(
+      `A lone call's median, ${ours} ÷ Redis`,
+      wait(ours, 0.5) / wait("redis", 0.5),
+      "≤",
+      most,
+    );
 }
 
 export async function latency(rig: Rig): Promise<void> {
@@ -61,8 +92,8 @@ export async function eagerAgainstNaive(rig: Rig): Promise<void> {
   );
   const shape = { ...SKEWED, settleEvery: PER_SECOND, isAhead: true };
   const contenders = (["eager", "naive"] as const).flatMap((scheduler) => [
-    embedded(`embedded-${scheduler}`, { scheduler, afterRefusal: "retry" }),
-    earmark(`kafka-${scheduler}`, 2, ["--scheduler", scheduler, "--after-refusal", "retry"]),
+    embedded(`embedded-${scheduler}`, { scheduler, afterRefusal: "retry" }, { calls: "each" }),
+    earmark(`kafka-${scheduler}`, 2, ["--scheduler", scheduler, "--after-refusal", "retry"], false),
   ]);
   const paced = { shape, count: 1000, perSecond: PER_SECOND };
   const warmUps = [{ shape, count: rig.size(50_000, 1000) }, paced];

@@ -17,7 +17,7 @@ const TURNS = 10;
 const WAYS = {
   fold: startFold,
   embedded: (rig: Rig, _: Shape, isOther: boolean) =>
-    embedded("earmark", {}, false, isOther).start(rig),
+    embedded("earmark", {}, isOther ? { root: rig.options.against, calls: "each" } : {}).start(rig),
 };
 
 export async function limits(rig: Rig): Promise<void> {

@@ -9,7 +9,13 @@ import {
   Sink,
   versionsOf,
 } from "@earmark/protocol";
-import { avroNotes, avroSenders, avroStarts, STEP_SCHEMA } from "@earmark/scheduler-journal";
+import {
+  avroApprovals,
+  avroNotes,
+  avroSenders,
+  avroStarts,
+  STEP_SCHEMA,
+} from "@earmark/scheduler-journal";
 
 export const ARCHIVE_FORMAT = 1;
 /** That of an archive which also has the operators' journal. */
@@ -75,6 +81,7 @@ export function payloadSchemas(): string[] {
     avroStarts,
     avroNotes,
     avroSenders,
+    avroApprovals,
     avroEvents,
     avroOutputs,
     avroPayoutInputs,

@@ -3,7 +3,6 @@ import { payoutEventsIn, payoutStepsIn } from "@earmark/dispatcher-journal";
 import { BadEntry, type Commit, type Journal } from "@earmark/journal";
 import {
   avroEvents,
-  avroOutputs,
   eventToJson,
   InvalidEvent,
   outputToJson,
@@ -13,6 +12,7 @@ import {
   avroNotes,
   avroStarts,
   eventIn,
+  outputsOf,
   pairOutputs,
   requestsIn,
   type Step,
@@ -113,7 +113,7 @@ export class IndexWriter {
     const { journal, entry, step } = origin;
     const event = eventIn(recorded);
     const { sentBy } = recorded;
-    const outputs = recorded.outputs.map((bytes) => avroOutputs.decode(bytes));
+    const outputs = outputsOf(recorded, event);
     const concerned = new Set<LedgerWriter>();
     const writerOf = ({ ledger }: { ledger: string }): LedgerWriter => {
       const writer = this.ledger(ledger, journal);

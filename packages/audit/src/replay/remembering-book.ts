@@ -11,6 +11,7 @@ import {
   avroNotes,
   Bookkeeper,
   faultIn,
+  NO_OFFSET,
   type Step,
   type StepVisitor,
   stepsIn,
@@ -45,7 +46,10 @@ export class RememberingBook {
   checkRecalls(commit: Commit): Promise<void> {
     return this.fold(commit, (step, needed, recorded) => {
       const [ours, theirs] = [new Set(needed.map(textOf)), new Set(recorded.map(textOf))];
-      const where = `offset ${step.offset} of the ${step.origin} topic`;
+      const where =
+        step.offset === NO_OFFSET
+          ? "an input that was handed over directly"
+          : `offset ${step.offset} of the ${step.origin} topic`;
       if ([...theirs].some((id) => !ours.has(id)))
         throw new Error(`what it recalls of an id for ${where} is not what the history left`);
       if (theirs.size < ours.size)

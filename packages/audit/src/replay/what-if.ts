@@ -6,8 +6,7 @@ import {
   type Withdrawal,
 } from "@earmark/core";
 import type { Journals } from "@earmark/journal";
-import { decodeOutput } from "@earmark/protocol";
-import { requestsIn } from "@earmark/scheduler-journal";
+import { outputsOf, requestsIn } from "@earmark/scheduler-journal";
 import type { Progress } from "../progress.js";
 import { type Answer, Picker, type ReplayFilter } from "./filter.js";
 import { Proposals } from "./proposals.js";
@@ -45,7 +44,7 @@ export async function* whatIf(
       for await (const commit of commits) {
         await book.suppose(commit, proposals, ({ event, outputs }, step) => {
           const requests = requestsIn(event);
-          pairing.add("recorded", recorded.answersIn(requests, step.outputs.map(decodeOutput)));
+          pairing.add("recorded", recorded.answersIn(requests, outputsOf(step)));
           pairing.add("whatIf", supposed.answersIn(requests, outputs));
         });
         yield pairing.differences.splice(0);

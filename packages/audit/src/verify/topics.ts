@@ -4,7 +4,7 @@ import { BadEntry, endsEarly, type Journal, type Journals, possibleLag } from "@
 import { avroOutputs, decodeOutput, type Output, outputToJson, quote } from "@earmark/protocol";
 import { misconfigured } from "@earmark/runtime";
 import { avroStarts, stepsIn } from "@earmark/scheduler-journal";
-import { decodeCheckpoint, type Layout, readOutputs } from "@earmark/topics";
+import { type Checkpoint, decodeCheckpoint, type Layout, readOutputs } from "@earmark/topics";
 import type { Progress } from "../progress.js";
 
 export interface TopicComparison {
@@ -81,6 +81,8 @@ async function comparePartition(
   const { partition, name } = journal;
   // In this order each covers the one before, however the services move on meanwhile.
   const checkpoint = decodeCheckpoint(await topics.checkpoint(names.checkpoints, partition));
+  // A view of a log that lacks its checkpoint cannot be read at all.
+  if (checkpoint?.view) await checkReached(journal, checkpoint);
   const first = await topics.offset(names.decisions, partition, "first");
   const end = await topics.offset(names.decisions, partition, "end");
   const length = await journal.length();
@@ -114,8 +116,13 @@ async function comparePartition(
     await records.return(undefined);
   }
   // A checkpoint also knows of entries without decisions, such as a last settlement.
-  if (!checkpoint) return;
+  if (checkpoint) await checkReached(journal, checkpoint);
+}
+
+async function checkReached(journal: Journal, checkpoint: Checkpoint): Promise<void> {
   const { revision } = checkpoint;
+  const length = await journal.length();
+  const { name, replica } = journal;
   if (revision > length)
     throw endsEarly(replica, name, length, `the projector has published ${revision} entries`);
   if (await journal.contains(checkpoint)) return;

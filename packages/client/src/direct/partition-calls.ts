@@ -1,36 +1,35 @@
-import { needsSettlementRight } from "@earmark/core";
-import { encodeEvent, type Format, LIMITS } from "@earmark/protocol";
-import { hasCode, runTogether, SendQueue } from "@earmark/runtime";
-import { type Layout, OUTPUT_TOPICS, Publisher, readOutputs } from "@earmark/topics";
-import type { Question } from "../answers.js";
-import { outcomeUnknown } from "../errors.js";
+import { needsSettlementRight, present } from "@earmark/core";
+import type { Format } from "@earmark/protocol";
+import { SendQueue } from "@earmark/runtime";
+import type { Layout } from "@earmark/topics";
 import type { Call } from "../transport.js";
-import { Matcher } from "./matcher.js";
+import { ByDoor } from "./by-door.js";
+import { ByTopics } from "./by-topics.js";
 
-const MOST_IN_A_PUBLISH = 2000;
+const MOST_QUESTIONS_AT_ONCE = 4000;
+/** Parcels that the scheduler has yet to begin on. They wait as bytes, which costs less than objects do. */
+const MOST_HANDED = 16;
 
-interface Outgoing {
-  readonly call: Call;
-  readonly event: Question;
-}
+const isForSettlements = (call: Call): boolean =>
+  call.count === 1 && needsSettlementRight(present(call.events[0]));
 
-/** The calls for one partition. */
+/** The calls for one partition. They take the door while it is open, and otherwise the topics. */
 export class PartitionCalls {
   private readonly queue = new SendQueue<Call>(
     () => this.sendNext(),
     (call) => call,
   );
-  private readonly matcher = new Matcher();
-  private readonly publisher: Publisher;
-  private readonly closed = new AbortController();
-  private tail: Promise<void> | null = null;
+  private readonly byTopics: ByTopics;
+  private byDoor: ByDoor | undefined;
+  /** Oldest first. Each resolves once it is taken, or has gone by the topics. */
+  private readonly handed: Promise<void>[] = [];
 
   constructor(
     private readonly layout: Layout,
     private readonly partition: number,
-    private readonly format: Format,
+    format: Format,
   ) {
-    this.publisher = new Publisher(layout, format);
+    this.byTopics = new ByTopics(layout, partition, format);
   }
 
   send(call: Call): void {
@@ -39,72 +38,50 @@ export class PartitionCalls {
 
   forget(call: Call): void {
     this.queue.delete(call);
-    this.matcher.forget(call);
+    this.byDoor?.matcher.forget(call);
+    this.byTopics.forget(call);
   }
 
-  async close(): Promise<void> {
-    this.closed.abort();
-    await this.tail;
+  close(): Promise<void> {
+    return this.byTopics.close();
   }
 
   private async sendNext(): Promise<void> {
-    try {
-      if (!this.tail) await this.startTail();
-    } catch (error) {
-      for (const call of this.queue.take()) call.fail(error);
+    const { door } = this.layout;
+    const opening = door?.at(this.partition);
+    const { byDoor, handed } = this;
+    if (opening && byDoor?.opening === opening && handed.length < MOST_HANDED) {
+      // Or each answer would be decoded a second time.
+      if (this.byTopics.isIdle) void this.byTopics.rest();
+      return this.hand(byDoor);
+    }
+    // What a closed door gives back goes by the topics, before anything later.
+    if (handed.length > 0) return handed[0];
+    if (door && opening) {
+      this.byDoor = new ByDoor(door, opening);
+      return;
     }
     // Calls for one topic only, so that a failure says the same of them all.
-    const calls = this.queue.take(
-      MOST_IN_A_PUBLISH,
-      (call, first) => needsSettlementRight(call.event) === needsSettlementRight(first.event),
+    await this.byTopics.send(
+      this.take((call, first) => isForSettlements(call) === isForSettlements(first)),
     );
-    await this.publish(calls.map((call) => ({ call, event: this.matcher.expect(call) })));
   }
 
-  /** Never sends twice: a commit that was refused and then granted would make our answer a lie. */
-  private async publish(run: Outgoing[]): Promise<void> {
-    if (run.length === 0) return;
-    try {
-      await this.publisher.publish(
-        run.map(({ event }) => event),
-        run.map(({ call }) => call.sentBy),
-      );
-      for (const { call } of run) call.published();
-    } catch (error) {
-      const fitting = hasCode(error, "too_large") ? run.filter((each) => this.fits(each)) : run;
-      if (fitting.length < run.length) {
-        // The publisher encodes all before it sends any, so the others have not gone out.
-        for (const each of run) if (!fitting.includes(each)) each.call.fail(error);
-        return this.publish(fitting);
-      }
-      const isUnsent = hasCode(error, "unavailable", "bad_configuration");
-      const failure = isUnsent ? error : outcomeUnknown("it may have been published", error);
-      for (const { call } of run) call.fail(failure);
-    }
+  private hand(byDoor: ByDoor): void {
+    const { handed } = this;
+    const sent = Promise.all([byDoor.send(this.take(() => true)), handed.at(-1)]);
+    const done = sent.then(async ([untaken]) => {
+      for (const call of untaken) await this.byTopics.send([call]);
+      handed.shift();
+    });
+    handed.push(done);
   }
 
-  private fits({ event }: Outgoing): boolean {
-    if ("part" in event && !event.part) return true;
-    return encodeEvent(event, this.format).length <= LIMITS.recordBytes;
-  }
-
-  /** Notes where the outputs end before anything is published, so that no answer can be missed. */
-  private async startTail(): Promise<void> {
-    const { layout, partition } = this;
-    const readers = await Promise.all(
-      OUTPUT_TOPICS.map(async (topic) => {
-        const from = await layout.topics.offset(layout.names[topic], partition, "end");
-        return async (signal: AbortSignal): Promise<void> => {
-          const chunks = readOutputs(layout, topic, partition, { from, follow: true, signal });
-          for await (const { outputs } of chunks) {
-            for (const { output } of outputs) this.matcher.take(output);
-          }
-        };
-      }),
-    );
-    this.tail = runTogether(this.closed.signal, readers).catch((error: unknown) => {
-      this.tail = null;
-      this.matcher.failAll(outcomeUnknown("the answers cannot be read", error));
+  private take(goesWith: (call: Call, first: Call) => boolean): Call[] {
+    let questions = 0;
+    return this.queue.take(MOST_QUESTIONS_AT_ONCE, (call, first) => {
+      questions += call.count;
+      return questions <= MOST_QUESTIONS_AT_ONCE && goesWith(call, first);
     });
   }
 }

@@ -39,7 +39,8 @@ export class DirectTransport implements Transport {
     await Promise.all([...this.partitions.values()].map((calls) => calls.close()));
   }
 
-  private partitionOf({ event }: Call): number {
-    return partitionFor(event.ledger, this.layout.partitions);
+  private partitionOf({ ledger }: Call): number {
+    if (this.layout.partitions === 1) return 0;
+    return partitionFor(ledger, this.layout.partitions);
   }
 }

@@ -2,6 +2,7 @@ import type { HoldChanged } from "@earmark/core";
 import { OUTPUT_VERSION, outputFrom } from "@earmark/protocol";
 import { childController, messageOf, registerSecret } from "@earmark/runtime";
 import { badOption, ClientError, type ClientErrorCode, outcomeUnknown } from "../errors.js";
+import type { ProblemJson } from "./wire.js";
 
 export interface GatewayLinkOptions {
   /** Such as `http://127.0.0.1:8080`. A path in it is kept, for a gateway behind a proxy. */
@@ -10,8 +11,9 @@ export interface GatewayLinkOptions {
 }
 
 export interface RequestOptions {
-  /** JSON text. */
-  readonly body?: string | undefined;
+  readonly body?: string | Buffer | undefined;
+  /** Of the body. JSON when absent. */
+  readonly type?: string;
   readonly signal?: AbortSignal | undefined;
 }
 
@@ -47,8 +49,9 @@ export class GatewayLink {
   }
 
   /** Resolves with a successful response, whose body is the caller's to read. */
-  async open(method: string, path: string, { body, signal }: RequestOptions): Promise<Response> {
-    const headers = body ? { ...this.#headers, "content-type": "application/json" } : this.#headers;
+  async open(method: string, path: string, options: RequestOptions): Promise<Response> {
+    const { body, type = "application/json", signal } = options;
+    const headers = body ? { ...this.#headers, "content-type": type } : this.#headers;
     const request = { method, headers, body, signal, redirect: "manual" } as const;
     const response = await fetch(this.base + path, request).catch((error: unknown) => {
       throw this.broken(method, error);
@@ -69,30 +72,24 @@ export class GatewayLink {
     });
   }
 
-  /** The lines of a response as they come. A connection that falls silent counts as broken. */
-  async *lines(
+  /** A response's body as it comes. A connection that falls silent counts as broken. */
+  async *pieces(
     method: string,
     path: string,
-    { body, signal }: RequestOptions & { signal: AbortSignal },
+    { signal, ...request }: RequestOptions & { signal: AbortSignal },
     onOpen?: () => void,
-  ): AsyncGenerator<string> {
+  ): AsyncGenerator<Uint8Array> {
     const stop = childController(signal);
     const watch = (): NodeJS.Timeout =>
       setTimeout(() => stop.abort(new Error(`silent for ${SILENCE_MS} ms`)), SILENCE_MS);
     let timer = watch();
     try {
-      const response = await this.open(method, path, { body, signal: stop.signal });
+      const response = await this.open(method, path, { ...request, signal: stop.signal });
       onOpen?.();
-      const decoder = new TextDecoder();
-      let rest = "";
       for await (const bytes of response.body ?? []) {
         // A slow consumer of ours is not a silent gateway.
         clearTimeout(timer);
-        const lines = decoder.decode(bytes, { stream: true }).split("\n");
-        lines[0] = rest + lines[0];
-        rest = lines.pop() ?? "";
-        if (rest.length > LONGEST_LINE) throw new Error("a line of the response has no end");
-        yield* lines;
+        yield bytes;
         timer = watch();
       }
     } catch (error) {
@@ -114,11 +111,16 @@ export class GatewayLink {
   }
 }
 
-export interface ProblemJson {
-  readonly code: string;
-  readonly detail: string;
-  readonly field?: string;
-  readonly hold?: unknown;
+export async function* linesIn(pieces: AsyncIterable<Uint8Array>): AsyncGenerator<string> {
+  const decoder = new TextDecoder();
+  let rest = "";
+  for await (const bytes of pieces) {
+    const lines = decoder.decode(bytes, { stream: true }).split("\n");
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? "";
+    if (rest.length > LONGEST_LINE) throw new Error("a line of the response has no end");
+    yield* lines;
+  }
 }
 
 function isProblem(value: unknown): value is ProblemJson {

@@ -4,7 +4,7 @@ import type { OutputTopic } from "@earmark/topics";
 import { ClientError } from "../errors.js";
 import type { StreamItem, StreamOptions } from "../transport.js";
 import { EventParser, type ServerEvent } from "./event-stream.js";
-import { errorFromProblem, type GatewayLink } from "./link.js";
+import { errorFromProblem, type GatewayLink, linesIn } from "./link.js";
 
 export const STREAM_PATHS: Record<OutputTopic, string> = {
   decisions: "/v1/decisions",
@@ -25,7 +25,7 @@ export async function* readStream(
     const query = new URLSearchParams({ from: position, follow: String(follow) });
     if (ledger !== undefined) query.set("ledger", ledger);
     try {
-      const lines = link.lines("GET", `${STREAM_PATHS[topic]}?${query}`, { signal });
+      const lines = linesIn(link.pieces("GET", `${STREAM_PATHS[topic]}?${query}`, { signal }));
       for await (const { name, id, data } of eventsIn(lines)) {
         if (name === "end" || signal.aborted) return;
         if (name === "problem") throw errorFromProblem(JSON.parse(data ?? ""));

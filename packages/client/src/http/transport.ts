@@ -1,32 +1,24 @@
-import { present, type WithdrawalWaiting } from "@earmark/core";
-import { eventToJson, type JsonObject, outputFrom } from "@earmark/protocol";
+import { present } from "@earmark/core";
 import { SendQueue } from "@earmark/runtime";
 import type { OutputTopic } from "@earmark/topics";
-import { answerFrom } from "../answers.js";
 import { LONGEST_TIMEOUT_MS } from "../caller.js";
 import { ClientError, outcomeUnknown } from "../errors.js";
 import type { Call, StreamItem, StreamOptions, Transport } from "../transport.js";
-import { errorFromProblem, type GatewayLink, type ProblemJson } from "./link.js";
+import { AVRO, type Dialect, JSON_LINES } from "./dialects.js";
+import { errorFromProblem, type GatewayLink } from "./link.js";
+import { MOST_IN_A_BATCH, type Request, requestsFor, type Slot } from "./requests.js";
 import { readStream } from "./stream.js";
 
-export const MOST_IN_A_BATCH = 1000;
-/** Every gateway takes a body of this size. A larger event goes alone, and so fails alone. */
-export const BATCH_BYTES = 262_144;
-const ENVELOPE_BYTES = '{"events":[]}'.length;
 /** Lets our own deadline come first, so that a timeout reads the same on every transport. */
 const DEADLINE_MARGIN_MS = 1000;
+/** A gateway that knew no Avro may have been upgraded since. */
+const JSON_FOR_MS = 60_000;
+/** Each refuses a request whole, for a form that the gateway does not know. */
+const NOT_UNDERSTOOD: readonly string[] = ["unsupported_media_type", "unknown_schema"];
 
-/** One line of the answer to POST /v1/batch. */
-export interface BatchLine {
-  readonly index: number;
-  readonly answer?: JsonObject;
-  readonly waiting?: JsonObject;
-  readonly problem?: ProblemJson;
-}
-
-interface OpenBatch {
-  /** Those whose last line has not come. */
-  readonly open: Set<Call>;
+interface Open {
+  /** How many questions of each call the gateway has yet to end. */
+  readonly left: Map<Call, number>;
   readonly stop: AbortController;
   /** The gateway still waits for a call that has given up here, so it will not end the response. */
   hasAbandoned: boolean;
@@ -38,27 +30,23 @@ export class HttpTransport implements Transport {
     () => this.sendNext(),
     (call) => call,
   );
-  private readonly unsent = new Map<Call, string>();
-  private readonly batchOf = new Map<Call, OpenBatch>();
+  private readonly openFor = new Map<Call, Open[]>();
+  private jsonUntil = Number.NEGATIVE_INFINITY;
 
   constructor(private readonly link: GatewayLink) {}
 
   send(call: Call): void {
-    const { event } = call;
-    const json = eventToJson(event);
-    if (event.type === "settlement") json.previous = event.previous;
-    this.unsent.set(call, JSON.stringify(json));
     this.queue.add(call);
   }
 
   forget(call: Call): void {
     this.queue.delete(call);
-    this.unsent.delete(call);
-    const batch = this.batchOf.get(call);
-    this.batchOf.delete(call);
-    if (!batch) return;
-    if (batch.open.delete(call)) batch.hasAbandoned = true;
-    if (batch.hasAbandoned && batch.open.size === 0) batch.stop.abort();
+    for (const open of this.openFor.get(call) ?? []) {
+      if (open.left.get(call)) open.hasAbandoned = true;
+      open.left.delete(call);
+      if (open.hasAbandoned && open.left.size === 0) open.stop.abort();
+    }
+    this.openFor.delete(call);
   }
 
   stream(topic: OutputTopic, options: StreamOptions): AsyncIterable<StreamItem> {
@@ -68,45 +56,81 @@ export class HttpTransport implements Transport {
   /** Each request ends with its calls. */
   async close(): Promise<void> {}
 
-  /** The gateway's headers say that a batch is published; waiting for them keeps the calls in order. */
   private async sendNext(): Promise<void> {
-    const textOf = (call: Call): string => present(this.unsent.get(call));
-    let bytes = ENVELOPE_BYTES;
-    const calls = this.queue.take(MOST_IN_A_BATCH, (call) => {
-      bytes += Buffer.byteLength(textOf(call)) + 1;
-      return bytes <= BATCH_BYTES;
+    let questions = 0;
+    const calls = this.queue.take(MOST_IN_A_BATCH, ({ count }) => {
+      questions += count;
+      return questions <= MOST_IN_A_BATCH;
     });
-    if (calls.length === 0) return;
-    const body = `{"events":[${calls.map(textOf).join(",")}]}`;
-    for (const call of calls) this.unsent.delete(call);
-    await new Promise<void>((published) => void this.post(calls, body, published).then(published));
+    const slots: Slot[] = [];
+    for (const call of calls) {
+      for (let index = 0; index < call.events.length; index++)
+        slots.push({ call, index, event: present(call.events[index]) });
+    }
+    await this.sendAll(slots, performance.now() < this.jsonUntil ? JSON_LINES : AVRO);
   }
 
-  private async post(calls: readonly Call[], body: string, published: () => void): Promise<void> {
-    const batch = { open: new Set(calls), stop: new AbortController(), hasAbandoned: false };
-    for (const call of calls) this.batchOf.set(call, batch);
-    const leftMs = Math.max(0, ...calls.map(({ deadline }) => deadline - performance.now()));
-    const timeoutMs = Math.min(LONGEST_TIMEOUT_MS, Math.ceil(leftMs) + DEADLINE_MARGIN_MS);
-    const request = { body, signal: batch.stop.signal };
+  /** The gateway's headers say that a request is published; waiting for them keeps the calls in order. */
+  private async sendAll(slots: readonly Slot[], dialect: Dialect): Promise<void> {
+    for (const request of requestsFor(slots, dialect)) {
+      const isUnderstood = await new Promise<boolean>((sent) => {
+        void this.post(request, dialect, () => sent(true)).then(sent);
+      });
+      if (isUnderstood) continue;
+      this.jsonUntil = performance.now() + JSON_FOR_MS;
+      await this.sendAll(request.slots, JSON_LINES);
+    }
+  }
+
+  /** False if the gateway took none of it because it does not know the dialect. */
+  private async post(
+    { slots, body }: Request,
+    dialect: Dialect,
+    published: () => void,
+  ): Promise<boolean> {
+    const open: Open = { left: new Map(), stop: new AbortController(), hasAbandoned: false };
+    const { left } = open;
+    for (const { call } of slots) left.set(call, (left.get(call) ?? 0) + 1);
+    let deadline = 0;
+    for (const call of left.keys()) {
+      this.openFor.set(call, [...(this.openFor.get(call) ?? []), open]);
+      deadline = Math.max(deadline, call.deadline);
+    }
+    const leftMs = Math.max(0, Math.ceil(deadline - performance.now()));
+    const path = `/v1/batch?timeoutMs=${Math.min(LONGEST_TIMEOUT_MS, leftMs + DEADLINE_MARGIN_MS)}`;
+    const unheard: (Slot | undefined)[] = slots.slice();
+    const end = (at: number): Slot | undefined => {
+      const slot = unheard[at];
+      const count = slot && left.get(slot.call);
+      if (!slot || !count) return undefined;
+      unheard[at] = undefined;
+      if (count > 1) left.set(slot.call, count - 1);
+      else left.delete(slot.call);
+      if (open.hasAbandoned && left.size === 0) open.stop.abort();
+      return slot;
+    };
     let failure = outcomeUnknown("the gateway ended its response early");
     try {
-      const path = `/v1/batch?timeoutMs=${timeoutMs}`;
-      for await (const text of this.link.lines("POST", path, request, published)) {
-        if (text === "") continue;
-        const { index, answer, waiting, problem } = JSON.parse(text) as BatchLine;
-        const call = calls[index];
-        if (!call) continue;
-        if (waiting) call.waiting(outputFrom(waiting) as WithdrawalWaiting);
-        const result = answer ? answerFrom(answer) : problem && errorFromProblem(problem);
-        if (!result) continue;
-        batch.open.delete(call);
-        if (result instanceof ClientError) call.fail(result);
-        else call.answer(result);
-      }
+      const options = { body, type: dialect.type, signal: open.stop.signal };
+      await dialect.read(this.link.pieces("POST", path, options, published), {
+        answer(at, answer) {
+          const slot = end(at);
+          // Of a settlement that we cut, only the whole is an answer.
+          if (slot?.isPart && "status" in answer && answer.status === "partial") return;
+          slot?.call.answer(slot.index, answer);
+        },
+        waiting: (at, notice) => unheard[at]?.call.waiting(present(slots[at]).index, notice),
+        problem(at, problem) {
+          const slot = end(at);
+          slot?.call.fail(errorFromProblem(problem), slot.index);
+        },
+      });
     } catch (error) {
       failure =
         error instanceof ClientError ? error : outcomeUnknown("the answer is unreadable", error);
     }
-    for (const call of batch.open) call.fail(failure);
+    const isUnderstood = dialect === JSON_LINES || !NOT_UNDERSTOOD.includes(failure.code);
+    if (isUnderstood) for (const slot of unheard) slot?.call.fail(failure, slot.index);
+    return isUnderstood;
   }
 }

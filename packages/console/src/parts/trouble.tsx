@@ -82,7 +82,8 @@ export function Rejections({ rejections }: { rejections: readonly RejectionView[
             </span>
             {settlement && <span>may be a settlement, so it causes doubt</span>}
             <span>
-              {origin.topic}, partition {origin.partition}, offset {origin.offset}
+              {origin.topic}, partition {origin.partition},{" "}
+              {origin.offset < 0 ? "handed over directly" : `offset ${origin.offset}`}
             </span>
           </p>
           <details>

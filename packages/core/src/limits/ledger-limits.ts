@@ -1,5 +1,4 @@
 import type { Terms } from "../facts.js";
-import { LargeMap } from "../structures/large-map.js";
 import { Tally } from "./tally.js";
 import { covered, type Layer, NO_TERMS, termsInForce } from "./terms.js";
 
@@ -56,28 +55,20 @@ export class Scope {
 /** A ledger has this only from its first limit on. */
 export class LedgerLimits {
   readonly defaults = new Scope();
-  readonly accounts = new LargeMap<Scope>();
-  /** One decision asks for its account several times, and in a large ledger a look-up is slow. */
-  private lastName: string | null = null;
-  private lastScope: Scope | undefined;
 
-  find(account: string): Scope | undefined {
-    if (account !== this.lastName) {
-      this.lastName = account;
-      this.lastScope = this.accounts.get(account);
-    }
-    return this.lastScope;
+  constructor(
+    private readonly accounts: Record<"get" | "keep", (name: string) => { scope: Scope | null }>,
+  ) {}
+
+  find(account: string): Scope | null {
+    return this.accounts.get(account).scope;
   }
 
-  open(account: string | null): Scope {
-    if (account === null) return this.defaults;
-    let scope = this.find(account);
-    if (!scope) {
-      scope = new Scope();
-      this.lastScope = scope;
-      this.accounts.set(account, scope);
-    }
-    return scope;
+  open(name: string | null): Scope {
+    if (name === null) return this.defaults;
+    const account = this.accounts.keep(name);
+    account.scope ??= new Scope();
+    return account.scope;
   }
 
   terms(account: string): Terms {

@@ -34,10 +34,10 @@ export function* saveLimits(state: State): Generator<SavedLimits> {
     }
     return [account, scope.lasting === NO_TERMS ? null : scope.lasting, scope.granted, buckets];
   };
-  for (const { name: ledger, limits } of state.ledgers.values()) {
+  for (const { name: ledger, limits, accounts } of state.ledgers.values()) {
     if (!limits) continue;
     yield { kind: "limits", ledger, items: [saveScope([null, limits.defaults])] };
-    for (const items of inPieces(limits.accounts.entries(), saveScope, SCOPES_PER_PIECE))
+    for (const items of inPieces(accounts.scopes(), saveScope, SCOPES_PER_PIECE))
       yield { kind: "limits", ledger, items };
   }
   const timed = inPieces(

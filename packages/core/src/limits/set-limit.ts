@@ -12,7 +12,7 @@ import { covered, layerOf, namesIn, without } from "./terms.js";
 const MOST_TIMED = 16;
 
 export function scopeOf(ledger: Ledger, account: string | null): Scope {
-  ledger.limits ??= new LedgerLimits();
+  ledger.limits ??= new LedgerLimits(ledger.accounts);
   return ledger.limits.open(account);
 }
 

@@ -18,11 +18,12 @@ import {
   wasFreed,
 } from "@earmark/core";
 import type { Commit } from "@earmark/journal";
-import { avroOutputs } from "@earmark/protocol";
 import {
   avroNotes,
   avroStarts,
   eventIn,
+  NO_OFFSET,
+  outputsOf,
   type Paired,
   pairOutputs,
   requestsIn,
@@ -83,8 +84,7 @@ export function readCommit(
     // Before any output of later rules is taken for what it would be under ours.
     if (step.origin === "start") settingsIn(avroStarts.decode(step.input));
     const event = eventIn(step);
-    const decoded = step.outputs.map((bytes) => avroOutputs.decode(bytes));
-    const outputs = pairOutputs(requestsIn(event), decoded);
+    const outputs = pairOutputs(requestsIn(event), outputsOf(step, event));
     for (const paired of outputs) {
       const { output } = paired;
       wantNotes(wanted.notes, paired);
@@ -144,6 +144,7 @@ export class Projection implements Changes {
     const { place } = this;
     if (origin === "start") return this.addStart(input);
     place.time = Math.max(place.time, time);
+    if (offset === NO_OFFSET) return;
     if (origin !== "clock") place[origin] = { topic: place[origin].topic, next: offset + 1 };
     else if (input.length > 0) {
       const note = avroNotes.decode(input);

@@ -125,36 +125,49 @@ export class MessageSet<Message extends { readonly type: string }> {
   }
 
   /** Fields that came after the version `atMost` are left out, and those that it required are filled. */
-  encode(message: Message, atMost = Number.POSITIVE_INFINITY): Buffer {
+  encode(message: Message, atMost?: number): Buffer {
+    this.sink.discard();
+    this.write(this.sink, message, atMost);
+    return this.sink.take();
+  }
+
+  write(sink: Sink, message: Message, atMost = Number.POSITIVE_INFINITY): void {
     const kind = this.kinds.get(message.type);
     const needed = kind?.versionOf(message) ?? 0;
     const wanted = Math.min(atMost, needed);
-    const writer = kind?.writers.find(({ version }) => version <= wanted);
-    if (!writer) throw new TypeError(`no schema for a message of type ${message.type}`);
-    this.sink.discard();
-    this.sink.writeFixed(writer.header);
-    const fitting =
-      wanted < needed
-        ? withBlanks(this.schemas[message.type as Message["type"]], message, wanted)
-        : message;
-    writer.codec.write(this.sink, fitting);
-    return this.sink.take();
+    for (const { version, header, codec } of kind?.writers ?? []) {
+      if (version > wanted) continue;
+      sink.writeFixed(header);
+      const schema = this.schemas[message.type as Message["type"]];
+      return codec.write(sink, wanted < needed ? withBlanks(schema, message, wanted) : message);
+    }
+    throw new TypeError(`no schema for a message of type ${message.type}`);
+  }
+
+  /** The next of several that stand one after another. */
+  read(source: Source): Message {
+    const form = this.identify(source.bytes, source.position);
+    source.position += HEADER_BYTES;
+    return this.readBody(form, source);
   }
 
   decode(bytes: Buffer): Message {
     return this.readToEnd(this.identify(bytes), new Source(bytes, HEADER_BYTES));
   }
 
-  private readToEnd({ read }: Form<Message["type"]>, source: Source): Message {
-    let message: unknown;
+  private readToEnd(form: Form<Message["type"]>, source: Source): Message {
+    const message = this.readBody(form, source);
+    if (source.remaining > 0) malformed(`is followed by ${source.remaining} more bytes`);
+    return message;
+  }
+
+  private readBody({ read }: Form<Message["type"]>, source: Source): Message {
     try {
-      message = read(source);
+      return read(source) as Message;
     } catch (error) {
       if (error instanceof InvalidEvent) throw error;
       malformed(`cannot be read: ${(error as Error).message}`);
     }
-    if (source.remaining > 0) malformed(`is followed by ${source.remaining} more bytes`);
-    return message as Message;
   }
 
   /** From the header alone. */
@@ -172,17 +185,18 @@ export class MessageSet<Message extends { readonly type: string }> {
     return this.formOf(bytes) !== undefined;
   }
 
-  private formOf(bytes: Buffer): Form<Message["type"]> | undefined {
+  private formOf(bytes: Buffer, at = 0): Form<Message["type"]> | undefined {
     for (const form of this.forms) {
       let index = HEADER_BYTES - 1;
-      while (index >= 0 && bytes[index] === form.header[index]) index--;
+      while (index >= 0 && bytes[at + index] === form.header[index]) index--;
       if (index < 0) return form;
     }
   }
 
-  private identify(bytes: Buffer): Form<Message["type"]> {
-    const form = this.formOf(bytes);
+  private identify(all: Buffer, at = 0): Form<Message["type"]> {
+    const form = this.formOf(all, at);
     if (form) return form;
+    const bytes = all.subarray(at);
     if (bytes.length < HEADER_BYTES || !isSingleObject(bytes))
       malformed("has no single-object header");
     const fingerprint = bytes.toString("hex", 2, HEADER_BYTES);

@@ -3,9 +3,14 @@ const SMALL = 2 ** 47;
 
 /** What avsc's types write to. Values are cut from a shared slab, which is never written over. */
 export class Sink {
-  private bytes = Buffer.allocUnsafeSlow(SLAB_BYTES);
+  private bytes: Buffer;
   private start = 0;
   private position = 0;
+
+  /** One that is used for little starts small, in Node's own pool. */
+  constructor(private readonly slabBytes = SLAB_BYTES) {
+    this.bytes = Buffer.allocUnsafe(slabBytes);
+  }
 
   /** How much has been written since the last `take`. */
   get length(): number {
@@ -57,7 +62,12 @@ export class Sink {
 
   writeFixed(value: Uint8Array): void {
     this.room(value.length);
-    this.bytes.set(value, this.position);
+    const { bytes, position } = this;
+    // A call into the engine costs as much as copying a header by hand.
+    if (value.length > 16) bytes.set(value, position);
+    else
+      for (let index = 0; index < value.length; index++)
+        bytes[position + index] = value[index] ?? 0;
     this.position += value.length;
   }
 
@@ -105,7 +115,7 @@ export class Sink {
 
   private grow(extra: number): void {
     const { length } = this;
-    const next = Buffer.allocUnsafeSlow(Math.max(SLAB_BYTES, 2 * (length + extra)));
+    const next = Buffer.allocUnsafe(Math.max(this.slabBytes, 2 * (length + extra)));
     this.bytes.copy(next, 0, this.start, this.position);
     this.bytes = next;
     this.start = 0;

@@ -23,12 +23,19 @@ export function malformed(problem: string): never {
  */
 export class Source {
   constructor(
-    private readonly bytes: Buffer,
+    readonly bytes: Buffer,
     public position = 0,
   ) {}
 
   get remaining(): number {
     return this.bytes.length - this.position;
+  }
+
+  /** Whether what remains reaches the end of a number. */
+  hasLong(): boolean {
+    let at = this.position;
+    while ((this.bytes[at] ?? 0) > 127) at++;
+    return at < this.bytes.length;
   }
 
   readBoolean(): boolean {

@@ -50,19 +50,21 @@ export class JsonForm<Message extends { readonly type: string }> {
   from(value: unknown): Message {
     if (!isObject(value)) return expected("an object", value);
     const { type } = value;
-    const read = this.readers.get(type);
-    if (read) return read(value) as Message;
-    if (typeof type === "string" && Object.hasOwn(this.schemas, type)) {
-      this.readers.set(
-        type,
-        recordReader(this.schemas[type as Message["type"]], type, this.unknown),
-      );
-      return this.from(value);
-    }
+    if (this.readers.has(type) || (typeof type === "string" && Object.hasOwn(this.schemas, type)))
+      return this.as(type as Message["type"], value);
     const types = Object.keys(this.schemas);
     if (typeof type === "string")
       invalid("type", `${quote(type)} is unknown; ${suggest(type, types)}`);
     return invalid("type", `must be one of ${types.join(", ")}`);
+  }
+
+  as(type: Message["type"], value: unknown): Message {
+    let read = this.readers.get(type);
+    if (!read) {
+      read = recordReader(this.schemas[type], type, this.unknown);
+      this.readers.set(type, read);
+    }
+    return read(value) as Message;
   }
 
   to(message: Message): JsonObject {

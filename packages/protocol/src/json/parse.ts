@@ -1,6 +1,7 @@
 import { InvalidEvent, shorten } from "../invalid-event.js";
 
 const DEEPEST = 32;
+const [QUOTE, POINT, COLON, BACKSLASH, LETTER_E] = [0x22, 0x2e, 0x3a, 0x5c, 0x65];
 const NUMBER = /-?(\d+)(?:\.(\d+))?(?:[eE]([+-]?\d+))?/y;
 
 /**
@@ -15,8 +16,34 @@ export function parseJson(text: string): unknown {
     const problem = `not valid JSON: ${(error as Error).message.toWellFormed()}`;
     throw new InvalidEvent("malformed", null, problem);
   }
-  checkTokens(text);
+  // Each name has one colon, so a repeated one leaves a colon over.
+  if (colonsIn(text) !== namesIn(value, 1)) checkTokens(text);
   return value;
+}
+
+/** Those outside strings, in valid JSON. NaN if a number may have a fraction. */
+function colonsIn(text: string): number {
+  let colons = 0;
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === QUOTE) {
+      for (let inner = text.charCodeAt(++at); inner !== QUOTE; inner = text.charCodeAt(++at))
+        if (inner === BACKSLASH) at++;
+    } else if (code === COLON) colons++;
+    else if (code === POINT || ((code | 32) === LETTER_E && text.charCodeAt(at - 1) < COLON))
+      return Number.NaN;
+  }
+  return colons;
+}
+
+/** NaN if it is nested too deep. */
+function namesIn(value: unknown, depth: number): number {
+  if (typeof value !== "object" || value === null) return 0;
+  if (depth > DEEPEST) return Number.NaN;
+  let names = 0;
+  if (Array.isArray(value)) for (const item of value) names += namesIn(item, depth + 1);
+  else for (const name in value) names += 1 + namesIn(value[name as keyof object], depth + 1);
+  return names;
 }
 
 /** The text is valid JSON, so this needs to know very little of its grammar. */

@@ -5,7 +5,10 @@ const ISO_TIME = /^(\d{4}-\d\d-\d\d)T\d\d:\d\d:\d\d(?:\.\d{1,9})?(?:Z|[+-]\d\d:\
 
 export function decimalFrom(value: unknown): bigint {
   if (typeof value === "bigint") return value;
-  if (typeof value === "string" && DIGITS.test(value)) return BigInt(value);
+  if (typeof value === "string" && DIGITS.test(value)) {
+    // By way of a number, where that is exact, it takes half the time.
+    return value.length < 16 ? BigInt(Number(value)) : BigInt(value);
+  }
   if (typeof value === "number" && Number.isInteger(value)) {
     if (Number.isSafeInteger(value)) return BigInt(value);
     invalid(

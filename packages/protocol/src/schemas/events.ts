@@ -63,6 +63,7 @@ const request = [
     "How long it may wait for funds or for its version before it is refused.",
   ),
   later(2, "priority", "long", "Among those that wait on an account, the higher goes first."),
+  later(3, "traceparent", "string", "W3C Trace Context, which its decision echoes."),
 ];
 
 const change: SchemaOf<Change> = record("Change", "Has either a delta or the new balance.", [

@@ -114,6 +114,7 @@ const decision = record("Decision", "The final answer to a withdrawal.", [
   correlationId,
   defaulted("original", decisionOrNull, null, "For a repeated id, the first decision."),
   later(2, "state", "string", "For a repeat of an approval, what has become of its reservation."),
+  later(3, "traceparent", "string", "Of the request that it answers."),
 ]);
 decisionOrNull.push(decision);
 

@@ -2,7 +2,8 @@ import { randomUUID } from "node:crypto";
 import { codeOf, EarmarkError, messageOf, misconfigured } from "@earmark/runtime";
 import { Database, failureOf, whenFree } from "@earmark/sqlite";
 
-const FORMAT_VERSION = 1;
+/** The tables are the same. With 2, output topics may be views of the log, and so lack their rows. */
+export const FORMATS = { stored: 1, withViews: 2 };
 /** "EMKT": tells this file from any other SQLite database. */
 const APPLICATION_ID = 0x454d4b54;
 const BLOCKING_WAIT_MS = 200;
@@ -29,7 +30,7 @@ const SCHEMA = `
   ) STRICT;
   CREATE UNIQUE INDEX batches_by_offset ON batches (partition_id, next);
   PRAGMA application_id = ${APPLICATION_ID};
-  PRAGMA user_version = ${FORMAT_VERSION};
+  PRAGMA user_version = ${FORMATS.stored};
 `;
 
 export const whenUnlocked = <T>(work: () => T): Promise<T> => whenFree(LOCK_DEADLINE_MS, work);
@@ -53,10 +54,10 @@ function isEmpty(database: Database): boolean {
   const header = database.header();
   if (!header) return true;
   if (header.owner !== APPLICATION_ID) misconfigured(`${path} is not an Earmark topic store.`);
-  if (header.format <= FORMAT_VERSION) return false;
+  if (header.format <= FORMATS.withViews) return false;
   throw new EarmarkError(
     "unsupported_format",
-    `${path} has format ${header.format}, and this release reads up to ${FORMAT_VERSION}. Upgrade Earmark.`,
+    `${path} has format ${header.format}, and this release reads up to ${FORMATS.withViews}. Upgrade Earmark.`,
   );
 }
 

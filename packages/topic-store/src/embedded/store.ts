@@ -11,11 +11,15 @@ import {
 import { decodeRow, type Row, type StoredRow } from "./rows.js";
 
 const FULL_CHUNK_BYTES = 1_000_000;
+/** At once, so that the backlog of a directory that was never trimmed holds up no writer for long. */
+const MOST_TRIMMED = 20_000;
 
 type Writer = { epoch: number; checkpoint: Buffer | null };
 
 /** The queries, all synchronous. Those that write run inside the caller's transaction. */
 export class Store {
+  private readonly ids = new Map<string, number>();
+
   constructor(private readonly database: Database) {}
 
   identity(): string {
@@ -29,8 +33,10 @@ export class Store {
 
   partitionId(topic: string, partition: number): number {
     const sql = "SELECT id FROM partitions WHERE topic = ? AND number = ?";
-    const id = this.database.value<number>(sql, topic, partition);
+    const key = `${partition} ${topic}`;
+    const id = this.ids.get(key) ?? this.database.value<number>(sql, topic, partition);
     if (id === undefined) throw noSuchPartition(topic, partition);
+    this.ids.set(key, id);
     return id;
   }
 
@@ -54,6 +60,23 @@ export class Store {
   end(partitionId: number): number {
     const sql = "SELECT max(next) FROM batches WHERE partition_id = ?";
     return this.database.value<number>(sql, partitionId) ?? 0;
+  }
+
+  first(partitionId: number): number {
+    const sql = "SELECT first FROM batches WHERE partition_id = ? ORDER BY next LIMIT 1";
+    return this.database.value<number>(sql, partitionId) ?? 0;
+  }
+
+  get usedBytes(): number {
+    const pragma = (name: string): number => Number(this.database.value(`PRAGMA ${name}`));
+    return (pragma("page_count") - pragma("freelist_count")) * pragma("page_size");
+  }
+
+  /** Drops the rows before the one that holds the record before `next`. */
+  trim(partitionId: number, next: number): void {
+    const sql = `DELETE FROM batches WHERE id IN (SELECT id FROM batches
+      WHERE partition_id = ? AND next < ? ORDER BY next LIMIT ${MOST_TRIMMED})`;
+    this.database.run(sql, partitionId, Math.min(next, this.end(partitionId)));
   }
 
   append(partitionId: number, rows: readonly Row[]): OffsetRange {
@@ -93,6 +116,7 @@ export class Store {
       if (next >= stable || bytes >= FULL_CHUNK_BYTES) break;
     }
     if (next === offset) {
+      if (offset < this.first(id)) throw outOfRange(topic, partition, offset);
       throw new EarmarkError("corrupt", `Record ${offset} of ${topic} is missing from the store.`);
     }
     return { records, next, stable };

@@ -17,7 +17,7 @@ import type {
   Topics,
 } from "../port.js";
 import { Changes } from "./changes.js";
-import { commitError, openDatabase, storeError, whenUnlocked } from "./database.js";
+import { commitError, FORMATS, openDatabase, storeError, whenUnlocked } from "./database.js";
 import { joinByLock } from "./membership.js";
 import { encodeRows } from "./rows.js";
 import { Store } from "./store.js";
@@ -36,6 +36,9 @@ export async function openEmbeddedTopics(dataDir: string): Promise<Topics> {
     throw storeError(error, path);
   });
 }
+
+/** Below this, a write and a sync would cost more than they save. */
+const TRIM_ABOVE_BYTES = 4 * 2 ** 20;
 
 type Work<T = unknown> = () => T;
 
@@ -74,7 +77,19 @@ class EmbeddedTopics implements Topics {
 
   async offset(topic: string, partition: number, kind: OffsetKind): Promise<number> {
     const id = this.#partitionId(topic, partition);
-    return kind === "first" ? 0 : this.#read(() => this.store.end(id));
+    return this.#read(() => (kind === "first" ? this.store.first(id) : this.store.end(id)));
+  }
+
+  async declareViews(hasViews: boolean): Promise<void> {
+    const format = hasViews ? FORMATS.withViews : FORMATS.stored;
+    if (this.#read(() => this.database.header()?.format) !== format)
+      await this.#write(() => this.database.exec(`PRAGMA user_version = ${format}`));
+  }
+
+  async trim(topic: string, partition: number, next: number): Promise<void> {
+    const id = this.#partitionId(topic, partition);
+    if (this.#read(() => this.store.usedBytes) > TRIM_ABOVE_BYTES)
+      await this.#write(() => this.store.trim(id, next));
   }
 
   async publish(

@@ -1,3 +1,4 @@
+import type { LedgerEvent } from "@earmark/core";
 import { type EventFile, openEventFile } from "@earmark/files";
 import { Publisher, type Receipt, withCreatedAt } from "@earmark/topics";
 import type { Option } from "commander";
@@ -42,6 +43,7 @@ export async function publishFile(
   { stores, flags }: Context,
   file: EventFile,
   signal?: AbortSignal,
+  arrange = (events: LedgerEvent[]): LedgerEvent[] => events,
 ): Promise<Receipt[]> {
   const publisher = new Publisher(await stores.clientLayout(), flags.format);
   const receipts: Receipt[] = [];
@@ -53,7 +55,7 @@ export async function publishFile(
     const now = Date.now();
     // One batch at a time: after a failure, nothing later in the file may have gone out.
     for (const receipt of await publisher.publish(
-      events.map((event) => withCreatedAt(event, now)),
+      arrange(events.map((event) => withCreatedAt(event, now))),
     )) {
       receipts.push(receipt);
     }

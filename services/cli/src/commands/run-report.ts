@@ -1,8 +1,8 @@
 import type { Alarm, Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
 import { majorUnits, type Output } from "@earmark/protocol";
+import type { Logger } from "@earmark/runtime";
 import { DecisionPrinter } from "../decision-printer.js";
 import type { ListFlags } from "../listing.js";
-import type { LoggedAlarm } from "../services/scheduler-thread.js";
 import { counted, note } from "../terminal.js";
 
 /** Of each kind of remark. The activity and rejected topics have them all. */
@@ -17,7 +17,7 @@ export class RunReport {
   /** By ledger: whether its approvals are stopped. */
   private readonly doubted = new Map<string, boolean>();
   /** By ledger and code: the alarms that our scheduler raised. Null once the file's own report has one. */
-  private readonly logged = new Map<string, LoggedAlarm | null>();
+  private readonly logged = new Map<string, Pick<Alarm, "ledger" | "code" | "message"> | null>();
   private readonly remarks = {
     waiting: new Remarks(),
     parked: new Remarks(),
@@ -48,10 +48,23 @@ export class RunReport {
     await this.printer.add(decisions);
   }
 
-  /** The clock, or what was published earlier, may raise alarms too, which are told only here. */
-  addLogged(alarm: LoggedAlarm): void {
-    const key = `${alarm.code} ${alarm.ledger}`;
-    if (!this.logged.has(key)) this.logged.set(key, alarm);
+  /**
+   * The scheduler's logger, less its lines for alarms, which are those that count `alarms`. The clock, or
+   * what was published earlier, may raise some, and those are told here too.
+   */
+  takingAlarms(logger: Logger): Logger {
+    return {
+      debug: (fields, message) => logger.debug(fields, message),
+      info: (fields, message) => logger.info(fields, message),
+      error: (fields, message) => logger.error(fields, message),
+      warn: (fields, message) => {
+        if (!("alarms" in fields)) return logger.warn(fields, message);
+        const { ledger, code } = Object(fields);
+        if (!this.logged.has(`${code} ${ledger}`))
+          this.logged.set(`${code} ${ledger}`, { ledger, code, message });
+      },
+      child: (fields) => this.takingAlarms(logger.child(fields)),
+    };
   }
 
   async finish(): Promise<void> {

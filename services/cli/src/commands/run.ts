@@ -1,7 +1,7 @@
+import { inBatches } from "@earmark/core";
 import type { Head, Journal } from "@earmark/journal";
-import { decodeOutput } from "@earmark/protocol";
 import { childController, runTogether, systemClock } from "@earmark/runtime";
-import { type Step, stepsIn } from "@earmark/scheduler-journal";
+import { outputsOf, type Step, stepsIn } from "@earmark/scheduler-journal";
 import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/topics";
 import type { CommandSpec, Context } from "../context.js";
 import { achieved, progress } from "../progress.js";
@@ -62,7 +62,7 @@ async function follow(
     await journal.waitFor(chain.head.revision, 1000, signal);
     for await (const { payload, head } of journal.commits(chain)) {
       const ours = stepsIn(payload).filter((step) => outstanding.claim(step));
-      await report.add(ours.flatMap(({ outputs }) => outputs.map(decodeOutput)));
+      for (const step of ours) await report.add(outputsOf(step));
       advance(ours.length);
       needed = head.revision;
       if (outstanding.isDone) break;
@@ -84,9 +84,11 @@ export async function whileDeciding(
   work: (stop: AbortSignal) => Promise<number>,
 ): Promise<number> {
   const done = childController(context.signal);
+  const { environment } = context;
+  const logger = report.takingAlarms(environment.logger);
   let status = 1;
   await runTogether(done.signal, [
-    (stop) => scheduler.run({ ...context, onAlarm: (alarm) => report.addLogged(alarm) }, stop),
+    (stop) => scheduler.run({ ...context, environment: { ...environment, logger } }, stop),
     (stop) => projector.run(context, stop),
     async (stop) => {
       status = await work(stop);
@@ -108,7 +110,7 @@ function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promis
     );
     const report = new RunReport(context.flags);
     const status = await whileDeciding(context, report, async (stop) => {
-      const receipts = await publishFile(context, file, stop);
+      const receipts = await publishFile(context, file, stop, inBatches);
       const total = receipts.reduce((sum, { first, end }) => sum + end - first, 0);
       let done = 0;
       const advance = (records: number): void => {
@@ -138,6 +140,6 @@ export const runCommand: CommandSpec<FileFlags & SchedulerFlags> = {
   usual:
     "--data --fail-closed --scheduler --decimals --decimal-mark --encoding --json --kafka --log",
   details: `${FILE_HELP}\nState carries over in --data. Exit status 1 means that an event was rejected.`,
-  flags: [...fileFlags(), ...scheduler.flags()],
+  flags: [...fileFlags(), ...scheduler.flags(), ...projector.flags()],
   run,
 };

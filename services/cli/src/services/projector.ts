@@ -1,4 +1,5 @@
 import { runProjector } from "@earmark/projector";
+import { flag } from "../flags.js";
 import { awaitStores, type Service } from "./service.js";
 
 export const projector: Service = {
@@ -7,7 +8,9 @@ export const projector: Service = {
   examples: ['earmark projector --kafka localhost:9092 --log "$DB"'],
   usual: "--topic-prefix --format",
   details: "Under a new --topic-prefix, it rebuilds the output topics from the start of the log.",
-  flags: () => [],
+  flags: () => [
+    flag("--keep-topics", "store embedded topics whole, for an earlier release or a second log"),
+  ],
   async run(context, signal) {
     const stores = await awaitStores(context, "projector", signal);
     const { environment, flags } = context;

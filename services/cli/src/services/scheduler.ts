@@ -2,7 +2,7 @@ import { DEFAULT_SETTINGS, DESTINATION_KINDS, type Settings } from "@earmark/cor
 import { DEFAULT_SNAPSHOT_BYTES } from "@earmark/journal";
 import { avroEvents, LIMITS } from "@earmark/protocol";
 import { messageOf } from "@earmark/runtime";
-import { runScheduler, type SchedulerOptions } from "@earmark/scheduler";
+import { runScheduler, runSchedulerThread, type SchedulerOptions } from "@earmark/scheduler";
 import { InvalidArgumentError } from "commander";
 import {
   amount,
@@ -14,7 +14,6 @@ import {
   wholeFlag,
 } from "../flags.js";
 import { limitGarbage } from "./garbage.js";
-import { runSchedulerThread } from "./scheduler-thread.js";
 import { awaitStores, type Service } from "./service.js";
 
 export type SchedulerFlags = Partial<
@@ -146,14 +145,12 @@ export const scheduler: Service<SchedulerFlags> = {
 /** For `serve` and `run`, where it shares a process. */
 export const schedulerInThread: Service<SchedulerFlags> = {
   ...scheduler,
-  run({ environment, stores, flags, logLevel, logFormat, onAlarm }, signal) {
+  run({ environment, stores, flags }, signal) {
     const job = {
       stores: stores.options,
       options: schedulerOptionsOf(flags),
       writerSchemas: flags.writerSchema ?? [],
-      logLevel,
-      logFormat,
     };
-    return runSchedulerThread(environment, job, signal, onAlarm);
+    return runSchedulerThread(environment, job, stores.door, signal);
   },
 };

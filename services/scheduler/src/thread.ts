@@ -1,35 +1,17 @@
+import { existsSync } from "node:fs";
 import { Worker } from "node:worker_threads";
-import {
-  EarmarkError,
-  type ErrorCode,
-  type LogFormat,
-  type LogLevel,
-  type ProcessEnvironment,
-} from "@earmark/runtime";
-import type { SchedulerOptions } from "@earmark/scheduler";
-import type { StoreOptions } from "@earmark/stores";
+import { EarmarkError, type ProcessEnvironment } from "@earmark/runtime";
+import type { Door } from "@earmark/topics";
+import { BorrowedDoor } from "./thread-door.js";
+import type { FromThread, SchedulerJob, ToThread } from "./thread-messages.js";
 
-export interface SchedulerJob {
-  readonly stores: StoreOptions;
-  readonly options: SchedulerOptions;
-  readonly writerSchemas: readonly unknown[];
-  readonly logLevel: LogLevel;
-  readonly logFormat: LogFormat;
+/** The bundle puts thread-main.ts there, beside every chunk. */
+const entry = (): URL => new URL("./scheduler-main.js", import.meta.url);
+
+/** False where an application's own bundler has left the thread's file behind. */
+export function canRunThread(): boolean {
+  return URL.canParse(import.meta.url) && existsSync(entry());
 }
-
-export interface LoggedAlarm {
-  readonly ledger: string;
-  readonly code: string;
-  readonly message: string;
-}
-
-export type ToThread = "stop" | "exit" | "metrics";
-
-export type FromThread =
-  | { readonly kind: "health"; readonly part: string; readonly problem: string | null }
-  | { readonly kind: "metrics"; readonly text: string }
-  | ({ readonly kind: "alarm" } & LoggedAlarm)
-  | { readonly kind: "fault"; readonly code: ErrorCode; readonly message: string };
 
 const PART = "scheduler thread";
 const EXIT_WAIT_MS = 5000;
@@ -39,30 +21,32 @@ const EXIT_WAIT_MS = 5000;
  * holds up no other service. It opens the stores for itself, as another process would.
  */
 export function runSchedulerThread(
-  { health, metrics, attempts }: ProcessEnvironment,
+  { health, metrics, attempts, logger }: ProcessEnvironment,
   job: SchedulerJob,
+  door: Door | undefined,
   signal: AbortSignal,
-  onAlarm?: (alarm: LoggedAlarm) => void,
 ): Promise<void> {
   const exited = new Int32Array(new SharedArrayBuffer(4));
-  // The bundle puts scheduler-main.ts beside every chunk.
-  const thread = new Worker(new URL("./scheduler-main.js", import.meta.url), {
-    workerData: { ...job, attempts, exited, sendsAlarms: onAlarm !== undefined },
+  const thread = new Worker(entry(), {
+    workerData: { ...job, attempts, exited },
+    // An application's own, such as --input-type, may not suit a thread.
+    execArgv: process.execArgv.filter((flag) => /^--(cpu|heap)-prof(-dir=.*)?$/.test(flag)),
     // Room for a reservation to be cleared before it is copied into the old generation.
     resourceLimits: { maxYoungGenerationSizeMb: 192 },
   });
   const send = (message: ToThread): void => thread.postMessage(message);
-  const stop = (): void => send("stop");
+  const borrowed = door && new BorrowedDoor(door, send);
+  const stop = (): void => send({ kind: "stop" });
   // A thread that is cut off inside SQLite's binding aborts the process, so it must leave by itself.
   const leaveFirst = (): void => {
-    send("exit");
+    send({ kind: "exit" });
     Atomics.wait(exited, 0, 0, EXIT_WAIT_MS);
   };
   process.on("exit", leaveFirst);
   const scrapes: ((text: string) => void)[] = [];
   const scrape = (): Promise<string> =>
     new Promise((resolve) => {
-      if (scrapes.push(resolve) === 1) send("metrics");
+      if (scrapes.push(resolve) === 1) send({ kind: "metrics" });
     });
   const answerScrapes = (text: string): void => {
     for (const resolve of scrapes.splice(0)) resolve(text);
@@ -77,7 +61,9 @@ export function runSchedulerThread(
     let failure: unknown;
     thread.on("message", (message: FromThread) => {
       if (message.kind === "metrics") return answerScrapes(message.text);
-      if (message.kind === "alarm") return onAlarm?.(message);
+      if ("turn" in message) return borrowed?.hear(message);
+      if (message.kind === "log")
+        return logger[message.level](...(JSON.parse(message.json) as [object, string]));
       if (message.kind === "fault") failure = new EarmarkError(message.code, message.message);
       else {
         health.report(message.part, message.problem);
@@ -92,6 +78,7 @@ export function runSchedulerThread(
       signal.removeEventListener("abort", stop);
       metrics.threads.delete(scrape);
       answerScrapes("");
+      borrowed?.close();
       if (failure) reject(failure);
       else resolve();
     });

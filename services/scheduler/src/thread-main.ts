@@ -4,18 +4,18 @@ import { present } from "@earmark/core";
 import { avroEvents } from "@earmark/protocol";
 import {
   createEnvironment,
-  createLogger,
   EarmarkError,
   Health,
+  hideSecrets,
   type Logger,
   supervise,
 } from "@earmark/runtime";
-import { runScheduler } from "@earmark/scheduler";
 import { Stores } from "@earmark/stores";
-import type { FromThread, SchedulerJob, ToThread } from "./services/scheduler-thread.js";
+import { runScheduler } from "./service.js";
+import { lendDoor } from "./thread-door.js";
+import type { FromThread, SchedulerJob, ToThread } from "./thread-messages.js";
 
-const job: SchedulerJob & { attempts: number; exited: Int32Array; sendsAlarms: boolean } =
-  workerData;
+const job: SchedulerJob & { attempts: number; exited: Int32Array } = workerData;
 const port = present(parentPort);
 const send = (message: FromThread): void => port.postMessage(message);
 
@@ -25,29 +25,30 @@ class ForwardedHealth extends Health {
   }
 }
 
-/** For a command that reports alarms itself. Their log lines are those that count `alarms`. */
-const sendingAlarms = (logger: Logger): Logger => ({
-  debug: (fields, message) => logger.debug(fields, message),
-  info: (fields, message) => logger.info(fields, message),
-  error: (fields, message) => logger.error(fields, message),
-  warn(fields, message) {
-    if (!("alarms" in fields)) return logger.warn(fields, message);
-    const { ledger, code } = Object(fields);
-    send({ kind: "alarm", ledger, code, message });
-  },
-  child: (fields) => sendingAlarms(logger.child(fields)),
-});
+function forwardedLogger(bound: object): Logger {
+  const at = (level: "debug" | "info" | "warn" | "error") => (fields: object, message: string) => {
+    const line = [{ ...bound, ...fields }, message];
+    const json = JSON.stringify(line, (_, value) =>
+      typeof value === "string" || typeof value === "bigint" ? hideSecrets(String(value)) : value,
+    );
+    send({ kind: "log", level, json });
+  };
+  const child = (fields: object): Logger => forwardedLogger({ ...bound, ...fields });
+  return { debug: at("debug"), info: at("info"), warn: at("warn"), error: at("error"), child };
+}
 
 for (const schema of job.writerSchemas) avroEvents.acceptWriter(schema);
-const plain = createLogger(job.logLevel, job.logFormat);
-const logger = job.sendsAlarms ? sendingAlarms(plain) : plain;
+const logger = forwardedLogger({});
 const environment = { ...createEnvironment(logger, job.attempts), health: new ForwardedHealth() };
 const stores = new Stores(job.stores, logger, false);
 const stop = new AbortController();
 
+const hand = stores.door && lendDoor(stores.door, send);
+
 port.on("message", async (message: ToThread) => {
-  if (message === "stop") stop.abort();
-  else if (message === "exit") process.exit();
+  if (message.kind === "hand") hand?.(message);
+  else if (message.kind === "stop") stop.abort();
+  else if (message.kind === "exit") process.exit();
   else send({ kind: "metrics", text: await environment.metrics.metrics() });
 });
 process.on("exit", () => {
