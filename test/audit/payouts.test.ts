@@ -14,6 +14,7 @@ const SECRET = "a secret of the test's own";
 let log;
 let reader;
 let explained;
+let returned;
 
 beforeAll(async () => {
   const data = temporaryDirectory();
@@ -34,6 +35,21 @@ beforeAll(async () => {
       const explanation = await client.explain("pay");
       const isPaid = explanation.payout.some(({ stage }) => stage === "paid");
       return isPaid && explanation.reservation.endedBy && explanation;
+    });
+    const back = (amount) =>
+      client
+        .returnPayout({ id: "pay", amounts: [{ account: "al", amount }], note: "account closed" })
+        .then(
+          ({ status }) => status,
+          ({ code }) => code,
+        );
+    const answers = [await back(61n), await back(55n), await back(55n)];
+    returned = await eventually("the return to be indexed", async () => {
+      const explanation = await client.explain("pay");
+      const { lines } = await client.statement("al");
+      return (
+        explanation.story.some(({ kind }) => kind === "repeat") && { answers, explanation, lines }
+      );
     });
     await client.close();
   } finally {
@@ -59,6 +75,27 @@ test("explain follows a payout to its end", () => {
   expect(explained.story).toContainEqual(
     expect.objectContaining({ kind: "payout", text: "The rail paid it, taking 60 from al." }),
   );
+});
+
+test("a return is in the payout's story, and in the account's statement", () => {
+  const { answers, explanation, lines } = returned;
+  expect(answers).toEqual(["return_too_large", "applied", "duplicate"]);
+  const text = 'It came back, which credited 55 on "al". Note: "account closed".';
+  expect(explanation.payout.at(-1)).toMatchObject({ stage: "returned", text });
+  expect(explanation.summary.endsWith(text)).toBe(true);
+  expect(
+    explanation.story.map((line) => line.text).filter((each) => /return|came back/.test(each)),
+  ).toEqual([
+    expect.stringContaining("return_too_large"),
+    text,
+    "Its return was reported again, which changed nothing.",
+  ]);
+  expect(lines.at(-1)).toMatchObject({
+    kind: "return",
+    id: "pay",
+    settledChange: "55",
+    settled: "95",
+  });
 });
 
 test("an archive has the dispatcher's journal, and the schema that reads it", async () => {

@@ -66,6 +66,19 @@ export const LATER_FEATURES = [
     ],
   },
   {
+    feature: "a returned payout",
+    events: [
+      {
+        type: "settlement",
+        id: "other-paid",
+        changes: [{ account: "olga", delta: "-1" }],
+        covers: { ids: ["other-bare"] },
+      },
+      { type: "return", id: "other-bare", amounts: on("1") },
+    ],
+    shows: [{ type: "PayoutReturned" }],
+  },
+  {
     feature: "waitMs",
     events: [
       {

@@ -17,7 +17,14 @@ import { ClockPromises, FeedPromises, trustAfter } from "./promises.js";
 /** What is due within this much of the log's last time must happen before a run ends. */
 const SOON_MS = 10_000;
 const BALANCE_REASONS = /^(insufficient_funds|overdraft_exceeded|entire_balance_reserved|behind_)/;
-const RULE_REJECTIONS = ["id_conflict", "ledger_in_doubt", "not_strict", "too_many_parked"];
+const RULE_REJECTIONS = [
+  "id_conflict",
+  "ledger_in_doubt",
+  "not_strict",
+  "too_many_parked",
+  "not_paid",
+  "return_too_large",
+];
 
 /** Judges one partition. `violations` can never be put right; `unfinished` is work still owed. */
 export class Inspection {
@@ -245,6 +252,7 @@ function factsOf(output, trust: Map<string, string>): object[] {
   }
   if (code === "negative_balance") return [{ kind: "overdrawn", ledger, account }];
   if (type === "LimitChanged") return [{ kind: "limit", ledger, id, status }];
+  if (type === "PayoutReturned") return [{ kind: "return", ledger, id, status }];
   if (status === "applied") return [{ kind: "applied", ledger, id, version }];
   if (action && action !== "settle") return [{ kind: "hold", ledger, id, action, result, state }];
   const next = trustAfter(output);

@@ -138,6 +138,31 @@ export class LedgerModel {
     this.retry();
   }
 
+  return({ id, amounts }): void {
+    const request = this.requests.get(id);
+    const credits = claimsOf(amounts);
+    const content = String(sorted(credits));
+    const end = (rule: string, code?: string): void => {
+      this.model.reached.add(`return ${rule}`);
+      if (code) this.reject(id, code);
+      else this.note("return", { id, status: rule });
+    };
+    if (!request?.cost)
+      return end(request?.state === "live" ? "too early" : "of what was not paid", "not_paid");
+    if (request.returned === content) return end("duplicate");
+    if (request.returned !== undefined) return end("with other amounts", "id_conflict");
+    if ([...credits].some(([account, amount]) => amount > (request.cost.get(account) ?? 0n)))
+      return end("too large", "return_too_large");
+    request.returned = content;
+    end("applied");
+    for (const [account, amount] of credits) {
+      this.balances.set(account, this.settled(account) + amount);
+      if (this.settled(account) < -this.limits.overdraft(account))
+        this.note("overdrawn", { account });
+    }
+    this.retry();
+  }
+
   inquiry({ account }): void {
     const [settled, reserved] = [this.settled(account), this.reserved(account)].map(String);
     const spendable = String(this.limits.allowed(account, this.funds(account)));
@@ -177,6 +202,11 @@ export class LedgerModel {
   apply({ type, id = null, version = null, whole, changes, covers }): void {
     const isResync = type === "resync";
     const changed = new Set<string>();
+    const before = new Map(this.balances);
+    const costOf = ([account, held]) => {
+      const taken = (before.get(account) ?? 0n) - this.settled(account);
+      return [account, isResync ? held : least(held, taken)];
+    };
     if (whole) for (const each of [this.balances, this.revisions]) each.clear();
     for (const { account, delta, balance, revision } of changes) {
       if (isResync) this.revisions.delete(account);
@@ -199,7 +229,10 @@ export class LedgerModel {
       const request = this.requests.get(paid);
       if (!request) this.foretold.set(paid, "covered");
       else if (request.state === "waiting") this.refuse(request, "covered");
-      else if (RESERVED.includes(request.state)) request.state = "settled";
+      else if (RESERVED.includes(request.state)) {
+        request.state = "settled";
+        if (request.payout) request.cost = new Map([...request.claims].map(costOf));
+      }
     }
     for (const request of this.inState("reserved")) {
       if (through === null || through < request.countsAt) continue;

@@ -6,7 +6,7 @@
 import { LedgerModel } from "./model-ledger.js";
 
 /** These ask about a ledger, and do not make the partition know of it. */
-const ASKING = ["inquiry", "commit", "amend"];
+const ASKING = ["inquiry", "commit", "amend", "return"];
 
 /** The books of one partition, which share a clock. `facts` grows as events are folded. */
 export class Model {

@@ -1,10 +1,10 @@
 import { core, snapshot } from "./planted-rules.js";
-import type { PlantedBug } from "./simulator.js";
+import { hasLimits, type PlantedBug } from "./simulator.js";
 
 /** Without the core's own invariants, which would stop most of these before the model saw them. */
 const unguarded = (bug: PlantedBug): PlantedBug => ({
   ...bug,
-  needsLimits: true,
+  needs: hasLimits,
   edits: [...bug.edits, ["packages/core/src/invariants.ts", /\bbroken\(/g, "Array("]],
 });
 

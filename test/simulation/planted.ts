@@ -1,4 +1,5 @@
 import { BROKEN_LIMITS } from "./planted-limits.js";
+import { BROKEN_RETURNS } from "./planted-returns.js";
 import { BROKEN_RULES } from "./planted-rules.js";
 import type { PlantedBug } from "./simulator.js";
 
@@ -10,6 +11,7 @@ const RESUME = /(if \(next >= first\) return \{ topic, next),/;
 export const PLANTED_BUGS: Record<string, PlantedBug> = {
   ...BROKEN_RULES,
   ...BROKEN_LIMITS,
+  ...BROKEN_RETURNS,
 
   "no-fencing-of-schedulers": {
     caughtBy: "log",

@@ -1,9 +1,8 @@
 import { encodeEvent, eventFrom } from "@earmark/protocol";
 import { partitionFor } from "@earmark/topic-store";
 import { AFTER_HEADER, type TopicNames } from "@earmark/topics";
-import { EventSource } from "./events.js";
+import type { EventSource } from "./events.js";
 import { type Delivery, Feed } from "./feed.js";
-import { LimitedSource } from "./limited-events.js";
 import type { Meaning } from "./partition.js";
 import type { Random } from "./random.js";
 import type { Timeline } from "./timeline.js";
@@ -39,10 +38,10 @@ export class Sender {
     private readonly topics: SimulatedTopics,
     private readonly names: TopicNames,
     isStrict: boolean,
-    hasLimits: boolean,
+    Source: typeof EventSource,
   ) {
     const truth = new TrueLedger(random, () => this.source.someId());
-    this.source = new (hasLimits ? LimitedSource : EventSource)(random, () => truth.version);
+    this.source = new Source(random, () => truth.version);
     this.feed = new Feed(truth, random, random.chance(0.35), isStrict);
     this.home = partitionFor(ledger, topics.partitions);
   }
@@ -121,9 +120,19 @@ export class Sender {
     this.request(random.pick(random.pick([sent.slice(-1), sent, holds])) ?? sent[0]);
   }
 
-  private request(event): void {
+  private request({ isInOrder = false, ...event }): void {
     this.sent.push(event);
-    const needsRight = event.payout === true || ["limit", "settlement"].includes(event.type);
+    const { names, home, ledger } = this;
+    if (
+      event.type === "return" &&
+      names.withdrawals !== names.settlements &&
+      this.random.chance(0.1)
+    ) {
+      const meaning = { rejection: "wrong_topic" };
+      return void this.put(names.withdrawals, home, { value: json({ ledger, ...event }), meaning });
+    }
+    const needsRight =
+      isInOrder || event.payout === true || ["limit", "settlement", "return"].includes(event.type);
     this.send(needsRight ? this.names.settlements : this.names.withdrawals, event);
   }
 

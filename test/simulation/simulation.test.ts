@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { PLANTED_BUGS } from "./planted.js";
-import { createSimulator, createTrial, hasLimits, type Outcome } from "./simulator.js";
+import { createSimulator, createTrial, type Outcome } from "./simulator.js";
 
-const SEEDS = 250;
+const SEEDS = 262;
 /** Each planted bug must show within the seeds that the product has to pass. */
 const seeds = Array.from({ length: SEEDS }, (_, index) => index + 1);
 
@@ -52,6 +52,14 @@ const MUST_HAPPEN = [
   ...["cap_exceeded", "account_frozen", "limit refuses one that waited", "raise beyond a limit"],
   ...["approved on credit", "approved in part", "priority passes the waiting", "paid in part"],
   ...["share given back", "commit while frozen", "commit on an overdraft since lowered"],
+  ...[
+    "applied",
+    "duplicate",
+    "too early",
+    "of what was not paid",
+    "with other amounts",
+    "too large",
+  ].map((it) => `return ${it}`),
   ...["recall", "ids read", "ids fenced", "late ids append", "crash after ids append"],
   ...[
     "passing over a damaged index of ids",
@@ -114,7 +122,7 @@ describe("a planted bug is caught", () => {
     "%s",
     async (_, bug) => {
       const isShownBy = await judgeOf(bug);
-      const tried = bug.needsLimits ? seeds.filter(hasLimits) : seeds;
+      const tried = bug.needs ? seeds.filter(bug.needs) : seeds;
       for (const seed of new Set([bug.seed ?? tried[0], ...tried]))
         if (await isShownBy(seed)) return;
       expect.fail(`no seed shows it to the check "${bug.caughtBy}"`);

@@ -2,10 +2,13 @@ import { createHash } from "node:crypto";
 import { inputTopics, OUTPUT_TOPICS, topicNames } from "@earmark/topics";
 import { Inspection } from "./checks.js";
 import { Clocks } from "./clocks.js";
+import { EventSource } from "./events.js";
 import type { Check, Evidence, Violation } from "./evidence.js";
 import { Fleet, type Stores, type Wrapper } from "./fleet.js";
 import { CALM, type World } from "./host.js";
+import { LimitedSource } from "./limited-events.js";
 import { SimulatedLog } from "./log.js";
+import { PayoutSource } from "./payout-events.js";
 import { Policy } from "./policy.js";
 import { buildProduct, type Edit, FOLD_ENTRY, type Product, SMALL_LIMITS } from "./product.js";
 import { Random } from "./random.js";
@@ -25,6 +28,12 @@ const FULL_SIZE_EVERY = 10;
 /** Only some have limits on their accounts, which refuse so much that they hide other rules. */
 export const hasLimits = (seed: number): boolean => seed % 250 > 200;
 
+/** Only some have payouts that are paid and come back. */
+export const hasReturns = (seed: number): boolean => seed % 1000 > 250 && seed % 1000 <= 262;
+
+const sourceOf = (seed: number): typeof EventSource =>
+  hasLimits(seed) ? LimitedSource : hasReturns(seed) ? PayoutSource : EventSource;
+
 /** A change to the product, made from outside. */
 export interface Tampering {
   readonly edits?: readonly Edit[];
@@ -39,8 +48,8 @@ export interface PlantedBug extends Tampering {
   readonly isInFold?: boolean;
   /** One that shows it, to try first. It only saves time. */
   readonly seed?: number;
-  /** Only a seed with limits can show it. */
-  readonly needsLimits?: boolean;
+  /** The only seeds that can show it. */
+  readonly needs?: (seed: number) => boolean;
 }
 
 export interface RunOptions {
@@ -136,7 +145,7 @@ class Run {
           topics,
           names,
           policy.mayBeStrict,
-          hasLimits(seed),
+          sourceOf(seed),
         ),
     );
     this.fleet = new Fleet(this.world, this.stores, wrap, policy);

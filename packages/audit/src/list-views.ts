@@ -15,6 +15,7 @@ export const PAYOUT_STATES = [
   "unknown",
   "unsure",
   "paid",
+  "returned",
   "unpaid",
   "elsewhere",
 ] as const;

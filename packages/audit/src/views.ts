@@ -283,7 +283,7 @@ export interface ReservationPage {
   readonly next: number | null;
 }
 
-export type StatementKind = "reserve" | "resync" | Exclude<HoldAction, "commit">;
+export type StatementKind = "reserve" | "resync" | "return" | Exclude<HoldAction, "commit">;
 
 /** The amounts are those after the line: the line before, plus the two changes. */
 export interface StatementLine extends Amounts {
@@ -367,6 +367,7 @@ export interface Cause {
     | "resume"
     | "limit"
     | "lapse"
+    | "return"
     | Exclude<HoldAction, "settle" | "commit">;
   /** Of the settlement or resync if it has one, or of the withdrawal or the limit. */
   readonly id: string | null;

@@ -55,6 +55,7 @@ export const ANSWER_TYPES = {
   abort: "HoldChanged",
   inquiry: "BalanceReported",
   limit: "LimitChanged",
+  return: "PayoutReturned",
 } as const;
 
 export type AnswerTo<Asked extends Question> = Extract<

@@ -7,6 +7,7 @@ import type {
   Decision,
   HoldChanged,
   LimitChanged,
+  PayoutReturned,
   SettlementRecorded,
 } from "@earmark/core";
 import { InvalidEvent, isName, type Output, type Rejection } from "@earmark/protocol";
@@ -37,6 +38,7 @@ import type {
   ReleaseRequest,
   ReserveRequest,
   ResyncRequest,
+  ReturnRequest,
   SettleRequest,
   WithdrawRequest,
 } from "./requests.js";
@@ -113,6 +115,11 @@ export class Client {
   /** States where the ledger stands, whatever its feed has said. It ends any doubt. */
   async resync(request: ResyncRequest, options?: CallOptions): Promise<SettlementRecorded> {
     return this.#ask(this.#question("resync", request), options);
+  }
+
+  /** Credits what came back of a payout that was paid. It applies once by the payout's id. */
+  async returnPayout(request: ReturnRequest, options?: CallOptions): Promise<PayoutReturned> {
+    return this.#ask(this.#question("return", request), options);
   }
 
   /** Sets an account's terms, or its ledger's defaults. It applies once by its id. */

@@ -11,6 +11,7 @@ import type {
   Payout,
   Release,
   Resync,
+  Return,
   Settlement,
   TermName,
   Void,
@@ -148,6 +149,11 @@ export interface ReleaseRequest extends HoldRequest {
   readonly note?: string | undefined;
 }
 
+export interface ReturnRequest extends ReleaseRequest {
+  /** What came back. None, if your ledger reports the credit itself. */
+  readonly amounts: readonly AmountRequest[];
+}
+
 export interface AbortRequest extends ReleaseRequest {
   /** Needed for a payout's hold, and allowed only to those who may settle. */
   readonly payout?: boolean | undefined;
@@ -182,6 +188,7 @@ export type EveryFieldCanBeGiven = None<
   | Lacking<Payout, PayoutRequest>
   | Lacking<Omit<Settlement, "part">, SettleRequest>
   | Lacking<Omit<Resync, "part">, ResyncRequest>
+  | Lacking<Return, ReturnRequest>
   | Lacking<Void, ReleaseRequest>
   | Lacking<Change, ChangeRequest>
   | Lacking<Covers, CoversRequest>

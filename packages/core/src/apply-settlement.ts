@@ -1,11 +1,13 @@
 import { clearsUnnumbered, entireAfter } from "./approvals.js";
-import type { CoveredAmount, Settlement } from "./events.js";
+import type { AccountAmount, CoveredAmount } from "./events.js";
 import type { AlarmCode, BalanceChange, HoldState } from "./facts.js";
 import { foretell } from "./foretold.js";
 import { reportHold } from "./hold-reports.js";
+import { rememberPayment } from "./payments.js";
 import { accountOf, endReservation, resizeReservation, standingOf } from "./reservations.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
-import type { Account, Ledger, Reservation, State, Waiter } from "./state.js";
+import type { Account, Ledger, Posting, Reservation, State, Waiter } from "./state.js";
+import { present } from "./structures/invariant.js";
 import { endWait } from "./waiting.js";
 
 /** Keeps one `BalancesChanged` well within a topic's record limit. */
@@ -17,13 +19,26 @@ const COVER_ALARMS: Partial<Record<HoldState, AlarmCode>> = {
   expired: "cover_expired",
 };
 
+/** As much of a settlement as bears on money. */
+type Entries = Pick<Posting, "ledger" | "id" | "version" | "changes" | "covers" | "resync">;
+
 /** Applies the changes, and clears what is covered. Returns the accounts on which to retry the waiting. */
-export function applySettlement(state: State, ledger: Ledger, settlement: Settlement): string[] {
+export function applySettlement(state: State, ledger: Ledger, settlement: Posting): string[] {
   const { version, covers } = settlement;
   const through = covers ? covers.through : version;
   if (version !== null) ledger.settledVersion = version;
   reportSettlement(state, ledger, settlement, "applied", through);
+  return applyChanges(state, ledger, settlement, through);
+}
 
+/** The same, once whatever brings them has been reported. */
+export function applyChanges(
+  state: State,
+  ledger: Ledger,
+  settlement: Entries,
+  through: number | null,
+): string[] {
+  const { version, covers } = settlement;
   const touches: Touch[] = [];
   for (const { account, delta, balance, revision } of settlement.changes) {
     if (revision !== undefined) {
@@ -100,7 +115,7 @@ function finish({ accounts }: Ledger, before: Touch): BalanceChange {
 function checkBalance(
   state: State,
   ledger: Ledger,
-  settlement: Settlement,
+  settlement: Entries,
   balance: BalanceChange,
 ): void {
   const { account, settled, reserved } = balance;
@@ -123,12 +138,17 @@ class Clearing {
   constructor(
     private readonly state: State,
     private readonly ledger: Ledger,
-    private readonly settlement: Settlement,
+    private readonly settlement: Entries,
     private readonly touches: Touch[],
   ) {}
 
   clearWhole(reservation: Reservation): void {
     for (const held of reservation.amounts) touch(this.touches, accountOf(reservation, held));
+    const { hold, amounts } = reservation;
+    if (hold?.isPayout && this.state.settings.rules >= 3) {
+      const most = amounts.map((held) => this.mostPaid(accountOf(reservation, held), held));
+      rememberPayment(this.state, this.ledger, hold.id, { isReturned: false, amounts: most });
+    }
     endReservation(this.state, reservation, "settled");
   }
 
@@ -177,6 +197,13 @@ class Clearing {
     const waiter = this.ledger.waiting.get(id);
     if (waiter) this.paidWaiters.add(waiter);
     return null;
+  }
+
+  /** A resync does not tell what it took from an account, since it may mend much else. */
+  private mostPaid(touched: Account, { account, amount }: AccountAmount): AccountAmount {
+    const taken = present(this.touches[touched.touch]).settled - touched.settled;
+    if (this.settlement.resync || taken >= amount) return { account, amount };
+    return { account, amount: taken > 0n ? taken : 0n };
   }
 
   private report(id: string): void {

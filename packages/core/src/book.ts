@@ -13,6 +13,7 @@ import type { Signed } from "./principal.js";
 import { standingOf } from "./reservations.js";
 import { postingOf } from "./resync.js";
 import { RetiredIds, trimWindows } from "./retired-ids.js";
+import { takeReturn } from "./returns.js";
 import { load, type SavedPiece, save } from "./saved.js";
 import { type BookSettings, DEFAULT_SETTINGS, RULES_VERSION, type Settings } from "./settings.js";
 import { settle } from "./settlements.js";
@@ -210,6 +211,8 @@ export class Book {
         return abort(state, event);
       case "inquiry":
         return this.answer(event);
+      case "return":
+        return takeReturn(state, event);
       case "limit":
         return setLimit(state, event);
       default:

@@ -10,7 +10,8 @@ export type LedgerEvent =
   | Amend
   | Abort
   | Inquiry
-  | Limit;
+  | Limit
+  | Return;
 
 export type Metadata = Readonly<Record<string, string>>;
 
@@ -133,6 +134,16 @@ export interface Resync extends Omit<Settlement, "type" | "id" | "previous"> {
 export interface Void extends Request {
   readonly type: "void";
   readonly id: string;
+  readonly note: string | null;
+}
+
+/** A payout that was paid has come back. */
+export interface Return extends Request {
+  readonly type: "return";
+  /** The payout's. */
+  readonly id: string;
+  /** What came back, to be credited. */
+  readonly amounts: readonly AccountAmount[];
   readonly note: string | null;
 }
 
@@ -261,6 +272,7 @@ export function needsSettlementRight(event: LedgerEvent): boolean {
   switch (event.type) {
     case "settlement":
     case "resync":
+    case "return":
     case "limit":
       return true;
     case "commit":

@@ -11,7 +11,8 @@ export type Activity =
   | BalanceReported
   | Alarm
   | LimitChanged
-  | CapsAdjusted;
+  | CapsAdjusted
+  | PayoutReturned;
 
 // Positions in OUTCOMES, REASONS, LIMIT_KINDS and HOLD_STATES are stored: only ever append.
 export const OUTCOMES = ["SufficientBalance", "InsufficientBalance", "AlreadyExecuted"] as const;
@@ -119,6 +120,14 @@ export interface SettlementRecorded extends Answer {
   readonly resync?: "named" | "whole";
 }
 
+export interface PayoutReturned extends Answer {
+  readonly type: "PayoutReturned";
+  readonly id: string;
+  readonly status: "applied" | "duplicate";
+  readonly amounts: readonly AccountAmount[];
+  readonly note: string | null;
+}
+
 export interface BalanceChange {
   readonly account: string;
   readonly delta: bigint;
@@ -129,7 +138,7 @@ export interface BalanceChange {
   readonly reserved: bigint;
 }
 
-/** Follows an applied `SettlementRecorded`, in as many pieces as its accounts need. */
+/** Follows an applied `SettlementRecorded` or `PayoutReturned`, in as many pieces as its accounts need. */
 export interface BalancesChanged {
   readonly type: "BalancesChanged";
   readonly ledger: string;
@@ -309,6 +318,8 @@ export const REJECTED_CODES = [
   "ledger_in_doubt",
   "not_owner",
   "too_many_limits",
+  "not_paid",
+  "return_too_large",
 ] as const;
 export type RejectedCode = (typeof REJECTED_CODES)[number];
 

@@ -84,3 +84,8 @@ export const FORETOLD = { released: 60, covered: 61, releasedBy: 62 } as const;
 
 /** With `releasedBy`: the confined tokens that released the id, each for a withdrawal of its own. */
 export const REMEMBERED_RELEASERS = list(text);
+
+/** As the state of a settled payout: its amounts are what came back, and no longer the most that may. */
+export const WAS_RETURNED = 1;
+
+export const REMEMBERED_PAYMENT = list(struct({ account: text, amount: integer }));

@@ -1,5 +1,6 @@
 import { amendmentKey } from "./amendments.js";
 import type { LedgerEvent } from "./events.js";
+import { paymentKey } from "./payments.js";
 import { postingOf } from "./resync.js";
 import { assemblyKey, digestKey } from "./settlement-memory.js";
 import { type Ledger, type Posting, type State, WINDOWS, type WindowName } from "./state.js";
@@ -93,6 +94,9 @@ export class RetiredIds {
         return this.seekPosting(ledger, event, seeker);
       case "resync":
         return this.seekPosting(ledger, postingOf(event), seeker);
+      case "return":
+        this.seekId(ledger, "digests", paymentKey(event.id), seeker);
+        return this.seekId(ledger, "withdrawalIds", event.id, seeker);
       case "limit":
         return this.seekId(ledger, "limitIds", event.id, seeker);
       case "inquiry":

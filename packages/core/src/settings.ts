@@ -2,7 +2,7 @@
  * Raised by a release that would decide an old input differently. Each such rule asks `settings.rules`,
  * and keeps its old way for the inputs that were decided by it.
  */
-export const RULES_VERSION = 2;
+export const RULES_VERSION = 3;
 
 export const DESTINATION_KINDS = ["any", "evm", "iban"] as const;
 export type DestinationKind = (typeof DESTINATION_KINDS)[number];

@@ -271,7 +271,7 @@ export class State {
   readonly settlementIds: IdWindow;
   readonly amendmentIds: IdWindow;
   readonly limitIds: IdWindow;
-  /** The content of applied versions, and of settlements' parts. */
+  /** The content of applied versions and of settlements' parts, and what each settled payout cost. */
   readonly digests: IdWindow;
   /** Of versions that rules 1 applied. Each is retired at once, so no rule sees it until it is recalled. */
   readonly firstDigests: IdWindow;

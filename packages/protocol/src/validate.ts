@@ -52,6 +52,10 @@ export function checkEvent(event: LedgerEvent): void {
         checkName("account", account);
         checkSigned("balance", balance);
       });
+    case "return":
+      checkCount("amounts", event.amounts.length, LIMITS.accountsPerWithdrawal);
+      checkEach("amounts", event.amounts, checkClaim);
+      return checkText("note", event.note ?? "", LIMITS.noteBytes);
     case "release":
     case "void":
     case "abort":

@@ -23,6 +23,7 @@ const EVENT_TYPES: Partial<Record<string, string>> = {
   HoldChanged: "hold.changed",
   Alarm: "alarm.raised",
   LimitChanged: "limit.changed",
+  PayoutReturned: "payout.returned",
 };
 
 export interface WebhookOptions {

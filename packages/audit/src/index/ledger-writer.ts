@@ -15,6 +15,7 @@ import {
   type LedgerEvent,
   type LimitChanged,
   NO_VERSION,
+  type PayoutReturned,
   type Principal,
   type SettlementRecorded,
   sumByAccount,
@@ -28,6 +29,7 @@ import { type IndexFile, sound } from "./file.js";
 import { insert, LedgerRows, type Position } from "./ledger-rows.js";
 import { adjustBuckets, countedIn, DEFAULTS } from "./limit-rows.js";
 import { ListWriter } from "./list-writer.js";
+import { followReturn } from "./payout-writer.js";
 import { type FactRow, ID_ROLE, LAST_PLACE, LINE_ROLE, MARK, NEVER_CLEARED } from "./schema.js";
 
 /** Where the log has a fact, and the withdrawal in that step which it answers, if any. */
@@ -57,8 +59,10 @@ export class LedgerWriter {
   private cause: number | null = null;
   /** Many waits can expire before any other is retried. For each account, the last that made way on it. */
   private readonly madeWay = new Map<string, number>();
-  /** The settlement whose facts are being read. */
-  private settlement: (SettlementRecorded & { place: number }) | null = null;
+  /** The settlement, or the return, whose facts are being read. */
+  private settlement:
+    | (Pick<SettlementRecorded, "version" | "through" | "resync"> & { place: number })
+    | null = null;
 
   constructor(file: IndexFile, name: string, journal: string) {
     const sql = "INSERT OR IGNORE INTO ledgers (name, journal, totals) VALUES (?, ?, ?)";
@@ -139,6 +143,15 @@ export class LedgerWriter {
     this.add("marks", { kind: MARK.renumbering, place });
     const sql = "DELETE FROM versions WHERE ledger = ? AND version >= ?";
     this.rows.file.run(sql, this.rows.number, fact.version);
+  }
+
+  payoutReturned({ id, status, at }: PayoutReturned, source: Source): void {
+    const place = this.addFact(at, source, { sentBy: tokenOf(source) });
+    this.add("ids", { id, role: status === "applied" ? ID_ROLE.returned : ID_ROLE.repeat, place });
+    if (status !== "applied") return;
+    [this.cause, this.settlement] = [place, { version: null, through: null, place }];
+    followReturn(this.rows, id);
+    this.madeWay.clear();
   }
 
   balancesChanged({ balances }: BalancesChanged, settings: BookSettings): void {

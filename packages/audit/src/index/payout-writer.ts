@@ -1,7 +1,10 @@
 import type { PayoutEvent, PayoutEventStage, PayoutStep } from "@earmark/dispatcher-journal";
 import type { PayoutState } from "../list-views.js";
 import { claimsView } from "../lookups/format.js";
+import { returnText } from "../lookups/words.js";
 import type { IndexFile } from "./file.js";
+import { LedgerRows } from "./ledger-rows.js";
+import { ID_ROLE } from "./schema.js";
 import { totalKey } from "./sort-key.js";
 
 /** Null: the stage leaves the state as it is. */
@@ -46,7 +49,18 @@ export function followPayouts(
     const sql = `UPDATE payout_states SET state = ?, at = ?, text = ?,
       bundle = iif(? = 'pooled', NULL, coalesce(?, bundle)) WHERE ledger = ? AND id = ?`;
     file.run(sql, state, at, sentence, state, details.bundle, ledger, id);
+    if (state === "paid" || state === "elsewhere") followReturn(LedgerRows.find(file, ledger), id);
   }
+}
+
+/** The scheduler's journal tells of a return, and may be read before the dispatcher's or after. */
+export function followReturn(ledger: LedgerRows, id: string): void {
+  const [place] = ledger.placesOf(id, ID_ROLE.returned, 1);
+  const [decided = 0] = place ? ledger.placesOf(id, ID_ROLE.decision, 1) : [];
+  if (!place || place < decided) return;
+  const { at, fact } = ledger.fact(place, "PayoutReturned");
+  const sql = `UPDATE payout_states SET state = 'returned', at = ?, text = ? WHERE ledger = ? AND id = ?`;
+  ledger.file.run(sql, at, returnText(fact, 0), ledger.name, id);
 }
 
 function addStep(file: IndexFile, journal: string, { time, input, facts }: PayoutStep): void {

@@ -100,6 +100,7 @@ export const ID_ROLE = {
   // What named an id that was unknown, under the reason that its withdrawal is then given.
   released: 4,
   covered: 5,
+  returned: 6,
 } as const;
 export const LINE_ROLE = { approval: 0, refusal: 1, movement: 2 } as const;
 

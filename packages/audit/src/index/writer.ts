@@ -140,6 +140,9 @@ export class IndexWriter {
         case "BalancesChanged":
           writerOf(output).balancesChanged(output, settings);
           break;
+        case "PayoutReturned":
+          writerOf(output).payoutReturned(output, source);
+          break;
         case "LimitChanged":
           writerOf(output).limitChanged(output, source);
           break;

@@ -1,4 +1,4 @@
-import type { Decision, HoldChanged, SettlementRecorded } from "@earmark/core";
+import type { Decision, HoldChanged, PayoutReturned, SettlementRecorded } from "@earmark/core";
 import type { LedgerRows, Line, Position } from "../index/ledger-rows.js";
 import { type Bounds, refuse } from "../queries.js";
 import type {
@@ -77,7 +77,8 @@ export function statementPage(
   };
 }
 
-function kindOf(fact: Decision | SettlementRecorded | HoldChanged): StatementKind {
+function kindOf(fact: Decision | SettlementRecorded | HoldChanged | PayoutReturned): StatementKind {
+  if (fact.type === "PayoutReturned") return "return";
   if (fact.type === "Decision") return "reserve";
   if (fact.type === "HoldChanged") return fact.action as StatementKind;
   return fact.resync ? "resync" : "settle";
@@ -89,6 +90,7 @@ function statementLine(ledger: LedgerRows, before: Position, line: Line): Statem
     "Decision",
     "SettlementRecorded",
     "HoldChanged",
+    "PayoutReturned",
   );
   return {
     at: timeView(at),

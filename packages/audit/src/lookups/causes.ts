@@ -14,6 +14,7 @@ export function causeAt(ledger: LedgerRows, place: number): Cause {
     "Decision",
     "Alarm",
     "LimitChanged",
+    "PayoutReturned",
   );
   const of = (kind: Cause["kind"], version: number | null = null): Cause => {
     const evidence = { journal: ledger.journal, entry };
@@ -29,6 +30,8 @@ export function causeAt(ledger: LedgerRows, place: number): Cause {
       return of("wait_expired");
     case "LimitChanged":
       return of(fact.status === "lapsed" ? "lapse" : "limit");
+    case "PayoutReturned":
+      return of("return");
     case "Alarm":
       return { ...of("resume"), id: null };
   }

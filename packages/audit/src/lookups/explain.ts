@@ -7,7 +7,7 @@ import type { AlarmView, Explanation, RejectionView, RequestView } from "../view
 import { causeAt, fateOf } from "./causes.js";
 import { clockSteps } from "./deadlines.js";
 import { claimsView, decisionView, sentByView, timeView } from "./format.js";
-import { ALWAYS, type During, MOST_TOLD, noticesOf, payoutStages } from "./notices.js";
+import { ALWAYS, type During, MOST_TOLD, noticesOf, payoutStages, returnStage } from "./notices.js";
 import { pastSituation, presentSituation, prospectOf } from "./situation.js";
 import { rejectionLine, tellStory } from "./story.js";
 import type { Use } from "./uses.js";
@@ -38,8 +38,9 @@ export function explainUse(
     ledger.placesOf(id, role, MOST_TOLD, first.place, end).reverse();
   const changes = later(ID_ROLE.change).map((place) => ledger.fact(place, "HoldChanged"));
   const repeats = later(ID_ROLE.repeat).map((place) =>
-    ledger.fact(place, "Decision", "WithdrawalWaiting", "HoldChanged"),
+    ledger.fact(place, "Decision", "WithdrawalWaiting", "HoldChanged", "PayoutReturned"),
   );
+  const returns = later(ID_ROLE.returned).map((place) => ledger.fact(place, "PayoutReturned"));
   const overtakers = ledger
     .placesOf(id, ID_ROLE.released, MOST_TOLD, earlierUse, first.place)
     .map((place) => ledger.fact(place, "HoldChanged"));
@@ -65,7 +66,10 @@ export function explainUse(
     evidence: decided && { journal: ledger.journal, entry: decided.entry },
     decidedBy: decided?.cause ? causeAt(ledger, decided.cause) : null,
     reservation: fate?.reservation ?? null,
-    payout: payoutStages(ledger, id, during),
+    payout: [
+      ...payoutStages(ledger, id, during),
+      ...returns.map((each) => returnStage(each, decimals)),
+    ],
     rejections: rejections.map(({ view }) => view),
   };
   const { summary, story } = tellStory(
@@ -77,6 +81,7 @@ export function explainUse(
         ...overtakers,
         ...changes,
         ...repeats,
+        ...returns,
         ...doubts.map((place) => ledger.fact(place, "Alarm")),
         ...resyncs.map((place) => ledger.fact(place, "SettlementRecorded")),
       ],

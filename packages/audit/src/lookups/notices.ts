@@ -1,7 +1,9 @@
 import { storedJson } from "../index/file.js";
-import type { LedgerRows } from "../index/ledger-rows.js";
+import type { LedgerRows, Stored } from "../index/ledger-rows.js";
 import { LAST_PLACE, type Spot } from "../index/schema.js";
 import type { PayoutStage } from "../views.js";
+import { claimsView, timeView } from "./format.js";
+import { returnText } from "./words.js";
 
 // What is told of an id besides its ledger's facts.
 
@@ -50,4 +52,10 @@ export function payoutStages(
     ORDER BY rowid DESC LIMIT ${MOST_PAYOUT_STAGES}`;
   const views = ledger.file.column<string>(sql, ledger.name, id, since.at, until.at);
   return views.reverse().map(storedJson<PayoutStage>);
+}
+
+/** The one stage that the scheduler's journal has, and not the dispatcher's. */
+export function returnStage({ at, fact }: Stored<"PayoutReturned">, decimals = 0): PayoutStage {
+  const details = { credits: claimsView(fact.amounts), message: fact.note };
+  return { at: timeView(at), stage: "returned", details, text: returnText(fact, decimals) };
 }

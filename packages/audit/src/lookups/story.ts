@@ -23,13 +23,19 @@ import {
   requestText,
   reservationText,
   resyncText,
+  returnText,
   situationDetails,
   waitedText,
   waitingText,
 } from "./words.js";
 
 type Aside = Stored<
-  "Decision" | "WithdrawalWaiting" | "HoldChanged" | "SettlementRecorded" | "Alarm"
+  | "Decision"
+  | "WithdrawalWaiting"
+  | "HoldChanged"
+  | "SettlementRecorded"
+  | "Alarm"
+  | "PayoutReturned"
 >;
 
 interface Findings
@@ -39,7 +45,7 @@ interface Findings
   readonly met: Situation;
   /** While it waits. */
   readonly prospect: Prospect | null;
-  /** Repeats, changes to its hold, and the ledger's resyncs and doubts. */
+  /** Repeats, changes to its hold, its return, and the ledger's resyncs and doubts. */
   readonly facts: readonly Aside[];
   readonly cleared: FactRow | null;
   readonly clockSteps: readonly ClockStep[];
@@ -137,7 +143,12 @@ export function tellStory(
     (met.at !== waited.at || `${details}` !== `${situationDetails(waited, decimals)}`)
   )
     fitIn(own, [line(met.at, "waiting", verdict, details)], "waiting");
-  fitIn(own, stages, "decision");
+  // A return has its place among the ledger's facts.
+  fitIn(
+    own,
+    stages.filter((_, index) => payout[index]?.stage !== "returned"),
+    "decision",
+  );
   fitIn(own, elsewhere, null);
   const summary = [
     verdict,
@@ -169,6 +180,12 @@ function asideLine({ at, fact }: Aside, decimals: number): StoryLine {
       return line(timeView(at), "hold", holdText(fact, decimals));
     case "SettlementRecorded":
       return line(timeView(at), "resync", resyncText(fact));
+    case "PayoutReturned":
+      return line(
+        timeView(at),
+        fact.status === "applied" ? "payout" : "repeat",
+        returnText(fact, decimals),
+      );
     case "Alarm":
       return line(timeView(at), "doubt", doubtText(fact));
     case "Decision":

@@ -5,6 +5,7 @@ import {
   fits,
   type HoldChanged,
   type HoldRefusal,
+  type PayoutReturned,
   type ReservationState,
   type SettlementRecorded,
 } from "@earmark/core";
@@ -54,6 +55,7 @@ const ENDINGS = {
   void: "voiding",
   wait_expired: "expired wait",
   lapse: "lapse",
+  return: "return",
 };
 
 export function causeText({ kind, id, version }: Cause): string {
@@ -300,4 +302,10 @@ export function holdText(change: HoldChanged, decimals: number): string {
   const verb = { release: "Released", expire: "Expired", abort: "Aborted", void: "Voided" }[action];
   const freed = claimsView(moved.map(({ account, amount }) => ({ account, amount: -amount })));
   return `${verb}${freed.length > 0 ? `, which freed ${amountsText(freed, decimals)}` : ""}.${note}`;
+}
+
+export function returnText({ status, amounts, note }: PayoutReturned, decimals: number): string {
+  if (status === "duplicate") return "Its return was reported again, which changed nothing.";
+  const credit = amountsText(claimsView(amounts), decimals) || "nothing";
+  return `It came back, which credited ${credit}.${note === null ? "" : ` Note: ${named(note)}.`}`;
 }

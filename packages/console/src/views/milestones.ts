@@ -50,7 +50,12 @@ export function milestonesOf({ decision, payout, reservation }: Explanation): Mi
 
   const chargedAt = timeOf("charged");
   if (chargedAt) return endWith("Charged, not paid", "failed", chargedAt);
-  if (state === "settled") return endWith("Settled", "done", endedAt);
+  const returnedAt = timeOf("returned");
+  if (state === "settled") {
+    const settled = endWith("Settled", "done", endedAt);
+    const returned = { label: "Returned", state: "failed", at: returnedAt, note: null } as const;
+    return returnedAt ? [...settled, returned] : settled;
+  }
   const ending = ENDINGS[state];
   if (ending) return endWith(ending, "failed", endedAt);
   const last = payout.findLast(({ stage }) => stage !== "alarm");

@@ -15,6 +15,7 @@ const STATES: Record<PayoutState, [label: string, tone: Tone]> = {
   unknown: ["Outcome unknown", "bad"],
   unsure: ["Unsure", "bad"],
   paid: ["Paid", "good"],
+  returned: ["Returned", "bad"],
   unpaid: ["Not paid", "plain"],
   elsewhere: ["In other hands", "plain"],
 };

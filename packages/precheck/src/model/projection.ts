@@ -205,6 +205,7 @@ export class Projection implements Changes {
       case "CapsAdjusted":
         return this.limits?.capsAdjusted(output, this.place.steppedMs);
       case "BalanceReported":
+      case "PayoutReturned":
         return;
       default:
         return unreachable(output);

@@ -215,4 +215,14 @@ export const EVENT_SCHEMAS: SchemasOf<LedgerEvent> = {
       correlationId,
     ]),
   ),
+  return: since(
+    3,
+    record("Return", "A payout that was paid has come back. Settlements topic only.", [
+      ledger,
+      field("id", "string", "The payout's."),
+      field("amounts", list(accountAmount), "What came back, to be credited."),
+      note,
+      correlationId,
+    ]),
+  ),
 };

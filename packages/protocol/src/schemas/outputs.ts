@@ -263,6 +263,18 @@ export const OUTPUT_SCHEMAS: SchemasOf<Output> = {
       at,
     ]),
   ),
+  PayoutReturned: since(
+    3,
+    record("PayoutReturned", "A payout came back, and was credited now or before.", [
+      ledger,
+      id,
+      field("status", "string"),
+      field("amounts", list(accountAmount)),
+      optional("note", "string"),
+      at,
+      correlationId,
+    ]),
+  ),
   Alarm: record("Alarm", "A settlement disagrees with what was promised.", [
     ledger,
     field("code", "string"),

@@ -116,9 +116,10 @@ export class RunReport {
       case "SettlementRecorded":
         return this.noticeSettlement(output);
       case "LimitChanged":
+      case "PayoutReturned":
         if (output.status === "duplicate")
           this.remarks["not applied"].add(
-            `limit ${JSON.stringify(output.id)}; it was applied before`,
+            `${output.type === "LimitChanged" ? "limit" : "return of"} ${JSON.stringify(output.id)}; it was applied before`,
           );
     }
   }

@@ -40,6 +40,14 @@ const OPERATIONS = [
     description: "It applies once by its id: `status` says whether this request did it.",
   },
   {
+    url: "/v1/payouts/return",
+    operationId: "returnPayout",
+    type: "return",
+    answer: "PayoutReturned",
+    summary: "Credit what came back of a payout that was paid",
+    description: "It applies once by the payout's id: `status` says whether this request did it.",
+  },
+  {
     url: "/v1/withdrawals/void",
     operationId: "void",
     type: "void",
@@ -103,7 +111,8 @@ export function addCalls(app: FastifyInstance, guards: Guards, ask: Ask): void {
     };
     app.post(url, { schema }, async (request, reply) => {
       // A token that cannot settle is told so, whatever else is wrong with its settlement.
-      if (answer === "SettlementRecorded" || type === "limit") guards.require(request, "settle");
+      if (answer === "SettlementRecorded" || type === "limit" || type === "return")
+        guards.require(request, "settle");
       return respond(request, reply, questionFrom(type, request.body));
     });
   }
