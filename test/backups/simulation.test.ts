@@ -1,6 +1,8 @@
+import { BundleQueue } from "@earmark/dispatcher-core";
 import { recoverPayouts } from "@earmark/dispatcher-journal";
 import { afterEach, expect, test, vi } from "vitest";
 import { RestoreCheck } from "../../services/dispatcher/src/restore/check.js";
+import { expectCaught, tamper } from "../dispatcher/planted.js";
 import { totalOf } from "../dispatcher/support.js";
 import { LEDGERS, SEEDS, traffic } from "../dispatcher/traffic.js";
 import { World } from "../dispatcher/world.js";
@@ -133,7 +135,13 @@ test.each([
       });
     },
   ],
-])("a planted bug is caught: %s", async (_, fault, run, plant) => {
+  [
+    "a bundle from before a restore is sent or split again",
+    "paid twice",
+    [15],
+    () => tamper(BundleQueue, "annotate", (key, { isOutdated: _, ...change }) => [key, change]),
+  ],
+])("a planted bug is caught: %s", async (_, fault, [first, ways], plant) => {
   plant();
-  await expect(simulate(...run)).rejects.toThrow(fault);
+  await expectCaught((seed) => simulate(seed, ways), first, fault);
 });

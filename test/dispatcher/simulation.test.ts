@@ -1,4 +1,4 @@
-import { resolveBundle } from "@earmark/dispatcher";
+import { resetNonce, resolveBundle } from "@earmark/dispatcher";
 import {
   encodePayoutSteps,
   PayoutKeeper,
@@ -6,15 +6,16 @@ import {
   recoverPayouts,
 } from "@earmark/dispatcher-journal";
 import { BadEntry } from "@earmark/journal";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { settlement } from "../support/events.js";
+import { expectCaught, PLANTED } from "./planted.js";
 import { payout, totalOf } from "./support.js";
-import { FUNDS, LEDGERS, SEEDS, traffic } from "./traffic.js";
+import { FUNDS, LEDGERS, SEEDS, TYPO, traffic } from "./traffic.js";
 import { funded, World } from "./world.js";
 
 const DAY_MS = 86_400_000;
 
-/** Halts ledgers, and ends that by the rejected settlement or by a true resync. Sets the clocks. */
+/** Halts ledgers, and ends that by the rejected settlement or by a true resync. Pauses the rail, and sets the clocks. */
 function upsets(world) {
   const halted = new Map();
   const jump = () => [-DAY_MS, -40_000, 0, 0, 40_000, DAY_MS][Math.floor(world.random() * 6)];
@@ -41,12 +42,18 @@ function upsets(world) {
           this.halts++;
         }
       }
+      if (world.random() < (world.pauses.length > 0 ? 0.2 : 0.04)) {
+        const ledger = [null, ...LEDGERS][Math.floor(world.random() * 3)];
+        world.pauses =
+          world.random() < 0.7 && world.pauses.length > 0 ? [] : [{ ledger, cause: "empty" }];
+      }
       if (world.random() < 0.08) world.skewMs.wall = jump();
       if (world.random() < 0.03) world.stepLog(jump() - world.skewMs.log);
     },
     end() {
       for (const ledger of halted.keys()) end(ledger);
       world.skewMs.wall = 0;
+      world.pauses = [];
     },
   };
 }
@@ -59,6 +66,25 @@ function checkNothingStartsInDoubt(facts) {
       fact.state === "preparing" || (fact.state === "submitted" && fact.version === 1);
     if (halted.get(fact.ledger)) expect(isStart || fact.reason === "pool_expired").toBe(false);
     expect(fact.reason).not.toBe("insufficient_funds");
+  }
+}
+
+function checkNothingMovesInPause(facts) {
+  const paused = new Set();
+  for (const { type, code, ledger, state, message, reason } of facts) {
+    if (code === "rail_paused") paused.add(ledger);
+    if (type === "PauseEnded") paused.delete(ledger);
+    if (!paused.has(ledger) && !paused.has("")) continue;
+    const hasMoved = /^(preparing|submitted|unknown)$/.test(state) || /in time$/.test(message);
+    expect(hasMoved || reason === "pool_expired", "moved in a pause").toBe(false);
+  }
+}
+
+function checkNoTypoIsPaidAfterItsSender(world) {
+  const firsts = new Map();
+  for (const { ledger, sender, nonce } of world.payments()) {
+    if (!firsts.has(ledger + sender)) firsts.set(ledger + sender, nonce);
+    expect(nonce >= TYPO && firsts.get(ledger + sender) < TYPO, "paid a typo").toBe(false);
   }
 }
 
@@ -85,124 +111,151 @@ function checkIndependence(world, submission) {
       [submission, other],
     ]) {
       const touched = claims(b, "nodeReads", "nodeWrites");
-      expect(claims(a, "nodeWrites").filter((key) => touched.includes(key))).toEqual([]);
+      expect(
+        claims(a, "nodeWrites").filter((key) => touched.includes(key)),
+        "in conflict",
+      ).toEqual([]);
     }
   }
 }
 
-describe("under crashes, zombies, doubt, clock jumps, lost replies, and late, repeated and reordered signals", () => {
+/** Returns the stages and reasons that it reached. */
+async function simulate(seed) {
+  const world = new World(
+    seed,
+    { lossRate: 0.35, lateRate: 0.3, failRate: 0.1, underpayRate: 0.2, isBank: seed % 4 === 3 },
+    {
+      bundleSize: 4,
+      maxOpenBundles: 6,
+      maxPending: 8,
+      maxQueued: 3,
+      maxPerSender: 3,
+      maxBacklog: seed % 2 ? 12 : 1000,
+      ttlMs: 60_000,
+    },
+  );
+  world.onSubmit = (submission) => {
+    try {
+      checkIndependence(world, submission);
+    } catch (error) {
+      world.errors.push(error);
+    }
+  };
+  Object.assign(world.faults, { lose: 0.15, delay: 0.02, stale: 0.25, throttle: 0.01 });
+  for (const ledger of LEDGERS) world.send(settlement("funds", { alice: FUNDS }, { ledger }));
+  world.tellsNonces = seed % 2 === 1;
+  const sendSome = traffic(world);
+  const upset = upsets(world);
+  let dispatcher = world.startDispatcher();
+  const zombies = [];
+  for (let second = 0; second < 80; second++) {
+    if (second < 45) sendSome();
+    upset.next();
+    if (second % 16 === 15) {
+      // By a look at the rail that is out of date at once, and now and then twice.
+      const whose = { ledger: LEDGERS[second % 3 ? 0 : 1], sender: `s${second % 5}` };
+      const reset = { ...whose, next: world.nextNonce(whose.ledger, whose.sender), note: "" };
+      for (let times = world.random() < 0.5 ? 2 : 1; times > 0; times--)
+        await resetNonce(world.journals, world.surroundings, reset);
+    }
+    const dice = world.random();
+    if (dice < 0.12) {
+      for (const zombie of zombies.splice(0, zombies.length - 1)) zombie.kill();
+      if (dice < 0.03) {
+        dispatcher.pause(25_000);
+        zombies.push(dispatcher);
+      } else dispatcher.kill();
+      dispatcher = world.startDispatcher(dice < 0.06 ? { bootedAt: world.clock.time } : {});
+    }
+    if (world.random() < (world.isRailDown ? 0.06 : 0.02)) world.isRailDown = !world.isRailDown;
+    await world.run(1000);
+    checkNothingPaidIsFree(world);
+  }
+
+  upset.end();
+  // One world in four loses its rail for good.
+  world.isRailDown = seed % 4 === 2;
+  Object.assign(world.faults, { lose: 0, delay: 0, stale: 0, throttle: 0 });
+  for (const zombie of zombies) zombie.kill();
+  const isOver = async () => {
+    const { dispatch, keeper } = await world.replay();
+    const { backlog, queued, pending, releasing } = dispatch.counts();
+    const isStuck = (bundle) =>
+      world.isRailDown && (bundle.state === "unknown" || !bundle.wasSubmitted);
+    const isRead = keeper.read.behind.length === 0;
+    return (
+      isRead &&
+      backlog + queued + pending + releasing === 0 &&
+      dispatch.openBundles().every(isStuck)
+    );
+  };
+  for (let round = 0; round < 30 && (round === 0 || !(await isOver())); round++)
+    await world.run(30_000);
+  dispatcher.kill();
+  await world.run(1000);
+
+  const { dispatch, keeper, events, facts, alarms } = await world.replay();
+  checkNothingStartsInDoubt(facts);
+  checkNothingMovesInPause(facts);
+  checkNoTypoIsPaidAfterItsSender(world);
+  const open = new Map(
+    dispatch
+      .openBundles()
+      .flatMap(({ state, wasSubmitted, contents: { ledger, payouts } }) =>
+        payouts.map(({ id }) => [ledger + id, wasSubmitted ? state : "unsent"]),
+      ),
+  );
+  if (!world.isRailDown) expect(open.size).toBe(0);
+  const payments = world.payments();
+  const approvals = world.outputs.filter(({ outcome }) => outcome === "SufficientBalance");
+  expect(approvals.length).toBeGreaterThan(15);
+  for (const { ledger, id } of approvals) {
+    const times = payments.filter((each) => each.ledger === ledger && each.id === id).length;
+    const end = `paid ${times}, ${world.hold(id, ledger)?.state} ${open.get(ledger + id) ?? ""}`;
+    expect(end, id).toMatch(
+      /^paid (1, settled |0, (released|expired|aborted) |[01], committed unknown|1, settled unknown|0, committed unsent)$/,
+    );
+  }
+  for (const ledger of LEDGERS) {
+    const ours = payments.filter((each) => each.ledger === ledger);
+    const known = ours.filter(({ id }) => world.hold(id, ledger).state === "settled");
+    expect(FUNDS - world.balance("alice", ledger).settled).toBe(totalOf(known));
+    for (const [sender, list] of Object.entries(groupBySender(ours)))
+      expect(list, sender).toEqual([...new Set(list)].sort((a, b) => a - b));
+  }
+  // A debit that a resync overtook covers holds that are gone already.
+  const told = world.alarms().filter((code) => !/doubt_ended|cover_not_reserved/.test(code));
+  expect(told).toEqual(Array(upset.halts).fill("ledger_in_doubt"));
+  expect(alarms.filter((code) => !/bundle_unknown|resync_unclear|rail_paused/.test(code))).toEqual(
+    [],
+  );
+
+  const journal = world.journals.journal("dispatcher", 0);
+  const recovery = await recoverPayouts(journal, world.surroundings.logger);
+  await recovery.catchUp();
+  expect(recovery.snapshotBytes).toBeGreaterThan(0);
+  expect(recovery.keeper.save()).toEqual(keeper.save());
+  const splits = facts.some(({ message }) => message?.includes("split in two")) ? ["split"] : [];
+  return [...events.flatMap(({ stage, details }) => [stage, details.reason]), ...alarms, ...splits];
+}
+
+describe("under crashes, zombies, doubt, pauses, resets, clock jumps, lost replies, and late, repeated and reordered signals", () => {
   const stages = new Set();
 
   test.each(SEEDS)("seed %i pays each payout once, releases it, or flags it", async (seed) => {
-    const world = new World(
-      seed,
-      { lossRate: 0.35, lateRate: 0.3, failRate: 0.1, underpayRate: 0.2, isBank: seed % 4 === 3 },
-      {
-        bundleSize: 4,
-        maxOpenBundles: 6,
-        maxPending: 8,
-        maxQueued: 3,
-        maxPerSender: 3,
-        maxBacklog: seed % 2 ? 12 : 1000,
-        ttlMs: 60_000,
-      },
-    );
-    world.onSubmit = (submission) => {
-      try {
-        checkIndependence(world, submission);
-      } catch (error) {
-        world.errors.push(error);
-      }
-    };
-    Object.assign(world.faults, { lose: 0.15, delay: 0.02, stale: 0.25, throttle: 0.01 });
-    for (const ledger of LEDGERS) world.send(settlement("funds", { alice: FUNDS }, { ledger }));
-    const sendSome = traffic(world);
-    const upset = upsets(world);
-    let dispatcher = world.startDispatcher();
-    const zombies = [];
-    for (let second = 0; second < 80; second++) {
-      if (second < 45) sendSome();
-      upset.next();
-      const dice = world.random();
-      if (dice < 0.12) {
-        for (const zombie of zombies.splice(0, zombies.length - 1)) zombie.kill();
-        if (dice < 0.03) {
-          dispatcher.pause(25_000);
-          zombies.push(dispatcher);
-        } else dispatcher.kill();
-        dispatcher = world.startDispatcher(dice < 0.06 ? { bootedAt: world.clock.time } : {});
-      }
-      if (world.random() < (world.isRailDown ? 0.06 : 0.02)) world.isRailDown = !world.isRailDown;
-      await world.run(1000);
-      checkNothingPaidIsFree(world);
-    }
-
-    upset.end();
-    // One world in four loses its rail for good.
-    world.isRailDown = seed % 4 === 2;
-    Object.assign(world.faults, { lose: 0, delay: 0, stale: 0, throttle: 0 });
-    for (const zombie of zombies) zombie.kill();
-    const isOver = async () => {
-      const { dispatch, keeper } = await world.replay();
-      const { backlog, queued, pending, releasing } = dispatch.counts();
-      const isStuck = (bundle) =>
-        world.isRailDown && (bundle.state === "unknown" || !bundle.wasSubmitted);
-      const isRead = keeper.read.behind.length === 0;
-      return (
-        isRead &&
-        backlog + queued + pending + releasing === 0 &&
-        dispatch.openBundles().every(isStuck)
-      );
-    };
-    for (let round = 0; round < 30 && (round === 0 || !(await isOver())); round++)
-      await world.run(30_000);
-    dispatcher.kill();
-    await world.run(1000);
-
-    const { dispatch, keeper, events, facts, alarms } = await world.replay();
-    checkNothingStartsInDoubt(facts);
-    for (const { stage } of events) stages.add(stage);
-    const open = new Map(
-      dispatch
-        .openBundles()
-        .flatMap(({ state, wasSubmitted, contents: { ledger, payouts } }) =>
-          payouts.map(({ id }) => [ledger + id, wasSubmitted ? state : "unsent"]),
-        ),
-    );
-    if (!world.isRailDown) expect(open.size).toBe(0);
-    const payments = world.payments();
-    const approvals = world.outputs.filter(({ outcome }) => outcome === "SufficientBalance");
-    expect(approvals.length).toBeGreaterThan(15);
-    for (const { ledger, id } of approvals) {
-      const times = payments.filter((each) => each.ledger === ledger && each.id === id).length;
-      const end = `paid ${times}, ${world.hold(id, ledger)?.state} ${open.get(ledger + id) ?? ""}`;
-      expect(end, id).toMatch(
-        /^paid (1, settled |0, (released|expired|aborted) |[01], committed unknown|1, settled unknown|0, committed unsent)$/,
-      );
-    }
-    for (const ledger of LEDGERS) {
-      const ours = payments.filter((each) => each.ledger === ledger);
-      const known = ours.filter(({ id }) => world.hold(id, ledger).state === "settled");
-      expect(FUNDS - world.balance("alice", ledger).settled).toBe(totalOf(known));
-      for (const [sender, list] of Object.entries(groupBySender(ours)))
-        expect(list, sender).toEqual([...new Set(list)].sort((a, b) => a - b));
-    }
-    // A debit that a resync overtook covers holds that are gone already.
-    const told = world.alarms().filter((code) => !/doubt_ended|cover_not_reserved/.test(code));
-    expect(told).toEqual(Array(upset.halts).fill("ledger_in_doubt"));
-    expect(alarms.filter((code) => !/bundle_unknown|resync_unclear/.test(code))).toEqual([]);
-
-    const journal = world.journals.journal("dispatcher", 0);
-    const recovery = await recoverPayouts(journal, world.surroundings.logger);
-    await recovery.catchUp();
-    expect(recovery.snapshotBytes).toBeGreaterThan(0);
-    expect(recovery.keeper.save()).toEqual(keeper.save());
+    for (const stage of await simulate(seed)) stages.add(stage);
   });
 
   test("the seeds reach every stage between them", () => {
     const expected =
-      "backlog queued paid released requeued cancelling unknown failed finalized resynced";
+      "backlog queued paid released requeued cancelling unknown failed finalized resynced split nonce_too_high rail_paused";
     expect([...stages]).toEqual(expect.arrayContaining(expected.split(" ")));
+  });
+
+  test.each(PLANTED)("a planted bug is caught: %s", async (_, fault, seed, plant) => {
+    plant();
+    onTestFinished(() => vi.restoreAllMocks());
+    await expectCaught(simulate, seed, fault);
   });
 });
 

@@ -1,4 +1,5 @@
 import { resolveBundle } from "@earmark/dispatcher";
+import { EarmarkError } from "@earmark/runtime";
 import { describe, expect, test } from "vitest";
 import { payout, transfer } from "./support.js";
 import { BAD } from "./traffic.js";
@@ -112,5 +113,54 @@ test.each(["directory", "database", "archive"])(
     await world.run(20_000);
     expect(world.paidIds()).toEqual(["good"]);
     expect(world.balance("alice")).toEqual({ settled: 90n, reserved: 0n });
+  },
+);
+
+test("a bundle that never reached the rail is not sent from a backup, once another restore has paid it", async () => {
+  const world = funded(BANK);
+  world.send(transfer("a", { alice: 10 }));
+  await world.run(500);
+  const earlier = await world.backUp();
+  let later;
+  const first = world.startDispatcher();
+  world.onSubmit = () => {
+    world.onSubmit = null;
+    later = world.backUp();
+    first.kill();
+    throw new Error("it is lost on its way");
+  };
+  await world.run(2000);
+  for (const backup of [earlier, await later]) {
+    await world.restore(backup, "move");
+    world.startDispatcher();
+    await world.run(20_000);
+    expect(world.paidIds()).toEqual(["a"]);
+    expect(world.balance("alice")).toEqual({ settled: 90n, reserved: 0n });
+  }
+});
+
+test.each(["onSubmit", "onPublish"])(
+  "a payout that another restore debited as unsure is not debited with its bundle, backed up %s",
+  async (hook) => {
+    const world = funded(BANK);
+    world.send(transfer("a", { alice: 10 }));
+    await world.run(500);
+    const earlier = await world.backUp();
+    let later;
+    const first = world.startDispatcher();
+    world[hook] = (events) => {
+      if (events[0]?.type === "commit") return;
+      world[hook] = null;
+      later = world.backUp();
+      first.kill();
+      if (hook === "onPublish") throw new EarmarkError("outcome_unknown", "it is lost on its way");
+    };
+    await world.run(3000);
+    for (const backup of [earlier, await later]) {
+      await world.restore(backup, "archive");
+      world.startDispatcher();
+      await world.run(20_000);
+      expect(world.balance("alice")).toEqual({ settled: 90n, reserved: 0n });
+    }
   },
 );

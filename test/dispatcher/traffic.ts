@@ -3,6 +3,8 @@ import { payout } from "./support.js";
 export const FUNDS = 1500n;
 /** The rail refuses any bundle that pays to it. */
 export const BAD = "nowhere";
+/** What a mistyped nonce is too high by. */
+export const TYPO = 1000;
 export const LEDGERS = ["main", "other"];
 /** More with EARMARK_TEST_PAYOUT_SEEDS. A failure's title has the seed that repeats it. */
 export const SEEDS = Array.from(
@@ -22,7 +24,7 @@ export function traffic(world) {
     const fields = {
       destination: pick(12) === 0 ? BAD : "there",
       sender: sender < "s7" ? sender : null,
-      nonce: sender < "s5" ? next + (pick(40) === 0 ? 1000 : 0) : null,
+      nonce: sender < "s5" ? next + (pick(40) === 0 ? TYPO : 0) : null,
       gasLimit: pick(15) === 0 ? 0 : 1,
       footprint: pick(3) === 0 ? { [pick(2) ? "nodeReads" : "nodeWrites"]: [`k${pick(3)}`] } : null,
     };

@@ -84,6 +84,16 @@ class MemoryLog {
   };
 }
 
+/** V8 writes one state in more bytes or fewer, as it has optimized the code. That must not steer a seed. */
+function withSteadySnapshots(journal) {
+  const { snapshots } = journal;
+  const [write, restore] = [snapshots.write.bind(snapshots), snapshots.restore.bind(snapshots)];
+  const bytes = 20_000;
+  snapshots.write = (...args) => write(...args).then(() => bytes);
+  snapshots.restore = (...args) => restore(...args).then((found) => found && { ...found, bytes });
+  return journal;
+}
+
 export class World {
   clock = new VirtualClock();
   log = new MemoryLog(this.clock);
@@ -97,6 +107,8 @@ export class World {
   faults = { lose: 0, delay: 0, stale: 0, throttle: 0 };
   isRailDown = false;
   findsPayouts = true;
+  tellsNonces = false;
+  pauses = [];
   /** Calls that take the place of the chain's. */
   railPatch = {};
   /** By how much the dispatchers' wall clock is ahead, and the log's time. The rail's is true. */
@@ -298,6 +310,10 @@ export class World {
       ...(this.findsPayouts && {
         find: (ledger, ids) => ask("head", () => this.chain.find(ledger, ids)),
       }),
+      ...(this.tellsNonces && {
+        nextNonce: (ledger, sender) => ask(ledger + sender, () => this.nextNonce(ledger, sender)),
+      }),
+      pauses: () => this.pauses,
       ...this.railPatch,
       submit: (submission) =>
         ask(submission.key, () => {
@@ -316,7 +332,7 @@ export class World {
         monotonic: () => clock.time - (options.bootedAt ?? 0),
         boot: () => `booted at ${options.bootedAt}`,
       },
-      own: journals.journal("dispatcher", 0),
+      own: withSteadySnapshots(journals.journal("dispatcher", 0)),
       scheduler: journals.journal("scheduler", 0),
       publisher: {
         publish: (events) =>
@@ -377,6 +393,11 @@ export class World {
 
   payments() {
     return this.chain.payments(this.clock.time).filter(({ paid }) => paid);
+  }
+
+  nextNonce(ledger, sender) {
+    const own = this.payments().filter((each) => each.ledger === ledger && each.sender === sender);
+    return (own.at(-1)?.nonce ?? -1) + 1;
   }
 
   /** What waits for a word after a restore. */

@@ -92,6 +92,26 @@ export function closeBill(state: State, ledger: string, id: string): void {
   if (twice.length > 0) owe(state, ledger, id + REFUND, twice, []);
 }
 
+/**
+ * After another restore, a payout that this journal has in a bundle was debited by itself, as unsure.
+ * Like a resync that covers it, that takes the place of the bundle's debit.
+ */
+export function seeLostPayment(state: State, ledger: string, settlementId: string): void {
+  if (state.rules < 3 || !settlementId.startsWith(LOST_PAYMENT)) return;
+  for (const { key, wasSubmitted, contents } of state.queue.openBundles()) {
+    if (contents.ledger !== ledger || !wasSubmitted) continue;
+    const { id } =
+      contents.payouts.find((each) => lostPaymentId(ledger, each) === settlementId) ?? {};
+    const owed = state.bills.get(key);
+    const { resynced = [] } = owed ?? contents;
+    if (id === undefined || resynced.includes(id)) continue;
+    if (owed) state.bills.set(key, { ...owed, resynced: [...resynced, id] });
+    else state.queue.annotate(key, { resynced: [...resynced, id] });
+    state.members.delete(payoutKey(ledger, id));
+    state.reportPayout(ledger, id, "accounted");
+  }
+}
+
 /** Only a resync's `covers` can tell whether its balances include a payment that we have yet to debit. */
 export function seeResync(state: State, { ledger, covered }: ResyncSeen): void {
   const named = new Set(covered);

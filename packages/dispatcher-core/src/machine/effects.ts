@@ -38,9 +38,10 @@ export function* owedEvents(state: State): Generator<OwedEvent> {
 export function railQueries(state: State): RailQuery[] {
   const open = state.queue.openBundles().filter(isInDoubt);
   const failed = [...state.unconfirmed].flatMap((key) => state.queue.get(key) ?? []);
-  return [...open, ...failed].map(({ key, version, state: stage }) => {
-    if (stage === "submitted") return { key, version, call: "submit" };
-    const isWanted = stage === "queued" || stage === "guaranteed";
+  return [...open, ...failed].map((bundle) => {
+    const { key, version, state: stage } = bundle;
+    if (stage === "submitted" && state.mayResend(bundle)) return { key, version, call: "submit" };
+    const isWanted = stage === "queued" || stage === "submitted" || stage === "guaranteed";
     return { key, version, call: isWanted ? "status" : "cancel" };
   });
 }

@@ -2,7 +2,7 @@ import { present } from "@earmark/core";
 import type { ApprovedPayout } from "../approved.js";
 import { isInDoubt } from "../bundle-queue.js";
 import type { PayoutResult } from "../rail.js";
-import { bill, closeBill, isOfBundle, reportResult } from "./debits.js";
+import { bill, closeBill, isOfBundle, reportResult, seeLostPayment } from "./debits.js";
 import type { Resolved, SettlementSeen, Signal } from "./messages.js";
 import { receiptFault } from "./receipts.js";
 import { letGo, shorten } from "./releases.js";
@@ -46,11 +46,15 @@ export function hearRail(state: State, signal: Signal): void {
 
 /** The rail has barred its key. */
 function bury(state: State, bundle: PayoutBundle, message: string): void {
-  const { ledger, payouts, maybeSplit } = bundle.contents;
-  // Only the check can tell whether it was split in a time that a restore has lost. The rail is asked again.
-  if (state.rules >= 3 && payouts.length > 1 && !state.isChecked) return;
-  if (maybeSplit) {
-    close(state, bundle, `${message}; it may have been split before this log was restored`);
+  const { ledger, payouts, isOutdated } = bundle.contents;
+  // Only the check can tell whether it is outdated. The rail will be asked again.
+  if (state.rules >= 3 && !state.isChecked) return;
+  if (isOutdated) {
+    close(
+      state,
+      bundle,
+      `${message}; its payouts may have gone in another before this log was restored`,
+    );
     const held = payouts.filter(({ id }) => dismiss(state, bundle, id));
     for (const item of held) takeBack(state, ledger, item);
     doubtResync(state, bundle, payouts);
@@ -74,6 +78,7 @@ export function seeSettlement(state: State, { ledger, id, rejection }: Settlemen
   const bundle = state.queue.get(id);
   if (!owed && bundle?.contents.ledger === ledger && rejection === null)
     return seeLostDebit(state, bundle);
+  if (!owed && rejection === null) return seeLostPayment(state, ledger, id);
   if (owed?.ledger !== ledger) return;
   if (rejection === null) {
     closeBill(state, ledger, id);

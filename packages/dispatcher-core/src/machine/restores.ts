@@ -47,7 +47,7 @@ export function isFromLostTime(state: State, input: DispatchInput): boolean {
   return Boolean(isPayout && partsOf(correlationId) && !state.queue.get(correlationId ?? ""));
 }
 
-/** Holds back every payout that has not been sent. For those that have, the rail speaks by their key. */
+/** Holds back every payout that has not been sent. Those that have are sent no more, and the rail speaks by their key. */
 export function noticeRestore(state: State, { sign }: Restored): void {
   const before = state.restore?.isOpen || state.unsure.size > 0 ? state.restore?.rail : null;
   const rail = before ?? state.checkedRail ?? present(state.started).rail;
@@ -65,9 +65,8 @@ export function noticeRestore(state: State, { sign }: Restored): void {
       takeBack(state, ledger, item);
     }
   }
-  for (const { key, wasGuaranteed, contents } of state.queue.openBundles())
-    if (state.rules >= 3 && !wasGuaranteed && contents.payouts.length > 1)
-      state.queue.annotate(key, { maybeSplit: true });
+  for (const { key, wasGuaranteed } of state.queue.openBundles())
+    if (state.rules >= 3 && !wasGuaranteed) state.queue.annotate(key, { isOutdated: true });
   for (const ledger of [...state.active]) {
     const lane = state.lane(ledger);
     for (const { item } of entriesOf(lane)) {

@@ -43,8 +43,8 @@ export interface BundleContents {
   readonly isRefused?: boolean;
   /** In a part: how many payouts came before its own, in the bundle that was first split. */
   readonly offset?: number;
-  /** The rail had it before a restore, so it may have been split, and paid, in the time that was lost. */
-  readonly maybeSplit?: boolean;
+  /** It was sent before a restore. The time that was lost may have paid its payouts under other keys. */
+  readonly isOutdated?: boolean;
 }
 
 export type PayoutBundle = Bundle<BundleContents>;
@@ -172,6 +172,11 @@ export class State {
   /** Whether anything new may be sent on its way. What the rail has already is seen to its end. */
   mayStart(ledger: string): boolean {
     return this.isChecked && !this.halted.has(ledger) && !this.isPaused(ledger);
+  }
+
+  /** Whether a bundle that was sent may be sent again, as this version or the next. */
+  mayResend({ contents }: PayoutBundle): boolean {
+    return this.rules < 3 || (this.isChecked && !contents.isOutdated);
   }
 
   isPaused(ledger: string): boolean {

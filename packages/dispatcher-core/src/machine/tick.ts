@@ -17,6 +17,9 @@ export function tick(state: State, { rail, head }: Tick): void {
   // A pause that the rail asked for is not held against its bundles.
   if (rail !== "throttled")
     for (const bundle of queue.timeOut(now, rail === "down")) reportTimeout(state, bundle);
+  for (const { key, state: stage, contents } of queue.openBundles())
+    if (stage === "queued" && contents.isOutdated)
+      state.reportBundle(queue.cancel(key, now), "it was sent before this log was restored");
   for (const ledger of [...state.active]) tendLane(state, state.lane(ledger));
   // With no rail to take them, payouts stay where their users can still release them.
   if (rail !== "up") return;

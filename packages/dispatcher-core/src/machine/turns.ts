@@ -14,9 +14,10 @@ export function sharesOf(bundles: Iterable<PayoutBundle>): Shares {
 export function chooseToSend(state: State, queued: PayoutBundle[], most: number): PayoutBundle[] {
   if (state.rules < 2 || most === 0) return queued.slice(0, most);
   const waiting = waitingParts(state);
-  const left = queued.filter(
-    ({ key, wasSubmitted, contents }) =>
-      wasSubmitted || (state.mayStart(contents.ledger) && !waiting.has(key)),
+  const left = queued.filter((each) =>
+    each.wasSubmitted
+      ? state.mayResend(each)
+      : state.mayStart(each.contents.ledger) && !waiting.has(each.key),
   );
   const inFlight = sharesOf(state.queue.openBundles().filter((each) => each.state === "submitted"));
   const isBefore = (one: string, other: string): boolean => {
