@@ -1,23 +1,33 @@
 import { join } from "node:path";
-import { exportArchive, findingOf, readerOf, verifyLog, withArchive } from "@earmark/audit";
+import {
+  exportArchive,
+  findingOf,
+  openAudit,
+  readerOf,
+  verifyLog,
+  withArchive,
+} from "@earmark/audit";
 import { startSimulatedChain } from "@earmark/dispatcher";
 import { encodePayoutSteps, payoutStepsIn } from "@earmark/dispatcher-journal";
 import { Journals, sealCommit } from "@earmark/journal";
 import { connect } from "@earmark/library";
 import { openLog } from "@earmark/log-store";
+import { createEnvironment, silentLogger } from "@earmark/runtime";
+import { Stores } from "@earmark/stores";
 import avro from "avsc";
 import { afterAll, beforeAll, expect, test } from "vitest";
-import { cleanUp, eventually, start, temporaryDirectory } from "../support/cli.js";
+import { cleanUp, earmarkJson, eventually, start, temporaryDirectory } from "../support/cli.js";
 import { collect } from "./support.js";
 
 const SECRET = "a secret of the test's own";
+let data;
 let log;
 let reader;
 let explained;
 let returned;
 
 beforeAll(async () => {
-  const data = temporaryDirectory();
+  data = temporaryDirectory();
   const chain = await startSimulatedChain({ secret: SECRET, isBank: true, slotMs: 30 });
   const flags = ["--port", 0, "--rail", chain.url, "--rail-poll-ms", 30, "--bundle-wait-ms", 0];
   const served = start(["serve", "--data", data, ...flags], {
@@ -96,6 +106,17 @@ test("a return is in the payout's story, and in the account's statement", () => 
     settledChange: "55",
     settled: "95",
   });
+});
+
+test("a returned payout is listed as one, in the index that followed and in one built anew", async () => {
+  for (const isAnew of [false, true]) {
+    if (isAnew) await earmarkJson(["reindex", "--data", data]);
+    const stores = new Stores({ data, format: "avro" }, silentLogger);
+    const audit = openAudit(stores, createEnvironment(silentLogger), {});
+    const { payouts } = await audit.sorted("payouts", { state: "returned" });
+    await Promise.all([audit.close(), stores.close()]);
+    expect(payouts).toMatchObject([{ id: "pay" }]);
+  }
 });
 
 test("an archive has the dispatcher's journal, and the schema that reads it", async () => {
