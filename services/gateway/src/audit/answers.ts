@@ -165,7 +165,17 @@ export const reservations = components.shape<views.ReservationPage>("Reservation
 const line = components.shape<views.StatementLine>("StatementLine", {
   at: time,
   version,
-  kind: oneOf("reserve", "resync", "release", "expire", "amend", "abort", "settle", "void"),
+  kind: oneOf(
+    "reserve",
+    "return",
+    "resync",
+    "release",
+    "expire",
+    "amend",
+    "abort",
+    "settle",
+    "void",
+  ),
   id: nullable(text),
   settledChange: amount,
   reservedChange: amount,

@@ -86,6 +86,7 @@ const cause = components.shape<views.Cause>("Cause", {
     "settlement",
     "resync",
     "wait_expired",
+    "return",
     "resume",
     "limit",
     "lapse",
