@@ -111,6 +111,18 @@ test("a priority is a right of the token, and a limit needs the right to settle"
   );
 });
 
+test("only the right to settle returns a payout", async () => {
+  const { post } = await gatewayWith({ tokens });
+  const back = { id: "w", amounts: [{ account: "alice", amount: "5" }] };
+  expect((await post("/v1/payouts/return", back, OFFICE)).status).toBe(403);
+  const batch = await post("/v1/batch", { events: [{ type: "return", ...back }] }, OFFICE);
+  expect(JSON.stringify(batch)).toContain("forbidden");
+  expect(await post("/v1/payouts/return", back, BANK)).toMatchObject({
+    status: 409,
+    body: { code: "not_paid" },
+  });
+});
+
 test("a record keeps its first schema, and another token's repeat is no conflict", async () => {
   const { post, layout } = await gatewayWith({ tokens });
   await post("/v1/withdrawals", hold("h"), SHOP);

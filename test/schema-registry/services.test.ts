@@ -74,7 +74,7 @@ test.skipIf(skips("a real schema registry", kafkaMissing(), schemaRegistryMissin
       avsc("Withdrawal"),
       avsc("2/Withdrawal"),
     ]);
-    expect(await ask("/subjects")).toHaveLength(11);
+    expect(await ask("/subjects")).toHaveLength(12);
 
     const amount = 2n ** 200n + 1n;
     const { java, classpath } = registry.serializers;

@@ -17,7 +17,9 @@ import {
   outputFrom,
   outputInRecord,
   outputToJson,
+  parseSchema,
   recordOfOutput,
+  Sink,
   versionsOf,
 } from "../src/index.js";
 import { faultOf, json } from "./samples.js";
@@ -148,3 +150,19 @@ test.each(["avro", "json"])(
     );
   },
 );
+
+test("a sender's own schema, whose fee rate is a required long, is still read", () => {
+  const avsc = avro.toAvsc(atVersion(EVENT_SCHEMAS.withdrawal, 1));
+  const { fields } = avsc.fields.find(({ name }) => name === "payout").type[1];
+  fields.find(({ name }) => name === "feeRate").type = "long";
+  const payout = { destination: "x", sender: "s", feeRate: 7, gasLimit: 1 };
+  const event = eventFrom({
+    type: "withdrawal",
+    id: "w",
+    reservations: [{ account: "a", amount: 1 }],
+    payout,
+  });
+  const [writer, sink] = [parseSchema(avsc), new Sink()];
+  writer._write(sink, { ...event, payout: { ...event.payout, feeRate: 7 } });
+  expect(avroEvents.decode(avroEvents.translatorFrom(writer)(sink.take()))).toEqual(event);
+});
