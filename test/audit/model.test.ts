@@ -181,7 +181,7 @@ async function checkLists(audit, model, random) {
     return order === "asc" ? rising : rising.reverse();
   };
 
-  const { balances } = await audit.balances();
+  const balances = (await audit.balances()).balances.map(({ limits: _, ...each }) => each);
   const sort = pick("settled", "reserved", "available");
   expect(await sorted("accounts", { sort })).toEqual(
     inOrder(balances, (each) => BigInt(each[sort])),

@@ -30,7 +30,7 @@ async function prepare(accounts, data) {
       (_, at) => first + at,
     );
     const funds = numbers.map((number) => [nameOf(number), 1000 + random(10 ** 9)]);
-    log.fold(settlement(first, Object.fromEntries(funds)), 1);
+    log.fold(settlement(first, Object.fromEntries(funds), { covers: {} }), 1);
     for (const number of numbers) {
       const [account, hold] = [nameOf(number), number % 20 === 0 && { holdMs: 10 ** 9 }];
       if (number % 100 === 0)

@@ -100,7 +100,7 @@ export interface CapView {
 }
 
 export interface ListItems {
-  accounts: AccountView;
+  accounts: Omit<AccountView, "limits">;
   holds: LiveReservation;
   payouts: PayoutView;
   bundles: BundleView;

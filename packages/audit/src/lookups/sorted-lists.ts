@@ -42,8 +42,6 @@ const inState = <State extends string>(...states: State[]) =>
   >;
 
 const textOrNull = (amount: bigint | null): string | null => (amount === null ? null : `${amount}`);
-const limitsNow = (ledger: LedgerRows, account: string, time: number) =>
-  limitsAt(ledger, account, { place: ledger.totals.place, time });
 
 const SOURCES: { [Name in ListName]: Source<Name> } = {
   accounts: {
@@ -61,11 +59,10 @@ const SOURCES: { [Name in ListName]: Source<Name> } = {
     },
     named: "account",
     columns: ["account", "settled", "reserved"],
-    items: (rows, ledger, now) =>
+    items: (rows) =>
       rows.map(({ account, settled, reserved }) => ({
         account,
         ...amountsView({ settled: amountIn(settled), reserved: amountIn(reserved) }),
-        ...limitsNow(ledger, account, now),
       })),
   },
   holds: {
@@ -162,9 +159,10 @@ const SOURCES: { [Name in ListName]: Source<Name> } = {
         const { id, at, terms } = ledger.fact(place, "LimitChanged").fact;
         const isOwn = account !== DEFAULTS;
         const spendable = (): string => {
-          const { available } = amountsView(ledger.lineAt(account));
-          const { limits } = limitsNow(ledger, account, now);
-          return limits?.spendable ?? (available.startsWith("-") ? "0" : available);
+          const { limits } = limitsAt(ledger, account, { place: ledger.totals.place, time: now });
+          if (limits) return limits.spendable;
+          const { settled, reserved } = ledger.lineAt(account);
+          return String(settled > reserved ? settled - reserved : 0n);
         };
         return {
           account: isOwn ? account : null,

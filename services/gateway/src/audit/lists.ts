@@ -16,7 +16,12 @@ import {
 import { behind, next, reservation } from "./answers.js";
 import type { Parameter } from "./parameters.js";
 import type { Route } from "./route.js";
-import { account, accountAmount, components, sentBy } from "./shapes.js";
+import { accountAmount, amounts, components, sentBy } from "./shapes.js";
+
+const account = components.shape<ListItems["accounts"]>("AccountAmounts", {
+  account: text,
+  ...amounts,
+});
 
 const payout = components.shape<views.PayoutView>("PayoutView", {
   id: text,
