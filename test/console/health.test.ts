@@ -51,17 +51,19 @@ test.skipIf(hasNoBrowser)(
       const tone = codes.length > 0 ? "bad" : "good";
       const isShown = async () =>
         `${await shown()}` === `${codes}` && (await health.getAttribute("class")).includes(tone);
-      await eventually(`the console to say [${codes}]`, isShown, WITHIN_MS);
+      await eventually(`[${codes}]`, isShown, WITHIN_MS).catch(async ({ message }) =>
+        expect.fail(`${message}; the console says: ${await health.textContent()}`),
+      );
       const told = async () => {
         const { status, stdout } = await earmark(["status", "--json", ...data]);
-        const { ok, problems } = JSON.parse(stdout);
-        return `${problems.map(({ code }) => code)}` === `${codes}` && { status, ok, problems };
+        return { status, ...JSON.parse(stdout) };
       };
-      const { status, ok, problems } = await eventually(
-        `status to say [${codes}]`,
-        told,
-        deadline - Date.now(),
-      );
+      const expected = codes.map((code) => ({ code }));
+      let answer = await told();
+      while (`${answer.problems.map(({ code }) => code)}` !== `${codes}` && Date.now() < deadline)
+        answer = await told();
+      const { status, ok, problems } = answer;
+      expect(problems).toMatchObject(expected);
       expect([status, ok]).toEqual(codes.length > 0 ? [1, false] : [0, true]);
       for (const { message } of problems)
         expect(await health.textContent()).toContain(message.slice(-30));
