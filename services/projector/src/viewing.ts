@@ -57,7 +57,8 @@ export async function keepViews(
   await witness();
   metrics.lags.set(partition, async () => 0);
   logger.child({ service: "projector", partition }).info({ revision: witnessed }, "publishing");
-  ready();
+  // Without a backlog it would pass for one that is still recovering, and so for stalled.
+  ready({ done: () => [], ends: async () => [], cause: async () => "nothing waits for it" });
 
   let unmarked = { bytes: 0, commits: 0 };
   const countOn = async (): Promise<void> => {
