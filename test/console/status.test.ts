@@ -7,7 +7,15 @@ import { Gauge } from "prom-client";
 import { afterAll, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { TestLog } from "../audit/support.js";
-import { cleanUp, earmark, eventually, ROOT } from "../support/cli.js";
+import {
+  cleanUp,
+  earmark,
+  eventFile,
+  eventually,
+  ROOT,
+  start,
+  temporaryDirectory,
+} from "../support/cli.js";
 import { settlement, withdrawal } from "../support/events.js";
 
 afterAll(cleanUp);
@@ -175,4 +183,31 @@ test("every problem is in the manual, with an alert rule that exists", () => {
     const { expr } = rules.find((rule) => rule.alert === alert) ?? {};
     expect(expr, code).toMatch(/earmark_status_/.test(expr) ? code : "earmark_");
   }
+});
+
+test("a decision that waits to be published is a problem, unless the topics are views of the log", async () => {
+  const file = eventFile([settlement(1, { ann: 5 }), withdrawal("w", null, { ann: 1 })]);
+  const problemsWith = async (...flags) => {
+    const data = ["--data", temporaryDirectory()];
+    const [scheduler, projector] = [
+      start(["scheduler", ...data]),
+      start(["projector", ...data, ...flags]),
+    ];
+    await Promise.all([scheduler.logged("deciding"), projector.logged("publishing")]);
+    const isRefused = async () => (await earmark(["retire", "projector", ...data])).status === 2;
+    await eventually("the projector's pulse", isRefused);
+    await projector.stop();
+    await earmark(["publish", file, ...data]);
+    await eventually(
+      "the decision",
+      async () => (await earmark(["explain", "w", ...data])).status === 0,
+    );
+    const { problems } = JSON.parse((await earmark(["status", "--json", ...data])).stdout);
+    await scheduler.stop();
+    return problems.map(({ code }) => code);
+  };
+  expect(await Promise.all([problemsWith("--keep-topics"), problemsWith()])).toEqual([
+    ["no_projector", "projector_behind"],
+    ["no_projector"],
+  ]);
 });

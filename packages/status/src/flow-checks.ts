@@ -113,10 +113,12 @@ export const output: Check = {
       "projector_behind",
       ({ topics, names }, journal) => ({
         ends: async () => [await endOfOutputs(journal)],
-        done: async () => [
-          decodeCheckpoint(await topics.checkpoint(names.checkpoints, journal.partition))
-            ?.revision ?? 0,
-        ],
+        async done() {
+          const bytes = await topics.checkpoint(names.checkpoints, journal.partition);
+          const checkpoint = decodeCheckpoint(bytes);
+          // Topics that are views of the log have whatever it has.
+          return [checkpoint?.view ? Number.POSITIVE_INFINITY : (checkpoint?.revision ?? 0)];
+        },
       }),
       (left, lag) =>
         `decisions are not being published, so callers get no answer: ${counted(left, "entry of the log has", "entries of the log have")} waited, for ${lag}. Start a projector if none runs; otherwise its /readyz and its log say what holds it up`,

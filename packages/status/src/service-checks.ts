@@ -7,7 +7,7 @@ type Copy = Troubles & { readonly host: string };
 
 const WITHOUT: Record<Role["service"], [loss: string, command: string]> = {
   scheduler: ["nothing is decided", "earmark scheduler or earmark serve"],
-  projector: ["no decision is published", "earmark projector or earmark serve"],
+  projector: ["the output topics are not kept up", "earmark projector or earmark serve"],
   dispatcher: ["no payout is sent or settled", "earmark dispatcher"],
   follower: ["its balances fall behind", "its earmark follow"],
 };
