@@ -3,6 +3,7 @@ import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type { DatabaseSyncInstance, SqliteModule } from "@photostructure/sqlite";
 import { named } from "./failures.js";
+import { RowQueue } from "./row-queue.js";
 import { Statement } from "./statement.js";
 
 export interface DatabaseOptions {
@@ -27,6 +28,7 @@ export class Database {
   private readonly connection: DatabaseSyncInstance;
   private isLeftWhole = false;
   private readonly statements = new Map<string, Statement>();
+  private readonly queues = new Map<string, RowQueue>();
 
   constructor(
     readonly path: string,
@@ -92,6 +94,7 @@ export class Database {
   }
 
   exec(sql: string): this {
+    this.flushFor(sql);
     try {
       this.connection.exec(inFile(sql));
       return this;
@@ -102,6 +105,7 @@ export class Database {
 
   /** Each text is compiled once, and kept. */
   prepare<Row>(sql: string): Statement<Row> {
+    this.flushFor(sql);
     if (!this.statements.has(sql)) {
       this.statements.set(sql, new Statement(this.connection, inFile(sql)));
     }
@@ -110,6 +114,19 @@ export class Database {
 
   run(sql: string, ...values: unknown[]): { changes: number } {
     return this.prepare(sql).run(...values);
+  }
+
+  /**
+   * Within `write`: inserts a whole row before the transaction ends, or any SQL that names its table is
+   * given. `insert` ends with that name. With `OR FAIL`, SQLite keeps no copies to undo one statement by.
+   */
+  queue(insert: string, ...row: unknown[]): void {
+    let queue = this.queues.get(insert);
+    if (!queue) {
+      queue = new RowQueue(insert, row.length, (sql) => new Statement(this.connection, sql));
+      this.queues.set(insert, queue);
+    }
+    queue.add(row);
   }
 
   get<Row>(sql: string, ...values: unknown[]): Row | undefined {
@@ -159,15 +176,21 @@ export class Database {
     }
   }
 
+  private flushFor(sql: string): void {
+    for (const queue of this.queues.values()) if (sql.includes(queue.table)) queue.flush();
+  }
+
   /** Within another, it is only a part of that one. */
   private transaction<T>(begin: string, work: () => T): T {
     if (this.connection.isTransaction) return work();
     this.run(begin);
     try {
       const result = work();
+      for (const queue of this.queues.values()) queue.flush();
       this.run("COMMIT");
       return result;
     } finally {
+      for (const queue of this.queues.values()) queue.discard();
       // After some failures SQLite has rolled back already.
       if (this.isOpen && this.connection.isTransaction) this.run("ROLLBACK");
     }

@@ -1,4 +1,4 @@
 export * from "./commit-watcher.js";
 export * from "./database.js";
 export * from "./failures.js";
-export * from "./statement.js";
+export { Statement, wholeText } from "./statement.js";

@@ -9,7 +9,7 @@ const AS_TEXT = " as text";
 export const wholeText = (column: string): string =>
   `CAST(${column} AS BLOB) AS "${column}${AS_TEXT}"`;
 
-const hasNul = (value: unknown): value is string =>
+export const hasNul = (value: unknown): value is string =>
   typeof value === "string" && value.includes("\0");
 
 /** Takes a value for each `?`. Blobs come back as Buffers. */

@@ -137,3 +137,19 @@ test("whenFree waits out a lock, up to its deadline", async () => {
   rival.close();
   expect(await patient).toBe("done");
 });
+
+test("queued rows are there for whoever names their table, and go with a failed transaction", () => {
+  const database = open().exec("CREATE TABLE t (number INTEGER PRIMARY KEY, note TEXT)");
+  const noteOf = (number) => (number === 200 ? "a\0b" : `${number}`);
+  const queue = (number) => database.queue("INSERT OR FAIL INTO t", number, noteOf(number));
+  const numbers = [...Array(300).keys()];
+  database.write(() => {
+    numbers.slice(0, 150).forEach(queue);
+    expect(database.value("SELECT count(*) FROM t")).toBe(150);
+    numbers.slice(150).forEach(queue);
+  });
+  expect(() => database.write(() => [300, 7, 301].forEach(queue))).toThrow("UNIQUE");
+  const tooShort = () => [queue(302), database.queue("INSERT OR FAIL INTO t", 303)];
+  expect(() => database.write(tooShort)).toThrow("do not fit");
+  expect(database.column(`SELECT ${wholeText("note")} FROM t`)).toEqual(numbers.map(noteOf));
+});

@@ -1,6 +1,6 @@
 import type { Clock } from "@earmark/runtime";
 import { type IndexFile, stored, storedJson } from "./file.js";
-import type { Position } from "./ledger-rows.js";
+import type { Position } from "./lines.js";
 import { sortKey } from "./sort-key.js";
 
 /*

@@ -1,8 +1,18 @@
-import type { AccountState, Activity, BookSettings, Claim, Decision, Turn } from "@earmark/core";
-import { decodeOutput } from "@earmark/protocol";
+import type {
+  AccountState,
+  Activity,
+  Batch,
+  BookSettings,
+  Claim,
+  Decision,
+  Turn,
+} from "@earmark/core";
+import { decodeOutput, type Output } from "@earmark/protocol";
 import { settingsIn } from "@earmark/scheduler-journal";
 import type { ClaimView } from "../views.js";
 import { IndexDamage, type IndexFile, sound, stored, storedJson } from "./file.js";
+import { type Line, type LineRow, lastLineIn, linesIn } from "./lines.js";
+import { approvalIn, decodeRun } from "./runs.js";
 import {
   type FactRow,
   LAST_PLACE,
@@ -12,14 +22,8 @@ import {
   type Way,
 } from "./schema.js";
 
-export interface Position {
-  settled: bigint;
-  reserved: bigint;
-}
-
-export interface Line extends Position {
-  readonly place: number;
-}
+/** What one approval has reserved on some account. */
+export type Reserved = { place: number; amount: string; clearing: number };
 
 type Fact = Decision | Activity;
 
@@ -56,7 +60,7 @@ export function amountOf(text: string): Claim["amount"] {
   return text === "all" ? text : BigInt(text);
 }
 
-const LINES_OF_ROLE = `SELECT place, settled, reserved FROM lines
+const LINES_OF_ROLE = `SELECT place, settled, reserved, later FROM lines
   WHERE ledger = ? AND account = ? AND role = ? AND place > ? AND place <= ?`;
 /** SQLite merges the two ranges as it goes, and stops at the limit. */
 const LINES_ON = `${LINES_OF_ROLE} UNION ALL ${LINES_OF_ROLE} ORDER BY place ASC LIMIT ?`;
@@ -66,15 +70,21 @@ const RESERVATIONS = `SELECT place, amount, clearing FROM reservations
   WHERE ledger = ? AND account = ? AND unnumbered =`;
 const FIRST_RESERVATIONS = `${RESERVATIONS} 0 UNION ALL ${RESERVATIONS} 1
   ORDER BY clearing, place LIMIT ${WAY_LENGTH}`;
+const FIRST_WAITING = `SELECT place, amount FROM queues INDEXED BY queues_by_turn
+  WHERE ledger = ? AND account = ? AND (rank, place) < (?, ?)
+  ORDER BY rank, place LIMIT ${WAY_LENGTH + 1}`;
 
-type LineRow = { place: number; settled: string; reserved: string };
+/** After "FROM": the row that has a place. */
+export const factsAt = (ledger: string, place: string): string =>
+  `facts WHERE ledger = ${ledger} AND place <= ${place} ORDER BY place DESC LIMIT 1`;
 
-function lineOf({ place, settled, reserved }: LineRow): Line {
-  return stored(() => ({ place, settled: BigInt(settled), reserved: BigInt(reserved) }));
-}
+const FACT_AT = `SELECT * FROM ${factsAt("?", "?")}`;
 
 /** What the index holds of one ledger. Every method seeks; none scans. */
 export class LedgerRows {
+  /** The last that was read: a page of a list has many approvals of each. */
+  private run: { first: number; batch: Batch } | null = null;
+
   constructor(
     readonly file: IndexFile,
     readonly number: number,
@@ -102,13 +112,25 @@ export class LedgerRows {
   }
 
   row(place: number): FactRow {
-    const sql = "SELECT * FROM facts WHERE ledger = ? AND place = ?";
-    return sound(this.file.get<FactRow>(sql, this.number, place));
+    const row = sound(this.file.get<FactRow & { count: number }>(FACT_AT, this.number, place));
+    const { place: first, count, item } = row;
+    if (place >= first + count) throw new IndexDamage(`place ${place} is missing`);
+    if (place === first) return Object.assign(row, { first });
+    return { ...row, first, place, item: sound(item) + place - first, lastDecision: place - 1 };
+  }
+
+  factIn(row: Pick<FactRow, "place" | "first" | "at" | "sequence" | "bytes">): Output {
+    const { place, first, at, sequence, bytes } = row;
+    return stored(() => {
+      if (sequence === null) return decodeOutput(bytes);
+      if (this.run?.first !== first) this.run = { first, batch: decodeRun(bytes) };
+      return approvalIn(this.run.batch, place - first, sequence, at);
+    });
   }
 
   fact<Kind extends Fact["type"]>(place: number, ...kinds: Kind[]): Stored<Kind> {
     const row = this.row(place);
-    const fact = stored(() => decodeOutput(row.bytes));
+    const fact = this.factIn(row);
     if (kinds.includes(fact.type as Kind)) return { ...row, fact } as Stored<Kind>;
     throw new IndexDamage(`place ${place} holds a ${fact.type}`);
   }
@@ -133,17 +155,28 @@ export class LedgerRows {
 
   /** The account's last line up to and including `place`. */
   lineAt(account: string, place = LAST_PLACE): Line {
-    const [row] = this.approvalsAnd(LINE_ROLE.movement, account, [0, place], LINES_BACK, 1);
-    return row ? lineOf(row) : { place: 0, settled: 0n, reserved: 0n };
+    const row = this.lineRowAt(account, place);
+    return row ? lastLineIn(row, place) : { place: 0, settled: 0n, reserved: 0n };
   }
 
   lines(account: string, after: number, to: number, limit: number): Line[] {
-    return this.approvalsAnd(LINE_ROLE.movement, account, [after, to], LINES_ON, limit).map(lineOf);
+    const straddling = this.lineRowAt(account, after);
+    const found = straddling ? linesIn(straddling).filter(({ place }) => place > after) : [];
+    for (const row of this.lineRows(LINES_ON, account, [after, to], limit)) {
+      if (found.length >= limit) break;
+      found.push(...linesIn(row));
+    }
+    return found.filter(({ place }) => place <= to).slice(0, limit);
   }
 
-  decisionPlaces(account: string, before: number, limit: number): number[] {
-    const rows = this.approvalsAnd(LINE_ROLE.refusal, account, [0, before - 1], LINES_BACK, limit);
-    return rows.map(({ place }) => place);
+  /** The place of the account's last line in one of these roles, up to and including `place`. Or 0. */
+  lastPlaceOn(account: string, roles: readonly number[], place: number): number {
+    const sql = `${LINES_OF_ROLE} ORDER BY place DESC LIMIT 1`;
+    const lasts = roles.map((role) => {
+      const row = this.file.get<LineRow>(sql, this.number, account, role, 0, place);
+      return row?.later ? lastLineIn(row, place).place : (row?.place ?? 0);
+    });
+    return Math.max(...lasts);
   }
 
   /** What the withdrawal that has waited since `place` asks for. */
@@ -183,28 +216,30 @@ export class LedgerRows {
   }
 
   /** What stands on an account now, for a withdrawal that has this turn. */
-  way(account: string, { priority, arrival }: Turn): Way {
-    const pairs = (sql: string, ...values: unknown[]): [number, string][] =>
-      this.file
-        .all<{ place: number; amount: string }>(sql, this.number, account, ...values)
-        .map(({ place, amount }) => [place, amount]);
+  way(account: string, { priority, arrival }: Turn, unwritten: readonly Reserved[] = []): Way {
+    const { file, number } = this;
+    const pairs = (rows: Omit<Reserved, "clearing">[]): [number, string][] =>
+      rows.map(({ place, amount }) => [place, amount]);
+    const reserved = file
+      .all<Reserved>(FIRST_RESERVATIONS, number, account, number, account)
+      .concat(unwritten)
+      .sort((a, b) => a.clearing - b.clearing || a.place - b.place);
     return {
-      reservations: pairs(FIRST_RESERVATIONS, this.number, account),
+      reservations: pairs(reserved.slice(0, WAY_LENGTH)),
       waiting:
         this.totals.waiting === 0
           ? []
-          : pairs(
-              `SELECT place, amount FROM queues INDEXED BY queues_by_turn
-               WHERE ledger = ? AND account = ? AND (rank, place) < (?, ?)
-               ORDER BY rank, place LIMIT ${WAY_LENGTH + 1}`,
-              0 - priority,
-              arrival,
-            ),
+          : pairs(file.all(FIRST_WAITING, number, account, 0 - priority, arrival)),
     };
   }
 
-  private approvalsAnd(role: number, account: string, span: number[], sql: string, limit: number) {
-    const ofRole = (each: number) => [this.number, account, each, ...span];
-    return this.file.all<LineRow>(sql, ...ofRole(LINE_ROLE.approval), ...ofRole(role), limit);
+  private lineRowAt(account: string, place: number): LineRow | undefined {
+    return this.lineRows(LINES_BACK, account, [0, place], 1)[0];
+  }
+
+  /** Of approvals and movements. */
+  private lineRows(sql: string, account: string, span: number[], limit: number): LineRow[] {
+    const ofRole = (role: number) => [this.number, account, role, ...span];
+    return this.file.all(sql, ...ofRole(LINE_ROLE.approval), ...ofRole(LINE_ROLE.movement), limit);
   }
 }

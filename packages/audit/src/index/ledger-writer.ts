@@ -6,7 +6,6 @@ import {
   type CapsAdjusted,
   type Claim,
   clearingVersion,
-  clearsUnnumbered,
   type Decision,
   entireAfter,
   entireOf,
@@ -24,16 +23,20 @@ import {
   type WithdrawalWaiting,
   waitStart,
 } from "@earmark/core";
+import { avroOutputs, type Output } from "@earmark/protocol";
 import { claimsView } from "../lookups/format.js";
 import { type IndexFile, sound } from "./file.js";
-import { insert, LedgerRows, type Position } from "./ledger-rows.js";
+import { insert, LedgerRows } from "./ledger-rows.js";
 import { adjustBuckets, countedIn, DEFAULTS } from "./limit-rows.js";
+import { type Position, withLater } from "./lines.js";
 import { ListWriter } from "./list-writer.js";
 import { followReturn } from "./payout-writer.js";
+import { ReservationWriter } from "./reservation-writer.js";
+import { type Approved, encodeRun } from "./runs.js";
 import { type FactRow, ID_ROLE, LAST_PLACE, LINE_ROLE, MARK, NEVER_CLEARED } from "./schema.js";
 
 /** Where the log has a fact, and the withdrawal in that step which it answers, if any. */
-export type Source = Pick<FactRow, "entry" | "step" | "item" | "bytes"> & {
+export type Source = Pick<FactRow, "entry" | "step" | "item"> & {
   readonly request: Withdrawal | null;
   /** Of the step's event. */
   readonly sentBy: Principal | undefined;
@@ -46,8 +49,8 @@ const turnOnArrival = ({ request }: Source): Turn => ({
   arrival: LAST_PLACE,
 });
 
-/** The key of a reservation's rows, but for their accounts. */
-type Approval = { readonly place: number; readonly clearing: number; readonly unnumbered: number };
+/** An account's row of `lines` for a run, while that is being read. */
+type RunLine = { place: number; first: Position; last: Position; later: string | null };
 
 /** Turns one ledger's facts into rows. What they leave unsaid, it asks the core. */
 export class LedgerWriter {
@@ -55,6 +58,7 @@ export class LedgerWriter {
   readonly positions = new Map<string, Position>();
   private readonly rows: LedgerRows;
   private readonly lists: ListWriter;
+  private readonly reservations: ReservationWriter;
   /** The place of this step's latest settlement, limit, change to a hold or end of a doubt: each has the waiting retried. */
   private cause: number | null = null;
   /** Many waits can expire before any other is retried. For each account, the last that made way on it. */
@@ -69,12 +73,49 @@ export class LedgerWriter {
     file.run(sql, name, journal, JSON.stringify(LedgerRows.find(file, name).totals));
     this.rows = LedgerRows.find(file, name);
     this.lists = new ListWriter(this.rows);
+    this.reservations = new ReservationWriter(this.rows);
   }
 
-  saveTotals(): void {
+  /** Before the transaction ends. */
+  flush(): void {
     const { file, totals, number } = this.rows;
     file.run("UPDATE ledgers SET totals = ? WHERE number = ?", JSON.stringify(totals), number);
     this.lists.flush();
+    this.reservations.flush();
+  }
+
+  /** Does for each of a run what `decision` would. */
+  approvals(run: readonly Approved[], source: Source, settings: BookSettings): void {
+    const { totals } = this.rows;
+    const { output: head } = sound(run[0]);
+    const clearing = clearingVersion(head, totals.settledVersion ?? NO_VERSION);
+    const unnumbered = Number(isUnnumbered(settings, head));
+    const more = { clearing, unnumbered, sentBy: tokenOf(source), sequence: head.sequence };
+    const first = this.addRow(encodeRun(head, run), run.length, head.decidedAt, source, more);
+    const approval = { first, clearing, unnumbered };
+    const lines = new Map<string, RunLine>();
+    let place = first;
+    for (const { output } of run) {
+      totals.place = totals.lastDecision = place;
+      this.addId(output.id, ID_ROLE.decision, place);
+      for (const claim of output.reserved) {
+        this.reservations.add(approval, place, claim);
+        const line = lines.get(claim.account);
+        const { settled, reserved } = line?.last ?? this.position(claim.account);
+        const last = { settled, reserved: reserved + claim.amount };
+        if (line) {
+          line.last = last;
+          line.later = withLater(line.later, place - line.place, last.reserved);
+        } else lines.set(claim.account, { place, first: last, last, later: null });
+      }
+      if (totals.hasLimits) adjustBuckets(this.rows, countedIn(this.rows, output), source);
+      place++;
+    }
+    totals.decisions.SufficientBalance += run.length;
+    for (const [account, line] of lines) {
+      this.addLine(account, LINE_ROLE.approval, line.place, line.first, line.later);
+      this.setPosition(account, line.last);
+    }
   }
 
   decision(decision: Decision, source: Source, settings: BookSettings): void {
@@ -86,7 +127,7 @@ export class LedgerWriter {
     const isRenumbered = waited !== null && waited.turn.arrival < (totals.resync ?? 0);
     const clearing = Number.isFinite(least) && !isRenumbered ? least : NEVER_CLEARED;
     const unnumbered = Number(isUnnumbered(settings, decision));
-    const place = this.addFact(decision.decidedAt, source, {
+    const place = this.addFact(decision, decision.decidedAt, source, {
       cause: waited ? this.causeAfterWait(decision, claims) : this.causeOnArrival(decision, source),
       way: shortfall && this.way(shortfall.account, waited?.turn ?? turnOnArrival(source)),
       clearing,
@@ -96,25 +137,26 @@ export class LedgerWriter {
     totals.lastDecision = place;
     totals.decisions[outcome]++;
     this.lists.decision(decision, place, source);
-    this.add("ids", { id, role: decision.original ? ID_ROLE.repeat : ID_ROLE.decision, place });
+    this.addId(id, decision.original ? ID_ROLE.repeat : ID_ROLE.decision, place);
 
     if (outcome === "SufficientBalance") {
-      this.reserve({ place, clearing, unnumbered }, decision.reserved, entireOf(claims));
+      const [approval, entire] = [{ first: place, clearing, unnumbered }, entireOf(claims)];
+      for (const claim of decision.reserved)
+        this.reservations.add(approval, place, claim, entire.includes(claim.account));
       this.move(decision.reserved, LINE_ROLE.approval, place);
       if (totals.hasLimits) adjustBuckets(this.rows, countedIn(this.rows, decision), source);
     } else {
-      for (const { account } of claims)
-        this.add("lines", { account, role: LINE_ROLE.refusal, place });
+      for (const { account } of claims) this.addLine(account, LINE_ROLE.refusal, place, null);
     }
   }
 
   waiting(fact: WithdrawalWaiting, source: Source, settings: BookSettings): void {
     const { id, at, repeat, shortfall } = fact;
-    const place = this.addFact(at, source, {
+    const place = this.addFact(fact, at, source, {
       way: shortfall && this.way(shortfall.account, turnOnArrival(source)),
       sentBy: tokenOf(source),
     });
-    this.add("ids", { id, role: repeat ? ID_ROLE.repeat : ID_ROLE.waiting, place });
+    this.addId(id, repeat ? ID_ROLE.repeat : ID_ROLE.waiting, place);
     if (repeat) return;
     const { reservations, waitMs = null, priority = 0 } = sound(source.request);
     const claims = claimsView(sumByAccount(reservations));
@@ -134,7 +176,7 @@ export class LedgerWriter {
     const before = totals.settledVersion ?? NO_VERSION;
     totals.settledVersion = fact.settledVersion;
     totals.settlements++;
-    const place = this.addFact(fact.at, source, { sentBy });
+    const place = this.addFact(fact, fact.at, source, { sentBy });
     [this.cause, this.settlement] = [place, { ...fact, place }];
     if (!fact.resync) return;
     totals.resync = place;
@@ -145,9 +187,10 @@ export class LedgerWriter {
     this.rows.file.run(sql, this.rows.number, fact.version);
   }
 
-  payoutReturned({ id, status, at }: PayoutReturned, source: Source): void {
-    const place = this.addFact(at, source, { sentBy: tokenOf(source) });
-    this.add("ids", { id, role: status === "applied" ? ID_ROLE.returned : ID_ROLE.repeat, place });
+  payoutReturned(fact: PayoutReturned, source: Source): void {
+    const { id, status, at } = fact;
+    const place = this.addFact(fact, at, source, { sentBy: tokenOf(source) });
+    this.addId(id, status === "applied" ? ID_ROLE.returned : ID_ROLE.repeat, place);
     if (status !== "applied") return;
     [this.cause, this.settlement] = [place, { version: null, through: null, place }];
     followReturn(this.rows, id);
@@ -156,28 +199,26 @@ export class LedgerWriter {
 
   balancesChanged({ balances }: BalancesChanged, settings: BookSettings): void {
     const { place, through } = sound(this.settlement);
-    const { file, number } = this.rows;
+    const accounts: string[] = [];
     for (const { account, cleared, settled, reserved } of balances) {
-      this.addLine(account, LINE_ROLE.movement, place, { settled, reserved });
-      if (through === null || cleared === 0n) continue;
-      const due = `FROM reservations WHERE ledger = ? AND account = ?
-        AND unnumbered IN (${clearsUnnumbered(settings) ? "0, 1" : "0"})
-        AND clearing > ${NEVER_CLEARED} AND clearing <= ?`;
-      const note = `INSERT OR IGNORE INTO clearings (ledger, approval, place) SELECT ledger, place, ?`;
-      file.run(`${note} ${due}`, place, number, account, through);
-      file.run(`DELETE ${due}`, number, account, through);
+      const position = { settled, reserved };
+      this.addLine(account, LINE_ROLE.movement, place, position);
+      this.setPosition(account, position);
+      if (cleared !== 0n) accounts.push(account);
     }
+    if (through !== null && accounts.length > 0)
+      this.reservations.clear(accounts, through, place, settings);
   }
 
   holdChanged(fact: HoldChanged, source: Source, event: LedgerEvent | null): void {
     const { id, at, action, result } = fact;
-    const place = this.addFact(at, source, {
+    const place = this.addFact(fact, at, source, {
       cause: action === "settle" ? this.cause : null,
       sentBy: action === event?.type ? tokenOf(source) : null,
       ownOnly: fact.remembered && source.sentBy?.ownOnly ? 1 : null,
     });
-    if (fact.remembered) this.add("ids", { id, role: ID_ROLE.released, place });
-    if (result !== "done") return this.add("ids", { id, role: ID_ROLE.repeat, place });
+    if (fact.remembered) this.addId(id, ID_ROLE.released, place);
+    if (result !== "done") return this.addId(id, ID_ROLE.repeat, place);
     if (action !== "settle") {
       this.cause = place;
       this.madeWay.clear();
@@ -189,7 +230,7 @@ export class LedgerWriter {
       // It ended a wait, and so is the cause of its own withdrawal's refusal.
       file.run("UPDATE facts SET cause = ? WHERE ledger = ? AND place = ?", place, number, decided);
     } else this.resize(decided, fact, event);
-    this.add("ids", { id, role: ID_ROLE.change, place });
+    this.addId(id, ID_ROLE.change, place);
     this.lists.holdChanged(fact, decided, place, source);
     this.move(fact.moved, LINE_ROLE.movement, place);
   }
@@ -197,7 +238,7 @@ export class LedgerWriter {
   limitChanged(fact: LimitChanged, source: Source): void {
     const { account, status, at } = fact;
     if (status === "duplicate") return;
-    const place = this.addFact(at, source, {
+    const place = this.addFact(fact, at, source, {
       sentBy: status === "applied" ? tokenOf(source) : null,
     });
     this.add("terms", { account: account ?? DEFAULTS, place });
@@ -217,13 +258,14 @@ export class LedgerWriter {
   coveredUnknown(id: string): void {
     const { place } = sound(this.settlement);
     if (this.rows.placesOf(id, ID_ROLE.covered, 1)[0] !== place)
-      this.add("ids", { id, role: ID_ROLE.covered, place });
+      this.addId(id, ID_ROLE.covered, place);
   }
 
   /** An alarm that the ledger is in doubt, or no longer. */
-  doubt({ at, cause }: Alarm, source: Source): void {
+  doubt(fact: Alarm, source: Source): void {
+    const { at, cause } = fact;
     const { totals } = this.rows;
-    const place = this.addFact(at, source);
+    const place = this.addFact(fact, at, source);
     this.add("marks", { kind: MARK.doubt, place });
     this.lists.doubt(cause !== undefined);
     const { first = place, causes = {} } = totals.doubt ?? {};
@@ -238,18 +280,9 @@ export class LedgerWriter {
     const version = this.settlement?.version ?? null;
     if (version !== null) this.add("versions", { version, place: this.rows.totals.place });
     // Only now, as a resync's own `through` is of the old numbering.
-    if (this.settlement?.resync) this.renumber();
+    if (this.settlement?.resync) this.reservations.renumber();
     [this.cause, this.settlement] = [null, null];
     if (this.madeWay.size > 0) this.madeWay.clear();
-  }
-
-  private renumber(): void {
-    const { file, number } = this.rows;
-    const never = `SET clearing = ${NEVER_CLEARED}`;
-    const open = `WHERE ledger = ? AND clearing > ${NEVER_CLEARED}`;
-    const approvals = `WHERE ledger = ? AND place IN (SELECT place FROM reservations ${open})`;
-    file.run(`UPDATE facts ${never} ${approvals}`, number, number);
-    file.run(`UPDATE reservations ${never} ${open}`, number);
   }
 
   private causeOnArrival({ id, reason }: Decision, source: Source): number | null {
@@ -289,13 +322,6 @@ export class LedgerWriter {
     return expiry;
   }
 
-  private reserve(approval: Approval, amounts: readonly AccountAmount[], entire: string[]): void {
-    for (const { account, amount } of claimsView(amounts)) {
-      const row = { ...approval, account, amount, entire: Number(entire.includes(account)) };
-      this.add("reservations", row);
-    }
-  }
-
   /** Replaces the rows of the reservation approved at `place` with what it holds now. */
   private resize(place: number, { id, reserved }: HoldChanged, event: LedgerEvent | null): void {
     const { rows } = this;
@@ -303,14 +329,12 @@ export class LedgerWriter {
     const [clearing, unnumbered] = [sound(approval.clearing), sound(approval.unnumbered)];
     const [change] = rows.placesOf(id, ID_ROLE.change, 1, place);
     const before = change ? rows.fact(change, "HoldChanged") : approval;
-    const sql = `DELETE FROM reservations WHERE ledger = ? AND account = ?
-      AND unnumbered = ? AND clearing = ? AND place = ? RETURNING entire`;
-    const entire: string[] = [];
-    for (const { account } of before.fact.reserved) {
-      if (sound(rows.file.value(sql, rows.number, account, unnumbered, clearing, place)))
-        entire.push(account);
-    }
-    this.reserve({ place, clearing, unnumbered }, reserved, entireAfter(entire, reserved, event));
+    this.reservations.resize(
+      { first: approval.first, clearing, unnumbered },
+      place,
+      [before.fact.reserved, reserved],
+      (entire) => entireAfter(entire, reserved, event),
+    );
   }
 
   private endWait(id: string): { turn: Turn; claims: readonly Claim[] } {
@@ -327,38 +351,73 @@ export class LedgerWriter {
   /** Noted when it happens, since finding what was live at a past place would take a scan. */
   private way(account: string, turn: Turn): string | null {
     if (this.rows.totals.waiting === 0 && this.position(account).reserved === 0n) return null;
-    return JSON.stringify(this.rows.way(account, turn));
+    return JSON.stringify(this.rows.way(account, turn, this.reservations.firstUnwritten(account)));
   }
 
-  private addFact(at: number, source: Source, more: Partial<FactRow> = {}): number {
-    const { totals } = this.rows;
-    const { entry, step, item, bytes } = source;
-    const { settledVersion: version, lastDecision } = totals;
-    const place = ++totals.place;
+  private addFact(fact: Output, at: number, source: Source, more: Partial<FactRow> = {}): number {
+    return this.addRow(avroOutputs.encode(fact), 1, at, source, more);
+  }
+
+  /** Gives the first of its `count` places. */
+  private addRow(
+    bytes: Buffer,
+    count: number,
+    at: number,
+    source: Source,
+    more: Partial<FactRow>,
+  ): number {
+    const { file, number, totals } = this.rows;
+    const { entry, step, item } = source;
+    const { cause, way, clearing, unnumbered, sentBy, ownOnly, sequence } = more;
+    const place = totals.place + 1;
+    totals.place += count;
     if (at < totals.lastAt) this.add("marks", { kind: MARK.rewind, place });
     totals.lastAt = at;
-    this.add("facts", { place, at, version, lastDecision, entry, step, item, bytes, ...more });
+    file.queue(
+      "INSERT OR FAIL INTO facts",
+      ...[number, place, at, totals.settledVersion, totals.lastDecision, entry, step, item],
+      ...[cause, way, clearing, unnumbered, sentBy, ownOnly, count, sequence, bytes],
+    );
     return place;
   }
 
+  private addId(id: string, role: number, place: number): void {
+    this.rows.file.queue("INSERT OR FAIL INTO ids", this.rows.number, id, role, place);
+  }
+
   private position(account: string): Position {
-    const position = this.positions.get(account) ?? this.rows.lineAt(account);
-    this.positions.set(account, position);
+    let position = this.positions.get(account);
+    if (!position) {
+      position = this.rows.lineAt(account);
+      this.positions.set(account, position);
+    }
     return position;
+  }
+
+  private setPosition(account: string, position: Position): void {
+    this.positions.set(account, position);
+    this.lists.move(account, position);
   }
 
   private move(amounts: readonly AccountAmount[], role: number, place: number): void {
     for (const { account, amount } of amounts) {
       const { settled, reserved } = this.position(account);
-      this.addLine(account, role, place, { settled, reserved: reserved + amount });
+      const position = { settled, reserved: reserved + amount };
+      this.addLine(account, role, place, position);
+      this.setPosition(account, position);
     }
   }
 
-  private addLine(account: string, role: number, place: number, position: Position): void {
-    this.positions.set(account, position);
-    this.lists.move(account, position);
-    const [settled, reserved] = [String(position.settled), String(position.reserved)];
-    this.add("lines", { account, role, place, settled, reserved });
+  private addLine(
+    account: string,
+    role: number,
+    place: number,
+    position: Position | null,
+    later: string | null = null,
+  ): void {
+    const { file, number } = this.rows;
+    const [settled, reserved] = [position?.settled.toString(), position?.reserved.toString()];
+    file.queue("INSERT OR FAIL INTO lines", number, account, role, place, settled, reserved, later);
   }
 
   private add(table: string, row: object): void {

@@ -11,8 +11,9 @@ import {
   type SettlementRecorded,
 } from "@earmark/core";
 import { noteMoves } from "./account-rows.js";
-import type { LedgerRows, Position } from "./ledger-rows.js";
+import type { LedgerRows } from "./ledger-rows.js";
 import { DEFAULTS, steppedMsAt } from "./limit-rows.js";
+import type { Position } from "./lines.js";
 import { LAST_PLACE, type Spot } from "./schema.js";
 import { sortKey, totalKey } from "./sort-key.js";
 
@@ -32,8 +33,9 @@ export class ListWriter {
 
   decision(decision: Decision, place: number, spot: Spot): void {
     const { outcome, reason, reserved, expiresAt } = decision;
+    const { file, number } = this.rows;
     if (reason)
-      this.run("INSERT INTO reasons VALUES (?, ?, ?)", reasonKind(outcome, reason), place);
+      file.queue("INSERT OR FAIL INTO reasons", number, reasonKind(outcome, reason), place);
     else if (isHold(decision)) {
       const sql = "INSERT INTO holds VALUES (?, ?, 'live', ?, ?, NULL)";
       this.run(sql, place, totalKey(reserved), this.steady(expiresAt, spot));

@@ -2,7 +2,7 @@ import type { DoubtCause, Outcome } from "@earmark/core";
 import { LIST_SCHEMA } from "./list-schema.js";
 
 /** Raised with any change to the tables or their meaning. An index of another format is built anew. */
-export const INDEX_FORMAT = 12;
+export const INDEX_FORMAT = 13;
 
 /*
  * A `place` numbers the facts of one ledger from 1, so it is the same in every index of one log.
@@ -19,10 +19,11 @@ export const SCHEMA = `
     PRIMARY KEY (journal, entry, step)) WITHOUT ROWID;
   -- totals: Totals, in JSON.
   CREATE TABLE ledgers (number INTEGER PRIMARY KEY, name TEXT UNIQUE, journal TEXT, totals TEXT);
+  -- A row is one fact, or a run of count approvals from place on. sequence: of a run's first.
   CREATE TABLE facts (
     ledger INTEGER, place INTEGER, at INTEGER, version INTEGER, lastDecision INTEGER,
     entry INTEGER, step INTEGER, item INTEGER, cause INTEGER, way TEXT, clearing INTEGER,
-    unnumbered INTEGER, sentBy TEXT, ownOnly INTEGER, bytes BLOB,
+    unnumbered INTEGER, sentBy TEXT, ownOnly INTEGER, count INTEGER, sequence INTEGER, bytes BLOB,
     PRIMARY KEY (ledger, place)) WITHOUT ROWID;
   -- Who sent each settlement that is parked now, since another's step will apply it.
   CREATE TABLE parked (
@@ -34,9 +35,9 @@ export const SCHEMA = `
   CREATE TABLE ids (
     ledger INTEGER, id TEXT, role INTEGER, place INTEGER,
     PRIMARY KEY (ledger, id, role, place)) WITHOUT ROWID;
-  -- An account's amounts after each fact that concerns it.
+  -- An account's amounts after each fact that concerns it. later: after its other approvals of that run.
   CREATE TABLE lines (
-    ledger INTEGER, account TEXT, role INTEGER, place INTEGER, settled TEXT, reserved TEXT,
+    ledger INTEGER, account TEXT, role INTEGER, place INTEGER, settled TEXT, reserved TEXT, later TEXT,
     PRIMARY KEY (ledger, account, role, place)) WITHOUT ROWID;
   -- The last place of what each versioned settlement brought about. A resync replaces those at and
   -- above its version, so places always rise with versions.
@@ -44,15 +45,16 @@ export const SCHEMA = `
     ledger INTEGER, version INTEGER, place INTEGER, PRIMARY KEY (ledger, version)) WITHOUT ROWID;
 
   -- Only what is live now. unnumbered and clearing: as in facts, so that covers.through deletes one range.
+  -- first: the place of its row of facts.
   CREATE TABLE reservations (
     ledger INTEGER, account TEXT, unnumbered INTEGER, clearing INTEGER, place INTEGER,
-    amount TEXT, entire INTEGER,
+    first INTEGER, amount TEXT, entire INTEGER,
     PRIMARY KEY (ledger, account, unnumbered, clearing, place)) WITHOUT ROWID;
   CREATE INDEX entire_reservations ON reservations (ledger, account) WHERE entire = 1;
   CREATE INDEX reservations_by_age ON reservations (ledger, place);
-  -- The place of the settlement whose covers.through cleared each approval.
+  -- The place of the settlement whose covers.through cleared what was left of a row of facts.
   CREATE TABLE clearings (
-    ledger INTEGER, approval INTEGER, place INTEGER, PRIMARY KEY (ledger, approval)) WITHOUT ROWID;
+    ledger INTEGER, first INTEGER, place INTEGER, PRIMARY KEY (ledger, first)) WITHOUT ROWID;
 
   -- Only what waits now. claims: AccountAmountViews, in JSON. since: before any clock step.
   CREATE TABLE waiting (
@@ -139,6 +141,8 @@ export interface Spot {
 
 export interface FactRow extends Spot {
   readonly place: number;
+  /** The place of its run's first approval, or else its own. */
+  readonly first: number;
   readonly at: number;
   /** The ledger's settled version afterwards. */
   readonly version: number | null;
@@ -158,6 +162,9 @@ export interface FactRow extends Spot {
   readonly sentBy: string | null;
   /** For a release that is remembered: 1 if it holds only for that token's withdrawal. */
   readonly ownOnly: number | null;
+  /** For one of a run: the sequence of the first. */
+  readonly sequence: number | null;
+  /** The fact, or the withdrawals of its run. */
   readonly bytes: Buffer;
 }
 

@@ -35,6 +35,7 @@ import { type IndexFile, sound } from "./file.js";
 import { insert } from "./ledger-rows.js";
 import { LedgerWriter } from "./ledger-writer.js";
 import { followPayouts } from "./payout-writer.js";
+import { longestRun, runFrom } from "./runs.js";
 import type { Spot } from "./schema.js";
 
 /** Ledgers and accounts kept in memory between transactions. Past this, all are read again. */
@@ -76,7 +77,7 @@ export class IndexWriter {
         throw new BadEntry(journal.name, commit.revision, error.message);
       }
     }
-    for (const ledger of this.touched) ledger.saveTotals();
+    for (const ledger of this.touched) ledger.flush();
     this.touched.clear();
     let cached = 0;
     for (const ledger of this.ledgers.values()) cached += 1 + ledger.positions.size;
@@ -120,13 +121,20 @@ export class IndexWriter {
       concerned.add(writer);
       return writer;
     };
-    let answered = 0;
-    for (const [index, { output, request }] of pairOutputs(requestsIn(event), outputs).entries()) {
-      const bytes = sound(recorded.outputs[index]);
-      const source = { entry, step, bytes, item: request && answered++, request, sentBy };
+    const requests = requestsIn(event);
+    const paired = pairOutputs(requests, outputs);
+    const longest =
+      event?.type === "batch" ? longestRun(requests.length, recorded.input.length) : 0;
+    for (let next = 0, answered = 0; next < paired.length; ) {
+      const { output, request } = sound(paired[next]);
+      const source = { entry, step, item: request && answered, request, sentBy };
+      const run = runFrom(paired, next, longest);
+      next += run.length || 1;
+      if (request) answered += run.length || 1;
       switch (output.type) {
         case "Decision":
-          writerOf(output).decision(output, source, settings);
+          if (run.length > 0) writerOf(output).approvals(run, source, settings);
+          else writerOf(output).decision(output, source, settings);
           break;
         case "WithdrawalWaiting":
           writerOf(output).waiting(output, source, settings);

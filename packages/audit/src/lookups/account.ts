@@ -1,5 +1,6 @@
 import type { Decision, HoldChanged, PayoutReturned, SettlementRecorded } from "@earmark/core";
-import type { LedgerRows, Line, Position } from "../index/ledger-rows.js";
+import type { LedgerRows } from "../index/ledger-rows.js";
+import type { Line, Position } from "../index/lines.js";
 import { type Bounds, refuse } from "../queries.js";
 import type {
   Caveated,

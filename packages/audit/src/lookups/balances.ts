@@ -1,8 +1,9 @@
 import { quote } from "@earmark/protocol";
 import { wholeText } from "@earmark/sqlite";
-import { sound, stored } from "../index/file.js";
-import type { LedgerRows, Line, Position } from "../index/ledger-rows.js";
+import { sound } from "../index/file.js";
+import type { LedgerRows } from "../index/ledger-rows.js";
 import { termsAt } from "../index/limit-rows.js";
+import { type Line, lastLineIn, type Position } from "../index/lines.js";
 import { LINE_ROLE } from "../index/schema.js";
 import {
   BALANCE_FILTERS,
@@ -47,7 +48,7 @@ export function cursorIn(after: string | undefined): Cursor | undefined {
 const nameFrom = (bound: string): string =>
   `SELECT account FROM lines WHERE ledger = ? AND ${bound} ORDER BY account LIMIT 1`;
 const lastLine = (role: number): string =>
-  `(SELECT place || ' ' || settled || ' ' || reserved FROM lines
+  `(SELECT place || ' ' || settled || ' ' || reserved || coalesce(' ' || later, '') FROM lines
     WHERE ledger = ? AND account = name AND role = ${role} AND place <= ? ORDER BY place DESC LIMIT 1)`;
 
 /** Three seeks for each account, however long its history. */
@@ -59,18 +60,18 @@ const accountsFrom = (comparison: string): string => `WITH RECURSIVE names (name
 
 type Row = { name: string; approval: string | null; movement: string | null };
 
-function lineIn(text: string): Line {
-  const [place, settled, reserved] = text.split(" ");
-  return stored(() => ({
-    place: Number(place),
-    settled: BigInt(sound(settled)),
-    reserved: BigInt(sound(reserved)),
-  }));
+function lineIn(text: string | null, upTo: number): Line | null {
+  if (!text) return null;
+  const [place, settled, reserved, later = null] = text.split(" ");
+  return lastLineIn(
+    { place: Number(place), settled: sound(settled), reserved: sound(reserved), later },
+    upTo,
+  );
 }
 
 /** Null if nothing had moved it by then. */
-function positionIn({ approval, movement }: Row): Position | null {
-  const [one, other] = [approval ? lineIn(approval) : null, movement ? lineIn(movement) : null];
+function positionIn({ approval, movement }: Row, place: number): Position | null {
+  const [one, other] = [lineIn(approval, place), lineIn(movement, place)];
   return one && (!other || one.place > other.place) ? one : other;
 }
 
@@ -109,7 +110,7 @@ export function balancePage(
   for (const row of rows) {
     if (seen === scanned || balances.length === limit) break;
     seen++;
-    const position = positionIn(row);
+    const position = positionIn(row, place);
     const overdraft = (): bigint => termsAt(ledger, row.name, place).overdraft ?? 0n;
     if (!position || (only && !FILTERS[only](position, overdraft))) continue;
     const limits = limitsAt(ledger, row.name, { ...moment, place });

@@ -55,8 +55,8 @@ export function fateOf(
   });
   if (last?.fact.reserved.length === 0) return ended(last.fact.state, last.place);
 
-  const sql = "SELECT place FROM clearings WHERE ledger = ? AND approval = ?";
-  const clearing = ledger.file.value<number>(sql, ledger.number, approval.place);
+  const sql = "SELECT place FROM clearings WHERE ledger = ? AND first = ?";
+  const clearing = ledger.file.value<number>(sql, ledger.number, approval.first);
   if (clearing) return ended("settled", clearing);
 
   const latest = last ?? approval;

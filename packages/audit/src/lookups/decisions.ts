@@ -20,6 +20,9 @@ import { spansOfTime } from "./moments.js";
 /** Gives the last place at or below this one that passes some filter, or 0. */
 type Seek = (place: number) => number;
 
+const LAST_OF_KINDS = `SELECT max((SELECT max(place) FROM reasons
+  WHERE kind = value AND ledger = ? AND place <= ?)) FROM json_each(?)`;
+
 /** Checks a query now, and reads its page once the index is at hand. */
 export function recentDecisions(query: DecisionsQuery): (ledger: LedgerRows) => Page<DecisionList> {
   const account = query.account === undefined ? undefined : nameIn("account", query.account);
@@ -35,15 +38,10 @@ export function recentDecisions(query: DecisionsQuery): (ledger: LedgerRows) => 
 
   return (ledger) => {
     const { file, number, totals } = ledger;
-    const lastOf = (rows: string, choices: readonly number[], ...values: unknown[]): Seek => {
-      const sql = `SELECT max((SELECT max(place) FROM ${rows} = value AND ledger = ? AND place <= ?))
-        FROM json_each(?)`;
-      return (place) => file.value(sql, ...values, number, place, JSON.stringify(choices)) ?? 0;
-    };
     const seeks: Seek[] = [];
-    if (account !== undefined)
-      seeks.push(lastOf("lines WHERE account = ? AND role", roles, account));
-    if (reason || (outcome && !isApproval)) seeks.push(lastOf("reasons WHERE kind", kinds));
+    if (account !== undefined) seeks.push((at) => ledger.lastPlaceOn(account, roles, at));
+    if (reason || (outcome && !isApproval))
+      seeks.push((at) => file.value(LAST_OF_KINDS, number, at, JSON.stringify(kinds)) ?? 0);
     if (seeks.length === 0)
       seeks.push((at) => (at >= totals.place ? totals : ledger.row(at + 1)).lastDecision);
     if (since !== undefined || until !== undefined) {

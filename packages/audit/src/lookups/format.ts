@@ -1,6 +1,6 @@
 import type { Claim, Decision, Shortfall } from "@earmark/core";
 import { outputToJson } from "@earmark/protocol";
-import type { Position } from "../index/ledger-rows.js";
+import type { Position } from "../index/lines.js";
 import type { Amounts, ClaimView, DecisionView, ShortfallView, Time } from "../views.js";
 
 export function timeView(ms: number): Time {

@@ -1,6 +1,6 @@
 import { present, type SettlementRecorded } from "@earmark/core";
 import type { Clock } from "@earmark/runtime";
-import type { LedgerRows } from "../index/ledger-rows.js";
+import { factsAt, type LedgerRows } from "../index/ledger-rows.js";
 import { LAST_PLACE, MARK } from "../index/schema.js";
 import { type BalanceQuery, NotFound, refuse, timeIn, wholeIn } from "../queries.js";
 import { timeView } from "./format.js";
@@ -61,7 +61,7 @@ export function momentOfVersion(ledger: LedgerRows, version: number): Moment {
 /** Tells of the latest resync that took back what `version` had meant. */
 function undoingOf(ledger: LedgerRows, version: number): string | undefined {
   const versionAt = (place: string): string =>
-    `(SELECT version FROM facts WHERE ledger = marks.ledger AND place = ${place})`;
+    `(SELECT version FROM ${factsAt("marks.ledger", place)})`;
   const sql = `SELECT place FROM marks WHERE ledger = ? AND kind = ${MARK.renumbering}
     AND ? BETWEEN ${versionAt("marks.place")} AND ${versionAt("marks.place - 1")}
     ORDER BY place DESC LIMIT 1`;

@@ -1,7 +1,6 @@
 import { isHold } from "@earmark/core";
-import { decodeOutput } from "@earmark/protocol";
-import { IndexDamage, sound, stored } from "../index/file.js";
-import type { LedgerRows } from "../index/ledger-rows.js";
+import { IndexDamage, sound } from "../index/file.js";
+import { factsAt, type LedgerRows } from "../index/ledger-rows.js";
 import { type FactRow, LAST_PLACE, type Spot } from "../index/schema.js";
 import { MOST_SCANNED, type ReservationsQuery } from "../queries.js";
 import type { LiveReservation, ReservationPage } from "../views.js";
@@ -78,7 +77,10 @@ export function reservationPage(
   };
 }
 
-type Approval = Pick<FactRow, "entry" | "step" | "clearing" | "unnumbered" | "bytes">;
+type Approval = Pick<
+  FactRow,
+  "place" | "first" | "at" | "entry" | "step" | "clearing" | "unnumbered" | "sequence" | "bytes"
+>;
 
 /** What was approved at these places and is still reserved. One query serves all that never changed. */
 export function reservationsAt(
@@ -89,17 +91,17 @@ export function reservationsAt(
   if (places.length === 0) return [];
   const { file, number, settings } = ledger;
   const rows = file.all<Approval & { change: number | null }>(
-    `SELECT entry, step, clearing, unnumbered, bytes, change FROM json_each(?)
-     CROSS JOIN facts ON facts.ledger = ? AND facts.place = value
-     LEFT JOIN last_changes USING (ledger, place)`,
-    JSON.stringify(places),
-    number,
+    `SELECT value AS place, facts.place AS first, at, entry, step, clearing, unnumbered, sequence, bytes,
+       (SELECT change FROM last_changes WHERE ledger = facts.ledger AND place = value) AS change
+     FROM json_each(?) CROSS JOIN facts
+     ON facts.ledger = ? AND facts.place = (SELECT place FROM ${factsAt("?", "value")})`,
+    ...[JSON.stringify(places), number, number],
   );
   if (rows.length !== places.length) throw new IndexDamage("a reservation has no approval");
   const hasSteps = clockSteps(ledger, START, END, 1).length > 0;
   const moved = (spot: Spot, time: number) => (hasSteps ? movedSince(ledger, spot, time) : time);
   return rows.map((row) => {
-    const fact = stored(() => decodeOutput(row.bytes));
+    const fact = ledger.factIn(row);
     if (fact.type !== "Decision") throw new IndexDamage(`a reservation is a ${fact.type}`);
     const last = row.change === null ? null : ledger.fact(row.change, "HoldChanged");
     const { reserved, expiresAt } = last?.fact ?? fact;
