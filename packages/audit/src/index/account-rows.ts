@@ -13,10 +13,13 @@ type Move = [account: string, settled: string, reserved: string];
 const MOVES_PER_NOTE = 250;
 const BULK_MOVES = 100_000;
 
-export function noteMoves(file: IndexFile, ledger: number, moved: Map<string, Position>): void {
-  const moves = Array.from(
-    moved,
-    ([account, { settled, reserved }]): Move => [account, `${settled}`, `${reserved}`],
+export function noteMoves(
+  file: IndexFile,
+  ledger: number,
+  moved: readonly (Position & { name: string })[],
+): void {
+  const moves = moved.map(
+    ({ name, settled, reserved }): Move => [name, `${settled}`, `${reserved}`],
   );
   for (let first = 0; first < moves.length; first += MOVES_PER_NOTE) {
     const some = moves.slice(first, first + MOVES_PER_NOTE);

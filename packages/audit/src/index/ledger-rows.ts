@@ -60,11 +60,12 @@ export function amountOf(text: string): Claim["amount"] {
   return text === "all" ? text : BigInt(text);
 }
 
-const LINES_OF_ROLE = `SELECT place, settled, reserved, later FROM lines
-  WHERE ledger = ? AND account = ? AND role = ? AND place > ? AND place <= ?`;
-/** SQLite merges the two ranges as it goes, and stops at the limit. */
-const LINES_ON = `${LINES_OF_ROLE} UNION ALL ${LINES_OF_ROLE} ORDER BY place ASC LIMIT ?`;
-const LINES_BACK = LINES_ON.replace("ASC", "DESC");
+const LINES =
+  "SELECT place, settled, reserved, later FROM lines WHERE ledger = ? AND account = ? AND role =";
+const LAST_ROW = `${LINES} ? AND place <= ? ORDER BY place DESC LIMIT 1`;
+const ROWS_AFTER = `${LINES} ? AND place > ? AND place <= ? ORDER BY place`;
+/** The roles of the lines that change an account's amounts. */
+const MOVES = [LINE_ROLE.approval, LINE_ROLE.movement];
 
 const RESERVATIONS = `SELECT place, amount, clearing FROM reservations
   WHERE ledger = ? AND account = ? AND unnumbered =`;
@@ -154,29 +155,25 @@ export class LedgerRows {
   }
 
   /** The account's last line up to and including `place`. */
-  lineAt(account: string, place = LAST_PLACE): Line {
-    const row = this.lineRowAt(account, place);
-    return row ? lastLineIn(row, place) : { place: 0, settled: 0n, reserved: 0n };
+  lineAt(account: string, place = LAST_PLACE, roles: readonly number[] = MOVES): Line {
+    const rows = roles.flatMap((role) => this.lastRow(account, role, place) ?? []);
+    return lastLineIn(rows, place) ?? { place: 0, settled: 0n, reserved: 0n };
   }
 
   lines(account: string, after: number, to: number, limit: number): Line[] {
-    const straddling = this.lineRowAt(account, after);
-    const found = straddling ? linesIn(straddling).filter(({ place }) => place > after) : [];
-    for (const row of this.lineRows(LINES_ON, account, [after, to], limit)) {
-      if (found.length >= limit) break;
-      found.push(...linesIn(row));
-    }
-    return found.filter(({ place }) => place <= to).slice(0, limit);
-  }
-
-  /** The place of the account's last line in one of these roles, up to and including `place`. Or 0. */
-  lastPlaceOn(account: string, roles: readonly number[], place: number): number {
-    const sql = `${LINES_OF_ROLE} ORDER BY place DESC LIMIT 1`;
-    const lasts = roles.map((role) => {
-      const row = this.file.get<LineRow>(sql, this.number, account, role, 0, place);
-      return row?.later ? lastLineIn(row, place).place : (row?.place ?? 0);
-    });
-    return Math.max(...lasts);
+    const ofRole = (role: number): Line[] => {
+      const straddling = this.lastRow(account, role, after);
+      const found = straddling ? linesIn(straddling).filter(({ place }) => place > after) : [];
+      const rows = this.file.prepare<LineRow>(ROWS_AFTER);
+      for (const row of rows.iterate(this.number, account, role, after, to)) {
+        if (found.length >= limit) break;
+        found.push(...linesIn(row));
+      }
+      return found.filter(({ place }) => place <= to);
+    };
+    return MOVES.flatMap(ofRole)
+      .sort((a, b) => a.place - b.place)
+      .slice(0, limit);
   }
 
   /** What the withdrawal that has waited since `place` asks for. */
@@ -233,13 +230,7 @@ export class LedgerRows {
     };
   }
 
-  private lineRowAt(account: string, place: number): LineRow | undefined {
-    return this.lineRows(LINES_BACK, account, [0, place], 1)[0];
-  }
-
-  /** Of approvals and movements. */
-  private lineRows(sql: string, account: string, span: number[], limit: number): LineRow[] {
-    const ofRole = (role: number) => [this.number, account, role, ...span];
-    return this.file.all(sql, ...ofRole(LINE_ROLE.approval), ...ofRole(LINE_ROLE.movement), limit);
+  private lastRow(account: string, role: number, place: number): LineRow | undefined {
+    return this.file.get(LAST_ROW, this.number, account, role, place);
   }
 }

@@ -28,7 +28,7 @@ import { claimsView } from "../lookups/format.js";
 import { type IndexFile, sound } from "./file.js";
 import { insert, LedgerRows } from "./ledger-rows.js";
 import { adjustBuckets, countedIn, DEFAULTS } from "./limit-rows.js";
-import { type Position, withLater } from "./lines.js";
+import { LineWriter } from "./line-writer.js";
 import { ListWriter } from "./list-writer.js";
 import { followReturn } from "./payout-writer.js";
 import { ReservationWriter } from "./reservation-writer.js";
@@ -49,13 +49,9 @@ const turnOnArrival = ({ request }: Source): Turn => ({
   arrival: LAST_PLACE,
 });
 
-/** An account's row of `lines` for a run, while that is being read. */
-type RunLine = { place: number; first: Position; last: Position; later: string | null };
-
 /** Turns one ledger's facts into rows. What they leave unsaid, it asks the core. */
 export class LedgerWriter {
-  /** Accounts' present amounts, as far as they have been needed. */
-  readonly positions = new Map<string, Position>();
+  readonly lines: LineWriter;
   private readonly rows: LedgerRows;
   private readonly lists: ListWriter;
   private readonly reservations: ReservationWriter;
@@ -72,6 +68,7 @@ export class LedgerWriter {
     const sql = "INSERT OR IGNORE INTO ledgers (name, journal, totals) VALUES (?, ?, ?)";
     file.run(sql, name, journal, JSON.stringify(LedgerRows.find(file, name).totals));
     this.rows = LedgerRows.find(file, name);
+    this.lines = new LineWriter(this.rows);
     this.lists = new ListWriter(this.rows);
     this.reservations = new ReservationWriter(this.rows);
   }
@@ -80,6 +77,7 @@ export class LedgerWriter {
   flush(): void {
     const { file, totals, number } = this.rows;
     file.run("UPDATE ledgers SET totals = ? WHERE number = ?", JSON.stringify(totals), number);
+    this.lines.flush();
     this.lists.flush();
     this.reservations.flush();
   }
@@ -93,29 +91,18 @@ export class LedgerWriter {
     const more = { clearing, unnumbered, sentBy: tokenOf(source), sequence: head.sequence };
     const first = this.addRow(encodeRun(head, run), run.length, head.decidedAt, source, more);
     const approval = { first, clearing, unnumbered };
-    const lines = new Map<string, RunLine>();
     let place = first;
     for (const { output } of run) {
       totals.place = totals.lastDecision = place;
       this.addId(output.id, ID_ROLE.decision, place);
       for (const claim of output.reserved) {
         this.reservations.add(approval, place, claim);
-        const line = lines.get(claim.account);
-        const { settled, reserved } = line?.last ?? this.position(claim.account);
-        const last = { settled, reserved: reserved + claim.amount };
-        if (line) {
-          line.last = last;
-          line.later = withLater(line.later, place - line.place, last.reserved);
-        } else lines.set(claim.account, { place, first: last, last, later: null });
+        this.lines.move(claim.account, LINE_ROLE.approval, place, claim.amount);
       }
       if (totals.hasLimits) adjustBuckets(this.rows, countedIn(this.rows, output), source);
       place++;
     }
     totals.decisions.SufficientBalance += run.length;
-    for (const [account, line] of lines) {
-      this.addLine(account, LINE_ROLE.approval, line.place, line.first, line.later);
-      this.setPosition(account, line.last);
-    }
   }
 
   decision(decision: Decision, source: Source, settings: BookSettings): void {
@@ -146,7 +133,7 @@ export class LedgerWriter {
       this.move(decision.reserved, LINE_ROLE.approval, place);
       if (totals.hasLimits) adjustBuckets(this.rows, countedIn(this.rows, decision), source);
     } else {
-      for (const { account } of claims) this.addLine(account, LINE_ROLE.refusal, place, null);
+      for (const { account } of claims) this.lines.move(account, LINE_ROLE.refusal, place, 0n);
     }
   }
 
@@ -200,11 +187,9 @@ export class LedgerWriter {
   balancesChanged({ balances }: BalancesChanged, settings: BookSettings): void {
     const { place, through } = sound(this.settlement);
     const accounts: string[] = [];
-    for (const { account, cleared, settled, reserved } of balances) {
-      const position = { settled, reserved };
-      this.addLine(account, LINE_ROLE.movement, place, position);
-      this.setPosition(account, position);
-      if (cleared !== 0n) accounts.push(account);
+    for (const balance of balances) {
+      this.lines.settle(balance.account, place, balance);
+      if (balance.cleared !== 0n) accounts.push(balance.account);
     }
     if (through !== null && accounts.length > 0)
       this.reservations.clear(accounts, through, place, settings);
@@ -350,7 +335,7 @@ export class LedgerWriter {
 
   /** Noted when it happens, since finding what was live at a past place would take a scan. */
   private way(account: string, turn: Turn): string | null {
-    if (this.rows.totals.waiting === 0 && this.position(account).reserved === 0n) return null;
+    if (this.rows.totals.waiting === 0 && this.lines.position(account).reserved === 0n) return null;
     return JSON.stringify(this.rows.way(account, turn, this.reservations.firstUnwritten(account)));
   }
 
@@ -385,39 +370,8 @@ export class LedgerWriter {
     this.rows.file.queue("INSERT OR FAIL INTO ids", this.rows.number, id, role, place);
   }
 
-  private position(account: string): Position {
-    let position = this.positions.get(account);
-    if (!position) {
-      position = this.rows.lineAt(account);
-      this.positions.set(account, position);
-    }
-    return position;
-  }
-
-  private setPosition(account: string, position: Position): void {
-    this.positions.set(account, position);
-    this.lists.move(account, position);
-  }
-
   private move(amounts: readonly AccountAmount[], role: number, place: number): void {
-    for (const { account, amount } of amounts) {
-      const { settled, reserved } = this.position(account);
-      const position = { settled, reserved: reserved + amount };
-      this.addLine(account, role, place, position);
-      this.setPosition(account, position);
-    }
-  }
-
-  private addLine(
-    account: string,
-    role: number,
-    place: number,
-    position: Position | null,
-    later: string | null = null,
-  ): void {
-    const { file, number } = this.rows;
-    const [settled, reserved] = [position?.settled.toString(), position?.reserved.toString()];
-    file.queue("INSERT OR FAIL INTO lines", number, account, role, place, settled, reserved, later);
+    for (const { account, amount } of amounts) this.lines.move(account, role, place, amount);
   }
 
   private add(table: string, row: object): void {

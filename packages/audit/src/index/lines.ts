@@ -1,3 +1,6 @@
+// A row of `lines` has an account's line, and in `later` the next few of the same role. Each of those is
+// DISTANCE:RESERVED, from the row's place, and then :SETTLED unless that is the row's.
+
 import { stored } from "./file.js";
 
 export interface Position {
@@ -13,36 +16,32 @@ export interface LineRow {
   readonly place: number;
   readonly settled: string;
   readonly reserved: string;
-  readonly later: string | null;
+  readonly later: string;
 }
 
-/** Adds a line to a row's `later`: how many places it is after the row, and what is reserved then. */
-export function withLater(later: string | null, distance: number, reserved: bigint): string {
-  return later === null ? `${distance}:${reserved}` : `${later},${distance}:${reserved}`;
+export function laterText(first: Line, place: number, { settled, reserved }: Position): string {
+  const text = `,${place - first.place}:${reserved}`;
+  return settled === first.settled ? text : `${text}:${settled}`;
 }
 
-function laterLine(first: Line, text: string): Line {
-  const reserved = BigInt(text.slice(text.indexOf(":") + 1));
-  return { place: first.place + Number.parseInt(text, 10), settled: first.settled, reserved };
-}
-
-function firstLine({ place, settled, reserved }: LineRow): Line {
-  return { place, settled: BigInt(settled), reserved: BigInt(reserved) };
+/** The empty text before the first comma stands for the row's own line. */
+function lineIn(row: LineRow, text: string): Line {
+  const [distance, reserved = row.reserved, settled = row.settled] = text.split(":");
+  const place = row.place + Number(distance);
+  return stored(() => ({ place, settled: BigInt(settled), reserved: BigInt(reserved) }));
 }
 
 export function linesIn(row: LineRow): Line[] {
-  return stored(() => {
-    const first = firstLine(row);
-    return [first, ...(row.later?.split(",").map((text) => laterLine(first, text)) ?? [])];
-  });
+  return row.later.split(",").map((text) => lineIn(row, text));
 }
 
-/** Of a row that begins at or before `place`. */
-export function lastLineIn(row: LineRow, place: number): Line {
-  return stored(() => {
-    const first = firstLine(row);
+/** The last line up to and including `place`, among rows that begin by then. */
+export function lastLineIn(rows: readonly LineRow[], place: number): Line | null {
+  let last: Line | null = null;
+  for (const row of rows) {
     const isInTime = (text: string): boolean => row.place + Number.parseInt(text, 10) <= place;
-    const last = row.later?.split(",").findLast(isInTime);
-    return last ? laterLine(first, last) : first;
-  });
+    const line = lineIn(row, row.later.split(",").findLast(isInTime) ?? "");
+    if (!last || line.place > last.place) last = line;
+  }
+  return last;
 }

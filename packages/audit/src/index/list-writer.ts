@@ -10,26 +10,19 @@ import {
   type Reason,
   type SettlementRecorded,
 } from "@earmark/core";
-import { noteMoves } from "./account-rows.js";
 import type { LedgerRows } from "./ledger-rows.js";
 import { DEFAULTS, steppedMsAt } from "./limit-rows.js";
-import type { Position } from "./lines.js";
 import { LAST_PLACE, type Spot } from "./schema.js";
 import { sortKey, totalKey } from "./sort-key.js";
 
 export const reasonKind = (outcome: Outcome, reason: Reason): number =>
   100 * OUTCOMES.indexOf(outcome) + REASONS.indexOf(reason);
 
-/** Keeps one ledger's rows of `LIST_SCHEMA`. A plain approval writes nothing until `flush`. */
+/** Keeps one ledger's rows of `LIST_SCHEMA`. A plain approval writes none. */
 export class ListWriter {
-  private readonly moved = new Map<string, Position>();
   private heard: { at: number; spot: Spot } | null = null;
 
   constructor(private readonly rows: LedgerRows) {}
-
-  move(account: string, position: Position): void {
-    this.moved.set(account, position);
-  }
 
   decision(decision: Decision, place: number, spot: Spot): void {
     const { outcome, reason, reserved, expiresAt } = decision;
@@ -90,8 +83,6 @@ export class ListWriter {
 
   /** Before the transaction ends. */
   flush(): void {
-    noteMoves(this.rows.file, this.rows.number, this.moved);
-    this.moved.clear();
     if (!this.heard) return;
     const { at, spot } = this.heard;
     this.run("INSERT OR REPLACE INTO feeds VALUES (?, ?)", this.steady(at, spot));

@@ -1,5 +1,5 @@
 // A run is some consecutive plain approvals of one batch. They differ only in what their withdrawals say, so
-// they share a row of `facts`, a row of `clearings`, and a row of `lines` for each account.
+// they share a row of `facts`, and one of `clearings`.
 
 import {
   approvalOf,

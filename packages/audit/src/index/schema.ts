@@ -35,7 +35,7 @@ export const SCHEMA = `
   CREATE TABLE ids (
     ledger INTEGER, id TEXT, role INTEGER, place INTEGER,
     PRIMARY KEY (ledger, id, role, place)) WITHOUT ROWID;
-  -- An account's amounts after each fact that concerns it. later: after its other approvals of that run.
+  -- An account's amounts after each fact that concerns it. later: see lines.ts.
   CREATE TABLE lines (
     ledger INTEGER, account TEXT, role INTEGER, place INTEGER, settled TEXT, reserved TEXT, later TEXT,
     PRIMARY KEY (ledger, account, role, place)) WITHOUT ROWID;

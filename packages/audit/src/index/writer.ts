@@ -80,7 +80,7 @@ export class IndexWriter {
     for (const ledger of this.touched) ledger.flush();
     this.touched.clear();
     let cached = 0;
-    for (const ledger of this.ledgers.values()) cached += 1 + ledger.positions.size;
+    for (const ledger of this.ledgers.values()) cached += 1 + ledger.lines.cached;
     if (cached > MOST_CACHED) this.ledgers.clear();
   }
 

@@ -3,8 +3,8 @@ import { wholeText } from "@earmark/sqlite";
 import { sound } from "../index/file.js";
 import type { LedgerRows } from "../index/ledger-rows.js";
 import { termsAt } from "../index/limit-rows.js";
-import { type Line, lastLineIn, type Position } from "../index/lines.js";
-import { LINE_ROLE } from "../index/schema.js";
+import { type LineRow, lastLineIn, type Position } from "../index/lines.js";
+import { LAST_PLACE, LINE_ROLE } from "../index/schema.js";
 import {
   BALANCE_FILTERS,
   type BalancesQuery,
@@ -48,7 +48,7 @@ export function cursorIn(after: string | undefined): Cursor | undefined {
 const nameFrom = (bound: string): string =>
   `SELECT account FROM lines WHERE ledger = ? AND ${bound} ORDER BY account LIMIT 1`;
 const lastLine = (role: number): string =>
-  `(SELECT place || ' ' || settled || ' ' || reserved || coalesce(' ' || later, '') FROM lines
+  `(SELECT place || ' ' || settled || ' ' || reserved || ' ' || later FROM lines
     WHERE ledger = ? AND account = name AND role = ${role} AND place <= ? ORDER BY place DESC LIMIT 1)`;
 
 /** Three seeks for each account, however long its history. */
@@ -60,19 +60,22 @@ const accountsFrom = (comparison: string): string => `WITH RECURSIVE names (name
 
 type Row = { name: string; approval: string | null; movement: string | null };
 
-function lineIn(text: string | null, upTo: number): Line | null {
-  if (!text) return null;
-  const [place, settled, reserved, later = null] = text.split(" ");
-  return lastLineIn(
-    { place: Number(place), settled: sound(settled), reserved: sound(reserved), later },
-    upTo,
-  );
+function lineRowIn(text: string | null): LineRow[] {
+  if (!text) return [];
+  const [place, settled, reserved, later] = text.split(" ");
+  return [
+    {
+      place: Number(place),
+      settled: sound(settled),
+      reserved: sound(reserved),
+      later: sound(later),
+    },
+  ];
 }
 
 /** Null if nothing had moved it by then. */
 function positionIn({ approval, movement }: Row, place: number): Position | null {
-  const [one, other] = [lineIn(approval, place), lineIn(movement, place)];
-  return one && (!other || one.place > other.place) ? one : other;
+  return lastLineIn([approval, movement].flatMap(lineRowIn), place);
 }
 
 export interface Selection {
@@ -123,7 +126,6 @@ export function balancePage(
 }
 
 /** An approval moves no balance, so it does not count. */
-export function hasMoved({ file, number }: LedgerRows, account: string, since: Moment): boolean {
-  const sql = `SELECT 1 FROM lines WHERE ledger = ? AND account = ? AND role = ${LINE_ROLE.movement} AND place > ?`;
-  return file.value(sql, number, account, since.place) !== undefined;
+export function hasMoved(ledger: LedgerRows, account: string, since: Moment): boolean {
+  return ledger.lineAt(account, LAST_PLACE, [LINE_ROLE.movement]).place > since.place;
 }

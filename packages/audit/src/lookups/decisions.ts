@@ -39,7 +39,7 @@ export function recentDecisions(query: DecisionsQuery): (ledger: LedgerRows) => 
   return (ledger) => {
     const { file, number, totals } = ledger;
     const seeks: Seek[] = [];
-    if (account !== undefined) seeks.push((at) => ledger.lastPlaceOn(account, roles, at));
+    if (account !== undefined) seeks.push((at) => ledger.lineAt(account, at, roles).place);
     if (reason || (outcome && !isApproval))
       seeks.push((at) => file.value(LAST_OF_KINDS, number, at, JSON.stringify(kinds)) ?? 0);
     if (seeks.length === 0)
