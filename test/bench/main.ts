@@ -7,6 +7,7 @@ import { endurance } from "./sections/endurance.js";
 import { follower } from "./sections/follower.js";
 import { idle } from "./sections/idle.js";
 import { ids } from "./sections/ids.js";
+import { index } from "./sections/index.js";
 import { eagerAgainstNaive, latency, lone } from "./sections/latency.js";
 import { limits } from "./sections/limits.js";
 import { memory } from "./sections/memory.js";
@@ -30,6 +31,7 @@ const SECTIONS = new Map<string, Section>([
   ["neighbours", ["One ledger's latency beside a loud neighbour", neighbours]],
   ["follower", ["Following PostgreSQL", follower]],
   ["kafka", ["Through Kafka, against Kafka Streams and a relay", kafkaThroughput]],
+  ["index", ["The audit index against the scheduler through Kafka", index]],
   ["latency", ["Latency through Kafka", latency]],
   ["wait", ["The wait for a decision, eager against naive", eagerAgainstNaive]],
   ["memory", ["The scheduler's memory", memory]],
