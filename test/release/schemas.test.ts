@@ -37,7 +37,12 @@ function releasedSchemas() {
 /** Every record that the whole story leaves on the topics. */
 async function consumed(product, schemas) {
   const data = temporaryDirectory();
-  await tell(product, [...BEFORE, ...AFTER], ["--data", data]);
+  await tell(
+    product,
+    [...BEFORE, ...AFTER],
+    ["--data", data],
+    product === today ? ["--keep-topics"] : [],
+  );
   const store = await openEmbeddedTopics(data);
   const decoded = [];
   try {

@@ -89,6 +89,7 @@ export class Pending implements Call, HeapItem {
     this.notices ??= new Map();
     this.notices.set(index, notice);
     this.giveBack();
+    this.published();
     this.options.onWaiting?.(notice, index);
   }
 

@@ -20,6 +20,7 @@ export interface Call extends Holder {
   readonly isOver: boolean;
   /** Lets go of the events, which `unpack` can make again. Kept, they would be most of a client's garbage. */
   shelve(unpack: () => readonly Question[]): void;
+  /** No later call can pass it now. An answer or a notice says so too, and may come instead. */
   published(): void;
   waiting(index: number, notice: WithdrawalWaiting): void;
   answer(index: number, answer: Answer): void;

@@ -23,6 +23,9 @@ const EVERYTHING: Grant = {
   maxPriority: Number.POSITIVE_INFINITY,
 };
 
+/** Made once: an error costs more than the rest of a small request. */
+const ENDED = new Error("the response has ended");
+
 export function isLoopback(host: string): boolean {
   const name = host.toLowerCase().replace(/^\[(.*)\]$/, "$1");
   return name === "localhost" || name === "::1" || (isIPv4(name) && name.startsWith("127."));
@@ -53,7 +56,7 @@ export class Guards {
     const stop = childController(parent);
     const end = (): void => {
       this.answering.delete(stop);
-      stop.abort();
+      stop.abort(ENDED);
     };
     this.answering.set(stop, request);
     if (raw.destroyed) end();

@@ -95,6 +95,9 @@ export class Streams {
       // Asks nginx not to hold events back.
       "x-accel-buffering": "no",
     });
+    // What is ready now goes with the headers, in one packet.
+    response.cork();
+    process.nextTick(() => response.uncork());
     response.flushHeaders();
     const beat = (): void => void (response.writableNeedDrain || response.write(heartbeat));
     const timer = setInterval(beat, HEARTBEAT_MS);

@@ -2,6 +2,7 @@ import type { HoldChanged } from "@earmark/core";
 import { OUTPUT_VERSION, outputFrom } from "@earmark/protocol";
 import { childController, messageOf, registerSecret } from "@earmark/runtime";
 import { badOption, ClientError, type ClientErrorCode, outcomeUnknown } from "../errors.js";
+import { exchange, type Reply } from "./exchange.js";
 import type { ProblemJson } from "./wire.js";
 
 export interface GatewayLinkOptions {
@@ -28,8 +29,13 @@ const LONGEST_LINE = 16 * 1024 * 1024;
 /** Three of the gateway's heartbeats. */
 const SILENCE_MS = 45_000;
 
+/** Made once, as an error is costly. */
+const READ = new Error("the response is no longer read");
+
 /** Requests to one gateway, with its problems as our errors. */
 export class GatewayLink {
+  private readonly origin: string;
+  private readonly prefix: string;
   private readonly base: string;
   readonly #headers: Record<string, string> = { [VERSION_HEADER]: String(OUTPUT_VERSION) };
 
@@ -38,7 +44,9 @@ export class GatewayLink {
     if (!parsed || !/^https?:$/.test(parsed.protocol) || parsed.username || parsed.password) {
       badOption("url must start with http:// or https://, and hold no user or password");
     }
-    this.base = parsed.origin + parsed.pathname.replace(/\/+$/, "");
+    this.origin = parsed.origin;
+    this.prefix = parsed.pathname.replace(/\/+$/, "");
+    this.base = this.origin + this.prefix;
     if (token === undefined) return;
     // Otherwise fetch would quote the token in its own complaint.
     if (!/^[\x21-\x7e]+$/.test(token)) {
@@ -49,14 +57,16 @@ export class GatewayLink {
   }
 
   /** Resolves with a successful response, whose body is the caller's to read. */
-  async open(method: string, path: string, options: RequestOptions): Promise<Response> {
+  async open(method: string, path: string, options: RequestOptions): Promise<Reply> {
     const { body, type = "application/json", signal } = options;
     const headers = body ? { ...this.#headers, "content-type": type } : this.#headers;
-    const request = { method, headers, body, signal, redirect: "manual" } as const;
-    const response = await fetch(this.base + path, request).catch((error: unknown) => {
-      throw this.broken(method, error);
-    });
-    if (response.ok) return response;
+    const asking = { method, headers, body, signal };
+    const response = await exchange(this.origin, this.prefix + path, asking).catch(
+      (error: unknown) => {
+        throw this.broken(method, error);
+      },
+    );
+    if (response.status >= 200 && response.status < 300) return response;
     const problem: unknown = await response.json().catch(() => null);
     if (isProblem(problem)) throw errorFromProblem(problem);
     const message = `${this.base} answered with status ${response.status}, and not as a gateway does`;
@@ -96,7 +106,7 @@ export class GatewayLink {
       throw error instanceof ClientError ? error : this.broken(method, error);
     } finally {
       clearTimeout(timer);
-      stop.abort();
+      stop.abort(READ);
     }
   }
 
