@@ -94,7 +94,7 @@ test.each([
 test("a projector finds its place by framed records, whatever the format and the ids are now", async () => {
   const data = temporaryDirectory();
   const decide = async (id, options) => {
-    const client = await connect({ data, ...options });
+    const client = await connect({ data, keepTopics: true, ...options });
     const reservations = [{ account: "alice", amount: 1n }];
     await client.withdraw({ id, reservations }).finally(() => client.close());
   };

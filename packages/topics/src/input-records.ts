@@ -1,4 +1,4 @@
-import { type LedgerEvent, needsSettlementRight, type Principal } from "@earmark/core";
+import { inBatches, type LedgerEvent, needsSettlementRight, type Principal } from "@earmark/core";
 import type { Format } from "@earmark/protocol";
 import { headersOf } from "./sent-by.js";
 import { encodeInRecords } from "./split.js";
@@ -12,6 +12,11 @@ export interface InputRecord {
   readonly key: string;
   readonly value: Buffer;
   readonly headers: Readonly<Record<string, string>> | null;
+}
+
+/** Who asks for JSON wants to read the records, and a registry may have no subject for batches. */
+export function batchedFor(format: Format, events: readonly LedgerEvent[]): readonly LedgerEvent[] {
+  return format === "avro" ? inBatches(events) : events;
 }
 
 /** Throws `too_large` for an event that fits no record, and cannot be cut. */

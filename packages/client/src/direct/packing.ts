@@ -1,7 +1,6 @@
-import { inBatches } from "@earmark/core";
 import { encodeEvent, type Format, LIMITS, TRACE_HEADER } from "@earmark/protocol";
 import { hasCode } from "@earmark/runtime";
-import { type InputRecord, recordsOf } from "@earmark/topics";
+import { batchedFor, type InputRecord, recordsOf } from "@earmark/topics";
 import type { Question } from "../answers.js";
 import type { Call } from "../transport.js";
 import type { Matcher } from "./matcher.js";
@@ -48,7 +47,7 @@ function bundled(asked: readonly Asked[], format: Format): InputRecord[] {
   return [...holders.values()]
     .sort((a, b) => a.events.length - b.events.length)
     .flatMap(({ first: { sentBy, traceparent }, events }) => {
-      const batched = inBatches(events);
+      const batched = batchedFor(format, events);
       const records = recordsOf(
         batched,
         format,

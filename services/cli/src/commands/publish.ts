@@ -43,7 +43,7 @@ export async function publishFile(
   { stores, flags }: Context,
   file: EventFile,
   signal?: AbortSignal,
-  arrange = (events: LedgerEvent[]): LedgerEvent[] => events,
+  arrange = (events: LedgerEvent[]): readonly LedgerEvent[] => events,
 ): Promise<Receipt[]> {
   const publisher = new Publisher(await stores.clientLayout(), flags.format);
   const receipts: Receipt[] = [];

@@ -1,8 +1,7 @@
-import { inBatches } from "@earmark/core";
 import type { Head, Journal } from "@earmark/journal";
 import { childController, runTogether, systemClock } from "@earmark/runtime";
 import { outputsOf, type Step, stepsIn } from "@earmark/scheduler-journal";
-import { decodeCheckpoint, type Layout, type Receipt } from "@earmark/topics";
+import { batchedFor, decodeCheckpoint, type Layout, type Receipt } from "@earmark/topics";
 import type { CommandSpec, Context } from "../context.js";
 import { achieved, progress } from "../progress.js";
 import { projector } from "../services/projector.js";
@@ -110,7 +109,9 @@ function run(context: Context<FileFlags & SchedulerFlags>, path: string): Promis
     );
     const report = new RunReport(context.flags);
     const status = await whileDeciding(context, report, async (stop) => {
-      const receipts = await publishFile(context, file, stop, inBatches);
+      const receipts = await publishFile(context, file, stop, (events) =>
+        batchedFor(context.flags.format, events),
+      );
       const total = receipts.reduce((sum, { first, end }) => sum + end - first, 0);
       let done = 0;
       const advance = (records: number): void => {
