@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { openEmbeddedTopics } from "@earmark/topic-store";
+import { silentLogger } from "@earmark/runtime";
+import { Stores } from "@earmark/stores";
 import { earmarkJson, eventFile, temporaryDirectory } from "../support/cli.js";
 import { Client } from "./client.js";
 import { Service, until } from "./service.js";
@@ -25,12 +26,13 @@ export class Pipeline {
   }
 
   async withClient<T>(use: (client: Client) => Promise<T>): Promise<T> {
-    const topics = await openEmbeddedTopics(this.directory);
-    const client = await Client.open(topics, this.trial.traffic, PARTITIONS);
+    const stores = new Stores({ data: this.directory, format: "avro" }, silentLogger);
+    const client = await Client.open(await stores.topics(), this.trial.traffic, PARTITIONS);
     try {
       return await use(client);
     } finally {
       await client.close();
+      await stores.close();
     }
   }
 

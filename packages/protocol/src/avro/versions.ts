@@ -45,28 +45,22 @@ export function versionsOf(root: RecordSchema): number[] {
   return [...versions].sort((a, b) => a - b);
 }
 
-/** Tells the lowest version that holds a value whole. It looks only where something was added. */
+/** Tells the lowest version that holds a value whole. Generated, and looks only where something was added. */
 export function versionFinder(root: RecordSchema): (value: object) => number {
   const first = root.since ?? 1;
-  const places = root.fields.flatMap(({ name, type, relaxed, since = first }) => {
+  const finders: unknown[] = [];
+  const lines = root.fields.flatMap(({ name, type, relaxed, since = first }) => {
     const inner = recordIn(type);
     const hasChanged = inner && versionsOf(inner).length > 1;
-    const within = hasChanged && (inner === root ? find : versionFinder(inner));
-    const ifNull = relaxed?.since ?? 0;
-    return within || since > first || ifNull ? [{ name, since, within, ifNull }] : [];
+    if (!hasChanged && since === first && !relaxed) return [];
+    const find =
+      inner === root ? "find" : hasChanged && `finders[${finders.push(versionFinder(inner)) - 1}]`;
+    const within = `Array.isArray(held) ? held.reduce((most, item) => Math.max(most, ${find}(item)), 0) : ${find}(held)`;
+    return `held = value.${name};
+      version = held == null ? Math.max(version, ${relaxed?.since ?? 0}) : Math.max(version, ${since}, ${find ? within : 0});`;
   });
-  function find(value: object): number {
-    let version = first;
-    for (const { name, since, within, ifNull } of places) {
-      const held = (value as Record<string, object | undefined>)[name];
-      version = Math.max(version, held == null ? ifNull : since);
-      if (held == null || !within) continue;
-      for (const item of Array.isArray(held) ? held : [held])
-        version = Math.max(version, within(item));
-    }
-    return version;
-  }
-  return find;
+  const body = `return function find(value) { let held, version = ${first}; ${lines.join("\n")} return version; };`;
+  return new Function("finders", body)(finders);
 }
 
 /** A copy with a blank for each null that `version` did not allow. */
