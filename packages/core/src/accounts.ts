@@ -1,7 +1,6 @@
 import type { Claim, Withdrawal } from "./events.js";
 import type { Balance, LimitReached, Reason, Shortfall, Terms } from "./facts.js";
 import type { Settings } from "./settings.js";
-import type { Account, Ledger } from "./state.js";
 
 /** Why a withdrawal cannot be approved now. */
 export interface Obstacle {
@@ -40,11 +39,6 @@ export interface Accounts {
   account(name: string): AccountState;
   /** Those in force. */
   terms(name: string): Terms;
-}
-
-/** Before something is reserved on the account, or begins to wait there. */
-export function track({ accounts }: Ledger, name: string): Account {
-  return accounts.track(accounts.keep(name));
 }
 
 export function balanceOf(accounts: Accounts, account: string): Balance {

@@ -63,7 +63,7 @@ export function applyChanges(
   }
 
   // Those without a change are sorted, because the order of clearing differs after a snapshot.
-  const changes = touches.map((before) => finish(ledger, before));
+  const changes = touches.map(finish);
   const names = changes.map(({ account }) => account);
   const onlyCleared = changes.splice(changedCount).sort((a, b) => (a.account < b.account ? -1 : 1));
   const all = changes.concat(onlyCleared);
@@ -88,7 +88,7 @@ export function applyChanges(
   return names.concat(unblocked);
 }
 
-/** An account as a settlement found it. It is kept in full until the settlement is over. */
+/** An account as a settlement found it. */
 interface Touch {
   readonly account: Account;
   readonly settled: bigint;
@@ -102,11 +102,10 @@ function touch(touches: Touch[], account: Account): void {
     touches.push({ account, settled: account.settled, reserved: account.reserved }) - 1;
 }
 
-function finish({ accounts }: Ledger, before: Touch): BalanceChange {
+function finish(before: Touch): BalanceChange {
   const { account } = before;
   const { name, settled, reserved } = account;
   account.touch = -1;
-  accounts.tidy(account);
   const [delta, cleared] = [settled - before.settled, before.reserved - reserved];
   return { account: name, delta, cleared, settled, reserved };
 }

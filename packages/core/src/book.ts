@@ -163,6 +163,7 @@ export class Book {
   /** Takes the next saved piece into a new book. */
   load(piece: SavedPiece): void {
     load(this.state, piece);
+    this.state.packAccounts();
   }
 
   private leavePending(what: State["pending"][number]): void {
@@ -181,6 +182,7 @@ export class Book {
     const { state } = this;
     checkFold(state);
     trimWindows(state);
+    state.packAccounts();
     return state.facts;
   }
 

@@ -13,10 +13,10 @@ const named = (ledger: Ledger, account: string): string =>
 /** After these amounts were approved or raised. */
 export function checkFunded(ledger: Ledger, amounts: readonly AccountAmount[]): void {
   for (const { account, amount } of amounts) {
-    const { reserved, settled, entire, isKept } = ledger.accounts.get(account);
-    if (amount < 0n || (isKept && reserved <= settled)) continue;
+    const { reserved, settled, entire, tag } = ledger.accounts.get(account);
+    if (amount < 0n || (tag > 0 && reserved <= settled)) continue;
     const overdraft = ledger.terms(account).overdraft ?? 0n;
-    if (isKept && !entire && reserved <= settled + overdraft) continue;
+    if (tag > 0 && !entire && reserved <= settled + overdraft) continue;
     broken(`an approval overdraws ${named(ledger, account)}`);
   }
 }

@@ -38,7 +38,7 @@ function takeUpPending(state: State): void {
   state.pending = [];
   for (const ledger of state.ledgers.values()) {
     // What rules 1 left without a time counts from now.
-    const hasFeed = ledger.settledVersion !== NO_VERSION || !ledger.accounts.balances().next().done;
+    const hasFeed = ledger.settledVersion !== NO_VERSION || !ledger.accounts.funded().next().done;
     if (hasFeed) ledger.feed.heardAt ??= state.time;
     retime(state, ledger, (since) => since ?? state.time);
     if (isInputLost)

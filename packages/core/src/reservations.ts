@@ -1,4 +1,3 @@
-import { track } from "./accounts.js";
 import { NEVER_CLEARED } from "./approvals.js";
 import type { AccountAmount } from "./events.js";
 import { HOLD_STATES, type HoldState } from "./facts.js";
@@ -10,7 +9,7 @@ function bind(state: State, reservation: Reservation): void {
   const { ledger, amounts, entire } = reservation;
   state.changesUntilRecount--;
   for (const { account, amount } of amounts) {
-    const tracked = track(ledger, account);
+    const tracked = ledger.accounts.track(account);
     tracked.reserved += amount;
     tracked.reservations++;
     reservation.first ??= tracked;

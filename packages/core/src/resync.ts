@@ -45,6 +45,6 @@ export function applyResync(state: State, ledger: Ledger, resync: Posting): void
 function otherAccounts(ledger: Ledger, { changes }: Posting): Change[] {
   const named = new Set(changes.map(({ account }) => account));
   const others: string[] = [];
-  for (const [account] of ledger.accounts.balances()) if (!named.has(account)) others.push(account);
+  for (const account of ledger.accounts.funded()) if (!named.has(account)) others.push(account);
   return others.sort().map((account) => ({ account, delta: null, balance: 0n }));
 }

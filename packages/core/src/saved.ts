@@ -99,13 +99,19 @@ export function* save(state: State): Generator<SavedPiece> {
   for (const { name, accounts: table, revisions } of state.ledgers.values()) {
     for (const items of inPieces(revisions.entries(), (entry) => entry))
       yield { kind: "revisions", ledger: name, items };
-    for (const entries of inPieces(table.balances(), (entry) => entry)) {
-      const accounts = entries.map(([account]) => account);
+    // Spelled out only as each piece is written, so that a snapshot never has every account as objects.
+    for (const entries of table.save((account, balance) =>
+      balance === 0n ? null : { account, balance },
+    )) {
       yield {
         kind: "balances",
         ledger: name,
-        accounts,
-        balances: entries.map(([, balance]) => balance),
+        get accounts() {
+          return entries().map(({ account }) => account);
+        },
+        get balances() {
+          return entries().map(({ balance }) => balance);
+        },
       };
     }
   }
@@ -161,9 +167,9 @@ export function load(state: State, piece: SavedPiece): void {
       return;
     case "balances": {
       const ledger = state.ledger(piece.ledger);
-      for (const [index, account] of piece.accounts.entries()) {
-        ledger.accounts.setBalance(account, piece.balances[index] ?? 0n);
-      }
+      const { accounts, balances } = piece;
+      for (const [index, account] of accounts.entries())
+        ledger.accounts.keep(account).settled = balances[index] ?? 0n;
       return;
     }
     case "revisions":

@@ -2,6 +2,7 @@ import { type AccountOf, AccountTable } from "./account-table.js";
 import type { AccountAmount, Claim, Settlement, Withdrawal } from "./events.js";
 import type { DoubtCause, Fact, Terms } from "./facts.js";
 import type { LedgerLimits, Scope, TimedLimit } from "./limits/ledger-limits.js";
+import { PACKED_SCOPE } from "./limits/packed-scope.js";
 import type { Tally } from "./limits/tally.js";
 import { NO_TERMS } from "./limits/terms.js";
 import type { Signed } from "./principal.js";
@@ -124,8 +125,7 @@ export class Ledger {
   sequence = 0;
   /** The last sequence that was seen to leave the book, as a check on `sequence`. */
   emitted = 0;
-  readonly accounts = new AccountTable<Place, Scope>();
-  limits: LedgerLimits | null = null;
+  limits: LedgerLimits<Place> | null = null;
   /** Of the accounts whose balances came with one. */
   revisions = new LargeMap<number>();
   /** Those that `covers.through` can clear, and apart, those among them that had no version. */
@@ -146,6 +146,7 @@ export class Ledger {
     readonly name: string,
     /** Its short name in the id windows. */
     readonly number: number,
+    readonly accounts: AccountTable<Place, Scope>,
   ) {}
 
   account(name: string): Account {
@@ -277,6 +278,7 @@ export class State {
   readonly firstDigests: IdWindow;
   /** Some are missing, because a snapshot of the first release was loaded. Null while it shows no version. */
   lacksFirstDigests: boolean | null = false;
+  private readonly unpacked: { pack(): void }[] = [];
 
   constructor(
     public settings: BookSettings,
@@ -293,7 +295,7 @@ export class State {
   ledger(name: string): Ledger {
     let ledger = this.ledgers.get(name);
     if (!ledger) {
-      ledger = new Ledger(name, this.ledgers.size);
+      ledger = this.newLedger(name);
       this.ledgers.set(name, ledger);
     }
     return ledger;
@@ -301,7 +303,21 @@ export class State {
 
   /** For reading: a ledger that nothing has touched is empty, and is not kept. */
   peekLedger(name: string): Ledger {
-    return this.ledgers.get(name) ?? new Ledger(name, this.ledgers.size);
+    return this.ledgers.get(name) ?? this.newLedger(name);
+  }
+
+  /** After each fold, and each piece of a snapshot. */
+  packAccounts(): void {
+    for (let table = this.unpacked.pop(); table; table = this.unpacked.pop()) table.pack();
+  }
+
+  private newLedger(name: string): Ledger {
+    const accounts = new AccountTable<Place, Scope>(
+      this.primitives.hashKey,
+      PACKED_SCOPE,
+      this.unpacked,
+    );
+    return new Ledger(name, this.ledgers.size, accounts);
   }
 }
 

@@ -4,7 +4,6 @@ import {
   type Obstacle,
   obstacle,
   type Turn,
-  track,
   turnOf,
 } from "./accounts.js";
 import { waitDeadline } from "./approvals.js";
@@ -40,7 +39,7 @@ export function enqueue(
     heapIndex: -1,
   };
   for (const { account } of claims) {
-    const tracked = track(ledger, account);
+    const tracked = ledger.accounts.track(account);
     const place: Place = { waiter, account, heapIndex: -1 };
     tracked.queue ??= new Heap(isAhead);
     tracked.queue.add(place);

@@ -83,6 +83,7 @@ export function adjustCaps(
     const [amount, count] = due < each.amount ? [due, 0] : [each.amount, each.count];
     owed.set(each.account, due - amount);
     each.amount -= amount;
+    ledger.accounts.keep(each.account);
     for (const windowMs of each.windows) {
       if (ledger.tally(each.account, windowMs, steadyTime(state)).takeBack(each.at, amount, count))
         note(each, windowMs, -amount, 0 - count);

@@ -1,4 +1,6 @@
+import type { AccountTable } from "../account-table.js";
 import type { Terms } from "../facts.js";
+import type { HeapItem } from "../structures/heap.js";
 import { Tally } from "./tally.js";
 import { covered, type Layer, NO_TERMS, termsInForce } from "./terms.js";
 
@@ -16,21 +18,21 @@ export interface TimedLimit {
   heapIndex: number;
 }
 
-const NONE_TIMED: readonly TimedLimit[] = [];
+export const NO_TIMED: readonly TimedLimit[] = [];
 
 /** The limits of one account, or a ledger's defaults. */
 export class Scope {
   /** `lasting`, with each of `timed` on top. */
   terms = NO_TERMS;
   lasting = NO_TERMS;
-  timed = NONE_TIMED;
+  timed = NO_TIMED;
   /** The overdraft at the account's latest approval. The final check honours it. */
   granted = 0n;
   tallies: Tally | null = null;
 
   set(lasting: Terms, timed: readonly TimedLimit[]): void {
     this.lasting = lasting;
-    this.timed = timed.length > 0 ? timed : NONE_TIMED;
+    this.timed = timed.length > 0 ? timed : NO_TIMED;
     this.terms = timed.reduce((terms, { layer }) => covered(terms, layer), lasting);
   }
 
@@ -53,21 +55,20 @@ export class Scope {
 }
 
 /** A ledger has this only from its first limit on. */
-export class LedgerLimits {
+export class LedgerLimits<Place extends HeapItem> {
   readonly defaults = new Scope();
 
-  constructor(
-    private readonly accounts: Record<"get" | "keep", (name: string) => { scope: Scope | null }>,
-  ) {}
+  constructor(private readonly accounts: AccountTable<Place, Scope>) {}
 
+  /** Only to read. */
   find(account: string): Scope | null {
-    return this.accounts.get(account).scope;
+    return this.accounts.scopeOf(this.accounts.get(account));
   }
 
   open(name: string | null): Scope {
     if (name === null) return this.defaults;
     const account = this.accounts.keep(name);
-    account.scope ??= new Scope();
+    account.scope = this.accounts.scopeOf(account) ?? new Scope();
     return account.scope;
   }
 

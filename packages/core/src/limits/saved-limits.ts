@@ -21,9 +21,6 @@ export type SavedLimits =
   | { kind: "limits"; ledger: string; items: SavedScope[] }
   | { kind: "timedLimits"; items: SavedTimed[] };
 
-/** An account may have some hundred buckets. */
-const SCOPES_PER_PIECE = 1000;
-
 export function* saveLimits(state: State): Generator<SavedLimits> {
   const now = steadyTime(state);
   const saveScope = ([account, scope]: [string | null, Scope]): SavedScope => {
@@ -37,8 +34,19 @@ export function* saveLimits(state: State): Generator<SavedLimits> {
   for (const { name: ledger, limits, accounts } of state.ledgers.values()) {
     if (!limits) continue;
     yield { kind: "limits", ledger, items: [saveScope([null, limits.defaults])] };
-    for (const items of inPieces(accounts.scopes(), saveScope, SCOPES_PER_PIECE))
-      yield { kind: "limits", ledger, items };
+    const pieces = accounts.save((name, _, scopeOf) => {
+      const scope = scopeOf();
+      return scope && saveScope([name, scope]);
+    });
+    for (const itemsOf of pieces) {
+      yield {
+        kind: "limits",
+        ledger,
+        get items() {
+          return itemsOf();
+        },
+      };
+    }
   }
   const timed = inPieces(
     state.lapses.values().toSorted((a, b) => a.arrival - b.arrival),

@@ -27,11 +27,13 @@ interface Link extends Bucket {
   next: Link | null;
 }
 
-/** What an account had approved within one window. There may be millions, so it is made of few objects. */
+/** What an account had approved within one window. */
 export class Tally {
   amount = 0n;
   count = 0;
-  private first: Link | null = null;
+  /** How many buckets it has. */
+  length = 0;
+  first: Link | null = null;
   private last: Link | null = null;
 
   constructor(
@@ -49,6 +51,7 @@ export class Tally {
     for (; this.first && this.first.at + this.windowMs <= now; this.first = this.first.next) {
       this.amount -= this.first.amount;
       this.count -= this.first.count;
+      this.length--;
     }
     if (!this.first) this.last = null;
     return this;
@@ -65,6 +68,7 @@ export class Tally {
       last.count += count;
       return;
     }
+    this.length++;
     this.last = { at, amount, count, next: null };
     if (last) last.next = this.last;
     else this.first = this.last;
