@@ -239,5 +239,5 @@ test("`run` writes and reads the framing", async () => {
     stderr: expect.stringContaining("needs --schema-registry"),
   });
   const decisions = await earmarkJson([...args, "--schema-registry", registry.url]);
-  expect([verdicts(decisions), registry.subjects.size]).toEqual([["w SufficientBalance"], 12]);
+  expect([verdicts(decisions), registry.subjects.size]).toEqual([["w SufficientBalance"], 13]);
 });

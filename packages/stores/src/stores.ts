@@ -14,7 +14,7 @@ import {
   type TopicNameOptions,
   topicNames,
 } from "@earmark/topics";
-import { forEachDecoded, withViews } from "@earmark/views";
+import { forEachAnswer, withViews } from "@earmark/views";
 import { describeReplica, followedBy, type Warning, warningsOf } from "./log-words.js";
 
 export const DEFAULT_DATA_DIR = ".earmark";
@@ -55,7 +55,7 @@ export class Stores {
     if (options.logName !== undefined && !/^[\w.-]{1,200}$/.test(options.logName)) {
       misconfigured("a log's name has up to 200 letters, digits, dots, hyphens and underscores");
     }
-    this.door = options.kafka || options.log ? undefined : new Door(forEachDecoded);
+    this.door = options.kafka || options.log ? undefined : new Door(forEachAnswer);
     if (options.schemaRegistry) {
       // Nothing is asked of it until a record needs that.
       const registry = new SchemaRegistry(options.schemaRegistry);

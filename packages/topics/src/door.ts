@@ -29,7 +29,7 @@ export class Door {
   onOpen: ((partition: number, opening: Opening) => void) | undefined;
   private readonly openings = new Map<number, Opening>();
 
-  constructor(readonly readOutputs: (payload: Buffer, visit: (output: Output) => void) => void) {}
+  constructor(readonly readAnswers: (payload: Buffer, visit: (output: Output) => void) => void) {}
 
   at(partition: number): Opening | undefined {
     return this.openings.get(partition);

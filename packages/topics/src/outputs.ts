@@ -1,4 +1,4 @@
-import { InvalidEvent, type Output, outputInRecord } from "@earmark/protocol";
+import { avroOutputs, InvalidEvent, type Output, outputInRecord } from "@earmark/protocol";
 import { backoffMs, EarmarkError, isTransient, systemClock } from "@earmark/runtime";
 import type { Chunk, Reader, TopicRecord } from "@earmark/topic-store";
 import type { Layout } from "./layout.js";
@@ -12,6 +12,8 @@ export interface ReadOptions {
   /** Go on until `signal` aborts, through outages. Otherwise, stop at what was there at the start. */
   readonly follow?: boolean | undefined;
   readonly signal?: AbortSignal | undefined;
+  /** Leaves out records of this kind, and saves decoding them where it can. */
+  readonly except?: Output["type"] | undefined;
   /** In place of the topics' own. */
   readonly readerOf?: ((topic: string, partition: number) => Reader) | undefined;
 }
@@ -27,7 +29,7 @@ export async function* readOutputs(
   { topics, names }: Layout,
   which: OutputTopic,
   partition: number,
-  { from, follow, signal, readerOf }: ReadOptions = {},
+  { from, follow, signal, readerOf, except }: ReadOptions = {},
 ): AsyncGenerator<OutputChunk> {
   const topic = names[which];
   let next = from ?? (await topics.offset(topic, partition, "first"));
@@ -49,7 +51,13 @@ export async function* readOutputs(
       }
       if (chunk.next === next) continue;
       next = chunk.next;
-      yield { outputs: chunk.records.flatMap((record) => decode(topic, partition, record)), next };
+      const outputs: OutputChunk["outputs"][number][] = [];
+      for (const record of chunk.records) {
+        if (except && isOfKind(record, except)) continue;
+        const output = decode(topic, partition, record);
+        if (output && output.type !== except) outputs.push({ offset: record.offset, output });
+      }
+      yield { outputs, next };
     }
   } finally {
     signal?.removeEventListener("abort", close);
@@ -57,15 +65,18 @@ export async function* readOutputs(
   }
 }
 
-/** Nothing for a kind that a later release has added. */
+function isOfKind({ value }: TopicRecord, type: Output["type"]): boolean {
+  return value !== null && avroOutputs.knows(value) && avroOutputs.typeOf(value) === type;
+}
+
+/** Null for a kind that a later release has added. */
 function decode(
   topic: string,
   partition: number,
   { offset, value, headers }: TopicRecord,
-): OutputChunk["outputs"] {
+): Output | null {
   try {
-    const output = outputInRecord(value ?? Buffer.alloc(0), headers);
-    return output ? [{ offset, output }] : [];
+    return outputInRecord(value ?? Buffer.alloc(0), headers);
   } catch (cause) {
     if (!(cause instanceof InvalidEvent)) throw cause;
     const message = `offset ${offset} of ${topic}, partition ${partition}, is not from a projector: ${cause.message}`;

@@ -1,4 +1,4 @@
-import { avroOutputs, type Output } from "@earmark/protocol";
+import { avroOutputs, decodeOutput, type Output } from "@earmark/protocol";
 import {
   countIn,
   isAbridged,
@@ -13,8 +13,15 @@ export type Counts = Record<OutputTopic, number>;
 
 const topicOf = (avro: Buffer): OutputTopic => topicOfOutput(avroOutputs.typeOf(avro));
 
-export function forEachDecoded(payload: Buffer, visit: (output: Output) => void): void {
-  for (const step of stepsIn(payload)) for (const output of outputsOf(step)) visit(output);
+/** A commit's outputs, less the lists of balances, which are large and answer nobody. */
+export function forEachAnswer(payload: Buffer, visit: (output: Output) => void): void {
+  for (const step of stepsIn(payload)) {
+    const stored = storedOutputs(step);
+    const outputs = stored.some(isAbridged)
+      ? outputsOf(step)
+      : stored.filter((avro) => avroOutputs.typeOf(avro) !== "BalancesChanged").map(decodeOutput);
+    for (const output of outputs) visit(output);
+  }
 }
 
 /** Each output of a commit, in single-object encoding. */

@@ -128,7 +128,8 @@ export async function runProjector(
     assignment.signal.addEventListener("abort", cutShort, { signal: ended.signal });
     try {
       const journal = journals.journal("scheduler", assignment.partition);
-      if (layout.door && !keepTopics)
+      // A view has no framing.
+      if (layout.door && !keepTopics && !layout.framer)
         await keepViews(environment, layout, journal, writer, metrics, assignment);
       else await project(journal, writer, assignment);
     } finally {

@@ -19,7 +19,7 @@ export class ByDoor {
     const { matcher } = this;
     opening.listeners.add({
       committed(payload) {
-        if (!matcher.isIdle) door.readOutputs(payload, (output) => matcher.take(output));
+        if (!matcher.isIdle) door.readAnswers(payload, (output) => matcher.take(output));
       },
       // The last calls that were handed over learn first whether they were taken.
       closed: () =>

@@ -68,7 +68,8 @@ export class ByTopics {
       OUTPUT_TOPICS.map(async (topic) => {
         const from = await layout.topics.offset(layout.names[topic], partition, "end");
         return async (signal: AbortSignal): Promise<void> => {
-          const chunks = readOutputs(layout, topic, partition, { from, follow: true, signal });
+          const options = { from, follow: true, signal, except: "BalancesChanged" } as const;
+          const chunks = readOutputs(layout, topic, partition, options);
           for await (const { outputs } of chunks) {
             for (const { output } of outputs) this.matcher.take(output);
           }
