@@ -60,7 +60,7 @@ export class Statement<Row = unknown> {
     if (given.length !== this.parameters) {
       throw new RangeError(`The values do not fit the parameters of: ${this.source}`);
     }
-    const values = given.map((value) => value ?? null);
+    const values = given.includes(undefined) ? given.map((value) => value ?? null) : given;
     try {
       if (!values.some(hasNul)) return this.plain[method](...values);
       // The binding cuts text at a NUL, which would make two accounts one. So it goes as bytes.

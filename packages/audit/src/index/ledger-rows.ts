@@ -117,7 +117,12 @@ export class LedgerRows {
     const { place: first, count, item } = row;
     if (place >= first + count) throw new IndexDamage(`place ${place} is missing`);
     if (place === first) return Object.assign(row, { first });
-    return { ...row, first, place, item: sound(item) + place - first, lastDecision: place - 1 };
+    return Object.assign(row, {
+      first,
+      place,
+      item: sound(item) + place - first,
+      lastDecision: place - 1,
+    });
   }
 
   factIn(row: Pick<FactRow, "place" | "first" | "at" | "sequence" | "bytes">): Output {
@@ -132,7 +137,7 @@ export class LedgerRows {
   fact<Kind extends Fact["type"]>(place: number, ...kinds: Kind[]): Stored<Kind> {
     const row = this.row(place);
     const fact = this.factIn(row);
-    if (kinds.includes(fact.type as Kind)) return { ...row, fact } as Stored<Kind>;
+    if (kinds.includes(fact.type as Kind)) return Object.assign(row, { fact }) as Stored<Kind>;
     throw new IndexDamage(`place ${place} holds a ${fact.type}`);
   }
 

@@ -35,12 +35,21 @@ export function linesIn(row: LineRow): Line[] {
   return row.later.split(",").map((text) => lineIn(row, text));
 }
 
+function lastTextIn(later: string, distance: number): string {
+  for (let end = later.length; end > 0; ) {
+    const comma = later.lastIndexOf(",", end - 1);
+    const text = later.slice(comma + 1, end);
+    if (Number.parseInt(text, 10) <= distance) return text;
+    end = comma;
+  }
+  return "";
+}
+
 /** The last line up to and including `place`, among rows that begin by then. */
 export function lastLineIn(rows: readonly LineRow[], place: number): Line | null {
   let last: Line | null = null;
   for (const row of rows) {
-    const isInTime = (text: string): boolean => row.place + Number.parseInt(text, 10) <= place;
-    const line = lineIn(row, row.later.split(",").findLast(isInTime) ?? "");
+    const line = lineIn(row, lastTextIn(row.later, place - row.place));
     if (!last || line.place > last.place) last = line;
   }
   return last;
