@@ -29,6 +29,7 @@ export async function bundle() {
       earmark: "services/cli/src/main.ts",
       library: "services/library/src/index.ts",
       "scheduler-main": "services/scheduler/src/thread-main.ts",
+      "verify-main": "packages/audit/src/verify/thread-main.ts",
       "progress-line": "services/cli/src/progress-line.ts",
     },
     outdir: "dist",

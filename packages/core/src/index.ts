@@ -21,7 +21,7 @@ export type { SavedPiece } from "./saved.js";
 export * from "./settings.js";
 export { NO_VERSION, type Primitives, versionOrNull, WINDOWS, type WindowName } from "./state.js";
 export { Heap, type HeapItem } from "./structures/heap.js";
-export { findInPage, forEachKey, type IdPage } from "./structures/id-page.js";
+export { findInPage, forEachKey, type IdPage, PAGE_SIZE } from "./structures/id-page.js";
 export { present, unreachable } from "./structures/invariant.js";
 export { type HashKey, keyedHash } from "./structures/keyed-hash.js";
 export { type Holder, Shares } from "./structures/shares.js";

@@ -86,17 +86,16 @@ export class Snapshots {
     const count = await this.log.length(this.pointers);
     for (let number = count - 1; number >= Math.max(0, count - KEPT); number--) {
       try {
-        const { head, start, end } = await this.pointer(number);
+        const pointer = await this.pointer(number);
+        const { head } = pointer;
         if (!(await this.journal.contains(head))) throw new Error("it belongs to another history");
         const state = create();
-        const chain = new Chain(this.data.name, { revision: start, hash: head.hash });
         // Counted anew: no hash covers the pointer's figure, and a wrong one would put snapshots off.
         let bytes = 0;
-        for await (const { payload } of this.data.commits(chain, end.revision)) {
+        for await (const payload of this.payloads(pointer)) {
           bytes += payload.length;
-          for (const piece of unpack(payload)) state.load(piece);
+          for (const piece of piecesIn(payload)) state.load(piece);
         }
-        if (chain.head.hash !== end.hash) throw new Error("it is cut short");
         if (!accepts || (await accepts(state))) return { state, head, bytes };
       } catch (error) {
         if (isTransient(error)) throw error;
@@ -107,6 +106,13 @@ export class Snapshots {
       }
     }
     return null;
+  }
+
+  /** A snapshot as it is stored, for `piecesIn`. Throws, perhaps only after the last, unless it is whole. */
+  async *payloads({ head, start, end }: Pointer): AsyncGenerator<Buffer> {
+    const chain = new Chain(this.data.name, { revision: start, hash: head.hash });
+    for await (const { payload } of this.data.commits(chain, end.revision)) yield payload;
+    if (chain.head.hash !== end.hash) throw new Error("it is cut short");
   }
 
   /** The revision that the newest snapshot claims to stand for, and its size, unchecked; 0 without one. */
@@ -182,7 +188,7 @@ function* pack(pieces: Iterable<unknown>): Generator<Buffer> {
   yield Buffer.concat(buffers);
 }
 
-function* unpack(payload: Buffer): Generator<unknown> {
+export function* piecesIn(payload: Buffer): Generator<unknown> {
   for (let at = 0; at < payload.length; ) {
     const end = at + 4 + payload.readUInt32BE(at);
     yield deserialize(payload.subarray(at + 4, end));

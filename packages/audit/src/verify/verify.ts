@@ -1,18 +1,19 @@
-import { PayoutKeeper } from "@earmark/dispatcher-journal";
-import { BadEntry, type Commit, endsEarly, genesis, type Head } from "@earmark/journal";
+import { BadEntry, endsEarly, genesis, type Head } from "@earmark/journal";
 import { EarmarkError, hasCode } from "@earmark/runtime";
-import { Bookkeeper, replayCommit } from "@earmark/scheduler-journal";
-import { acknowledgedIn } from "../acknowledgements.js";
 import { type JournalPart, journalParts, type LogReader } from "../log-reader.js";
 import { RememberingBook } from "../replay/remembering-book.js";
 import { headHash, type NotedHead } from "./head.js";
-import { type Summary, type WalkOptions, walk } from "./walk.js";
+import { type Replayer, replayerOf } from "./replayer.js";
+import { SideBySide, type SideBySideOptions } from "./side-by-side.js";
+import { type EntryVisitor, type Shortcut, type Summary, type WalkOptions, walk } from "./walk.js";
 
 export interface VerifyOptions extends WalkOptions {
   /** A head hash from earlier, which this history must have passed through. */
   readonly noted?: NotedHead | undefined;
   /** Derive the `Recall` steps too, instead of believing them. */
   readonly ids?: boolean | undefined;
+  /** For a reader of a store. It changes no result. */
+  readonly sideBySide?: SideBySideOptions | undefined;
 }
 
 export interface Verified extends Summary {
@@ -24,39 +25,47 @@ export async function verifyLog(reader: LogReader, options: VerifyOptions = {}):
   const { noted } = options;
   const passed: Head[] = [];
   let decisions = 0;
-
-  const replayerOf = ({ kind, partition, name }: JournalPart): ((commit: Commit) => void) => {
-    if (kind === "operators") return (commit) => void acknowledgedIn(name, commit);
-    if (kind === "dispatcher") {
-      const payouts = new PayoutKeeper(partition);
-      const followed = reader.journals.find((each) => each.partition === partition);
-      return (commit) => {
-        payouts.replay(name, commit);
-        const read = payouts.read.answers.revision;
-        if (!followed || read <= followed.length) return;
-        const problem = `it is missing: the dispatcher has read ${read} entries of this journal`;
-        throw new BadEntry(followed.name, followed.length, problem);
-      };
-    }
-    const keeper = new Bookkeeper(partition);
-    return (commit) =>
-      replayCommit(keeper, name, commit, ({ outputs }) => {
-        for (const output of outputs) if (output.type === "Decision") decisions++;
-      });
-  };
+  let replayer: Replayer;
   let remembering: RememberingBook | undefined;
-  const summary = await walk(reader, "Verifying", options, async (journal, index) => {
-    const replay = replayerOf(journal);
+
+  const visitorOf = async (journal: JournalPart, index: number): Promise<EntryVisitor> => {
+    replayer = replayerOf(journal, reader.journals);
     await remembering?.close();
     remembering =
       options.ids && journal.kind === "scheduler" ? new RememberingBook(journal) : undefined;
     passed[index] = genesis(journal.kind, journal.partition);
     return (_bytes, after, commit) => {
-      if (commit) replay(commit);
+      if (commit) decisions += replayer.replay(commit);
       if (after.revision === noted?.lengths[index]) passed[index] = after;
       return commit ? remembering?.checkRecalls(commit) : undefined;
     };
-  }).finally(() => remembering?.close());
+  };
+  // No snapshot has the ids of all the history before it.
+  const others =
+    options.sideBySide && !options.ids
+      ? await SideBySide.begin(options.sideBySide, reader.journals, noted?.lengths)
+      : null;
+  const shortcut: Shortcut = async (journal, head) => {
+    const proofs = (await others?.proofsFrom(journal, head, replayer.keeper)) ?? [];
+    for (const proof of proofs) {
+      decisions += proof.decisions;
+      if (proof.noted) passed[reader.journals.indexOf(journal)] = proof.noted;
+    }
+    return proofs.at(-1)?.head;
+  };
+  const progress = others?.counting(options.progress) ?? options.progress;
+  let summary: Summary;
+  try {
+    summary = await walk(
+      reader,
+      "Verifying",
+      { ...options, progress },
+      visitorOf,
+      others ? shortcut : undefined,
+    );
+  } finally {
+    await Promise.all([others?.close(), remembering?.close()]);
+  }
   if (noted) checkNoted(reader, noted, passed);
   return { ...summary, decisions };
 }

@@ -16,6 +16,9 @@ export type EntryVisitor = (
   commit: Commit | null,
 ) => void | Promise<void>;
 
+/** Asked at each place. Gives the journal's end if all the rest is checked already. */
+export type Shortcut = (journal: JournalPart, head: Head) => Promise<Head | undefined>;
+
 export interface Summary {
   readonly head: string;
   readonly partitions: number;
@@ -28,6 +31,7 @@ export async function walk(
   activity: string,
   { progress, signal }: WalkOptions,
   visitorOf: (journal: JournalPart, index: number) => EntryVisitor | Promise<EntryVisitor>,
+  shortcut?: Shortcut,
 ): Promise<Summary> {
   const total = reader.journals.reduce((sum, { length }) => sum + length, 0);
   const heads: Head[] = [];
@@ -35,14 +39,21 @@ export async function walk(
   for (const [index, journal] of reader.journals.entries()) {
     const chain = new Chain(journal.name, genesis(journal.kind, journal.partition));
     const visit = await visitorOf(journal, index);
-    for await (const bytes of reader.entries(journal)) {
+    let end = await shortcut?.(journal, chain.head);
+    for await (const bytes of end ? [] : reader.entries(journal)) {
       if (signal?.aborted) throw new EarmarkError("unavailable", "stopped before the end");
       const commit = chain.push(bytes);
       await visit(bytes, chain.head, commit);
       entries++;
       progress?.(activity, entries, total);
+      end = shortcut && (await shortcut(journal, chain.head));
+      if (end) break;
     }
-    heads.push(chain.head);
+    if (end) {
+      entries += end.revision - chain.head.revision;
+      progress?.(activity, entries, total);
+    }
+    heads.push(end ?? chain.head);
   }
   const head = headHash(heads);
   await reader.end(head);

@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import {
   compareWithTopics,
   findingOf,
@@ -10,15 +11,19 @@ import {
 } from "@earmark/audit";
 import { misconfigured } from "@earmark/runtime";
 import type { CommandSpec, Context } from "../context.js";
-import { flag } from "../flags.js";
+import { flag, wholeFlag } from "../flags.js";
 import { progress } from "../progress.js";
 import { counted, print, printResult } from "../terminal.js";
 import { headFlag } from "./audit-shared.js";
+
+/** Each holds a partition's state, so more must be asked for. */
+const MOST_THREADS_BY_DEFAULT = 4;
 
 interface Flags {
   readonly head?: NotedHead;
   readonly topics?: boolean;
   readonly ids?: boolean;
+  readonly threads?: number;
 }
 
 type Result = Verified & { readonly topics?: TopicComparison };
@@ -34,7 +39,9 @@ async function verify(
   }
   const log = await stores.readOnlyJournals();
   const layout = flags.topics ? await stores.existingLayout() : undefined;
-  const verified = await verifyLog(await readerOf(log), options);
+  const threads = flags.threads ?? Math.min(availableParallelism(), MOST_THREADS_BY_DEFAULT);
+  const sideBySide = { log, threads };
+  const verified = await verifyLog(await readerOf(log), { ...options, sideBySide });
   return layout
     ? { ...verified, topics: await compareWithTopics(log, layout, progress) }
     : verified;
@@ -69,6 +76,12 @@ export const verifyCommand: CommandSpec<Flags> = {
     flag(
       "--ids",
       "also check that every old id was recalled, and rightly; needs temporary disk space",
+    ),
+    wholeFlag(
+      "--threads <count>",
+      `how many check a large log at once; by default one for each core, up to ${MOST_THREADS_BY_DEFAULT}`,
+      1,
+      256,
     ),
   ],
   async run(context, archive?: string) {
