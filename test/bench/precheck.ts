@@ -1,9 +1,14 @@
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { parseArgs } from "node:util";
 import { startPostgres, startRedis } from "@earmark/infra";
 import { connect } from "@earmark/library";
 import { drain } from "../precheck/drain.js";
 import { deposit, retrying, startGateway } from "../precheck/support.js";
+import { builtRelease, releaseMissing } from "../release/build.js";
 import { cleanUp, temporaryDirectory } from "../support/cli.js";
+import { ROOT } from "../support/root.js";
+import { median } from "./report.js";
 
 const CALLERS = 256;
 const LARGE_BYTES = 100_000_000;
@@ -40,11 +45,50 @@ async function measure(seconds, callers, basis, call) {
   };
 }
 
-/** `--quick`, or `--seconds N` for each figure; `--callers N` at once. Prints a JSON line for each result. */
+/** Each build has its own gateway, client and database. They take turns, so that the machine's drift falls on both. */
+async function chargesBesideRelease({ postgres, redis, seconds, callers, rounds, report }) {
+  const builds = [];
+  try {
+    for (const [name, root] of [
+      ["the first release", await builtRelease()],
+      ["today", ROOT],
+    ]) {
+      const flags = ["--data", temporaryDirectory(), "--precheck-redis", redis.url];
+      flags.push("--precheck-postgres", await postgres.createDatabase());
+      const program = join(root, "dist", "earmark.js");
+      const { url, running } = await startGateway(["serve", ...flags], { program });
+      const library = await import(pathToFileURL(join(root, "dist", "library.js")).href);
+      const client = await library.connect({ url });
+      builds.push({ name, client, running, rates: [] });
+      await deposit(client, "hot", 10n ** 60n);
+      await retrying(() => client.precheck.check({ account: "hot", amount: 1n }));
+    }
+    let charges = 0;
+    for (let round = 0; round < rounds; round++) {
+      for (const { client, rates } of round % 2 ? builds.toReversed() : builds) {
+        const call = () =>
+          client.precheck.charge({ id: `c${++charges}`, account: "hot", amount: 1000n });
+        rates.push((await measure(seconds, callers, "estimated", call)).perSecond);
+      }
+    }
+    for (const { name, rates } of builds)
+      report(`http: charges, ${name}`, { perSecond: median(rates), rounds: rates });
+    const [released, today] = builds;
+    const ratios = today.rates.map((rate, round) => +(rate / released.rates[round]).toFixed(2));
+    const figures = { ratio: median(ratios), rounds: ratios, target: 1.5 };
+    report("http: charges, today to the first release", figures);
+  } finally {
+    await Promise.all(builds.map(({ client }) => client.close()));
+    await Promise.all(builds.map(({ running }) => running.stop()));
+  }
+}
+
+/** `--quick`, or `--seconds N` for each figure; `--callers N` at once; `--charges` for those beside the first release alone. Prints a JSON line for each result. */
 export async function main(args: string[]) {
   const options = {
     seconds: { type: "string" },
     callers: { type: "string" },
+    charges: { type: "boolean" },
     quick: { type: "boolean" },
   } as const;
   const { values } = parseArgs({ args, options });
@@ -61,6 +105,12 @@ export async function main(args: string[]) {
   const [postgres, redis] = await Promise.all([startPostgres(), startRedis()]);
   const clients = [];
   try {
+    const missing = releaseMissing();
+    const rounds = values.quick ? 1 : 3;
+    if (missing) report("the first release is left out", { reason: missing.reason });
+    else await chargesBesideRelease({ postgres, redis, seconds, callers, rounds, report });
+    if (values.charges) return;
+
     const data = temporaryDirectory();
     const stores = { postgres: await postgres.createDatabase(), redis: redis.url };
     const flags = [

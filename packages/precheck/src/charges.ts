@@ -1,4 +1,11 @@
-import { type Holder, type Principal, present, type Withdrawal } from "@earmark/core";
+import {
+  type Holder,
+  inBatches,
+  type LedgerEvent,
+  type Principal,
+  present,
+  type Withdrawal,
+} from "@earmark/core";
 import { Batcher, type Clock, EarmarkError, hasCode } from "@earmark/runtime";
 import type { Publisher } from "@earmark/topics";
 import { type Cache, forCache } from "./cache/port.js";
@@ -34,6 +41,21 @@ export interface ChargeStore {
 // The first attempt at a pending charge may have died unpublished, and the scheduler ignores a repeat.
 const needsPublishing = ({ verdict }: Pick<ChargeResult, "verdict">): boolean =>
   verdict === "counted" || verdict === "pending";
+
+/** Events and their senders. A run of one sender's charges on one ledger is one event. */
+function batched(due: readonly Attempt[]): [LedgerEvent[], (Principal | null)[]] {
+  const runs: { sentBy: Principal | null; withdrawals: Withdrawal[] }[] = [];
+  for (const { sentBy, withdrawal } of due) {
+    const run = runs.at(-1);
+    if (run && run.sentBy?.name === sentBy?.name && run.sentBy?.ownOnly === sentBy?.ownOnly)
+      run.withdrawals.push(withdrawal);
+    else runs.push({ sentBy, withdrawals: [withdrawal] });
+  }
+  const sent = runs.flatMap(({ sentBy, withdrawals }) =>
+    inBatches(withdrawals).map((event) => ({ event, sentBy })),
+  );
+  return [sent.map(({ event }) => event), sent.map(({ sentBy }) => sentBy)];
+}
 
 /** Counts one partition's charges in the read model, then in the cache, and publishes them. */
 export class Charges {
@@ -77,15 +99,12 @@ export class Charges {
     });
   }
 
-  /** Each attempt is a record of its own, so that as many rejections end the charge. */
+  /** Each attempt is published, so that as many rejections end the charge. */
   private async deliver(due: Attempt[], { figures }: Recorded, beganMs: number): Promise<void> {
     try {
       await Promise.all([
         this.cache.put(forCache(figures)),
-        this.publisher.publish(
-          due.map(({ withdrawal }) => withdrawal),
-          due.map(({ sentBy }) => sentBy),
-        ),
+        this.publisher.publish(...batched(due)),
       ]);
     } catch (error) {
       // After an unknown outcome they count until they are decided or lapse, as they do if this fails.

@@ -14,6 +14,8 @@ import { type Advance, checkLogAgainstTopics, placeIn, projectNext } from "./mod
 
 const IDLE_WAIT_MS = 60_000;
 const LONGEST_PAUSE_MS = 5000;
+/** A write keeps charges waiting until it is on disk. After one that ends so many, the next gathers for a while. */
+const BUSY = { charges: 50, gatherMs: 25 };
 
 export interface FollowerContext {
   readonly environment: Environment;
@@ -144,6 +146,8 @@ export class Follower {
         this.changes.emit("change");
         // Not for the entry after the place: a commit that was never completed may be there.
         if (!advance) await journal.waitFor(length, IDLE_WAIT_MS, this.pause.signal);
+        else if (advance.ended >= BUSY.charges && this.position >= length)
+          await this.context.environment.clock.sleep(BUSY.gatherMs, this.pause.signal);
       } finally {
         this.pause.abort();
       }

@@ -23,14 +23,28 @@ export function tokenKey(token: string, idKey: string): string {
 /** The digest of every withdrawal that no charge could be a repeat of. */
 export const NOT_A_CHARGE = "";
 
+/** A withdrawal with any other field is no charge. */
+const OF_CHARGES: ReadonlySet<string> = new Set<keyof Withdrawal>([
+  "type",
+  "ledger",
+  "id",
+  "reservations",
+  "metadata",
+  "createdAt",
+  "correlationId",
+  "traceparent",
+  "priority",
+]);
+
 /** Equal for a charge and a withdrawal exactly when the scheduler takes one for a repeat of the other. */
-export function digestOf({ reservations, metadata, ...rest }: Withdrawal): string {
-  const { type, ledger, id, createdAt, correlationId, traceparent, priority, ...beyondCharges } =
-    rest;
-  const [claim, ...more] = sumByAccount(reservations);
-  const hasMore = priority || Object.values(beyondCharges).some((value) => value != null);
-  if (hasMore || !claim || claim.atLeast || more.length > 0) return NOT_A_CHARGE;
-  const entries = Object.entries(metadata ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
+export function digestOf(withdrawal: Withdrawal): string {
+  const { reservations, metadata, priority } = withdrawal;
+  for (const name in withdrawal)
+    if (withdrawal[name as keyof Withdrawal] != null && !OF_CHARGES.has(name)) return NOT_A_CHARGE;
+  const claims = sumByAccount(reservations);
+  const [claim] = claims;
+  if (priority || !claim || claim.atLeast || claims.length > 1) return NOT_A_CHARGE;
+  const entries = metadata ? Object.entries(metadata).sort(([a], [b]) => (a < b ? -1 : 1)) : [];
   return createHash("sha256")
     .update(JSON.stringify([claim.account, String(claim.amount), entries]))
     .digest("base64url")

@@ -105,27 +105,33 @@ const charges = new JsonForm<Charge & { type: "charge" }>(
 
 /** A valid check from its JSON form, in which the amount may also be `bigint`. Throws `InvalidEvent`. */
 export function checkFrom(value: unknown): Check {
-  const check = checks.from(typed(value, "check"));
-  validate({ ...check, id: "check", metadata: null, createdAt: null });
+  const check = read(checks, "check", value);
+  const { ledger, account, amount, sizeBytes } = check;
+  validate({ ledger, account, amount, sizeBytes, id: "check", metadata: null, createdAt: null });
   return check;
 }
 
 /** As `checkFrom`. */
 export function chargeFrom(value: unknown): Charge {
-  const charge = charges.from(typed(value, "charge"));
+  const charge = read(charges, "charge", value);
   validate(charge);
   return charge;
 }
 
 export function requestToJson(request: Check | Charge): JsonObject {
-  return "id" in request
-    ? charges.to({ ...request, type: "charge" })
-    : checks.to({ ...request, type: "check" });
+  if (!("id" in request)) return checks.to({ ...request, type: "check" });
+  const json = charges.to({ ...request, type: "charge", createdAt: null });
+  // As a number, which is many times quicker to write and to read than a date.
+  return request.createdAt === null ? json : Object.assign(json, { createdAt: request.createdAt });
 }
 
-function typed(value: unknown, type: string): object {
+function read<Message extends { type: string }>(
+  form: JsonForm<Message>,
+  type: Message["type"],
+  value: unknown,
+): Message {
   if (typeof value === "object" && value !== null && !Array.isArray(value)) {
-    return { type, ...value };
+    return Object.hasOwn(value, "type") ? form.from(value) : form.as(type, value);
   }
   throw new InvalidEvent("invalid_field", null, `a ${type} is an object`);
 }
@@ -143,8 +149,8 @@ function validate(charge: Charge): void {
 }
 
 /** It has no version, so it is decided at once and never waits. */
-export function withdrawalOf(charge: Charge): Withdrawal {
-  const { ledger, id, account, amount, metadata, createdAt } = charge;
+export function withdrawalOf(charge: Charge, createdAt = charge.createdAt): Withdrawal {
+  const { ledger, id, account, amount, metadata } = charge;
   return {
     type: "withdrawal",
     ledger,

@@ -170,7 +170,7 @@ export class Partition {
       : await this.estimate(charge, { account, holder });
     const isEstimated = estimate !== null && this.isAmple(estimate, charge);
     const { createdAt, untimely } = this.dated(charge);
-    const withdrawal = withdrawalOf({ ...charge, createdAt });
+    const withdrawal = withdrawalOf(charge, createdAt);
     const result = await this.charges.make({
       id,
       ownId: sentBy && tokenKey(sentBy.name, id),

@@ -22,21 +22,32 @@ interface Call {
 
 type Result = { answer: AnswerJson<CheckAnswer> } | { problem: ProblemJson };
 
+/** Without writing it, but for metadata. No character takes more than six. */
+function mostBytesOf({ ledger, id, account, amount, metadata }: JsonObject): number {
+  const text = `${ledger}${id}${account}${amount}`;
+  return 200 + 6 * text.length + (metadata ? Buffer.byteLength(JSON.stringify(metadata)) : 0);
+}
+
 /** Sends the calls made in one turn of the event loop as one request. */
 export function gatewayPrecheck(connection: GatewayConnection): Pick<Precheck, "check" | "charge"> {
   // Their order does not matter, so no request waits for the one before.
   const queue = new SendQueue<Call>(() => void sendNext());
+  let waiting = 0;
   const add = <Answer extends CheckAnswer>(request: Check | Charge): Promise<Answer> =>
-    new Promise<CheckAnswer>((resolve, reject) =>
-      queue.add({ json: requestToJson(request), resolve, reject }),
-    ) as Promise<Answer>;
+    new Promise<CheckAnswer>((resolve, reject) => {
+      queue.add({ json: requestToJson(request), resolve, reject });
+      waiting++;
+    }) as Promise<Answer>;
 
   async function sendNext(): Promise<void> {
     let bytes = 0;
-    const calls = queue.take(CALLS_PER_REQUEST, ({ json }) => {
-      bytes += Buffer.byteLength(JSON.stringify(json));
+    // In equal parts: a small remainder would cost the gateway as many writes as a full request.
+    const share = Math.ceil(waiting / Math.ceil(waiting / CALLS_PER_REQUEST));
+    const calls = queue.take(share, ({ json }) => {
+      bytes += mostBytesOf(json);
       return bytes <= BATCH_BYTES / 2;
     });
+    waiting -= calls.length;
     try {
       const body = { calls: calls.map(({ json }) => json) };
       const reply = await connection.request("POST", "/v1/precheck/batch", body);

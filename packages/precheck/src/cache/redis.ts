@@ -175,13 +175,17 @@ export class RedisCache implements Cache {
     await this.clear();
   }
 
-  private async read(accounts: string[]): Promise<(Figures | null)[]> {
+  private async read(asked: string[]): Promise<(Figures | null)[]> {
+    const accounts = [...new Set(asked)];
     const keys = [this.epochKey, ...accounts.map((account) => this.prefix + account)];
     const values = await this.attempt(() => this.redis.mget(keys));
-    return accounts.map((account, index) => {
+    const found = new Map<string, Figures>();
+    for (const [index, account] of accounts.entries()) {
       const entry = values?.[index + 1];
-      return entry && ENTRY.exec(entry)?.[1] === values?.[0] ? figuresIn(account, entry) : null;
-    });
+      if (entry && ENTRY.exec(entry)?.[1] === values?.[0])
+        found.set(account, figuresIn(account, entry));
+    }
+    return asked.map((account) => found.get(account) ?? null);
   }
 
   private async script(text: string, keys: string[], values: string[]): Promise<string[] | null> {

@@ -170,7 +170,6 @@ const added = `
   LANGUAGE plpgsql AS $$
   DECLARE
     c record;
-    known record;
     _account bytea;
     _available numeric;
     _block text;
@@ -186,13 +185,26 @@ const added = `
     _charges_left numeric;
     _verdict text;
     _verdicts text[] := '{}';
+    _has_twins boolean := (SELECT count(DISTINCT id) FROM unnest(_ids) id) < cardinality(_ids);
+    _twin integer;
+    _counted_ids bytea[] := array_fill(NULL::bytea, ARRAY[cardinality(_ids)]);
+    _again bytea[] := '{}';
+    -- A local copy is unpacked, so that a subscript need not walk it.
+    _in_order bytea[] := _accounts;
+    _id bytea;
   BEGIN
     ${takeTurn("revision >= _least")}
     IF NOT FOUND THEN RETURN; END IF;
     SELECT has_limits INTO _has_limits FROM shards WHERE shard = _shard;
-    FOR c IN SELECT *, account IS DISTINCT FROM lead(account) OVER (ORDER BY n) AS is_last
+    -- A statement for each charge would cost more than all the rest, so one reads for all and one writes.
+    FOR c IN SELECT u.*, known.digest AS known_digest, known.verdict AS known_verdict
       FROM unnest(_ids, _accounts, _amounts, _digests, _own_ids, _untimely)
         WITH ORDINALITY u(id, account, amount, digest, own_id, untimely, n)
+      LEFT JOIN LATERAL (
+        SELECT digest, verdict FROM ids WHERE shard = _shard AND id = u.id
+        UNION ALL SELECT digest, 'pending' FROM charges WHERE shard = _shard AND id = u.id
+        UNION ALL SELECT digest, verdict FROM ids WHERE shard = _shard AND id = u.own_id
+        LIMIT 1) known ON true
       ORDER BY n
     LOOP
       IF c.account IS DISTINCT FROM _account THEN
@@ -204,26 +216,30 @@ const added = `
           FROM allowance(limit_notes(_shard, _account), _pending, _now);
         END IF;
       END IF;
-      SELECT digest, verdict INTO known FROM ids WHERE shard = _shard AND id = c.id
-      UNION ALL SELECT digest, 'pending' FROM charges WHERE shard = _shard AND id = c.id
-      UNION ALL SELECT digest, verdict FROM ids WHERE shard = _shard AND id = c.own_id;
+      IF _has_twins THEN
+        _twin := array_position(_counted_ids, c.id);
+        IF _twin IS NOT NULL THEN
+          c.known_digest := _digests[_twin];
+          c.known_verdict := 'pending';
+        END IF;
+      END IF;
       _verdict := CASE
-        WHEN known.digest <> c.digest THEN 'id_conflict'
-        WHEN known.digest = c.digest AND known.verdict <> 'pending' THEN known.verdict
+        WHEN c.known_digest <> c.digest THEN 'id_conflict'
+        WHEN c.known_digest = c.digest AND c.known_verdict <> 'pending' THEN c.known_verdict
         WHEN _block = 'ledger_in_doubt' THEN _block
-        ELSE coalesce(known.verdict, c.untimely,
+        ELSE coalesce(c.known_verdict, c.untimely,
           CASE WHEN c.amount > least(_single, _amount_left - _added) OR _counted >= _charges_left THEN 'breach'
             WHEN _block IS NULL AND _available + _overdraft >= c.amount THEN 'counted' ELSE 'unfit' END) END;
       IF _verdict = 'counted' THEN
-        INSERT INTO charges VALUES (_shard, c.id, _account, c.amount, c.digest, 1, _stamp, _revision);
+        _counted_ids[c.n] := c.id;
         _available := _available - c.amount;
         _added := _added + c.amount;
         _counted := _counted + 1;
       ELSIF _verdict = 'pending' THEN
-        UPDATE charges SET attempts = attempts + 1, stamp = _stamp WHERE shard = _shard AND id = c.id;
+        _again := _again || c.id;
       END IF;
       _verdicts := _verdicts || (_verdict || ' ' || _available);
-      IF c.is_last AND _added > 0 THEN
+      IF _added > 0 AND _in_order[c.n + 1] IS DISTINCT FROM _account THEN
         UPDATE accounts SET pending = pending + _added, charges = charges + _counted
         WHERE shard = _shard AND account = _account;
         -- On an overdraft, an account may have had no row.
@@ -233,6 +249,12 @@ const added = `
         _added := 0;
         _counted := 0;
       END IF;
+    END LOOP;
+    INSERT INTO charges SELECT _shard, u.*, 1, _stamp, _revision
+    FROM unnest(_counted_ids, _accounts, _amounts, _digests) u(id, account, amount, digest)
+    WHERE u.id IS NOT NULL;
+    FOREACH _id IN ARRAY _again LOOP
+      UPDATE charges SET attempts = attempts + 1, stamp = _stamp WHERE shard = _shard AND id = _id;
     END LOOP;
     SELECT json_build_object('verdicts', _verdicts, 'figures', json_agg(f)) INTO result
     FROM (SELECT encode(u.account, 'hex') AS account, f.*,

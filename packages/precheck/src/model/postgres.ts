@@ -20,6 +20,7 @@ import {
   type Verdict,
   type Wanted,
 } from "./port.js";
+import { arrayOf } from "./postgres-arrays.js";
 import { FROM_FORMAT_1, SCHEMA, SETTINGS, STATEMENTS } from "./postgres-sql.js";
 
 const DEADLINE_MS = 5000;
@@ -37,7 +38,8 @@ interface FiguresRow {
   readonly stamp: string | number;
 }
 
-const bytes = (key: string): Buffer => Buffer.from(key);
+const keys = (all: readonly (string | null)[]): Buffer => arrayOf("bytea", all);
+const texts = (all: readonly (string | null)[]): Buffer => arrayOf("text", all);
 const fromHex = (hex: string): string => Buffer.from(hex, "hex").toString();
 
 function figuresOf(row: FiguresRow, account = fromHex(row.account)): Figures {
@@ -103,9 +105,9 @@ class PostgresShard implements Shard {
       notes: [string, string][] | null;
       ids: [string, string | null, KnownId["verdict"]][] | null;
     };
-    const keys = [wanted.notes, wanted.ids].map((each) => [...each].map(bytes));
+    const values = [keys([...wanted.notes]), keys([...wanted.ids])];
     const deadlineMs = applyDeadlineMs(wanted.notes.size + wanted.ids.size);
-    const { place, notes, ids } = await this.row<Row>("recall", keys, deadlineMs);
+    const { place, notes, ids } = await this.row<Row>("recall", values, deadlineMs);
     return {
       place,
       notes: new Map(notes?.map(([key, note]) => [fromHex(key), note])),
@@ -117,25 +119,25 @@ class PostgresShard implements Shard {
     const { rejected, halted, notes } = changes;
     const accounts = [...changes.accounts.values()];
     const ids = [...changes.ids.values()];
-    const ledgers = (are: boolean): Buffer[] =>
-      [...halted.keys()].filter((ledger) => halted.get(ledger) === are).map(bytes);
+    const ledgers = (are: boolean): Buffer =>
+      keys([...halted.keys()].filter((ledger) => halted.get(ledger) === are));
     const values = [
       stored(from),
       stored(to),
-      [...changes.accounts.keys()].map(bytes),
+      keys([...changes.accounts.keys()]),
       accounts.map(({ settled }) => settled),
       accounts.map(({ reserved }) => reserved),
       accounts.map(({ waiting }) => waiting),
       accounts.map(({ entire }) => entire),
-      [...changes.ids.keys()].map(bytes),
-      ids.map(({ digest }) => digest),
-      ids.map(({ verdict }) => verdict),
-      rejected.map(({ id }) => bytes(id)),
+      keys([...changes.ids.keys()]),
+      texts(ids.map(({ digest }) => digest)),
+      texts(ids.map(({ verdict }) => verdict)),
+      keys(rejected.map(({ id }) => id)),
       rejected.map(({ digest }) => digest),
       rejected.map(({ position }) => position),
       ledgers(true),
       ledgers(false),
-      [...notes.keys()].map(bytes),
+      keys([...notes.keys()]),
       [...notes.values()],
     ];
     type Row = { result: [string, string, string, string][] | null };
@@ -156,7 +158,7 @@ class PostgresShard implements Shard {
   }
 
   async figures(accounts: readonly string[]): Promise<Figures[]> {
-    const rows = await this.rows<FiguresRow>("figures", [accounts.map(bytes)]);
+    const rows = await this.rows<FiguresRow>("figures", [keys(accounts)]);
     return accounts.map((account, index) => figuresOf(this.found(rows[index]), account));
   }
 
@@ -171,12 +173,12 @@ class PostgresShard implements Shard {
       leastPosition,
       flush,
       now,
-      charges.map(({ id }) => bytes(id)),
-      charges.map(({ account }) => bytes(account)),
-      charges.map(({ amount }) => amount),
-      charges.map(({ digest }) => digest),
-      charges.map(({ ownId }) => ownId && bytes(ownId)),
-      charges.map(({ untimely }) => untimely),
+      keys(charges.map(({ id }) => id)),
+      keys(charges.map(({ account }) => account)),
+      `{${charges.map(({ amount }) => amount).join()}}`,
+      texts(charges.map(({ digest }) => digest)),
+      keys(charges.map(({ ownId }) => ownId)),
+      texts(charges.map(({ untimely }) => untimely)),
     ]);
     if (!result) return null;
     const verdicts = result.verdicts.map((text) => {
@@ -187,7 +189,7 @@ class PostgresShard implements Shard {
   }
 
   async abandon(ids: readonly string[]): Promise<string[]> {
-    return (await this.row<{ result: string[] }>("abandon", [ids.map(bytes)])).result.map(fromHex);
+    return (await this.row<{ result: string[] }>("abandon", [keys(ids)])).result.map(fromHex);
   }
 
   async stamp(): Promise<number> {

@@ -12,6 +12,8 @@ export interface Advance {
   /** Where the shard stands now. */
   readonly place: Place | null;
   readonly changed: string[];
+  /** How many charges are no longer pending. */
+  readonly ended: number;
   readonly refused: readonly bigint[];
 }
 
@@ -53,6 +55,7 @@ export async function projectNext(
   return {
     place: ended ? projection.place : await placeIn(journal, shard),
     changed: [...new Set([...projection.accounts.keys(), ...accounts])],
+    ended: accounts.length,
     refused: (ended ?? [])
       .filter((charge) => wasRefused(charge, projection.ids.get(charge.id)))
       .map(({ amount }) => amount),
