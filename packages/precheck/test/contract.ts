@@ -163,6 +163,33 @@ export function precheckContract(newStores) {
     await expectAvailable([a, b], "ann", MILLION - 9n);
   });
 
+  test("charges of one write see each other, and each sender's are published as one record", async () => {
+    const { world, a } = await funded();
+    await world.deposit("bob", 10n);
+    const [x, y] = ["x", "y"].map((name) => ({ name, ownOnly: true }));
+    const charge = (id, account, amount, sentBy) =>
+      a.charge(id, account, amount, { sentBy, sizeBytes: 2 ** 40 }).then(
+        ({ reason, repeat }) => reason ?? (repeat ? "repeat" : "yes"),
+        ({ code }) => code,
+      );
+    await a.catchUp();
+    const before = await world.published();
+    const calls = [
+      ["one", "ann", 5n, "yes"],
+      ["one", "ann", 5n, "repeat"],
+      ["one", "ann", 6n, "id_conflict"],
+      ["one", "bob", 5n, "id_conflict"],
+      ["two", "bob", 7n, "yes"],
+    ];
+    const answers = await Promise.all(calls.map((call) => charge(...call.slice(0, 3), x)));
+    expect(answers).toEqual(calls.map((call) => call[3]));
+    expect(await world.published()).toBe(before + 1);
+    await Promise.all([charge("of x", "ann", 1n, x), charge("of y", "ann", 2n, y)]);
+    await world.decide();
+    await world.fold(...["of x", "of y"].map((id) => ({ type: "void", id, sentBy: y })));
+    expect([await a.exact("ann"), await a.exact("bob")]).toEqual([MILLION - 6n, 3n]);
+  });
+
   const failing = (code, before = async () => {}) => ({
     async publish() {
       await before();
