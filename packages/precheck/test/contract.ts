@@ -261,6 +261,15 @@ export function precheckContract(newStores) {
     expect(await a.metric("reconciliations")).toBe(0);
   });
 
+  test("a payout that comes back is available again", async () => {
+    const { world, a, b } = await funded();
+    await world.fold(withdrawal("pay", { ann: 60n }, { payout: { destination: "there" } }));
+    const changes = [{ account: "ann", delta: -60n }];
+    await world.fold({ type: "settlement", id: "paid", changes, covers: { ids: ["pay"] } });
+    await world.fold({ type: "return", id: "pay", amounts: [{ account: "ann", amount: 55n }] });
+    await expectAvailable([a, b], "ann", MILLION - 5n);
+  });
+
   test("balances near 10^60 stay exact", async () => {
     const huge = 10n ** 60n;
     const { world, a, b } = await funded(huge + 3n);

@@ -101,6 +101,8 @@ export function history(world, seed) {
     void: [1, about],
     commit: [1, about],
     abort: [1, about],
+    // These histories have no payouts. The contract has a test of one that comes back.
+    return: [0, about],
     amend: [
       3,
       (ledger) => ({
