@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { ALARM_CODES, REASONS } from "@earmark/core";
 import { startSimulatedChain } from "@earmark/dispatcher";
 import { REJECTION_CODES } from "@earmark/protocol";
@@ -152,6 +152,12 @@ test("the README's first events give what it shows, and then repeats", async () 
 test("the README's table of documentation has every page", () => {
   const [, table] = read("README.md").split("\n## Documentation\n");
   expect(PAGES.slice(1).filter((page) => !table.includes(`](${page})`))).toEqual([]);
+});
+
+test("the manual's index has every other page", () => {
+  const index = read("docs/README.md");
+  const names = PAGES.map((page) => basename(page)).filter((name) => name !== "README.md");
+  expect(names.filter((name) => !index.includes(`](${name})`))).toEqual([]);
 });
 
 test("the architecture has a line for every package", () => {
