@@ -86,7 +86,16 @@ export function gateway(name: string, calling: Calling = {}): Contender {
       const serve = rig.earmark(name, ["serve", "--port", "0", "--data", rig.directory(name)]);
       const { url } = await serve.logged("listening");
       const driver = await startLibrary(rig, name, { url }, calling);
-      return { processes: { driver, serve }, run: (load) => drive(rig, driver, load, [serve]) };
+      const signal = (name: string): boolean => process.kill(Number(serve.pid), name);
+      rig.defer(() => signal("SIGCONT"));
+      return {
+        processes: { driver, serve },
+        async run(load) {
+          signal("SIGCONT");
+          // Or it would go on building its audit index in the next contender's turn.
+          return drive(rig, driver, load, [serve]).finally(() => signal("SIGSTOP"));
+        },
+      };
     },
   };
 }

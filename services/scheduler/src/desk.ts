@@ -1,3 +1,4 @@
+import { present } from "@earmark/core";
 import type { Journal } from "@earmark/journal";
 import type { Clock } from "@earmark/runtime";
 import { NO_OFFSET } from "@earmark/scheduler-journal";
@@ -8,6 +9,9 @@ import {
   type Layout,
 } from "@earmark/topics";
 import type { Consumer, InputMerge } from "./merge.js";
+
+/** Enough to share a sync among thousands, yet callers read one commit while the next is folded. */
+const COMMIT_BYTES = 128 * 1024;
 
 interface Parcel {
   readonly records: readonly InputRecord[];
@@ -55,20 +59,31 @@ export class Desk {
 
   /** Hands over the records whose turn has come, and says whether there were any. */
   async take(consumer: Pick<Consumer, "record">): Promise<boolean> {
-    const [parcel] = this.parcels;
-    if (!parcel) return false;
+    const { parcels } = this;
     const { readers } = this.inputs;
-    parcel.ends ??= await Promise.all(readers.map((input) => input.askEnd()));
-    if (readers.some(({ taken }, index) => taken < (parcel.ends?.[index] ?? 0))) return false;
-    parcel.taken(true);
+    const unproven = parcels.filter(({ ends }) => !ends);
+    if (unproven.length > 0) {
+      const ends = await Promise.all(readers.map((input) => input.askEnd()));
+      for (const parcel of unproven) parcel.ends = ends;
+    }
+    const isDue = ({ ends }: Parcel): boolean =>
+      readers.every(({ taken }, index) => ends && taken >= (ends[index] ?? 0));
     const time = this.clock.now();
-    for (const { origin, key, value, headers } of parcel.records.slice(parcel.next)) {
-      if (++parcel.next === parcel.records.length) this.parcels.shift();
+    let bytes = 0;
+    for (
+      let [parcel] = parcels;
+      parcel && isDue(parcel) && bytes < COMMIT_BYTES;
+      [parcel] = parcels
+    ) {
+      parcel.taken(true);
+      const { origin, key, value, headers } = present(parcel.records[parcel.next]);
+      if (++parcel.next === parcel.records.length) parcels.shift();
+      bytes += value.length;
       // With one topic for both kinds, every record counts as from `settlements`.
       const from = readers.length === 1 ? "settlements" : origin;
       if (!consumer.record(from, { offset: NO_OFFSET, time, key, value, headers })) break;
     }
-    return true;
+    return bytes > 0;
   }
 
   committed(payload: Buffer): void {

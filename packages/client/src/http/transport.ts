@@ -109,7 +109,7 @@ export class HttpTransport implements Transport {
       if (open.hasAbandoned && left.size === 0) open.stop.abort();
       return slot;
     };
-    let failure = outcomeUnknown("the gateway ended its response early");
+    let failure: ClientError | undefined;
     try {
       const options = { body, type: dialect.type, signal: open.stop.signal };
       await dialect.read(this.link.pieces("POST", path, options, published), {
@@ -129,8 +129,12 @@ export class HttpTransport implements Transport {
       failure =
         error instanceof ClientError ? error : outcomeUnknown("the answer is unreadable", error);
     }
-    const isUnderstood = dialect === JSON_LINES || !NOT_UNDERSTOOD.includes(failure.code);
-    if (isUnderstood) for (const slot of unheard) slot?.call.fail(failure, slot.index);
-    return isUnderstood;
+    if (failure && dialect !== JSON_LINES && NOT_UNDERSTOOD.includes(failure.code)) return false;
+    for (const slot of unheard)
+      slot?.call.fail(
+        failure ?? outcomeUnknown("the gateway ended its response early"),
+        slot.index,
+      );
+    return true;
   }
 }
