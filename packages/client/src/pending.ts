@@ -28,6 +28,10 @@ export interface AskOptions extends CallOptions {
   readonly onWaiting?: (notice: WithdrawalWaiting, index: number) => void;
 }
 
+const NOBODY: Listener = { answer() {}, fail() {} };
+const NO_OPTIONS: AskOptions = {};
+const NO_QUESTIONS: readonly Question[] = [];
+
 /** What a caller keeps of a call. */
 export class Pending implements Call, HeapItem {
   readonly ledger: string;
@@ -45,10 +49,10 @@ export class Pending implements Call, HeapItem {
 
   constructor(
     events: readonly Question[],
-    readonly options: AskOptions,
+    public options: AskOptions,
     private readonly timeoutMs: number,
     private readonly room: Shares,
-    private readonly listener: Listener,
+    private listener: Listener,
     private readonly onOver: (call: Pending) => void,
   ) {
     this.ledger = present(events[0]).ledger;
@@ -133,6 +137,10 @@ export class Pending implements Call, HeapItem {
     if (this.open > 0) return;
     this.onOver(this);
     this.listener.done?.();
+    // The tables that a Map has outgrown keep this alive until a full collection, and with it every answer.
+    this.listener = NOBODY;
+    this.options = NO_OPTIONS;
+    this.questions = NO_QUESTIONS;
   }
 }
 

@@ -4,6 +4,8 @@ import type { OutputTopic } from "@earmark/topics";
 import type { Answer, Question } from "./answers.js";
 
 export const MOST_IN_A_CALL = 1000;
+/** A smaller call keeps its events. */
+export const LEAST_SHELVED = 64;
 
 /**
  * One question under way, or several withdrawals for one ledger. Whatever follows a question's first

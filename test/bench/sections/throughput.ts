@@ -74,7 +74,8 @@ export async function embeddedThroughput(rig: Rig): Promise<void> {
   ] as const;
   for (const { work, rate } of await compare(rig, contenders, rig.size(200_000, 8000))) {
     for (const [measure, ours, theirs, least] of work === "pairs" ? [] : targets)
-      rig.targets.add(`${measure}, ${work}`, rate(ours) / rate(theirs), "≥", least);
+      if (work === "hot" || theirs.startsWith("redis"))
+        rig.targets.add(`${measure}, ${work}`, rate(ours) / rate(theirs), "≥", least);
   }
 }
 

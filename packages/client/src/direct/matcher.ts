@@ -13,7 +13,7 @@ import { decodeEvent, type Output } from "@earmark/protocol";
 import type { InputRecord } from "@earmark/topics";
 import { ANSWER_TYPES, decidedBy, type Question } from "../answers.js";
 import { ClientError } from "../errors.js";
-import { type Call, MOST_IN_A_CALL } from "../transport.js";
+import { type Call, LEAST_SHELVED, MOST_IN_A_CALL } from "../transport.js";
 
 /** A correlation id is its call's tag, and then its question's index in two digits of base 36. */
 const INDEXES = Array.from({ length: MOST_IN_A_CALL }, (_, n) => n.toString(36).padStart(2, "0"));
@@ -21,9 +21,6 @@ const digitAt = (text: string, at: number): number => {
   const code = text.charCodeAt(at);
   return code - (code < 58 ? 48 : 87);
 };
-
-/** A smaller call keeps its events. */
-const LEAST_SHELVED = 64;
 
 const indexIn = (correlationId: string): number =>
   digitAt(correlationId, correlationId.length - 2) * 36 +

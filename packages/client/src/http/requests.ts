@@ -1,8 +1,9 @@
-import { present } from "@earmark/core";
+import { present, withdrawalsOf } from "@earmark/core";
 import { partsOf } from "@earmark/topics";
 import type { Question } from "../answers.js";
-import type { Call } from "../transport.js";
+import { type Call, LEAST_SHELVED } from "../transport.js";
 import type { Dialect } from "./dialects.js";
+import { eventsIn } from "./wire.js";
 
 export const MOST_IN_A_BATCH = 1000;
 /** Every gateway takes a body of this size. A larger event goes alone, and so fails alone. */
@@ -12,9 +13,8 @@ export const BATCH_BYTES = 262_144;
 export interface Slot {
   readonly call: Call;
   readonly index: number;
-  readonly event: Question;
-  /** It is one part of the call's settlement. */
-  readonly isPart?: boolean;
+  /** What goes instead, as one part of the call's settlement. */
+  readonly part?: Question;
 }
 
 export interface Request {
@@ -26,7 +26,7 @@ export interface Request {
 export function* requestsFor(given: readonly Slot[], dialect: Dialect): Generator<Request> {
   const slots = given.filter(({ call }) => !call.isOver);
   if (slots.length === 0) return;
-  const body = dialect.bodyOf(slots.map(({ event }) => event));
+  const body = dialect.bodyOf(slots.map(eventOf));
   if (body.length <= BATCH_BYTES) return yield { slots, body };
   if (slots.length > 1) {
     const size = Math.floor((slots.length * BATCH_BYTES) / body.length) || 1;
@@ -35,7 +35,21 @@ export function* requestsFor(given: readonly Slot[], dialect: Dialect): Generato
     return;
   }
   const slot = present(slots[0]);
-  const parts = slot.isPart ? null : partsOf(slot.event);
+  const parts = slot.part ? null : partsOf(eventOf(slot));
   if (!parts) return yield { slots, body };
-  for (const event of parts) yield* requestsFor([{ ...slot, event, isPart: true }], dialect);
+  for (const part of parts) yield* requestsFor([{ ...slot, part }], dialect);
+}
+
+function eventOf({ call, index, part }: Slot): Question {
+  return part ?? present(call.events[index]);
+}
+
+/** A large call that is alone in a request in Avro keeps only its body. */
+export function shelveIn({ slots, body }: Request): void {
+  const { call } = present(slots[0]);
+  if (call.count < LEAST_SHELVED || slots.length !== call.count || slots.at(-1)?.call !== call)
+    return;
+  call.shelve(() =>
+    eventsIn(body).flatMap((event) => (event.type === "batch" ? withdrawalsOf(event) : event)),
+  );
 }

@@ -6,7 +6,7 @@ import { ClientError, outcomeUnknown } from "../errors.js";
 import type { Call, StreamItem, StreamOptions, Transport } from "../transport.js";
 import { AVRO, type Dialect, JSON_LINES } from "./dialects.js";
 import { errorFromProblem, type GatewayLink } from "./link.js";
-import { MOST_IN_A_BATCH, type Request, requestsFor, type Slot } from "./requests.js";
+import { MOST_IN_A_BATCH, type Request, requestsFor, type Slot, shelveIn } from "./requests.js";
 import { readStream } from "./stream.js";
 
 /** Lets our own deadline come first, so that a timeout reads the same on every transport. */
@@ -64,8 +64,7 @@ export class HttpTransport implements Transport {
     });
     const slots: Slot[] = [];
     for (const call of calls) {
-      for (let index = 0; index < call.events.length; index++)
-        slots.push({ call, index, event: present(call.events[index]) });
+      for (let index = 0; index < call.count; index++) slots.push({ call, index });
     }
     await this.sendAll(slots, performance.now() < this.jsonUntil ? JSON_LINES : AVRO);
   }
@@ -73,6 +72,7 @@ export class HttpTransport implements Transport {
   /** The gateway's headers say that a request is published; waiting for them keeps the calls in order. */
   private async sendAll(slots: readonly Slot[], dialect: Dialect): Promise<void> {
     for (const request of requestsFor(slots, dialect)) {
+      if (dialect === AVRO) shelveIn(request);
       const isUnderstood = await new Promise<boolean>((sent) => {
         void this.post(request, dialect, () => sent(true)).then(sent);
       });
@@ -116,7 +116,7 @@ export class HttpTransport implements Transport {
         answer(at, answer) {
           const slot = end(at);
           // Of a settlement that we cut, only the whole is an answer.
-          if (slot?.isPart && "status" in answer && answer.status === "partial") return;
+          if (slot?.part && "status" in answer && answer.status === "partial") return;
           slot?.call.answer(slot.index, answer);
         },
         waiting: (at, notice) => unheard[at]?.call.waiting(present(slots[at]).index, notice),

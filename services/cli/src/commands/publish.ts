@@ -1,11 +1,20 @@
 import type { LedgerEvent } from "@earmark/core";
 import { type EventFile, openEventFile } from "@earmark/files";
-import { Publisher, type Receipt, withCreatedAt } from "@earmark/topics";
+import {
+  type InputRecord,
+  Publisher,
+  type Receipt,
+  recordsOf,
+  withCreatedAt,
+} from "@earmark/topics";
 import type { Option } from "commander";
 import type { CommandSpec, Context } from "../context.js";
 import { flag } from "../flags.js";
 import { progress } from "../progress.js";
 import { counted, note, printResult } from "../terminal.js";
+
+/** Enough that the sync, or the round trip, is a small part of it. */
+const PUBLISH_BYTES = 512 * 1024;
 
 export interface FileFlags {
   readonly encoding?: string;
@@ -48,18 +57,27 @@ export async function publishFile(
   const publisher = new Publisher(await stores.clientLayout(), flags.format);
   const receipts: Receipt[] = [];
   let sent = 0;
+  let held = { records: [] as InputRecord[], bytes: 0 };
+  // One at a time: after a failure, nothing later in the file may have gone out.
+  const publishHeld = async (): Promise<void> => {
+    for (const receipt of await publisher.publishRecords(held.records)) receipts.push(receipt);
+    held = { records: [], bytes: 0 };
+  };
   for await (const events of file.batches()) {
     signal?.throwIfAborted();
     progress("Publishing", sent, file.count);
     sent += events.length;
     const now = Date.now();
-    // One batch at a time: after a failure, nothing later in the file may have gone out.
-    for (const receipt of await publisher.publish(
+    for (const record of recordsOf(
       arrange(events.map((event) => withCreatedAt(event, now))),
+      flags.format,
     )) {
-      receipts.push(receipt);
+      held.records.push(record);
+      held.bytes += record.value.length;
     }
+    if (held.bytes >= PUBLISH_BYTES) await publishHeld();
   }
+  await publishHeld();
   return receipts;
 }
 

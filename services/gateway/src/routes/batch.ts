@@ -1,11 +1,13 @@
 import {
   ANSWER_TYPES,
   type Answer,
+  type AskOptions,
   acceptQuestion,
   badField,
   type Caller,
   eventsIn,
   FrameWriter,
+  type Listener,
   MOST_IN_A_BATCH,
   type Question,
   questionFrom,
@@ -83,23 +85,23 @@ export function addBatch(app: FastifyInstance, guards: Guards, caller: Caller): 
       outbox.ended();
     };
     const published: Promise<void>[] = [];
+    // Nothing that lasts until the answers may hold the events: the caller keeps them as bytes.
+    const opening = (first: number, done: () => void): [AskOptions, Listener] => {
+      const onWaiting = (notice: WithdrawalWaiting, index: number): void => {
+        replies.waiting(first + index, notice);
+        outbox.added();
+      };
+      const answer = (index: number, answer: Answer): void => {
+        replies.answer(first + index, answer);
+        outbox.ended();
+      };
+      return [
+        { timeoutMs, signal, sentBy, traceparent, onPublished: done, onWaiting },
+        { answer, fail: (index, error) => fail(first + index, error), done },
+      ];
+    };
     const send = (first: number, events: readonly Question[]): Promise<void> =>
-      new Promise((done) => {
-        const onWaiting = (notice: WithdrawalWaiting, index: number): void => {
-          replies.waiting(first + index, notice);
-          outbox.added();
-        };
-        const answer = (index: number, answer: Answer): void => {
-          replies.answer(first + index, answer);
-          outbox.ended();
-        };
-        const options = { timeoutMs, signal, sentBy, traceparent, onPublished: done, onWaiting };
-        caller.open(events, options, {
-          answer,
-          fail: (index, error) => fail(first + index, error),
-          done,
-        });
-      });
+      new Promise((done) => caller.open(events, ...opening(first, done)));
 
     let run: Question[] = [];
     const endRun = (next: number): void => {
@@ -124,6 +126,7 @@ export function addBatch(app: FastifyInstance, guards: Guards, caller: Caller): 
       }
     }
     endRun(count);
+    if (request.body instanceof WireBody) request.body.events.length = 0;
     // The headers follow publication, so a sender's next batch comes after this one at any gateway.
     await Promise.all(published);
     await app.streams.send(reply, type, heartbeat, outbox.pieces());
