@@ -60,7 +60,7 @@ export class AccountTable<Place extends HeapItem, Scope> {
   /** By tag. Their records are out of date. */
   private readonly kept: (AccountOf<Place, Scope> | null)[] = [null];
   private readonly freeTags: number[] = [];
-  /** Those that may be at rest by the end of the fold. */
+  /** Those that have changed in this fold. */
   private loose: AccountOf<Place, Scope>[] = [];
   private last: AccountOf<Place, Scope> | null = null;
 
@@ -92,15 +92,12 @@ export class AccountTable<Place extends HeapItem, Scope> {
       this.kept[account.tag] = account;
       this.names.setTag(account.at, account.tag);
     }
-    if (account.isIdle) this.loosen(account);
+    this.loosen(account);
     return account;
   }
 
-  scopeOf(account: AccountOf<Place, Scope>, records: Records = this.names): Scope | null {
-    if (account.scope === undefined) {
-      const block = account.at < 0 ? null : records.block(account.at);
-      account.scope = block && this.scopes.read(block);
-    }
+  scopeOf(account: AccountOf<Place, Scope>): Scope | null {
+    if (account.scope === undefined) account.scope = this.unpack(account, this.names);
     return account.scope;
   }
 
@@ -122,9 +119,9 @@ export class AccountTable<Place extends HeapItem, Scope> {
   pack(): void {
     for (const account of this.loose) {
       account.isLoose = false;
+      if (account.scope && this.scopes.suits(account.scope)) this.packScope(account, account.scope);
       const { isIdle, settled, scope } = account;
-      if (isIdle && BigInt.asIntN(64, settled) === settled && (!scope || this.scopes.suits(scope)))
-        this.putAway(account);
+      if (isIdle && !scope && BigInt.asIntN(64, settled) === settled) this.putAway(account);
     }
     this.loose = [];
     this.last = null;
@@ -145,7 +142,7 @@ export class AccountTable<Place extends HeapItem, Scope> {
     itemOf: (name: string, settled: bigint, scope: () => Scope | null) => Item | null,
   ): Pieces<Item> {
     const made = (account: AccountOf<Place, Scope>, records: Records): Item | null =>
-      itemOf(account.name, account.settled, () => this.scopeOf(account, records));
+      itemOf(account.name, account.settled, () => account.scope ?? this.unpack(account, records));
     const kept = this.kept.map((account) => account && made(account, this.names));
     const records = this.names.copy();
     const itemAt = (at: number): Item | null =>
@@ -157,20 +154,32 @@ export class AccountTable<Place extends HeapItem, Scope> {
     );
   }
 
+  private unpack({ at }: AccountOf<Place, Scope>, records: Records): Scope | null {
+    const block = at < 0 ? null : records.block(at);
+    return block && this.scopes.read(block);
+  }
+
   private loosen(account: AccountOf<Place, Scope>): void {
     if (account.isLoose) return;
     account.isLoose = true;
     if (this.loose.push(account) === 1) this.unpacked.push(this);
   }
 
+  /** At once, even if the account stays an object: its record is at hand now, and these objects then die young. */
+  private packScope(account: AccountOf<Place, Scope>, scope: Scope): void {
+    this.scopes.write(packed.reset(), scope);
+    account.at = this.names.setBlock(account.at, account.name, packed);
+    account.scope = undefined;
+    this.names.setTag(account.at, account.tag);
+  }
+
   private putAway(account: AccountOf<Place, Scope>): void {
     const { names } = this;
-    const { name, settled, scope, tag } = account;
+    const { name, settled, tag, at } = account;
     this.kept[tag] = null;
     this.freeTags.push(tag);
     account.tag = 0;
-    if (settled === 0n && !scope && !names.block(account.at)) return names.remove(account.at, name);
-    if (scope) this.scopes.write(packed.reset(), scope);
-    names.set(scope ? names.setBlock(account.at, name, packed) : account.at, settled, 0);
+    if (settled === 0n && !names.block(at)) names.remove(at, name);
+    else names.set(at, settled, 0);
   }
 }

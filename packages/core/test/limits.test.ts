@@ -258,6 +258,19 @@ describe("an overdraft", () => {
       .expect("b overdraft_exceeded", "settlement s applied", "c approved");
   });
 
+  test("once it is gone, counts for no later hold, though that names other accounts too", () => {
+    given(
+      funds(100n),
+      credit(100n),
+      now("lent", 1n),
+      settle("paid", {}, { covers: { ids: ["lent"] } }),
+      credit(0n, "m"),
+      hold("h", { ann: 50n, bob: 1n }, 1e9),
+    )
+      .when(commit("h", { balances: [{ account: "ann", balance: 49n }] }))
+      .expect("h commit refused: insufficient_funds");
+  });
+
   test("lowered, takes back no approval at the final check, which still sees a loss", () => {
     given(
       funds(100n),

@@ -22,7 +22,8 @@ function draw(
   const limits = present(ledger.limits);
   const terms = limits.terms(account);
   const { overdraft, windows } = terms;
-  const scope = overdraft || windows.length > 0 ? limits.open(account) : limits.find(account);
+  const scope =
+    overdraft || windows.length > 0 || limits.find(account) ? limits.open(account) : null;
   const at = steadyTime(state);
   if (scope) {
     scope.granted = overdraft ?? 0n;

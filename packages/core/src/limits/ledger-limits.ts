@@ -33,7 +33,8 @@ export class Scope {
   set(lasting: Terms, timed: readonly TimedLimit[]): void {
     this.lasting = lasting;
     this.timed = timed.length > 0 ? timed : NO_TIMED;
-    this.terms = timed.reduce((terms, { layer }) => covered(terms, layer), lasting);
+    this.terms = lasting;
+    for (const { layer } of timed) this.terms = covered(this.terms, layer);
   }
 
   find(windowMs: number): Tally | null {
