@@ -43,7 +43,9 @@ export async function supervise<T>(
             : failures + 1;
         if (!isTransient(error) || failures >= attempts) throw error;
         health.report(part, error.message);
-        logger.warn({ part, code: error.code, cause: error.message }, "starting over");
+        // A stop cuts short whatever was under way, and nothing starts over after it.
+        if (!signal.aborted)
+          logger.warn({ part, code: error.code, cause: error.message }, "starting over");
         await clock.sleep(hasCode(error, "fenced") ? AFTER_FENCED_MS : backoffMs(failures), signal);
       }
     }
