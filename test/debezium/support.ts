@@ -94,6 +94,8 @@ export async function startSystem() {
       balances: () => Object.fromEntries(settledIn(recovery.keeper.book, ledger)),
       /** Publishes what Debezium has made, and waits until the ledger has it. */
       async inStep() {
+        // Versions begin again with a topic that was made anew, so earlier ones prove nothing.
+        const known = facts("SettlementRecorded").length;
         debezium.flush().pass(2000);
         debezium.commit(["other", null, { id: 1 }]).flush();
         const end = debezium.broker.of(tables.transactionTopic ?? "shop.transaction")[0].records
@@ -101,9 +103,9 @@ export async function startSystem() {
         await until(`version ${end}`, () => {
           const doubt = alarms().at(-1);
           if (doubt?.code === "ledger_in_doubt") throw new Error(doubt.message);
-          return facts("SettlementRecorded").some(
-            ({ version, status }) => version === end && status === "applied",
-          );
+          return facts("SettlementRecorded")
+            .slice(known)
+            .some(({ version, status }) => version === end && status === "applied");
         });
         await catchUp();
         return this.balances();

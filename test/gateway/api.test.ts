@@ -169,7 +169,7 @@ describe("the OpenAPI document", () => {
         .map((path) => path.slice(4))
         .sort(),
     ).toEqual(
-      "activity balance batch decisions holds/abort holds/amend holds/commit holds/release limits rejections resyncs settlements withdrawals withdrawals/void".split(
+      "activity balance batch decisions holds/abort holds/amend holds/commit holds/release limits payouts/return rejections resyncs settlements withdrawals withdrawals/void".split(
         " ",
       ),
     );

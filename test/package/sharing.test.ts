@@ -38,7 +38,7 @@ describe.skipIf(noRelease)("the release and today's product, in one data directo
       await client.close();
     }
 
-    const standby = today.start(["serve", "--port", 0, "--data", data]);
+    const standby = today.start(["serve", "--port", 0, "--keep-topics", "--data", data]);
     await standby.logged("listening");
     expect(await decide(released, withdrawal("2"))).toEqual([["2", "SufficientBalance"]]);
     expect(standby.stderr).not.toContain('"msg":"deciding"');
