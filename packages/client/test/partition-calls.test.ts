@@ -99,3 +99,9 @@ test("an unreadable output puts the calls in doubt, and later calls start afresh
   expect(await call).toMatchObject({ code: "outcome_unknown", cause: { code: "corrupt" } });
   expect(await send(withdrawal("c"))).toBe("published");
 });
+
+test("an event that cannot be encoded fails its call, and later calls go on", async () => {
+  const { caller, send } = await unanswered();
+  await expect(caller.ask({ ...withdrawal("a"), reservations: null })).rejects.toThrow(TypeError);
+  expect(await send(withdrawal("b"))).toBe("published");
+});

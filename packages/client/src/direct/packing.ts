@@ -19,7 +19,10 @@ export function pack(calls: readonly Call[], matcher: Matcher, format: Format): 
   try {
     records = bundled(asked, format);
   } catch (error) {
-    if (!hasCode(error, "too_large")) throw error;
+    if (!hasCode(error, "too_large")) {
+      for (const call of open) call.fail(error);
+      return [];
+    }
     const fitting = asked.map(({ call, events }) => ({
       call,
       events: events.filter((event, index) => fits(event, format) || call.fail(error, index)),
