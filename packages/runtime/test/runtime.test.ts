@@ -51,6 +51,17 @@ test.each([
   },
 );
 
+test("work that a stop cuts short is not said to start over", async () => {
+  const [stop, warnings] = [new AbortController(), []];
+  const logger = { warn: (_, message) => warnings.push(message) };
+  let count = 0;
+  await supervise({ ...environment(9), logger }, "part", stop.signal, async () => {
+    if (++count === 2) stop.abort();
+    throw new EarmarkError("unavailable", "no");
+  });
+  expect([count, warnings]).toEqual([2, ["starting over"]]);
+});
+
 test("the first task to fail stops the others, and its error is the one thrown", async () => {
   const follower = (signal) => whenAborted(signal).then(() => Promise.reject(new Error("second")));
   await expect(
