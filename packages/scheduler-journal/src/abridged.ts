@@ -3,12 +3,14 @@
 
 import {
   approvalOf,
+  type Decision,
   type LedgerEvent,
   present,
   type Withdrawal,
+  type WithdrawalWaiting,
   withdrawalAt,
 } from "@earmark/core";
-import { avro, avroOutputs, MessageSet, type Output } from "@earmark/protocol";
+import { avro, avroOutputs, MessageSet, type Output, type Rejection } from "@earmark/protocol";
 
 interface Approvals {
   readonly type: "Approvals";
@@ -56,13 +58,14 @@ export function abridge(event: LedgerEvent | null, outputs: readonly Output[]): 
     if (run) stored.push(avroApprovals.encode(run));
     run = null;
     stored.push(avroOutputs.encode(output));
-    if (request && "id" in output && output.id === request.id && answers(output)) next++;
+    if (request && answers(output) && output.id === request.id) next++;
   }
   if (run) stored.push(avroApprovals.encode(run));
   return stored;
 }
 
-export function answers({ type }: Output): boolean {
+export function answers(output: Output): output is Decision | WithdrawalWaiting | Rejection {
+  const { type } = output;
   return type === "Decision" || type === "WithdrawalWaiting" || type === "Rejection";
 }
 

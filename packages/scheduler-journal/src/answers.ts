@@ -37,5 +37,5 @@ export function pairOutputs(requests: readonly Withdrawal[], outputs: readonly O
 }
 
 function isAnswerTo(output: Output, { ledger, id }: Withdrawal): boolean {
-  return answers(output) && "id" in output && output.id === id && output.ledger === ledger;
+  return answers(output) && output.id === id && output.ledger === ledger;
 }

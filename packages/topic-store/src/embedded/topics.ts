@@ -22,7 +22,6 @@ import { joinByLock } from "./membership.js";
 import { encodeRows } from "./rows.js";
 import { Store } from "./store.js";
 
-/** Durable topics in `dataDir`, which any number of processes on one machine may share. */
 const pathIn = (dataDir: string): string => resolve(dataDir, "topics.db");
 
 /** For those who only read, since opening them creates them. */
@@ -30,6 +29,7 @@ export function checkEmbeddedTopicsExist(dataDir: string): void {
   if (!existsSync(pathIn(dataDir))) misconfigured(`There are no topics at ${pathIn(dataDir)}.`);
 }
 
+/** Durable topics in `dataDir`, which any number of processes on one machine may share. */
 export async function openEmbeddedTopics(dataDir: string): Promise<Topics> {
   const path = pathIn(dataDir);
   return whenUnlocked(() => new EmbeddedTopics(openDatabase(path))).catch((error) => {
