@@ -7,6 +7,8 @@ interface Member {
   isActive: boolean;
   /** News reaches a member late, but in order. */
   toldAt: number;
+  told: number;
+  heard: number;
 }
 
 /** A consumer group. Members hear of a change each in its own time, so owners overlap. */
@@ -20,7 +22,7 @@ export class Group {
 
   /** Returns how to leave. */
   join(host: Host, listener: GroupListener): () => void {
-    const member = { host, listener, isActive: true, toldAt: 0 };
+    const member = { host, listener, isActive: true, toldAt: 0, told: 0, heard: 0 };
     const leave = (): void => {
       this.members = this.members.filter((each) => each !== member);
       if (member.isActive) this.rebalance();
@@ -79,8 +81,13 @@ export class Group {
   private tell(member: Member, partitions: number[], standby: number[] = []): void {
     const { random, timeline } = this.world;
     member.toldAt = Math.max(member.toldAt, timeline.now + random.between(0, 80));
-    timeline.after(member.toldAt - timeline.now, () =>
-      member.host.deliver(() => member.listener.assigned(partitions, standby)),
-    );
+    const number = ++member.told;
+    const hear = (): void => {
+      // As a process wakes, fresh news can pass what was held for it.
+      if (number < member.heard) return;
+      member.heard = number;
+      member.listener.assigned(partitions, standby);
+    };
+    timeline.after(member.toldAt - timeline.now, () => member.host.deliver(hear));
   }
 }
