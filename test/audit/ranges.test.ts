@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { findingOf, parseHead, readerOf, verifyLog } from "@earmark/audit";
+import { spelledOut } from "@earmark/core";
 import { eventFrom } from "@earmark/protocol";
 import { Bookkeeper } from "@earmark/scheduler-journal";
 import { afterAll, expect, test } from "vitest";
@@ -62,7 +63,7 @@ async function history({ at = {}, forge = {} } = {}) {
 }
 
 const richer = (pieces) =>
-  pieces.map((piece) =>
+  spelledOut(pieces).map((piece) =>
     piece.kind === "balances"
       ? { ...piece, balances: piece.balances.map((each) => each + 1000n) }
       : piece,
@@ -154,7 +155,7 @@ test("a seal ignores the order of accounts, and ids that are held only for the i
   }));
   for (let from = 0; from < 4500; from += 500)
     log.fold({ type: "batch", version: 1, withdrawals: withdrawals.slice(from, from + 500) });
-  const live = log.keeper.save().map((piece) => {
+  const live = spelledOut(log.keeper.save()).map((piece) => {
     if (piece.kind !== "balances") return piece;
     return {
       ...piece,

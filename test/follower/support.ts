@@ -1,3 +1,4 @@
+import { spelledOut } from "@earmark/core";
 import { postgresMissing, skips, startPostgres } from "@earmark/infra";
 import { Journals } from "@earmark/journal";
 import { openLog } from "@earmark/log-store";
@@ -67,7 +68,9 @@ export async function inStep(url, dataDir) {
 
 /** Every settled balance that is not 0. */
 export function settledIn(book, name = "main") {
-  const pieces = book.save().filter(({ kind, ledger }) => kind === "balances" && ledger === name);
+  const pieces = spelledOut(book.save()).filter(
+    ({ kind, ledger }) => kind === "balances" && ledger === name,
+  );
   return new Map(
     pieces.flatMap(({ accounts, balances }) =>
       accounts.map((account, at) => [account, balances[at]]),

@@ -89,9 +89,9 @@ const BUGS: Record<string, PlantedBug> = {
   ),
   "waiting-pass-limits": core("waiting", /findBreach\(ledger, claims, state\)/, "null"),
   "restart-forgets-what-caps-counted": snapshot(
-    "limits/saved-limits",
-    /scope\.granted, buckets\]/,
-    "scope.granted, []]",
+    "account-table",
+    /const at = this\.names\.add\(name, scope\);/,
+    "const read = scope.length && this.scopes.read(new ByteReader(scope.bytes, 0)); if (read) this.scopes.write(scope.reset(), { ...read, tallies: null }); const at = this.names.add(name, scope);",
     "rules",
     208,
   ),

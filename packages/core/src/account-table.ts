@@ -1,10 +1,9 @@
-import { ByteWriter } from "./structures/bytes.js";
+import { ByteReader, ByteWriter } from "./structures/bytes.js";
 import type { Heap, HeapItem } from "./structures/heap.js";
 import { present } from "./structures/invariant.js";
 import type { HashKey } from "./structures/keyed-hash.js";
-import { NameTable, type Records } from "./structures/name-table.js";
+import { NameTable } from "./structures/name-table.js";
 import type { Packing } from "./structures/packing.js";
-import { inPieces } from "./structures/pieces.js";
 
 /** How an account's limits are packed, and whether these can be. */
 export interface ScopePacking<Scope> extends Packing<Scope> {
@@ -41,12 +40,30 @@ export class AccountOf<Place extends HeapItem, Scope> {
   }
 }
 
-/** Items of the accounts as they were, each piece made only when it is called for. */
-export type Pieces<Item> = (() => Item[])[];
-
-/** An account may have some hundred buckets. */
-const PER_PIECE = 1000;
+const PIECE_BYTES = 256 * 1024;
 const packed = new ByteWriter();
+
+const fitsRecord = (balance: bigint): boolean => BigInt.asIntN(64, balance) === balance;
+
+/**
+ * Goes through a piece that `save` made. Each account is its name and its limits as blocks, and then
+ * its balance. `scope` is empty if it has no limits, and is valid only during the call.
+ */
+export function forEachSaved(
+  piece: Uint8Array,
+  visit: (name: string, settled: bigint, scope: ByteWriter) => void,
+): void {
+  const scope = new ByteWriter();
+  for (const reader = new ByteReader(piece, 0); reader.position < piece.length; ) {
+    reader.uint();
+    const name = reader.text();
+    const length = reader.uint();
+    const start = reader.position;
+    reader.position += length;
+    const settled = reader.integer();
+    visit(name, settled, scope.reset().raw(piece, start, start + length));
+  }
+}
 
 /**
  * One ledger's accounts. In a large ledger, reaching an account's memory costs more than all else in a
@@ -96,8 +113,12 @@ export class AccountTable<Place extends HeapItem, Scope> {
     return account;
   }
 
+  prefetch<Item>(items: readonly Item[], start: number, nameOf: (item: Item) => string): void {
+    this.names.prefetch(items, start, nameOf);
+  }
+
   scopeOf(account: AccountOf<Place, Scope>): Scope | null {
-    if (account.scope === undefined) account.scope = this.unpack(account, this.names);
+    if (account.scope === undefined) account.scope = this.unpack(account);
     return account.scope;
   }
 
@@ -121,7 +142,7 @@ export class AccountTable<Place extends HeapItem, Scope> {
       account.isLoose = false;
       if (account.scope && this.scopes.suits(account.scope)) this.packScope(account, account.scope);
       const { isIdle, settled, scope } = account;
-      if (isIdle && !scope && BigInt.asIntN(64, settled) === settled) this.putAway(account);
+      if (isIdle && !scope && fitsRecord(settled)) this.putAway(account);
     }
     this.loose = [];
     this.last = null;
@@ -137,25 +158,35 @@ export class AccountTable<Place extends HeapItem, Scope> {
       if ((kept[names.tag(at)]?.settled ?? names.number(at)) !== 0n) yield names.name(at);
   }
 
-  /** An item for each account of which `itemOf` makes one. `scope` gives its limits. */
-  save<Item>(
-    itemOf: (name: string, settled: bigint, scope: () => Scope | null) => Item | null,
-  ): Pieces<Item> {
-    const made = (account: AccountOf<Place, Scope>, records: Records): Item | null =>
-      itemOf(account.name, account.settled, () => account.scope ?? this.unpack(account, records));
-    const kept = this.kept.map((account) => account && made(account, this.names));
-    const records = this.names.copy();
-    const itemAt = (at: number): Item | null =>
-      records.tag(at) > 0
-        ? (kept[records.tag(at)] ?? null)
-        : made(new AccountOf(records.name(at), records.number(at), at), records);
-    return [...inPieces(records.places(), (at) => at, PER_PIECE)].map(
-      (places) => () => places.map(itemAt).filter((item) => item !== null),
-    );
+  /** The records, copied as they are: to spell a million out would cost more than deciding does. */
+  *save(): Generator<Uint8Array> {
+    const { names, kept } = this;
+    const piece = new ByteWriter();
+    for (const at of names.places()) {
+      const account = kept[names.tag(at)];
+      const settled = account ? account.settled : names.number(at);
+      const scope = account?.scope;
+      if (settled === 0n && !scope && !names.block(at)) continue;
+      if (scope) this.scopes.write(packed.reset(), scope);
+      names.copyTo(piece, at, scope ? packed : null);
+      if (piece.integer(settled).length < PIECE_BYTES) continue;
+      yield piece.bytes.slice(0, piece.length);
+      piece.reset();
+    }
+    if (piece.length > 0) yield piece.bytes.slice(0, piece.length);
   }
 
-  private unpack({ at }: AccountOf<Place, Scope>, records: Records): Scope | null {
-    const block = at < 0 ? null : records.block(at);
+  /** Of accounts that it lacks. */
+  load(piece: Uint8Array): void {
+    forEachSaved(piece, (name, settled, scope) => {
+      const at = this.names.add(name, scope);
+      if (fitsRecord(settled)) this.names.set(at, settled, 0);
+      else this.keep(name).settled = settled;
+    });
+  }
+
+  private unpack({ at }: AccountOf<Place, Scope>): Scope | null {
+    const block = at < 0 ? null : this.names.block(at);
     return block && this.scopes.read(block);
   }
 

@@ -19,6 +19,7 @@ export { isFromFuture } from "./rejections.js";
 export type * from "./retired-ids.js";
 export type { SavedPiece } from "./saved.js";
 export * from "./settings.js";
+export { spelledOut } from "./spelled-out.js";
 export { NO_VERSION, type Primitives, versionOrNull, WINDOWS, type WindowName } from "./state.js";
 export { Heap, type HeapItem } from "./structures/heap.js";
 export { findInPage, forEachKey, type IdPage, PAGE_SIZE } from "./structures/id-page.js";

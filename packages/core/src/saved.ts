@@ -49,6 +49,8 @@ export type SavedPiece =
     }
   | SavedLimits
   | { kind: "ledgers"; items: [name: string, settledVersion: number, sequence: number][] }
+  | { kind: "accounts"; ledger: string; packed: Uint8Array }
+  /** Of earlier releases, and from `spelledOut`. */
   | { kind: "balances"; ledger: string; accounts: string[]; balances: bigint[] }
   | { kind: "revisions"; ledger: string; items: [account: string, revision: number][] }
   | { kind: "feeds"; items: [ledger: string, feed: Feed][] }
@@ -96,24 +98,10 @@ export function* save(state: State): Generator<SavedPiece> {
     ledger.sequence,
   ]);
   for (const items of ledgers) yield { kind: "ledgers", items };
-  for (const { name, accounts: table, revisions } of state.ledgers.values()) {
+  for (const { name, accounts, revisions } of state.ledgers.values()) {
     for (const items of inPieces(revisions.entries(), (entry) => entry))
       yield { kind: "revisions", ledger: name, items };
-    // Spelled out only as each piece is written, so that a snapshot never has every account as objects.
-    for (const entries of table.save((account, balance) =>
-      balance === 0n ? null : { account, balance },
-    )) {
-      yield {
-        kind: "balances",
-        ledger: name,
-        get accounts() {
-          return entries().map(({ account }) => account);
-        },
-        get balances() {
-          return entries().map(({ balance }) => balance);
-        },
-      };
-    }
+    for (const packed of accounts.save()) yield { kind: "accounts", ledger: name, packed };
   }
   yield* saveLimits(state);
   for (const name of WINDOWS) {
@@ -165,6 +153,8 @@ export function load(state: State, piece: SavedPiece): void {
         if (settledVersion !== NO_VERSION) state.lacksFirstDigests ??= true;
       }
       return;
+    case "accounts":
+      return state.ledger(piece.ledger).accounts.load(piece.packed);
     case "balances": {
       const ledger = state.ledger(piece.ledger);
       const { accounts, balances } = piece;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { AccountTable } from "../src/account-table.js";
+import { AccountTable, forEachSaved } from "../src/account-table.js";
 import { Scope } from "../src/limits/ledger-limits.js";
 import { PACKED_SCOPE } from "../src/limits/packed-scope.js";
 import { covered, layerOf, NO_TERMS } from "../src/limits/terms.js";
@@ -53,25 +53,23 @@ test("accounts are as a Map would have them, however their records move, and wha
         table.pack();
         const isThere = ([, settled, scope]) => settled !== 0n || scope !== null;
         const rows = [...model].map(([name, { settled, scope }]) => [name, settled, scope]);
-        saved.push([
-          rows.filter(isThere),
-          table.save((name, settled, scope) => [name, settled, scope()]),
-          isThere,
-        ]);
+        saved.push([rows.filter(isThere), [...table.save()]]);
         const found = [...model.keys()].map((name) => table.get(name));
         expect(found.map((each) => [each.settled, each.reserved, table.scopeOf(each)]).join()).toBe(
           [...model.values()].map(Object.values).join(),
         );
         expect(table.tracked).toBe([...model.values()].filter(({ reserved }) => reserved).length);
       }
-      for (const [rows, pieces, isThere] of saved)
-        expect(
-          pieces
-            .flatMap((items) => items())
-            .filter(isThere)
-            .sort()
-            .join(),
-        ).toBe(rows.sort().join());
+      for (const [rows, pieces] of saved) {
+        const loaded = new AccountTable([3, 4], TEXTS, []);
+        const names = [];
+        for (const piece of pieces) {
+          loaded.load(piece);
+          forEachSaved(piece, (name) => names.push(name));
+        }
+        const rowOf = (name) => [name, loaded.get(name).settled, loaded.scopeOf(loaded.get(name))];
+        expect(names.map(rowOf).sort().join()).toBe(rows.sort().join());
+      }
     }),
     { seed: 1, numRuns: 40 },
   );

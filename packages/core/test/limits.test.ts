@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { spelledOut } from "../src/index.js";
 import {
   abort,
   amend,
@@ -358,7 +359,9 @@ describe("a cap", () => {
   test("keeps an account's memory bounded", () => {
     const { book } = given(funds(), capped({ amount: 5000n, windowMs: 1000 }));
     for (let time = 1; time < 3000; time++) book.fold(now(`w${time}`, 1n), time);
-    const [[, , , buckets]] = book.save().findLast(({ kind }) => kind === "limits").items;
+    const [, [, , , buckets]] = spelledOut(book.save()).findLast(
+      ({ kind }) => kind === "limits",
+    ).items;
     expect(buckets).toHaveLength(100);
   });
 

@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { DEFAULT_SETTINGS } from "@earmark/core";
+import { DEFAULT_SETTINGS, spelledOut } from "@earmark/core";
 import { Journals } from "@earmark/journal";
 import { openLog } from "@earmark/log-store";
 import { avroOutputs, decodeOutput, encodeEvent, eventFrom } from "@earmark/protocol";
@@ -104,7 +104,7 @@ const move = fc.oneof(
 
 /** The order of accounts is no part of it. */
 const stateOf = (keeper) =>
-  keeper.save().map(({ accounts, balances, ...piece }) => ({
+  spelledOut(keeper.save()).map(({ accounts, balances, ...piece }) => ({
     ...piece,
     balances: new Map(accounts?.map((account, index) => [account, balances[index]])),
   }));

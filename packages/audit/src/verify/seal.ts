@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { PAGE_SIZE } from "@earmark/core";
+import { PAGE_SIZE, spelledOut } from "@earmark/core";
 import type { Head } from "@earmark/journal";
 import type { BookkeeperPiece as Piece } from "@earmark/scheduler-journal";
 
@@ -59,11 +59,8 @@ export function sealed(
     return Object.fromEntries(copied);
   };
 
-  const [, , copied] = copy([revision, headHash, withAccountsInOrder(withoutRetired(pieces))]) as [
-    number,
-    string,
-    Piece[],
-  ];
+  const canonical = withAccountsInOrder(withoutRetired(spelledOut(pieces)));
+  const [, , copied] = copy([revision, headHash, canonical]) as [number, string, Piece[]];
   flush();
   return { seal: hash.digest("hex"), pieces: copied };
 }

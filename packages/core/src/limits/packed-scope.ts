@@ -6,8 +6,8 @@ import { NO_TIMED, Scope } from "./ledger-limits.js";
 import { Tally } from "./tally.js";
 import { NO_TERMS } from "./terms.js";
 
-// An account's limits at rest. It is never stored, so its form may change. Spelled out, since a decision
-// on a capped account does this once each way.
+// An account's limits at rest. Snapshots store these bytes, so the form may not change. Spelled out,
+// since a decision on a capped account does this once each way.
 
 /** An account with more is a busy one, and is cheaper to keep as objects. */
 const MOST_BUCKETS = 8;

@@ -8,7 +8,7 @@ import { covered, type Layer, NO_TERMS } from "./terms.js";
 
 type SavedBucket = [windowMs: number, at: number, amount: bigint, count: number];
 
-type SavedScope = [
+export type SavedScope = [
   account: string | null,
   lasting: Terms | null,
   granted: bigint,
@@ -21,33 +21,21 @@ export type SavedLimits =
   | { kind: "limits"; ledger: string; items: SavedScope[] }
   | { kind: "timedLimits"; items: SavedTimed[] };
 
+/** As it stands at the steady time `now`. */
+export function saveScope(account: string | null, scope: Scope, now: number): SavedScope {
+  const buckets: SavedBucket[] = [];
+  for (let tally = scope.tallies; tally; tally = tally.next) {
+    for (const { at, amount, count } of tally.moveTo(now).buckets())
+      buckets.push([tally.windowMs, at, amount, count]);
+  }
+  return [account, scope.lasting === NO_TERMS ? null : scope.lasting, scope.granted, buckets];
+}
+
+/** An account's lasting terms and tallies are saved with its balance. */
 export function* saveLimits(state: State): Generator<SavedLimits> {
   const now = steadyTime(state);
-  const saveScope = ([account, scope]: [string | null, Scope]): SavedScope => {
-    const buckets: SavedBucket[] = [];
-    for (let tally = scope.tallies; tally; tally = tally.next) {
-      for (const { at, amount, count } of tally.moveTo(now).buckets())
-        buckets.push([tally.windowMs, at, amount, count]);
-    }
-    return [account, scope.lasting === NO_TERMS ? null : scope.lasting, scope.granted, buckets];
-  };
-  for (const { name: ledger, limits, accounts } of state.ledgers.values()) {
-    if (!limits) continue;
-    yield { kind: "limits", ledger, items: [saveScope([null, limits.defaults])] };
-    const pieces = accounts.save((name, _, scopeOf) => {
-      const scope = scopeOf();
-      return scope && saveScope([name, scope]);
-    });
-    for (const itemsOf of pieces) {
-      yield {
-        kind: "limits",
-        ledger,
-        get items() {
-          return itemsOf();
-        },
-      };
-    }
-  }
+  for (const { name: ledger, limits } of state.ledgers.values())
+    if (limits) yield { kind: "limits", ledger, items: [saveScope(null, limits.defaults, now)] };
   const timed = inPieces(
     state.lapses.values().toSorted((a, b) => a.arrival - b.arrival),
     ({ ledger, account, id, layer, lapsesAt }): SavedTimed => [

@@ -4,6 +4,8 @@ import { present } from "./invariant.js";
 
 const SMALL = 2 ** 50;
 const BIG_TAG = 2;
+/** Room for a short text of each length, so that it is made in one step. */
+const UNITS = Array.from({ length: 65 }, (_, length) => Array.from({ length }, () => 0));
 
 export class ByteWriter {
   bytes = new Uint8Array(256);
@@ -18,13 +20,9 @@ export class ByteWriter {
 
   /** A whole number from 0 to 2^53 − 1, seven bits to a byte. */
   uint(value: number): this {
-    this.room(8);
-    const { bytes } = this;
-    let at = this.length;
-    let rest = value;
-    for (; rest > 127; rest = Math.floor(rest / 128)) bytes[at++] = rest | 128;
-    bytes[at++] = rest;
-    this.length = at;
+    // Most take one byte, and this much is small enough to be inlined everywhere.
+    if (value > 127 || this.length === this.bytes.length) return this.longUint(value);
+    this.bytes[this.length++] = value;
     return this;
   }
 
@@ -70,6 +68,19 @@ export class ByteWriter {
     return this.uint(source.length).raw(source.bytes, 0, source.length);
   }
 
+  private longUint(value: number): this {
+    this.room(8);
+    const { bytes } = this;
+    let at = this.length;
+    let rest = value;
+    for (; rest > 0x7fffffff; rest = Math.floor(rest / 128)) bytes[at++] = rest | 128;
+    let small = rest | 0;
+    for (; small > 127; small >>= 7) bytes[at++] = small | 128;
+    bytes[at++] = small;
+    this.length = at;
+    return this;
+  }
+
   private room(extra: number): void {
     if (this.length + extra > this.bytes.length) this.grow(extra);
   }
@@ -88,17 +99,19 @@ export class ByteReader {
   ) {}
 
   uint(): number {
-    let value = 0;
-    for (let scale = 1; ; scale *= 128) {
-      const byte = present(this.bytes[this.position++]);
-      value += (byte & 127) * scale;
-      if (byte < 128) return value;
-    }
+    const first = this.bytes[this.position++];
+    return first !== undefined && first < 128 ? first : this.uintAfter(present(first));
   }
 
   text(): string {
+    const length = this.uint();
+    const units = UNITS[length];
+    if (units) {
+      for (let index = 0; index < length; index++) units[index] = this.uint();
+      return String.fromCharCode.apply(null, units);
+    }
     let value = "";
-    for (let left = this.uint(); left > 0; left--) value += String.fromCharCode(this.uint());
+    for (let left = length; left > 0; left--) value += String.fromCharCode(this.uint());
     return value;
   }
 
@@ -124,5 +137,14 @@ export class ByteReader {
       if (this.bytes[start + index] !== expected.bytes[index]) return false;
     }
     return true;
+  }
+
+  private uintAfter(first: number): number {
+    let value = first & 127;
+    for (let scale = 128; ; scale *= 128) {
+      const byte = present(this.bytes[this.position++]);
+      value += (byte & 127) * scale;
+      if (byte < 128) return value;
+    }
   }
 }

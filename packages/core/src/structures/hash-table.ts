@@ -1,3 +1,8 @@
+/** How many look-ups are prepared at once. */
+export const LOOKAHEAD = 128;
+/** A smaller table stays in the processor's cache. */
+const LEAST_PREFETCHED = 8192;
+
 /**
  * Open addressing from a non-zero 32-bit hash to 32-bit values, off the garbage-collected heap.
  * Equal hashes may repeat: the caller tells their values apart.
@@ -6,6 +11,25 @@ export class HashTable {
   /** Pairs of hash and value. A hash of 0 marks a free slot. */
   private slots = new Int32Array(2 * 64);
   private size = 0;
+  /** Keeps the reads of `prefetch` from being compiled away. */
+  touched = 0;
+
+  get isLarge(): boolean {
+    return this.size >= LEAST_PREFETCHED;
+  }
+
+  /**
+   * Brings the slots of these hashes into the cache. Reads that depend on nothing wait for memory side
+   * by side, where each look-up in its turn would wait alone.
+   */
+  prefetch(hashes: Int32Array, start: number, end: number): void {
+    const { slots } = this;
+    const mask = slots.length - 1;
+    let touched = 0;
+    for (let index = start; index < end; index++)
+      touched |= slots[((hashes[index] ?? 0) << 1) & mask] ?? 0;
+    this.touched = touched & 1;
+  }
 
   /** The first slot after `after` (or from the start, for -1) that holds `hash`, or -1. */
   seek(hash: number, after: number): number {

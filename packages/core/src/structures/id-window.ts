@@ -1,5 +1,5 @@
 import { ByteReader, ByteWriter } from "./bytes.js";
-import { HashTable } from "./hash-table.js";
+import { HashTable, LOOKAHEAD } from "./hash-table.js";
 import {
   CARRIED,
   forEachKey,
@@ -34,6 +34,8 @@ export interface SavedWindow {
   readonly forgottenThrough: number;
   readonly horizons: [ledger: number, time: number][];
 }
+
+const ahead = new Int32Array(LOOKAHEAD);
 
 /**
  * The last so many ids, oldest retired first, each with a few bytes of the caller's. Millions are
@@ -77,6 +79,15 @@ export class IdWindow<P extends Pin = never> {
       if (ordinal > newest && this.reader(ordinal).matchesBlock(this.key)) newest = ordinal;
     }
     return newest;
+  }
+
+  /** Makes finding the ids of the `LOOKAHEAD` items from `start` quick. */
+  prefetch(ledger: number, items: readonly { readonly id: string }[], start: number): void {
+    if (!this.table.isLarge) return;
+    const count = Math.min(LOOKAHEAD, items.length - start);
+    for (let index = 0; index < count; index++)
+      ahead[index] = this.setKey(ledger, present(items[start + index]).id);
+    this.table.prefetch(ahead, 0, count);
   }
 
   /** Whether an unknown id created then may be one that was forgotten. */
@@ -130,6 +141,7 @@ export class IdWindow<P extends Pin = never> {
     for (const end = Math.min(below, this.first); this.held < end; ) {
       const page = present(this.pages[0]);
       const index = this.held - this.base;
+      if (index % LOOKAHEAD === 0) this.table.prefetch(page.hashes, index, index + LOOKAHEAD);
       if (page.flags[index] !== REPLACED) this.table.delete(present(page.hashes[index]), this.held);
       if (++this.held % PAGE_SIZE !== 0) continue;
       this.pages.shift();

@@ -22,9 +22,13 @@ export function keyedHash(
   let at = start;
   for (let round = 0; round < words + 3; round++) {
     let word = 0;
-    if (round < words) {
-      for (let shift = 0; shift < 32 && at < end; shift += 8) word |= (bytes[at++] ?? 0) << shift;
-      if (round === words - 1) word |= (end - start) << 24;
+    if (round < words - 1) {
+      word = (bytes[at] ?? 0) | ((bytes[at + 1] ?? 0) << 8);
+      word |= ((bytes[at + 2] ?? 0) << 16) | ((bytes[at + 3] ?? 0) << 24);
+      at += 4;
+    } else if (round < words) {
+      for (let shift = 0; at < end; shift += 8) word |= (bytes[at++] ?? 0) << shift;
+      word |= (end - start) << 24;
     } else if (round === words) {
       v2 ^= 0xff;
     }

@@ -1,5 +1,5 @@
 import { ByteReader, ByteWriter } from "./bytes.js";
-import { HashTable } from "./hash-table.js";
+import { HashTable, LOOKAHEAD } from "./hash-table.js";
 import { present } from "./invariant.js";
 import { type HashKey, keyedHash } from "./keyed-hash.js";
 
@@ -20,21 +20,21 @@ const LEAST_COMPACTED_WORDS = 64;
 const key = new ByteWriter();
 const record = new ByteWriter();
 const NO_BYTES = new ByteWriter();
+const ahead = new Int32Array(LOOKAHEAD);
 
-/** The records, without the means to find one. */
-export class Records {
-  protected bytes: Uint8Array;
-  protected numbers: BigInt64Array;
-  protected heads: Int32Array;
+/**
+ * A number and a few bytes for each of millions of names, where the garbage collector does not look.
+ * Finding one touches two places in memory, where a `Map` touches five or more.
+ */
+export class NameTable {
+  private bytes = new Uint8Array(0);
+  private numbers = new BigInt64Array(0);
+  private heads = new Int32Array(0);
+  private end = 0;
+  private table = new HashTable();
+  private removedWords = 0;
 
-  constructor(
-    buffer: ArrayBuffer,
-    protected end: number,
-  ) {
-    this.bytes = new Uint8Array(buffer);
-    this.numbers = new BigInt64Array(buffer);
-    this.heads = new Int32Array(buffer);
-  }
+  constructor(private readonly hashKey: HashKey) {}
 
   *places(): Generator<number> {
     for (let at = 0; at < this.end; at += this.words(at)) if (this.tag(at) !== REMOVED) yield at;
@@ -60,25 +60,13 @@ export class Records {
     return reader.uint() === 0 ? null : reader;
   }
 
-  protected words(at: number): number {
-    return present(this.heads[2 * at + 3]);
-  }
-
-  protected reader(at: number): ByteReader {
-    return new ByteReader(this.bytes, at * WORD + HEAD_BYTES);
-  }
-}
-
-/**
- * A number and a few bytes for each of millions of names, where the garbage collector does not look.
- * Finding one touches two places in memory, where a `Map` touches five or more.
- */
-export class NameTable extends Records {
-  private table = new HashTable();
-  private removedWords = 0;
-
-  constructor(private readonly hashKey: HashKey) {
-    super(new ArrayBuffer(0), 0);
+  /** Writes a record's name as a block, and then its own block, or else the one that is given. */
+  copyTo(writer: ByteWriter, at: number, block: ByteWriter | null): void {
+    const reader = this.reader(at);
+    const start = reader.position;
+    reader.skipBlock();
+    writer.raw(this.bytes, start, block ? reader.position : reader.skipBlock().position);
+    if (block) writer.block(block);
   }
 
   /** The name's place, or -1. */
@@ -90,6 +78,24 @@ export class NameTable extends Records {
       if (this.reader(at).matchesBlock(key)) return at;
     }
     return -1;
+  }
+
+  /** Makes finding the names of the `LOOKAHEAD` items from `start` quick. */
+  prefetch<Item>(items: readonly Item[], start: number, nameOf: (item: Item) => string): void {
+    const { table, heads } = this;
+    if (!table.isLarge) return;
+    const count = Math.min(LOOKAHEAD, items.length - start);
+    for (let index = 0; index < count; index++)
+      ahead[index] = this.hashOf(nameOf(items[start + index] as Item));
+    table.prefetch(ahead, 0, count);
+    for (let index = 0; index < count; index++)
+      ahead[index] = 2 * table.valueAt(table.seek(ahead[index] ?? 0, -1));
+    // A record with limits lies across two lines of the cache.
+    const last = heads.length - 1;
+    for (let index = 0; index < count; index++) {
+      const head = Math.max(0, Math.min(ahead[index] ?? 0, last));
+      ahead[index] = (heads[head] ?? 0) | (heads[Math.min(head + 16, last)] ?? 0);
+    }
   }
 
   /** For a name that it lacks. */
@@ -157,9 +163,12 @@ export class NameTable extends Records {
     this.moveTo(Math.ceil(1.5 * end));
   }
 
-  /** As they are now, whatever becomes of the table. */
-  copy(): Records {
-    return new Records(this.bytes.slice(0, this.end * WORD).buffer, this.end);
+  private words(at: number): number {
+    return present(this.heads[2 * at + 3]);
+  }
+
+  private reader(at: number): ByteReader {
+    return new ByteReader(this.bytes, at * WORD + HEAD_BYTES);
   }
 
   private hashOf(name: string): number {

@@ -36,7 +36,7 @@ export function list<Value>(item: Packing<Value>): Packing<readonly Value[]> {
   return {
     write(w, values) {
       w.uint(values.length);
-      for (const value of values) item.write(w, value);
+      for (let index = 0; index < values.length; index++) item.write(w, values[index] as Value);
     },
     read: (r) => Array.from({ length: r.uint() }, () => item.read(r)),
   };
@@ -50,10 +50,14 @@ export function struct<Value>(
     name,
     packing: fields[name],
   }));
+  // Generated, since a loop over the names costs a tenth of a decision.
+  const steps = all.map(({ name }, index) => `p${index}.write(w, value.${String(name)});`);
+  const make = new Function(
+    ...all.map((_, index) => `p${index}`),
+    `return (w, value) => { ${steps.join(" ")} };`,
+  );
   return {
-    write(w, value) {
-      for (const { name, packing } of all) packing.write(w, value[name]);
-    },
+    write: make(...all.map(({ packing }) => packing)),
     read: (r) =>
       Object.fromEntries(all.map(({ name, packing }) => [name, packing.read(r)])) as Value,
   };

@@ -1,12 +1,10 @@
-/** The items, converted, in lists of at most `most`. */
-export function* inPieces<T, U>(
-  items: Iterable<T>,
-  convert: (item: T) => U,
-  most = 10_000,
-): Generator<U[]> {
+const MOST = 10_000;
+
+/** The items, converted, in lists of a modest size. */
+export function* inPieces<T, U>(items: Iterable<T>, convert: (item: T) => U): Generator<U[]> {
   let piece: U[] = [];
   for (const item of items) {
-    if (piece.push(convert(item)) < most) continue;
+    if (piece.push(convert(item)) < MOST) continue;
     yield piece;
     piece = [];
   }
