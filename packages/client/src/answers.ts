@@ -27,21 +27,21 @@ export interface Decided extends Decision {
   readonly repeat: boolean;
 }
 
+type Draft = { -readonly [Name in keyof Decided]: Decided[Name] };
+
 /**
  * An approval whose money was given back is no leave to pay, so it is not told as one again. A first
  * approval has a `state` too, so that it equals a repeat's answer for as long as nothing has changed.
  */
 export function decidedBy(decision: Decision): Decided {
   const { original, state } = decision;
-  // In place: a copy with more fields costs more than decoding did.
-  if (!original) {
-    const first = decision as { -readonly [Name in keyof Decided]: Decided[Name] };
-    if (first.outcome === "SufficientBalance") first.state = "live";
-    first.repeat = false;
-    return first;
-  }
-  if (wasFreed(decision)) return { ...decision, repeat: true };
-  return { ...original, ...(state && { state }), repeat: true };
+  // In place: a copy with more fields costs more than decoding did, and has a shape of its own.
+  const told = (original && !wasFreed(decision) ? original : decision) as Draft;
+  if (original) {
+    if (state) told.state = state;
+  } else if (told.outcome === "SufficientBalance") told.state = "live";
+  told.repeat = Boolean(original);
+  return told;
 }
 
 export const ANSWER_TYPES = {

@@ -1,5 +1,5 @@
 import { clearsUnnumbered, entireAfter } from "./approvals.js";
-import type { AccountAmount, CoveredAmount } from "./events.js";
+import type { AccountAmount, Change, CoveredAmount } from "./events.js";
 import type { AlarmCode, BalanceChange, HoldState } from "./facts.js";
 import { foretell } from "./foretold.js";
 import { reportHold } from "./hold-reports.js";
@@ -7,6 +7,7 @@ import { rememberPayment } from "./payments.js";
 import { accountOf, endReservation, resizeReservation, standingOf } from "./reservations.js";
 import { raiseAlarm, reportSettlement } from "./settlement-reports.js";
 import type { Account, Ledger, Posting, Reservation, State, Waiter } from "./state.js";
+import { LOOKAHEAD } from "./structures/hash-table.js";
 import { present } from "./structures/invariant.js";
 import { endWait } from "./waiting.js";
 
@@ -18,6 +19,8 @@ const COVER_ALARMS: Partial<Record<HoldState, AlarmCode>> = {
   waiting: "cover_waiting",
   expired: "cover_expired",
 };
+
+const nameIn = ({ account }: Change): string => account;
 
 /** As much of a settlement as bears on money. */
 type Entries = Pick<Posting, "ledger" | "id" | "version" | "changes" | "covers" | "resync">;
@@ -40,7 +43,9 @@ export function applyChanges(
 ): string[] {
   const { version, covers } = settlement;
   const touches: Touch[] = [];
+  let index = 0;
   for (const { account, delta, balance, revision } of settlement.changes) {
+    if (index++ % LOOKAHEAD === 0) ledger.accounts.prefetch(settlement.changes, index - 1, nameIn);
     if (revision !== undefined) {
       if (revision <= (ledger.revisions.get(account) ?? -1)) continue;
       ledger.revisions.set(account, revision);

@@ -1,7 +1,7 @@
 import { balanceOf } from "./accounts.js";
 import { amend } from "./amendments.js";
 import { nameOf, raiseDoubt } from "./doubt.js";
-import { type Inquiry, type LedgerEvent, withdrawalAt } from "./events.js";
+import type { Inquiry, LedgerEvent } from "./events.js";
 import type { AccountLimits, Balance, DoubtCause, Fact, HoldState } from "./facts.js";
 import { abort, commit, release } from "./holds.js";
 import { checkFold } from "./invariants.js";
@@ -19,7 +19,7 @@ import { type BookSettings, DEFAULT_SETTINGS, RULES_VERSION, type Settings } fro
 import { settle } from "./settlements.js";
 import { type Counts, type Primitives, State, versionOrNull } from "./state.js";
 import { unreachable } from "./structures/invariant.js";
-import { withdraw } from "./withdrawals.js";
+import { withdraw, withdrawEach } from "./withdrawals.js";
 
 export interface BookCounts extends Readonly<Counts> {
   /** Accounts that have a reservation or a waiting withdrawal. */
@@ -188,16 +188,11 @@ export class Book {
 
   private dispatch(event: Signed<LedgerEvent>): void {
     const { state } = this;
-    const { sentBy } = event;
     switch (event.type) {
       case "withdrawal":
         return withdraw(state, event);
       case "batch":
-        for (let index = 0; index < event.withdrawals.length; index++) {
-          const withdrawal = withdrawalAt(event, index);
-          withdraw(state, sentBy ? Object.assign(withdrawal, { sentBy }) : withdrawal);
-        }
-        return;
+        return withdrawEach(state, event);
       case "settlement":
         return settle(state, event);
       case "resync":

@@ -24,6 +24,9 @@ const NOTHING: readonly AccountAmount[] = Object.freeze([]);
 const NEVER_RESERVED = HOLD_STATES.indexOf("refused");
 const body = new ByteWriter();
 
+/** Changed in place. Each copy by spreading has a shape of its own, which slows all that read decisions. */
+type Draft = { -readonly [Name in keyof Decision]: Decision[Name] };
+
 function decisionOf(
   withdrawal: Withdrawal,
   sequence: number,
@@ -32,9 +35,9 @@ function decisionOf(
   reason: Reason | null,
   reserved: readonly AccountAmount[],
   shortfall: Shortfall | null,
-): Decision {
+): Draft {
   const { holdMs, traceparent } = withdrawal;
-  const decision: Decision = {
+  const decision: Draft = {
     type: "Decision",
     ledger: withdrawal.ledger,
     id: withdrawal.id,
@@ -52,7 +55,8 @@ function decisionOf(
     correlationId: withdrawal.correlationId,
     original: null,
   };
-  return traceparent === undefined ? decision : { ...decision, traceparent };
+  if (traceparent !== undefined) decision.traceparent = traceparent;
+  return decision;
 }
 
 /** The approval of a withdrawal whose claims are exact, and each on an account of its own. */
@@ -93,19 +97,18 @@ export function recall(
   if (!reader.matchesBlock(withdrawalContent(state, withdrawal, claims))) return null;
   const { outcome, reason, sequence, correlationId, shortfall, granted } =
     REMEMBERED_DECISION.read(reader);
-  // The first request's trace is not remembered.
-  const first = {
-    ...withdrawal,
-    correlationId,
-    createdAt: ids.createdAt(ordinal),
-    traceparent: undefined,
-  };
   const cameTo = new Map(granted.map(({ account, amount }) => [account, amount]));
   const reserved =
     outcome === "SufficientBalance"
       ? resolve(claims, ({ account }) => present(cameTo.get(account)))
       : NOTHING;
-  return decisionOf(first, sequence, ids.time(ordinal), outcome, reason, reserved, shortfall);
+  // The first request's trace is not remembered.
+  const untraced = withdrawal.traceparent ? { ...withdrawal, traceparent: undefined } : withdrawal;
+  const time = ids.time(ordinal);
+  const first = decisionOf(untraced, sequence, time, outcome, reason, reserved, shortfall);
+  first.correlationId = correlationId;
+  first.createdAt = ids.createdAt(ordinal);
+  return first;
 }
 
 /** The sequence of a decided id's first decision. */
@@ -223,5 +226,7 @@ export function repeat(
     null,
   );
   const since = state.settings.rules >= 2 ? TOLD_AS[standing] : null;
-  state.facts.push({ ...decision, original, ...(since && { state: since }) });
+  decision.original = original;
+  if (since) decision.state = since;
+  state.facts.push(decision);
 }

@@ -1,11 +1,12 @@
 import { amendmentKey } from "./amendments.js";
-import type { LedgerEvent } from "./events.js";
+import type { Batch, LedgerEvent } from "./events.js";
 import { paymentKey } from "./payments.js";
 import { postingOf } from "./resync.js";
 import { assemblyKey, digestKey } from "./settlement-memory.js";
 import { type Ledger, type Posting, type State, WINDOWS, type WindowName } from "./state.js";
+import { LOOKAHEAD } from "./structures/hash-table.js";
 import { type IdPage, type IdRecord, PAGE_SIZE } from "./structures/id-page.js";
-import { unreachable } from "./structures/invariant.js";
+import { present, unreachable } from "./structures/invariant.js";
 
 export interface RetiredId extends IdRecord {
   readonly window: WindowName;
@@ -88,8 +89,7 @@ export class RetiredIds {
       case "abort":
         return this.seekId(ledger, "withdrawalIds", event.id, seeker);
       case "batch":
-        for (const { id } of event.withdrawals) this.seekId(ledger, "withdrawalIds", id, seeker);
-        return;
+        return this.seekBatch(ledger, event, seeker);
       case "settlement":
         return this.seekPosting(ledger, event, seeker);
       case "resync":
@@ -103,6 +103,14 @@ export class RetiredIds {
         return;
       default:
         return unreachable(event);
+    }
+  }
+
+  private seekBatch(ledger: Ledger, { withdrawals }: Batch, seeker: Seeker): void {
+    const window = this.state.withdrawalIds;
+    for (let index = 0; window.first > 0 && index < withdrawals.length; index++) {
+      if (index % LOOKAHEAD === 0) window.prefetch(ledger.number, withdrawals, index);
+      this.seekId(ledger, "withdrawalIds", present(withdrawals[index]).id, seeker);
     }
   }
 

@@ -278,6 +278,7 @@ export class State {
   readonly firstDigests: IdWindow;
   /** Some are missing, because a snapshot of the first release was loaded. Null while it shows no version. */
   lacksFirstDigests: boolean | null = false;
+  private last: Ledger | null = null;
   private readonly unpacked: { pack(): void }[] = [];
 
   constructor(
@@ -293,11 +294,13 @@ export class State {
   }
 
   ledger(name: string): Ledger {
+    if (this.last?.name === name) return this.last;
     let ledger = this.ledgers.get(name);
     if (!ledger) {
       ledger = this.newLedger(name);
       this.ledgers.set(name, ledger);
     }
+    this.last = ledger;
     return ledger;
   }
 
@@ -306,7 +309,7 @@ export class State {
     return this.ledgers.get(name) ?? this.newLedger(name);
   }
 
-  /** After each fold, and each piece of a snapshot. */
+  /** After each fold, each piece of a snapshot, and between the withdrawals of a batch. */
   packAccounts(): void {
     for (let table = this.unpacked.pop(); table; table = this.unpacked.pop()) table.pack();
   }

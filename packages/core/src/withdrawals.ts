@@ -3,7 +3,7 @@ import { waitStart } from "./approvals.js";
 import { isKept, keep, withdrawalContent } from "./content.js";
 import { approve, decline, recall, repeat } from "./decisions.js";
 import { haltedMessage } from "./doubt.js";
-import type { Withdrawal } from "./events.js";
+import { type Batch, type BatchItem, type Withdrawal, withdrawalAt } from "./events.js";
 import type { Shortfall } from "./facts.js";
 import { concerns, foretoldAt } from "./foretold.js";
 import { findBreach } from "./limits/breaches.js";
@@ -13,8 +13,30 @@ import { reject, rejectConflict, rejectIfUntimely } from "./rejections.js";
 import { standingAt } from "./reservations.js";
 import { hasRoom } from "./room.js";
 import type { State } from "./state.js";
+import { LOOKAHEAD } from "./structures/hash-table.js";
 import { present } from "./structures/invariant.js";
 import { declineFor, enqueue } from "./waiting.js";
+
+const firstAccountOf = ({ reservations }: BatchItem): string => reservations[0]?.account ?? "";
+
+/** Just as if each had come alone. */
+export function withdrawEach(state: State, batch: Signed<Batch>): void {
+  const { withdrawals, sentBy } = batch;
+  const { withdrawalIds: ids, primitives } = state;
+  const ledger = state.ledgers.get(batch.ledger);
+  // One who keeps an index of retired ids has just sought these.
+  const areIdsAtHand = primitives.holdsRetired && ids.first > 0;
+  for (let index = 0; index < withdrawals.length; index++) {
+    if (ledger && index % LOOKAHEAD === 0) {
+      // While they are still in the cache.
+      state.packAccounts();
+      ledger.accounts.prefetch(withdrawals, index, firstAccountOf);
+      if (!areIdsAtHand) ids.prefetch(ledger.number, withdrawals, index);
+    }
+    const withdrawal = withdrawalAt(batch, index);
+    withdraw(state, sentBy ? Object.assign(withdrawal, { sentBy }) : withdrawal);
+  }
+}
 
 export function withdraw(state: State, withdrawal: Signed<Withdrawal>): void {
   const ledger = state.ledger(withdrawal.ledger);

@@ -55,9 +55,11 @@ export function versionFinder(root: RecordSchema): (value: object) => number {
     if (!hasChanged && since === first && !relaxed) return [];
     const find =
       inner === root ? "find" : hasChanged && `finders[${finders.push(versionFinder(inner)) - 1}]`;
-    const within = `Array.isArray(held) ? held.reduce((most, item) => Math.max(most, ${find}(item)), 0) : ${find}(held)`;
+    const within = `if (!Array.isArray(held)) version = Math.max(version, ${find}(held));
+      else for (let at = 0; at < held.length; at++) version = Math.max(version, ${find}(held[at]));`;
     return `held = value.${name};
-      version = held == null ? Math.max(version, ${relaxed?.since ?? 0}) : Math.max(version, ${since}, ${find ? within : 0});`;
+      if (held == null) version = Math.max(version, ${relaxed?.since ?? 0});
+      else { version = Math.max(version, ${since}); ${find ? within : ""} }`;
   });
   const body = `return function find(value) { let held, version = ${first}; ${lines.join("\n")} return version; };`;
   return new Function("finders", body)(finders);

@@ -89,7 +89,7 @@ function mapReader(read: Read): Read {
  * Generated from our own schema, as avsc does for Avro, because a loop over field names is several
  * times slower than naming each. For a record with one optional field it reads:
  *
- *     for (const key of Object.keys(value)) if (!known.has(key)) refuse(key);
+ *     for (const key in value) if (key !== "note" && Object.hasOwn(value, key)) refuse(key);
  *     try { return { note: (at = "note", value.note == null ? absent0() : read0(value.note)) }; }
  *
  * A message has a `type`, which is no field of its schema.
@@ -104,7 +104,6 @@ export function recordReader(
     isObject,
     expected,
     rethrowWithin,
-    known: new Set(names),
     refuse: (key: string) => {
       throw new InvalidEvent(
         "unknown_field",
@@ -123,10 +122,11 @@ export function recordReader(
     if (since) later += `if (value.${name} != null) record.${name} = ${read};`;
     else properties.push(`${name}: ${read}`);
   }
+  const isUnknown = names.map((name) => `key !== "${name}"`).join(" && ");
   // Unknown names first: a mistyped field says more than the missing one that it leaves.
   const body = `return (value) => {
     if (!isObject(value)) expected("an object", value);
-    ${unknown === "refuse" ? "for (const key of Object.keys(value)) if (!known.has(key)) refuse(key);" : ""}
+    ${unknown === "refuse" ? `for (const key in value) if (${isUnknown} && Object.hasOwn(value, key)) refuse(key);` : ""}
     let at;
     try {
       const record = { ${properties.join(", ")} };
