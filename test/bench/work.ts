@@ -88,6 +88,15 @@ export class Work {
     return { events, expected };
   }
 
+  /** To follow the opening. In portions, so that the sender's memory is not taken for the book's. */
+  *caps(): Generator<Limit[]> {
+    const { isCapped, accounts } = this.shape;
+    for (let first = 0; isCapped && first < accounts; first += ACCOUNTS_PER_OPENING) {
+      const length = Math.min(ACCOUNTS_PER_OPENING, accounts - first);
+      yield Array.from({ length }, (_, index) => this.cap(first + index));
+    }
+  }
+
   accountName(account: number): string {
     return `${this.letter}-${account}`;
   }
@@ -98,8 +107,6 @@ export class Work {
       const length = Math.min(ACCOUNTS_PER_OPENING, this.shape.accounts - first);
       events.push(this.settle(Array.from({ length }, (_, index) => first + index)));
     }
-    for (let account = 0; this.shape.isCapped && account < this.shape.accounts; account++)
-      events.push(this.cap(account));
     return events;
   }
 

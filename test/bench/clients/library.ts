@@ -37,8 +37,6 @@ export async function libraryClient(target: LibraryTarget, listener: Listener): 
             earmark.withdrawMany(events.slice(first, at)).then((all) => all.forEach(hear)),
           );
         }
-        // The caps of a million accounts are more than may be under way.
-        if (calls.length === target.window) await Promise.all(calls.splice(0));
       }
       await Promise.all(calls);
     },

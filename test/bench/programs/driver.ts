@@ -142,7 +142,10 @@ serve({
     const work = works.get(load.shape.name) ?? new Work(load.shape, seed);
     works.set(load.shape.name, work);
     // Opening the accounts is no part of any round.
-    if (work.position === 0) await client.send(work.take(0).events);
+    if (work.position === 0) {
+      await client.send(work.take(0).events);
+      for (const caps of work.caps()) await client.send(caps);
+    }
     round = new Round(client, work, load);
     return round.run();
   },

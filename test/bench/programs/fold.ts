@@ -40,6 +40,7 @@ function prepare({ shape, seed, reservations, waiting }: Standing): void {
   keeper.refold(startStep({ type: "Start", rules: RULES_VERSION, ...start }, 0));
   work = new Work(shape, seed);
   for (const event of work.take(0).events) fold(encode(event));
+  for (const caps of work.caps()) for (const cap of caps) fold(encode(cap));
 
   const add = (event: object): unknown => fold(encode(eventFrom({ ledger: shape.name, ...event })));
   const withdraw = (id: string, account: string): unknown =>

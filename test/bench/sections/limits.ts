@@ -1,5 +1,5 @@
 import { embedded, type Running } from "../contenders.js";
-import { figure, median, printNote, printTable, spread } from "../report.js";
+import { figure, printNote, printTable, spread } from "../report.js";
 import type { Rig } from "../rig.js";
 import { Referee } from "../rounds.js";
 import { memoryMb } from "../usage.js";
@@ -14,6 +14,8 @@ async function startFold(rig: Rig, shape: Shape, isOther: boolean): Promise<Runn
 /** A round is so many short turns of each, so that the machine's drift falls on all alike. */
 const TURNS = 10;
 
+const mean = (values: number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
+
 const WAYS = {
   fold: startFold,
   embedded: (rig: Rig, _: Shape, isOther: boolean) =>
@@ -23,9 +25,9 @@ const WAYS = {
 export async function limits(rig: Rig): Promise<void> {
   const { rounds, against, only } = rig.options;
   const accounts = rig.size(1_000_000, 5000);
-  const count = rig.size(20_000, 1000);
+  const count = rig.size(50_000, 1000);
   printNote(
-    `${figure(accounts)} accounts, drawn evenly so that no cache helps. Capped, each has a daily cap of its own, which the work never reaches. "fold" is the scheduler's own work, as in the section scale, and "embedded" the whole pipeline. A ratio is the median of the rounds' ratios to "no limits".`,
+    `${figure(accounts)} accounts, drawn evenly so that no cache helps. Capped, each has a daily cap of its own, which the work never reaches. "fold" is the scheduler's own work, as in the section scale, and "embedded" the whole pipeline. A cost is the mean of the rounds, so that it includes the snapshots, and a ratio is to that of "no limits".`,
   );
   const shape = { ...SKEWED, name: "even", accounts, skew: 1 };
   const cases = [
@@ -54,15 +56,11 @@ export async function limits(rig: Rig): Promise<void> {
     for (const { name, running, costs } of entrants) {
       const ratios = costs.map((cost, round) => cost / (plain[round] ?? Number.NaN));
       const { now } = memoryMb(running.processes["all in one"]?.pid);
-      const cells = [costs, ratios].flatMap((each) => [figure(median(each)), spread(each)]);
+      const ratio = mean(costs) / mean(plain);
+      const cells = [figure(mean(costs)), spread(costs), figure(ratio), spread(ratios)];
       rows.push([way, name, ...cells, figure(now)]);
       if (name === "capped")
-        rig.targets.add(
-          `Cost of a decision with a cap on each account, ${way}`,
-          median(ratios),
-          "≤",
-          1.5,
-        );
+        rig.targets.add(`Cost of a decision with a cap on each account, ${way}`, ratio, "≤", 1.5);
     }
   }
   printTable(["", "", "µs each", "Spread", "Ratio", "Spread", "Resident MB"], rows);
