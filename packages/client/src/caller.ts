@@ -3,7 +3,7 @@ import { systemClock } from "@earmark/runtime";
 import type { AnswerTo, Question } from "./answers.js";
 import { ClientError, clientErrorOf, outcomeUnknown } from "./errors.js";
 import { checkWhole } from "./options.js";
-import { type AskOptions, type Listener, Pending } from "./pending.js";
+import { type AskOptions, type Listener, NO_OPTIONS, Pending } from "./pending.js";
 import type { Call, Transport } from "./transport.js";
 
 export const DEFAULT_TIMEOUT_MS = 30_000;
@@ -14,6 +14,9 @@ const RELIEF_SHARE = 0.1;
 /** How long `close` lets calls under way finish. */
 const CLOSE_GRACE_MS = 3000;
 
+/** Withdrawals that are asked for within this time, and before the first is sent, are kept as one call. */
+const JOIN_MS = 2;
+
 export const CALL_OPTIONS = ["timeoutMs", "signal"];
 
 export interface CallerOptions {
@@ -21,6 +24,25 @@ export interface CallerOptions {
   readonly timeoutMs?: number | undefined;
   /** One ledger's calls under way at once; one more fails with `too_many_pending`. 50,000 when absent. */
   readonly maxPending?: number | undefined;
+}
+
+/** Settles a promise for each question of a call. */
+class Promises implements Listener {
+  readonly resolvers: (((answer: unknown) => void) | undefined)[] = [];
+
+  answer(index: number, answer: unknown): void {
+    this.resolvers[index]?.(answer);
+    this.resolvers[index] = undefined;
+  }
+
+  fail(index: number, error: unknown): void {
+    this.answer(index, Promise.reject(error));
+  }
+}
+
+function mayJoin({ type }: Question, options: AskOptions): boolean {
+  const { sentBy, traceparent, onPublished, onWaiting } = options;
+  return type === "withdrawal" && !sentBy && !traceparent && !onPublished && !onWaiting;
 }
 
 /** Gives each question its deadline and its place among a bounded number, on any transport. */
@@ -34,6 +56,8 @@ export class Caller {
   private readonly relief = new Shares();
   /** One listener for each signal, however many calls share it. */
   private readonly bySignal = new Map<AbortSignal, { calls: Set<Call>; abort(): void }>();
+  /** Each ledger's newest call, if withdrawals may join it. */
+  private readonly newest = new Map<string, { call: Pending; promises: Promises }>();
   private readonly stopped = new AbortController();
   private onIdle: (() => void) | undefined;
 
@@ -56,32 +80,47 @@ export class Caller {
     return this.stopped.signal;
   }
 
-  ask<Asked extends Question>(event: Asked, options: AskOptions = {}): Promise<AnswerTo<Asked>> {
-    return new Promise((resolve, reject) => {
-      this.open([event], options, {
-        answer: (_, answer) => resolve(answer as AnswerTo<Asked>),
-        fail: (_, error) => reject(error),
-      });
+  ask<Asked extends Question>(event: Asked, options = NO_OPTIONS): Promise<AnswerTo<Asked>> {
+    return new Promise((resolve) => {
+      const isPlain = mayJoin(event, options) && !this.signal.aborted;
+      const newest = isPlain ? this.newest.get(event.ledger) : undefined;
+      const joins = newest?.call.join(event, options, this.maxPending);
+      const promises = newest && joins ? newest.promises : new Promises();
+      promises.resolvers.push(resolve as (answer: unknown) => void);
+      if (joins) return;
+      const call = this.begin([event], options, promises, isPlain ? JOIN_MS : 0);
+      if (isPlain && call && !call.isOver) this.newest.set(event.ledger, { call, promises });
     });
   }
 
   /** Sends one question, or withdrawals for one ledger. It throws only for a bad option. */
   open(events: readonly Question[], options: AskOptions, listener: Listener): void {
+    this.begin(events, options, listener, 0);
+  }
+
+  private begin(
+    events: readonly Question[],
+    options: AskOptions,
+    listener: Listener,
+    joinMs: number,
+  ): Pending | void {
     const { signal, timeoutMs = this.timeoutMs, sentBy } = options;
     checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
     const { type, ledger } = present(events[0]);
+    this.newest.delete(ledger);
     const holder = { ledger, token: sentBy?.name ?? null };
     const [room, taken] = this.roomFor(type, holder, events.length);
     for (let index = taken; index < events.length; index++)
       listener.fail(index, this.signal.reason ?? this.tooMany(holder, taken));
     if (taken === 0) return listener.done?.();
     const asked = taken < events.length ? events.slice(0, taken) : events;
-    const call = new Pending(asked, options, timeoutMs, room, listener, this.end);
+    const call = new Pending(asked, options, timeoutMs, room, listener, this.end, joinMs);
     this.calls.add(call);
     this.setAlarm(call.deadline);
     if (signal?.aborted) return call.fail(aborted(signal));
     if (signal) this.watch(signal, call);
     this.transport.send(call);
+    return call;
   }
 
   /** Nothing can be answered any more: calls under way are in doubt, and later ones get `cause`. */
@@ -121,6 +160,7 @@ export class Caller {
 
   private readonly end = (call: Pending): void => {
     this.calls.remove(call);
+    if (this.newest.get(call.ledger)?.call === call) this.newest.delete(call.ledger);
     if (call.options.signal) this.unwatch(call.options.signal, call);
     this.transport.forget(call);
     if (this.pending > 0) return;

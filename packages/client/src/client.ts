@@ -88,8 +88,13 @@ export class Client {
    * Resolves with the first decision on this id, approved or not, so a retry is always safe. An approval
    * that has since been released, voided or has expired comes back as `AlreadyExecuted`, with its `state`.
    */
-  async withdraw(request: WithdrawRequest, options?: CallOptions): Promise<Decided> {
-    return this.#ask(this.#question("withdrawal", request), options);
+  withdraw(request: WithdrawRequest, options?: CallOptions): Promise<Decided> {
+    // Not `async`, which would keep one more promise for each call under way.
+    try {
+      return this.#ask(this.#question("withdrawal", request), options);
+    } catch (error) {
+      return Promise.reject(error);
+    }
   }
 
   /**
@@ -216,7 +221,10 @@ export class Client {
   }
 
   #ask<Asked extends Question>(event: Asked, options?: CallOptions): Promise<AnswerTo<Asked>> {
-    return this.#caller.ask(event, checkNames(options, CALL_OPTIONS));
+    return this.#caller.ask(
+      event,
+      options === undefined ? options : checkNames(options, CALL_OPTIONS),
+    );
   }
 
   #question<Type extends Question["type"], Fields extends InLedger>(

@@ -2,7 +2,7 @@ import type { HeapItem, Principal, Shares, WithdrawalWaiting } from "@earmark/co
 import { present } from "@earmark/core";
 import type { Answer, Question } from "./answers.js";
 import { ClientError, clientErrorOf, outcomeUnknown } from "./errors.js";
-import type { Call } from "./transport.js";
+import { type Call, MOST_IN_A_CALL } from "./transport.js";
 
 /** Hears of each question once, by `answer` or `fail`. */
 export interface Listener {
@@ -29,8 +29,9 @@ export interface AskOptions extends CallOptions {
 }
 
 const NOBODY: Listener = { answer() {}, fail() {} };
-const NO_OPTIONS: AskOptions = {};
+export const NO_OPTIONS: AskOptions = {};
 const NO_QUESTIONS: readonly Question[] = [];
+const CLOSED = Number.NEGATIVE_INFINITY;
 
 /** What a caller keeps of a call. */
 export class Pending implements Call, HeapItem {
@@ -38,13 +39,14 @@ export class Pending implements Call, HeapItem {
   readonly token: string | null;
   readonly sentBy: Principal | null;
   readonly deadline: number;
-  readonly count: number;
   heapIndex = -1;
   private questions: readonly Question[] | (() => readonly Question[]);
   private open: number;
   /** Of its room. It is given back at once, unless some must wait. */
   private held: number;
   private readonly ended: boolean[];
+  /** Until when withdrawals may join it. */
+  private joinsUntil: number;
   private notices: Map<number, WithdrawalWaiting> | undefined;
 
   constructor(
@@ -54,22 +56,46 @@ export class Pending implements Call, HeapItem {
     private readonly room: Shares,
     private listener: Listener,
     private readonly onOver: (call: Pending) => void,
+    joinMs = 0,
   ) {
     this.ledger = present(events[0]).ledger;
     this.sentBy = options.sentBy ?? null;
     this.token = this.sentBy?.name ?? null;
-    this.deadline = performance.now() + timeoutMs;
+    const from = performance.now() + joinMs;
+    this.joinsUntil = joinMs > 0 ? from : CLOSED;
+    this.deadline = from + timeoutMs;
     this.questions = events;
-    this.count = events.length;
     this.open = events.length;
     this.held = events.length;
     this.ended = new Array(events.length).fill(false);
     room.add(this, events.length);
   }
 
+  /** Once this or `events` has been read, neither changes. */
+  get count(): number {
+    this.joinsUntil = CLOSED;
+    return this.ended.length;
+  }
+
   get events(): readonly Question[] {
+    this.joinsUntil = CLOSED;
     if (typeof this.questions === "function") this.questions = this.questions();
     return this.questions;
+  }
+
+  /** Takes one more withdrawal of its ledger, if that has the same options, and there is time and room. */
+  join(event: Question, options: AskOptions, maxPending: number): boolean {
+    const { ended, room } = this;
+    if (ended.length === MOST_IN_A_CALL || !(performance.now() <= this.joinsUntil)) return false;
+    if (options.signal !== this.options.signal || options.timeoutMs !== this.options.timeoutMs)
+      return false;
+    if (!room.admits(this, maxPending)) return false;
+    room.add(this);
+    (this.questions as Question[]).push(event);
+    ended.push(false);
+    this.open++;
+    this.held++;
+    return true;
   }
 
   shelve(unpack: () => readonly Question[]): void {
