@@ -103,7 +103,7 @@ export class Caller {
     options: AskOptions,
     listener: Listener,
     joinMs: number,
-  ): Pending | void {
+  ): Pending | undefined {
     const { signal, timeoutMs = this.timeoutMs, sentBy } = options;
     checkWhole("timeoutMs", timeoutMs, 1, LONGEST_TIMEOUT_MS);
     const { type, ledger } = present(events[0]);
@@ -112,12 +112,12 @@ export class Caller {
     const [room, taken] = this.roomFor(type, holder, events.length);
     for (let index = taken; index < events.length; index++)
       listener.fail(index, this.signal.reason ?? this.tooMany(holder, taken));
-    if (taken === 0) return listener.done?.();
+    if (taken === 0) return void listener.done?.();
     const asked = taken < events.length ? events.slice(0, taken) : events;
     const call = new Pending(asked, options, timeoutMs, room, listener, this.end, joinMs);
     this.calls.add(call);
     this.setAlarm(call.deadline);
-    if (signal?.aborted) return call.fail(aborted(signal));
+    if (signal?.aborted) return void call.fail(aborted(signal));
     if (signal) this.watch(signal, call);
     this.transport.send(call);
     return call;
