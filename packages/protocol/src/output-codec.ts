@@ -6,6 +6,7 @@ import { versionsOf } from "./avro/versions.js";
 import { type Format, jsonIn } from "./event-codec.js";
 import { InvalidEvent } from "./invalid-event.js";
 import { type Json, JsonForm, type JsonObject } from "./json/form.js";
+import { JsonSink } from "./json/sink.js";
 import { recordWriter, type Write } from "./json/writer.js";
 import { LIMITS } from "./limits.js";
 import { OUTPUT_SCHEMAS, type Output } from "./schemas/outputs.js";
@@ -36,15 +37,22 @@ export function outputToJson(output: Output): JsonObject {
 
 const writers = new Map<Output["type"], Write>();
 
-/** The text of `outputToJson`. */
-export function outputToText(output: Output): string {
-  const { type } = output;
-  let write = writers.get(type);
-  if (!write) {
-    write = recordWriter(OUTPUT_SCHEMAS[type], type);
-    writers.set(type, write);
+const jsonSink = new JsonSink();
+
+/** Each as `outputToJson` has it, in UTF-8, and with `after` behind it. */
+export function outputsAsJson(outputs: readonly Output[], after = ""): Buffer {
+  jsonSink.discard();
+  for (const output of outputs) {
+    const { type } = output;
+    let write = writers.get(type);
+    if (!write) {
+      write = recordWriter(OUTPUT_SCHEMAS[type], type);
+      writers.set(type, write);
+    }
+    write(jsonSink, output);
+    jsonSink.ascii(after);
   }
-  return write(output);
+  return jsonSink.take();
 }
 
 /** An output as the log holds it. */
@@ -108,7 +116,7 @@ export function recordOfOutput(avro: Buffer, format: Format): OutputRecord {
       headers: { [LATER_HEADER]: JSON.stringify(later), ...trace },
     };
   }
-  const json = format === "json" && Buffer.from(outputToText(decodeOutput(avro)));
+  const json = format === "json" && outputsAsJson([decodeOutput(avro)]);
   // Escapes can swell a record at our limits past the broker's. In Avro it always fits.
   return { key, value: json && json.length <= LIMITS.recordBytes ? json : avro };
 }

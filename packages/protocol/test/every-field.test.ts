@@ -6,8 +6,8 @@ import {
   EVENT_SCHEMAS,
   InvalidEvent,
   OUTPUT_SCHEMAS,
+  outputsAsJson,
   outputToJson,
-  outputToText,
 } from "../src/index.js";
 import { faultOf } from "./samples.js";
 
@@ -140,7 +140,34 @@ test.each(Object.keys(OUTPUT_SCHEMAS))(
     for (const isFull of [true, false]) {
       const output = { ...sample(OUTPUT_SCHEMAS[type], isFull), type };
       if (output.original) output.original = { ...output.original, type, original: null };
-      expect(outputToText(output)).toBe(JSON.stringify(outputToJson(output)));
+      expect(String(outputsAsJson([output]))).toBe(JSON.stringify(outputToJson(output)));
     }
   },
 );
+
+test("any text is printed as JSON.stringify has it, wherever the room runs out", () => {
+  const texts = [
+    "",
+    'a"b',
+    "back\\slash",
+    "line\n\u0000\u007f",
+    "Zoë 🐝",
+    "half \ud800",
+    "x".repeat(70_000),
+  ];
+  const outputs = Array.from({ length: 3000 }, (_, n) => ({
+    type: "BalanceReported",
+    ledger: "l".repeat(n % 9),
+    account: texts[n < texts.length ? n : n % (texts.length - 1)],
+    settled: -(7n ** BigInt(n % 40)),
+    reserved: 0n,
+    available: BigInt(n),
+    settledVersion: n % 2 ? null : n,
+    at: n % 3,
+    correlationId: null,
+  }));
+  const lines = outputs.map((each) => `${JSON.stringify(outputToJson(each))}\n`);
+  const singly = outputs.map((each) => outputsAsJson([each], "\n"));
+  expect(String(outputsAsJson(outputs, "\n"))).toBe(lines.join(""));
+  expect(singly.map(String)).toEqual(lines);
+});

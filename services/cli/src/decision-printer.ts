@@ -1,7 +1,7 @@
 import type { Decision, ReservationState } from "@earmark/core";
-import { limitText, majorUnits, outputToText } from "@earmark/protocol";
+import { limitText, majorUnits, outputsAsJson } from "@earmark/protocol";
 import type { ListFlags } from "./listing.js";
-import { print, Table } from "./terminal.js";
+import { print, printAsIs, Table } from "./terminal.js";
 
 const SINCE: Record<ReservationState, string> = {
   live: "still live",
@@ -53,7 +53,7 @@ export class DecisionPrinter {
   async flush(): Promise<void> {
     const page = this.held;
     this.held = [];
-    if (this.flags.json) return print(page.map(outputToText));
+    if (this.flags.json) return printAsIs(outputsAsJson(page, "\n"));
     const rows = page.map((each) => [
       each.ledger,
       String(each.sequence),

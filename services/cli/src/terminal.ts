@@ -5,10 +5,12 @@ import stringWidth from "string-width";
 export { printable };
 
 /** Results go to standard output, and wait for a slow reader. */
-export async function print(lines: readonly string[]): Promise<void> {
-  if (lines.length > 0 && !process.stdout.write(`${lines.join("\n")}\n`))
-    await once(process.stdout, "drain");
+export async function printAsIs(text: string | Buffer): Promise<void> {
+  if (text.length > 0 && !process.stdout.write(text)) await once(process.stdout, "drain");
 }
+
+export const print = (lines: readonly string[]): Promise<void> =>
+  printAsIs(lines.length > 0 ? `${lines.join("\n")}\n` : "");
 
 /** A command's one result: as JSON, or in words. */
 export const printResult = (json: boolean | undefined, result: object, ...words: string[]) =>

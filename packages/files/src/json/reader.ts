@@ -6,9 +6,9 @@ import { offsetOf } from "./locate.js";
 import { JsonSplitter } from "./splitter.js";
 
 export function jsonReader(report: Report, content: Content): Reader {
-  return new JsonSplitter(report, content.noun, (text, line) => {
+  const add = (text: string, line: number, parsed?: unknown): void => {
     try {
-      content.addJson(parseJson(text) as object, line);
+      content.addJson((parsed ?? parseJson(text)) as object, line);
     } catch (error) {
       if (!(error instanceof InvalidEvent)) return report.caught(error);
       const within = text.includes("\n") ? countLineEnds(text, offsetOf(text, error)) : 0;
@@ -16,5 +16,15 @@ export function jsonReader(report: Report, content: Content): Reader {
       const problem = error.problem.replace(/ \(line \d+ column \d+\)/, "");
       report.fault(new Fault(line + within, error.field, problem));
     }
+  };
+  return new JsonSplitter(report, content.noun, add, (text, line) => {
+    let parsed: unknown;
+    try {
+      parsed = parseJson(text);
+    } catch {
+      return false;
+    }
+    add(text, line, parsed);
+    return true;
   });
 }

@@ -27,6 +27,8 @@ export class JsonSplitter {
   private place: Place = "outside";
   private arrayLine = 0;
   private isSkippingLine = false;
+  /** Each event so far was a line, so the next need not be searched for its end. */
+  private isByLine = true;
 
   private event = "";
   private eventLine = 0;
@@ -40,6 +42,8 @@ export class JsonSplitter {
     private readonly report: Report,
     private readonly noun: string,
     private readonly onEvent: (text: string, line: number) => void,
+    /** Takes a line if it is one valid JSON value, and says whether it did. */
+    private readonly onLine: (text: string, line: number) => boolean,
   ) {}
 
   write(text: string): void {
@@ -72,7 +76,7 @@ export class JsonSplitter {
       if (this.place === "event") this.fault(`a comma is missing before this ${this.noun}`);
       if (this.place !== "outside") this.place = "event";
       this.eventLine = this.line;
-      return this.passEvent(text, at);
+      return this.passLine(text, at) ?? this.passEvent(text, at);
     } else if (char === "[" && this.place === "outside") {
       this.place = "bracket";
       this.arrayLine = this.line;
@@ -90,6 +94,13 @@ export class JsonSplitter {
       this.isSkippingLine = true;
     }
     return at + 1;
+  }
+
+  private passLine(text: string, start: number): number | null {
+    const end = this.isByLine ? text.indexOf("\n", start) : -1;
+    if (end < 0) return null;
+    this.isByLine = this.onLine(text.slice(start, end), this.line);
+    return this.isByLine ? end : null;
   }
 
   private passEvent(text: string, start: number): number {

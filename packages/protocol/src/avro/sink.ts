@@ -3,9 +3,9 @@ const SMALL = 2 ** 47;
 
 /** What avsc's types write to. Values are cut from a shared slab, which is never written over. */
 export class Sink {
-  private bytes: Buffer;
+  protected bytes: Buffer;
   private start = 0;
-  private position = 0;
+  protected position = 0;
 
   /** One that is used for little starts small, in Node's own pool. */
   constructor(private readonly slabBytes = SLAB_BYTES) {
@@ -109,7 +109,7 @@ export class Sink {
     return true;
   }
 
-  private room(extra: number): void {
+  protected room(extra: number): void {
     if (this.position + extra > this.bytes.length) this.grow(extra);
   }
 
