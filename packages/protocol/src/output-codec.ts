@@ -108,7 +108,7 @@ export function recordOfOutput(avro: Buffer, format: Format): OutputRecord {
   if (avroOutputs.versionOf(avro) !== firstVersionOf(type)) {
     const whole = withOriginal(decodeOutput(avro), UNUSABLE);
     const first = avroOutputs.encode(whole, firstVersionOf(type));
-    const later = added(outputToJson(whole), outputToJson(decodeOutput(first)));
+    const later = laterIn(whole, first);
     const trace = whole.type === "Decision" &&
       whole.traceparent && { [TRACE_HEADER]: whole.traceparent };
     return {
@@ -120,6 +120,17 @@ export function recordOfOutput(avro: Buffer, format: Format): OutputRecord {
   // Escapes can swell a record at our limits past the broker's. In Avro it always fits.
   return { key, value: json && json.length <= LIMITS.recordBytes ? json : avro };
 }
+
+/** What the first form lacks. Mostly that is only a repeat's `state`, which is quickly told. */
+function laterIn(whole: Output, first: Buffer): Json | undefined {
+  if (whole.type === "Decision" && whole.state) {
+    const { state } = whole;
+    if (avroOutputs.versionFor({ ...whole, state: undefined }) === 1) return { state };
+  }
+  return added(outputToJson(whole), outputToJson(decodeOutput(first)));
+}
+
+const STATE_ALONE = /^\{"state":"(\w+)"\}$/;
 
 /** Null for a kind that a later release has added. Throws `InvalidEvent` for what no release writes. */
 export function outputInRecord(
@@ -144,6 +155,8 @@ export function outputInRecord(
   }
   const later = headers?.[LATER_HEADER];
   if (!output || !later) return output;
+  const state = output.type === "Decision" && !output.state && STATE_ALONE.exec(later)?.[1];
+  if (state) return withOriginal(Object.assign(output, { state }), APPROVED);
   const whole = outputFrom(joined(outputToJson(output), jsonIn(Buffer.from(later)) as Json));
   return whole && withOriginal(whole, APPROVED);
 }

@@ -5,6 +5,8 @@ import type { Layout } from "./layout.js";
 import type { OutputTopic } from "./names.js";
 
 const WAIT_MS = 5000;
+/** So few are garbage again before a collection would have to copy them. */
+const MOST_AT_ONCE = 500;
 
 export interface ReadOptions {
   /** By default, the oldest record kept. */
@@ -51,8 +53,12 @@ export async function* readOutputs(
       }
       if (chunk.next === next) continue;
       next = chunk.next;
-      const outputs: OutputChunk["outputs"][number][] = [];
+      let outputs: OutputChunk["outputs"][number][] = [];
       for (const record of chunk.records) {
+        if (outputs.length === MOST_AT_ONCE) {
+          yield { outputs, next: record.offset };
+          outputs = [];
+        }
         if (except && isOfKind(record, except)) continue;
         const output = decode(topic, partition, record);
         if (output && output.type !== except) outputs.push({ offset: record.offset, output });

@@ -23,7 +23,8 @@ export async function libraryClient(target: LibraryTarget, listener: Listener): 
   return {
     portion: 1000,
     window: target.window,
-    async send(events) {
+    // Not `async`, which would keep the requests alive until their answers.
+    send(events) {
       const calls: Promise<unknown>[] = [];
       for (let at = 0; at < events.length; ) {
         const event = events[at++];
@@ -38,7 +39,7 @@ export async function libraryClient(target: LibraryTarget, listener: Listener): 
           );
         }
       }
-      await Promise.all(calls);
+      return Promise.all(calls).then(() => {});
     },
     close: () => earmark.close(),
   };

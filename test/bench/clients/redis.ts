@@ -63,10 +63,12 @@ export async function redisClient(
   return {
     portion: 1000,
     window: 8000,
-    async send(events) {
-      const runs = runsOf(events, batch);
+    // Not `async`, which would keep more of the requests alive than their ids.
+    send(events) {
+      const ids: string[][] = [];
       const pipeline = redis.pipeline();
-      for (const run of runs) {
+      for (const run of runsOf(events, batch)) {
+        ids.push(Array.isArray(run) ? run.map(({ id }) => id) : []);
         if (Array.isArray(run)) {
           pipeline.evalsha(withdraw, 2, "decisions", "available", JSON.stringify(run.map(asList)));
           continue;
@@ -75,13 +77,13 @@ export async function redisClient(
         const keys = ["versions", "available", "settled"];
         pipeline.evalsha(settle, 3, ...keys, run.ledger, String(run.version), changes);
       }
-      (await pipeline.exec())?.forEach(([error, verdicts], index) => {
-        if (error) throw error;
-        const run = runs[index];
-        if (!Array.isArray(run)) return;
-        for (const [at, { id }] of run.entries())
-          listener.answer(id, (verdicts as number[])[at] ?? 0);
-      });
+      return pipeline.exec().then((replies) =>
+        replies?.forEach(([error, verdicts], index) => {
+          if (error) throw error;
+          for (const [at, id] of (ids[index] ?? []).entries())
+            listener.answer(id, (verdicts as number[])[at] ?? 0);
+        }),
+      );
     },
     close: async () => redis.disconnect(),
   };

@@ -35,8 +35,6 @@ export interface SavedWindow {
   readonly horizons: [ledger: number, time: number][];
 }
 
-const ahead = new Int32Array(LOOKAHEAD);
-
 /**
  * The last so many ids, oldest retired first, each with a few bytes of the caller's. Millions are
  * kept, so they live packed in pages where the garbage collector does not look. A record is known by
@@ -52,6 +50,13 @@ export class IdWindow<P extends Pin = never> {
   private keyLedger = -1;
   private keyId = "";
   private keyHash = 0;
+  /** Those that were prefetched, and the next that is expected. */
+  private readonly ahead = {
+    ledger: -1,
+    ids: [] as string[],
+    hashes: new Int32Array(LOOKAHEAD),
+    next: 0,
+  };
   /** The ordinals of the oldest record that is held, and of the oldest that is not retired. */
   held = 0;
   first = 0;
@@ -85,9 +90,17 @@ export class IdWindow<P extends Pin = never> {
   prefetch(ledger: number, items: readonly { readonly id: string }[], start: number): void {
     if (!this.table.isLarge) return;
     const count = Math.min(LOOKAHEAD, items.length - start);
-    for (let index = 0; index < count; index++)
-      ahead[index] = this.setKey(ledger, present(items[start + index]).id);
-    this.table.prefetch(ahead, 0, count);
+    const { ahead } = this;
+    ahead.ledger = -1;
+    for (let index = 0; index < count; index++) {
+      const { id } = present(items[start + index]);
+      ahead.hashes[index] = this.setKey(ledger, id);
+      ahead.ids[index] = id;
+    }
+    ahead.ids.length = count;
+    ahead.ledger = ledger;
+    ahead.next = 0;
+    this.table.prefetch(ahead.hashes, 0, count);
   }
 
   /** Whether an unknown id created then may be one that was forgotten. */
@@ -258,7 +271,11 @@ export class IdWindow<P extends Pin = never> {
     const { bytes, length } = this.key.reset().uint(ledger).text(id);
     this.keyLedger = ledger;
     this.keyId = id;
-    this.keyHash = keyedHash(this.hashKey, bytes, 0, length) || 1;
+    const { ahead } = this;
+    const isHashed = ledger === ahead.ledger && id === ahead.ids[ahead.next];
+    this.keyHash = isHashed
+      ? present(ahead.hashes[ahead.next++])
+      : keyedHash(this.hashKey, bytes, 0, length) || 1;
     return this.keyHash;
   }
 

@@ -144,6 +144,11 @@ export class MessageSet<Message extends { readonly type: string }> {
     throw new TypeError(`no schema for a message of type ${message.type}`);
   }
 
+  /** The lowest that holds it whole. */
+  versionFor(message: Message): number {
+    return present(this.kinds.get(message.type)).versionOf(message);
+  }
+
   /** The next of several that stand one after another. */
   read(source: Source): Message {
     const form = this.identify(source.bytes, source.position);
