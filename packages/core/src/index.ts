@@ -25,4 +25,5 @@ export { Heap, type HeapItem } from "./structures/heap.js";
 export { findInPage, forEachKey, type IdPage, PAGE_SIZE } from "./structures/id-page.js";
 export { present, unreachable } from "./structures/invariant.js";
 export { type HashKey, keyedHash } from "./structures/keyed-hash.js";
+export { NameTable } from "./structures/name-table.js";
 export { type Holder, Shares } from "./structures/shares.js";

@@ -1,6 +1,5 @@
 import type { Clock } from "@earmark/runtime";
 import { type IndexFile, stored, storedJson } from "./file.js";
-import type { Position } from "./lines.js";
 import { sortKey } from "./sort-key.js";
 
 /*
@@ -8,19 +7,12 @@ import { sortKey } from "./sort-key.js";
  * what has moved, and the notes are sorted in when a list asks, or a gateway has time.
  */
 
-type Move = [account: string, settled: string, reserved: string];
+export type Move = [account: string, settled: string, reserved: string];
 
 const MOVES_PER_NOTE = 250;
 const BULK_MOVES = 100_000;
 
-export function noteMoves(
-  file: IndexFile,
-  ledger: number,
-  moved: readonly (Position & { name: string })[],
-): void {
-  const moves = moved.map(
-    ({ name, settled, reserved }): Move => [name, `${settled}`, `${reserved}`],
-  );
+export function noteMoves(file: IndexFile, ledger: number, moves: readonly Move[]): void {
   for (let first = 0; first < moves.length; first += MOVES_PER_NOTE) {
     const some = moves.slice(first, first + MOVES_PER_NOTE);
     file.run("INSERT INTO moves VALUES (NULL, ?, ?)", ledger, JSON.stringify(some));

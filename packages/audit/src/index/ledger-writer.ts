@@ -335,7 +335,7 @@ export class LedgerWriter {
 
   /** Noted when it happens, since finding what was live at a past place would take a scan. */
   private way(account: string, turn: Turn): string | null {
-    if (this.rows.totals.waiting === 0 && this.lines.position(account).reserved === 0n) return null;
+    if (this.rows.totals.waiting === 0 && this.lines.reserved(account) === 0n) return null;
     return JSON.stringify(this.rows.way(account, turn, this.reservations.firstUnwritten(account)));
   }
 

@@ -19,9 +19,8 @@ export interface LineRow {
   readonly later: string;
 }
 
-export function laterText(first: Line, place: number, { settled, reserved }: Position): string {
-  const text = `,${place - first.place}:${reserved}`;
-  return settled === first.settled ? text : `${text}:${settled}`;
+export function laterText(distance: number, reserved: string, settled: string | null): string {
+  return settled === null ? `,${distance}:${reserved}` : `,${distance}:${reserved}:${settled}`;
 }
 
 /** The empty text before the first comma stands for the row's own line. */
