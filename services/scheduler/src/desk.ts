@@ -76,6 +76,8 @@ export class Desk {
       [parcel] = parcels
     ) {
       parcel.taken(true);
+      // So that the word leaves now, and its sender's next parcel is made while this one is folded.
+      if (parcel.next === 0) await undefined;
       const { origin, key, value, headers } = present(parcel.records[parcel.next]);
       if (++parcel.next === parcel.records.length) parcels.shift();
       bytes += value.length;

@@ -10,9 +10,9 @@ const BULK_BYTES = 16 * 2 ** 20;
 const GENTLE_BYTES = 16 * 1024;
 /** A gentle indexer rests this many times as long as it has worked. */
 const REST_PER_WORK = 2;
-/** When the rest of its process keeps busy through that rest, it rests this many times more. */
+/** When the rest of its process, with the scheduler's thread, keeps busy through that rest, it rests this many times more. */
 const MORE_RESTS_WHEN_BUSY = 4;
-const BUSY_UTILIZATION = 0.7;
+const BUSY_CORES = 0.7;
 /** No process holds the index's lock this long unless it hangs. */
 const LOCK_DEADLINE_MS = 120_000;
 /** Damage that a new index shows too is not the index's. */
@@ -159,9 +159,10 @@ export class Indexer {
     const { clock } = this.options;
     const restMs = this.restUntilMs - performance.now();
     if (restMs <= 0) return clock.breathe();
-    const before = performance.eventLoopUtilization();
+    const [beganMs, before] = [performance.now(), process.cpuUsage()];
     await clock.sleep(restMs, this.closing.signal);
-    if (performance.eventLoopUtilization(before).utilization < BUSY_UTILIZATION) return;
+    const { user, system } = process.cpuUsage(before);
+    if ((user + system) / 1000 < BUSY_CORES * (performance.now() - beganMs)) return;
     await clock.sleep(restMs * MORE_RESTS_WHEN_BUSY, this.closing.signal);
   }
 
