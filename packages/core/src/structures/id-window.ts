@@ -261,8 +261,12 @@ export class IdWindow<P extends Pin = never> {
     forEachKey(saved, (start, end, index) => {
       if (this.next + index < this.held) return;
       page.hashes[index] = keyedHash(this.hashKey, saved.bytes, start, end) || 1;
-      this.table.add(present(page.hashes[index]), this.next + index);
     });
+    for (let index = 0; index < saved.ends.length; index++) {
+      if (index % LOOKAHEAD === 0) this.table.prefetch(page.hashes, index, index + LOOKAHEAD);
+      const hash = page.hashes[index];
+      if (hash) this.table.add(hash, this.next + index);
+    }
     this.next += saved.ends.length;
   }
 
