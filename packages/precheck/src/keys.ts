@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import crypto from "node:crypto";
 import { sumByAccount, type Withdrawal } from "@earmark/core";
 
 /** An account or an id, with its ledger. The length keeps any two pairs apart, whatever they contain. */
@@ -45,8 +45,10 @@ export function digestOf(withdrawal: Withdrawal): string {
   const [claim] = claims;
   if (priority || !claim || claim.atLeast || claims.length > 1) return NOT_A_CHARGE;
   const entries = metadata ? Object.entries(metadata).sort(([a], [b]) => (a < b ? -1 : 1)) : [];
-  return createHash("sha256")
-    .update(JSON.stringify([claim.account, String(claim.amount), entries]))
-    .digest("base64url")
-    .slice(0, 22);
+  const content = JSON.stringify([claim.account, String(claim.amount), entries]);
+  // In one call, from Node 20.12 on, it leaves no native object to collect.
+  const digest =
+    crypto.hash?.("sha256", content, "base64url") ??
+    crypto.createHash("sha256").update(content).digest("base64url");
+  return digest.slice(0, 22);
 }
