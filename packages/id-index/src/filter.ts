@@ -29,10 +29,13 @@ export class FilterShape {
   mayHave(bits: Uint8Array, start: number, high: number, low: number): boolean {
     const stride = mix(~high ^ Math.imul(low, 0x27d4eb2f));
     let word = mix(high ^ Math.imul(low, 0x9e3779b1));
+    let all = 1;
     for (let probe = 0; probe < this.probes; probe++, word = (word + stride) | 0) {
       const bit = ((word >>> 0) * this.scale) | 0;
-      if (!((bits[start + (bit >> 3)] ?? 0) & (1 << (bit & 7)))) return false;
+      all &= (bits[start + (bit >> 3)] ?? 0) >> (bit & 7);
+      // Half the bits are set, so no processor could foretell a test of each.
+      if (probe % 4 === 3 && all === 0) return false;
     }
-    return true;
+    return all === 1;
   }
 }
