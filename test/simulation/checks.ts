@@ -4,10 +4,12 @@ import {
   avroNotes,
   avroStarts,
   type Bookkeeper,
+  NO_OFFSET,
   type Step,
   stepsIn,
 } from "@earmark/scheduler-journal";
 import { AFTER_HEADER, OUTPUT_TOPICS, type OutputTopic } from "@earmark/topics";
+import type { Handed } from "./doors.js";
 import type { Check, Evidence, Violation } from "./evidence.js";
 import { Model } from "./model.js";
 import type { Slot } from "./partition.js";
@@ -34,6 +36,8 @@ export class Inspection {
   private readonly model = new Model();
   /** By origin, the records that are yet to be folded. */
   private readonly owed: Record<string, Slot[]> = { withdrawals: [], settlements: [] };
+  /** What went through a door, and may yet be folded. */
+  private readonly handed: Handed[];
   private readonly recorded = { decisions: [], activity: [], rejected: [] };
   private readonly feeds: FeedPromises;
   private readonly clocks: ClockPromises;
@@ -53,12 +57,16 @@ export class Inspection {
     this.clocks = new ClockPromises(evidence, fail, this.seen);
     for (const [origin, partition] of Object.entries(evidence.inputs))
       this.owed[origin] = partition.committed;
+    this.handed = evidence.doors?.handed.filter(({ isGivenBack }) => !isGivenBack) ?? [];
+    if (evidence.doors?.toldEarly) this.fail("output", "a caller was answered ahead of the log");
     for (const [step, at] of this.steps())
       if (this.violations.length === 0) this.follow(trial?.keeper.refold(step).step ?? step, at);
     if (this.violations.length > 0) return;
     for (const rule of this.model.reached) this.seen.add(rule);
     for (const [origin, [next]] of Object.entries(this.owed))
       if (next) this.owe("input", `${origin} ${next.offset} was never folded`);
+    if (evidence.doors?.handed.some(({ entrance, isAnswered }) => entrance.isOpen && !isAnswered))
+      this.owe("input", "an open door never answered");
     for (const message of this.feeds.unfinished()) this.owe("feed", message);
     for (const message of this.clocks.unfinished()) this.owe("clock", message);
     if (this.model.dueInMs() < SOON_MS && !this.hasNewSettings)
@@ -101,6 +109,7 @@ export class Inspection {
     const { model } = this;
     let slot: Slot | undefined;
     if (step.origin === "start") this.followStart(avroStarts.decode(step.input));
+    else if (step.offset === NO_OFFSET) slot = this.followHanded(step);
     else if (step.origin !== "clock") slot = this.followRecord(step);
     else if (step.input.length > 0) this.followNote(step);
     else this.followTick(step);
@@ -180,6 +189,23 @@ export class Inspection {
     if (unreadable) this.model.foldUnreadable(unreadable);
     if (rejection) this.model.facts.push({ kind: "rejection", code: rejection });
     return slot;
+  }
+
+  /** Gives as much of a record as the promises need. */
+  private followHanded({ input, time }: Step): Slot | undefined {
+    const index = this.handed.findIndex(({ value }) => value.equals(input));
+    if (index < 0)
+      return void this.fail("input", "a call was folded twice, or though it was given back");
+    const [{ event, turn, at }] = this.handed.splice(index, 1);
+    const overtaken = Object.values(this.owed)
+      .flat()
+      .find(({ acknowledgedTurn }) => acknowledgedTurn < turn);
+    if (overtaken) this.fail("order", `a call overtook the record at offset ${overtaken.offset}`);
+    this.hasNewSettings = false;
+    this.seen.add("call through the door");
+    this.model.passTime(time);
+    this.model.fold(event);
+    return { appendedAt: at, meaning: { event } } as Slot;
   }
 
   private get areStampsRight(): boolean {

@@ -1,5 +1,6 @@
 import type { OutputTopic } from "@earmark/topics";
 import type { Suspect } from "./clocks.js";
+import type { Traffic } from "./doors.js";
 import type { Partition } from "./partition.js";
 
 /**
@@ -23,6 +24,7 @@ export interface Evidence {
   readonly times: readonly number[];
   /** No `withdrawals` where one topic carries both. */
   readonly inputs: { readonly withdrawals?: Partition; readonly settlements: Partition };
+  readonly doors: Traffic | undefined;
   readonly outputs: Record<OutputTopic, Partition>;
   /** The ledgers that nothing gave cause to doubt. */
   readonly honest: readonly string[];

@@ -3,6 +3,7 @@ import { Health, type Logger } from "@earmark/runtime";
 import type { Topics } from "@earmark/topic-store";
 import type { TopicNames } from "@earmark/topics";
 import { Registry } from "prom-client";
+import type { Doors } from "./doors.js";
 import { Host, type World } from "./host.js";
 import type { SimulatedLog } from "./log.js";
 import type { Policy } from "./policy.js";
@@ -20,6 +21,7 @@ export interface Stores {
   readonly log: SimulatedLog;
   readonly topics: SimulatedTopics;
   readonly names: TopicNames;
+  readonly doors: Doors | null;
 }
 
 /** The schedulers and projectors, each started again when it dies, as an orchestrator would. */
@@ -82,7 +84,7 @@ export class Fleet {
 
   private run(service: string, host: Host, signal: AbortSignal): Promise<void> {
     const { product, random } = this.world;
-    const { log, topics, names } = this.stores;
+    const { log, topics, names, doors } = this.stores;
     const ports = this.wrap({ log: log.port(host), topics: topics.port(host) }, host);
     const environment = {
       clock: host.clock,
@@ -103,7 +105,8 @@ export class Fleet {
       adoptTopics: false,
       acceptInputLoss: this.policy.losesInput,
     };
-    return product.runScheduler(environment, layout, journals, options, signal);
+    const own = { ...layout, ...doors?.partsFor(host, ports.topics) };
+    return product.runScheduler(environment, own, journals, options, signal);
   }
 
   private logger(host: Host): Logger {

@@ -1,7 +1,7 @@
 import { BROKEN_LIMITS } from "./planted-limits.js";
 import { BROKEN_RETURNS } from "./planted-returns.js";
 import { BROKEN_RULES } from "./planted-rules.js";
-import type { PlantedBug } from "./simulator.js";
+import { hasDoors, type PlantedBug } from "./simulator.js";
 
 const SCHEDULER = "services/scheduler/src";
 const PROJECTOR = "services/projector/src/service.ts";
@@ -120,6 +120,32 @@ export const PLANTED_BUGS: Record<string, PlantedBug> = {
   "hold-expires-ahead-of-unread-input": {
     caughtBy: "order",
     edits: [[`${SCHEDULER}/worker.ts`, /await this\.inputs\.isCaughtUp\(\)/, "true"]],
+  },
+
+  "door-overtakes-the-topics": {
+    caughtBy: "order",
+    needs: hasDoors,
+    edits: [[`${SCHEDULER}/desk.ts`, /taken >= \(ends\[index\] \?\? 0\)/, "true"]],
+  },
+
+  "door-answers-before-the-append": {
+    caughtBy: "output",
+    needs: hasDoors,
+    edits: [
+      [`${SCHEDULER}/worker.ts`, /this\.appendsUnderWay\+\+;/, "$& this.desk.committed(payload);"],
+    ],
+  },
+
+  "door-gives-back-what-it-folds": {
+    caughtBy: "input",
+    needs: hasDoors,
+    edits: [[`${SCHEDULER}/desk.ts`, /parcel\.taken\(true\);/, "parcel.taken(false);"]],
+  },
+
+  "door-stays-open-after-its-turn": {
+    caughtBy: "input",
+    needs: hasDoors,
+    edits: [[`${SCHEDULER}/desk.ts`, /this\.callers\?\.closed\(\);/, ""]],
   },
 
   "snapshot-runs-ahead-of-the-log": {

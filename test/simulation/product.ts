@@ -27,6 +27,7 @@ export const SMALL_LIMITS: readonly Edit[] = [
   ["packages/log-store/src/port.ts", /(MAX_ENTRY_BYTES =) .*;/, "$1 700;"],
   ["packages/journal/src/snapshots.ts", /(COMMIT_BYTES =) .*;/, "$1 500;"],
   ["services/scheduler/src/worker.ts", /(COMMIT_BYTES =) .*;/, "$1 1000;"],
+  ["services/scheduler/src/desk.ts", /(COMMIT_BYTES =) .*;/, "$1 100;"],
   ["services/scheduler/src/read-ahead.ts", /(JOINED_RECORDS =) .*;/, "$1 4;"],
   ["services/projector/src/service.ts", /(TRANSACTION_BYTES =) .*;/, "$1 1500;"],
   ["packages/core/src/structures/id-page.ts", /(PAGE_SIZE =) .*;/, "$1 4;"],

@@ -1,6 +1,7 @@
 import { encodeEvent, eventFrom } from "@earmark/protocol";
 import { partitionFor } from "@earmark/topic-store";
 import { AFTER_HEADER, type TopicNames } from "@earmark/topics";
+import type { Doors } from "./doors.js";
 import type { EventSource } from "./events.js";
 import { type Delivery, Feed } from "./feed.js";
 import type { Meaning } from "./partition.js";
@@ -28,6 +29,7 @@ export class Sender {
   readonly misrouted: object[] = [];
   private readonly source: EventSource;
   private readonly sent = [];
+  private readonly parcel: object[] = [];
   /** By topic: the offset after our last acknowledged record. */
   private readonly ends = new Map<string, number>();
 
@@ -39,6 +41,7 @@ export class Sender {
     private readonly names: TopicNames,
     isStrict: boolean,
     Source: typeof EventSource,
+    private readonly doors: Doors | null,
   ) {
     const truth = new TrueLedger(random, () => this.source.someId());
     this.source = new Source(random, () => truth.version);
@@ -133,7 +136,20 @@ export class Sender {
     }
     const needsRight =
       isInOrder || event.payout === true || ["limit", "settlement", "return"].includes(event.type);
+    if (!needsRight && this.doors && this.random.chance(0.7)) return this.hand(event);
     this.send(needsRight ? this.names.settlements : this.names.withdrawals, event);
+  }
+
+  /** Those of one instant go together. */
+  private hand(content: object): void {
+    const { parcel, ledger } = this;
+    if (parcel.push(JSON.parse(JSON.stringify({ ledger, ...content }))) > 1) return;
+    this.timeline.after(0, () => {
+      const events = parcel.splice(0);
+      this.doors.hand(this.home, events, () => {
+        for (const event of events) this.send(this.names.withdrawals, event);
+      });
+    });
   }
 
   private send(topic: string, content: object, known: Meaning = {}): void {

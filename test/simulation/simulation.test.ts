@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { PLANTED_BUGS } from "./planted.js";
 import { createSimulator, createTrial, type Outcome } from "./simulator.js";
 
-const SEEDS = 262;
+const SEEDS = 278;
 /** Each planted bug must show within the seeds that the product has to pass. */
 const seeds = Array.from({ length: SEEDS }, (_, index) => index + 1);
 
@@ -60,6 +60,7 @@ const MUST_HAPPEN = [
     "with other amounts",
     "too large",
   ].map((it) => `return ${it}`),
+  ...["call through the door", "given back", "closed on a call"],
   ...["recall", "ids read", "ids fenced", "late ids append", "crash after ids append"],
   ...[
     "passing over a damaged index of ids",

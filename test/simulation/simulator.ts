@@ -2,6 +2,7 @@ import { createHash } from "node:crypto";
 import { inputTopics, OUTPUT_TOPICS, topicNames } from "@earmark/topics";
 import { Inspection } from "./checks.js";
 import { Clocks } from "./clocks.js";
+import { Doors } from "./doors.js";
 import { EventSource } from "./events.js";
 import type { Check, Evidence, Violation } from "./evidence.js";
 import { Fleet, type Stores, type Wrapper } from "./fleet.js";
@@ -30,6 +31,9 @@ export const hasLimits = (seed: number): boolean => seed % 250 > 200;
 
 /** Only some have payouts that are paid and come back. */
 export const hasReturns = (seed: number): boolean => seed % 1000 > 250 && seed % 1000 <= 262;
+
+/** Only some have callers in the schedulers' processes. Like an embedded system, they have one clock. */
+export const hasDoors = (seed: number): boolean => seed % 1000 > 262 && seed % 1000 <= 278;
 
 const sourceOf = (seed: number): typeof EventSource =>
   hasLimits(seed) ? LimitedSource : hasReturns(seed) ? PayoutSource : EventSource;
@@ -115,7 +119,8 @@ class Run {
     const { timeline } = this;
     const { crashAt } = options;
     this.random = random;
-    const suspect = random.chance(0.3) ? random.pick(["wall", "broker", "both"] as const) : null;
+    const suspects = hasDoors(seed) ? (["both"] as const) : (["wall", "broker", "both"] as const);
+    const suspect = random.chance(0.3) ? random.pick(suspects) : null;
     const clocks = new Clocks(timeline, random.fork(), suspect);
     this.world = {
       timeline,
@@ -127,8 +132,10 @@ class Run {
       crashAt,
     };
     const oneTopic = random.chance(0.1) && { settlementsTopic: "earmark.withdrawals" };
+    const log = new SimulatedLog(this.world);
     this.stores = {
-      log: new SimulatedLog(this.world),
+      log,
+      doors: hasDoors(seed) ? new Doors(this.world, log) : null,
       topics: new SimulatedTopics(this.world, random.pick([1, 1, 2, 3])),
       names: topicNames({ ...oneTopic }),
     };
@@ -146,10 +153,11 @@ class Run {
           names,
           policy.mayBeStrict,
           sourceOf(seed),
+          this.stores.doors,
         ),
     );
     this.fleet = new Fleet(this.world, this.stores, wrap, policy);
-    const skewMs = random.chance(0.15) ? random.between(-50, 50) : 0;
+    const skewMs = !hasDoors(seed) && random.chance(0.15) ? random.between(-50, 50) : 0;
     for (const { inputs } of this.evidence()) inputs.settlements.skewMs = skewMs;
   }
 
@@ -295,7 +303,7 @@ class Run {
   }
 
   private evidence(): Evidence[] {
-    const { log, topics, names } = this.stores;
+    const { log, topics, names, doors } = this.stores;
     const origins =
       inputTopics(names).length > 1 ? ["withdrawals", "settlements"] : ["settlements"];
     return Array.from({ length: topics.partitions }, (_, number) => {
@@ -308,6 +316,7 @@ class Run {
         entries,
         times,
         inputs: each(origins),
+        doors: doors?.of(number),
         outputs: each(OUTPUT_TOPICS),
         honest: honest.map(({ ledger }) => ledger),
         misrouted: this.policy.losesInput ? [] : senders.flatMap(({ misrouted }) => misrouted),
