@@ -84,7 +84,8 @@ export class Caller {
     return new Promise((resolve) => {
       const isPlain = mayJoin(event, options) && !this.signal.aborted;
       const newest = isPlain ? this.newest.get(event.ledger) : undefined;
-      const joins = newest?.call.join(event, options, this.maxPending);
+      const { signal, timeoutMs = this.timeoutMs } = options;
+      const joins = newest?.call.join(event, signal, timeoutMs, this.maxPending);
       const promises = newest && joins ? newest.promises : new Promises();
       promises.resolvers.push(resolve as (answer: unknown) => void);
       if (joins) return;
@@ -161,7 +162,7 @@ export class Caller {
   private readonly end = (call: Pending): void => {
     this.calls.remove(call);
     if (this.newest.get(call.ledger)?.call === call) this.newest.delete(call.ledger);
-    if (call.options.signal) this.unwatch(call.options.signal, call);
+    if (call.signal) this.unwatch(call.signal, call);
     this.transport.forget(call);
     if (this.pending > 0) return;
     this.alarm?.timer.unref();

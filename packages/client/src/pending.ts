@@ -39,10 +39,12 @@ export class Pending implements Call, HeapItem {
   readonly token: string | null;
   readonly sentBy: Principal | null;
   readonly deadline: number;
+  /** Apart from `options`, which their owner may change. */
+  readonly signal: AbortSignal | undefined;
   heapIndex = -1;
   private questions: readonly Question[] | (() => readonly Question[]);
   private open: number;
-  /** Of its room. It is given back at once, unless some must wait. */
+  /** Of its room. It is given back at once, unless some must wait, or each has a caller of its own. */
   private held: number;
   private readonly ended: boolean[];
   /** Until when withdrawals may join it. */
@@ -51,14 +53,15 @@ export class Pending implements Call, HeapItem {
 
   constructor(
     events: readonly Question[],
-    public options: AskOptions,
+    private options: AskOptions,
     private readonly timeoutMs: number,
     private readonly room: Shares,
     private listener: Listener,
     private readonly onOver: (call: Pending) => void,
-    joinMs = 0,
+    private readonly joinMs = 0,
   ) {
     this.ledger = present(events[0]).ledger;
+    this.signal = options.signal;
     this.sentBy = options.sentBy ?? null;
     this.token = this.sentBy?.name ?? null;
     const from = performance.now() + joinMs;
@@ -84,11 +87,15 @@ export class Pending implements Call, HeapItem {
   }
 
   /** Takes one more withdrawal of its ledger, if that has the same options, and there is time and room. */
-  join(event: Question, options: AskOptions, maxPending: number): boolean {
+  join(
+    event: Question,
+    signal: AbortSignal | undefined,
+    timeoutMs: number,
+    maxPending: number,
+  ): boolean {
     const { ended, room } = this;
     if (ended.length === MOST_IN_A_CALL || !(performance.now() <= this.joinsUntil)) return false;
-    if (options.signal !== this.options.signal || options.timeoutMs !== this.options.timeoutMs)
-      return false;
+    if (signal !== this.signal || timeoutMs !== this.timeoutMs) return false;
     if (!room.admits(this, maxPending)) return false;
     room.add(this);
     (this.questions as Question[]).push(event);
@@ -158,7 +165,7 @@ export class Pending implements Call, HeapItem {
 
   private end(index: number): void {
     this.ended[index] = true;
-    if (--this.open > 0 && !this.notices) return;
+    if (--this.open > 0 && !this.notices && this.joinMs === 0) return;
     this.giveBack();
     if (this.open > 0) return;
     this.onOver(this);

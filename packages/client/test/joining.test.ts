@@ -1,3 +1,4 @@
+import { getEventListeners } from "node:events";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
 import { Caller, ClientError, questionFrom } from "../src/index.js";
 import { withdrawal } from "./support.js";
@@ -69,4 +70,29 @@ test("none joins beyond the room for calls, the size of one, or a halt", async (
   expect(sent.map(({ count }) => count)).toEqual([1000, 2]);
   const codes = (await Promise.all(all.slice(-3))).map(({ code }) => code);
   expect(codes).toEqual(["outcome_unknown", "too_many_pending", "closed"]);
+});
+
+test("an answer makes room for the next call at once", async () => {
+  const { caller, sent, ask, ids } = queueing({ maxPending: 2 });
+  const [a] = ["a", "b"].map((id) => ask(withdrawal(id)));
+  expect(ids()).toEqual(["a b"]);
+  sent[0].answer(0, "first");
+  await a;
+  ask(withdrawal("c"));
+  expect([ids(), caller.pending]).toEqual([["a b", "c"], 2]);
+  caller.halt(new Error("over"));
+});
+
+test("options that are changed between two calls count as they were at each", async () => {
+  const { caller, ask, ids } = queueing();
+  const [first, second] = [new AbortController(), new AbortController()];
+  const options = { signal: first.signal, timeoutMs: 9000 };
+  ask(withdrawal("a"), options);
+  options.signal = second.signal;
+  ask(withdrawal("b"), options);
+  options.timeoutMs = 8000;
+  ask(withdrawal("c"), options);
+  expect(ids()).toEqual(["a", "b", "c"]);
+  caller.halt(new Error("over"));
+  expect(getEventListeners(first.signal, "abort")).toEqual([]);
 });
