@@ -8,6 +8,8 @@ import type { Packing } from "./structures/packing.js";
 /** How an account's limits are packed, and whether these can be. */
 export interface ScopePacking<Scope> extends Packing<Scope> {
   suits(scope: Scope): boolean;
+  /** Leaves out the first bytes, as far as they are still those that were read. Tells how many. */
+  writeRest(writer: ByteWriter, scope: Scope): number;
 }
 
 /** An account as an object. At rest it is only a packed record, and this is made of that when asked for. */
@@ -198,8 +200,8 @@ export class AccountTable<Place extends HeapItem, Scope> {
 
   /** At once, even if the account stays an object: its record is at hand now, and these objects then die young. */
   private packScope(account: AccountOf<Place, Scope>, scope: Scope): void {
-    this.scopes.write(packed.reset(), scope);
-    account.at = this.names.setBlock(account.at, account.name, packed);
+    const kept = this.scopes.writeRest(packed.reset(), scope);
+    account.at = this.names.setBlock(account.at, account.name, kept, packed);
     account.scope = undefined;
     this.names.setTag(account.at, account.tag);
   }

@@ -1,15 +1,18 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { AccountTable, forEachSaved } from "../src/account-table.js";
-import { Scope } from "../src/limits/ledger-limits.js";
+import { LedgerLimits, Scope } from "../src/limits/ledger-limits.js";
 import { PACKED_SCOPE } from "../src/limits/packed-scope.js";
-import { covered, layerOf, NO_TERMS } from "../src/limits/terms.js";
-import { ByteReader, ByteWriter } from "../src/structures/bytes.js";
+import { covered, layerOf } from "../src/limits/terms.js";
 
 /** A stand-in for limits: a text, which grows its record, and is not packed when it is long. */
 const TEXTS = {
   suits: (text) => text.length < 90,
   write: (writer, text) => writer.text(text),
+  writeRest(writer, text) {
+    writer.text(text);
+    return 0;
+  },
   read: (reader) => reader.text(),
 };
 
@@ -86,7 +89,7 @@ test("accounts that come and go leave no memory behind", () => {
   expect(table.names.bytes.length + table.kept.length).toBeLessThan(2000);
 });
 
-test("limits come out of their packed form as they went in", () => {
+test("limits come out of their packed form as they went in, whichever part has changed", () => {
   const size = fc.option(fc.constantFrom(0n, 5n, 2n ** 200n));
   const cap = fc.record({
     amount: size,
@@ -100,24 +103,42 @@ test("limits come out of their packed form as they went in", () => {
     frozen: fc.option(fc.boolean()),
     clear: fc.constant([]),
   });
-  const times = fc.array(fc.constantFrom(-3, 0, 2, 1.8e12)).map((all) => all.sort((a, b) => a - b));
-  const plain = (scope) => ({
-    ...scope,
+  const step = fc.oneof(
+    fc.record({ limit }),
+    fc.record({ granted: fc.constantFrom(0n, 300n) }),
+    fc.record({ afterMs: fc.constantFrom(0, 2, 1.8e12), amount: fc.constantFrom(1n, 2n ** 60n) }),
+  );
+  const take = (scope, { limit, granted, amount }, at) => {
+    if (limit) scope.set(covered(scope.lasting, layerOf(limit)), []);
+    scope.granted = granted ?? scope.granted;
+    for (const windowMs of amount ? scope.terms.windows : [])
+      scope.open(windowMs, at).add(at, amount, 1);
+  };
+  const plain = (scope, at) => ({
+    terms: scope.terms,
+    granted: scope.granted,
     tallies: [100, 86_400_000].map((windowMs) => [
-      ...(scope.find(windowMs)?.copy().buckets() ?? []),
+      ...(scope.find(windowMs)?.copy().moveTo(at).buckets() ?? []),
     ]),
   });
   fc.assert(
-    fc.property(fc.option(limit), times, (given, ats) => {
-      const scope = new Scope();
-      scope.set(given ? covered(NO_TERMS, layerOf(given)) : NO_TERMS, []);
-      scope.granted = given?.overdraft ?? 0n;
-      for (const at of ats)
-        for (const windowMs of scope.terms.windows) scope.open(windowMs, at).add(at, 2n ** 60n, 1);
-      const writer = new ByteWriter();
-      PACKED_SCOPE.write(writer, scope);
-      expect(plain(PACKED_SCOPE.read(new ByteReader(writer.bytes, 0)))).toEqual(plain(scope));
-    }),
+    fc.property(
+      fc.array(fc.tuple(fc.constantFrom("a", "b"), step), { size: "medium" }),
+      (steps) => {
+        const table = new AccountTable([1, 2], PACKED_SCOPE, []);
+        const limits = new LedgerLimits(table);
+        const model = new Map();
+        let at = -3;
+        for (const [name, each] of steps) {
+          at += each.afterMs ?? 0;
+          model.set(name, model.get(name) ?? new Scope());
+          for (const scope of [model.get(name), limits.open(name)]) take(scope, each, at);
+          table.pack();
+          for (const [name, scope] of model)
+            expect(plain(limits.find(name), at)).toEqual(plain(scope, at));
+        }
+      },
+    ),
     { seed: 1 },
   );
 });

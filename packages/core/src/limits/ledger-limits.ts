@@ -29,6 +29,10 @@ export class Scope {
   /** The overdraft at the account's latest approval. The final check honours it. */
   granted = 0n;
   tallies: Tally | null = null;
+  /** What its account's record has before the tallies, and in how many bytes. */
+  packedTerms: Terms | null = null;
+  packedGranted = 0n;
+  packedBytes = 0;
 
   set(lasting: Terms, timed: readonly TimedLimit[]): void {
     this.lasting = lasting;

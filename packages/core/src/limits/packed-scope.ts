@@ -19,25 +19,22 @@ export const PACKED_SCOPE: ScopePacking<Scope> = {
     return timed.length === 0 && buckets <= MOST_BUCKETS;
   },
 
-  write(writer, { lasting, granted, tallies }) {
-    writeTerms(writer.integer(granted), lasting);
-    for (let tally = tallies; tally; tally = tally.next) {
-      writer.uint(tally.windowMs).uint(tally.length);
-      for (let bucket = tally.first; bucket; bucket = bucket.next) {
-        const { at, amount, count } = bucket;
-        writer
-          .uint(at < 0 ? 1 - 2 * at : 2 * at)
-          .integer(amount)
-          .uint(count);
-      }
-    }
-    writer.uint(0);
+  write,
+
+  writeRest(writer, scope) {
+    const isSame = scope.lasting === scope.packedTerms && scope.granted === scope.packedGranted;
+    if (isSame) writeTallies(writer, scope);
+    else write(writer, scope);
+    return isSame ? scope.packedBytes : 0;
   },
 
   read(reader) {
     const scope = new Scope();
-    scope.granted = reader.integer();
-    scope.set(readTerms(reader), NO_TIMED);
+    const start = reader.position;
+    scope.granted = scope.packedGranted = reader.integer();
+    scope.packedTerms = readTerms(reader);
+    scope.packedBytes = reader.position - start;
+    scope.set(scope.packedTerms, NO_TIMED);
     for (let windowMs = reader.uint(); windowMs > 0; windowMs = reader.uint()) {
       scope.tallies = new Tally(windowMs, scope.tallies);
       for (let left = reader.uint(); left > 0; left--) {
@@ -48,6 +45,25 @@ export const PACKED_SCOPE: ScopePacking<Scope> = {
     return scope;
   },
 };
+
+function write(writer: ByteWriter, scope: Scope): void {
+  writeTerms(writer.integer(scope.granted), scope.lasting);
+  writeTallies(writer, scope);
+}
+
+function writeTallies(writer: ByteWriter, { tallies }: Scope): void {
+  for (let tally = tallies; tally; tally = tally.next) {
+    writer.uint(tally.windowMs).uint(tally.length);
+    for (let bucket = tally.first; bucket; bucket = bucket.next) {
+      const { at, amount, count } = bucket;
+      writer
+        .uint(at < 0 ? 1 - 2 * at : 2 * at)
+        .integer(amount)
+        .uint(count);
+    }
+  }
+  writer.uint(0);
+}
 
 /** Sizes are never negative, and ids never empty. */
 function writeTerms(writer: ByteWriter, terms: Terms): void {
@@ -73,24 +89,44 @@ function readTerms(reader: ByteReader): Terms {
   if (form === 0) return NO_TERMS;
   const overdraft = readSize(reader);
   const capCount = readOptional(reader);
-  const caps: Cap[] = [];
-  for (let left = capCount ?? 0; left > 0; left--)
-    caps.push({
-      amount: readSize(reader),
-      count: readOptional(reader),
-      windowMs: readOptional(reader),
-    });
-  const windows: number[] = [];
-  for (let left = reader.uint(); left > 0; left--) windows.push(reader.uint());
+  const caps = capCount === null ? null : readCaps(reader, capCount);
+  const windows = readWindows(reader);
   return {
     overdraft,
-    caps: capCount === null ? null : caps,
+    caps,
     frozen: form === 1 ? null : form === 2,
     overdraftId: reader.text() || null,
     capsId: reader.text() || null,
     frozenId: reader.text() || null,
     windows,
   };
+}
+
+/** A literal has no spare room, and most accounts have one cap. */
+function readCaps(reader: ByteReader, count: number): Cap[] {
+  const caps = count > 0 ? [readCap(reader)] : [];
+  while (caps.length < count) caps.push(readCap(reader));
+  return caps;
+}
+
+function readCap(reader: ByteReader): Cap {
+  return { amount: readSize(reader), count: readOptional(reader), windowMs: readOptional(reader) };
+}
+
+/** Shared while they are equal, since each reservation keeps its account's. */
+let lastWindows: readonly number[] = [];
+
+function readWindows(reader: ByteReader): readonly number[] {
+  const count = reader.uint();
+  const start = reader.position;
+  let same = 0;
+  while (same < count && reader.uint() === lastWindows[same]) same++;
+  if (same === count && count === lastWindows.length) return lastWindows;
+  reader.position = start;
+  const windows: number[] = [];
+  while (windows.length < count) windows.push(reader.uint());
+  lastWindows = windows;
+  return windows;
 }
 
 function readSize(reader: ByteReader): bigint | null {

@@ -117,6 +117,7 @@ export class ByteReader {
 
   integer(): bigint {
     const tagged = this.uint();
+    if (tagged === 0) return 0n;
     if (tagged === BIG_TAG) return BigInt(this.text());
     return BigInt(tagged % 4 === 0 ? tagged / 4 : (1 - tagged) / 4);
   }

@@ -19,6 +19,7 @@ const LEAST_COMPACTED_WORDS = 64;
 
 const key = new ByteWriter();
 const record = new ByteWriter();
+const whole = new ByteWriter();
 const NO_BYTES = new ByteWriter();
 const ahead = new Int32Array(LOOKAHEAD);
 
@@ -130,16 +131,29 @@ export class NameTable {
     this.heads[2 * at + 2] = tag;
   }
 
-  /** Gives the record's place. If that is a new one, its number and tag are to be set again. */
-  setBlock(at: number, name: string, block: ByteWriter): number {
-    const start = this.reader(at).skipBlock().position;
-    record.reset().block(block);
-    if (start + record.length <= (at + this.words(at)) * WORD) {
+  /**
+   * Puts `rest` after the first `kept` bytes of a record's block. Gives the record's place. If that is a
+   * new one, its number and tag are to be set again.
+   */
+  setBlock(at: number, name: string, kept: number, rest: ByteWriter): number {
+    const reader = this.reader(at).skipBlock();
+    const start = reader.position;
+    const room = (at + this.words(at)) * WORD - start;
+    const length = kept + rest.length;
+    // Mostly its length takes one byte, before and after.
+    if (reader.uint() < 128 && length < Math.min(128, room)) {
+      this.bytes[start] = length;
+      this.write(start + 1 + kept, rest);
+      return at;
+    }
+    whole.reset().raw(this.bytes, reader.position, reader.position + kept);
+    record.reset().block(whole.raw(rest.bytes, 0, rest.length));
+    if (record.length <= room) {
       this.write(start, record);
       return at;
     }
     this.remove(at, name);
-    return this.add(name, block);
+    return this.add(name, whole);
   }
 
   /** Once half of it is waste, moves the records together, and tells of each whose tag is above 0. */
