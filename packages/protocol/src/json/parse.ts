@@ -2,8 +2,6 @@ import { InvalidEvent, shorten } from "../invalid-event.js";
 
 const DEEPEST = 32;
 const [QUOTE, POINT, COLON, BACKSLASH, LETTER_E] = [0x22, 0x2e, 0x3a, 0x5c, 0x65];
-/** It may match within a string too. */
-const FRACTION = /[:,[\s]-?\d+[.eE]|^-?\d/;
 const NUMBER = /-?(\d+)(?:\.(\d+))?(?:[eE]([+-]?\d+))?/y;
 
 /**
@@ -19,17 +17,8 @@ export function parseJson(text: string): unknown {
     throw new InvalidEvent("malformed", null, problem);
   }
   // Each name has one colon, so a repeated one leaves a colon over.
-  const names = namesIn(value, 1);
-  const isPlain = everyColonIn(text) === names && !FRACTION.test(text);
-  if (!isPlain && colonsIn(text) !== names) checkTokens(text);
+  if (colonsIn(text) !== namesIn(value, 1)) checkTokens(text);
   return value;
-}
-
-/** Those in strings too, which is much quicker. */
-function everyColonIn(text: string): number {
-  let colons = 0;
-  for (let at = text.indexOf(":"); at >= 0; at = text.indexOf(":", at + 1)) colons++;
-  return colons;
 }
 
 /** Those outside strings, in valid JSON. NaN if a number may have a fraction. */
