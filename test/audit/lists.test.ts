@@ -62,8 +62,7 @@ test("accounts that are not yet sorted count as behind, and a gateway's spare ti
   const slow = { ...systemClock, breathe: () => systemClock.sleep(1100) };
   await audit.rebuild();
   const hurried = log.audit({ gentle: true, impatient: true, clock: slow });
-  // The richest of the first 250 by name.
-  expect(await richest(hurried)).toMatchObject({ accounts: [{ account: "a322" }], behind: 500 });
+  expect(await richest(hurried)).toMatchObject({ accounts: [{ account: "a249" }], behind: 500 });
 
   const stop = new AbortController();
   const following = log.audit({ gentle: true }).follow(stop.signal);

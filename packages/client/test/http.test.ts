@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { buffer } from "node:stream/consumers";
 import { withdrawalsOf } from "@earmark/core";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import {
   BATCH_BYTES,
   Caller,
@@ -77,15 +77,15 @@ test.each([
   ]);
 });
 
-test("concurrent calls go in order, in few requests", async () => {
+test("concurrent calls go in order, in as few requests as the limits allow", async () => {
   const { requests, send } = await serving(answerAll);
   const ids = Array.from({ length: 1500 }, (_, n) => `w${n}`);
-  expect(new Set(await Promise.all(ids.map((id) => send(withdrawal(id)))))).toEqual(
-    new Set(["heard"]),
-  );
-  const sizes = requests.map(({ events }) => events.length);
-  expect(sizes.length).toBeLessThanOrEqual(3);
-  expect(Math.max(...sizes)).toBeLessThanOrEqual(1000);
+  // At one instant, or the machine's speed would say where a call ends.
+  const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now());
+  const calls = ids.map((id) => send(withdrawal(id)));
+  clock.mockRestore();
+  expect(new Set(await Promise.all(calls))).toEqual(new Set(["heard"]));
+  expect(requests.map(({ events }) => events.length)).toEqual([1000, 500]);
   expect(requests.flatMap(({ events }) => events.map(({ id }) => id))).toEqual(ids);
   expect(requests[0].url).toMatch(/^\/behind\/v1\/batch\?/);
 });

@@ -56,17 +56,19 @@ export class LineWriter {
 
   /** Before the transaction ends. */
   flush(): void {
-    const { accounts } = this;
+    const { accounts, touched } = this;
     const moves: Move[] = [];
-    for (const { name, account } of this.touched.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+    for (const { name, account } of touched) {
       if (this.last(account, LINE_ROLE.approval) + this.last(account, LINE_ROLE.movement) > 0)
         moves.push([name, accounts.text(account + SETTLED), accounts.text(account + RESERVED)]);
+    }
+    noteMoves(this.rows.file, this.rows.number, moves);
+    for (const { name, account } of touched.sort((a, b) => (a.name < b.name ? -1 : 1))) {
       for (const role of ROLES) {
         if (this.last(account, role) > 0) this.write(name, role, this.last(account, role));
         accounts.setNumber(account + LAST + role, 0);
       }
     }
-    noteMoves(this.rows.file, this.rows.number, moves);
     this.lines = noLines();
     this.touched = [];
   }
