@@ -61,3 +61,5 @@ export class Targets {
     printTable(["Measure", "Measured", "Target", "Result"], this.rows);
   }
 }
+
+export const mean = (values: number[]): number => values.reduce((a, b) => a + b) / values.length;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { startSimulatedChain } from "@earmark/dispatcher";
 import { earmark } from "../contenders.js";
-import { figure, median, printNote, printTable, spread } from "../report.js";
+import { figure, mean, median, printNote, printTable, spread } from "../report.js";
 import type { Rig } from "../rig.js";
 import { Referee } from "../rounds.js";
 import { cpuMs, memoryMb } from "../usage.js";
@@ -41,7 +41,6 @@ export async function idle(rig: Rig): Promise<void> {
       percents.push((100 * (cpuMs(pid) - (before[index] ?? 0))) / (performance.now() - began));
     }
   }
-  const mean = (values: number[]): number => values.reduce((a, b) => a + b) / values.length;
   printTable(
     ["% of a core", "Mean", "Median", "Spread", "Resident MB"],
     watched.map(({ name, pid, percents }) => [

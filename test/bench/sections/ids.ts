@@ -4,7 +4,7 @@ import { Journals } from "@earmark/journal";
 import { openLog } from "@earmark/log-store";
 import { silentLogger } from "@earmark/runtime";
 import { embedded } from "../contenders.js";
-import { figure, median, printNote, printTable, spread } from "../report.js";
+import { figure, mean, median, printNote, printTable, spread } from "../report.js";
 import type { Rig } from "../rig.js";
 import { Referee, type Sample } from "../rounds.js";
 import { memoryMb } from "../usage.js";
@@ -45,16 +45,15 @@ export async function ids(rig: Rig): Promise<void> {
   const means: number[] = [];
   for (const { size, running, samples } of systems) {
     const costs = samples.map(({ perSecond }) => 1e6 / perSecond);
-    const mean = costs.reduce((sum, cost) => sum + cost) / rounds;
     const processor = median(
       samples.flatMap(({ cpuMicrosecondsEach }) => Object.values(cpuMicrosecondsEach)),
     );
     const { now } = memoryMb(running.processes["all in one"]?.pid);
     const { ms, bytes } = await loadIndex(running.data);
-    means.push(mean);
+    means.push(mean(costs));
     // By now, as many ids have left the window as there were to begin with.
     const figures = [processor, now, bytes / 1e6, (8 * bytes) / size, ms].map(figure);
-    rows.push([figure(size), figure(mean), spread(costs), ...figures]);
+    rows.push([figure(size), figure(mean(costs)), spread(costs), ...figures]);
   }
   printTable(
     [

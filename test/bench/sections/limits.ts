@@ -1,5 +1,5 @@
 import { embedded, type Running } from "../contenders.js";
-import { figure, printNote, printTable, spread } from "../report.js";
+import { figure, mean, printNote, printTable, spread } from "../report.js";
 import type { Rig } from "../rig.js";
 import { Referee } from "../rounds.js";
 import { memoryMb } from "../usage.js";
@@ -13,8 +13,6 @@ async function startFold(rig: Rig, shape: Shape, isOther: boolean): Promise<Runn
 
 /** A round is so many short turns of each, so that the machine's drift falls on all alike. */
 const TURNS = 10;
-
-const mean = (values: number[]): number => values.reduce((a, b) => a + b, 0) / values.length;
 
 const WAYS = {
   fold: startFold,
