@@ -98,7 +98,7 @@ export class Client {
   }
 
   /**
-   * As `withdraw` for each request, in order, and much quicker. A request that `withdraw` would have
+   * As `withdraw` for each request, in order, and quicker. A request that `withdraw` would have
    * thrown for has that error in its place, and the others stand.
    */
   async withdrawMany(
